@@ -1,0 +1,1 @@
+"""Mathematics only: estimators and optimisation models, with no files, database or orchestration."""

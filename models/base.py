@@ -1,0 +1,41 @@
+"""What every model shares: frozen parameters, array types and the error for a solver that is stuck."""
+
+from typing import Annotated, Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+Json: TypeAlias = dict[str, Any]
+Status: TypeAlias = Literal["optimal", "feasible", "unreachable"]
+
+Chance = Annotated[float, Field(ge=0, le=1)]
+Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(ge=0)]
+
+
+class Frozen(BaseModel):
+    """Parameters that are checked once, reject unknown keys and never change."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class SolverError(RuntimeError):
+    """A solver is numerically stuck. Targets that cannot be met are a result, not this error."""
+
+
+def require_length(name: str, values: tuple[Any, ...], length: int, because: str) -> None:
+    """Refuse a list of the wrong length, by name."""
+    if len(values) != length:
+        raise ValueError(f"{name} has {len(values)} values but needs {length}, {because}")
+
+
+def require_distinct(what: str, names: list[str]) -> None:
+    """Refuse a name that is used twice."""
+    for position, name in enumerate(names):
+        if name in names[:position]:
+            raise ValueError(f'two {what} are named "{name}"; give each its own name')

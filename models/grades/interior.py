@@ -1,0 +1,171 @@
+"""A primal-dual interior-point method that uses the model's structure.
+
+The Hessian is one small block for each cohort, and only the few rows tie cohorts together. A Newton step therefore needs
+a batch of tiny inverses and one dense solve of the size of the rows. General cone solvers stall on this model.
+
+The problem is to minimise `ease + cost . moves + comfort(slack)` subject to `rows(moves) + slack = ease * give`,
+`slack >= 0`, the rules, and the limits on moves.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lu_factor, lu_solve
+
+from models.base import Floats
+from models.grades.rows import TOLERANCE, Expansion, Rows
+
+MOST_STEPS = 120
+TO_BOUNDARY = 0.99
+
+
+@dataclass(frozen=True)
+class Objective:
+    give: Floats  # [row] how far a unit of ease moves each row; all zero where nothing is eased
+    cost: Floats | float = 0  # [cohort, move]
+    discomfort: Floats | float = 0  # [row] the penalty on a row with no slack, which falls by e ...
+    margin: Floats | float = 1  # [row] ... with each such amount of slack
+
+
+@dataclass(frozen=True)
+class Iterate:
+    moves: Floats
+    values: Floats  # [row] targets, then rules
+    slopes: Floats  # [row, cohort, move]
+    prices: Floats  # [row] multipliers
+    gap: float  # total complementarity
+    violation: float  # how far the rows are from their equations
+
+
+def iterates(expand: Callable[[Floats], Expansion], rules: Rows, objective: Objective) -> Iterator[Iterate]:
+    """Yield ever better points until the caller has what it needs or no more progress is possible."""
+    search = _Search(expand, rules, objective)
+    for _ in range(MOST_STEPS):
+        yield search.iterate()
+        try:
+            with np.errstate(over="raise", invalid="raise", divide="raise"):
+                search.step()
+        except (np.linalg.LinAlgError, FloatingPointError):
+            return
+
+
+class _Search:
+    """The state of one search. `room` and `dual` run over all inequalities: moves, their ceilings, then rows."""
+
+    def __init__(self, expand: Callable[[Floats], Expansion], rules: Rows, objective: Objective) -> None:
+        self.expand, self.rules, self.cohorts, self.cost = expand, rules.mean, rules.cohorts, objective.cost
+        self.targets = len(objective.give)
+
+        def padded(values: Floats | float, fill: float) -> Floats:
+            return np.concatenate([np.broadcast_to(values, self.targets), np.full(rules.count, fill)])
+
+        self.give = padded(objective.give, 0)
+        self.discomfort, self.margin = padded(objective.discomfort, 0), padded(objective.margin, 1)
+        self.exact = np.concatenate([np.zeros(self.targets, bool), rules.exact])
+        self.live = np.concatenate([self.cohorts.free.ravel(), self.cohorts.free.ravel(), ~self.exact])
+        self._move_to(self.cohorts.interior_plan())
+
+        eased = self.give > 0
+        self.ease = 2 * max(float((self.values[eased] / self.give[eased]).max()), 1) if eased.any() else 0.0
+        slack = np.where(eased, self.ease * self.give - self.values, np.maximum(np.abs(self.values), 0.05))
+        barrier = 1 / float((self.give / slack).sum()) if eased.any() else 1.0
+        matrix, limit = self.cohorts.ceilings
+        room = np.concatenate([self.moves.ravel(), (limit - _apply(matrix, self.moves)).ravel(), slack])
+        self.room = np.where(self.live, room, 1.0)
+        self.dual = self.live * barrier / self.room
+        self.prices = self._parts(self.dual)[2].copy()
+
+    def iterate(self) -> Iterate:
+        violation = float(np.abs(self._residual()).max())
+        return Iterate(self.moves, self.values, self.slopes, self.prices, float(self.room @ self.dual), violation)
+
+    def step(self) -> None:
+        """Mehrotra's predictor and corrector."""
+        newton = self._factorise()
+        gap = self.room @ self.dual
+        _, _, room, dual, _ = newton(np.zeros_like(self.room))
+        reached = (self.room + _longest(self.room, room) * room) @ (self.dual + _longest(self.dual, dual) * dual)
+        aim = max((reached / gap) ** 3, 0.02) * gap / self.live.sum()
+        moves, ease, room, dual, prices = newton(self.live * (aim - room * dual))
+        forward, back = TO_BOUNDARY * _longest(self.room, room), TO_BOUNDARY * _longest(self.dual, dual)
+        forward = back = min(forward, back)
+        self._move_to(self.moves + forward * moves)
+        self.ease += forward * ease
+        self.room, self.dual = self.room + forward * room, self.dual + back * dual
+        self.prices = self.prices + back * prices
+
+    def _factorise(self) -> Callable[[Floats], tuple[Floats, float, Floats, Floats, Floats]]:
+        """Return the Newton step as a function of the complementarity aimed at."""
+        matrix, _ = self.cohorts.ceilings
+        transposed = matrix.transpose(0, 2, 1)
+        stiffness = self.dual / self.room
+        floor, ceiling, row = self._parts(stiffness)
+        pull = self.discomfort / self.margin * np.exp(-self._parts(self.room)[2] / self.margin)
+        softness = np.where(self.exact, 1e-14, 1 / np.where(self.exact, 1, row + pull / self.margin))
+        blocks = transposed @ (ceiling[..., None] * matrix) + self.curvature(np.maximum(self.prices, 0)[: self.targets])
+        diagonal = np.einsum("cmm->cm", blocks)
+        diagonal += floor + ~self.cohorts.free + 1e-14 * diagonal
+        # With blocks = L L', the rows' Schur complement is a Gram matrix, which keeps it positive definite.
+        root = np.linalg.inv(np.linalg.cholesky(blocks))
+        flat = self.slopes.reshape(len(self.values), -1)
+        whitened = (root @ self.slopes.transpose(1, 2, 0)).reshape(-1, len(self.values))
+        schur = whitened.T @ whitened + np.diag(softness)
+        unit = 1 / np.sqrt(np.diag(schur))
+        factors = lu_factor(schur * unit * unit[:, None] + 1e-14 * np.eye(len(unit)), check_finite=False)
+
+        def across_rows(right: Floats) -> Floats:
+            return unit * lu_solve(factors, unit * right, check_finite=False)
+
+        response = across_rows(self.give)
+
+        def solve(on_moves: Floats, on_rows: Floats, on_ease: float) -> tuple[Floats, Floats, float]:
+            half = _apply(root, on_moves).ravel()
+            prices = across_rows(half @ whitened - on_rows)
+            ease = float((self.give @ prices - on_ease) / (self.give @ response)) if self.give.any() else 0.0
+            prices = prices - ease * response
+            return _apply(root.transpose(0, 2, 1), (half - whitened @ prices).reshape(on_moves.shape)), prices, ease
+
+        def newton(aim: Floats) -> tuple[Floats, float, Floats, Floats, Floats]:
+            wanted = aim / self.room
+            low, high, tight = self._parts(wanted)
+            gradient = self.cost + (self.prices @ flat).reshape(low.shape)
+            on_moves = self.cohorts.free * (low - _apply(transposed, high) - gradient)
+            excess = ~self.exact * (tight + pull - self.prices)
+            on_rows, on_ease = -self._residual() - softness * excess, 1 - self.give @ self.prices
+            moves, prices, ease = solve(on_moves, on_rows, on_ease)
+            left_on_moves = on_moves - _apply(blocks, moves) - (prices @ flat).reshape(low.shape)
+            left_on_rows = on_rows - flat @ moves.ravel() + softness * prices + ease * self.give
+            more = solve(left_on_moves, left_on_rows, on_ease - self.give @ prices)  # one round of refinement
+            moves, prices, ease = moves + more[0], prices + more[1], ease + more[2]
+            room = self.live * np.concatenate(
+                [moves.ravel(), -_apply(matrix, moves).ravel(), softness * (excess - prices)]
+            )
+            return moves, ease, room, wanted - self.dual - stiffness * room, prices
+
+        return newton
+
+    def _move_to(self, moves: Floats) -> None:
+        here = self.expand(moves)
+        self.moves, self.curvature = moves, here.curvature
+        self.values = np.concatenate([here.values, self.rules.values(moves)])
+        self.slopes = np.concatenate([here.slopes, self.rules.slopes])
+
+    def _residual(self) -> Floats:
+        """Limits are loosened by a hair, so that one which can only just hold still has an inside."""
+        slack = self._parts(self.room)[2] - TOLERANCE / 10
+        return self.values + ~self.exact * slack - self.ease * self.give
+
+    def _parts(self, vector: Floats) -> tuple[Floats, Floats, Floats]:
+        size, shape = self.moves.size, self.moves.shape
+        return vector[:size].reshape(shape), vector[size : 2 * size].reshape(shape), vector[2 * size :]
+
+
+def _apply(blocks: Floats, vectors: Floats) -> Floats:
+    return (blocks @ vectors[..., None])[..., 0]
+
+
+def _longest(values: Floats, change: Floats) -> float:
+    """The longest step, up to 1, that keeps the values positive."""
+    falling = change < -values
+    return float((values[falling] / -change[falling]).min(initial=1.0))

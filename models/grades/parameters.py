@@ -1,0 +1,132 @@
+"""The organisation and its targets. Lists in a grade run over time in grade, 0 to M; lists in the targets over periods."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from models.base import Amount, Chance, Count, Frozen, Positive, require_distinct, require_length
+
+Series = tuple[Amount, ...]
+OUTPUT = "output"
+MOST_PERIODS = 36
+
+
+def _by_measure(values: Series | dict[str, Series] | None) -> dict[str, Series]:
+    if values is None:
+        return {}
+    return values if isinstance(values, dict) else {OUTPUT: values}
+
+
+class Grade(Frozen):
+    """One rung of the ladder. The paper's s, q, w, r and c are stock, retention, wage, productivity and span."""
+
+    name: str
+    stock: Series = Field(min_length=2, max_length=500)
+    retention: tuple[Chance, ...]
+    wage: Series | None = None
+    productivity: Series | dict[str, Series] | None = None
+    productivity_variation: Amount = 0  # between people, as a coefficient of variation of a gamma distribution
+    supervises: tuple[str, ...] = ()
+    span: Series | None = None
+    max_promotion_share: Chance | None = None
+    min_time_in_grade: Count = 0
+    outside_hires: Amount | None = None  # most in a period; None is no limit
+
+    @property
+    def measures(self) -> dict[str, Series]:
+        return _by_measure(self.productivity)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        size = len(self.stock)
+        require_length("retention", self.retention, size - 1, "one fewer than stock")
+        named = {"wage": self.wage, "span": self.span} | {f"productivity ({n})": v for n, v in self.measures.items()}
+        for name, values in named.items():
+            if values is not None:
+                require_length(name, values, size, "as many as stock")
+        if bool(self.supervises) != (self.span is not None):
+            raise ValueError("supervises and span go together; give both or neither")
+        return self
+
+
+class Targets(Frozen):
+    """Ceilings on headcount, payroll and dismissals, and floors on output. A higher weight guards a target more."""
+
+    headcount: tuple[Positive, ...] | None = None
+    budget: tuple[Positive, ...] | None = None
+    output: Series | dict[str, Series] | None = None
+    dismissals: Amount | dict[str, Amount] = 0  # from each grade in each period
+    weights: dict[str, Positive] = {}
+
+    @property
+    def measures(self) -> dict[str, Series]:
+        return _by_measure(self.output)
+
+    @property
+    def series(self) -> dict[str, Series]:
+        given = {"headcount": self.headcount, "budget": self.budget}
+        return {name: goals for name, goals in given.items() if goals is not None} | self.measures
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if clash := {"headcount", "budget", "span", "dismissals"} & set(self.measures):
+            raise ValueError(f'an output measure cannot be called "{min(clash)}"; rename it')
+        if not self.series:
+            raise ValueError("give at least one of headcount, budget and output")
+        first, goals = next(iter(self.series.items()))
+        if not 1 <= len(goals) <= MOST_PERIODS:
+            raise ValueError(f"{first} has {len(goals)} periods; give 1 to {MOST_PERIODS}")
+        for name, others in self.series.items():
+            require_length(name, others, len(goals), f"one a period like {first}")
+        known = [*self.series, "span", "dismissals"]
+        if unknown := set(self.weights) - set(known):
+            raise ValueError(f'weights names "{min(unknown)}", which is not a target; use {", ".join(known)}')
+        return self
+
+
+class Parameters(Frozen):
+    """Grades, lowest first, and what is asked of them."""
+
+    grades: tuple[Grade, ...] = Field(min_length=1, max_length=40)
+    targets: Targets
+    max_promotion_share: Chance = 1
+
+    @property
+    def horizon(self) -> int:
+        return len(next(iter(self.targets.series.values())))
+
+    @property
+    def names(self) -> list[str]:
+        return [grade.name for grade in self.grades]
+
+    def dismissal_goal(self, grade: int) -> float:
+        goal = self.targets.dismissals
+        return goal.get(self.names[grade], 0) if isinstance(goal, dict) else goal
+
+    def removable_share(self, grade: int, time_in_grade: int) -> float:
+        """The largest share of a cohort that may be promoted or dismissed in one period."""
+        this = self.grades[grade]
+        nowhere_to_go = grade == len(self.grades) - 1 and self.dismissal_goal(grade) == 0
+        if nowhere_to_go or time_in_grade < this.min_time_in_grade:
+            return 0
+        return self.max_promotion_share if this.max_promotion_share is None else this.max_promotion_share
+
+    def promotion_only(self, grade: int) -> bool:
+        """Whether a grade above the lowest cannot take even one whole person from outside."""
+        limit = self.grades[grade].outside_hires if 0 < grade < len(self.grades) else None
+        return limit is not None and limit < 1
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        require_distinct("grades", self.names)
+        for grade in self.grades:
+            if strangers := set(grade.supervises) - (set(self.names) - {grade.name}):
+                raise ValueError(f'{grade.name} supervises "{min(strangers)}", which is not another grade')
+            if self.targets.budget and grade.wage is None:
+                raise ValueError(f"the budget target needs a wage for {grade.name}")
+            if missing := set(self.targets.measures) - set(grade.measures):
+                raise ValueError(f'the target "{min(missing)}" needs a productivity of that name for {grade.name}')
+        goal = self.targets.dismissals
+        if isinstance(goal, dict) and (strangers := set(goal) - set(self.names)):
+            raise ValueError(f'targets.dismissals names "{min(strangers)}", which is not a grade')
+        return self

@@ -1,0 +1,117 @@
+"""Carrying a plan out with whole people and random resignations. Shares no code with the solver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.base import Floats, Ints
+from models.grades.parameters import Grade, Parameters
+from models.grades.result import Plan
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one target in one period."""
+
+    target: str
+    period: int
+    goal: float
+    values: Floats  # [run]
+    is_floor: bool = False
+
+    @property
+    def excess(self) -> Floats:
+        """[run] by how much the target is missed; at most zero where it is met."""
+        return self.goal - self.values if self.is_floor else self.values - self.goal
+
+
+@dataclass(frozen=True)
+class Simulation:
+    people: Ints  # [run, period, grade]
+    outcomes: list[Outcome]
+
+    def table(self) -> pd.DataFrame:
+        """Each target's average, 90% range and chance of being missed."""
+        rows = [
+            (o.target, o.period, o.goal, o.values.mean(), *np.quantile(o.values, [0.05, 0.95]), _missed(o).mean())
+            for o in self.outcomes
+        ]
+        return pd.DataFrame(rows, columns=["target", "period", "goal", "expected", "low", "high", "miss_probability"])
+
+
+def simulate(parameters: Parameters, plan: Plan, runs: int = 4000, seed: int = 0) -> Simulation:
+    """Follow the plan as written, without replanning.
+
+    Newcomers and each grade's promotions are rounded to the nearest person. Hires never exceed a grade's limit, and a
+    grade that is filled by promotion alone takes whoever is promoted.
+    """
+    random = np.random.default_rng(seed)
+    staff = [_whole(np.tile(grade.stock, (runs, 1)), random) for grade in parameters.grades]  # [run, time in grade]
+    people, outcomes = [], []
+    for period in range(parameters.horizon):
+        taken_out = []
+        for index, grade in enumerate(parameters.grades):
+            cohorts = staff[index][:, :-1]  # whoever is at the last time in grade retires
+            leaving = np.minimum(_whole(cohorts * (1 - plan.kept[index][period]), random), cohorts)
+            staff[index] = np.pad(random.binomial(cohorts - leaving, grade.retention), ((0, 0), (1, 0)))
+            taken_out.append(leaving.sum(axis=1))
+        dismissed = list(taken_out)
+        for index, grade in enumerate(parameters.grades):
+            offered = taken_out[index - 1] if index else np.zeros(runs, int)
+            newcomers = np.full(runs, _nearest(plan.newcomers[period, index]))
+            if parameters.promotion_only(index):
+                newcomers = np.maximum(offered - _nearest(plan.dismissals[period, index - 1]), 0)
+            elif grade.outside_hires is not None:
+                newcomers = np.minimum(newcomers, offered + int(grade.outside_hires))
+            staff[index][:, 0] = newcomers
+            if index:
+                dismissed[index - 1] = np.maximum(offered - newcomers, 0)
+        people.append(np.column_stack([cohorts.sum(axis=1) for cohorts in staff]))
+        outcomes += _measure(parameters, staff, dismissed, period, random)
+    return Simulation(np.stack(people, axis=1), outcomes)
+
+
+def _measure(
+    parameters: Parameters, staff: list[Ints], dismissed: list[Ints], period: int, random: np.random.Generator
+) -> list[Outcome]:
+    pairs = list(zip(parameters.grades, staff, strict=True))
+    heads = {grade.name: cohorts.sum(axis=1) for grade, cohorts in pairs}
+    outcomes = []
+    for name, goals in parameters.targets.series.items():
+        if name == "headcount":
+            parts = list(heads.values())
+        elif name == "budget":
+            parts = [cohorts @ np.array(grade.wage) for grade, cohorts in pairs]
+        else:
+            parts = [_output(grade, name, cohorts, random) for grade, cohorts in pairs]
+        is_floor = name in parameters.targets.measures
+        outcomes.append(Outcome(name, period + 1, goals[period], np.sum(parts, axis=0), is_floor))
+    for index, (grade, cohorts) in enumerate(pairs):
+        if grade.supervises:
+            uncovered = sum(heads[name] for name in set(grade.supervises)) - cohorts @ np.array(grade.span)
+            outcomes.append(Outcome(f"span: {grade.name}", period + 1, 0, uncovered))
+        goal = parameters.dismissal_goal(index)
+        outcomes.append(Outcome(f"dismissals: {grade.name}", period + 1, goal, dismissed[index] * 1.0))
+    return outcomes
+
+
+def _output(grade: Grade, measure: str, cohorts: Ints, random: np.random.Generator) -> Floats:
+    each, spread = np.array(grade.measures[measure]), grade.productivity_variation**2
+    return (random.gamma(cohorts / spread, spread) if spread else cohorts) @ each
+
+
+def _whole(amounts: Floats, random: np.random.Generator) -> Ints:
+    """Round each run's total to the nearest person, and share it out among cohorts by systematic sampling."""
+    running = np.cumsum(amounts, axis=1)
+    total = running[:, -1:]
+    running = running * np.divide(_nearest(total), total, out=np.zeros(total.shape), where=total > 0)
+    return np.diff(np.floor(np.round(running, 9) + random.random(total.shape)), axis=1, prepend=0).astype(int)
+
+
+def _nearest(amount: Floats) -> Ints:
+    return np.floor(amount + 0.5).astype(int)
+
+
+def _missed(outcome: Outcome) -> Floats:
+    return 1.0 * (outcome.excess > 1e-9 * max(abs(outcome.goal), 1))
