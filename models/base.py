@@ -2,13 +2,13 @@
 
 from typing import Annotated, Any, Literal, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
-Flags: TypeAlias = NDArray[np.bool_]
+# Names for the reader: NumPy's stubs lose track of element types too often to enforce them.
+Floats: TypeAlias = NDArray[Any]
+Ints: TypeAlias = NDArray[Any]
+Flags: TypeAlias = NDArray[Any]
 Json: TypeAlias = dict[str, Any]
 Status: TypeAlias = Literal["optimal", "feasible", "unreachable"]
 

@@ -75,7 +75,7 @@ class Cohorts:
         moves = np.zeros(self.cap.shape)
         size = self.opening.copy()
         intake = 0.15 * np.bincount(self.grade, self.opening)[self.grade] + 0.5
-        for period in range(moves.shape[1]):
+        for period in range(self.cap.shape[1]):
             arrives = self.arrives[:, period]
             moves[:, period] = np.where(arrives, intake, 0.1 * self.cap[:, period] * size)
             size += np.where(arrives, 1, -1) * moves[:, period]

@@ -132,11 +132,11 @@ class _Search:
             gradient = self.cost + (self.prices @ flat).reshape(low.shape)
             on_moves = self.cohorts.free * (low - _apply(transposed, high) - gradient)
             excess = ~self.exact * (tight + pull - self.prices)
-            on_rows, on_ease = -self._residual() - softness * excess, 1 - self.give @ self.prices
+            on_rows, on_ease = -self._residual() - softness * excess, float(1 - self.give @ self.prices)
             moves, prices, ease = solve(on_moves, on_rows, on_ease)
             left_on_moves = on_moves - _apply(blocks, moves) - (prices @ flat).reshape(low.shape)
             left_on_rows = on_rows - flat @ moves.ravel() + softness * prices + ease * self.give
-            more = solve(left_on_moves, left_on_rows, on_ease - self.give @ prices)  # one round of refinement
+            more = solve(left_on_moves, left_on_rows, on_ease - float(self.give @ prices))  # one round of refinement
             moves, prices, ease = moves + more[0], prices + more[1], ease + more[2]
             room = self.live * np.concatenate(
                 [moves.ravel(), -_apply(matrix, moves).ravel(), softness * (excess - prices)]

@@ -25,12 +25,13 @@ class LeastRisk:
     risk: float
     lower_bound: float
     pressure: Floats  # [row] each target's share in setting the risk
+    rule_prices: Floats  # [row] the fall in log risk for each unit by which a rule is loosened
 
 
 def least_risk(targets: Rows, rules: Rows, start: Floats) -> LeastRisk:
     """Minimise the risk index, from a plan that meets every target on average."""
     best, upper, lower = start, targets.risk(start), 0.0
-    moves, risk, pressure = start, min(upper, 1.0) / 2, np.zeros(targets.count)
+    moves, risk = start, min(upper, 1.0) / 2
     for _ in range(MOST_ROUNDS):
         give = _give(targets, moves, risk)
         point, ease, proof = _ease_least(targets, rules, risk, give)
@@ -39,13 +40,13 @@ def least_risk(targets: Rows, rules: Rows, start: Floats) -> LeastRisk:
             lower = max(lower, risk)
         if meets(rules, point) and (reached := targets.risk(moves)) < upper:
             best, upper = moves, reached
-        pressure = point.prices[: targets.count] * give
         if upper <= max(lower * (1 + GAP), 10 * LEAST_RISK):
             break
         risk = _next_level(risk, ease, lower, upper)
     if not np.isfinite(upper):
         raise SolverError("the targets can be met on average, but no plan of finite risk was found")
-    return LeastRisk(best, upper, min(lower, upper), pressure / pressure.sum())
+    pressure = point.prices[: targets.count] * give
+    return LeastRisk(best, upper, min(lower, upper), pressure / pressure.sum(), point.prices[targets.count :])
 
 
 def meets(rules: Rows, point: Iterate) -> bool:
@@ -67,7 +68,7 @@ def _ease_least(targets: Rows, rules: Rows, risk: float, give: Floats) -> tuple[
         values = point.values[: targets.count]
         ease = float((values[targets.random] / give[targets.random]).max())
         prices = np.where(exact, point.prices, np.maximum(point.prices, 0))
-        proof = max(proof, _floor(targets.cohorts, point, prices) / max(prices[: targets.count] @ give, 1e-300))
+        proof = max(proof, _floor(targets.cohorts, point, prices) / max(float(prices[: targets.count] @ give), 1e-300))
         if ease < least and meets(rules, point) and (values[~targets.random] <= TOLERANCE).all():
             best, least = point, ease
         if best and (least - proof <= max(0.02 * abs(least), GAP / 20) or point.gap < 1e-10):

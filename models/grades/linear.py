@@ -48,7 +48,7 @@ class Programme:
         if problem.status != cp.OPTIMAL:
             raise SolverError(f"HiGHS ended with status {problem.status}")
         moves = np.zeros(self.cohorts.cap.shape)
-        moves[self.cohorts.free] = np.maximum(self.moves.value, 0)
+        moves[self.cohorts.free] = np.maximum(np.asarray(self.moves.value), 0)
         return moves
 
 

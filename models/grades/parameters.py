@@ -31,6 +31,7 @@ class Grade(Frozen):
     max_promotion_share: Chance | None = None
     min_time_in_grade: Count = 0
     outside_hires: Amount | None = None  # most in a period; None is no limit
+    promotions: Amount | None = None  # most into this grade in a period, on average
 
     @property
     def measures(self) -> dict[str, Series]:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from models.base import Floats, SolverError
+from models.base import Flags, Floats, SolverError
 from models.grades import targets as constraints
 from models.grades.cohorts import build_cohorts
 from models.grades.least_risk import GAP, least_risk
@@ -16,6 +16,7 @@ from models.grades.rows import TOLERANCE, Linear, Rows
 from models.grades.tiebreak import steadiest
 
 PROVEN = 1e-3  # the gap up to which a plan is called optimal
+FELT = 0.005  # a rule is limiting where one more person would lower the risk by this share
 NO_ROOM = 1e-7  # targets met on average by less than this share of their scale carry infinite risk
 
 
@@ -44,6 +45,7 @@ def solve(parameters: Parameters) -> Result:
         risk=risk,
         risk_lower_bound=min(found.lower_bound, risk),
         binding=[(targets.family(row).name, int(row) % targets.horizon + 1) for row in pressing],
+        limiting_rules=_names(rules, found.rule_prices > FELT * np.ravel([rule.scale for rule in rules.families])),
     )
 
 
@@ -83,8 +85,12 @@ def _unreachable(parameters: Parameters, targets: Rows, rules: Rows, on_average:
     closest = _certain(ease_least(targets.mean, rules, give))
     eased = Linear(targets.mean.slopes, targets.mean.offset - (closest.ease + 1e-5) * give)
     plan = Plan.from_moves(parameters, targets.cohorts, steadiest(targets, rules, eased, closest.moves))
-    limiting = dict.fromkeys(rules.family(int(row)).name for row in np.flatnonzero(blamed.rule_prices > 1e-7))
-    return Result("unreachable", plan, shortfall=shortfall, conflicts=conflicts, limiting_rules=list(limiting))
+    limiting = _names(rules, blamed.rule_prices > 1e-7)
+    return Result("unreachable", plan, shortfall=shortfall, conflicts=conflicts, limiting_rules=limiting)
+
+
+def _names(rules: Rows, chosen: Flags) -> list[str]:
+    return list(dict.fromkeys(rules.family(int(row)).name for row in np.flatnonzero(chosen)))
 
 
 def _certain(easing: Easing | None) -> Easing:

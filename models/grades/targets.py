@@ -34,6 +34,20 @@ def targets(parameters: Parameters, cohorts: Cohorts) -> list[Family]:
 
 
 def rules(parameters: Parameters, cohorts: Cohorts) -> list[Family]:
+    """What the paper leaves out, and a plan needs if it is to be carried out."""
+    return [*_outside_hires(parameters, cohorts), *_promotions(parameters, cohorts)]
+
+
+def _promotions(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
+    """Those expected to be taken out of a grade are no more than may be promoted or dismissed."""
+    for index, grade in enumerate(parameters.grades):
+        if index and grade.promotions is not None:
+            limit = _each_period(parameters, grade.promotions + parameters.dismissal_goal(index - 1))
+            scale, (arriving, leaving) = _each_period(parameters, max(sum(grade.stock), 1)), _flows_into(cohorts, index)
+            yield Family("promotions", f"promotions: {grade.name}", limit, scale, 0 * arriving, leaving)
+
+
+def _outside_hires(parameters: Parameters, cohorts: Cohorts) -> list[Family]:
     """Expected hires from outside stay within each grade's limit.
 
     Newcomers are fixed and promotions random, so where nobody can come from outside, a dismissal target would make the

@@ -1,0 +1,1 @@
+"""The asset graph: records, then estimates, then plans, then the published files."""

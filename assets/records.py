@@ -1,0 +1,52 @@
+"""Records: the people files, the person-period panel, and the counts drawn from it."""
+
+import dagster as dg
+import pandas as pd
+
+from assets.checks import none_of
+from assets.resources import Tables, Workspace
+from data.people import panel as panels
+from data.people.records import load_records
+
+
+def _rows(workspace: Workspace, name: str) -> dict[str, int]:
+    """Person-level tables get a row count but no preview, because Dagster's UI has no login."""
+    return {"dagster/row_count": workspace.db.execute(f"SELECT count(*) FROM {name}").fetchall()[0][0]}
+
+
+@dg.asset(key_prefix="private", group_name="records", kinds={"duckdb"})
+def people(workspace: Workspace) -> dg.Output[Tables]:
+    """The people files, read and screened: one row for each person on each date."""
+    issues = load_records(workspace.db, workspace.project.folder, workspace.settings)
+    return dg.Output(
+        {"meta.data_issues": issues}, metadata=_rows(workspace, "private.people") | {"issues": len(issues)}
+    )
+
+
+@dg.asset(key_prefix="private", group_name="records", kinds={"duckdb"}, deps=[people])
+def panel(workspace: Workspace) -> dg.MaterializeResult:
+    """Each person on each date, with time in grade and whether they were hired, are promoted or leave."""
+    panels.build_panel(workspace.db, workspace.settings)
+    return dg.MaterializeResult(metadata=_rows(workspace, "private.panel"))
+
+
+@dg.asset(key_prefix="hr", group_name="records", kinds={"duckdb"}, deps=[panel])
+def headcount(workspace: Workspace) -> pd.DataFrame:
+    """People in post, hires, promotions and exits, by date and grade."""
+    return panels.headcount(workspace.db, workspace.settings)
+
+
+flows_add_up = none_of(
+    headcount,
+    "flows_add_up",
+    "Each grade's headcount is the one before, plus those who came, less those who went.",
+    """SELECT segment, date, grade FROM hr.headcount
+    QUALIFY people <> lag(people) OVER (PARTITION BY segment, grade ORDER BY date)
+        + hires + promotions + demotions - exits - moves_out""",
+)
+
+
+@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"}, deps=[panel])
+def cohorts(workspace: Workspace) -> pd.DataFrame:
+    """The panel counted by grade and time in grade. Estimators see this, never a person."""
+    return panels.cohorts(workspace.db)

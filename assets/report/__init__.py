@@ -1,0 +1,57 @@
+"""The report: one HTML file that needs no network."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from assets import words
+from assets.report import grades
+from assets.report.assumptions import assumptions
+from assets.report.blocks import Part
+from assets.report.evidence import evidence
+from assets.report.source import Source
+from data.settings import Settings
+
+SECTIONS: dict[str, tuple[str, Callable[[Source], Part]]] = {
+    "grades": ("Hiring and promotion", grades.part),
+}
+
+
+def write_report(plans: Path, settings: Settings, path: Path) -> list[str]:
+    """Write the report from a published database, and return its warnings and decisions as lines of text."""
+    source = Source(plans, settings)
+    states = {model: source.state(model) for model in SECTIONS}
+    parts = {
+        topic: part(source)
+        for model, (topic, part) in SECTIONS.items()
+        if states[model].status not in ("skipped", "failed")
+    }
+    warnings = source.rows("meta.data_issues", action="warning").reason.tolist()
+    for model, (topic, _) in SECTIONS.items():
+        if states[model].status == "failed" or (states[model].status == "skipped" and model == "grades"):
+            warnings.append(f"There is no plan for {topic.lower()}. {states[model].reason}")
+    chapters = {
+        "Risks": [block for part in parts.values() for block in part.risks],
+        "The plans in full": [block for part in parts.values() for block in part.detail],
+        "Evidence": [*evidence(source), *(block for part in parts.values() for block in part.evidence)],
+        "Assumptions": assumptions(source, {model: topic for model, (topic, _) in SECTIONS.items()}),
+    }
+    headcount, run = source["hr.headcount"], source.tables["meta.runs"].iloc[-1]
+    environment = Environment(
+        loader=PackageLoader(__name__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    page = environment.get_template("report.html").render(
+        settings=settings,
+        today=words.day(headcount.date.max()),
+        people=words.people(headcount.people[headcount.date == headcount.date.max()].sum()),
+        run=run,
+        warnings=warnings,
+        parts=parts,
+        chapters={title: blocks for title, blocks in chapters.items() if blocks},
+    )
+    path.write_text(page, encoding="utf-8")
+    return [f"Warning: {warning}" for warning in warnings] + [
+        f"{topic}: {part.decision}" for topic, part in parts.items()
+    ]

@@ -1,0 +1,146 @@
+"""Charts as inline SVG, so that the report needs no script and no network."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.dates as dates
+import numpy as np
+from matplotlib.figure import Figure as Canvas
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from assets.report.blocks import Figure
+
+# Distinguishable with colour blindness, and by lightness in print.
+BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY = (
+    "#1f5f9e",
+    "#d9822b",
+    "#2a9078",
+    "#8a5aa6",
+    "#6cb2dd",
+    "#b23a32",
+    "#7d8794",
+)
+PALETTE = [BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY]
+STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "cadre",
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.edgecolor": "#aab2bd",
+    "axes.labelcolor": "#525c69",
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "grid.color": "#e4e8ed",
+    "xtick.color": "#525c69",
+    "ytick.color": "#525c69",
+    "ytick.left": False,
+}
+LONGEST_LABEL = 26
+
+
+class Chart:
+    """One small chart. Each drawing method returns the chart, and `figure` finishes it."""
+
+    def __init__(self, x_label: str = "", *, percent: bool = False, from_zero: bool = False) -> None:
+        self.percent, self.from_zero, self.sideways = percent, from_zero, False
+        self.legend: list[tuple[str, str]] = []
+        with mpl.rc_context(STYLE):
+            self.canvas = Canvas(figsize=(4.6, 2.5))
+            self.axes = self.canvas.add_axes((0.125, 0.19 if x_label else 0.11, 0.845, 0.78 if x_label else 0.86))
+            self.axes.set_xlabel(x_label)
+
+    def line(self, x: Any, y: Any, label: str = "", colour: str = BLUE, *, dashed: bool = False) -> "Chart":
+        marker = "o" if len(x) == 1 else None
+        self.axes.plot(
+            x, y, color=colour, linewidth=1.2 if dashed else 1.9, linestyle="--" if dashed else "-", marker=marker
+        )
+        return self._named(label, colour)
+
+    def band(self, x: Any, low: Any, high: Any, colour: str = BLUE) -> "Chart":
+        self.axes.fill_between(
+            x, np.asarray(low, float), np.asarray(high, float), color=colour, alpha=0.16, linewidth=0
+        )
+        return self
+
+    def points(self, x: Any, y: Any, label: str = "", colour: str = GREY, weights: Any = None) -> "Chart":
+        sizes = 18 if weights is None else 3 + 36 * np.sqrt(np.asarray(weights) / max(np.max(weights), 1e-9))
+        self.axes.scatter(x, y, s=sizes, color=colour, alpha=0.6 if weights is not None else 1, linewidths=0, zorder=3)
+        return self._named(label, colour)
+
+    def bars(self, x: Any, series: dict[str, Any], colours: Sequence[str] = PALETTE) -> "Chart":
+        """Stacked bars over numbers or dates."""
+        positions = np.asarray(dates.date2num(x) if _are_dates(x) else x, float)
+        width, base = 0.7 * np.diff(positions).min(initial=np.inf) if len(x) > 1 else 0.7, np.zeros(len(x))
+        for index, (label, values) in enumerate(series.items()):
+            self.axes.bar(x, values, width, bottom=base, color=colours[index % len(colours)])
+            base = base + np.asarray(values, float)
+            self._named(label, colours[index % len(colours)])
+        return self
+
+    def rows(self, labels: Sequence[str], series: dict[str, Any], colours: Sequence[str] = PALETTE) -> "Chart":
+        """Horizontal bars, grouped by label."""
+        self.sideways, height = True, 0.76 / len(series)
+        for index, (label, values) in enumerate(series.items()):
+            offset = (index - (len(series) - 1) / 2) * height
+            self.axes.barh(np.arange(len(labels)) + offset, values, height, color=colours[index % len(colours)])
+            self._named(label, colours[index % len(colours)])
+        short = [label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "\u2026" for label in labels]
+        self.axes.set_yticks(range(len(labels)), short, parse_math=False)
+        self.axes.invert_yaxis()
+        self.axes.grid(axis="x", color=STYLE["grid.color"])
+        self.axes.grid(visible=False, axis="y")
+        left, box = 0.05 + 0.0145 * max(map(len, short)), self.axes.get_position()
+        self.axes.set_position((left, box.y0, 0.95 - left, box.height))
+        return self
+
+    def figure(self, title: str, note: str, limits: tuple[float, float] | None = None) -> Figure:
+        text = io.StringIO()
+        with mpl.rc_context(STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
+            self._scale(limits)
+            self.canvas.savefig(
+                text, format="svg", transparent=True, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+            )
+        svg = text.getvalue()
+        return Figure(title, note, svg[svg.index("<svg") :], self.legend)
+
+    def _named(self, label: str, colour: str) -> "Chart":
+        if label:
+            self.legend.append((label, colour))
+        return self
+
+    def _scale(self, limits: tuple[float, float] | None) -> None:
+        values, across = (self.axes.xaxis, None) if self.sideways else (self.axes.yaxis, self.axes.xaxis)
+        if limits or self.from_zero:
+            (self.axes.set_xlim if self.sideways else self.axes.set_ylim)(*(limits or (0, None)))
+        wide = abs(np.diff(values.get_view_interval())[0]) >= 3
+        values.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=bool(wide)))
+        values.set_major_formatter(
+            FuncFormatter(lambda value, _: f"{100 * value:.4g}%" if self.percent else _short(value))
+        )
+        if across and across.get_converter() is not None:
+            locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+            across.set_major_locator(locator)
+            across.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+        elif across:
+            across.set_major_locator(
+                MaxNLocator(7, steps=[1, 2, 5, 10], integer=abs(np.diff(across.get_view_interval())[0]) >= 3)
+            )
+
+
+def _are_dates(values: Any) -> bool:
+    return not np.issubdtype(np.asarray(values).dtype, np.number)
+
+
+def _short(value: float) -> str:
+    for size, letter in ((1e9, "bn"), (1e6, "m"), (1e4, "k")):
+        if abs(value) >= size:
+            return f"{value / (1e3 if letter == 'k' else size):.4g}{letter}"
+    return f"{value:,.5g}".replace("-0", "0") if abs(value) < 1e-9 else f"{value:,.5g}"

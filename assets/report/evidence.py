@@ -1,0 +1,88 @@
+"""What the records show: retention, pay and output."""
+
+import numpy as np
+import pandas as pd
+
+from assets import words
+from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
+from assets.report.charts import Chart
+from assets.report.source import Source
+from models.estimation.retention import THIN
+
+
+def evidence(source: Source) -> list[Block]:
+    return [*_retention(source), *_pay(source), *_output(source)]
+
+
+def _retention(source: Source) -> list[Block]:
+    table, headcount = source["estimates.retention"], source["hr.headcount"]
+    if not table.exits.sum():
+        return []
+    period, exposed = source.period, table.at_risk.sum()
+    text = f"The records hold {words.count(table.exits.sum())} exits in {words.count(exposed)} person-{period}s."
+    if returns := headcount.returns.sum():
+        text += f" {words.people(returns)} came back later and count as hires."
+    if table.censored.sum() > 0.005 * exposed:
+        text += (
+            f" For {words.percent(table.censored.sum() / exposed)} of that time the records do not show when the grade "
+            "was entered, so it is spread over the times in grade that are possible."
+        )
+    seen = table[table.at_risk >= 1]
+    limits = (max(float(np.quantile(seen.lower, 0.02)) - 0.03, 0), 1.003)
+    figures = [_curve(rows, period, limits) for _, rows in seen.groupby("grade", sort=False)]
+    return [Heading("Who stays"), Text(text), Figures(figures)]
+
+
+def _curve(rows: pd.DataFrame, period: str, limits: tuple[float, float]) -> Figure:
+    leaving = np.average(1 - rows.smoothed, weights=rows.at_risk)
+    title = f"{rows.grade.iloc[0]}: {words.percent(leaving, 1)} leave in a {period}"
+    solid = rows[rows.at_risk >= 0.1 * rows.at_risk.max()]
+    worst = solid.loc[solid.smoothed.idxmin()]
+    if worst.upper < 1 - leaving:
+        time = int(worst.time_in_grade)
+        title += (
+            f", most in their first {period}"
+            if time == 0
+            else f", most after {words.people(time, period, period + 's')} in grade"
+        )
+    note = "Share who stay, with its 90% interval. Larger points rest on more people."
+    if (borrowed := np.average(rows.pooled_share, weights=rows.at_risk)) > THIN:
+        note += f" This grade is small: {words.percent(borrowed)} of its estimate is borrowed from the others."
+    chart = Chart(f"{words.capital(period)}s in grade", percent=True).band(rows.time_in_grade, rows.lower, rows.upper)
+    chart.points(rows.time_in_grade, rows.raw, "Observed", weights=rows.at_risk)
+    return chart.line(rows.time_in_grade, rows.smoothed, "Smoothed").figure(title, note, limits)
+
+
+def _pay(source: Source) -> list[Block]:
+    wages = source["estimates.wages"]
+    if wages.empty:
+        return []
+    rows = (
+        {
+            "Grade": row.grade,
+            "Base pay": words.amount(row.base),
+            f"Rise for each {source.period} in grade": words.amount(row.increment),
+            "Standard error": words.amount(row.increment_error),
+            "Payroll today": words.amount(row.payroll),
+        }
+        for row in wages.itertuples()
+    )
+    return [
+        Heading("Pay"),
+        grid(rows, "A year's pay in today's money. General pay rises are not counted as increments."),
+    ]
+
+
+def _output(source: Source) -> list[Block]:
+    table = source["estimates.productivity"]
+    if not (table.source == "estimated").any():
+        return []
+    profile = table.groupby("time_in_grade").profile.first()
+    title = (
+        f"Newcomers to a grade produce {words.percent(profile.iloc[0] / profile.max())} of what they do at their peak"
+    )
+    chart = Chart(f"{words.capital(source.period)}s in grade", percent=True).line(profile.index, profile)
+    return [
+        Heading("Output"),
+        Figures([chart.figure(title, "Output of one person, as a share of the grade's average.")]),
+    ]

@@ -1,0 +1,35 @@
+"""What the report is written from: the published tables, so that it can show nothing that analysts cannot query."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from data.publishing import open_published
+from data.settings import ALL, BASE, Settings
+from data.tables import PUBLISHED
+from data.warehouse import load_table
+
+
+class Source:
+    def __init__(self, plans: Path, settings: Settings) -> None:
+        self.settings, self.period = settings, settings.period
+        with open_published(plans) as db:
+            self.tables = {table.name: load_table(db, table.name) for table in PUBLISHED}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        """A table's rows for the whole organisation in the base scenario."""
+        return self.rows(name, scenario=BASE, segment=ALL)
+
+    def rows(self, name: str, **wanted: str) -> pd.DataFrame:
+        frame = self.tables[name]
+        for column, value in wanted.items():
+            frame = frame[frame[column] == value] if column in frame else frame
+        return frame
+
+    def summary(self, model: str, scenario: str = BASE, segment: str = ALL) -> pd.Series:
+        return self.rows("plans.summary", model=model, scenario=scenario, segment=segment).set_index("name").value
+
+    def state(self, model: str) -> pd.Series:
+        """The model's row of `meta.models`."""
+        rows = self.rows("meta.models", model=model, scenario=BASE, segment=ALL)
+        return rows.iloc[0] if len(rows) else pd.Series({"status": "skipped", "reason": "It has not been run yet."})

@@ -1,0 +1,21 @@
+"""The error for bad input, and help with wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(Exception):
+    """Bad input or settings. The message names the file, the place and the remedy, and is shown without a traceback."""
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Names in quotes, cut short where there are many."""
+    quoted = [f'"{name}"' for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The nearest known word as a question, or else all of them."""
+    by_lower = {name.lower(): name for name in known}
+    near = get_close_matches(word.lower(), by_lower, n=1)
+    return f'Did you mean "{by_lower[near[0]]}"?' if near else f"Choose from {listing(by_lower.values(), 30)}."

@@ -1,0 +1,24 @@
+"""Writing the synthetic example firm into a planning folder."""
+
+from importlib.resources import files
+from string import Template
+
+from data.example.firm import Firm, snapshots
+from data.project import Project
+
+MARK = "# The example firm. Every person and figure in it is synthetic."
+
+
+def is_example(project: Project) -> bool:
+    return project.settings_file.is_file() and project.settings_file.read_bytes().startswith(MARK.encode())
+
+
+def write_example(project: Project, people: int = Firm.people, seed: int = 0) -> None:
+    """Write the settings and inputs, refusing to overwrite anything."""
+    firm = Firm(people=people)
+    tables = {"synthetic_people.csv": snapshots(firm, seed)}
+    project.start(*tables)
+    for name, frame in tables.items():
+        frame.to_csv(project.folder / name, index=False)
+    template = Template(files(__name__).joinpath("cadre.yaml").read_text(encoding="utf-8"))
+    project.settings_file.write_text(f"{MARK}\n{template.substitute()}", encoding="utf-8")

@@ -1,0 +1,28 @@
+format: 1
+name: Example insurer
+synthetic: true
+period: quarter
+grades: [Associate, Specialist, Team lead, Manager]  # lowest first
+
+people:
+  shape: snapshots
+  files: [synthetic_people.csv]
+  columns:
+    person: employee_id
+    date: as_of
+    grade: grade
+    hired: hire_date
+    salary: salary
+    output: cases_closed
+
+plans:
+  grades:
+    horizon: 8
+    # A year, from today's level. The budget is in today's money.
+    growth: {headcount: 0.04, budget: 0.04, output: 0.02}
+    supervises: {Team lead: [Associate, Specialist], Manager: [Team lead]}
+    span: {Team lead: 10, Manager: 7}
+    max_promotion_share: 0.05
+    min_time_in_grade: 4
+
+schedule: {cron: "0 6 * * 1", timezone: UTC}

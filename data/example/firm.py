@@ -1,0 +1,94 @@
+"""The synthetic example firm: its true parameters, and quarterly snapshots drawn from them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from data.periods import add_periods
+
+GRADES = ("Associate", "Specialist", "Team lead", "Manager")
+DEPARTMENTS = {"Claims": 0.45, "Customer service": 0.35, "Underwriting": 0.17, "Fraud": 0.03}
+LAST_DATE = date(2025, 12, 31)
+RUN_IN = 80  # quarters before the records begin, so that the first snapshot holds people of unknown time in grade
+
+
+@dataclass(frozen=True)
+class Firm:
+    """The truth that the estimators should recover. Tuples run over grades; chances are for one quarter."""
+
+    people: int = 1200
+    quarters: int = 32
+    growth: float = 0.005
+    leaving: tuple[float, ...] = (0.04, 0.025, 0.02, 0.015)  # once settled in the grade
+    shock: float = 0.15  # standard deviation of the factor that multiplies everyone's chance of leaving in a quarter
+    promotion: tuple[float, ...] = (0.025, 0.011, 0.006, 0)  # after a year in the grade
+    intake: tuple[float, ...] = (0.88, 0.1, 0.015, 0.005)  # share of hires
+    base: tuple[float, ...] = (38_000, 50_000, 64_000, 88_000)
+    increment: tuple[float, ...] = (150, 200, 260, 380)
+    general_rise: float = 0.03  # a year
+    factor: tuple[float, ...] = (600, 820, np.nan, np.nan)  # cases a quarter; managers' output is not recorded
+    variation: float = 0.2
+
+    def hazard(self, grade: NDArray[np.int64], time: NDArray[np.int64]) -> NDArray[np.float64]:
+        """People are likeliest to leave early on."""
+        return np.array(self.leaving)[grade] * (1 + 1.2 * np.exp(-time / 5))
+
+    def profile(self, time: NDArray[np.int64]) -> NDArray[np.float64]:
+        """Output rises with practice, then slowly falls."""
+        return 1.1 - 0.45 * np.exp(-time / 3) - 0.003 * np.minimum(time, 60)
+
+
+def snapshots(firm: Firm, seed: int) -> pd.DataFrame:
+    """A row for each person at each quarter's end."""
+    random = np.random.default_rng(seed)
+    staff, hired, frames = pd.DataFrame(), 0, []
+    for ago in range(RUN_IN + firm.quarters, -1, -1):
+        day = add_periods(LAST_DATE, -ago, "quarter")
+        if len(staff):
+            staff = _next_quarter(firm, staff, random)
+        joining = _hires(firm, max(round(firm.people / (1 + firm.growth) ** ago) - len(staff), 0), hired, day, random)
+        staff, hired = pd.concat([staff, joining], ignore_index=True), hired + len(joining)
+        if ago <= firm.quarters:
+            frames.append(_snapshot(firm, staff, day, ago, random))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _next_quarter(firm: Firm, staff: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
+    grade, time = staff.grade.to_numpy(), staff.time.to_numpy()
+    shock = random.gamma(firm.shock**-2, firm.shock**2) if firm.shock else 1
+    stays = random.random(len(staff)) >= shock * firm.hazard(grade, time)
+    promoted = (time >= 4) & (random.random(len(staff)) < np.array(firm.promotion)[grade])
+    return staff.assign(grade=grade + promoted, time=np.where(promoted, 0, time + 1))[stays]
+
+
+def _hires(firm: Firm, count: int, before: int, day: date, random: np.random.Generator) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "number": before + np.arange(count) + 1,
+            "grade": random.choice(len(GRADES), count, p=firm.intake),
+            "time": np.zeros(count, int),
+            "hired": np.datetime64(day) - random.integers(0, 89, count),
+            "department": random.choice(list(DEPARTMENTS), count, p=list(DEPARTMENTS.values())),
+            "premium": random.normal(1, 0.03, count),
+        }
+    )
+
+
+def _snapshot(firm: Firm, staff: pd.DataFrame, day: date, ago: int, random: np.random.Generator) -> pd.DataFrame:
+    grade, time = staff.grade.to_numpy(), staff.time.to_numpy()
+    pay = (np.array(firm.base)[grade] + np.array(firm.increment)[grade] * np.minimum(time, 60)) * staff.premium
+    luck = random.gamma(firm.variation**-2, firm.variation**2, len(staff))
+    return pd.DataFrame(
+        {
+            "employee_id": "S" + staff.number.astype(str).str.zfill(6),
+            "as_of": day.isoformat(),
+            "grade": np.array(GRADES)[grade],
+            "department": staff.department,
+            "hire_date": staff.hired,
+            "salary": (pay / (1 + firm.general_rise) ** (ago // 4)).round().astype(int),
+            "cases_closed": pd.array((np.array(firm.factor)[grade] * firm.profile(time) * luck).round(), "Int64"),
+        }
+    )

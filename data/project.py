@@ -1,0 +1,52 @@
+"""A planning folder and the places in it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from data.errors import InputError
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+
+    @property
+    def settings_file(self) -> Path:
+        return self.folder / "cadre.yaml"
+
+    @property
+    def private(self) -> Path:
+        """Person-level rows live here, so only the owner may look inside."""
+        path = self.folder / ".cadre"
+        path.mkdir(mode=0o700, exist_ok=True)
+        return path
+
+    @property
+    def warehouse(self) -> Path:
+        return self.private / "warehouse.duckdb"
+
+    @property
+    def dagster_home(self) -> Path:
+        return self.private / "dagster"
+
+    @property
+    def output(self) -> Path:
+        return self.folder / "output"
+
+    @property
+    def plans(self) -> Path:
+        return self.output / "plans.duckdb"
+
+    @property
+    def report(self) -> Path:
+        return self.output / "report.html"
+
+    def start(self, *names: str) -> None:
+        """Make the folder, refusing if its settings or any of the named files are already there."""
+        for path in (self.settings_file, *(self.folder / name for name in names)):
+            if path.exists():
+                raise InputError(f"{path}: already exists, and is left as it is. Choose another folder, or remove it.")
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{self.folder}: cannot be made ({error.strerror}). Choose another folder.") from None

@@ -1,0 +1,69 @@
+"""Working out how a text file's bytes spell its letters."""
+
+import codecs
+from collections.abc import Iterable
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1257",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "mac_roman",
+    "cp850",
+]
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a file declares with a byte-order mark, or gives away as UTF-16 by its zero bytes."""
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    even, odd = head[0:2000:2].count(0), head[1:2000:2].count(0)
+    if max(even, odd) > min(len(head), 2000) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def code_page(sample: bytes, expected: Iterable[str] = ()) -> str:
+    """The likeliest code page of text that is not Unicode.
+
+    Words that the settings expect decide it where they can. Otherwise Western European is taken if few of the letters are
+    accented, because statistical detection is unreliable on a handful of them.
+    """
+    texts = {}
+    for name in CODE_PAGES:
+        try:
+            texts[name] = codecs.getincrementaldecoder(name)().decode(sample).casefold()
+        except UnicodeError:
+            continue
+    words = [word.casefold() for word in expected if not word.isascii()]
+    found = {name: sum(word in text for word in words) for name, text in texts.items()}
+    best = [name for name in texts if found[name] == max(found.values())]
+    high = [byte > 127 for byte in sample]
+    in_runs = sum(map(all, zip(high, high[1:], high[2:], strict=False)))
+    if len(best) == 1 or in_runs < 0.2 * sum(high):
+        return best[0]
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(sample, cp_isolation=best).best()
+    return match.encoding if match else best[0]
+
+
+def decode(content: bytes) -> str:
+    """A small file's text."""
+    try:
+        return content.decode(marked_encoding(content) or "utf-8")
+    except UnicodeError:
+        return content.decode(code_page(content), errors="replace")

@@ -1,0 +1,21 @@
+"""Comparing headers and values the way a person would."""
+
+import unicodedata
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\x1a"))
+
+
+def tidy(text: str) -> str:
+    """A value without stray spaces, invisible marks or a spreadsheet's ="..." wrapper."""
+    text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def plain(text: str) -> str:
+    """A value as it is compared: tidy, and without letter case."""
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
+
+
+def header_key(text: str) -> str:
+    """A header as it is compared, so that "Hire Date" is hire_date."""
+    return "".join(filter(str.isalnum, plain(text))) or plain(text)

@@ -1,0 +1,116 @@
+"""`cadre.yaml`: its schema, and loading it."""
+
+from typing import Any, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, field_validator, model_validator
+
+from data import limits
+from data.errors import InputError, suggestion
+from data.periods import MONTHS, Period
+from data.project import Project
+from data.reading.names import plain
+from data.settings.base import Names, Section
+from data.settings.grades import GradesPlan
+from data.settings.inputs import People
+from data.validation import validate
+from data.yaml_file import Document, read_yaml
+
+FORMAT = 1
+ALL = "all"
+BASE = "base"
+
+
+class Estimation(Section):
+    loess_span: float | None = Field(default=None, gt=0, le=1)
+    last_time_in_grade: int | None = Field(default=None, ge=1, le=400)
+
+
+class Plans(Section):
+    grades: GradesPlan = GradesPlan()
+
+
+class Schedule(Section):
+    cron: str = "0 6 * * 1"
+    timezone: str = "UTC"
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f'"{name}" is not a time zone; use a name such as Europe/Berlin') from None
+        return name
+
+
+class Settings(Section):
+    format: int = FORMAT
+    name: str = "Workforce plan"
+    synthetic: bool = False
+    seed: int = Field(default=0, ge=0)
+    period: Period = "year"
+    grades: dict[str, Names] = Field(
+        default={}, max_length=limits.GRADES
+    )  # each grade's titles in the records, lowest first
+    people: People
+    estimation: Estimation = Estimation()
+    plans: Plans = Plans()
+    schedule: Schedule = Schedule()
+
+    @property
+    def grade_names(self) -> list[str]:
+        return list(self.grades) or [ALL]
+
+    @property
+    def periods_a_year(self) -> int:
+        return 12 // MONTHS[self.period]
+
+    @field_validator("grades", mode="before")
+    @classmethod
+    def _as_mapping(cls, given: Any) -> Any:
+        """Accept a list of names, a mapping from names to titles, or a list that mixes the two."""
+        if not isinstance(given, list | tuple):
+            return given
+        grades: dict[Any, Any] = {}
+        for item in given:
+            if item is None or isinstance(item, list):
+                raise ValueError("each grade should be a name, or a name with a list of titles")
+            for name, titles in (item if isinstance(item, dict) else {item: ()}).items():
+                if name in grades:
+                    raise ValueError(f'"{name}" is listed twice; keep one')
+                grades[name] = titles or ()
+        return grades
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        owners: dict[str, str] = {}
+        for grade, titles in self.grades.items():
+            for title in titles or (grade,):
+                if owners.setdefault(plain(title), grade) != grade:
+                    raise ValueError(f'grades puts "{title}" under both {owners[plain(title)]} and {grade}; keep one')
+        if self.grades and not self.people.columns.grade:
+            raise ValueError("grades are listed, so people.columns.grade must name the column that holds them")
+        return self
+
+
+def load_settings(project: Project) -> Settings:
+    """Read and check a planning folder's settings."""
+    if not project.settings_file.is_file():
+        raise InputError(f"{project.settings_file}: not found. Create it with `cadre init`, or give the right folder.")
+    document = read_yaml(project.settings_file, "cadre.yaml")
+    if document.data.get("format") not in (None, str(FORMAT)):
+        raise InputError(
+            f"{document.where(('format',))}: this version of Cadre reads format {FORMAT}, not "
+            f"{document.data['format']}. Upgrade Cadre, or correct the number."
+        )
+    settings = validate(Settings, document, document.data)
+    _check_grade_names(settings, document)
+    return settings
+
+
+def _check_grade_names(settings: Settings, document: Document) -> None:
+    for place, name in settings.plans.grades.grades_named():
+        if name not in settings.grade_names:
+            where = document.where(("plans", "grades", *place))
+            raise InputError(f'{where}: "{name}" is not one of the grades. {suggestion(name, settings.grade_names)}')

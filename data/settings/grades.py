@@ -1,0 +1,83 @@
+"""Settings of the grades plan."""
+
+from collections.abc import Iterator
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from data.settings.base import Amount, Count, Names, Positive, Rate, Section, Share, one_or_many
+
+Goals = Annotated[tuple[Positive, ...], BeforeValidator(one_or_many)]  # the last value holds for later periods
+
+
+class Growth(Section):
+    """A year, from today's level. By default output is held, with a little room in headcount and payroll to do it."""
+
+    headcount: Rate = 0.02
+    budget: Rate = 0.02
+    output: Rate = 0
+
+
+class Targets(Section):
+    """Absolute goals by period, in place of growth."""
+
+    headcount: Goals = ()
+    budget: Goals = ()
+    output: Goals = ()
+
+
+class Measure(Section):
+    """A further kind of output, with a floor of its own."""
+
+    productivity: dict[str, Amount]
+    growth: Rate = 0
+    target: Goals = ()
+
+
+class GradesPlan(Section):
+    horizon: int | None = Field(default=None, ge=1, le=36)
+    growth: Growth = Growth()
+    targets: Targets = Targets()
+    weights: dict[str, Positive] = {}
+    productivity: dict[str, Amount] = {}
+    productivity_profile: tuple[Amount, ...] = ()
+    productivity_variation: Amount | None = None
+    measures: dict[str, Measure] = {}
+    supervises: dict[str, Names] = {}
+    span: dict[str, Positive] = {}
+    dismissals: Amount | dict[str, Amount] = 0
+    max_promotion_share: Share | dict[str, Share] = {}
+    min_time_in_grade: Count | dict[str, Count] = 0
+    outside_hires: Amount | dict[str, Amount] | None = None
+    promotions: Amount | dict[str, Amount] = {}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if odd := set(self.supervises) ^ set(self.span):
+            raise ValueError(f'"{min(odd)}" needs both supervises and span; add the missing one')
+        if own := [manager for manager, below in self.supervises.items() if manager in below or not below]:
+            raise ValueError(f'"{own[0]}" must supervise other grades, and not itself')
+        targets = ["headcount", "budget", "output", "span", "dismissals"]
+        if clash := set(self.measures) & set(targets):
+            raise ValueError(f'a measure cannot be called "{min(clash)}"; rename it')
+        if unknown := set(self.weights) - {*targets, *self.measures}:
+            raise ValueError(f'weights names "{min(unknown)}"; use {", ".join([*targets, *self.measures])}')
+        return self
+
+    def grades_named(self) -> Iterator[tuple[tuple[str, ...], str]]:
+        """Every grade name used here, with the place where it stands."""
+        for key in (
+            "productivity",
+            "span",
+            "dismissals",
+            "max_promotion_share",
+            "min_time_in_grade",
+            "outside_hires",
+            "promotions",
+        ):
+            if isinstance(by_grade := getattr(self, key), dict):
+                yield from (((key, name), name) for name in by_grade)
+        for manager, below in self.supervises.items():
+            yield from ((("supervises", manager), name) for name in below)
+        for title, measure in self.measures.items():
+            yield from ((("measures", title, "productivity", name), name) for name in measure.productivity)

@@ -1,0 +1,57 @@
+"""How a table is defined. One definition gives its DuckDB types and comments, its checks and its page of the manual."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  # schema.table
+    meaning: str
+    columns: tuple[Column, ...]
+    shared_by: str | None = None  # where several assets write the table, the column that says whose a row is
+
+    @property
+    def published(self) -> bool:
+        return not self.name.startswith("work.")
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def table(name: str, meaning: str, *columns: Column, shared_by: str | None = None) -> Table:
+    return Table(name, meaning, columns, shared_by)
+
+
+def text(name: str, meaning: str) -> Column:
+    return Column(name, "VARCHAR", meaning)
+
+
+def whole(name: str, meaning: str) -> Column:
+    return Column(name, "BIGINT", meaning)
+
+
+def number(name: str, meaning: str) -> Column:
+    return Column(name, "DOUBLE", meaning)
+
+
+def day(name: str, meaning: str) -> Column:
+    return Column(name, "DATE", meaning)
+
+
+def flag(name: str, meaning: str) -> Column:
+    return Column(name, "BOOLEAN", meaning)
+
+
+SCENARIO = text("scenario", "The scenario; base is the settings as they stand")
+SEGMENT = text("segment", "The department; all is the whole organisation")
+GRADE = text("grade", "The grade, as the settings name it")
+TIME_IN_GRADE = whole("time_in_grade", "Whole periods spent in the grade; the highest value means that many or more")
+PERIOD_END = day("date", "The last day of the planned period")

@@ -1,0 +1,53 @@
+"""Output as a grade factor times a time-in-grade profile, which is free to rise and fall."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.base import Floats
+from models.estimation.loess import best_span, ratio, smoother
+from models.estimation.retention import Retention
+
+ROUNDS = 30
+
+
+@dataclass(frozen=True)
+class Productivity:
+    factor: Floats  # [grade] output a period at the profile's average; NaN for a grade with no output recorded
+    profile: Floats  # [time in grade] averaging 1 over the people measured
+    variation: float  # between people, as a share of their expected output
+
+
+def estimate_productivity(cohorts: pd.DataFrame, retention: Retention) -> Productivity | None:
+    """Alternate between the factors and the loess-smoothed profile. None where no output is recorded."""
+    cells = cohorts[cohorts.measured > 0]
+    if not cells.output.sum() > 0:
+        return None
+    grades, size = retention.people.shape
+    time = retention.expected(cells, np.arange(size, dtype=float)).round().astype(int)
+
+    def total(column: str) -> Floats:
+        sums = np.zeros((grades, size))
+        np.add.at(sums, (cells.grade.to_numpy(int), time), cells[column].to_numpy(float))
+        return sums
+
+    people, output, squares = total("measured"), total("output"), total("output_squares")
+    profile = np.ones(size)
+    for _ in range(ROUNDS):
+        factor = ratio(output.sum(axis=1), people @ profile)
+        weights = (factor > 0) @ people
+        raw = ratio(ratio(output, factor[:, None]).sum(axis=0), weights)
+        profile = raw / np.average(raw, weights=weights)
+    x, spread = np.sqrt(np.arange(size)), _spread(people, output, squares)
+    profile = np.maximum(smoother(x, weights, best_span(x, raw, weights, spread)) @ raw, 0)
+    profile /= np.average(profile, weights=weights)
+    factor = ratio(output.sum(axis=1), people @ profile, np.nan)
+    return Productivity(factor, profile, float(np.sqrt(spread)))
+
+
+def _spread(people: Floats, output: Floats, squares: Floats) -> float:
+    """The squared coefficient of variation within cells."""
+    mean = ratio(output, people)
+    within = ratio(squares - people * mean**2, mean**2).sum()
+    return max(float(within / max(np.maximum(people[mean > 0] - 1, 0).sum(), 1)), 0.0)

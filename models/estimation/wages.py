@@ -1,0 +1,72 @@
+"""Pay as a base and an increment for each grade, in today's money."""
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import WLS
+
+from models.base import Floats
+from models.estimation.loess import ratio
+from models.estimation.retention import Retention
+
+ROUNDS = 100
+
+
+def estimate_wages(cohorts: pd.DataFrame, retention: Retention, names: list[str]) -> pd.DataFrame:
+    """Fit `pay = level[date] * (base[grade] + increment[grade] * time in grade)`, with the last date's level at 1.
+
+    The levels soak up general rises, so an increment is learnt only from people paid on the same date. Each base is then
+    moved so that the fitted payroll on the last date is the recorded one. Grades with no recorded pay are left out.
+    """
+    cells = _cells(cohorts, retention)
+    if cells.empty:
+        return pd.DataFrame()
+    step, grade = pd.factorize(cells.date, sort=True)[0], cells.grade.to_numpy()
+    paid, time, pay = (cells[column].to_numpy(float) for column in ("paid", "time", "pay"))
+    level, real = np.ones(step.max() + 1), pay
+    typical = ratio(np.bincount(grade, paid * pay), np.bincount(grade, paid))[grade]
+    for _ in range(ROUNDS):
+        fitted = _lines(grade, time, real, paid)
+        update = np.bincount(step, paid * pay / typical) / np.bincount(step, paid * fitted / typical)
+        settled = np.allclose(level, update / update[-1], rtol=1e-8)
+        level = update / update[-1]
+        real = pay / level[step]
+        if settled:
+            break
+    rows = []
+    for index in np.unique(grade):
+        own = grade == index
+        increment, error = _increment(time[own], real[own], paid[own])
+        today = own & (cells.date == cohorts.date.max()).to_numpy()
+        anchor = today if today.any() else own
+        base = np.average(real[anchor] - increment * time[anchor], weights=paid[anchor])
+        payroll = retention.people[index] @ (base + increment * np.arange(retention.people.shape[1]))
+        rows.append((names[index], base, increment, error, paid[today].sum(), payroll))
+    return pd.DataFrame(rows, columns=["grade", "base", "increment", "increment_error", "people", "payroll"])
+
+
+def _cells(cohorts: pd.DataFrame, retention: Retention) -> pd.DataFrame:
+    """Mean pay by date, grade and time in grade; a censored group stands at its expected time in grade."""
+    cells = cohorts[cohorts.paid > 0]
+    times = np.arange(retention.people.shape[1], dtype=float)
+    cells = cells.assign(time=retention.expected(cells, times))
+    cells = cells.assign(bucket=cells.time.round(), time=cells.time * cells.paid)
+    sums = cells.groupby(["date", "grade", "bucket"], as_index=False)[["paid", "pay", "time"]].sum()
+    return sums.assign(pay=sums.pay / sums.paid, time=sums.time / sums.paid)
+
+
+def _lines(grade: np.ndarray, time: Floats, pay: Floats, weights: Floats) -> Floats:
+    """Fitted values of a weighted line in each grade; the inner loop needs no more than this."""
+
+    def mean(values: Floats) -> Floats:
+        return ratio(np.bincount(grade, weights * values), np.bincount(grade, weights))[grade]
+
+    offset = time - mean(time)
+    return mean(pay) + offset * ratio(mean(offset * pay), np.where(mean(offset**2) > 1e-9, mean(offset**2), 0))
+
+
+def _increment(time: Floats, pay: Floats, weights: Floats) -> tuple[float, float]:
+    """The slope and its standard error; none where everyone has the same time in grade."""
+    if np.ptp(time) < 0.5:
+        return 0.0, np.nan
+    fit = WLS(pay, np.column_stack([np.ones(len(time)), time]), weights=weights).fit()
+    return float(fit.params[1]), float(fit.bse[1]) if len(time) > 2 else np.nan

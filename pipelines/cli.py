@@ -1,0 +1,111 @@
+"""The `cadre` command. Each command imports what it needs when it runs, so that help is instant."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from data.errors import InputError
+from data.project import Project
+
+app = typer.Typer(
+    help="Workforce plans from HR records.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The planning folder, which holds cadre.yaml.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path("cadre-demo"),
+) -> None:
+    """Write the synthetic example firm, run it and show the plan."""
+    from data.example import is_example, write_example
+
+    project = Project(folder.resolve())
+    if not is_example(project):
+        write_example(project)
+    print(f"The synthetic example firm is in {folder}.")
+    run(folder)
+
+
+@app.command()
+def init(
+    folder: Folder,
+    example: Annotated[bool, typer.Option("--example", help="Write the synthetic example firm.")] = False,
+    people: Annotated[int, typer.Option(min=30, max=1_000_000, help="The example's size.")] = 1200,
+    seed: Annotated[int, typer.Option(min=0, help="The example's random seed.")] = 0,
+) -> None:
+    """Start a planning folder."""
+    from data.example import write_example
+
+    if not example:
+        raise InputError("Say what to start from: --example.")
+    write_example(Project(folder.resolve()), people, seed)
+    print(f"Wrote the synthetic example firm to {folder}. Next: cadre run {folder}")
+
+
+@app.command()
+def run(folder: Folder) -> None:
+    """Read the records, estimate, plan and publish."""
+    from data.settings import load_settings
+    from pipelines.display import console
+
+    project, progress = Project(folder.resolve()), console(stderr=True)
+    load_settings(project)  # a slip in the settings should not wait for the imports
+    with progress.status("Loading"):
+        from pipelines.run import run as materialise
+    published = materialise(project, progress)
+    print("", *published.headlines, "", f"Report:   {project.report}", f"Database: {project.plans}", sep="\n")
+
+
+@app.command()
+def ui(
+    folder: Folder, port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000
+) -> None:
+    """Open the Dagster UI, with the schedule running."""
+    from data.settings import load_settings
+    from pipelines.ui import HOST, require_free, serve
+
+    project = Project(folder.resolve())
+    load_settings(project)
+    require_free(port)
+    print(f"Starting the UI at http://{HOST}:{port}. Stop it with Ctrl-C.", flush=True)
+    serve(project, port)
+
+
+@app.command()
+def sql(folder: Folder, query: Annotated[str, typer.Argument(metavar="QUERY", help="DuckDB SQL.")]) -> None:
+    """Query the published file, read-only."""
+    from pipelines.display import print_rows
+    from pipelines.sql import query as ask
+
+    print_rows(*ask(Project(folder), query))
+
+
+@app.command()
+def solve(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A parameter file.")], as_json: AsJson = False
+) -> None:
+    """Solve one model from a parameter file, with no HR records."""
+    from pipelines.display import console, result_lines
+    from pipelines.solve import solve_file
+
+    with console(stderr=True).status("Solving"):
+        result = solve_file(file)
+    print(json.dumps(result, allow_nan=False) if as_json else "\n".join(result_lines(result)))
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 for bad input or settings, and 1 for anything else."""
+    try:
+        app()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

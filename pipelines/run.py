@@ -1,0 +1,64 @@
+"""`cadre run`: materialising the whole graph in this process, with progress."""
+
+import logging
+import time
+from dataclasses import dataclass
+
+import dagster as dg
+from rich.console import Console
+
+from data.errors import InputError
+from data.project import Project
+from pipelines.graph import JOB, build_definitions
+from pipelines.home import dagster_home
+
+WORTH_A_LINE = 1.0  # seconds
+
+
+@dataclass(frozen=True)
+class Published:
+    headlines: list[str]
+
+
+class Progress(logging.Handler):
+    """Turns Dagster's events into a spinner, and a line for each step that took a while."""
+
+    def __init__(self, console: Console) -> None:
+        super().__init__()
+        self.console, self.status, self.started = console, console.status("Starting"), 0.0
+
+    def emit(self, record: logging.LogRecord) -> None:
+        event = getattr(record, "dagster_event", None)
+        if event is None or event.step_key is None:
+            return
+        step = event.step_key.replace("__", "/")
+        if event.is_step_start:
+            self.started = time.perf_counter()
+            self.status.update(f"Building {step}")
+        elif event.is_step_success and (seconds := time.perf_counter() - self.started) >= WORTH_A_LINE:
+            self.console.print(f"Built {step} in {seconds:.1f} s", style="dim")
+
+
+def run(project: Project, console: Console) -> Published:
+    """Materialise every asset. The run is recorded in the folder's Dagster home, so the UI shows it too."""
+    progress = Progress(console)
+
+    @dg.logger
+    def quiet(_: dg.InitLoggerContext) -> logging.Logger:
+        logger = logging.Logger("cadre", logging.DEBUG)
+        logger.addHandler(progress)
+        return logger
+
+    with progress.status:
+        definitions = dg.Definitions.merge(build_definitions(project), dg.Definitions(loggers={"console": quiet}))
+        with dg.DagsterInstance.from_config(str(dagster_home(project))) as instance:
+            try:
+                result = definitions.resolve_job_def(JOB).execute_in_process(
+                    {"loggers": {"console": {}}}, instance=instance
+                )
+            except dg.DagsterError as error:
+                if isinstance(error.__cause__, InputError):
+                    raise error.__cause__ from None
+                raise
+    [published] = result.asset_materializations_for_node("output__published")
+    return Published(str(published.metadata["headlines"].value).splitlines())

@@ -1,0 +1,54 @@
+import pytest
+
+from data.errors import InputError
+from data.project import Project
+from data.settings import load_settings
+
+PEOPLE = "people: {shape: snapshots, files: [p.csv], columns: {person: id, date: d, grade: g}}\n"
+
+
+def load(folder, text, encoding="utf-8"):
+    (folder / "cadre.yaml").write_text(PEOPLE + text, encoding=encoding)
+    return load_settings(Project(folder))
+
+
+def test_names_stay_text_whatever_yaml_makes_of_them(tmp_path):
+    assert load(tmp_path, "grades: [007, 1.10, no, 2020-01-01]").grade_names == ["007", "1.10", "no", "2020-01-01"]
+
+
+@pytest.mark.parametrize("text", ["grades: {A: [x, y], B: z}", "grades: [{A: [x, y]}, {B: [z]}]"])
+def test_a_mapping_merges_titles(tmp_path, text):
+    assert load(tmp_path, text).grades == {"A": ("x", "y"), "B": ("z",)}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_any_usual_encoding(tmp_path, encoding):
+    assert load(tmp_path, "name: Société Générale", encoding).name == "Société Générale"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("plans:\n  grades:\n    horizn: 5", 'line 4, plans.grades.horizn: unknown key. Did you mean "horizon"?'),
+        ("plans: {grades: {horizon: 0}}", "plans.grades.horizon: should be greater than or equal to 1"),
+        ("plans: {grades: {growth: {budget: 2%}}}", 'should be a plain number such as 1200 or 0.05, but it is "2%"'),
+        ("grades: [A]\nplans: {grades: {max_promotion_share: {A: 2}}}", "max_promotion_share.A: should be less than"),
+        ("grades: [Officer]\nplans: {grades: {productivity: {Oficer: 1}}}", 'Did you mean "Officer"?'),
+        ("grades: [A, B]\nplans: {grades: {span: {B: 5}}}", '"B" needs both supervises and span'),
+        ("grades: {A: [x], B: [X]}", "under both A and B"),
+        ("period: week", "'year', 'quarter' or 'month'"),
+        ("period: year\nperiod: month", 'line 3: "period" is also given on line 2'),
+        ("format: 2", "reads format 1, not 2"),
+        ("schedule: {timezone: Mars}", '"Mars" is not a time zone'),
+        ("name: [unclosed", "not valid YAML"),
+        ("name: " + "[" * 30 + "]" * 30, "nested deeper than the limit"),
+        (
+            "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40)),
+            "expands to more than",
+        ),
+    ],
+)
+def test_mistakes_are_named(tmp_path, text, message):
+    with pytest.raises(InputError, match=r"cadre\.yaml") as error:
+        load(tmp_path, text)
+    assert message in str(error.value)

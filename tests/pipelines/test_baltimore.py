@@ -1,0 +1,45 @@
+"""The whole pipeline on real records, against their known answers."""
+
+import pandas as pd
+import pytest
+
+from tests.support import query, shared
+
+
+def test_headcount_and_flows(baltimore):
+    today = query(baltimore, "FROM hr.headcount WHERE date = '2016-06-30'")
+    assert dict(zip(today.grade, today.people, strict=True)) == {
+        "Trainee": 80,
+        "Officer": 2016,
+        "Sergeant": 324,
+        "Lieutenant": 106,
+        "Command": 43,
+    }
+    flows = query(baltimore, "SELECT sum(exits) AS exits, sum(returns) AS returns FROM hr.headcount").iloc[0]
+    assert (flows.exits, flows.exits - flows.returns) == (1085, 1013)
+    assert query(baltimore, "SELECT sum(at_risk), sum(exits) FROM estimates.retention").iloc[
+        0
+    ].tolist() == pytest.approx([11158, 1085])
+
+
+def test_the_opening_payroll_reconciles(baltimore):
+    records = pd.read_csv(shared("data/baltimore/people.csv")).query("as_of == '2016-06-30'")
+    budget = query(baltimore, "SELECT goal FROM plans.risk WHERE target = 'budget' ORDER BY date").goal[0]
+    assert budget == pytest.approx(1.02 * records.annual_salary.sum())
+
+
+def test_the_five_year_plan_is_proven_and_keeps_the_rules(baltimore):
+    state = query(baltimore, "FROM meta.models WHERE model = 'grades'").iloc[0]
+    assert state.status == "optimal" and state.gap < 1e-3
+    plan = query(baltimore, "FROM plans.grades")
+    assert sorted(set(plan.date.dt.year)) == [2017, 2018, 2019, 2020, 2021]
+    limits = plan.grade.map({"Trainee": 350, "Officer": 220, "Command": 5}).fillna(0)
+    assert (plan.hires <= limits + 1e-3).all() and (plan.dismissals < 1e-3).all()
+    assert ((plan.people_low <= plan.people) & (plan.people <= plan.people_high)).all()
+    assert plan.promotions[plan.grade == "Sergeant"].max() <= 38 + 1e-3
+
+
+def test_nobody_retires_for_reaching_the_last_bucket(baltimore):
+    first = query(baltimore, "SELECT sum(people) - sum(hires) AS stayed FROM plans.grades WHERE date = '2017-06-30'")
+    expected = query(baltimore, "SELECT sum(people * smoothed) AS stayed FROM estimates.retention")
+    assert first.stayed[0] == pytest.approx(expected.stayed[0], abs=8)
