@@ -8,10 +8,10 @@ The problem is to minimise `ease + cost . moves + comfort(slack)` subject to `ro
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg.lapack import dgetrf, dgetrs
 
 from models.base import Floats
 from models.grades.rows import TOLERANCE, Expansion, Rows
@@ -35,12 +35,22 @@ class Iterate:
     slopes: Floats  # [row, cohort, move]
     prices: Floats  # [row] multipliers
     gap: float  # total complementarity
-    violation: float  # how far the rows are from their equations
+    room: Floats  # the slack of every inequality ...
+    dual: Floats  # ... and its multiplier
+
+    def with_gap(self, gap: float) -> "Iterate":
+        """The same point with its multipliers rescaled, for an objective in other units."""
+        return replace(self, gap=gap, prices=self.prices * gap / self.gap, dual=self.dual * gap / self.gap)
 
 
-def iterates(expand: Callable[[Floats], Expansion], rules: Rows, objective: Objective) -> Iterator[Iterate]:
-    """Yield ever better points until the caller has what it needs or no more progress is possible."""
-    search = _Search(expand, rules, objective)
+def iterates(
+    expand: Callable[[Floats], Expansion], rules: Rows, objective: Objective, start: Iterate | None = None
+) -> Iterator[Iterate]:
+    """Yield ever better points until the caller has what it needs or no more progress is possible.
+
+    `start` is a point from a similar problem, taken early enough to be well inside its limits.
+    """
+    search = _Search(expand, rules, objective, start)
     for _ in range(MOST_STEPS):
         yield search.iterate()
         try:
@@ -53,7 +63,9 @@ def iterates(expand: Callable[[Floats], Expansion], rules: Rows, objective: Obje
 class _Search:
     """The state of one search. `room` and `dual` run over all inequalities: moves, their ceilings, then rows."""
 
-    def __init__(self, expand: Callable[[Floats], Expansion], rules: Rows, objective: Objective) -> None:
+    def __init__(
+        self, expand: Callable[[Floats], Expansion], rules: Rows, objective: Objective, start: Iterate | None
+    ) -> None:
         self.expand, self.rules, self.cohorts, self.cost = expand, rules.mean, rules.cohorts, objective.cost
         self.targets = len(objective.give)
 
@@ -64,8 +76,14 @@ class _Search:
         self.discomfort, self.margin = padded(objective.discomfort, 0), padded(objective.margin, 1)
         self.exact = np.concatenate([np.zeros(self.targets, bool), rules.exact])
         self.live = np.concatenate([self.cohorts.free.ravel(), self.cohorts.free.ravel(), ~self.exact])
-        self._move_to(self.cohorts.interior_plan())
+        self._move_to(start.moves if start else self.cohorts.interior_plan())
+        if start:
+            self.room, self.dual, self.prices, self.ease = start.room, start.dual, start.prices, 0.0
+        else:
+            self._centre()
 
+    def _centre(self) -> None:
+        """Choose slacks and multipliers of equal products."""
         eased = self.give > 0
         self.ease = 2 * max(float((self.values[eased] / self.give[eased]).max()), 1) if eased.any() else 0.0
         slack = np.where(eased, self.ease * self.give - self.values, np.maximum(np.abs(self.values), 0.05))
@@ -77,25 +95,24 @@ class _Search:
         self.prices = self._parts(self.dual)[2].copy()
 
     def iterate(self) -> Iterate:
-        violation = float(np.abs(self._residual()).max())
-        return Iterate(self.moves, self.values, self.slopes, self.prices, float(self.room @ self.dual), violation)
+        gap = float(self.room @ self.dual)
+        return Iterate(self.moves, self.values, self.slopes, self.prices, gap, self.room, self.dual)
 
     def step(self) -> None:
         """Mehrotra's predictor and corrector."""
         newton = self._factorise()
         gap = self.room @ self.dual
-        _, _, room, dual, _ = newton(np.zeros_like(self.room))
+        _, _, room, dual, _ = newton(np.zeros_like(self.room), False)
         reached = (self.room + _longest(self.room, room) * room) @ (self.dual + _longest(self.dual, dual) * dual)
         aim = max((reached / gap) ** 3, 0.02) * gap / self.live.sum()
-        moves, ease, room, dual, prices = newton(self.live * (aim - room * dual))
-        forward, back = TO_BOUNDARY * _longest(self.room, room), TO_BOUNDARY * _longest(self.dual, dual)
-        forward = back = min(forward, back)
-        self._move_to(self.moves + forward * moves)
-        self.ease += forward * ease
-        self.room, self.dual = self.room + forward * room, self.dual + back * dual
-        self.prices = self.prices + back * prices
+        moves, ease, room, dual, prices = newton(self.live * (aim - room * dual), True)
+        length = TO_BOUNDARY * min(_longest(self.room, room), _longest(self.dual, dual))
+        self._move_to(self.moves + length * moves)
+        self.ease += length * ease
+        self.room, self.dual = self.room + length * room, self.dual + length * dual
+        self.prices = self.prices + length * prices
 
-    def _factorise(self) -> Callable[[Floats], tuple[Floats, float, Floats, Floats, Floats]]:
+    def _factorise(self) -> Callable[[Floats, bool], tuple[Floats, float, Floats, Floats, Floats]]:
         """Return the Newton step as a function of the complementarity aimed at."""
         matrix, _ = self.cohorts.ceilings
         transposed = matrix.transpose(0, 2, 1)
@@ -112,10 +129,10 @@ class _Search:
         whitened = (root @ self.slopes.transpose(1, 2, 0)).reshape(-1, len(self.values))
         schur = whitened.T @ whitened + np.diag(softness)
         unit = 1 / np.sqrt(np.diag(schur))
-        factors = lu_factor(schur * unit * unit[:, None] + 1e-14 * np.eye(len(unit)), check_finite=False)
+        factors = dgetrf(schur * unit * unit[:, None] + 1e-14 * np.eye(len(unit)))[:2]
 
         def across_rows(right: Floats) -> Floats:
-            return unit * lu_solve(factors, unit * right, check_finite=False)
+            return unit * dgetrs(*factors, unit * right)[0]
 
         response = across_rows(self.give)
 
@@ -126,7 +143,7 @@ class _Search:
             prices = prices - ease * response
             return _apply(root.transpose(0, 2, 1), (half - whitened @ prices).reshape(on_moves.shape)), prices, ease
 
-        def newton(aim: Floats) -> tuple[Floats, float, Floats, Floats, Floats]:
+        def newton(aim: Floats, refine: bool) -> tuple[Floats, float, Floats, Floats, Floats]:
             wanted = aim / self.room
             low, high, tight = self._parts(wanted)
             gradient = self.cost + (self.prices @ flat).reshape(low.shape)
@@ -134,10 +151,11 @@ class _Search:
             excess = ~self.exact * (tight + pull - self.prices)
             on_rows, on_ease = -self._residual() - softness * excess, float(1 - self.give @ self.prices)
             moves, prices, ease = solve(on_moves, on_rows, on_ease)
-            left_on_moves = on_moves - _apply(blocks, moves) - (prices @ flat).reshape(low.shape)
-            left_on_rows = on_rows - flat @ moves.ravel() + softness * prices + ease * self.give
-            more = solve(left_on_moves, left_on_rows, on_ease - float(self.give @ prices))  # one round of refinement
-            moves, prices, ease = moves + more[0], prices + more[1], ease + more[2]
+            if refine:
+                left_on_moves = on_moves - _apply(blocks, moves) - (prices @ flat).reshape(low.shape)
+                left_on_rows = on_rows - flat @ moves.ravel() + softness * prices + ease * self.give
+                more = solve(left_on_moves, left_on_rows, on_ease - float(self.give @ prices))
+                moves, prices, ease = moves + more[0], prices + more[1], ease + more[2]
             room = self.live * np.concatenate(
                 [moves.ravel(), -_apply(matrix, moves).ravel(), softness * (excess - prices)]
             )

@@ -13,10 +13,12 @@ import numpy as np
 from models.base import Floats, SolverError
 from models.grades.cohorts import Cohorts
 from models.grades.interior import Iterate, Objective, iterates
+from models.grades.linear import Easing
 from models.grades.rows import LEAST_RISK, MOST_RISK, TOLERANCE, Rows
 
 GAP = 2e-4  # relative distance between the bounds at which the search stops
 MOST_ROUNDS = 40
+WARM = 0.3  # the next round starts from the last point whose gap was this large beside the easing
 
 
 @dataclass(frozen=True)
@@ -26,19 +28,24 @@ class LeastRisk:
     lower_bound: float
     pressure: Floats  # [row] each target's share in setting the risk
     rule_prices: Floats  # [row] the fall in log risk for each unit by which a rule is loosened
+    centre: Iterate | None  # well inside the plans of nearly least risk
 
 
-def least_risk(targets: Rows, rules: Rows, start: Floats) -> LeastRisk:
-    """Minimise the risk index, from a plan that meets every target on average."""
-    best, upper, lower = start, targets.risk(start), 0.0
-    moves, risk = start, min(upper, 1.0) / 2
-    for _ in range(MOST_ROUNDS):
+def least_risk(targets: Rows, rules: Rows, on_average: Easing) -> LeastRisk:
+    """Minimise the risk index, from the plan that meets every target on average with the most room."""
+    best = moves = on_average.moves
+    # With rows of mean + variance / 2k, the rows that bind use up the room at half this; other rows add to it.
+    variance = on_average.target_prices @ targets.deviations(moves) ** 2
+    risk = float(np.clip(variance / -on_average.ease, 1e-6, 1e3))
+    upper, lower, warm = targets.risk(moves, risk), 0.0, None
+    for round_number in range(MOST_ROUNDS):
         give = _give(targets, moves, risk)
-        point, ease, proof = _ease_least(targets, rules, risk, give)
+        point, ease, proof, warm = _ease_least(targets, rules, risk, give, warm)
         moves = point.moves
         if proof > 0:
             lower = max(lower, risk)
-        if meets(rules, point) and (reached := targets.risk(moves)) < upper:
+        worth_measuring = abs(ease) < 10 * GAP or not np.isfinite(upper) or round_number > 4
+        if worth_measuring and meets(rules, point) and (reached := targets.risk(moves, risk)) < upper:
             best, upper = moves, reached
         if upper <= max(lower * (1 + GAP), 10 * LEAST_RISK):
             break
@@ -46,7 +53,7 @@ def least_risk(targets: Rows, rules: Rows, start: Floats) -> LeastRisk:
     if not np.isfinite(upper):
         raise SolverError("the targets can be met on average, but no plan of finite risk was found")
     pressure = point.prices[: targets.count] * give
-    return LeastRisk(best, upper, min(lower, upper), pressure / pressure.sum(), point.prices[targets.count :])
+    return LeastRisk(best, upper, min(lower, upper), pressure / pressure.sum(), point.prices[targets.count :], warm)
 
 
 def meets(rules: Rows, point: Iterate) -> bool:
@@ -60,35 +67,46 @@ def _give(targets: Rows, moves: Floats, risk: float) -> Floats:
     return targets.random * np.maximum(fall, max(1e-3 * fall.max(), 1e-3 * min(risk, 1e-3)))
 
 
-def _ease_least(targets: Rows, rules: Rows, risk: float, give: Floats) -> tuple[Iterate, float, float]:
-    """The best point found at a risk level, the easing it needs, and a proven floor under the easing any plan needs."""
-    best, least, proof = None, np.inf, -np.inf
+def _ease_least(
+    targets: Rows, rules: Rows, risk: float, give: Floats, warm: Iterate | None
+) -> tuple[Iterate, float, float, Iterate | None]:
+    """At one risk level: the best point, the easing it needs, a proven floor under any plan's, and the next start."""
+    best, least, proof, next_start = None, np.inf, -np.inf, None
     exact = np.concatenate([targets.exact, rules.exact])
-    for point in iterates(partial(targets.expand, risk=risk), rules, Objective(give)):
+    for point in iterates(partial(targets.expand, risk=risk), rules, Objective(give), warm):
         values = point.values[: targets.count]
         ease = float((values[targets.random] / give[targets.random]).max())
-        prices = np.where(exact, point.prices, np.maximum(point.prices, 0))
-        proof = max(proof, _floor(targets.cohorts, point, prices) / max(float(prices[: targets.count] @ give), 1e-300))
+        if point.gap > WARM * abs(ease) and abs(ease) < 3:
+            next_start = point
         if ease < least and meets(rules, point) and (values[~targets.random] <= TOLERANCE).all():
             best, least = point, ease
-        if best and (least - proof <= max(0.02 * abs(least), GAP / 20) or point.gap < 1e-10):
+        enough = max(0.3 * abs(least), GAP / 10)
+        if best and point.gap <= enough:
+            prices = np.where(exact, point.prices, np.maximum(point.prices, 0))
+            priced = floor(targets.cohorts, point.moves, point.values, point.slopes, prices)
+            proof = max(proof, priced / max(float(prices[: targets.count] @ give), 1e-300))
+            if least - proof <= enough:
+                return best, least, proof, next_start
+        if point.gap < 1e-10:
             break
-    return (best, least, proof) if best else (point, ease, proof)
+    if warm:
+        return _ease_least(targets, rules, risk, give, None)
+    return (best, least, proof, None) if best else (point, ease, proof, None)
 
 
-def _floor(cohorts: Cohorts, point: Iterate, prices: Floats) -> float:
+def floor(cohorts: Cohorts, moves: Floats, values: Floats, slopes: Floats, prices: Floats) -> float:
     """A value that the priced sum of the rows exceeds under every plan; if positive, no plan meets them all.
 
     The sum is convex, so it lies above its tangent. The tangent's least value is found cohort by cohort, backwards:
     take out the most allowed whenever that is cheaper than keeping. This holds for any point and any prices.
     """
-    slopes = np.tensordot(prices, point.slopes, 1)
+    slopes = np.tensordot(prices, slopes, 1)
     worth, least = np.zeros(len(cohorts.grade)), 0.0
     for period in reversed(range(slopes.shape[1])):
         arrives = cohorts.arrives[:, period]
         least += cohorts.most_newcomers * np.minimum(slopes[arrives, period] + worth[arrives], 0).sum()
         worth += cohorts.cap[:, period] * np.minimum(slopes[:, period] - worth, 0)
-    return float(prices @ point.values - (slopes * point.moves).sum() + least + worth @ cohorts.opening)
+    return float(prices @ values - (slopes * moves).sum() + least + worth @ cohorts.opening)
 
 
 def _next_level(risk: float, ease: float, lower: float, upper: float) -> float:

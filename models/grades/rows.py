@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
 from models.base import Flags, Floats
 from models.grades.cohorts import Cohorts
@@ -38,7 +37,7 @@ class Linear:
     offset: Floats  # [row]
 
     def values(self, moves: Floats) -> Floats:
-        return np.tensordot(self.slopes, moves) + self.offset
+        return self.slopes.reshape(len(self.offset), moves.size) @ moves.ravel() + self.offset
 
     def __call__(self, moves: Floats) -> Expansion:
         return Expansion(self.values(moves), self.slopes, lambda _: 0.0)
@@ -64,18 +63,20 @@ class Rows:
         in_post = spread(lambda f: f.sign * f.in_post / f.scale)
         taken_out = spread(lambda f: f.sign * f.taken_out / f.scale)
         used = (in_post != 0) | (taken_out != 0)
-        self._row = np.argsort(~used, axis=1, kind="stable")[:, : used.sum(axis=1).max()]
+        # Slots are sorted by how many periods of attrition they pass through, so each period works on a prefix.
+        depth = np.arange(self.count) % self.horizon + (taken_out == 0)
+        self._row = np.argsort(np.where(used, -depth, 1), axis=1, kind="stable")[:, : used.sum(axis=1).max()]
         self._cohort = np.arange(count)[:, None]
         packed = (self._cohort, self._row)
         self._weight = (in_post + taken_out)[packed]
         self._spread = spread(lambda f: f.variation)[packed] ** 2
         period, moved = self._row % self.horizon, taken_out[packed] != 0
         # A term counts a cohort's size at the period's end, or its move, which comes before that period's attrition.
-        self._unit_slopes = np.where(
-            moved[..., None], np.eye(self.horizon)[period], cohorts.effect[self._cohort, period]
-        )
+        slopes = np.where(moved[..., None], np.eye(self.horizon)[period], cohorts.effect[self._cohort, period])
+        self._unit_slopes = slopes.transpose(0, 2, 1).copy()  # [cohort, move, slot]
         self._unit_offset = np.where(moved, 0, cohorts.opening[:, None])
-        exposed = np.arange(self.horizon)[:, None, None] <= period - moved
+        exposed = (np.arange(self.horizon)[:, None, None] <= period - moved) & used[packed]
+        self._width = exposed.sum(axis=2).max(axis=1)  # [period]
         self._retention = np.where(exposed, cohorts.retention.T[:, :, None], 1.0)  # [period, cohort, slot]
 
     def family(self, row: int) -> Family:
@@ -103,31 +104,32 @@ class Rows:
         """[row] certainty equivalents at a risk level."""
         term = self._adjusted_weight(risk) * self._amounts(moves)
         reach = self._reach(moves, risk)
-        for period in reversed(range(self.horizon)):
-            term = reach[period] * _relay(term / reach[period], self._retention[period])[0]
+        for period, width in reversed(list(enumerate(self._width))):
+            exponent = term[:, :width] / reach[period]
+            term[:, :width] = reach[period] * _relay(exponent, self._retention[period, :, :width])[0]
         return self._total(term) + self.offset
 
     def expand(self, moves: Floats, risk: float) -> Expansion:
         """Certainty equivalents with their first and second derivatives."""
         weight = self._adjusted_weight(risk)
-        term, slopes = weight * self._amounts(moves), weight[..., None] * self._unit_slopes
+        term, slopes = weight * self._amounts(moves), weight[:, None] * self._unit_slopes
         reach = self._reach(moves, risk)
         layers = []
-        for period in reversed(range(self.horizon)):
-            exponent = term / reach[period]
-            relay, tilted = _relay(exponent, self._retention[period])
-            size_slopes = risk * self.cohorts.effect[:, None, period]
-            direction = slopes - exponent[..., None] * size_slopes
-            layers.append((tilted, tilted * (1 - tilted) / reach[period], direction))
-            term = reach[period] * relay
-            slopes = tilted[..., None] * slopes + (relay - exponent * tilted)[..., None] * size_slopes
+        for period, width in reversed(list(enumerate(self._width))):
+            exponent = term[:, :width] / reach[period]
+            relay, tilted = _relay(exponent, self._retention[period, :, :width])
+            size_slopes = risk * self.cohorts.effect[:, period, :, None]
+            direction = slopes[..., :width] - exponent[:, None] * size_slopes
+            layers.append((width, tilted, tilted * (1 - tilted) / reach[period], direction))
+            term[:, :width] = reach[period] * relay
+            slopes[..., :width] = tilted[:, None] * direction + relay[:, None] * size_slopes
 
         def curvature(weights: Floats) -> Floats:
             """Each layer is a perspective function, whose Hessian has rank one."""
             carried, total = weights[self._row], np.zeros(self.cohorts.effect.shape)
-            for tilted, bend, direction in reversed(layers):
-                total += (direction * (carried * bend)[..., None]).transpose(0, 2, 1) @ direction
-                carried = carried * tilted
+            for width, tilted, bend, direction in reversed(layers):
+                total += (direction * (carried[:, :width] * bend)[:, None]) @ direction.transpose(0, 2, 1)
+                carried[:, :width] *= tilted
             return total
 
         return Expansion(self._total(term) + self.offset, self._unpacked(slopes), curvature)
@@ -137,28 +139,40 @@ class Rows:
         large = 100.0
         return np.sqrt(np.maximum(2 * large * (self.values(moves, large) - self.mean.values(moves)), 0))
 
-    def risk(self, moves: Floats) -> float:
-        """A plan's risk index (8): the least k at which every certainty equivalent is at most zero."""
+    def risk(self, moves: Floats, near: float = 0.01) -> float:
+        """A plan's risk index (8): the least k at which every certainty equivalent is at most zero.
 
-        def excess(log_risk: float) -> float:
-            return float(self.values(moves, np.exp(log_risk)).max() - TOLERANCE)
-
+        Each row is nearly linear in the aversion 1 / k, so a secant on every row finds the first to reach zero quickly.
+        """
         if self.worst.values(moves).max() <= TOLERANCE:
             return 0.0
-        if excess(np.log(MOST_RISK)) > 0:
+        before, earlier = self.mean.values(moves) - TOLERANCE, 0.0
+        if before.max() >= 0:
             return np.inf
-        if excess(np.log(LEAST_RISK)) <= 0:
-            return LEAST_RISK
-        return float(np.exp(brentq(excess, np.log(LEAST_RISK), np.log(MOST_RISK), xtol=1e-9)))
+        safe, unsafe, aversion = 1 / MOST_RISK, 1 / LEAST_RISK, 1 / near
+        for attempt in range(100):
+            excess = self.values(moves, 1 / aversion) - TOLERANCE
+            safe, unsafe = (aversion, unsafe) if excess.max() <= 0 else (safe, aversion)
+            slope = (excess - before) / (aversion - earlier)
+            rising = self.random & (slope > 0)
+            guess = aversion - (excess[rising] / slope[rising]).max(initial=-np.inf)
+            if unsafe < safe * (1 + 1e-6) or (aversion == safe and 0 <= guess - safe < 1e-6 * safe):
+                break
+            before, earlier, aversion = excess, aversion, guess * (1 - 1e-7)
+            if attempt > 12 or not safe < aversion < unsafe:
+                aversion = np.sqrt(safe * unsafe)
+        return float(1 / safe) if safe > 1 / MOST_RISK else np.inf
 
     def _adjusted_weight(self, risk: float) -> Floats:
         """Proposition 5, with its sign corrected, for gamma-distributed individual output."""
         varies = self._spread > 0
+        if not varies.any():
+            return self._weight
         spread = np.where(varies, self._spread, 1)
         return np.where(varies, -risk / spread * np.log1p(np.abs(self._weight) * spread / risk), self._weight)
 
     def _amounts(self, moves: Floats) -> Floats:
-        return np.maximum((self._unit_slopes @ moves[..., None])[..., 0] + self._unit_offset, 0)
+        return np.maximum((moves[:, None] @ self._unit_slopes)[:, 0] + self._unit_offset, 0)
 
     def _reach(self, moves: Floats, risk: float) -> Floats:
         """[period, cohort, 1] k d, kept off zero: an empty cohort's term is zero whatever divides it."""
@@ -166,7 +180,7 @@ class Rows:
         return risk * sizes.T[..., None]
 
     def _linear(self, weight: Floats) -> Linear:
-        slopes = self._unpacked(weight[..., None] * self._unit_slopes)
+        slopes = self._unpacked(weight[:, None] * self._unit_slopes)
         return Linear(slopes, self._total(weight * self._unit_offset) + self.offset)
 
     def _total(self, terms: Floats) -> Floats:
@@ -174,14 +188,13 @@ class Rows:
 
     def _unpacked(self, slopes: Floats) -> Floats:
         full = np.zeros((self.count, *self.cohorts.cap.shape))
-        full[self._row, self._cohort] = slopes
+        full[self._row, self._cohort] = slopes.transpose(0, 2, 1)
         return full
 
 
 def _relay(exponent: Floats, retention: Floats) -> tuple[Floats, Floats]:
     """The relay function (13) and its derivative, without overflow and exactly at retentions of 0 and 1."""
-    rising = np.where((retention > 0) & (retention < 1), exponent > 0, retention == 1)
-    other = np.where(rising, 1 - retention, retention)
+    rising = (retention == 1) | ((exponent > 0) & (retention > 0))
+    other = np.abs(rising - retention)
     change = other * np.expm1(-np.abs(exponent))
-    share = (other + change) / (1 + change)
-    return np.log1p(change) + rising * exponent, np.where(rising, 1 - share, share)
+    return np.log1p(change) + rising * exponent, np.abs(rising - (other + change) / (1 + change))

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from models.base import Flags, Floats, SolverError
 from models.grades import targets as constraints
 from models.grades.cohorts import build_cohorts
-from models.grades.least_risk import GAP, least_risk
+from models.grades.least_risk import GAP, floor, least_risk
 from models.grades.linear import Easing, deterministic_moves, ease_least
 from models.grades.parameters import Parameters
 from models.grades.result import Conflict, Plan, Result
@@ -28,16 +28,16 @@ def solve(parameters: Parameters) -> Result:
     everything = np.ones(targets.count)
 
     on_average = ease_least(targets.mean, rules, targets.random * 1.0)
-    if on_average and on_average.ease <= TOLERANCE:
+    if on_average and on_average.ease <= TOLERANCE and not _surely_at_risk(targets, rules, on_average):
         at_worst = _certain(ease_least(targets.worst, rules, everything))
         if at_worst.ease <= TOLERANCE / 10:
             return Result("optimal", as_plan(steadiest(targets, rules, targets.worst, at_worst.moves)), 0.0, 0.0)
     if on_average is None or on_average.ease > -NO_ROOM:
         return _unreachable(parameters, targets, rules, on_average)
 
-    found = least_risk(targets, rules, on_average.moves)
-    moves = steadiest(targets, rules, partial(targets.expand, risk=found.risk * (1 + GAP)), found.moves)
-    risk = targets.risk(moves)
+    found = least_risk(targets, rules, on_average)
+    moves = steadiest(targets, rules, partial(targets.expand, risk=found.risk * (1 + GAP)), found.moves, found.centre)
+    risk = targets.risk(moves, found.risk)
     pressing = [row for row in np.argsort(-found.pressure) if found.pressure[row] > 0.01]
     return Result(
         status="optimal" if risk <= found.lower_bound * (1 + PROVEN) else "feasible",
@@ -54,6 +54,14 @@ def solve_deterministic(parameters: Parameters) -> Plan | None:
     targets, rules = _rows(parameters)
     moves = deterministic_moves(targets, rules)
     return None if moves is None else Plan.from_moves(parameters, targets.cohorts, moves)
+
+
+def _surely_at_risk(targets: Rows, rules: Rows, on_average: Easing) -> bool:
+    """Whether the prices at hand already rule out zero risk, which usually saves a linear programme."""
+    values = np.concatenate([targets.worst.values(on_average.moves), rules.mean.values(on_average.moves)])
+    slopes = np.concatenate([targets.worst.slopes, rules.mean.slopes])
+    prices = np.maximum(np.concatenate([on_average.target_prices, on_average.rule_prices]), 0)
+    return floor(targets.cohorts, on_average.moves, values, slopes, prices) > TOLERANCE
 
 
 def _rows(parameters: Parameters) -> tuple[Rows, Rows]:
