@@ -13,6 +13,7 @@ from models.estimation.productivity import estimate_productivity
 from models.estimation.retention import Retention, estimate_retention
 from models.estimation.time_in_grade import last_bucket
 from models.estimation.transitions import estimate_transitions
+from models.estimation.turnover import exits_by_date
 from models.estimation.wages import estimate_wages
 
 FROM_COHORTS: dict[str, Any] = {
@@ -77,3 +78,9 @@ def productivity(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
 def transitions(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Moves between grades and out of the organisation, with their counts."""
     return estimate_transitions(cohorts, workspace.settings.grade_names).assign(segment=ALL)
+
+
+@dg.asset(**FROM_COHORTS)
+def turnover(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+    """Each past period's exits against those expected, which shows how much turnover varies between periods."""
+    return exits_by_date(cohorts, _fit(cohorts, workspace.settings)).assign(segment=ALL)

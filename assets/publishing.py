@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from assets import estimates, records
+from assets import estimates, frontline, records
 from assets.plans import PLANS
 from assets.report import write_report
 from assets.resources import Workspace
@@ -10,7 +10,11 @@ from data.publishing import describe_run, export_tables, staged
 from data.warehouse import write_tables
 
 
-@dg.asset(key_prefix="output", group_name="reports", deps=[records.headcount, estimates.retention, *PLANS])
+@dg.asset(
+    key_prefix="output",
+    group_name="reports",
+    deps=[records.headcount, estimates.retention, frontline.learning_curve, *PLANS],
+)
 def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
     """plans.duckdb for analysts and report.html for planners, each renamed into place once whole."""
     project, settings = workspace.project, workspace.settings

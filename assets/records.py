@@ -5,6 +5,8 @@ import pandas as pd
 
 from assets.checks import none_of
 from assets.resources import Tables, Workspace
+from data.demand import load_demand
+from data.people import frontline
 from data.people import panel as panels
 from data.people.records import load_records
 
@@ -50,3 +52,22 @@ flows_add_up = none_of(
 def cohorts(workspace: Workspace) -> pd.DataFrame:
     """The panel counted by grade and time in grade. Estimators see this, never a person."""
     return panels.cohorts(workspace.db)
+
+
+@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"}, deps=[panel])
+def service(workspace: Workspace) -> pd.DataFrame:
+    """The frontline counted by grade and length of service."""
+    return frontline.by_service(workspace.db, frontline.frontline_grades(workspace.db, workspace.settings))
+
+
+@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"}, deps=[panel])
+def output_moves(workspace: Workspace) -> pd.DataFrame:
+    """The frontline counted by moves between bands of output."""
+    return frontline.by_output(workspace.db, frontline.frontline_grades(workspace.db, workspace.settings))
+
+
+@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"})
+def volumes(workspace: Workspace) -> Tables:
+    """The demand files, read, screened and totalled by day."""
+    daily, issues = load_demand(workspace.db, workspace.project.folder, workspace.settings)
+    return {"work.volumes": daily, "meta.data_issues": issues}

@@ -60,3 +60,7 @@ def capital(text: str) -> str:
 def target_name(target: str) -> str:
     kind, _, grade = target.partition(": ")
     return {"span": f"{grade} supervision", "dismissals": f"{grade} dismissals"}.get(kind, target) if grade else target
+
+
+def between(low: float, high: float) -> str:
+    return count(low) if whole(low) == whole(high) else f"{count(low)}\u2013{count(high)}"

@@ -79,7 +79,12 @@ def open_published(path: Path) -> Iterator[DuckDBPyConnection]:
 def describe_run(project: Project, settings: Settings, run_id: str) -> pd.DataFrame:
     """The run's row of `meta.runs`."""
     hashes = {}
-    for path in [project.settings_file, *find_files(project.folder, settings.people.files, "people")]:
+    inputs = (
+        path
+        for section, patterns in settings.input_files.items()
+        for path in find_files(project.folder, patterns, section)
+    )
+    for path in [project.settings_file, *inputs]:
         with path.open("rb") as file:
             hashes[display_name(project.folder, path)] = hashlib.file_digest(file, "sha256").hexdigest()
     row = {

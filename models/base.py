@@ -1,5 +1,6 @@
 """What every model shares: frozen parameters, array types and the error for a solver that is stuck."""
 
+from collections import Counter
 from typing import Annotated, Any, Literal, TypeAlias
 
 from numpy.typing import NDArray
@@ -36,6 +37,11 @@ def require_length(name: str, values: tuple[Any, ...], length: int, because: str
 
 def require_distinct(what: str, names: list[str]) -> None:
     """Refuse a name that is used twice."""
-    for position, name in enumerate(names):
-        if name in names[:position]:
+    for name, count in Counter(names).items():
+        if count > 1:
             raise ValueError(f'two {what} are named "{name}"; give each its own name')
+
+
+def as_list(given: Any) -> Any:
+    """Let one value stand for a list of one."""
+    return given if isinstance(given, list | tuple) else [given]

@@ -31,7 +31,7 @@ def result_lines(result: dict[str, Any], indent: str = "") -> Iterator[str]:
     """A model's result in outline. The bulky parts are left to --json."""
     for key, value in result.items():
         label = f"{indent}{key.replace('_', ' ')}:"
-        if value is None or value == []:
+        if value is None or (isinstance(value, list) and not value):
             continue
         if isinstance(value, dict):
             yield label

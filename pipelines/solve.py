@@ -9,7 +9,7 @@ from data.errors import InputError, suggestion
 from data.validation import validate
 from data.yaml_file import read_yaml
 
-MODELS = ["grades"]
+MODELS = ["grades", "hiring", "valuation", "bench", "technology"]
 
 
 def solve_file(path: Path) -> dict[str, Any]:

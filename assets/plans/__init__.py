@@ -4,12 +4,12 @@ import dagster as dg
 import pandas as pd
 
 from assets.checks import none_of
-from assets.plans import grades
+from assets.plans import grades, hiring, valuation
 from assets.plans.model import Model
 from assets.plans.running import run_model
 from assets.resources import Tables, Workspace, table
 
-MODELS = [grades.MODEL]
+MODELS = [grades.MODEL, hiring.MODEL, valuation.MODEL]
 
 
 def plan_asset(model: Model) -> dg.AssetsDefinition:

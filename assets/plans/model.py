@@ -7,12 +7,11 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from data.periods import add_periods
+from data.periods import DEFAULT_HORIZON, add_periods
 from data.settings import Settings
 from models.base import Status
 
 Value = TypeVar("Value")
-DEFAULT_HORIZON = {"year": 5, "quarter": 8, "month": 12}
 
 
 class Skipped(Exception):
@@ -48,6 +47,18 @@ class Case:
 
     def horizon(self, setting: int | None) -> int:
         return self.choose("horizon, periods", setting, DEFAULT_HORIZON[self.settings.period])
+
+    def demand(self) -> pd.DataFrame:
+        """The forecast, with a note of where it came from."""
+        forecast, given = self.tables["estimates.demand"], self.settings.demand
+        if given is None:
+            raise Skipped("There is no demand. Give demand.files or demand.values in cadre.yaml.")
+        if forecast.empty:
+            raise Skipped(
+                f"The demand files hold fewer than two whole {self.settings.period}s. Add more, or give demand.values."
+            )
+        self.assume("demand", forecast.method.iloc[0], "setting" if given.values else "estimated")
+        return forecast
 
     def require_exits(self) -> None:
         """Refuse to plan on records in which nobody can be seen to leave."""

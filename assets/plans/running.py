@@ -4,9 +4,11 @@ import time
 from collections import defaultdict
 
 import pandas as pd
+from pydantic import ValidationError
 
 from assets.plans.model import Case, Model, Skipped
 from assets.resources import Tables
+from data.errors import InputError
 from data.settings import ALL, BASE, Settings
 
 
@@ -15,6 +17,9 @@ def run_model(model: Model, settings: Settings, tables: Tables) -> Tables:
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
     try:
         job = model.prepare(case)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise InputError(f"cadre.yaml, plans.{model.name}: {problem['msg'].removeprefix('Value error, ')}.") from None
     except Skipped as reason:
         found = {"meta.models": pd.DataFrame([{"status": "skipped", "reason": str(reason)}])}
     else:

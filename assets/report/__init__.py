@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from assets import words
-from assets.report import grades
+from assets.report import grades, hiring, valuation
 from assets.report.assumptions import assumptions
 from assets.report.blocks import Part
 from assets.report.evidence import evidence
@@ -15,6 +15,8 @@ from data.settings import Settings
 
 SECTIONS: dict[str, tuple[str, Callable[[Source], Part]]] = {
     "grades": ("Hiring and promotion", grades.part),
+    "hiring": ("Frontline starters", hiring.part),
+    "valuation": ("The value of experience", valuation.part),
 }
 
 
@@ -29,7 +31,7 @@ def write_report(plans: Path, settings: Settings, path: Path) -> list[str]:
     }
     warnings = source.rows("meta.data_issues", action="warning").reason.tolist()
     for model, (topic, _) in SECTIONS.items():
-        if states[model].status == "failed" or (states[model].status == "skipped" and model == "grades"):
+        if states[model].status == "failed" or (states[model].status == "skipped" and getattr(settings.plans, model)):
             warnings.append(f"There is no plan for {topic.lower()}. {states[model].reason}")
     chapters = {
         "Risks": [block for part in parts.values() for block in part.risks],

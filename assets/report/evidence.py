@@ -5,13 +5,13 @@ import pandas as pd
 
 from assets import words
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
-from assets.report.charts import Chart
+from assets.report.charts import GREY, ORANGE, Chart
 from assets.report.source import Source
 from models.estimation.retention import THIN
 
 
 def evidence(source: Source) -> list[Block]:
-    return [*_retention(source), *_pay(source), *_output(source)]
+    return [*_retention(source), *_pay(source), *_output(source), *_demand(source)]
 
 
 def _retention(source: Source) -> list[Block]:
@@ -82,7 +82,33 @@ def _output(source: Source) -> list[Block]:
         f"Newcomers to a grade produce {words.percent(profile.iloc[0] / profile.max())} of what they do at their peak"
     )
     chart = Chart(f"{words.capital(source.period)}s in grade", percent=True).line(profile.index, profile)
-    return [
-        Heading("Output"),
-        Figures([chart.figure(title, "Output of one person, as a share of the grade's average.")]),
-    ]
+    figures = [chart.figure(title, "Output of one person, as a share of the grade's average.")]
+    if len(curve := source["estimates.learning_curve"]):
+        first, seen = curve.iloc[0], curve[curve.observed.notna()]
+        chart = Chart(f"{words.capital(source.period)}s since hire").points(
+            seen.service, seen.observed, "Observed", weights=seen.measured
+        )
+        chart.line(curve.service, curve.free, "Free profile").line(
+            curve.service, curve.hyperbolic, "Learning curve", ORANGE
+        )
+        title = f"The {'free profile' if first.chosen == 'free' else 'learning curve'} predicts held-out people better"
+        note = (
+            f"Units a {source.period}. Errors: {first.free_error:.4g} for the profile, {first.hyperbolic_error:.4g} "
+            "for the curve."
+        )
+        figures.append(chart.figure(title, note))
+    return [Heading("Output"), Figures(figures)]
+
+
+def _demand(source: Source) -> list[Block]:
+    past, ahead = source["hr.demand"], source["estimates.demand"]
+    if past.empty or ahead.empty:
+        return []
+    used, left_out = past[past.used], past[~past.used]
+    chart = Chart(from_zero=True).line(used.date, used.volume, "Recorded", GREY)
+    if len(left_out):
+        chart.points(left_out.date, left_out.volume, "Part-period, left out", ORANGE)
+    chart.band(ahead.date, ahead.lower, ahead.upper).line(ahead.date, ahead["mean"], "Forecast")
+    title = f"Demand next {source.period} should be about {words.amount(ahead['mean'].iloc[0])}"
+    note = f"Units a {source.period}, with the 90% interval. The forecast has {ahead.method.iloc[0]}."
+    return [Heading("Demand"), Figures([chart.figure(title, note)])]

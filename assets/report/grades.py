@@ -58,7 +58,10 @@ def _next_period(source: Source, first: pd.DataFrame) -> Block:
             "Promote into": words.count(row.promotions),
         }
         | ({"Dismiss": words.count(row.dismissals)} if total(first, "dismissals") else {})
-        | {f"In a {source.period}": words.count(row.people), "90% range": _range(row.people_low, row.people_high)}
+        | {
+            f"In a {source.period}": words.count(row.people),
+            "90% range": words.between(row.people_low, row.people_high),
+        }
         for row in first.itertuples()
     )
 
@@ -138,7 +141,7 @@ def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
             "Promote into": words.count(row.promotions),
             "Dismiss": words.count(row.dismissals),
         }
-        | {"People": words.count(row.people), "90% range": _range(row.people_low, row.people_high)}
+        | {"People": words.count(row.people), "90% range": words.between(row.people_low, row.people_high)}
         | ({"Payroll": words.amount(row.cost)} if plan.cost.any() else {})
         for row in plan.itertuples()
     )
@@ -158,7 +161,3 @@ def _grade(history: pd.DataFrame, plan: pd.DataFrame) -> Figure:
     chart = Chart(from_zero=True).line(history.date, history.people, "Records", GREY)
     chart.band(ahead.date, ahead.people_low, ahead.people_high).line(ahead.date, ahead.people, "Plan")
     return chart.figure(f"{today.grade} {verb} {words.count(end.people)}", "People in post, with the 90% range.")
-
-
-def _range(low: float, high: float) -> str:
-    return f"{words.count(low)}\u2013{words.count(high)}"

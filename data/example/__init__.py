@@ -3,7 +3,7 @@
 from importlib.resources import files
 from string import Template
 
-from data.example.firm import Firm, snapshots
+from data.example.firm import Firm, daily_cases, snapshots
 from data.project import Project
 
 MARK = "# The example firm. Every person and figure in it is synthetic."
@@ -16,7 +16,7 @@ def is_example(project: Project) -> bool:
 def write_example(project: Project, people: int = Firm.people, seed: int = 0) -> None:
     """Write the settings and inputs, refusing to overwrite anything."""
     firm = Firm(people=people)
-    tables = {"synthetic_people.csv": snapshots(firm, seed)}
+    tables = {"synthetic_people.csv": snapshots(firm, seed), "synthetic_cases.csv": daily_cases(firm, seed)}
     project.start(*tables)
     for name, frame in tables.items():
         frame.to_csv(project.folder / name, index=False)

@@ -15,6 +15,10 @@ people:
     salary: salary
     output: cases_closed
 
+demand:
+  files: [synthetic_cases.csv]
+  columns: {date: day, volume: cases_opened}
+
 plans:
   grades:
     horizon: 8
@@ -24,5 +28,13 @@ plans:
     span: {Team lead: 10, Manager: 7}
     max_promotion_share: 0.05
     min_time_in_grade: 4
+  hiring:
+    hire_cost: 4000
+    overtime: {share: 0.08, unit_cost: 24}  # a case
+    outsourcing_cost: 60  # a case
+  valuation:
+    hire_cost: [4000, 12000, 18000]  # with 0, 1 and 2 years of experience
+    train_cost: [3000, 5000]
+    exit_cost: 2500
 
 schedule: {cron: "0 6 * * 1", timezone: UTC}

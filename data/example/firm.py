@@ -31,6 +31,9 @@ class Firm:
     general_rise: float = 0.03  # a year
     factor: tuple[float, ...] = (600, 820, np.nan, np.nan)  # cases a quarter; managers' output is not recorded
     variation: float = 0.2
+    cases_a_head: float = 600  # demand a quarter, at the last date
+    season: tuple[float, ...] = (1.03, 0.98, 0.96, 1.03)  # by calendar quarter
+    demand_noise: float = 0.015  # standard deviation between quarters
 
     def hazard(self, grade: NDArray[np.int64], time: NDArray[np.int64]) -> NDArray[np.float64]:
         """People are likeliest to leave early on."""
@@ -92,3 +95,15 @@ def _snapshot(firm: Firm, staff: pd.DataFrame, day: date, ago: int, random: np.r
             "cases_closed": pd.array((np.array(firm.factor)[grade] * firm.profile(time) * luck).round(), "Int64"),
         }
     )
+
+
+def daily_cases(firm: Firm, seed: int) -> pd.DataFrame:
+    """Cases opened on each weekday of five years. The records start part-way through a quarter, as exports do."""
+    random = np.random.default_rng([seed, 1])
+    days = pd.bdate_range(add_periods(LAST_DATE, -61, "month"), LAST_DATE)
+    ago = (LAST_DATE.year - days.year) * 4 + 4 - days.quarter
+    luck = random.normal(1, firm.demand_noise, ago.max() + 1)[ago]
+    quarterly = (
+        firm.people * firm.cases_a_head / (1 + firm.growth) ** ago * np.array(firm.season)[days.quarter - 1] * luck
+    )
+    return pd.DataFrame({"day": days.date, "cases_opened": random.poisson(quarterly / 65.25)})

@@ -8,7 +8,9 @@ WITH neighbours AS (
         lag(step) OVER career AS seen_step,
         lag(date) OVER career AS seen_date,
         lag(grade) OVER career AS seen_grade,
-        CASE WHEN lead(step) OVER career = step + 1 THEN lead(grade) OVER career END AS next_grade
+        CASE WHEN lead(step) OVER career = step + 1 THEN lead(grade) OVER career END AS next_grade,
+        CASE WHEN lead(step) OVER career = step + 1 THEN lead(output) OVER career END AS next_output,
+        CASE WHEN first_value(step) OVER career > 0 THEN first_value(clock) OVER career END AS joined
     FROM private.people JOIN private.dates USING (date)
     WINDOW career AS (PARTITION BY person ORDER BY step)
 ), spells AS (
@@ -35,5 +37,7 @@ SELECT person, date, step, length, grade, next_grade, salary, output,
     starts AND step > 0 AND entry IS NOT NULL AS entered,
     spell.entry IS NULL AS censored,
     floor(clock - coalesce(spell.entry, spell.clock) + 1e-6)::INTEGER AS time_in_grade,
-    floor(spell.served)::INTEGER AS service_at_start
+    floor(spell.served)::INTEGER AS service_at_start,
+    floor(coalesce(served, clock - joined) + 1e-6)::INTEGER AS service,
+    next_output
 FROM timed;

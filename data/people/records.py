@@ -32,7 +32,7 @@ CHECKS = [
 def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> pd.DataFrame:
     """Fill `private.people` and return the issues found."""
     issues = Issues(db, "people")
-    wanted = {field: headers for field, headers in settings.people.columns if headers}
+    wanted = settings.people.columns.given()
     if not settings.grades:
         wanted.pop("grade", None)
     titles = {
@@ -56,7 +56,7 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> pd
             f"cadre.yaml, people.columns.date: the files hold {dates:,} snapshot dates. Is it the right column?"
         )
     db.execute("DROP TABLE typed; DROP TABLE ranked")
-    return db.execute("FROM issues ORDER BY ALL").df()
+    return issues.frame()
 
 
 def _rank_grades(db: DuckDBPyConnection, titles: dict[str, int]) -> None:

@@ -1,10 +1,11 @@
 """The list of what was set aside or assumed while reading, which becomes `meta.data_issues`."""
 
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
 
-SET_ASIDE, BLANKED, IGNORED, NOTE = "row set aside", "value set aside", "ignored", "note"
+SET_ASIDE, BLANKED, IGNORED, NOTE, WARNING = "row set aside", "value set aside", "ignored", "note", "warning"
 ALWAYS_TOLERATED = 2  # so that one slip does not stop a run on a small file
 
 
@@ -23,6 +24,9 @@ class Issues:
         self.db.execute(
             f"INSERT INTO issues SELECT files.name, found.row, {action}, {reason} FROM ({rows}) found JOIN files USING (file)"
         )
+
+    def frame(self) -> pd.DataFrame:
+        return self.db.execute("FROM issues ORDER BY ALL").df()
 
     def stop_if_many(self, rows: int, most: float) -> None:
         """Refuse input of which too much cannot be right: the rest is then unlikely to be right either."""

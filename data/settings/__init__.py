@@ -1,6 +1,6 @@
 """`cadre.yaml`: its schema, and loading it."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
@@ -12,7 +12,8 @@ from data.project import Project
 from data.reading.names import plain
 from data.settings.base import Names, Section
 from data.settings.grades import GradesPlan
-from data.settings.inputs import People
+from data.settings.inputs import Demand, Files, People
+from data.settings.staffing import HiringPlan, ValuationPlan
 from data.validation import validate
 from data.yaml_file import Document, read_yaml
 
@@ -24,10 +25,15 @@ BASE = "base"
 class Estimation(Section):
     loess_span: float | None = Field(default=None, gt=0, le=1)
     last_time_in_grade: int | None = Field(default=None, ge=1, le=400)
+    frontline: Names = ()  # the grades that meet demand
+    levels_from: Literal["output", "experience", "grades"] | None = None
+    levels: int | None = Field(default=None, ge=1, le=8)
 
 
 class Plans(Section):
     grades: GradesPlan = GradesPlan()
+    hiring: HiringPlan | None = None
+    valuation: ValuationPlan | None = None
 
 
 class Schedule(Section):
@@ -54,6 +60,7 @@ class Settings(Section):
         default={}, max_length=limits.GRADES
     )  # each grade's titles in the records, lowest first
     people: People
+    demand: Demand | None = None
     estimation: Estimation = Estimation()
     plans: Plans = Plans()
     schedule: Schedule = Schedule()
@@ -65,6 +72,11 @@ class Settings(Section):
     @property
     def periods_a_year(self) -> int:
         return 12 // MONTHS[self.period]
+
+    @property
+    def input_files(self) -> dict[str, tuple[str, ...]]:
+        """The patterns of every input that has files, by section."""
+        return {name: section.files for name, section in self if isinstance(section, Files) and section.files}
 
     @field_validator("grades", mode="before")
     @classmethod
@@ -110,7 +122,9 @@ def load_settings(project: Project) -> Settings:
 
 
 def _check_grade_names(settings: Settings, document: Document) -> None:
-    for place, name in settings.plans.grades.grades_named():
+    named = [(("plans", "grades", *place), name) for place, name in settings.plans.grades.grades_named()]
+    for place, name in [*named, *((("estimation", "frontline"), name) for name in settings.estimation.frontline)]:
         if name not in settings.grade_names:
-            where = document.where(("plans", "grades", *place))
-            raise InputError(f'{where}: "{name}" is not one of the grades. {suggestion(name, settings.grade_names)}')
+            raise InputError(
+                f'{document.where(place)}: "{name}" is not one of the grades. {suggestion(name, settings.grade_names)}'
+            )

@@ -16,6 +16,8 @@ def one_or_many(value: Any) -> Any:
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(one_or_many)]
+Amounts = Annotated[tuple[Amount, ...], BeforeValidator(one_or_many), Field(max_length=240)]
+Horizon = Annotated[int, Field(ge=1, le=36)]
 
 
 class Section(BaseModel):
@@ -29,6 +31,10 @@ class Section(BaseModel):
         if not isinstance(given, dict):
             return {} if given is None else given
         return {key: value for key, value in given.items() if value is not None or key not in cls.model_fields}
+
+    def given(self) -> dict[str, Any]:
+        """The keys that have a value."""
+        return {key: value for key, value in self if value}
 
     def source(self, key: str) -> str:
         """Whether a value was given or left at its default, as `meta.parameters` says it."""

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
-from data.settings.base import Amount, Count, Names, Positive, Rate, Section, Share, one_or_many
+from data.settings.base import Amount, Count, Horizon, Names, Positive, Rate, Section, Share, one_or_many
 
 Goals = Annotated[tuple[Positive, ...], BeforeValidator(one_or_many)]  # the last value holds for later periods
 
@@ -35,7 +35,7 @@ class Measure(Section):
 
 
 class GradesPlan(Section):
-    horizon: int | None = Field(default=None, ge=1, le=36)
+    horizon: Horizon | None = None
     growth: Growth = Growth()
     targets: Targets = Targets()
     weights: dict[str, Positive] = {}

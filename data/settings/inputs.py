@@ -1,11 +1,11 @@
 """Settings that say where the input files are and how to read them."""
 
 import codecs
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
-from data.settings.base import Names, Section, Share
+from data.settings.base import Amounts, Names, Rate, Section, Share
 
 
 class Files(Section):
@@ -50,3 +50,28 @@ class PeopleColumns(Section):
 class People(Files):
     shape: Literal["snapshots"]
     columns: PeopleColumns
+
+
+class DemandColumns(Section):
+    date: Names = Field(min_length=1)
+    volume: Names = ()  # without it, each row counts one
+
+
+class Demand(Files):
+    """Past volumes to forecast from, or demand given directly."""
+
+    files: Names = ()
+    columns: DemandColumns | None = None
+    values: Amounts = ()  # for the coming periods; the last one goes on, changing by `growth`
+    growth: Rate = 0
+    variation: Share = 0
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if bool(self.files) == bool(self.values):
+            raise ValueError("give either files, to forecast from, or values")
+        if self.files and not self.columns:
+            raise ValueError("files need columns, such as {date: day, volume: calls}")
+        if self.files and (self.growth or self.variation):
+            raise ValueError("growth and variation go with values; with files the forecast supplies them")
+        return self

@@ -5,6 +5,7 @@ variance of the fit and its degrees of freedom exactly.
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from models.base import Floats
 
@@ -42,7 +43,7 @@ def best_span(x: Floats, values: Floats, weights: Floats, unit_variance: float) 
     return min(SPANS, key=score)
 
 
-def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
+def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
     """Division that allows for empty cells."""
-    top, bottom = np.broadcast_arrays(top, bottom)
+    top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
     return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom > 0)

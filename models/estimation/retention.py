@@ -45,12 +45,15 @@ class Retention:
     placements: list[Placement]
 
     def expected(self, cohorts: pd.DataFrame, values: Floats) -> Floats:
-        """[cohort] a quantity that depends on time in grade; its posterior mean for censored cohorts."""
-        result = values[np.minimum(cohorts.time_in_grade.to_numpy(int), len(values) - 1)]
+        """[cohort] a quantity given by [time in grade] or [grade, time in grade]; for the censored, its posterior mean."""
+        values = np.broadcast_to(values, self.people.shape)
+        result = values[
+            cohorts.grade.to_numpy(int), np.minimum(cohorts.time_in_grade.to_numpy(int), values.shape[1] - 1)
+        ]
         for grade, how in enumerate(self.placements):
             rows = (cohorts.censored & (cohorts.grade == grade)).to_numpy()
             if rows.any():
-                result[rows] = how.average(cohorts[rows], values, self.curves.hazard[grade])
+                result[rows] = how.average(cohorts[rows], values[grade], self.curves.hazard[grade])
         return result
 
     def table(self, names: list[str]) -> pd.DataFrame:

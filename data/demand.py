@@ -1,0 +1,27 @@
+"""Reading volumes of demand, at any granularity, into totals by day."""
+
+from pathlib import Path
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from data.reading.columns import Field
+from data.reading.issues import Issues
+from data.reading.table import Check, read_table
+from data.settings import Settings
+
+CHECKS = [Check("volume < 0", "the volume is negative")]
+
+
+def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Daily totals and the issues found; both empty where there are no demand files."""
+    demand, issues = settings.demand, Issues(db, "demand")
+    if not demand or not demand.columns:
+        return pd.DataFrame(), issues.frame()
+    fields = {"date": Field("date", required=True), "volume": Field("count", required=True)}
+    read_table(db, folder, demand, demand.columns.given(), fields, issues, CHECKS)
+    daily = db.execute("""
+        SELECT 'all' AS segment, date, sum(coalesce(volume, 1)) AS volume
+        FROM typed WHERE problem IS NULL GROUP BY ALL ORDER BY ALL
+    """).df()
+    return daily, issues.frame()

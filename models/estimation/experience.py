@@ -1,0 +1,64 @@
+"""The frontline's retention, wage and output by years of experience."""
+
+import numpy as np
+import pandas as pd
+
+from models.base import Floats
+from models.estimation.learning import frontline_at_risk
+from models.estimation.learning_curve import LONGEST_YEARS
+from models.estimation.loess import best_span, ratio, smoother
+from models.estimation.retention import smooth_hazard
+
+FEWEST = 10  # person-years that the last, open-ended year must rest on
+WAGE_SPREAD = 0.15  # a typical spread of pay at one length of service, which only guides how much to smooth
+
+
+def estimate_experience(
+    service: pd.DataFrame, curve: pd.DataFrame, grade_output: Floats | None, periods_a_year: int
+) -> pd.DataFrame:
+    """Without a learning curve, output comes from `grade_output[grade]` and the mix of grades at each length of service."""
+    rows = service[service.service.notna()]
+    if rows.empty:
+        return pd.DataFrame()
+    years = (rows.service // periods_a_year).to_numpy(int)
+    remaining = np.cumsum(np.bincount(years, rows.periods)[::-1])[::-1] / periods_a_year
+    last = min(max(int((remaining >= FEWEST).sum()) - 1, 0), LONGEST_YEARS - 1)
+    seen = rows.followed + rows.today
+    rows = rows.assign(
+        seen=seen, stated=seen * (np.nan if grade_output is None else grade_output[rows.grade.to_numpy(int)])
+    )
+    sums = (
+        rows.groupby(np.minimum(years, last))
+        .sum(numeric_only=True)
+        .reindex(range(last + 1), fill_value=0)
+        .astype(float)
+    )
+    exposed, x = frontline_at_risk(sums), np.sqrt(np.arange(last + 1))
+
+    def smoothed(total: pd.Series, count: pd.Series) -> Floats:
+        means, weights = ratio(total, count), count.to_numpy()
+        if not weights.any():
+            return np.full(len(x), np.nan)
+        return (
+            smoother(x, weights, best_span(x, means, weights, (WAGE_SPREAD * total.sum() / weights.sum()) ** 2)) @ means
+        )
+
+    if len(curve):
+        year = np.minimum(curve.service // periods_a_year, last)
+        weights = np.where(year < last, 1, curve.measured + 1e-9)
+        output = (curve[curve.chosen.iloc[0]] * weights).groupby(year).sum() / pd.Series(weights).groupby(year).sum()
+        output = output.reindex(range(last + 1)).ffill().to_numpy()
+    else:
+        output = np.full(len(x), np.nan) if grade_output is None else np.maximum(smoothed(sums.stated, sums.seen), 0)
+    people = sums.today.to_numpy().copy()
+    people[-1] += service.today[service.service.isna()].sum()
+    return pd.DataFrame(
+        {
+            "years": range(last + 1),
+            "people": people,
+            "at_risk": exposed / periods_a_year,
+            "retention": (1 - smooth_hazard(exposed[None], sums.exits.to_numpy()[None]).hazard[0]) ** periods_a_year,
+            "wage": np.maximum(smoothed(sums.pay, sums.paid), 0),
+            "output": output * periods_a_year,
+        }
+    )

@@ -1,0 +1,122 @@
+"""The frontline's levels of learning, with each level's capacity and its chances of learning and of leaving."""
+
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from sklearn.cluster import KMeans
+
+from models.base import Floats, Ints
+from models.estimation.loess import ratio
+
+Levels: TypeAlias = tuple[pd.DataFrame, list[str]]  # counts with `level` and `learners` columns, and each level's name
+DEFAULT_LEVELS, MOST_LEVELS = 3, 5
+TENURE_BANDS = (1, 3, 6, 10, 15, 20, 25)  # years at which a band ends
+MOST_BACKSLIDING = 0.25  # moves down a level for each move up, beyond which clusters of output are only noise
+PRIOR_EXITS = 2.0
+
+
+def from_output(moves: pd.DataFrame, count: int | None, *, insist: bool = False) -> Levels | None:
+    """Clusters of recorded output: the most that people climb through without often slipping back."""
+    known = moves[moves.band.notna()]
+    bands = known.groupby("band")[["measured", "output"]].sum()
+    found = None
+    for clusters in [count] if count else range(2, MOST_LEVELS + 1):
+        if clusters > len(bands):
+            break
+        level_of = pd.Series(
+            _cluster((bands.output / bands.measured).to_numpy(), bands.measured.to_numpy(), clusters), bands.index
+        )
+        level = known.band.map(level_of)
+        change = (known.next_band.map(level_of) - level).astype(float)
+        up, down = known.followed * (change > 0), known.followed * (change < 0)
+        if down.sum() < MOST_BACKSLIDING * up.sum() or (insist and not found):
+            # The model knows no way down, so each move down cancels a move up across the same step.
+            learners = (
+                (up.groupby(level).sum() - down.groupby(level - 1).sum())
+                .clip(lower=0)
+                .reindex(range(clusters))
+                .fillna(0)
+            )
+            rows = known.assign(level=level).groupby("level", as_index=False).sum(numeric_only=True)
+            rows["today"] = _shared_out(rows.today.to_numpy(float), moves.today.sum())
+            found = rows.assign(learners=learners.to_numpy()), [f"Level {n + 1}" for n in range(clusters)]
+    return found
+
+
+def from_experience(
+    service: pd.DataFrame, curve: pd.DataFrame, count: int | None, period: str, periods_a_year: int
+) -> Levels:
+    """Bands of service: clusters of the learning curve where there is one, else fixed bands of years."""
+    longest, count = int(service.service.fillna(0).max()), count or DEFAULT_LEVELS
+    if len(curve):
+        climbing = np.maximum.accumulate(curve[curve.chosen.iloc[0]].to_numpy())
+        labels = _cluster(climbing, curve.measured.to_numpy() + 1e-9, min(count, len(np.unique(climbing.round(6)))))
+        starts = np.flatnonzero(np.diff(labels, prepend=-1))
+    else:
+        starts = np.array([0, *(periods_a_year * years for years in TENURE_BANDS[: count - 1])])
+    starts = starts[starts <= longest]
+    # Unknown service means in post before the records began, so at least as long as anyone whose service is known.
+    level = np.searchsorted(starts, service.service.fillna(longest).to_numpy(int), side="right") - 1
+    stayed = np.maximum(service.periods - service.exits * (1 + ratio(service.periods, service.followed)) / 2, 0)
+    rows = service.assign(
+        level=level, learners=stayed * np.isin(service.service.fillna(-2).to_numpy(int) + 1, starts[1:])
+    )
+    ends = [*starts[1:], None]
+    return rows, [_band_name(int(start), end, period, periods_a_year) for start, end in zip(starts, ends, strict=True)]
+
+
+def from_grades(service: pd.DataFrame, names: list[str]) -> Levels:
+    level, grades = pd.factorize(service.grade, sort=True)
+    return service.assign(level=level, learners=service.promoted), [names[grade] for grade in grades]
+
+
+def level_table(levels: Levels, method: str, periods_a_year: int) -> pd.DataFrame:
+    """Each level's figures. Turnover at a thin level leans on the whole frontline's, and unknown pay is its average."""
+    rows, names = levels
+    columns = ["today", "followed", "periods", "exits", "paid", "pay", "measured", "output", "learners"]
+    sums = rows.groupby("level")[columns].sum().reindex(range(len(names)), fill_value=0).astype(float)
+    exposed = frontline_at_risk(sums)
+    overall = sums.exits.sum() / max(exposed.sum(), 1e-9)
+    learning = np.minimum(ratio(sums.learners, exposed - sums.exits), 1)
+    learning[-1] = 0
+    return pd.DataFrame(
+        {
+            "level": range(len(names)),
+            "name": names,
+            "method": method,
+            "people": sums.today.to_numpy(),
+            "at_risk": exposed,
+            "capacity": ratio(sums.output, sums.measured, np.nan),
+            "wage": ratio(sums.pay, sums.paid, float(ratio(sums.pay.sum(), sums.paid.sum(), np.nan))) / periods_a_year,
+            "turnover": np.minimum(
+                (sums.exits.to_numpy() + PRIOR_EXITS) / (exposed + PRIOR_EXITS / max(overall, 1e-9)), 1
+            ),
+            "learning": learning,
+        }
+    )
+
+
+def frontline_at_risk(sums: pd.DataFrame) -> Floats:
+    """The actuarial exposure of `exposure.at_risk`, from sums over dates."""
+    return np.asarray(sums.periods + sums.exits * (1 - ratio(sums.periods, sums.followed)) / 2, float)
+
+
+def _cluster(values: Floats, weights: Floats, count: int) -> Ints:
+    """k-means on a line, with the clusters numbered from the lowest."""
+    model = KMeans(count, n_init=10, random_state=0).fit(values[:, None], sample_weight=weights)
+    return np.argsort(np.argsort(model.cluster_centers_[:, 0]))[model.labels_]
+
+
+def _shared_out(known: Floats, total: int) -> Floats:
+    """Whole people in the known proportions, for when some have no output recorded today."""
+    shares = known if known.any() else np.ones(len(known))
+    return np.diff(np.round(shares.cumsum() / shares.sum() * total), prepend=0)
+
+
+def _band_name(start: int, end: int | None, period: str, periods_a_year: int) -> str:
+    if start % periods_a_year == 0 and (end or 0) % periods_a_year == 0:
+        start, end, period = start // periods_a_year, end and end // periods_a_year, "year"
+    if end is None:
+        return f"After {start} {period}{'s' * (start != 1)}" if start else "Everyone"
+    return f"{period.capitalize()} {end}" if end == start + 1 else f"{period.capitalize()}s {start + 1} to {end}"

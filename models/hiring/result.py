@@ -1,0 +1,59 @@
+"""What the solver returns."""
+
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from models.base import Json, Status
+from models.hiring.policies import Policy
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Money a period; for a discounted or finite horizon, the level amount of the same present value."""
+
+    hiring: float
+    wages: float
+    overtime: float
+    outsourcing: float
+    error: float = 0  # standard error of the total, where it was simulated
+
+    @property
+    def total(self) -> float:
+        return float(self.hiring + self.wages + self.overtime + self.outsourcing)
+
+
+@dataclass(frozen=True)
+class Result:
+    method: str  # myopic, periodic, exact or lp_margin
+    policy: Policy
+    margin: float | None
+    costs: Costs
+    lower_bound: float
+    lp_costs: Costs
+    headcount_costs: Costs
+    outlook: pd.DataFrame  # the coming periods, from today's staff
+
+    @property
+    def gap(self) -> float:
+        return max(1 - self.lower_bound / self.costs.total, 0.0) if self.costs.total else 0.0
+
+    @property
+    def status(self) -> Status:
+        return "optimal" if self.method != "lp_margin" and self.gap < 1e-3 else "feasible"
+
+    def as_json(self) -> Json:
+        return {
+            "status": self.status,
+            "method": self.method,
+            "hire_now": int(self.outlook.hires.iloc[0]),
+            "hires": self.outlook.hires.tolist(),
+            "cost": self.costs.total,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "margin": self.margin,
+            "lp_cost": self.lp_costs.total,
+            "headcount_cost": self.headcount_costs.total,
+            "costs": asdict(self.costs),
+            "lp_costs": asdict(self.lp_costs),
+        }
