@@ -5,10 +5,12 @@ import pandas as pd
 
 from assets.checks import none_of
 from assets.resources import Tables, Workspace
+from data.catalogue import load_catalogue
 from data.demand import load_demand
 from data.people import frontline
 from data.people import panel as panels
 from data.people.records import load_records
+from data.projects import load_projects
 
 
 def _rows(workspace: Workspace, name: str) -> dict[str, int]:
@@ -71,3 +73,23 @@ def volumes(workspace: Workspace) -> Tables:
     """The demand files, read, screened and totalled by day."""
     daily, issues = load_demand(workspace.db, workspace.project.folder, workspace.settings)
     return {"work.volumes": daily, "meta.data_issues": issues}
+
+
+@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"}, deps=[people])
+def skills(workspace: Workspace) -> pd.DataFrame:
+    """Today's people counted by their skills."""
+    return frontline.by_skills(workspace.db)
+
+
+@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"})
+def projects(workspace: Workspace) -> Tables:
+    """The project files, read and screened."""
+    starts, issues = load_projects(workspace.db, workspace.project.folder, workspace.settings)
+    return {"work.projects": starts, "meta.data_issues": issues}
+
+
+@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"})
+def catalogue(workspace: Workspace) -> Tables:
+    """The catalogue of tools and courses, read and screened."""
+    items, issues = load_catalogue(workspace.db, workspace.project.folder, workspace.settings)
+    return {"work.catalogue": items, "meta.data_issues": issues}

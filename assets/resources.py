@@ -40,6 +40,11 @@ class Workspace(dg.ConfigurableResource):
     def db(self) -> DuckDBPyConnection:
         return self._db
 
+    def read(self, name: str) -> pd.DataFrame:
+        if not is_current(self.db, name):
+            raise dg.Failure(f"{name} has not been built yet. Materialise the assets upstream first.")
+        return load_table(self.db, name)
+
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
         self._settings = load_settings(self.project)
@@ -66,10 +71,7 @@ class TableStore(dg.IOManager):
             context.add_output_metadata(_describe(own, frames[own]))
 
     def load_input(self, context: dg.InputContext) -> pd.DataFrame:
-        name = ".".join(context.asset_key.path)
-        if not is_current(self.workspace.db, name):
-            raise dg.Failure(f"{name} has not been built yet. Materialise the assets upstream first.")
-        return load_table(self.workspace.db, name)
+        return self.workspace.read(".".join(context.asset_key.path))
 
 
 @dg.io_manager(required_resource_keys={"workspace"})

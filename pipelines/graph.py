@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from assets import demand, estimates, frontline, plans, publishing, records
+from assets import capability, demand, estimates, frontline, plans, publishing, records
 from assets.resources import Workspace, table_store
 from data.errors import InputError
 from data.project import Project
@@ -27,7 +27,7 @@ def build_definitions(project: Project) -> dg.Definitions:
         raise InputError(
             f'cadre.yaml, schedule.cron: "{schedule.cron}" is not a cron expression. Give five fields, as in "0 6 * * 1".'
         ) from None
-    modules = [records, estimates, frontline, demand, publishing]
+    modules = [records, estimates, frontline, demand, capability, publishing]
     return dg.Definitions(
         assets=[*dg.load_assets_from_modules(modules)],
         asset_checks=[*dg.load_asset_checks_from_modules([*modules, plans])],

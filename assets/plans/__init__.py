@@ -1,28 +1,28 @@
 """Plans: one asset for each model."""
 
 import dagster as dg
-import pandas as pd
 
 from assets.checks import none_of
-from assets.plans import grades, hiring, valuation
+from assets.plans import bench, grades, hiring, technology, valuation
 from assets.plans.model import Model
 from assets.plans.running import run_model
-from assets.resources import Tables, Workspace, table
+from assets.resources import Tables, Workspace
+from data.tables import TABLES
 
-MODELS = [grades.MODEL, hiring.MODEL, valuation.MODEL]
+MODELS = [grades.MODEL, hiring.MODEL, valuation.MODEL, bench.MODEL, technology.MODEL]
 
 
 def plan_asset(model: Model) -> dg.AssetsDefinition:
-    names = {name.replace(".", "_"): name for name in model.inputs}
+    """The asset takes its inputs from the warehouse by name, as one upstream asset may write several of them."""
 
     @dg.asset(
         key=["plans", model.name],
         description=model.description,
         group_name="plans",
-        ins={argument: table(name) for argument, name in names.items()},
+        deps=[dg.AssetKey(key) for key in sorted({tuple(TABLES[name].asset.split(".")) for name in model.inputs})],
     )
-    def plan(workspace: Workspace, **inputs: pd.DataFrame) -> Tables:
-        return run_model(model, workspace.settings, {names[argument]: frame for argument, frame in inputs.items()})
+    def plan(workspace: Workspace) -> Tables:
+        return run_model(model, workspace.settings, {name: workspace.read(name) for name in model.inputs})
 
     return plan
 

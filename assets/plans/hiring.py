@@ -61,8 +61,7 @@ def prepare(case: Case) -> Job:
         "overtime": overtime,
         "outsourcing_cost": case.assume("cost of a unit outsourced or unmet", plan.outsourcing_cost, "setting"),
         "shifts": plan.shifts and plan.shifts.model_dump(),
-        "discount": (1 + case.assume("discount rate, a year", plan.discount_rate, plan.source("discount_rate")))
-        ** (-1 / yearly),
+        "discount": case.discount(plan, yearly),
         "turnover_shock": case.assume(
             "spread of turnover between periods, share",
             min(shock_spread(case.tables["estimates.turnover"]), 1),

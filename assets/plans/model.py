@@ -48,6 +48,12 @@ class Case:
     def horizon(self, setting: int | None) -> int:
         return self.choose("horizon, periods", setting, DEFAULT_HORIZON[self.settings.period])
 
+    def discount(self, plan: Any, steps_a_year: int) -> float:
+        """The factor for one step, from a plan's yearly rate."""
+        return (1 + self.assume("discount rate, a year", plan.discount_rate, plan.source("discount_rate"))) ** (
+            -1 / steps_a_year
+        )
+
     def demand(self) -> pd.DataFrame:
         """The forecast, with a note of where it came from."""
         forecast, given = self.tables["estimates.demand"], self.settings.demand

@@ -36,8 +36,7 @@ def prepare(case: Case) -> Job:
     steps, size = 1 if by_years else settings.periods_a_year, len(names)
     horizon = case.choose("horizon, years" if by_years else "horizon, periods", plan.horizon, DEFAULT_YEARS * steps)
     job |= {
-        "discount": (1 + case.assume("discount rate, a year", plan.discount_rate, plan.source("discount_rate")))
-        ** (-1 / steps),
+        "discount": case.discount(plan, steps),
         "hire_cost": [*case.assume("cost of a hire, by level", plan.hire_cost, "setting"), *[None] * size][:size],
         "exit_cost": extended(case.choose("cost of an exit, by level", plan.exit_cost or None, (0.0,)), size).tolist(),
         "train_cost": [*plan.train_cost, *[None] * size][: size - 1],

@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from assets import words
-from assets.report import grades, hiring, valuation
+from assets.report import bench, grades, hiring, technology, valuation
 from assets.report.assumptions import assumptions
 from assets.report.blocks import Part
 from assets.report.evidence import evidence
@@ -17,6 +17,8 @@ SECTIONS: dict[str, tuple[str, Callable[[Source], Part]]] = {
     "grades": ("Hiring and promotion", grades.part),
     "hiring": ("Frontline starters", hiring.part),
     "valuation": ("The value of experience", valuation.part),
+    "bench": ("The bench", bench.part),
+    "technology": ("Tools and skills", technology.part),
 }
 
 

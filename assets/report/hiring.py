@@ -23,7 +23,10 @@ def part(source: Source) -> Part:
         f"({words.amount(first.cost_low)} to {words.amount(first.cost_high)}, nine times in ten)."
     )
     return Part(
-        now + (later if len(coming) else "") + ".", [Text(cost)], detail=_detail(source, plan), evidence=_levels(source)
+        now + (later if len(coming) else "") + ".",
+        [Text(f"{cost} Starters are sized to demand, and count among the hires of the plan by grade.")],
+        detail=_detail(source, plan),
+        evidence=_levels(source),
     )
 
 

@@ -1,9 +1,8 @@
 """Writing the synthetic example firm into a planning folder."""
 
 from importlib.resources import files
-from string import Template
 
-from data.example.firm import Firm, daily_cases, snapshots
+from data.example.firm import Firm, catalogue, daily_cases, projects, snapshots
 from data.project import Project
 
 MARK = "# The example firm. Every person and figure in it is synthetic."
@@ -16,9 +15,14 @@ def is_example(project: Project) -> bool:
 def write_example(project: Project, people: int = Firm.people, seed: int = 0) -> None:
     """Write the settings and inputs, refusing to overwrite anything."""
     firm = Firm(people=people)
-    tables = {"synthetic_people.csv": snapshots(firm, seed), "synthetic_cases.csv": daily_cases(firm, seed)}
+    tables = {
+        "synthetic_people.csv": snapshots(firm, seed),
+        "synthetic_cases.csv": daily_cases(firm, seed),
+        "synthetic_projects.csv": projects(firm, seed),
+        "synthetic_catalogue.csv": catalogue(firm),
+    }
     project.start(*tables)
     for name, frame in tables.items():
         frame.to_csv(project.folder / name, index=False)
-    template = Template(files(__name__).joinpath("cadre.yaml").read_text(encoding="utf-8"))
-    project.settings_file.write_text(f"{MARK}\n{template.substitute()}", encoding="utf-8")
+    settings = files(__name__).joinpath("cadre.yaml").read_text(encoding="utf-8")
+    project.settings_file.write_text(f"{MARK}\n{settings}", encoding="utf-8")

@@ -14,10 +14,18 @@ people:
     hired: hire_date
     salary: salary
     output: cases_closed
+    skills: skills
 
 demand:
   files: [synthetic_cases.csv]
   columns: {date: day, volume: cases_opened}
+
+projects:
+  files: [synthetic_projects.csv]
+  columns: {start: start, team_size: team_size}
+
+technology:
+  files: [synthetic_catalogue.csv]
 
 plans:
   grades:
@@ -36,5 +44,15 @@ plans:
     hire_cost: [4000, 12000, 18000]  # with 0, 1 and 2 years of experience
     train_cost: [3000, 5000]
     exit_cost: 2500
+  bench:
+    train_rate: 12  # people a quarter
+    recruit_rate: 40
+    lost_cost: 16000  # for each place in a project turned down
+  technology:
+    horizon: 6
+    service_level: 0.9
+    hire_cost: 4000
+    exit_cost: 25000
+    skills: {workflow: {hire_cost: 3000}, analytics: {hire_cost: 14000, wage: 500}}
 
 schedule: {cron: "0 6 * * 1", timezone: UTC}

@@ -11,6 +11,7 @@ from data.periods import add_periods
 
 GRADES = ("Associate", "Specialist", "Team lead", "Manager")
 DEPARTMENTS = {"Claims": 0.45, "Customer service": 0.35, "Underwriting": 0.17, "Fraud": 0.03}
+SKILL_SETS = ("legacy", "workflow", "legacy; workflow", "workflow; analytics")
 LAST_DATE = date(2025, 12, 31)
 RUN_IN = 80  # quarters before the records begin, so that the first snapshot holds people of unknown time in grade
 
@@ -34,6 +35,9 @@ class Firm:
     cases_a_head: float = 600  # demand a quarter, at the last date
     season: tuple[float, ...] = (1.03, 0.98, 0.96, 1.03)  # by calendar quarter
     demand_noise: float = 0.015  # standard deviation between quarters
+    skill_sets: tuple[float, ...] = (0.42, 0.4, 0.1, 0.08)  # shares of the frontline, in the order of SKILL_SETS
+    projects_a_quarter: float = 6
+    team_size: float = 5  # on average; negative binomial with two successes
 
     def hazard(self, grade: NDArray[np.int64], time: NDArray[np.int64]) -> NDArray[np.float64]:
         """People are likeliest to leave early on."""
@@ -75,6 +79,7 @@ def _hires(firm: Firm, count: int, before: int, day: date, random: np.random.Gen
             "time": np.zeros(count, int),
             "hired": np.datetime64(day) - random.integers(0, 89, count),
             "department": random.choice(list(DEPARTMENTS), count, p=list(DEPARTMENTS.values())),
+            "skills": random.choice(SKILL_SETS, count, p=firm.skill_sets),
             "premium": random.normal(1, 0.03, count),
         }
     )
@@ -93,6 +98,7 @@ def _snapshot(firm: Firm, staff: pd.DataFrame, day: date, ago: int, random: np.r
             "hire_date": staff.hired,
             "salary": (pay / (1 + firm.general_rise) ** (ago // 4)).round().astype(int),
             "cases_closed": pd.array((np.array(firm.factor)[grade] * firm.profile(time) * luck).round(), "Int64"),
+            "skills": staff.skills.where(grade < 2),
         }
     )
 
@@ -107,3 +113,24 @@ def daily_cases(firm: Firm, seed: int) -> pd.DataFrame:
         firm.people * firm.cases_a_head / (1 + firm.growth) ** ago * np.array(firm.season)[days.quarter - 1] * luck
     )
     return pd.DataFrame({"day": days.date, "cases_opened": random.poisson(quarterly / 65.25)})
+
+
+def projects(firm: Firm, seed: int, quarters: int = 20) -> pd.DataFrame:
+    """Projects that arrive at random, each wanting a team at once."""
+    random, first = np.random.default_rng([seed, 2]), add_periods(LAST_DATE, -quarters, "quarter")
+    count = random.poisson(firm.projects_a_quarter * quarters)
+    starts = np.datetime64(first) + np.sort(random.integers(1, (LAST_DATE - first).days + 1, count))
+    return pd.DataFrame({"start": starts, "team_size": 2 + random.negative_binomial(2, 2 / firm.team_size, count)})
+
+
+def catalogue(firm: Firm) -> pd.DataFrame:
+    """Three generations of case-handling tool, and the courses for them. Capacities and upkeep are for a quarter."""
+    rows = [
+        ("tool", "Legacy desk", "legacy", 1500, 660, 250, 100, round(0.42 * firm.people), None),
+        ("tool", "Workflow suite", "workflow", 4000, 720, 400, 100, round(0.45 * firm.people), None),
+        ("tool", "Assisted triage", "workflow; analytics", 7000, 810, 900, 100, 0, None),
+        ("course", "Workflow basics", "workflow", 1800, None, None, None, None, 0),
+        ("course", "Analytics", "analytics", 2500, None, None, None, None, 1),
+    ]
+    columns = ["kind", "name", "skills", "cost", "capacity", "upkeep", "discard_cost", "owned", "periods"]
+    return pd.DataFrame(rows, columns=columns).convert_dtypes()

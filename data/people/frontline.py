@@ -53,3 +53,11 @@ def by_output(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
         """,
         {"frontline": frontline},
     ).df()
+
+
+def by_skills(db: DuckDBPyConnection) -> pd.DataFrame:
+    """Today's people by their skills as the records write them."""
+    return db.execute("""
+        SELECT 'all' AS segment, skills, count(*) AS people, count(salary) AS paid, coalesce(sum(salary), 0) AS pay
+        FROM private.people WHERE date = (SELECT max(date) FROM private.people) AND skills IS NOT NULL GROUP BY ALL ORDER BY ALL
+    """).df()

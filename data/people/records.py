@@ -21,6 +21,7 @@ FIELDS = {
     "grade": Field("text", required=True),
     "salary": Field("money"),
     "output": Field("number"),
+    "skills": Field("text"),
 }
 CHECKS = [
     Check('"left" < hired', "the exit is before the hire"),
@@ -47,7 +48,8 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> pd
         FROM typed LEFT JOIN grade_ranks USING (grade)
         WHERE problem IS NULL AND coalesce(hired <= date, true) AND coalesce("left" >= date, true);
         CREATE OR REPLACE TABLE private.people AS
-        SELECT person, date, coalesce(rank, 0) AS grade, hired, nullif(salary, 0) AS salary, output FROM ranked WHERE place = 1
+        SELECT person, date, coalesce(rank, 0) AS grade, hired, nullif(salary, 0) AS salary, output, skills_labels.label AS skills
+        FROM ranked LEFT JOIN skills_labels ON code = skills WHERE place = 1
     """)
     issues.add("FROM ranked WHERE place > 1", f"'{IGNORED}'", "'the person has another row on this date'")
     [(dates,)] = db.execute("SELECT count(DISTINCT date) FROM private.people").fetchall()

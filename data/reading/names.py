@@ -1,5 +1,6 @@
 """Comparing headers and values the way a person would."""
 
+import re
 import unicodedata
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\x1a"))
@@ -19,3 +20,8 @@ def plain(text: str) -> str:
 def header_key(text: str) -> str:
     """A header as it is compared, so that "Hire Date" is hire_date."""
     return "".join(filter(str.isalnum, plain(text))) or plain(text)
+
+
+def split_list(text: str) -> list[str]:
+    """The items of a cell such as "Python; SQL"."""
+    return list(filter(None, map(tidy, re.split(r"[;,|]", text))))

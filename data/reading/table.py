@@ -45,11 +45,13 @@ def read_table(
     sources = load_text(db, folder, settings, wanted, fields, issues, words)
     dates = {field: fields[field] for field in wanted if fields[field].kind.endswith("date")}
     typed = date_columns(db, dates, sources, settings, issues)
-    for field in wanted:
-        if fields[field].kind in ("identifier", "text"):
+    for field, spec in fields.items():
+        if field not in wanted:
+            db.execute(f"CREATE OR REPLACE TEMP TABLE {field}_labels (code INTEGER, key VARCHAR, label VARCHAR)")
+        elif spec.kind in ("identifier", "text"):
             typed[field] = label_column(db, field)
         elif field not in dates:
-            typed[field] = number_column(db, field, fields[field], sources, settings, issues)
+            typed[field] = number_column(db, field, spec, sources, settings, issues)
     db.execute(f"CREATE OR REPLACE TEMP TABLE typed AS {_screened(typed, wanted, fields, checks)}")
     _record_problems(db, wanted, fields, issues)
     db.execute("DROP TABLE raw")

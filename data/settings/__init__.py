@@ -11,8 +11,9 @@ from data.periods import MONTHS, Period
 from data.project import Project
 from data.reading.names import plain
 from data.settings.base import Names, Section
+from data.settings.capability import BenchPlan, TechnologyPlan
 from data.settings.grades import GradesPlan
-from data.settings.inputs import Demand, Files, People
+from data.settings.inputs import Catalogue, Demand, Files, People, Projects
 from data.settings.staffing import HiringPlan, ValuationPlan
 from data.validation import validate
 from data.yaml_file import Document, read_yaml
@@ -34,6 +35,8 @@ class Plans(Section):
     grades: GradesPlan = GradesPlan()
     hiring: HiringPlan | None = None
     valuation: ValuationPlan | None = None
+    bench: BenchPlan | None = None
+    technology: TechnologyPlan | None = None
 
 
 class Schedule(Section):
@@ -61,6 +64,8 @@ class Settings(Section):
     )  # each grade's titles in the records, lowest first
     people: People
     demand: Demand | None = None
+    projects: Projects | None = None
+    technology: Catalogue | None = None
     estimation: Estimation = Estimation()
     plans: Plans = Plans()
     schedule: Schedule = Schedule()

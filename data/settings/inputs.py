@@ -1,6 +1,7 @@
 """Settings that say where the input files are and how to read them."""
 
 import codecs
+from datetime import date
 from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -45,6 +46,7 @@ class PeopleColumns(Section):
     grade: Names = ()
     salary: Names = ()
     output: Names = ()
+    skills: Names = ()
 
 
 class People(Files):
@@ -75,3 +77,32 @@ class Demand(Files):
         if self.files and (self.growth or self.variation):
             raise ValueError("growth and variation go with values; with files the forecast supplies them")
         return self
+
+
+class ProjectColumns(Section):
+    start: Names = Field(min_length=1)
+    team_size: Names = Field(min_length=1)
+
+
+class Projects(Files):
+    columns: ProjectColumns
+    since: date | None = None
+    until: date | None = None
+
+
+class CatalogueColumns(Section):
+    """Each is found under its own name unless another header is given."""
+
+    kind: Names = ("kind",)
+    name: Names = ("name",)
+    skills: Names = ("skills",)
+    cost: Names = ("cost",)
+    capacity: Names = ("capacity",)
+    upkeep: Names = ("upkeep",)
+    discard_cost: Names = ("discard_cost",)
+    owned: Names = ("owned",)
+    periods: Names = ("periods",)
+
+
+class Catalogue(Files):
+    columns: CatalogueColumns = CatalogueColumns()

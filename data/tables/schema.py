@@ -16,6 +16,11 @@ class Table:
     meaning: str
     columns: tuple[Column, ...]
     shared_by: str | None = None  # where several assets write the table, the column that says whose a row is
+    written_with: str | None = None  # the table whose asset writes this one too
+
+    @property
+    def asset(self) -> str:
+        return self.written_with or self.name
 
     @property
     def published(self) -> bool:
@@ -26,8 +31,10 @@ class Table:
         return [column.name for column in self.columns]
 
 
-def table(name: str, meaning: str, *columns: Column, shared_by: str | None = None) -> Table:
-    return Table(name, meaning, columns, shared_by)
+def table(
+    name: str, meaning: str, *columns: Column, shared_by: str | None = None, written_with: str | None = None
+) -> Table:
+    return Table(name, meaning, columns, shared_by, written_with)
 
 
 def text(name: str, meaning: str) -> Column:

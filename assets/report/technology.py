@@ -1,0 +1,77 @@
+"""The technology plan in the report."""
+
+from typing import Any
+
+import pandas as pd
+
+from assets import words
+from assets.report.blocks import Block, Figures, Fold, Heading, Part, Text, grid
+from assets.report.charts import Chart
+from assets.report.source import Source
+
+KINDS = ["purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismissals", "assignments"]
+PEOPLE = {"hire": "hire", "train": "cross-train", "dismiss": "release"}
+
+
+def part(source: Source) -> Part:
+    actions, periods = source["plans.technology"].query("approach == 'integrated'"), source["plans.technology_periods"]
+    first, summary = actions[actions.date == periods.date.min()], source.summary("technology")
+    steps = [
+        f"{row.action} {words.count(row.count)} of {row.tool}"
+        for row in first[first.action.isin(["buy", "discard"])].itertuples()
+    ]
+    steps += [
+        f"{verb} {words.people(total)}"
+        for action, verb in PEOPLE.items()
+        if (total := first["count"][first.action == action].sum())
+    ]
+    decision = f"{words.capital(words.joined(steps))} now." if steps else "Keep today's tools and people for now."
+    text = f"The plan costs {words.amount(summary.integrated_cost)} over {periods.date.nunique()} {source.period}s, discounted"
+    if "hierarchical_cost" in summary:
+        text += (
+            f", which is {words.amount(summary.hierarchical_cost - summary.integrated_cost)} less than choosing the "
+            "tools first"
+        )
+    return Part(decision, [Text(f"{text}. It allows for no resignations.")], detail=_detail(source, actions, periods))
+
+
+def _detail(source: Source, actions: pd.DataFrame, periods: pd.DataFrame) -> list[Block]:
+    figures = []
+    running = actions[actions.action == "assign"].pivot_table("count", "date", "tool", "sum", fill_value=0)
+    if len(running):
+        title = f"By {words.month(running.index[-1])} most people run {running.iloc[-1].idxmax()}"
+        figures.append(Chart().bars(running.index, dict(running.items())).figure(title, "People running each tool."))
+    discounted = periods[KINDS].mul(periods.discount_factor, axis=0).groupby(periods.approach, sort=False).sum()
+    totals = discounted.sum(axis=1)
+    if len(extra := (totals / max(totals["integrated"], 1e-9) - 1).drop("integrated")):
+        chart = Chart(percent=True).rows([words.capital(name) for name in extra.index], {"": extra})
+        title = f"Planning tools and people together saves up to {words.percent(1 - 1 / (1 + extra.max()), 1)}"
+        note = "Extra cost of pairing each tool with one operator (joint), or of choosing tools first (hierarchical)."
+        figures.append(chart.figure(title, note, (0, max(0.01, 1.1 * extra.max()))))
+    used = periods.groupby("approach", sort=False)[["assigned", "tools", "people"]].sum()
+    lines = {words.capital(kind): discounted[kind].map(words.amount) for kind in KINDS} | {
+        "In all": totals.map(words.amount)
+    }
+    lines |= {f"Use of {what}": (used.assigned / used[what]).map(words.percent) for what in ("tools", "people")}
+    costs = (
+        {"Discounted": label} | {words.capital(name): cell for name, cell in cells.items()}
+        for label, cells in lines.items()
+    )
+    steps = (
+        {"Period to": words.month(row.date), "Action": _describe(row), "How many": words.count(row.count)}
+        for row in actions.itertuples()
+    )
+    return [
+        Heading("Tools and skills"),
+        Figures(figures),
+        Fold("Cost and utilisation under each approach", [grid(costs)]),
+        Fold("Every purchase, discard, hire, course, dismissal and assignment", [grid(steps, labels=2)]),
+    ]
+
+
+def _describe(row: Any) -> str:
+    if row.action == "train":
+        return f"Teach {row.skill} to people with {row.worker}"
+    if row.action == "assign":
+        return f"Run {row.tool} with people with {row.worker}"
+    return f"{words.capital(row.action)} {row.tool or f'people with {row.worker}'}"

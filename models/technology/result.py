@@ -1,0 +1,61 @@
+"""Plans as lists of actions, and what the solver returns."""
+
+from dataclasses import asdict, dataclass
+from typing import Literal
+
+import pandas as pd
+
+from models.base import Json, Status
+
+COSTS = ["purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismissals", "assignments"]
+
+
+@dataclass(frozen=True)
+class Action:
+    period: int  # from 1
+    action: Literal["buy", "discard", "hire", "train", "dismiss", "assign"]
+    count: int
+    tool: str | None = None
+    worker: str | None = None  # for a course, the type before it
+    skill: str | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    actions: list[Action]
+    periods: pd.DataFrame  # each period's cash by kind, capacity and utilisation, from the replay
+    cost: float  # discounted
+
+    def as_json(self) -> Json:
+        periods = self.periods
+        return {
+            "cost": self.cost,
+            "costs": {kind: float(periods[kind] @ periods.discount_factor) for kind in COSTS},
+            "tool_utilisation": float(periods.assigned.sum() / max(periods.tools.sum(), 1)),
+            "worker_utilisation": float(periods.assigned.sum() / max(periods.people.sum(), 1)),
+            "plan": [
+                {key: value for key, value in asdict(action).items() if value is not None} for action in self.actions
+            ],
+        }
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    plans: dict[str, Plan]  # integrated, joint and hierarchical; the last two only if found in time
+    lower_bound: float
+
+    @property
+    def gap(self) -> float:
+        cost = self.plans["integrated"].cost
+        return max(1 - self.lower_bound / cost, 0.0) if cost else 0.0
+
+    def as_json(self) -> Json:
+        plans = {name: plan.as_json() for name, plan in self.plans.items()}
+        plans["integrated"] |= {"lower_bound": self.lower_bound, "gap": self.gap}
+        best = self.plans["integrated"].cost
+        return {
+            "status": self.status,
+            **plans,
+            "saving": {name: plan.cost - best for name, plan in self.plans.items() if name != "integrated"},
+        }
