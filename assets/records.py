@@ -10,6 +10,7 @@ from data.demand import load_demand
 from data.people import frontline
 from data.people import panel as panels
 from data.people.records import load_records
+from data.people.suspicions import CHECKS, suspicions
 from data.projects import load_projects
 
 
@@ -21,7 +22,7 @@ def _rows(workspace: Workspace, name: str) -> dict[str, int]:
 @dg.asset(key_prefix="private", group_name="records", kinds={"duckdb"})
 def people(workspace: Workspace) -> dg.Output[Tables]:
     """The people files, read and screened: one row for each person on each date."""
-    issues = load_records(workspace.db, workspace.project.folder, workspace.settings)
+    issues = load_records(workspace.db, workspace.project.folder, workspace.settings).issues
     return dg.Output(
         {"meta.data_issues": issues}, metadata=_rows(workspace, "private.people") | {"issues": len(issues)}
     )
@@ -31,29 +32,40 @@ def people(workspace: Workspace) -> dg.Output[Tables]:
 def panel(workspace: Workspace) -> dg.MaterializeResult:
     """Each person on each date, with time in grade and whether they were hired, are promoted or leave."""
     panels.build_panel(workspace.db, workspace.settings)
-    return dg.MaterializeResult(metadata=_rows(workspace, "private.panel"))
+    return dg.MaterializeResult(metadata=_rows(workspace, "private.people"))
 
 
 @dg.asset(key_prefix="hr", group_name="records", kinds={"duckdb"}, deps=[panel])
-def headcount(workspace: Workspace) -> pd.DataFrame:
-    """People in post, hires, promotions and exits, by date and grade."""
-    return panels.headcount(workspace.db, workspace.settings)
+def headcount(workspace: Workspace) -> Tables:
+    """People in post, hires, promotions and exits, by date and grade, and any signs that the records are suspect."""
+    counts = panels.headcount(workspace.db, workspace.settings)
+    return {"hr.headcount": counts, "meta.data_issues": suspicions(workspace.db, counts, workspace.settings)}
 
 
+SUSPECT_DATA = [
+    none_of(
+        headcount,
+        name,
+        description,
+        f"SELECT reason FROM meta.data_issues WHERE failed_check = '{name}'",
+        blocking=False,
+    )
+    for name, description in CHECKS.items()
+]
 flows_add_up = none_of(
     headcount,
     "flows_add_up",
     "Each grade's headcount is the one before, plus those who came, less those who went.",
     """SELECT segment, date, grade FROM hr.headcount
     QUALIFY people <> lag(people) OVER (PARTITION BY segment, grade ORDER BY date)
-        + hires + promotions + demotions - exits - moves_out""",
+        + hires + promotions + demotions + transfers_in - exits - moves_out - transfers_out""",
 )
 
 
 @dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"}, deps=[panel])
 def cohorts(workspace: Workspace) -> pd.DataFrame:
     """The panel counted by grade and time in grade. Estimators see this, never a person."""
-    return panels.cohorts(workspace.db)
+    return panels.cohorts(workspace.db, workspace.settings)
 
 
 @dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"}, deps=[panel])

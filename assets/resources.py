@@ -15,7 +15,7 @@ from pydantic import PrivateAttr
 from data.project import Project
 from data.settings import Settings, load_settings
 from data.tables import TABLES
-from data.warehouse import is_current, load_table, write_tables
+from data.warehouse import is_current, load_table, prepare, write_tables
 
 Tables: TypeAlias = dict[str, pd.DataFrame]
 PREVIEW_ROWS = 10
@@ -51,7 +51,7 @@ class Workspace(dg.ConfigurableResource):
         warehouse = DuckDBResource(database=str(self.project.warehouse))
         with FileLock(self.project.private / "run.lock"), warehouse.get_connection() as db, closing(db):
             self._db = db
-            self._db.execute("SET enable_progress_bar = false")
+            prepare(db, self.project)
             yield self
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
-from data.reading.columns import Field
+from data.reading.columns import Field, Request
 from data.reading.issues import SET_ASIDE, Issues
 from data.reading.names import plain, split_list
 from data.reading.table import Check, read_table
@@ -34,9 +34,11 @@ def load_catalogue(db: DuckDBPyConnection, folder: Path, settings: Settings) -> 
     catalogue, issues = settings.technology, Issues(db, "technology")
     if not catalogue:
         return pd.DataFrame(), issues.frame()
-    read_table(
-        db, folder, catalogue.model_copy(update={"max_bad_share": 1}), catalogue.columns.given(), FIELDS, issues, CHECKS
+    unstated = (
+        frozenset(name for name, spec in FIELDS.items() if not spec.required) - catalogue.columns.model_fields_set
     )
+    lenient = catalogue.model_copy(update={"max_bad_share": 1})
+    read_table(db, Request(folder, lenient, catalogue.columns.given(), FIELDS, optional=unstated), issues, CHECKS)
     found = issues.frame()
     for issue in found[found.action == SET_ASIDE].itertuples():
         raise InputError(f"{issue.file}, row {issue.row}: {issue.reason}. Correct the row.")

@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from data.reading.columns import Field
+from data.reading.columns import Field, Request
 from data.reading.issues import Issues
 from data.reading.table import Check, read_table
 from data.settings import Settings
 
-CHECKS = [Check("volume < 0", "the volume is negative")]
+CHECKS = [Check("volume < 0 OR volume > 1e18", "the volume is negative or absurdly large")]
 
 
 def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -19,9 +19,9 @@ def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tup
     if not demand or not demand.columns:
         return pd.DataFrame(), issues.frame()
     fields = {"date": Field("date", required=True), "volume": Field("count", required=True)}
-    read_table(db, folder, demand, demand.columns.given(), fields, issues, CHECKS)
+    read_table(db, Request(folder, demand, demand.columns.given(), fields), issues, CHECKS)
     daily = db.execute("""
-        SELECT 'all' AS segment, date, sum(coalesce(volume, 1)) AS volume
+        SELECT 'all' AS segment, date, sum(coalesce(volume, 1)::DECIMAL(38, 6))::DOUBLE AS volume
         FROM typed WHERE problem IS NULL GROUP BY ALL ORDER BY ALL
     """).df()
     return daily, issues.frame()

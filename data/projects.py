@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from data.reading.columns import Field
+from data.reading.columns import Field, Request
 from data.reading.issues import Issues
 from data.reading.table import Check, read_table
 from data.settings import Settings
@@ -23,7 +23,7 @@ def load_projects(db: DuckDBPyConnection, folder: Path, settings: Settings) -> t
     projects, issues = settings.projects, Issues(db, "projects")
     if not projects:
         return pd.DataFrame(), issues.frame()
-    read_table(db, folder, projects, projects.columns.given(), FIELDS, issues, CHECKS)
+    read_table(db, Request(folder, projects, projects.columns.given(), FIELDS), issues, CHECKS)
     starts = db.execute(
         """SELECT 'all' AS segment, start, team_size FROM typed
         WHERE problem IS NULL AND coalesce(start >= ?::DATE, true) AND coalesce(start <= ?::DATE, true) ORDER BY ALL""",

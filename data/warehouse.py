@@ -1,13 +1,25 @@
 """Writing defined tables to DuckDB and reading them back."""
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from data.project import Project
 from data.reading.sheets import quoted
 from data.tables import TABLES
+
+
+def prepare(db: DuckDBPyConnection, project: Project) -> None:
+    """Keep whatever spills to disk, which may be person-level rows, in the private folder."""
+    scratch = project.private / "scratch"
+    scratch.mkdir(exist_ok=True)
+    db.execute(
+        f"SET temp_directory = {quoted(scratch / f'spill-{os.getpid()}')}; SET VARIABLE scratch = {quoted(scratch)}"
+    )
+    db.execute("SET enable_progress_bar = false")
 
 
 def create_table(db: DuckDBPyConnection, name: str, at: str | None = None) -> None:

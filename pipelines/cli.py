@@ -38,17 +38,43 @@ def demo(
 @app.command()
 def init(
     folder: Folder,
+    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help="With --from, your exports.")] = None,
+    from_files: Annotated[bool, typer.Option("--from", help="Guess the settings from the files that follow.")] = False,
     example: Annotated[bool, typer.Option("--example", help="Write the synthetic example firm.")] = False,
     people: Annotated[int, typer.Option(min=30, max=1_000_000, help="The example's size.")] = 1200,
     seed: Annotated[int, typer.Option(min=0, help="The example's random seed.")] = 0,
 ) -> None:
-    """Start a planning folder."""
-    from data.example import write_example
+    """Start a planning folder, from your own exports or with the example."""
+    project = Project(folder.resolve())
+    if from_files and files and not example:
+        from data.onboarding import start_from
 
-    if not example:
-        raise InputError("Say what to start from: --example.")
-    write_example(Project(folder.resolve()), people, seed)
-    print(f"Wrote the synthetic example firm to {folder}. Next: cadre run {folder}")
+        print(
+            *start_from(project, files),
+            f"\nWrote {folder / 'cadre.yaml'}. Read it over, then: cadre check {folder}",
+            sep="\n",
+        )
+    elif example and not (files or from_files):
+        from data.example import write_example
+
+        write_example(project, people, seed)
+        print(f"Wrote the synthetic example firm to {folder}. Next: cadre run {folder}")
+    else:
+        raise InputError("Say what to start from: either --from FILE... or --example.")
+
+
+@app.command()
+def check(folder: Folder, as_json: AsJson = False) -> None:
+    """Show what Cadre makes of the inputs, without solving anything."""
+    from pipelines import check as checking
+    from pipelines.display import console
+
+    with console(stderr=True).status("Reading"):
+        checked = checking.check(Project(folder.resolve()))
+    if as_json:
+        print(json.dumps(checked.as_json()))
+    else:
+        checking.show(checked)
 
 
 @app.command()

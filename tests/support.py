@@ -45,7 +45,7 @@ class Loaded:
 
     def __init__(self, folder):
         self.settings, self.db = load_settings(Project(folder)), duckdb.connect()
-        self.issues = load_records(self.db, folder, self.settings)
+        self.issues = load_records(self.db, folder, self.settings).issues
         panel.build_panel(self.db, self.settings)
 
     def rows(self, sql):
@@ -57,7 +57,7 @@ class Loaded:
 
     @property
     def cohorts(self):
-        return panel.cohorts(self.db)
+        return panel.cohorts(self.db, self.settings)
 
 
 def check_reference_case(name):

@@ -11,7 +11,6 @@ from assets.productivity import extended, with_settings
 from data.periods import periods_between
 from models.base import Floats
 from models.estimation.retention import THIN
-from models.estimation.transitions import LEFT
 from models.grades import Parameters
 
 PAPER_PROMOTION_CAP = 0.5
@@ -42,7 +41,7 @@ def _people(case: Case, name: str, size: int) -> dict[str, Any]:
     """
     rows = case.tables["estimates.retention"].query("grade == @name").sort_values("time_in_grade")
     moves = case.tables["estimates.transitions"].query("from_grade == @name")
-    moved = float(moves.probability[~moves.to_grade.isin([name, LEFT])].sum())
+    moved = float(moves.probability[moves.to_grade.isin(case.settings.grade_names) & (moves.to_grade != name)].sum())
     weights = rows.at_risk + 1e-9
     leaving = float(np.average(1 - rows.smoothed, weights=weights))
     pooled = np.average(rows.pooled_share, weights=weights) > THIN

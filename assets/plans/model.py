@@ -73,7 +73,7 @@ class Case:
             raise Skipped(
                 "The records cover one date, so they show nobody leaving. Add an earlier export to people.files."
             )
-        if not headcount.exits.sum():
+        if headcount.exits.sum() <= headcount.returns.sum():
             raise Skipped(
                 "Nobody leaves in the records, and a plan built on 100% retention would be wrong. "
                 "Export the people who have left as well, and add them to people.files."

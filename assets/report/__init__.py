@@ -1,6 +1,7 @@
 """The report: one HTML file that needs no network."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -35,6 +36,10 @@ def write_report(plans: Path, settings: Settings, path: Path) -> list[str]:
     for model, (topic, _) in SECTIONS.items():
         if states[model].status == "failed" or (states[model].status == "skipped" and getattr(settings.plans, model)):
             warnings.append(f"There is no plan for {topic.lower()}. {states[model].reason}")
+    if source.tables["meta.data_issues"].failed_check.notna().any():
+        parts = {
+            topic: replace(part, decision=f"If the records are right: {part.decision}") for topic, part in parts.items()
+        }
     chapters = {
         "Risks": [block for part in parts.values() for block in part.risks],
         "The plans in full": [block for part in parts.values() for block in part.detail],

@@ -1,43 +1,78 @@
--- One row for each person on each date, with time in grade and what happens next.
--- `clock` counts periods from the first date; `months` is a day on a scale where every month is one long.
-CREATE OR REPLACE TEMP MACRO months(d) AS year(d) * 12 + month(d) + day(d) / day(last_day(d));
+-- The person-period panel. Sorting millions of rows is slow, so careers are worked out on runs: the stretches of
+-- consecutive dates over which nothing about a person's post changes. The panel is a view that joins the two.
+-- `clock` counts periods from the first date; `in_periods` is a day on a scale where every month is equally long.
+CREATE OR REPLACE TEMP MACRO in_periods(d) AS (year(d) * 12 + month(d) + day(d) / day(last_day(d))) / getvariable('period_months');
 
-CREATE OR REPLACE TABLE private.panel AS
-WITH neighbours AS (
-    SELECT people.*, step, clock, length, since, previous_date,
-        lag(step) OVER career AS seen_step,
-        lag(date) OVER career AS seen_date,
+CREATE OR REPLACE TABLE private.runs AS
+WITH posts AS NOT MATERIALIZED (
+    SELECT person, grade, segment, hired, in_grade_since, step FROM private.people JOIN private.dates USING (date)
+), grouped AS MATERIALIZED (
+    SELECT person, grade, segment, hired, in_grade_since, min(step) AS first, max(step) AS last, count(*) AS dates
+    FROM posts GROUP BY ALL
+), broken AS MATERIALIZED (
+    SELECT DISTINCT person FROM grouped WHERE dates <> last - first + 1
+), runs AS (
+    SELECT * EXCLUDE (dates) FROM grouped ANTI JOIN broken USING (person)
+    UNION ALL
+    SELECT person, grade, segment, hired, in_grade_since, min(step), max(step)
+    FROM (
+        SELECT *, step - row_number() OVER (PARTITION BY person, grade, segment, hired, in_grade_since ORDER BY step) AS island
+        FROM posts SEMI JOIN broken USING (person)
+    )
+    GROUP BY person, grade, segment, hired, in_grade_since, island
+), neighbours AS (
+    SELECT runs.* EXCLUDE (segment), segments.label AS segment, opening.clock, opening.since, opening.previous_date,
+        opening.position - in_periods(hired) AS served,
+        opening.position - in_periods(in_grade_since) AS in_grade,
+        lag(last) OVER career AS seen_step,
+        lag(closing.date) OVER career AS seen_date,
         lag(grade) OVER career AS seen_grade,
-        CASE WHEN lead(step) OVER career = step + 1 THEN lead(grade) OVER career END AS next_grade,
-        CASE WHEN lead(step) OVER career = step + 1 THEN lead(output) OVER career END AS next_output,
-        CASE WHEN first_value(step) OVER career > 0 THEN first_value(clock) OVER career END AS joined
-    FROM private.people JOIN private.dates USING (date)
-    WINDOW career AS (PARTITION BY person ORDER BY step)
-), spells AS (
+        lag(segments.label) OVER career AS seen_segment,
+        CASE WHEN lead(first) OVER career = last + 1 THEN lead(grade) OVER career END AS next_grade,
+        CASE WHEN lead(first) OVER career = last + 1 THEN lead(segments.label) OVER career END AS next_segment,
+        CASE WHEN first_value(first) OVER career > 0 THEN first_value(opening.clock) OVER career END AS appeared
+    FROM runs JOIN private.dates opening ON opening.step = first JOIN private.dates closing ON closing.step = last
+    JOIN private.segments ON segments.code IS NOT DISTINCT FROM runs.segment
+    WINDOW career AS (PARTITION BY person ORDER BY first)
+), entries AS (
     SELECT *,
-        (months(date) - months(hired)) / getvariable('period_months') AS served,
         seen_step IS NULL OR coalesce(hired > seen_date, false) AS new_to_us,
         new_to_us OR grade <> seen_grade AS starts,
         -- The clock reading at which the grade was entered, or NULL where the records cannot tell.
         CASE
+            WHEN in_grade IS NOT NULL THEN clock - in_grade
             WHEN new_to_us AND hired IS NOT NULL THEN
                 CASE WHEN grade = 0 OR served < 1 OR hired > previous_date THEN clock - served END
-            WHEN step > 0 THEN clock - greatest(since - 1, 0) / 2
+            WHEN first > 0 THEN clock - greatest(since - 1, 0) / 2
         END AS entry
     FROM neighbours
-), timed AS (
+), spells AS (
     SELECT *,
         last_value(CASE WHEN starts THEN {'entry': entry, 'clock': clock, 'served': served} END IGNORE NULLS)
-            OVER (PARTITION BY person ORDER BY step) AS spell
-    FROM spells
+            OVER (PARTITION BY person ORDER BY first) AS spell
+    FROM entries
 )
-SELECT person, date, step, length, grade, next_grade, salary, output,
-    CASE WHEN seen_step = step - 1 THEN seen_grade END AS previous_grade,
-    seen_step < step - 1 AS returned,
-    starts AND step > 0 AND entry IS NOT NULL AS entered,
+SELECT person, first, last, grade, segment, next_grade, next_segment,
+    CASE WHEN seen_step = first - 1 THEN seen_grade END AS previous_grade,
+    CASE WHEN seen_step = first - 1 THEN seen_segment END AS previous_segment,
+    coalesce(seen_step < first - 1, false) AS returned,
+    starts AND first > 0 AND entry IS NOT NULL AS entered,
     spell.entry IS NULL AS censored,
-    floor(clock - coalesce(spell.entry, spell.clock) + 1e-6)::INTEGER AS time_in_grade,
-    floor(spell.served)::INTEGER AS service_at_start,
-    floor(coalesce(served, clock - joined) + 1e-6)::INTEGER AS service,
-    next_output
-FROM timed;
+    coalesce(spell.entry, spell.clock) - 1e-6 AS grade_clock,
+    coalesce(clock - served, appeared) - 1e-6 AS service_clock,
+    floor(spell.served)::SMALLINT AS service_at_start
+FROM spells;
+
+CREATE OR REPLACE VIEW private.panel AS
+SELECT people.person, date, step, length, runs.grade, runs.segment, salary, fte, output, censored, service_at_start,
+    IF(step = last, next_grade, runs.grade) AS next_grade,
+    IF(step = last, next_segment, runs.segment) AS next_segment,
+    IF(step = first, previous_grade, runs.grade) AS previous_grade,
+    IF(step = first, previous_segment, runs.segment) AS previous_segment,
+    step = first AND returned AS returned,
+    step = first AND entered AS entered,
+    CASE WHEN step = last AND next_grade IS NULL AND length IS NOT NULL THEN coalesce(reason, 0) END AS exit_kind,
+    trunc(clock - grade_clock)::SMALLINT AS time_in_grade,
+    trunc(clock - service_clock)::SMALLINT AS service
+FROM private.people JOIN private.dates USING (date)
+JOIN private.runs ON runs.person = people.person AND step BETWEEN first AND last;

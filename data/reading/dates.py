@@ -162,3 +162,19 @@ def _day(year: int, month: int, day: int) -> date | None:
 def _span(year: int, first_month: int, last_month: int, at_end: bool) -> Reading:
     start = _day(year, first_month, 1)
     return Reading(month_end(year, last_month) if start and at_end else start)
+
+
+def date_in_name(name: str) -> str | None:
+    """The date that a file's name gives, as text for `read_date`."""
+    months = "|".join(f"{word[:3]}[a-z]*" for word in (names.split()[0] for names in _MONTH_NAMES))
+    year, text = r"(?:19|20)\d\d", re.sub(r"[_. ]+", "-", name.lower())
+    shapes = [
+        rf"{year}-\d\d?-\d\d?|\d\d?-\d\d?-{year}|{year}[01]\d[0-3]\d|\d\d?-?(?:{months})-?{year}",
+        rf"{year}-?q[1-4]|q[1-4]-?{year}|(?<![a-z])(?:{months})-?{year}|{year}-?(?:{months})|{year}-?[01]\d|[01]\d-{year}",
+        year,
+    ]
+    for shape in shapes:
+        for found in re.findall(rf"(?<!\d)(?:{shape})(?!\d)", text):
+            if read_date(found) != Reading():
+                return str(found)
+    return None

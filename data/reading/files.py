@@ -6,7 +6,9 @@ from pathlib import Path
 from data import limits
 from data.errors import InputError
 from data.reading.delimited import open_delimited
+from data.reading.parquet import open_parquet
 from data.reading.sheets import Hints, Sheet
+from data.reading.workbook import open_workbook
 
 
 def matching(folder: Path, pattern: str) -> list[Path]:
@@ -35,10 +37,19 @@ def display_name(folder: Path, path: Path) -> str:
     return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else str(path)
 
 
-def open_sheet(path: Path, name: str, hints: Hints, scratch: Path) -> Sheet:
+def open_sheet(path: Path, name: str, hints: Hints) -> Sheet:
+    """The first bytes say what a file is; its name may not."""
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise InputError(f"{name}: larger than the limit of {limits.FILE_BYTES // 2**30} GB. Split it by date.")
     try:
-        if path.stat().st_size > limits.FILE_BYTES:
-            raise InputError(f"{name}: larger than the limit of {limits.FILE_BYTES // 2**30} GB. Split it by date.")
-        return open_delimited(path, name, hints, scratch)
-    except PermissionError:
-        raise InputError(f"{name}: permission to read it is denied. Close it in other programs, or allow it.") from None
+        with path.open("rb") as file:
+            mark = file.read(4)
+    except OSError as error:
+        raise InputError(
+            f"{name}: cannot be read ({error.strerror}). Close it in other programs, or allow it."
+        ) from None
+    if mark == b"\xd0\xcf\x11\xe0":
+        raise InputError(
+            f"{name}: is an old or password-protected Excel file. Save it as xlsx or CSV, without a password."
+        )
+    return {b"PK\x03\x04": open_workbook, b"PAR1": open_parquet}.get(mark, open_delimited)(path, name, hints)

@@ -28,8 +28,9 @@ class Issues:
     def frame(self) -> pd.DataFrame:
         return self.db.execute("FROM issues ORDER BY ALL").df()
 
-    def stop_if_many(self, rows: int, most: float) -> None:
+    def stop_if_many(self, most: float) -> None:
         """Refuse input of which too much cannot be right: the rest is then unlikely to be right either."""
+        [(rows,)] = self.db.execute("SELECT count(*) FROM typed").fetchall()
         self.db.execute(
             "CREATE OR REPLACE TEMP VIEW bad_rows AS FROM issues WHERE action IN "
             f"('{SET_ASIDE}', '{BLANKED}') ORDER BY file, row"

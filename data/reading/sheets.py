@@ -1,7 +1,7 @@
 """A file's table as text: where its header is, and SQL that yields its rows."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -24,11 +24,23 @@ class Hints:
 
 
 @dataclass(frozen=True)
+class Direct:
+    """A way for DuckDB to read a regular file itself. It yields text columns c0, c1, ..., one row for each line."""
+
+    query: str
+    first_row: int
+    rows: int
+
+
+@dataclass(frozen=True)
 class Sheet:
     name: str
     headers: list[str]
-    query: str  # yields `row` (its number in the file), `flaw`, and text columns c0, c1, ...
+    # Given a scratch file, returns a query that yields `row` (its number in the file), `flaw`, and c0, c1, ...
+    carefully: Callable[[Path], str]
+    direct: Direct | None = None
     delimiter: str | None = None
+    numeric: frozenset[str] = frozenset()  # headers of columns that the file itself types as numbers
     notes: list[str] = field(default_factory=list)
 
 
@@ -67,7 +79,7 @@ def spool(rows: Iterable[tuple[int, list[str]]], headers: list[str], scratch: Pa
     with scratch.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
         for number, cells in rows:
-            if not any(map(str.strip, cells)) or (tidy(cells[0]) == headers[0] and list(map(tidy, cells)) == headers):
+            if not any(map(str.strip, cells)) or (cells[0].strip() == headers[0] and list(map(tidy, cells)) == headers):
                 continue
             flaw = ""
             if len(cells) > width and any(map(str.strip, cells[width:])):
@@ -86,5 +98,5 @@ def read_csv_sql(path: Path, columns: dict[str, str], delimiter: str, skip: int 
     return (
         f"read_csv({quoted_path(path)}, auto_detect = false, header = false, skip = {skip}, columns = {columns}, "
         f"""delim = {quoted(delimiter)}, quote = '"', escape = '"', strict_mode = true, hive_partitioning = false, """
-        f"max_line_size = {8 * limits.LINE_BYTES})"
+        "compression = 'none')"
     )

@@ -6,16 +6,14 @@ hold codes; `<field>_labels` gives their spelling.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing
-from data.reading.columns import Field, Source, load_text
+from data.reading.columns import Field, Request, Source, load_text
 from data.reading.issues import BLANKED, IGNORED, SET_ASIDE, Issues
 from data.reading.sheets import quoted
 from data.reading.values import Typed, date_columns, label_column, number_column
-from data.settings.inputs import Files
 
 TOTAL = r"(?i)\s*((grand |sub-? ?)?(totals?|totaal|totale|sum|summe|gesamt\w*)\b.*|.* total:?|end of report.*)\s*"
 SQL_TYPES = {"identifier": "INTEGER", "text": "INTEGER", "date": "DATE", "start date": "DATE"}
@@ -31,18 +29,10 @@ class Check:
     blanks: str | None = None
 
 
-def read_table(
-    db: DuckDBPyConnection,
-    folder: Path,
-    settings: Files,
-    wanted: Mapping[str, tuple[str, ...]],
-    fields: Mapping[str, Field],
-    issues: Issues,
-    checks: Sequence[Check] = (),
-    words: tuple[str, ...] = (),
-) -> list[Source]:
+def read_table(db: DuckDBPyConnection, request: Request, issues: Issues, checks: Sequence[Check] = ()) -> list[Source]:
     """Read, type and screen the rows. Fields that are not wanted come out NULL."""
-    sources = load_text(db, folder, settings, wanted, fields, issues, words)
+    settings, wanted, fields = request.settings, request.wanted, request.fields
+    sources = load_text(db, request, issues)
     dates = {field: fields[field] for field in wanted if fields[field].kind.endswith("date")}
     typed = date_columns(db, dates, sources, settings, issues)
     for field, spec in fields.items():
@@ -50,14 +40,15 @@ def read_table(
             db.execute(f"CREATE OR REPLACE TEMP TABLE {field}_labels (code INTEGER, key VARCHAR, label VARCHAR)")
         elif spec.kind in ("identifier", "text"):
             typed[field] = label_column(db, field)
+            if spec.kind == "identifier":
+                db.execute(f"DELETE FROM {field}_lookup WHERE regexp_full_match(text, {quoted(TOTAL)})")
         elif field not in dates:
             typed[field] = number_column(db, field, spec, sources, settings, issues)
     db.execute(f"CREATE OR REPLACE TEMP TABLE typed AS {_screened(typed, wanted, fields, checks)}")
     _record_problems(db, wanted, fields, issues)
-    db.execute("DROP TABLE raw")
-    [(rows, usable)] = db.execute("SELECT count(*), count(*) - count(problem) FROM typed").fetchall()
-    issues.stop_if_many(rows, settings.max_bad_share)
-    if not usable:
+    db.execute("DROP VIEW raw; DROP TABLE cells")
+    issues.stop_if_many(settings.max_bad_share)
+    if not db.execute("FROM typed WHERE problem IS NULL LIMIT 1").fetchall():
         raise InputError(f"{listing(source.name for source in sources)}: no rows under the header. Export them again.")
     return sources
 
@@ -103,6 +94,8 @@ def _record_problems(
     def joined(names: list[str]) -> str:
         return "trim(concat(" + ", ".join(f'raw."{name}"' for name in names) + "))"
 
+    if not db.execute("FROM typed WHERE problem IS NOT NULL OR slip IS NOT NULL LIMIT 1").fetchall():
+        return
     keys = [field for field in wanted if fields[field].kind in SQL_TYPES]
     labelled = " OR ".join(f"""regexp_full_match(coalesce(raw."{field}", ''), {quoted(TOTAL)})""" for field in keys)
     db.execute(f"""

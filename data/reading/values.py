@@ -16,6 +16,10 @@ from data.reading.numbers import bare_sql, blank_sql, decimal_marks, number_sql
 from data.settings.inputs import Files
 
 
+class AmbiguousDates(InputError):
+    """A column's dates do not say whether the day or the month comes first."""
+
+
 @dataclass(frozen=True)
 class Typed:
     """SQL over `raw` for one field."""
@@ -94,7 +98,9 @@ def number_column(
         GROUP BY file ORDER BY file
     """).fetchall()
     marks = {
-        file: settings.decimal or _decimal_mark(values, sources[file], field, spec, issues) for file, values in shapes
+        file: settings.decimal or _decimal_mark(values, sources[file], field, spec, issues)
+        for file, values in shapes
+        if field not in sources[file].numeric
     }
     with_comma = [file for file, mark in marks.items() if mark == ","]
     value = number_sql(column, ".")
@@ -162,7 +168,7 @@ def _ambiguous(
     problem = (
         f"every date reads both {' and '.join(orders)}" if orders else "some dates are day-first and some month-first"
     )
-    return InputError(
+    return AmbiguousDates(
         f"{where}: {problem} (row {row}: {text}).\nSet {issues.section}.date_format in cadre.yaml to {choices}."
     )
 

@@ -1,5 +1,6 @@
 """What every section of the settings shares."""
 
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -15,8 +16,13 @@ def one_or_many(value: Any) -> Any:
     return value if isinstance(value, list | tuple | dict) else [value]
 
 
+def _year_as_day(value: Any) -> Any:
+    return f"{value}-12-31" if str(value).isdecimal() else value
+
+
 Names = Annotated[tuple[str, ...], BeforeValidator(one_or_many)]
 Amounts = Annotated[tuple[Amount, ...], BeforeValidator(one_or_many), Field(max_length=240)]
+Day = Annotated[date, BeforeValidator(_year_as_day)]
 Horizon = Annotated[int, Field(ge=1, le=36)]
 
 

@@ -1,12 +1,11 @@
 """Settings that say where the input files are and how to read them."""
 
 import codecs
-from datetime import date
 from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from data.settings.base import Amounts, Names, Rate, Section, Share
+from data.settings.base import Amounts, Day, Names, Rate, Section, Share
 
 
 class Files(Section):
@@ -45,13 +44,33 @@ class PeopleColumns(Section):
     left: Names = ()
     grade: Names = ()
     salary: Names = ()
+    pay_basis: Names = ()
+    fte: Names = ()
+    segment: Names = ()
+    exit_reason: Names = ()
+    status: Names = ()
     output: Names = ()
     skills: Names = ()
 
 
 class People(Files):
-    shape: Literal["snapshots"]
+    shape: Literal["snapshots", "roster", "history"]
     columns: PeopleColumns
+    since: Day | None = None
+    until: Day | None = None
+    pay_basis: Literal["annual", "monthly", "semimonthly", "biweekly", "weekly", "daily", "hourly"] = "annual"
+    hours_a_week: float = Field(default=40, gt=1, le=100)
+    salary_is_full_time: bool | None = None
+    dismissal_reasons: Names | None = None
+
+    @model_validator(mode="after")
+    def _shape_has_its_columns(self) -> Self:
+        needed = {"roster": "hired", "history": "date"}.get(self.shape)
+        if needed and not getattr(self.columns, needed):
+            raise ValueError(f"a {self.shape} needs columns.{needed}; add it")
+        if self.since and self.until and self.since > self.until:
+            raise ValueError("since is after until; swap them")
+        return self
 
 
 class DemandColumns(Section):
@@ -86,8 +105,8 @@ class ProjectColumns(Section):
 
 class Projects(Files):
     columns: ProjectColumns
-    since: date | None = None
-    until: date | None = None
+    since: Day | None = None
+    until: Day | None = None
 
 
 class CatalogueColumns(Section):

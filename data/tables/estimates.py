@@ -48,7 +48,7 @@ TABLES = [
         "Where people are one period later.",
         SEGMENT,
         text("from_grade", "The grade at the start"),
-        text("to_grade", "The grade at the end, or (left)"),
+        text("to_grade", "The grade at the end, or (left), or (dismissed)"),
         number("at_risk", "Person-periods observed in from_grade"),
         number("moves", "Those of them who ended in to_grade"),
         number("probability", "moves / at_risk, a period"),

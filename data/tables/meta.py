@@ -45,6 +45,7 @@ TABLES = [
         whole("row", "The row in that file, counting from 1 with the header; NULL where it concerns the whole file"),
         text("action", "row set aside, value set aside, ignored, note or warning"),
         text("reason", "Why"),
+        text("failed_check", "For a warning about suspect data, the asset check that it fails"),
         text("input", "Which input it concerns"),
         shared_by="input",
     ),

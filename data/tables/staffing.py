@@ -11,6 +11,7 @@ FRONTLINE_COUNTS = (
     number("pay", "Their pay, money a year"),
     whole("measured", "Records of output"),
     number("output", "Their sum, units a period"),
+    number("output_squares", "The sum of their squares"),
 )
 LEVEL = whole("level", "The level, from 0")
 
@@ -24,7 +25,6 @@ TABLES = [
         whole("fold", "A fifth of the people, for holding out"),
         *FRONTLINE_COUNTS,
         whole("promoted", "People who moved up within the frontline"),
-        number("output_squares", "The sum of the squares of the outputs"),
     ),
     table(
         "work.output_moves",

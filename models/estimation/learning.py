@@ -9,38 +9,34 @@ from sklearn.cluster import KMeans
 from models.base import Floats, Ints
 from models.estimation.loess import ratio
 
-Levels: TypeAlias = tuple[pd.DataFrame, list[str]]  # counts with `level` and `learners` columns, and each level's name
+# Counts by segment with `level` and `learners` columns, and each level's name. Levels are the same in every segment.
+Levels: TypeAlias = tuple[pd.DataFrame, list[str]]
 DEFAULT_LEVELS, MOST_LEVELS = 3, 5
 TENURE_BANDS = (1, 3, 6, 10, 15, 20, 25)  # years at which a band ends
 MOST_BACKSLIDING = 0.25  # moves down a level for each move up, beyond which clusters of output are only noise
 PRIOR_EXITS = 2.0
+BORROWED = 20  # in a segment, the whole organisation counts for this many observations of each figure
+WHOLE = "all"
 
 
 def from_output(moves: pd.DataFrame, count: int | None, *, insist: bool = False) -> Levels | None:
     """Clusters of recorded output: the most that people climb through without often slipping back."""
-    known = moves[moves.band.notna()]
-    bands = known.groupby("band")[["measured", "output"]].sum()
-    found = None
+    known, found = moves[moves.band.notna()], None
+    bands = known[known.segment == WHOLE].groupby("band")[["measured", "output"]].sum()
     for clusters in [count] if count else range(2, MOST_LEVELS + 1):
         if clusters > len(bands):
             break
-        level_of = pd.Series(
-            _cluster((bands.output / bands.measured).to_numpy(), bands.measured.to_numpy(), clusters), bands.index
-        )
+        level_of = pd.Series(_cluster((bands.output / bands.measured).to_numpy(), bands.measured.to_numpy(), clusters), bands.index)
         level = known.band.map(level_of)
         change = (known.next_band.map(level_of) - level).astype(float)
         up, down = known.followed * (change > 0), known.followed * (change < 0)
         if down.sum() < MOST_BACKSLIDING * up.sum() or (insist and not found):
             # The model knows no way down, so each move down cancels a move up across the same step.
-            learners = (
-                (up.groupby(level).sum() - down.groupby(level - 1).sum())
-                .clip(lower=0)
-                .reindex(range(clusters))
-                .fillna(0)
-            )
-            rows = known.assign(level=level).groupby("level", as_index=False).sum(numeric_only=True)
-            rows["today"] = _shared_out(rows.today.to_numpy(float), moves.today.sum())
-            found = rows.assign(learners=learners.to_numpy()), [f"Level {n + 1}" for n in range(clusters)]
+            slips = pd.DataFrame({"segment": known.segment, "level": level - 1, "learners": -down})[down > 0]
+            rows = pd.concat([known.assign(level=level, learners=up), slips]).groupby(["segment", "level"], as_index=False).sum(numeric_only=True)
+            today = moves.groupby("segment").today.sum()
+            rows["today"] = rows.groupby("segment").today.transform(lambda own, today=today: _shared_out(own.to_numpy(float), today[own.name]))
+            found = rows, [f"Level {n + 1}" for n in range(clusters)]
     return found
 
 
@@ -72,29 +68,37 @@ def from_grades(service: pd.DataFrame, names: list[str]) -> Levels:
 
 
 def level_table(levels: Levels, method: str, periods_a_year: int) -> pd.DataFrame:
-    """Each level's figures. Turnover at a thin level leans on the whole frontline's, and unknown pay is its average."""
+    """Each level's figures, by segment. A segment's lean on the whole organisation's."""
     rows, names = levels
     columns = ["today", "followed", "periods", "exits", "paid", "pay", "measured", "output", "learners"]
-    sums = rows.groupby("level")[columns].sum().reindex(range(len(names)), fill_value=0).astype(float)
+    sums = {
+        segment: own.groupby("level")[columns].sum().reindex(range(len(names)), fill_value=0).astype(float)
+        for segment, own in rows.groupby("segment", sort=False)
+    }
+    whole, tables = _figures(sums[WHOLE]), []
+    for segment, own in sums.items():
+        figures = whole if segment == WHOLE else _figures(own, whole)
+        table = pd.DataFrame(figures).assign(segment=segment, level=range(len(names)), name=names, method=method)
+        tables.append(table.assign(people=own.today.to_numpy(), at_risk=frontline_at_risk(own), wage=table.wage / periods_a_year))
+    return pd.concat(tables, ignore_index=True)
+
+
+def _figures(sums: pd.DataFrame, pool: dict[str, Floats] | None = None) -> dict[str, Floats]:
+    """Without a pool, turnover at a thin level leans on the whole frontline's, and unknown pay is its average."""
     exposed = frontline_at_risk(sums)
-    overall = sums.exits.sum() / max(exposed.sum(), 1e-9)
-    learning = np.minimum(ratio(sums.learners, exposed - sums.exits), 1)
-    learning[-1] = 0
-    return pd.DataFrame(
-        {
-            "level": range(len(names)),
-            "name": names,
-            "method": method,
-            "people": sums.today.to_numpy(),
-            "at_risk": exposed,
-            "capacity": ratio(sums.output, sums.measured, np.nan),
-            "wage": ratio(sums.pay, sums.paid, float(ratio(sums.pay.sum(), sums.paid.sum(), np.nan))) / periods_a_year,
-            "turnover": np.minimum(
-                (sums.exits.to_numpy() + PRIOR_EXITS) / (exposed + PRIOR_EXITS / max(overall, 1e-9)), 1
-            ),
-            "learning": learning,
-        }
-    )
+    parts = {
+        "capacity": (sums.output, sums.measured),
+        "wage": (sums.pay, sums.paid),
+        "turnover": (sums.exits, exposed),
+        "learning": (np.maximum(sums.learners, 0) * (np.arange(len(sums)) < len(sums) - 1), exposed - sums.exits),
+    }
+    if pool:
+        figures = {name: ratio(top + BORROWED * pool[name], bottom + BORROWED) for name, (top, bottom) in parts.items()}
+    else:
+        unknown = {"capacity": np.nan, "wage": float(ratio(sums.pay.sum(), sums.paid.sum(), np.nan))}
+        figures = {name: ratio(*part, unknown.get(name, 0)) for name, part in parts.items()}
+        figures["turnover"] = ratio(sums.exits + PRIOR_EXITS, exposed + PRIOR_EXITS * exposed.sum() / max(sums.exits.sum(), 1e-9))
+    return figures | {name: np.minimum(figures[name], 1) for name in ("turnover", "learning")}
 
 
 def frontline_at_risk(sums: pd.DataFrame) -> Floats:

@@ -1,6 +1,6 @@
 """Output as a grade factor times a time-in-grade profile, which is free to rise and fall."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from models.estimation.loess import best_span, ratio, smoother
 from models.estimation.retention import Retention
 
 ROUNDS = 30
+BORROWED = 10  # the pool counts for this many records of output
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,14 @@ class Productivity:
     variation: float  # between people, as a share of their expected output
 
 
-def estimate_productivity(cohorts: pd.DataFrame, retention: Retention) -> Productivity | None:
-    """Alternate between the factors and the loess-smoothed profile. None where no output is recorded."""
+def estimate_productivity(cohorts: pd.DataFrame, retention: Retention, pool: Productivity | None = None) -> Productivity | None:
+    """Alternate between the factors and the loess-smoothed profile. None where no output is recorded.
+
+    A segment keeps the `pool`'s profile, and its factors lean on the pool's.
+    """
     cells = cohorts[cohorts.measured > 0]
     if not cells.output.sum() > 0:
-        return None
+        return pool
     grades, size = retention.people.shape
     time = retention.expected(cells, np.arange(size, dtype=float)).round().astype(int)
 
@@ -33,6 +37,8 @@ def estimate_productivity(cohorts: pd.DataFrame, retention: Retention) -> Produc
         return sums
 
     people, output, squares = total("measured"), total("output"), total("output_squares")
+    if pool:
+        return replace(pool, factor=(output.sum(axis=1) + BORROWED * pool.factor) / (people @ pool.profile + BORROWED))
     profile = np.ones(size)
     for _ in range(ROUNDS):
         factor = ratio(output.sum(axis=1), people @ profile)

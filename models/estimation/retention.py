@@ -1,6 +1,6 @@
 """The chance of staying one more period, by grade and time in grade."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from models.estimation.time_in_grade import Placement, placement
 BORROWED_EXITS = 5.0  # the pool counts for as much as this many exits at each point
 THIN = 0.3  # a group that borrows more than this share of its estimate is said to be pooled
 ROUNDS = 8  # of sharing out the censored and refitting
+SETTLED = 0.01  # the share of exits that a round still moves, at which it is the last
 Z90 = float(ndtri(0.95))
 
 
@@ -24,6 +25,11 @@ class Curves:
     hazard: Floats
     evidence: Floats  # the number of independent observations that would be as precise
     pooled_share: Floats
+
+    def with_level_error(self, spread: float) -> "Curves":
+        """The same, allowing for an error common to all points, as a share of the chance of leaving."""
+        extra = spread**2 * self.hazard / np.maximum(1 - self.hazard, 1e-9)
+        return replace(self, evidence=self.evidence / (1 + extra * self.evidence))
 
     def interval(self) -> tuple[Floats, Floats]:
         """Wilson's 90% interval for the chance of staying, which keeps within 0 and 1."""
@@ -80,44 +86,48 @@ def by_grade_and_time(names: list[str], columns: dict[str, Floats]) -> pd.DataFr
 
 
 def estimate_retention(
-    cohorts: pd.DataFrame, grades: int, periods_a_year: int, last: int, span: float | None = None
+    cohorts: pd.DataFrame, grades: int, periods_a_year: int, last: int, span: float | None = None, pool: Retention | None = None
 ) -> Retention:
-    """Alternate between sharing out the censored groups (see `time_in_grade`) and smoothing: an EM algorithm."""
+    """Alternate between sharing out the censored groups (see `time_in_grade`) and smoothing: an EM algorithm.
+
+    A segment is given the whole organisation's fit as `pool`. It places its censored by that, and borrows grade by grade.
+    """
     cohorts = cohorts.assign(at_risk=at_risk(cohorts), today=cohorts.people.where(cohorts.length.isna(), 0))
     cohorts["stayed"] = cohorts.at_risk - cohorts.exits
     parts = [cohorts[cohorts.grade == grade] for grade in range(grades)]
-    placements = [placement(part, periods_a_year, last) for part in parts]
-    unknown = [part[part.censored] for part in parts]
+    placements = pool.placements if pool else [placement(part, periods_a_year, last) for part in parts]
+    unknown, told = [part[part.censored] for part in parts], [part[~part.censored] for part in parts]
 
     def known(column: str) -> Floats:
-        rows = [part[~part.censored] for part in parts]
-        return np.array([np.bincount(row.time_in_grade.clip(upper=last), row[column], last + 1) for row in rows], float)
+        return np.array([np.bincount(row.time_in_grade.clip(upper=last), row[column], last + 1) for row in told], float)
 
     def shared(column: str, hazard: Floats, fate: Floats) -> Floats:
         groups = zip(placements, unknown, hazard, fate, strict=True)
         return np.array([how.spread(rows, rows[column], own, luck + 1e-9) for how, rows, own, luck in groups])
 
     known_exits, known_risk = known("exits"), known("at_risk")
-    hazard = np.full((grades, last + 1), cohorts.exits.sum() / max(cohorts.at_risk.sum(), 1))
-    for _ in range(ROUNDS if cohorts.censored.any() else 1):
+    hazard = pool.curves.hazard if pool else np.full((grades, last + 1), cohorts.exits.sum() / max(cohorts.at_risk.sum(), 1))
+    for _ in range(ROUNDS if cohorts.censored.any() and not pool else 1):
         censored_exits = shared("exits", hazard, hazard)
         censored = np.maximum(censored_exits + shared("stayed", hazard, 1 - hazard), 0)
-        curves = smooth_hazard(known_risk + censored, known_exits + censored_exits, span)
-        hazard = curves.hazard
+        curves = smooth_hazard(known_risk + censored, known_exits + censored_exits, span, pool.curves if pool else None)
+        hazard, before = curves.hazard, hazard
+        if (np.abs(hazard - before) * (known_risk + censored)).sum() < SETTLED * cohorts.exits.sum():
+            break
     people = known("today") + shared("today", hazard, np.ones_like(hazard))
     return Retention(known_risk + censored, known_exits + censored_exits, censored, people, curves, placements)
 
 
-def smooth_hazard(exposed: Floats, exits: Floats, span: float | None = None) -> Curves:
+def smooth_hazard(exposed: Floats, exits: Floats, span: float | None = None, given: Curves | None = None) -> Curves:
     """Loess on each group's raw chances, drawn towards the pool's curve where the group has few people.
 
-    The pool's curve is first scaled to the group's own level, as far as the group's exits bear that out.
+    The pool is all the groups together, unless each is given its own. Its curve is first scaled to the group's own level, as far as the group's exits bear that out.
     """
-    pool, pool_evidence = _loess(exposed.sum(axis=0), exits.sum(axis=0), span)
+    pool, pool_evidence = (given.hazard, given.evidence) if given else _loess(exposed.sum(axis=0), exits.sum(axis=0), span)
     own, evidence = (
         np.array(part) for part in zip(*(_loess(n, e, span) for n, e in zip(exposed, exits, strict=True)), strict=True)
     )
-    level = (exits.sum(axis=1) + BORROWED_EXITS) / (exposed @ pool + BORROWED_EXITS)
+    level = (exits.sum(axis=1) + BORROWED_EXITS) / ((exposed * pool).sum(axis=1) + BORROWED_EXITS)
     borrowed = np.minimum(level[:, None] * pool, 1)
     strength = np.minimum(BORROWED_EXITS / np.maximum(borrowed, 1e-9), np.maximum(pool_evidence - evidence, 0))
     share = np.where(evidence > 0, ratio(strength, strength + evidence), 1.0)

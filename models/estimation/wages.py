@@ -1,5 +1,7 @@
 """Pay as a base and an increment for each grade, in today's money."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import WLS
@@ -9,17 +11,26 @@ from models.estimation.loess import ratio
 from models.estimation.retention import Retention
 
 ROUNDS = 100
+SEGMENT_SPREAD = 0.3  # how far a segment's increment is expected to differ from the whole's, as a share
 
 
-def estimate_wages(cohorts: pd.DataFrame, retention: Retention, names: list[str]) -> pd.DataFrame:
+def estimate_wages(cohorts: pd.DataFrame, retention: Retention, names: list[str], pool: pd.DataFrame | None = None) -> pd.DataFrame:
     """Fit `pay = level[date] * (base[grade] + increment[grade] * time in grade)`, with the last date's level at 1.
 
     The levels soak up general rises, so an increment is learnt only from people paid on the same date. Each base is then
     moved so that the fitted payroll on the last date is the recorded one. Grades with no recorded pay are left out.
+    A segment's increments are drawn towards the `pool`'s by their precision, and a grade that it lacks takes the pool's.
     """
     cells = _cells(cohorts, retention)
-    if cells.empty:
-        return pd.DataFrame()
+    pooled = {} if pool is None else {row.grade: row for row in pool.itertuples()}
+    rows = {name: (name, row.base, row.increment, row.increment_error, 0, 0.0) for name, row in pooled.items()}
+    if len(cells):
+        rows |= _fit(cells, cohorts.date.max(), retention, names, pooled)
+    columns = ["grade", "base", "increment", "increment_error", "people", "payroll"]
+    return pd.DataFrame([rows[name] for name in names if name in rows], columns=columns)
+
+
+def _fit(cells: pd.DataFrame, last_date: pd.Timestamp, retention: Retention, names: list[str], pooled: dict[str, Any]) -> dict[str, Any]:
     step, grade = pd.factorize(cells.date, sort=True)[0], cells.grade.to_numpy()
     paid, time, pay = (cells[column].to_numpy(float) for column in ("paid", "time", "pay"))
     level, real = np.ones(step.max() + 1), pay
@@ -32,16 +43,20 @@ def estimate_wages(cohorts: pd.DataFrame, retention: Retention, names: list[str]
         real = pay / level[step]
         if settled:
             break
-    rows = []
+    rows = {}
     for index in np.unique(grade):
         own = grade == index
         increment, error = _increment(time[own], real[own], paid[own])
-        today = own & (cells.date == cohorts.date.max()).to_numpy()
+        if whole := pooled.get(names[index]):
+            prior = (SEGMENT_SPREAD * whole.increment) ** 2
+            trust = 0.0 if np.isnan(error) else prior / (prior + error**2 + 1e-12)
+            increment, error = trust * increment + (1 - trust) * whole.increment, np.sqrt((1 - trust) * prior)
+        today = own & (cells.date == last_date).to_numpy()
         anchor = today if today.any() else own
         base = np.average(real[anchor] - increment * time[anchor], weights=paid[anchor])
         payroll = retention.people[index] @ (base + increment * np.arange(retention.people.shape[1]))
-        rows.append((names[index], base, increment, error, paid[today].sum(), payroll))
-    return pd.DataFrame(rows, columns=["grade", "base", "increment", "increment_error", "people", "payroll"])
+        rows[names[index]] = (names[index], base, increment, error, paid[today].sum(), payroll)
+    return rows
 
 
 def _cells(cohorts: pd.DataFrame, retention: Retention) -> pd.DataFrame:
