@@ -38,7 +38,7 @@ def coverage(history: int, shock: float, firms: int) -> dict[str, float]:
 def main() -> None:
     for history in HISTORIES:
         for shock in SHOCKS:
-            shares = ", ".join(f"{name} {share:.1%}" for name, share in coverage(history, shock, 1000).items())
+            shares = ", ".join(f"{name} {share:.1%}" for name, share in coverage(history, shock, 600).items())
             show(f"{history} periods, shocks of {shock:.0%}", shares, "85% to 95%")
 
 

@@ -99,7 +99,7 @@ def estimate_retention(
     unknown, told = [part[part.censored] for part in parts], [part[~part.censored] for part in parts]
 
     def known(column: str) -> Floats:
-        return np.array([np.bincount(row.time_in_grade.clip(upper=last), row[column], last + 1) for row in told], float)
+        return np.array([np.bincount(np.minimum(row.time_in_grade.to_numpy(), last), row[column].to_numpy(), last + 1) for row in told], float)
 
     def shared(column: str, hazard: Floats, fate: Floats) -> Floats:
         groups = zip(placements, unknown, hazard, fate, strict=True)

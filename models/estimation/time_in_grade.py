@@ -30,6 +30,8 @@ class Placement:
 
     def spread(self, groups: pd.DataFrame, amounts: pd.Series, hazard: Floats, fate: Floats | None = None) -> Floats:
         """[time in grade] the amounts, shared out by the posterior; `fate` is the chance of what then befell them."""
+        if groups.empty:
+            return np.zeros(self.last + 1)
         staying, times, rows, seen = self._frame(groups, hazard)
         likelihood = staying if fate is None else staying * fate[np.minimum(times, self.last)]
         totals = np.zeros((len(self.prior), len(times)))
@@ -50,7 +52,7 @@ class Placement:
         times = np.arange(seen.max(initial=0) + 1)[:, None] + np.arange(longest)
         stay = np.maximum(1 - hazard[np.minimum(np.arange(times.max()), self.last)] - self.promotion, 0.3)
         staying = np.maximum(np.concatenate([[1], np.cumprod(stay)]), 1e-200)[times]
-        rows = groups.service.astype(float).clip(0, longest - 1).fillna(longest).to_numpy(int)
+        rows = np.nan_to_num(np.clip(groups.service.to_numpy(float, na_value=np.nan), 0, longest - 1), nan=longest).astype(int)
         return staying, times, rows, seen
 
 

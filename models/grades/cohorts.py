@@ -15,11 +15,14 @@ from models.grades.parameters import Parameters
 
 # Newcomers are bounded at this multiple of the organisation, far above any plan, so that the lower bound is finite.
 ROOM = 100
+# A cohort of transfers-in is real people. One of transfers-out only counts them, and is never in post.
+ORDINARY, TRANSFERS_IN, TRANSFERS_OUT = range(3)
 
 
 @dataclass(frozen=True)
 class Cohorts:
     grade: Ints  # [cohort]
+    role: Ints  # [cohort]
     opening: Floats  # [cohort] people today
     time_in_grade: Ints  # [cohort, period] at the period's end
     arrives: Flags  # [cohort, period]
@@ -61,6 +64,14 @@ class Cohorts:
         """[cohort, period] people left in the grade if nobody resigns."""
         return np.maximum(self.opening[:, None] + np.einsum("ctm,cm->ct", self.effect, moves), 0)
 
+    def arriving(self, grade: int | None, role: int = ORDINARY) -> Floats:
+        """[cohort, period] 1 where a move counts those who come into a grade, or for TRANSFERS_OUT those it sends."""
+        return 1.0 * (self.arrives & ((self.grade == grade) & (self.role == role))[:, None])
+
+    def leaving(self, grade: int | None) -> Floats:
+        """[cohort, period] 1 where a move takes people out of a grade."""
+        return 1.0 * ((self.cap > 0) & (self.grade == grade)[:, None])
+
     def look_up(self, table: list[tuple[float, ...] | None]) -> Floats:
         """[cohort, period] each cohort's value in a table by grade and time in grade; 0 where it is absent."""
         values = np.zeros(self.cap.shape)
@@ -74,7 +85,7 @@ class Cohorts:
         """A plausible plan strictly inside every limit on moves, to start from."""
         moves = np.zeros(self.cap.shape)
         size = self.opening.copy()
-        intake = 0.15 * np.bincount(self.grade, self.opening)[self.grade] + 0.5
+        intake = np.where(self.role == ORDINARY, 0.15, 0.01) * np.bincount(self.grade, self.opening)[self.grade] + 0.5
         for period in range(self.cap.shape[1]):
             arrives = self.arrives[:, period]
             moves[:, period] = np.where(arrives, intake, 0.1 * self.cap[:, period] * size)
@@ -92,18 +103,19 @@ def earlier(by_period: Floats, first: Floats | float) -> Floats:
 def build_cohorts(parameters: Parameters) -> Cohorts:
     """Every cohort that is in post today or can arrive within the horizon."""
     horizon = parameters.horizon
-    members = []  # grade, time in grade today (negative for future arrivals), people today
+    members = []  # grade, role, time in grade today (negative for future arrivals), people today
     for index, grade in enumerate(parameters.grades):
-        members += [(index, time, people) for time, people in enumerate(grade.stock[:-1]) if people > 0]
-        members += [(index, -period, 0.0) for period in range(1, horizon + 1)]
-    grades, today, opening = (np.array(column) for column in zip(*members, strict=True))
+        members += [(index, ORDINARY, time, people) for time, people in enumerate(grade.stock[:-1]) if people > 0]
+        receives = any(index in peers for peers in parameters.rungs)
+        for role in (ORDINARY, *[TRANSFERS_IN] * receives, *[TRANSFERS_OUT] * parameters.sends(index)):
+            members += [(index, role, -period, 0.0) for period in range(1, horizon + 1)]
+    grades, roles, today, opening = (np.array(column) for column in zip(*members, strict=True))
     times = today[:, None] + np.arange(1, horizon + 1)
-    last = np.array([len(grade.retention) for grade in parameters.grades])[grades]
-    present = (times >= 0) & (times <= last[:, None])
-    retention, cap = np.ones(times.shape), np.zeros(times.shape)
-    for cohort, period in np.argwhere(present & (times > 0)):
-        index, time = grades[cohort], times[cohort, period] - 1
-        retention[cohort, period] = parameters.grades[index].retention[time]
-        cap[cohort, period] = parameters.removable_share(index, time)
+    present, retention, cap = np.zeros(times.shape, bool), np.ones(times.shape), np.zeros(times.shape)
+    for index, grade in enumerate(parameters.grades):
+        own = ((grades == index) & (roles != TRANSFERS_OUT))[:, None] & (times >= 0) & (times <= len(grade.retention))
+        present |= own
+        retention[own & (times > 0)] = np.array(grade.retention)[times[own & (times > 0)] - 1]
+        cap[own & (times > grade.min_time_in_grade)] = parameters.removable_share(index)
     size = max(sum(sum(grade.stock) for grade in parameters.grades), *(parameters.targets.headcount or ()), 100)
-    return Cohorts(grades, opening, times, times == 0, present, retention, cap, ROOM * size)
+    return Cohorts(grades, roles, opening, times, times == 0, present, retention, cap, ROOM * size)

@@ -1,10 +1,12 @@
 """The organisation and its targets. Lists in a grade run over time in grade, 0 to M; lists in the targets over periods."""
 
+from functools import cached_property
 from typing import Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
-from models.base import Amount, Chance, Count, Frozen, Positive, require_distinct, require_length
+from models.base import Amount, Chance, Count, Floats, Frozen, Positive, require_distinct, require_length
 
 Series = tuple[Amount, ...]
 OUTPUT = "output"
@@ -32,6 +34,8 @@ class Grade(Frozen):
     min_time_in_grade: Count = 0
     outside_hires: Amount | None = None  # most in a period; None is no limit
     promotions: Amount | None = None  # most into this grade in a period, on average
+    department: str = ""  # Appendix B: each department is a ladder of its own
+    transfers: Amount = 0  # most who may move to the same rung of another department in a period
 
     @property
     def measures(self) -> dict[str, Series]:
@@ -88,9 +92,10 @@ class Targets(Frozen):
 class Parameters(Frozen):
     """Grades, lowest first, and what is asked of them."""
 
-    grades: tuple[Grade, ...] = Field(min_length=1, max_length=40)
+    grades: tuple[Grade, ...] = Field(min_length=1, max_length=200)
     targets: Targets
     max_promotion_share: Chance = 1
+    hiring_freeze: Count = 0  # periods, from the first, with no hires from outside
 
     @property
     def horizon(self) -> int:
@@ -104,18 +109,37 @@ class Parameters(Frozen):
         goal = self.targets.dismissals
         return goal.get(self.names[grade], 0) if isinstance(goal, dict) else goal
 
-    def removable_share(self, grade: int, time_in_grade: int) -> float:
-        """The largest share of a cohort that may be promoted or dismissed in one period."""
-        this = self.grades[grade]
-        nowhere_to_go = grade == len(self.grades) - 1 and self.dismissal_goal(grade) == 0
-        if nowhere_to_go or time_in_grade < this.min_time_in_grade:
-            return 0
-        return self.max_promotion_share if this.max_promotion_share is None else this.max_promotion_share
+    def ladder(self, grade: int) -> list[int]:
+        return [index for index, other in enumerate(self.grades) if other.department == self.grades[grade].department]
 
-    def promotion_only(self, grade: int) -> bool:
-        """Whether a grade above the lowest cannot take even one whole person from outside."""
-        limit = self.grades[grade].outside_hires if 0 < grade < len(self.grades) else None
-        return limit is not None and limit < 1
+    def above(self, grade: int) -> int | None:
+        return next((index for index in self.ladder(grade) if index > grade), None)
+
+    def below(self, grade: int) -> int | None:
+        return next((index for index in reversed(self.ladder(grade)) if index < grade), None)
+
+    @cached_property
+    def rungs(self) -> list[list[int]]:
+        """Each set of grades, one from each department, between which people may transfer."""
+        by_rung: dict[int, list[int]] = {}
+        for grade in range(len(self.grades)):
+            by_rung.setdefault(self.ladder(grade).index(grade), []).append(grade)
+        return [peers for peers in by_rung.values() if len(peers) > 1 and any(self.grades[peer].transfers for peer in peers)]
+
+    def sends(self, grade: int) -> bool:
+        return bool(self.grades[grade].transfers) and any(grade in peers for peers in self.rungs)
+
+    def removable_share(self, grade: int) -> float:
+        """The largest share of a cohort that may be moved out of its grade in one period, once it has served its time."""
+        if self.above(grade) is None and not self.dismissal_goal(grade) and not self.sends(grade):
+            return 0
+        own = self.grades[grade].max_promotion_share
+        return self.max_promotion_share if own is None else own
+
+    def outside_limit(self, grade: int | None) -> Floats:
+        """[period] the most whole people who can be hired into a grade; nobody above the top one."""
+        limit = 0 if grade is None else self.grades[grade].outside_hires
+        return np.where(np.arange(self.horizon) < self.hiring_freeze, 0, np.inf if limit is None else np.floor(limit))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -15,47 +15,44 @@ from models.grades.parameters import Parameters
 class Plan:
     """The decisions, and what they lead to on average. Arrays are [period, grade]."""
 
-    newcomers: Floats
-    kept: list[Floats]  # by grade, [period, time in grade at the period's start]: the share not promoted or dismissed
+    newcomers: Floats  # hires and promotions
+    kept: list[Floats]  # by grade, [period, time in grade at the period's start]: the share left in the grade
     taken_out: Floats
+    promotions: Floats  # into the grade
+    dismissals: Floats
+    transfers_in: Floats
+    transfers_out: Floats
     people: Floats
     cost: Floats
 
     @classmethod
     def from_moves(cls, parameters: Parameters, cohorts: Cohorts, moves: Floats) -> Self:
-        member = np.eye(len(parameters.grades))[cohorts.grade]  # [cohort, grade]
-        sizes = cohorts.sizes(moves)
-        before = earlier(sizes, cohorts.opening)
-        people = sizes * cohorts.survival * cohorts.present
-        kept = [np.ones((parameters.horizon, len(grade.retention))) for grade in parameters.grades]
-        for cohort, period in np.argwhere((cohorts.cap > 0) & (before > 0)):
-            share = min(moves[cohort, period] / before[cohort, period], cohorts.cap[cohort, period])
-            kept[cohorts.grade[cohort]][period, cohorts.time_in_grade[cohort, period] - 1] = 1 - share
-        return cls(
-            newcomers=(moves * cohorts.arrives).T @ member,
-            kept=kept,
-            taken_out=(moves * cohorts.people_moved * ~cohorts.arrives).T @ member,
-            people=people.T @ member,
-            cost=(people * cohorts.look_up([grade.wage for grade in parameters.grades])).T @ member,
-        )
-
-    @property
-    def promotions(self) -> Floats:
-        """Into each grade from the one below: equation (2)."""
-        return np.minimum(self.newcomers, np.pad(self.taken_out[:, :-1], ((0, 0), (1, 0))))
+        count = len(parameters.grades)
+        member = np.eye(count)[cohorts.grade]  # [cohort, grade]
+        sizes, moved = cohorts.sizes(moves), moves * cohorts.people_moved * ~cohorts.arrives
+        people, exposed = sizes * cohorts.survival * cohorts.present, earlier(sizes, cohorts.opening) * cohorts.people_moved
+        kept = []
+        for index, grade in enumerate(parameters.grades):
+            cohort, period = np.nonzero(cohorts.leaving(index))
+            going, there = np.zeros((2, parameters.horizon, len(grade.retention)))
+            for total, values in ((going, np.minimum(moved, cohorts.cap * exposed)), (there, exposed)):
+                np.add.at(total, (period, cohorts.time_in_grade[cohort, period] - 1), values[cohort, period])
+            kept.append(1 - np.minimum(going / np.maximum(there, 1e-300), parameters.removable_share(index)))
+        newcomers, coming, sent = ((moves * cohorts.arrives * (cohorts.role == role)[:, None]).T @ member for role in range(3))
+        step = np.array([[parameters.above(low) == high for high in range(count)] for low in range(count)], float)
+        offered = np.maximum(moved.T @ member - sent, 0)
+        promotions = np.minimum(newcomers, offered @ step)  # equation (2)
+        cost = (people * cohorts.look_up([grade.wage for grade in parameters.grades])).T @ member
+        return cls(newcomers, kept, moved.T @ member, promotions, offered - promotions @ step.T, coming, sent, people.T @ member, cost)
 
     @property
     def hires(self) -> Floats:
         return self.newcomers - self.promotions
 
-    @property
-    def dismissals(self) -> Floats:
-        return self.taken_out - np.pad(self.promotions[:, 1:], ((0, 0), (0, 1)))
-
     def table(self, names: list[str]) -> pd.DataFrame:
         """One row for each period, from 1, and grade."""
         index = pd.MultiIndex.from_product([range(1, len(self.people) + 1), names], names=["period", "grade"])
-        columns = ("people", "hires", "promotions", "dismissals", "cost")
+        columns = ("people", "hires", "promotions", "dismissals", "transfers_in", "transfers_out", "cost")
         return pd.DataFrame({name: getattr(self, name).ravel() for name in columns}, index).reset_index()
 
 
@@ -80,6 +77,13 @@ class Result:
     shortfall: float | None = None
     conflicts: list[Conflict] = field(default_factory=list)
     limiting_rules: list[str] = field(default_factory=list)
+    scales: dict[str, Floats] = field(default_factory=dict)  # by target, [period]
+
+    def guarantee(self, target: str, period: int, chance: float) -> float:
+        """Proposition 1: a miss by more than this has at most that chance, if resignations are independent."""
+        if self.risk is None or target not in self.scales:
+            return np.nan
+        return float(-np.log(chance) * self.risk * self.scales[target][period - 1])
 
     @property
     def gap(self) -> float | None:
@@ -97,7 +101,7 @@ class Result:
             "shortfall": self.shortfall,
             "conflicts": [asdict(conflict) for conflict in self.conflicts],
             "limiting_rules": self.limiting_rules,
-            **{name: getattr(plan, name).tolist() for name in ("newcomers", "hires", "promotions", "dismissals")},
+            **{name: getattr(plan, name).tolist() for name in ("newcomers", "hires", "promotions", "dismissals", "transfers_in", "transfers_out")},
             "people": plan.people.tolist(),
             "kept": [[grade[period].tolist() for grade in plan.kept] for period in range(len(plan.people))],
         }

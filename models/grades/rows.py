@@ -53,15 +53,15 @@ class Rows:
         self.families, self.cohorts = families, cohorts
         count, self.horizon = cohorts.cap.shape
         self.count = len(families) * self.horizon
-        self.offset = np.array([-f.sign * f.goal / f.scale for f in families]).ravel()
-        self.exact: Flags = np.repeat([f.exact for f in families], self.horizon).astype(bool)
+        self.offset = np.array([np.where(f.active, -f.sign * f.goal / f.scale, -1) for f in families]).ravel()
+        self.exact: Flags = np.ravel([np.broadcast_to(f.exact, self.horizon) for f in families]).astype(bool)
 
         def spread(part: Callable[[Family], Floats | float]) -> Floats:
             columns = [np.broadcast_to(part(family), cohorts.cap.shape) for family in families]
             return np.hstack([np.zeros((count, 0)), *columns])
 
-        in_post = spread(lambda f: f.sign * f.in_post / f.scale)
-        taken_out = spread(lambda f: f.sign * f.taken_out / f.scale)
+        in_post = spread(lambda f: f.active * f.sign * f.in_post / f.scale)
+        taken_out = spread(lambda f: f.active * f.sign * f.taken_out / f.scale)
         used = (in_post != 0) | (taken_out != 0)
         # Slots are sorted by how many periods of attrition they pass through, so each period works on a prefix.
         depth = np.arange(self.count) % self.horizon + (taken_out == 0)

@@ -9,6 +9,8 @@ from models.base import Floats, Ints
 from models.grades.parameters import Grade, Parameters
 from models.grades.result import Plan
 
+RUNS = 4000
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -40,8 +42,8 @@ class Simulation:
         return pd.DataFrame(rows, columns=["target", "period", "goal", "expected", "low", "high", "miss_probability"])
 
 
-def simulate(parameters: Parameters, plan: Plan, runs: int = 4000, seed: int = 0) -> Simulation:
-    """Follow the plan as written, without replanning.
+def simulate(parameters: Parameters, plan: Plan, runs: int = RUNS, seed: int = 0, factors: Floats | None = None) -> Simulation:
+    """Follow the plan as written, without replanning. `factors[period, run, grade]` multiply the chances of leaving.
 
     Newcomers and each grade's promotions are rounded to the nearest person. Hires never exceed a grade's limit, and a
     grade that is filled by promotion alone takes whoever is promoted.
@@ -50,26 +52,42 @@ def simulate(parameters: Parameters, plan: Plan, runs: int = 4000, seed: int = 0
     staff = [_whole(np.tile(grade.stock, (runs, 1)), random) for grade in parameters.grades]  # [run, time in grade]
     people, outcomes = [], []
     for period in range(parameters.horizon):
-        taken_out = []
+        spare = []  # [grade][run] taken out, and not yet placed
         for index, grade in enumerate(parameters.grades):
             cohorts = staff[index][:, :-1]  # whoever is at the last time in grade retires
             leaving = np.minimum(_whole(cohorts * (1 - plan.kept[index][period]), random), cohorts)
-            staff[index] = np.pad(random.binomial(cohorts - leaving, grade.retention), ((0, 0), (1, 0)))
-            taken_out.append(leaving.sum(axis=1))
-        dismissed = list(taken_out)
-        for index, grade in enumerate(parameters.grades):
-            offered = taken_out[index - 1] if index else np.zeros(runs, int)
-            newcomers = np.full(runs, _nearest(plan.newcomers[period, index]))
-            if parameters.promotion_only(index):
-                newcomers = np.maximum(offered - _nearest(plan.dismissals[period, index - 1]), 0)
-            elif grade.outside_hires is not None:
-                newcomers = np.minimum(newcomers, offered + int(grade.outside_hires))
-            staff[index][:, 0] = newcomers
-            if index:
-                dismissed[index - 1] = np.maximum(offered - newcomers, 0)
+            quitting = (1 - np.array(grade.retention)) * (1 if factors is None else factors[period, :, index, None])
+            staff[index] = np.pad(cohorts - leaving - random.binomial(cohorts - leaving, np.minimum(quitting, 1)), ((0, 0), (1, 0)))
+            spare.append(leaving.sum(axis=1))
+        for peers in parameters.rungs:
+            _transfer(parameters, plan, period, peers, staff, spare, random)
+        for index in range(len(staff)):
+            below, limit = parameters.below(index), parameters.outside_limit(index)[period]
+            offered = 0 if below is None else spare[below]
+            newcomers = np.minimum(_nearest(plan.newcomers[period, index]), offered + limit).astype(int)
+            if below is not None:
+                newcomers = newcomers if limit else np.maximum(offered - _nearest(plan.dismissals[period, below]), 0)
+                spare[below] = np.maximum(offered - newcomers, 0)
+            staff[index][:, 0] += newcomers
         people.append(np.column_stack([cohorts.sum(axis=1) for cohorts in staff]))
-        outcomes += _measure(parameters, staff, dismissed, period, random)
+        outcomes += _measure(parameters, staff, spare, period, random)
     return Simulation(np.stack(people, axis=1), outcomes)
+
+
+def _transfer(
+    parameters: Parameters, plan: Plan, period: int, peers: list[int], staff: list[Ints], spare: list[Ints], random: np.random.Generator
+) -> None:
+    """Move people between departments at one rung, sharing the senders' total among the receivers as planned."""
+    pool = np.zeros(len(spare[0]), int)
+    for grade in filter(parameters.sends, peers):
+        planned = _nearest(plan.transfers_out[period, grade])
+        if parameters.above(grade) is None:
+            planned = np.maximum(spare[grade] - _nearest(plan.dismissals[period, grade]), 0)
+        sent = np.minimum(planned, spare[grade])
+        pool, spare[grade] = pool + sent, spare[grade] - sent
+    shares = plan.transfers_in[period, peers] + 1e-12
+    for grade, arriving in zip(peers, _whole(np.outer(pool, shares / shares.sum()), random).T, strict=True):
+        staff[grade][:, 0] += arriving
 
 
 def _measure(

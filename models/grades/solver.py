@@ -44,6 +44,7 @@ def solve(parameters: Parameters) -> Result:
         plan=as_plan(moves),
         risk=risk,
         risk_lower_bound=min(found.lower_bound, risk),
+        scales={family.name: family.scale for family in targets.families},
         binding=[(targets.family(row).name, int(row) % targets.horizon + 1) for row in pressing],
         limiting_rules=_names(rules, found.rule_prices > FELT * np.ravel([rule.scale for rule in rules.families])),
     )

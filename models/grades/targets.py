@@ -5,11 +5,13 @@ Each is a weighted count of people in one period, less a goal, and is met when t
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from models.base import Floats
-from models.grades.cohorts import Cohorts
+from models.base import Flags, Floats
+from models.grades.cohorts import TRANSFERS_IN, TRANSFERS_OUT, Cohorts
 from models.grades.parameters import Parameters
 
 
@@ -25,7 +27,8 @@ class Family:
     taken_out: Floats | float = 0  # [cohort, period] what each person promoted or dismissed adds
     variation: Floats | float = 0  # [cohort, 1] how much `in_post` varies between people
     sign: int = 1
-    exact: bool = False  # an equation rather than a limit
+    exact: Flags | bool = False  # [period] an equation rather than a limit
+    active: Flags | bool = True  # [period]
 
 
 def targets(parameters: Parameters, cohorts: Cohorts) -> list[Family]:
@@ -35,41 +38,45 @@ def targets(parameters: Parameters, cohorts: Cohorts) -> list[Family]:
 
 def rules(parameters: Parameters, cohorts: Cohorts) -> list[Family]:
     """What the paper leaves out, and a plan needs if it is to be carried out."""
-    return [*_outside_hires(parameters, cohorts), *_promotions(parameters, cohorts)]
+    families = [family for grade in range(len(parameters.grades)) for family in _inflows(parameters, cohorts, grade)]
+    return [family for family in (*families, *_transfers(parameters, cohorts)) if np.any(family.active)]
 
 
-def _promotions(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
-    """Those expected to be taken out of a grade are no more than may be promoted or dismissed."""
-    for index, grade in enumerate(parameters.grades):
-        if index and grade.promotions is not None:
-            limit = _each_period(parameters, grade.promotions + parameters.dismissal_goal(index - 1))
-            scale, (arriving, leaving) = _each_period(parameters, max(sum(grade.stock), 1)), _flows_into(cohorts, index)
-            yield Family("promotions", f"promotions: {grade.name}", limit, scale, 0 * arriving, leaving)
-
-
-def _outside_hires(parameters: Parameters, cohorts: Cohorts) -> list[Family]:
-    """Expected hires from outside stay within each grade's limit.
+def _inflows(parameters: Parameters, cohorts: Cohorts, grade: int) -> Iterator[Family]:
+    """Expected hires from outside, and promotions, stay within a grade's limits.
 
     Newcomers are fixed and promotions random, so where nobody can come from outside, a dismissal target would make the
     risk infinite. There the flows are balanced in expectation instead.
     """
-    families = []
-    for index, grade in enumerate(parameters.grades):
-        if grade.outside_hires is None:
-            continue
-        scale = _each_period(parameters, max(sum(grade.stock), 1))
-        arriving, leaving = _flows_into(cohorts, index)
-        limit = _each_period(parameters, np.floor(grade.outside_hires))
-        may_dismiss = parameters.dismissal_goal(index - 1) if parameters.promotion_only(index) else 0
-        exact = parameters.promotion_only(index) and may_dismiss == 0
-        name = f"outside hires: {grade.name}"
-        families.append(Family("outside hires", name, limit, scale, arriving, -leaving, exact=exact))
-        if may_dismiss:
-            name = f"dismissals: {parameters.names[index - 1]}"
-            families.append(
-                Family("dismissals", name, _each_period(parameters, may_dismiss), scale, -arriving, leaving)
-            )
-    return families
+    rule, below, limit = partial(_rule, parameters, grade), parameters.below(grade), parameters.outside_limit(grade)
+    # Those taken out of the grade below, less those it transfers, are offered to this one.
+    sent, leaving = cohorts.arriving(below, TRANSFERS_OUT), cohorts.leaving(below)
+    placed, may_dismiss = cohorts.arriving(grade) + sent, 0 if below is None else parameters.dismissal_goal(below)
+    balanced = (limit == 0) & (below is not None)
+    yield rule("outside hires", np.nan_to_num(limit, posinf=0), placed, -leaving, exact=balanced & (not may_dismiss), active=np.isfinite(limit))
+    if below is not None and may_dismiss:
+        yield _rule(parameters, below, "dismissals", may_dismiss, -placed, leaving, active=balanced)
+    if below is not None and (most := parameters.grades[grade].promotions) is not None:
+        yield rule("promotions", most + may_dismiss, -sent, leaving)
+
+
+def _transfers(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
+    """Appendix B. A rung's transfers balance, come from people taken out of their grade, and go to another department."""
+    for peers in parameters.rungs:
+        pool = sum(cohorts.arriving(peer, TRANSFERS_OUT) for peer in peers)
+        yield _rule(parameters, peers[0], "transfers", 0, sum(cohorts.arriving(peer, TRANSFERS_IN) for peer in peers) - pool, exact=True)
+        for grade in filter(parameters.sends, peers):
+            rule, sent, leaving = partial(_rule, parameters, grade), cohorts.arriving(grade, TRANSFERS_OUT), cohorts.leaving(grade)
+            at_top, may_dismiss = parameters.above(grade) is None, parameters.dismissal_goal(grade)
+            yield rule("transfers", parameters.grades[grade].transfers, sent)
+            yield rule("transfers", 0, cohorts.arriving(grade, TRANSFERS_IN) + sent - pool)
+            yield rule("transfers", 0, sent, -leaving, exact=at_top and not may_dismiss)
+            yield rule("dismissals", may_dismiss, -sent, leaving, active=at_top and may_dismiss > 0)
+
+
+def _rule(parameters: Parameters, grade: int, kind: str, limit: Floats | float, *counts: Any, **options: Any) -> Family:
+    scale = _each_period(parameters, max(sum(parameters.grades[grade].stock), 1))
+    return Family(kind, f"{kind}: {parameters.names[grade]}", limit * _each_period(parameters, 1), scale, *counts, **options)
 
 
 def _totals(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
@@ -101,22 +108,15 @@ def _spans(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
 
 
 def _dismissals(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
-    """Those taken out of a grade, less the newcomers to the next, are no more than the dismissals allowed."""
+    """Those taken out of a grade, less the places for them, are no more than the dismissals allowed."""
     for index, grade in enumerate(parameters.grades):
-        goal = parameters.dismissal_goal(index)
-        if parameters.promotion_only(index + 1) or (index == len(parameters.grades) - 1 and goal == 0):
-            continue
-        arriving, leaving = _flows_into(cohorts, index + 1)
-        scale = _weighted(parameters, "dismissals", _each_period(parameters, max(sum(grade.stock), 1)))
-        name = f"dismissals: {grade.name}"
-        yield Family("dismissals", name, _each_period(parameters, goal), scale, -arriving, leaving)
-
-
-def _flows_into(cohorts: Cohorts, grade: int) -> tuple[Floats, Floats]:
-    """[cohort, period] marks on the newcomers to a grade, and on those who can be taken out of the one below."""
-    arriving = cohorts.arrives & (cohorts.grade == grade)[:, None]
-    leaving = (cohorts.cap > 0) & (cohorts.grade == grade - 1)[:, None]
-    return arriving * 1.0, leaving * 1.0
+        goal, above = parameters.dismissal_goal(index), parameters.above(index)
+        at_risk = goal > 0 and not parameters.sends(index) if above is None else parameters.outside_limit(above) > 0
+        if np.any(at_risk):  # otherwise a rule balances the flows
+            placed = cohorts.arriving(above) + cohorts.arriving(index, TRANSFERS_OUT)
+            scale = _weighted(parameters, "dismissals", _each_period(parameters, max(sum(grade.stock), 1)))
+            goals = _each_period(parameters, goal)
+            yield Family("dismissals", f"dismissals: {grade.name}", goals, scale, -placed, cohorts.leaving(index), active=at_risk)
 
 
 def _each_period(parameters: Parameters, value: float) -> Floats:

@@ -58,6 +58,8 @@ class Process:
         """Appendix B: the value one period earlier, and the level to hire up to."""
         hiring = self.parameters.hire_cost * self.starters
         total = hiring + self.running[phase] + self.parameters.discount * self.chain.expect(value)
+        if phase < self.parameters.hiring_freeze:
+            return total - hiring, np.zeros(total.shape[1:], int)
         return np.minimum.accumulate(total[::-1], axis=0)[::-1] - hiring, total.argmin(axis=0)
 
     def optimise(self) -> tuple[list[Ints], float, str]:
@@ -123,7 +125,7 @@ def _first_caps(parameters: Parameters, timeline: Timeline) -> Ints:
         n * q * (1 - q) if v is None else n * n * v for n, q, v in zip(steady, turnover, spreads, strict=True)
     )
     bad_period = 7 * np.sqrt(variance + (parameters.turnover_shock * steady @ turnover) ** 2)
-    behind = steady.sum() - min(today.sum(), staff_for(parameters, timeline.demand.min()).sum())
+    behind = steady.sum() * (1 - (1 - turnover.max()) ** parameters.hiring_freeze) + steady.sum() - min(today.sum(), staff_for(parameters, timeline.demand.min()).sum())
     caps = np.maximum(1.2 * steady + 1.3 * max(bad_period, behind) + 8, today + 4)
     return np.ceil(caps).astype(int)
 

@@ -28,6 +28,8 @@ class LinearPolicies:
         """The policy that plans for demand raised by a share."""
 
         def policy(phase: int, staff: Ints) -> Ints:
+            if phase < self.parameters.hiring_freeze:
+                return np.zeros(len(staff), int)
             if phase not in self.programmes:
                 self.programmes[phase] = self._programme(phase)
             hires = self.programmes[phase](np.column_stack([staff, np.full(len(staff), 1 + margin)]))
@@ -74,7 +76,7 @@ def headcount_policy(parameters: Parameters, timeline: Timeline, margin: float) 
     heads = staff_for(parameters, 1 + margin).sum()
 
     def policy(phase: int, staff: Ints) -> Ints:
-        if not timeline.cycle and phase + lead >= timeline.phases:
+        if phase < parameters.hiring_freeze or (not timeline.cycle and phase + lead >= timeline.phases):
             return np.zeros(len(staff), int)
         return np.maximum(round(heads * timeline.demand[timeline.phase(phase + lead)]) - staff.sum(axis=1), 0)
 

@@ -25,7 +25,7 @@ class Timeline:
         given = len(parameters.demand)
         season = parameters.season or given
         growing = parameters.growth_periods or parameters.horizon or 0 if parameters.demand_growth else 0
-        once = max(given - season, growing)
+        once = max(given - season, growing, parameters.hiring_freeze)
         periods = np.arange(parameters.horizon or once + season)
         index = np.where(periods < given, periods, given - season + (periods - given) % season)
         demand = np.array(parameters.demand)[index] * (1 + parameters.demand_growth) ** np.minimum(periods, growing)

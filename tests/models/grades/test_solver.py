@@ -145,3 +145,35 @@ def test_the_simulation_is_seeded_and_agrees_with_the_plan():
     first, second = (simulate(parameters, plan, seed=1).people for _ in range(2))
     assert (first == second).all()
     assert first.mean(axis=0) == pytest.approx(plan.people, rel=0.005, abs=2)
+
+
+def test_a_hiring_freeze_lasts_as_long_as_it_is_told():
+    parameters = ladder(output=[60, 70, 72]).model_copy(update={"hiring_freeze": 1})
+    result = solve(parameters)
+    assert result.status == "optimal"
+    assert result.plan.hires[0] == pytest.approx(0, abs=1e-5) and result.plan.hires[1].sum() > 5
+    assert simulate(parameters, result.plan).people[:, 0].sum(axis=1).max() <= 75
+
+
+def two_departments(transfers):
+    """North must grow but cannot hire. South has people to spare."""
+    grades = [
+        grade.model_dump()
+        | {"name": f"{place} {grade.name}", "department": place, "transfers": transfers, "outside_hires": limit}
+        | {"productivity": {"North": [1.0 * (place == "North")] * 5, "South": [1.0 * (place == "South")] * 5}}
+        for place, limit in (("North", 0), ("South", None))
+        for grade in ladder().grades
+    ]
+    return Parameters(grades=grades, targets={"headcount": [152, 154], "output": {"North": [75, 78], "South": [62, 60]}})
+
+
+def test_departments_planned_together_use_transfers():
+    assert solve(two_departments(0)).status == "unreachable"
+    parameters = two_departments(20)
+    result = solve(parameters)
+    plan = result.plan
+    assert result.status == "optimal"
+    for rung in ([0, 2], [1, 3]):
+        assert plan.transfers_in[:, rung].sum(axis=1) == pytest.approx(plan.transfers_out[:, rung].sum(axis=1), abs=1e-4)
+    assert plan.transfers_in[0, :2].sum() > 10 and plan.hires[:, :2].max() < 1e-4 and plan.dismissals.max() < 1e-4
+    assert simulate(parameters, plan).people.mean(axis=0) == pytest.approx(plan.people, abs=1.5)

@@ -121,6 +121,7 @@ VARIANTS = {
     "shocks": {"turnover_shock": 0.5},
     "discounted": {"discount": 0.9, "demand": [50, 90, 70], "season": 2},
     "growing": {"demand_growth": 0.05, "growth_periods": 5, "discount": 0.9},
+    "freeze": {"hiring_freeze": 2, "discount": 0.9},
     "finite": {"demand_growth": 0.05, "horizon": 6},
     "shifts": {"shifts": SHIFTS, "overtime": {}, "demand": 60},
     "beta": {
