@@ -2,7 +2,8 @@
 telemetry:
   enabled: false
 
-# A planning folder has one warehouse, and DuckDB allows one writer.
-concurrency:
-  runs:
-    max_concurrent_runs: 1
+# The sensor looks at the inputs twice a minute. A week of looks that found nothing is enough to keep.
+retention:
+  sensor:
+    purge_after_days:
+      skipped: 7

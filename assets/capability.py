@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from assets.frontline import ESTIMATE
-from assets.resources import Tables, Workspace, table
+from assets.resources import Workspace, table
+from data.catalogue import catalogue_skills
 from data.periods import MONTHS, in_months
 from data.reading.issues import WARNING
 from data.reading.names import plain, split_list
 from data.settings import ALL, Settings
+from data.warehouse import Tables
 from models.estimation.projects import CLEARLY, FEWEST, estimate_arrivals, fit_team_sizes
 from models.estimation.skills import skill_wages
 
@@ -47,12 +49,6 @@ def skills(held: pd.DataFrame, catalogue: pd.DataFrame, workspace: Workspace) ->
     """Today's types of worker, and pay as a base plus a premium for each skill."""
     types, wages = _skills(held, catalogue_skills(catalogue), workspace.settings)
     return {"estimates.skills": types.assign(segment=ALL), "estimates.skill_wages": wages.assign(segment=ALL)}
-
-
-def catalogue_skills(catalogue: pd.DataFrame) -> dict[str, str]:
-    """The skills that some tool needs, spelt as the catalogue first spells them, by their plain form."""
-    spellings = sorted(skill for text in catalogue.skills[catalogue.kind == "tool"] for skill in split_list(text))
-    return dict(sorted({plain(skill): skill for skill in reversed(spellings)}.items()))
 
 
 def _arrivals(projects: pd.DataFrame, settings: Settings) -> pd.DataFrame:

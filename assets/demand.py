@@ -7,13 +7,15 @@ import dagster as dg
 import numpy as np
 import pandas as pd
 
-from assets.resources import Tables, Workspace, table
-from data.periods import DEFAULT_HORIZON, MONTHS, add_periods, in_months
+from assets.plans.given_demand import coming_periods, given_demand
+from assets.plots import plotted
+from assets.resources import Workspace, table
+from data.periods import MONTHS, add_periods, in_months
 from data.reading.issues import NOTE, WARNING
+from data.reading.names import plain
 from data.settings import ALL, Settings
-from data.settings.inputs import Demand
+from data.warehouse import Tables
 from models.estimation.demand import FEWEST, forecast
-from models.estimation.retention import Z90
 from models.estimation.volumes import daily_volumes
 
 STALE_YEARS = 2
@@ -24,41 +26,28 @@ STALE_YEARS = 2
     group_name="estimates",
     ins={"volumes": table("work.volumes"), "headcount": table("hr.headcount")},
 )
-def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace) -> Tables:
+def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace) -> dg.Output[Tables]:
     """Demand in the coming periods with 90% intervals: forecast from past volumes, or as the settings give it."""
     settings, today = workspace.settings, headcount.date.max().date()
-    past, ahead, remarks = pd.DataFrame(), pd.DataFrame(), list[tuple[str, str]]()
+    past, ahead, remarks = [pd.DataFrame()], [pd.DataFrame()], []
     if settings.demand and settings.demand.values:
-        ahead = given_demand(settings.demand, today, settings)
-    elif settings.demand:
-        past, ahead, remarks = forecast_demand(volumes, today, settings)
+        ahead = [given_demand(settings.demand, today, settings).assign(segment=ALL)]
+    spelling = {plain(name): name for name in headcount.segment.unique()}
+    for segment, rows in volumes.groupby("segment"):
+        periods, forecasted, said = forecast_demand(rows, today, settings)
+        name = segment if segment == ALL else spelling.get(plain(segment), segment)
+        past.append(periods.assign(segment=name))
+        ahead.append(forecasted.assign(segment=name) if len(forecasted) else forecasted)
+        remarks += (
+            said
+            if segment == ALL
+            else [(NOTE, f'no people are in the segment "{segment}"')] * (plain(segment) not in spelling)
+        )
     issues = pd.DataFrame(remarks, columns=["action", "reason"]).assign(
-        file=settings.demand and ", ".join(settings.demand.files)
+        file=", ".join(settings.input_files.get("demand", ()))
     )
-    return {
-        "estimates.demand": ahead.assign(segment=ALL),
-        "hr.demand": past.assign(segment=ALL),
-        "meta.data_issues": issues,
-    }
-
-
-def coming_periods(today: date, settings: Settings) -> list[date]:
-    """As far as any plan looks, in whole years."""
-    horizons = [getattr(plan, "horizon", None) or 0 for _, plan in settings.plans]
-    years = -(-max(DEFAULT_HORIZON[settings.period], *horizons) // settings.periods_a_year) + 1
-    return [add_periods(today, ahead + 1, settings.period) for ahead in range(years * settings.periods_a_year)]
-
-
-def given_demand(given: Demand, today: date, settings: Settings) -> pd.DataFrame:
-    dates = coming_periods(today, settings)
-    beyond = np.arange(len(dates)) - (len(given.values) - 1)
-    mean = np.array(given.values)[np.minimum(beyond, 0) - 1] * (1 + given.growth) ** (
-        np.maximum(beyond, 0) / settings.periods_a_year
-    )
-    sigma = np.sqrt(np.log1p(given.variation**2))
-    lower, upper = (mean * np.exp(side * Z90 * sigma - sigma**2 / 2) for side in (-1, 1))
-    columns = {"date": pd.to_datetime(dates), "mean": mean, "lower": lower, "upper": upper}
-    return pd.DataFrame(columns).assign(variation=given.variation, method="given in the settings")
+    tables = {"estimates.demand": pd.concat(ahead), "hr.demand": pd.concat(past), "meta.data_issues": issues}
+    return dg.Output(tables, metadata=plotted(tables["estimates.demand"], "date", "mean"))
 
 
 def forecast_demand(

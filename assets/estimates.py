@@ -1,39 +1,35 @@
-"""Estimates for the grades plan."""
+"""Estimates for the grades plan, for the whole organisation and for each segment, and their backtest."""
 
+from collections.abc import Callable
 from typing import Any
 
 import dagster as dg
 import pandas as pd
 
+from assets import records
 from assets.checks import none_of
-from assets.productivity import productivity_table
-from assets.resources import Workspace, table
-from data.settings import ALL, Settings
-from models.estimation.productivity import estimate_productivity
-from models.estimation.retention import Retention, estimate_retention
-from models.estimation.time_in_grade import last_bucket
-from models.estimation.transitions import estimate_transitions
-from models.estimation.turnover import exits_by_date
-from models.estimation.wages import estimate_wages
+from assets.plots import plotted
+from assets.resources import Workspace
+from assets.workforce import Workforce
 
-FROM_COHORTS: dict[str, Any] = {
-    "key_prefix": "estimates",
-    "group_name": "estimates",
-    "ins": {"cohorts": table("work.cohorts")},
-}
+FROM_COHORTS: dict[str, Any] = {"key_prefix": "estimates", "group_name": "estimates", "deps": [records.cohorts]}
 
 
-def _fit(cohorts: pd.DataFrame, settings: Settings) -> Retention:
-    """Wages and productivity need this too, because it places the people whose time in grade is censored."""
-    last = settings.estimation.last_time_in_grade or last_bucket(cohorts, settings.periods_a_year)
-    grades, span = len(settings.grade_names), settings.estimation.loess_span
-    return estimate_retention(cohorts, grades, settings.periods_a_year, last, span)
+def _workforce(workspace: Workspace) -> Workforce:
+    return workspace.once("workforce", lambda: Workforce(workspace.read("work.cohorts"), workspace.settings))
+
+
+def _by_segment(workspace: Workspace, estimate: Callable[[Workforce, str], pd.DataFrame]) -> pd.DataFrame:
+    workforce = _workforce(workspace)
+    frames = [estimate(workforce, segment).assign(segment=segment) for segment in workforce.segments]
+    return pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
 
 
 @dg.asset(**FROM_COHORTS)
-def retention(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+def retention(workspace: Workspace) -> dg.Output[pd.DataFrame]:
     """Chance of staying one more period, by grade and time in grade: raw, and loess-smoothed with intervals."""
-    return _fit(cohorts, workspace.settings).table(workspace.settings.grade_names).assign(segment=ALL)
+    table = _by_segment(workspace, Workforce.retention)
+    return dg.Output(table, metadata=plotted(table, "time_in_grade", "smoothed", "grade"))
 
 
 chances_are_ordered = none_of(
@@ -46,10 +42,9 @@ chances_are_ordered = none_of(
 
 
 @dg.asset(**FROM_COHORTS)
-def wages(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+def wages(workspace: Workspace) -> pd.DataFrame:
     """Base pay and increment by grade, in today's money."""
-    settings = workspace.settings
-    return estimate_wages(cohorts, _fit(cohorts, settings), settings.grade_names).assign(segment=ALL)
+    return _by_segment(workspace, Workforce.wages)
 
 
 payroll_reconciles = none_of(
@@ -67,20 +62,25 @@ payroll_reconciles = none_of(
 
 
 @dg.asset(**FROM_COHORTS)
-def productivity(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+def productivity(workspace: Workspace) -> pd.DataFrame:
     """Output of one person as a grade factor times a time-in-grade profile; from the settings without output data."""
-    fit = _fit(cohorts, workspace.settings)
-    estimate = estimate_productivity(cohorts, fit)
-    return productivity_table(estimate, workspace.settings, fit.people.shape[1]).assign(segment=ALL)
+    return _by_segment(workspace, Workforce.productivity)
 
 
 @dg.asset(**FROM_COHORTS)
-def transitions(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+def transitions(workspace: Workspace) -> pd.DataFrame:
     """Moves between grades and out of the organisation, with their counts."""
-    return estimate_transitions(cohorts, workspace.settings.grade_names).assign(segment=ALL)
+    return _by_segment(workspace, Workforce.transitions)
 
 
 @dg.asset(**FROM_COHORTS)
-def turnover(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+def turnover(workspace: Workspace) -> dg.Output[pd.DataFrame]:
     """Each past period's exits against those expected, which shows how much turnover varies between periods."""
-    return exits_by_date(cohorts, _fit(cohorts, workspace.settings)).assign(segment=ALL)
+    table = _by_segment(workspace, Workforce.turnover)
+    return dg.Output(table, metadata=plotted(table, "date", "exits"))
+
+
+@dg.asset(key_prefix="backtest", group_name="estimates", deps=[records.cohorts])
+def exits(workspace: Workspace) -> pd.DataFrame:
+    """Each past period's exits, predicted from earlier records alone, beside what happened and a flat rate."""
+    return _workforce(workspace).backtest()

@@ -20,20 +20,24 @@ SERVICE, CURVE = table("work.service"), table("estimates.learning_curve")
 @dg.asset(**ESTIMATE, ins={"service": SERVICE})
 def learning_curve(service: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Output by length of service: the hyperbolic learning curve beside a free profile, chosen on held-out error."""
-    return estimate_learning_curve(service, workspace.settings.periods_a_year).assign(segment=ALL)
+    return estimate_learning_curve(service[service.segment == ALL], workspace.settings.periods_a_year).assign(
+        segment=ALL
+    )
 
 
 @dg.asset(**ESTIMATE, ins={"service": SERVICE, "curve": CURVE, "moves": table("work.output_moves")})
 def learning(service: pd.DataFrame, curve: pd.DataFrame, moves: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Levels of learning, with each one's capacity, wage, and chances of learning and of leaving."""
-    return _learning(service, curve, moves, workspace.settings).assign(segment=ALL)
+    return _learning(service, curve, moves, workspace.settings)
 
 
 @dg.asset(**ESTIMATE, ins={"service": SERVICE, "curve": CURVE})
 def experience(service: pd.DataFrame, curve: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Retention, wage and output by years of experience."""
     settings = workspace.settings
-    return estimate_experience(service, curve, _stated_output(settings), settings.periods_a_year).assign(segment=ALL)
+    return estimate_experience(
+        service[service.segment == ALL], curve, _stated_output(settings), settings.periods_a_year
+    ).assign(segment=ALL)
 
 
 def _learning(service: pd.DataFrame, curve: pd.DataFrame, moves: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -1,26 +1,39 @@
 """The final asset: the files that people read."""
 
+import shutil
+
 import dagster as dg
 
 from assets import estimates, frontline, records
-from assets.plans import PLANS
+from assets.planning import PLANS, sweeps
 from assets.report import write_report
+from assets.report.source import Source
+from assets.report.workbook import write_workbook
 from assets.resources import Workspace
-from data.publishing import describe_run, export_tables, staged
-from data.warehouse import write_tables
+from data.publishing import export_tables, staged
 
 
 @dg.asset(
     key_prefix="output",
     group_name="reports",
-    deps=[records.headcount, estimates.retention, frontline.learning_curve, *PLANS],
+    deps=[records.headcount, estimates.retention, estimates.exits, frontline.learning_curve, sweeps, *PLANS],
 )
 def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
-    """plans.duckdb for analysts and report.html for planners, each renamed into place once whole."""
+    """plans.duckdb for analysts, and report.html and plan.xlsx for planners, each renamed into place once all are whole."""
     project, settings = workspace.project, workspace.settings
-    write_tables(workspace.db, {"meta.runs": describe_run(project, settings, context.run.run_id)}, "published")
-    with staged(project.plans, project.report) as (plans, report):
-        export_tables(workspace.db, plans)
-        headlines = write_report(plans, settings, report)
-    paths = {"report": dg.MetadataValue.path(project.report), "database": dg.MetadataValue.path(project.plans)}
-    return dg.MaterializeResult(metadata=paths | {"headlines": "\n".join(headlines)})
+    with staged(project.plans, project.last_published, project.report, project.workbook) as (
+        plans,
+        copy,
+        report,
+        workbook,
+    ):
+        export_tables(workspace.db, plans, project, settings, context.run.run_id)
+        shutil.copyfile(plans, copy)
+        source = Source(plans, settings)
+        headlines = write_report(source, report)
+        write_workbook(source, headlines, workbook)
+    project.published_stamp.write_text(workspace.stamp)
+    paths = {"report": project.report, "workbook": project.workbook, "database": project.plans}
+    failed = int((source.tables["meta.models"].status == "failed").sum())
+    described = {name: dg.MetadataValue.path(path) for name, path in paths.items()}
+    return dg.MaterializeResult(metadata=described | {"headlines": "\n".join(headlines), "failed_solves": failed})

@@ -4,14 +4,18 @@ import dagster as dg
 import pandas as pd
 
 from assets.checks import none_of
-from assets.resources import Tables, Workspace
+from assets.plots import plotted
+from assets.resources import Workspace
 from data.catalogue import load_catalogue
 from data.demand import load_demand
 from data.people import frontline
 from data.people import panel as panels
 from data.people.records import load_records
 from data.people.suspicions import CHECKS, suspicions
+from data.people.traits import assign_archetypes, trait_counts
 from data.projects import load_projects
+from data.warehouse import Tables
+from models.estimation.archetypes import describe, find_archetypes
 
 
 def _rows(workspace: Workspace, name: str) -> dict[str, int]:
@@ -28,7 +32,28 @@ def people(workspace: Workspace) -> dg.Output[Tables]:
     )
 
 
-@dg.asset(key_prefix="private", group_name="records", kinds={"duckdb"}, deps=[people])
+@dg.asset(key_prefix="estimates", group_name="records", deps=[people])
+def archetypes(workspace: Workspace) -> pd.DataFrame:
+    """Groups of similar jobs, clustered on the columns that the settings name. None by default."""
+    if not (wanted := workspace.settings.archetypes):
+        return pd.DataFrame()
+    groups, traits = trait_counts(workspace.db, workspace.settings)
+    weights = groups.records.to_numpy(float)
+    groups["archetype"] = [
+        f"Archetype {number + 1}" for number in find_archetypes(traits, weights, wanted.count, workspace.settings.seed)
+    ]
+    assign_archetypes(workspace.db, groups.code.tolist(), groups.archetype.tolist())
+    return pd.DataFrame(
+        {
+            "archetype": name,
+            "people": rows.today.sum(),
+            "description": describe(traits.loc[rows.index], weights[rows.index]),
+        }
+        for name, rows in groups.groupby("archetype")
+    )
+
+
+@dg.asset(key_prefix="private", group_name="records", kinds={"duckdb"}, deps=[people, archetypes])
 def panel(workspace: Workspace) -> dg.MaterializeResult:
     """Each person on each date, with time in grade and whether they were hired, are promoted or leave."""
     panels.build_panel(workspace.db, workspace.settings)
@@ -36,10 +61,11 @@ def panel(workspace: Workspace) -> dg.MaterializeResult:
 
 
 @dg.asset(key_prefix="hr", group_name="records", kinds={"duckdb"}, deps=[panel])
-def headcount(workspace: Workspace) -> Tables:
+def headcount(workspace: Workspace) -> dg.Output[Tables]:
     """People in post, hires, promotions and exits, by date and grade, and any signs that the records are suspect."""
     counts = panels.headcount(workspace.db, workspace.settings)
-    return {"hr.headcount": counts, "meta.data_issues": suspicions(workspace.db, counts, workspace.settings)}
+    tables = {"hr.headcount": counts, "meta.data_issues": suspicions(workspace.db, counts, workspace.settings)}
+    return dg.Output(tables, metadata=plotted(counts, "date", "people", "grade"))
 
 
 SUSPECT_DATA = [

@@ -59,7 +59,11 @@ def capital(text: str) -> str:
 
 def target_name(target: str) -> str:
     kind, _, grade = target.partition(": ")
-    return {"span": f"{grade} supervision", "dismissals": f"{grade} dismissals"}.get(kind, target) if grade else target
+    return (
+        {"span": f"{grade} supervision", "dismissals": f"{grade} dismissals"}.get(kind, f"{grade} {kind}")
+        if grade
+        else target
+    )
 
 
 def between(low: float, high: float) -> str:

@@ -18,7 +18,14 @@ def synthetic_cohorts(periods: int, shock: float, random: np.random.Generator) -
     people = 1 + random.poisson(np.exp(random.uniform(np.log(300), np.log(5000))) * periods * shares / shares.sum())
     factor = random.gamma(shock**-2, shock**2, periods) if shock else np.ones(periods)
     exits = random.binomial(people, np.minimum(factor[date] * 0.11 * 0.8**grade * (1 + 0.6**time), 1))
-    columns = {"date": date, "grade": grade, "time_in_grade": time, "people": people, "exits": exits, "next_grade": grade}
+    columns = {
+        "date": date,
+        "grade": grade,
+        "time_in_grade": time,
+        "people": people,
+        "exits": exits,
+        "next_grade": grade,
+    }
     return pd.DataFrame(columns).assign(length=1.0, censored=False, entered=False, service=np.nan)
 
 

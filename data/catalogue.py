@@ -62,3 +62,9 @@ def load_catalogue(db: DuckDBPyConnection, folder: Path, settings: Settings) -> 
         for item in items[rows].itertuples():
             raise InputError(f"{item.file}, row {item.row}: {mistake}. Correct the row.")
     return items.drop(columns=["file", "row"]).sort_values(["kind", "name"]), found
+
+
+def catalogue_skills(catalogue: pd.DataFrame) -> dict[str, str]:
+    """The skills that some tool needs, spelt as the catalogue first spells them, by their plain form."""
+    spellings = sorted(skill for text in catalogue.skills[catalogue.kind == "tool"] for skill in split_list(text))
+    return dict(sorted({plain(skill): skill for skill in reversed(spellings)}.items()))

@@ -18,10 +18,11 @@ def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tup
     demand, issues = settings.demand, Issues(db, "demand")
     if not demand or not demand.columns:
         return pd.DataFrame(), issues.frame()
-    fields = {"date": Field("date", required=True), "volume": Field("count", required=True)}
+    fields = {"date": Field("date", required=True), "volume": Field("count", required=True), "segment": Field("text")}
     read_table(db, Request(folder, demand, demand.columns.given(), fields), issues, CHECKS)
     daily = db.execute("""
-        SELECT 'all' AS segment, date, sum(coalesce(volume, 1)::DECIMAL(38, 6))::DOUBLE AS volume
-        FROM typed WHERE problem IS NULL GROUP BY ALL ORDER BY ALL
+        SELECT IF(grouping(label), 'all', label) AS segment, date, sum(coalesce(volume, 1)::DECIMAL(38, 6))::DOUBLE AS volume
+        FROM typed LEFT JOIN segment_labels ON code = typed.segment WHERE problem IS NULL
+        GROUP BY GROUPING SETS ((date), (label, date)) HAVING grouping(label) OR label <> 'all' ORDER BY ALL
     """).df()
     return daily, issues.frame()

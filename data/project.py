@@ -30,6 +30,25 @@ class Project:
         return self.private / "dagster"
 
     @property
+    def scratch(self) -> Path:
+        path = self.private / "scratch"
+        path.mkdir(exist_ok=True)
+        return path
+
+    @property
+    def last_published(self) -> Path:
+        return self.private / "last-published.duckdb"
+
+    @property
+    def published_stamp(self) -> Path:
+        """Says which state of the inputs was last published."""
+        return self.private / "published-inputs"
+
+    @property
+    def workbook(self) -> Path:
+        return self.output / "plan.xlsx"
+
+    @property
     def output(self) -> Path:
         return self.folder / "output"
 

@@ -7,21 +7,21 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 
 import duckdb
-import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from data import history
 from data.project import Project
 from data.reading.files import display_name, find_files
 from data.reading.sheets import quoted
 from data.settings import Settings
-from data.tables import FORMAT_VERSION, PUBLISHED
-from data.warehouse import create_table, is_current, transaction
+from data.tables import FORMAT_VERSION, HISTORY, PUBLISHED
+from data.warehouse import create_table, is_current, publishable, transaction
 
 
 @contextmanager
@@ -43,21 +43,39 @@ def staged(*targets: Path) -> Iterator[list[Path]]:
                 os.fsync(file.fileno())
         for draft, target in zip(drafts, targets, strict=True):
             draft.replace(target)
+            # A log left by someone who wrote to the old database would be replayed into the new one.
+            target.with_name(f"{target.name}.wal").unlink(missing_ok=True)
     finally:
         discard()
 
 
-def export_tables(db: DuckDBPyConnection, path: Path) -> None:
-    """Copy the published tables to a new file that DuckDB 1.x can open."""
+def export_tables(db: DuckDBPyConnection, path: Path, project: Project, settings: Settings, run_id: str) -> None:
+    """Write a new file that DuckDB 1.x can open: this run's tables with small groups withheld, and all history."""
     db.execute(f"ATTACH {quoted(path)} AS published (STORAGE_VERSION 'v1.0.0')")
     try:
         with transaction(db):
             for table in PUBLISHED:
                 create_table(db, table.name, _address(table.name))
                 if is_current(db, table.name):
-                    db.execute(f"INSERT INTO {_address(table.name)} FROM {table.name}")
+                    db.execute(f"INSERT INTO {_address(table.name)} {publishable(table, settings.min_group_size)}")
+            for name, kept in HISTORY.items():
+                db.execute(f"INSERT INTO published.{kept.name} SELECT ?, * FROM {_address(name)}", [run_id])
+            db.execute(
+                "INSERT INTO published.meta.runs SELECT ?, ?, ?, ?, ?, max(date) FROM hr.headcount",
+                [
+                    run_id,
+                    datetime.now(UTC).replace(tzinfo=None),
+                    json.dumps(input_hashes(project, settings)),
+                    FORMAT_VERSION,
+                    version("cadre"),
+                ],
+            )
+        history.carry_forward(db, project)
+        history.compare(db, run_id)
+        db.execute("CHECKPOINT published")  # so that a full disk is an error here, and not a silently unfinished file
     finally:
-        db.execute("DETACH published")
+        with suppress(duckdb.Error):
+            db.execute("DETACH published")
 
 
 def _address(name: str) -> str:
@@ -76,22 +94,23 @@ def open_published(path: Path) -> Iterator[DuckDBPyConnection]:
         yield db
 
 
-def describe_run(project: Project, settings: Settings, run_id: str) -> pd.DataFrame:
-    """The run's row of `meta.runs`."""
+def input_paths(project: Project, settings: Settings) -> list[Path]:
+    inputs = settings.input_files.items()
+    return [
+        project.settings_file,
+        *(path for section, patterns in inputs for path in find_files(project.folder, patterns, section)),
+    ]
+
+
+def input_stamp(project: Project, settings: Settings) -> str:
+    """Changes whenever an input is added, removed or touched. It reads no file's content."""
+    marks = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in input_paths(project, settings)]
+    return hashlib.sha256(repr(marks).encode()).hexdigest()
+
+
+def input_hashes(project: Project, settings: Settings) -> dict[str, str]:
     hashes = {}
-    inputs = (
-        path
-        for section, patterns in settings.input_files.items()
-        for path in find_files(project.folder, patterns, section)
-    )
-    for path in [project.settings_file, *inputs]:
+    for path in input_paths(project, settings):
         with path.open("rb") as file:
             hashes[display_name(project.folder, path)] = hashlib.file_digest(file, "sha256").hexdigest()
-    row = {
-        "run_id": run_id,
-        "time": datetime.now(UTC).replace(tzinfo=None),
-        "input_hashes": json.dumps(hashes),
-        "format_version": FORMAT_VERSION,
-        "cadre_version": version("cadre"),
-    }
-    return pd.DataFrame([row])
+    return hashes

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import TypeAlias
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -10,27 +11,29 @@ from duckdb import DuckDBPyConnection
 from data.project import Project
 from data.reading.sheets import quoted
 from data.tables import TABLES
+from data.tables.schema import Table
+
+Tables: TypeAlias = dict[str, pd.DataFrame]
 
 
 def prepare(db: DuckDBPyConnection, project: Project) -> None:
     """Keep whatever spills to disk, which may be person-level rows, in the private folder."""
-    scratch = project.private / "scratch"
-    scratch.mkdir(exist_ok=True)
-    db.execute(
-        f"SET temp_directory = {quoted(scratch / f'spill-{os.getpid()}')}; SET VARIABLE scratch = {quoted(scratch)}"
-    )
+    spill = project.scratch / f"spill-{os.getpid()}"
+    db.execute(f"SET temp_directory = {quoted(spill)}; SET VARIABLE scratch = {quoted(project.scratch)}")
     db.execute("SET enable_progress_bar = false")
 
 
 def create_table(db: DuckDBPyConnection, name: str, at: str | None = None) -> None:
-    """Create a defined table empty, with its comments; `at` gives it another address."""
+    """Create a defined table empty. `at` gives the address of its published copy."""
     table, at = TABLES[name], at or name
     columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
-    db.execute(f"CREATE SCHEMA IF NOT EXISTS {at.rpartition('.')[0]}")
-    db.execute(f"CREATE OR REPLACE TABLE {at} ({columns})")
-    db.execute(f"COMMENT ON TABLE {at} IS {quoted(table.meaning)}")
-    for column in table.columns:
-        db.execute(f'COMMENT ON COLUMN {at}."{column.name}" IS {quoted(column.meaning)}')
+    statements = [f"CREATE SCHEMA IF NOT EXISTS {at.rpartition('.')[0]}", f"CREATE OR REPLACE TABLE {at} ({columns})"]
+    if at != name:  # the comments are for analysts, who see only the published copy
+        statements.append(f"COMMENT ON TABLE {at} IS {quoted(table.meaning)}")
+        statements += [
+            f'COMMENT ON COLUMN {at}."{column.name}" IS {quoted(column.meaning)}' for column in table.columns
+        ]
+    db.execute("; ".join(statements))
 
 
 def append(db: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
@@ -76,3 +79,13 @@ def is_current(db: DuckDBPyConnection, name: str) -> bool:
 
 def load_table(db: DuckDBPyConnection, name: str) -> pd.DataFrame:
     return db.execute(f"FROM {name}").df()
+
+
+def publishable(table: Table, least: int) -> str:
+    """A query for a table's rows with the pay and output of groups under a size withheld."""
+    if table.private is None:
+        return f"FROM {table.name}"
+    hidden = ", ".join(
+        f'IF(({table.private.group_size}) < {least}, NULL, "{name}") AS "{name}"' for name in table.private.columns
+    )
+    return f"SELECT * REPLACE ({hidden}) FROM {table.name} t ORDER BY t.rowid"

@@ -58,6 +58,7 @@ def check(project: Project) -> Checked:
         if (labels := [label for key, label in reasons if exit_kind(key, settings.people) == kind])
     ]
     if len(volumes):
+        volumes = volumes[volumes.segment == ALL]
         remarks.append(
             f"Demand: {volumes.volume.sum():,.10g} units from {volumes.date.min():%Y-%m-%d} to {volumes.date.max():%Y-%m-%d}."
         )

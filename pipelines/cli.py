@@ -18,6 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The planning folder, which holds cadre.yaml.")]
+DISK_TROUBLE = ("No space left", "disk is full", "disk I/O error", "File too large", "Disk quota")
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 
@@ -88,7 +89,10 @@ def run(folder: Folder) -> None:
     with progress.status("Loading"):
         from pipelines.run import run as materialise
     published = materialise(project, progress)
-    print("", *published.headlines, "", f"Report:   {project.report}", f"Database: {project.plans}", sep="\n")
+    paths = {"Report:  ": project.report, "Workbook:": project.workbook, "Database:": project.plans}
+    print("", *published.headlines, "", *(f"{label} {path}" for label, path in paths.items()), sep="\n")
+    if published.failed_solves:
+        raise typer.Exit(1)
 
 
 @app.command()
@@ -135,3 +139,10 @@ def main() -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except Exception as error:
+        if not (isinstance(error, OSError) or any(sign in str(error) for sign in DISK_TROUBLE)):
+            raise
+        print(f"A file could not be written or read: {str(error).splitlines()[0]}", file=sys.stderr)
+        print("Free some space or correct the permissions, and run again.", file=sys.stderr)
+        print("The last published files are unchanged.", file=sys.stderr)
+        sys.exit(1)

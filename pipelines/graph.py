@@ -1,24 +1,55 @@
-"""A planning folder's Dagster definitions: assets, checks, the job and its schedule."""
+"""A planning folder's Dagster definitions: assets, checks, the job, its schedule and the sensor on the inputs."""
 
 import dagster as dg
 
-from assets import capability, demand, estimates, frontline, plans, publishing, records
+from assets import capability, demand, estimates, frontline, planning, publishing, records
 from assets.resources import Workspace, table_store
 from data.errors import InputError
 from data.project import Project
-from data.settings import load_settings
+from data.publishing import input_stamp
+from data.settings import Schedule, load_settings
 
 JOB = "refresh"
+SENSOR_SECONDS = 30
 
 
 def build_definitions(project: Project) -> dg.Definitions:
-    schedule = load_settings(project).schedule
-    workspace = Workspace(folder=str(project.folder))
     refresh = dg.define_asset_job(JOB, description="Read the inputs, estimate, plan and publish.")
+    modules = [records, estimates, frontline, demand, capability, planning, publishing]
+
+    @dg.sensor(job=refresh, minimum_interval_seconds=SENSOR_SECONDS, default_status=dg.DefaultSensorStatus.RUNNING)
+    def inputs_changed(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+        """Starts a run when the settings or input files have changed, and have then stayed the same between two looks."""
+        try:
+            stamp = input_stamp(project, load_settings(project))
+        except (InputError, OSError) as error:
+            return dg.SkipReason(str(error))
+        if stamp != context.cursor:
+            context.update_cursor(stamp)
+            return dg.SkipReason("Waiting to see whether the inputs are still changing.")
+        if project.published_stamp.exists() and project.published_stamp.read_text() == stamp:
+            return dg.SkipReason("The published plans are up to date.")
+        return dg.RunRequest(
+            run_key=stamp
+        )  # Dagster starts one run for each key, so bad input is not tried again and again
+
+    return dg.Definitions(
+        assets=[*dg.load_assets_from_modules(modules)],
+        asset_checks=[*dg.load_asset_checks_from_modules(modules)],
+        jobs=[refresh],
+        schedules=[_schedule(load_settings(project).schedule)],
+        sensors=[inputs_changed],
+        resources={"workspace": Workspace(folder=str(project.folder)), "io_manager": table_store},
+        # DuckDB allows one writing process. The solves, which are the slow part, have workers of their own.
+        executor=dg.in_process_executor,
+    )
+
+
+def _schedule(schedule: Schedule) -> dg.ScheduleDefinition:
     try:
-        scheduled = dg.ScheduleDefinition(
+        return dg.ScheduleDefinition(
             name="scheduled_refresh",
-            job=refresh,
+            job_name=JOB,
             cron_schedule=schedule.cron,
             execution_timezone=schedule.timezone,
             default_status=dg.DefaultScheduleStatus.RUNNING,
@@ -27,13 +58,3 @@ def build_definitions(project: Project) -> dg.Definitions:
         raise InputError(
             f'cadre.yaml, schedule.cron: "{schedule.cron}" is not a cron expression. Give five fields, as in "0 6 * * 1".'
         ) from None
-    modules = [records, estimates, frontline, demand, capability, publishing]
-    return dg.Definitions(
-        assets=[*dg.load_assets_from_modules(modules)],
-        asset_checks=[*dg.load_asset_checks_from_modules([*modules, plans])],
-        jobs=[refresh],
-        schedules=[scheduled],
-        resources={"workspace": workspace, "io_manager": table_store},
-        # DuckDB allows one writing process, and the libraries take seconds to import.
-        executor=dg.in_process_executor,
-    )

@@ -3,11 +3,12 @@
 import logging
 import time
 from dataclasses import dataclass
+from typing import cast
 
 import dagster as dg
 from rich.console import Console
 
-from data.errors import InputError
+from assets.resources import NOTICE
 from data.project import Project
 from pipelines.graph import JOB, build_definitions
 from pipelines.home import dagster_home
@@ -18,6 +19,7 @@ WORTH_A_LINE = 1.0  # seconds
 @dataclass(frozen=True)
 class Published:
     headlines: list[str]
+    failed_solves: int
 
 
 class Progress(logging.Handler):
@@ -28,6 +30,10 @@ class Progress(logging.Handler):
         self.console, self.status, self.started = console, console.status("Starting"), 0.0
 
     def emit(self, record: logging.LogRecord) -> None:
+        if getattr(record, NOTICE, False):
+            self.console.print(
+                getattr(record, "dagster_meta", {}).get("orig_message", record.getMessage()), style="dim"
+            )
         event = getattr(record, "dagster_event", None)
         if event is None or event.step_key is None:
             return
@@ -57,8 +63,8 @@ def run(project: Project, console: Console) -> Published:
                     {"loggers": {"console": {}}}, instance=instance
                 )
             except dg.DagsterError as error:
-                if isinstance(error.__cause__, InputError):
-                    raise error.__cause__ from None
-                raise
+                raise error.__cause__ or error from None
     [published] = result.asset_materializations_for_node("output__published")
-    return Published(str(published.metadata["headlines"].value).splitlines())
+    return Published(
+        str(published.metadata["headlines"].value).splitlines(), cast(int, published.metadata["failed_solves"].value)
+    )

@@ -1,15 +1,14 @@
-"""From estimates and settings to the grades model's parameters."""
+"""From estimates and settings to the grades model's parameters, for the whole organisation or one segment."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from assets.plans.model import Case
+from assets.plans.grades_limits import for_grade, limits, share_of_whole, usual_moves
+from assets.plans.model import Case, Skipped
 from assets.productivity import extended, with_settings
-from data.periods import periods_between
-from models.base import Floats
+from data.settings import ALL
 from models.estimation.retention import THIN
 from models.grades import Parameters
 
@@ -17,20 +16,23 @@ PAPER_PROMOTION_CAP = 0.5
 
 
 def grades_parameters(case: Case) -> Parameters:
-    plan = case.settings.plans.grades
-    horizon = case.horizon(plan.horizon)
+    horizon = case.horizon(case.settings.plans.grades.horizon)
     # The last time in grade is open-ended. Repeating it for the whole horizon means that nobody retires for reaching it.
     size = int(case.tables["estimates.retention"].time_in_grade.max()) + 1 + horizon
     productivity = with_settings(case.tables["estimates.productivity"], case.settings)
-    grades = [
-        {"name": name}
-        | _people(case, name, size)
-        | _wage(case, name, size)
-        | _output(case, name, productivity[productivity.grade == name], size)
-        | _limits(case, name, size)
+    grades: list[dict[str, Any]] = [
+        {"name": name} | _people(case, name, size) | _wage(case, name, size) | limits(case, name, size)
         for name in case.settings.grade_names
     ]
-    return Parameters.model_validate({"grades": grades, "targets": _targets(case, grades, horizon)})
+    for grade in grades:
+        grade |= _output(
+            case, grade["name"], productivity[productivity.grade == grade["name"]], size, sum(grade["stock"])
+        )
+    case.changed("hiring_freeze")
+    targets = _targets(case, grades, horizon)
+    return Parameters.model_validate(
+        {"grades": grades, "targets": targets, "hiring_freeze": case.change.frozen_periods(horizon)}
+    )
 
 
 def _people(case: Case, name: str, size: int) -> dict[str, Any]:
@@ -39,26 +41,23 @@ def _people(case: Case, name: str, size: int) -> dict[str, Any]:
     The model moves people first and then applies attrition to those kept, so everyone it promotes is sure to stay. The
     chance of leaving is therefore taken among those not moved, and the cap leaves room for those who will resign.
     """
-    rows = case.tables["estimates.retention"].query("grade == @name").sort_values("time_in_grade")
-    moves = case.tables["estimates.transitions"].query("from_grade == @name")
-    moved = float(moves.probability[moves.to_grade.isin(case.settings.grade_names) & (moves.to_grade != name)].sum())
-    weights = rows.at_risk + 1e-9
-    leaving = float(np.average(1 - rows.smoothed, weights=weights))
-    pooled = np.average(rows.pooled_share, weights=weights) > THIN
+    retention = case.tables["estimates.retention"]
+    rows, moved = retention[retention.grade == name], usual_moves(case, name)
+    hazard, weights = case.leaving(1 - rows.smoothed), rows.at_risk + 1e-9
+    leaving, pooled = float(np.average(hazard, weights=weights)), np.average(rows.pooled_share, weights=weights) > THIN
     case.assume(f"{name}: chance of leaving in a period", leaving, "pooled" if pooled else "estimated")
     if name == case.settings.grade_names[-1]:
         moved, cap = 0.0, 1.0
     else:
-        setting = _for_grade(case.settings.plans.grades.max_promotion_share, name)
+        setting = for_grade(case.settings.plans.grades.max_promotion_share, name)
         usual = min(moved / max(1 - leaving, 1e-9), 1)
         source = "estimated" if usual > PAPER_PROMOTION_CAP else "default"
         cap = case.choose(f"{name}: most promoted in a period, share", setting, max(usual, PAPER_PROMOTION_CAP), source)
-    hazard = np.minimum((1 - rows.smoothed.to_numpy()) / max(1 - moved, 1e-9), 1)
     stock = np.where(rows.people > 1e-6, rows.people, 0)
     return {
         "stock": np.pad(stock, (0, size - len(stock))).tolist(),
-        "retention": extended(1 - hazard, size - 1).tolist(),
-        "max_promotion_share": min(cap, 1 - leaving),
+        "retention": extended(1 - np.minimum(hazard / max(1 - moved, 1e-9), 1), size - 1).tolist(),
+        "max_promotion_share": min(cap, max(1 - leaving, 0)),
     }
 
 
@@ -68,17 +67,19 @@ def _wage(case: Case, name: str, size: int) -> dict[str, Any]:
     if wages.empty:
         return {}
     nearest = min(wages.index, key=lambda other: abs(names.index(other) - names.index(name)))
-    source = "estimated" if nearest == name else "pooled"
-    base = case.assume(f"{name}: base pay, a year", float(wages.base[nearest]), source)
-    increment = case.assume(f"{name}: increment for each period in grade", float(wages.increment[nearest]), source)
+    people = wages.people[nearest]
+    source = "estimated" if nearest == name and people else "pooled"
+    base = case.assume(f"{name}: base pay, a year", float(wages.base[nearest]), source, people)
+    increment = case.assume(
+        f"{name}: increment for each period in grade", float(wages.increment[nearest]), source, people
+    )
     time = np.minimum(np.arange(size), case.tables["estimates.retention"].time_in_grade.max())
-    return {"wage": (np.maximum(base + increment * time, 0) / case.settings.periods_a_year).tolist()}
+    return {"wage": case.pay(np.maximum(base + increment * time, 0) / case.settings.periods_a_year).tolist()}
 
 
-def _output(case: Case, name: str, rows: pd.DataFrame, size: int) -> dict[str, Any]:
-    rows = rows.sort_values("time_in_grade")
+def _output(case: Case, name: str, rows: pd.DataFrame, size: int, people: float) -> dict[str, Any]:
     factor = float(rows.output.sum() / max(rows.profile.sum(), 1e-9))
-    case.assume(f"{name}: output of one person, a period", factor, rows.source.iloc[0])
+    case.assume(f"{name}: output of one person, a period", factor, rows.source.iloc[0], round(people))
     measures = {"output": extended(rows.output.to_numpy(), size).tolist()}
     for title, measure in case.settings.plans.grades.measures.items():
         factor = case.choose(f"{name}: {title} of one person, a period", measure.productivity.get(name), 0.0)
@@ -86,63 +87,27 @@ def _output(case: Case, name: str, rows: pd.DataFrame, size: int) -> dict[str, A
     return {"productivity": measures, "productivity_variation": rows.variation.iloc[0]}
 
 
-def _limits(case: Case, name: str, size: int) -> dict[str, Any]:
-    plan = case.settings.plans.grades
-    stated = None if plan.outside_hires is None else _for_grade(plan.outside_hires, name) or 0.0
-    limits: dict[str, Any] = {
-        "outside_hires": case.choose(
-            f"{name}: most hires from outside in a period", stated, _most_recorded(case, name, "hires"), "estimated"
-        )
-    }
-    if (most := _for_grade(plan.promotions, name)) is not None and name != case.settings.grade_names[0]:
-        limits["promotions"] = case.assume(f"{name}: most promoted into it in a period", most, "setting")
-    if wait := _for_grade(plan.min_time_in_grade, name):
-        limits["min_time_in_grade"] = case.assume(f"{name}: least periods in grade before promotion", wait, "setting")
-    if name in plan.supervises:
-        limits["supervises"] = case.assume(f"{name}: supervises", plan.supervises[name], "setting")
-        limits["span"] = [case.assume(f"{name}: people supervised by each", plan.span[name], "setting")] * size
-    return limits
-
-
-def usual_promotions(case: Case) -> dict[str, float]:
-    """Default limits on promotions into each grade: the most that the records show.
-
-    Newcomers to a grade carry no risk, so without a limit the model promotes hundreds to shave a risk that is already
-    tiny. There is none above a training grade, which most people leave at once, or where the settings give one.
-    """
-    names, moves = case.settings.grade_names, case.tables["estimates.transitions"]
-    limits = {}
-    for below, name in pairwise(names):
-        share = moves.probability[(moves.from_grade == below) & (moves.to_grade == name)].sum()
-        if share < PAPER_PROMOTION_CAP and _for_grade(case.settings.plans.grades.promotions, name) is None:
-            most = max(_most_recorded(case, name, "promotions"), 1.0)
-            limits[name] = case.assume(
-                f"{name}: most promoted into it in a period, if that can meet the targets", most, "estimated"
-            )
-    return limits
-
-
-def _most_recorded(case: Case, name: str, flow: str) -> float:
-    """The most hires or promotions into a grade in any stretch of one period."""
-    rows = case.tables["hr.headcount"].query("grade == @name").sort_values("date")
-    dates = rows.date.dt.date.tolist()
-    clock = np.array([0, *(periods_between(dates[0], later, case.settings.period) for later in dates[1:])])
-    total = rows[flow].fillna(0).to_numpy(float).cumsum()
-    return float(np.ceil((total - np.interp(clock - 1, clock, total)).max() / min(clock[-1], 1) - 1e-6))
-
-
 def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str, Any]:
-    plan = case.settings.plans.grades
-    years = np.arange(1, horizon + 1) / case.settings.periods_a_year
+    """A segment takes its share of any goal that is stated as a number."""
+    plan, years = case.settings.plans.grades, np.arange(1, horizon + 1) / case.settings.periods_a_year
+    faster = 0 if (growth := case.changed("growth")) is None else growth - plan.growth.headcount
+    people = round(sum(sum(grade["stock"]) for grade in grades))
+    if not people:
+        raise Skipped("Nobody is in post on the last date.")
 
-    def goals(name: str, each: list[Floats], stated: tuple[float, ...], growth: float, source: str) -> list[float]:
+    def goals(name: str, each: list[Any], stated: tuple[float, ...], growth: float, source: str) -> list[float]:
         today = float(sum(np.dot(grade["stock"], values) for grade, values in zip(grades, each, strict=True)))
-        case.assume(f"{name} today", today, "estimated")
+        today /= case.pay(1) if name == "budget" else 1  # a pay rise does not raise the budget
+        case.assume(f"{name} today", today, "estimated", None if name == "headcount" else people)
         if stated:
-            return extended(case.assume(f"{name} target", stated, "setting"), horizon).tolist()
-        return (today * (1 + case.assume(f"{name} growth, a year", growth, source)) ** years).tolist()
+            return (
+                share_of_whole(case)
+                * extended(case.assume(f"{name} target", stated, "setting"), horizon)
+                * (1 + faster) ** years
+            ).tolist()
+        return (today * max(1 + case.assume(f"{name} growth, a year", growth + faster, source), 0.01) ** years).tolist()
 
-    def standard(name: str, each: list[Floats]) -> list[float]:
+    def standard(name: str, each: list[Any]) -> list[float]:
         return goals(name, each, getattr(plan.targets, name), getattr(plan.growth, name), plan.growth.source(name))
 
     targets: dict[str, Any] = {"headcount": standard("headcount", [np.ones(len(grade["stock"])) for grade in grades])}
@@ -152,15 +117,55 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
     for title, measure in plan.measures.items():
         each = [grade["productivity"][title] for grade in grades]
         targets["output"][title] = goals(title, each, measure.target, measure.growth, measure.source("growth"))
-    allowed = plan.dismissals if isinstance(plan.dismissals, dict) else {"each grade": plan.dismissals}
-    for name, people in allowed.items():
-        case.assume(f"most dismissals in a period, {name}", people, plan.source("dismissals"))
+    allowed = {
+        name: share_of_whole(case, name) * (for_grade(plan.dismissals, name) or 0) for name in case.settings.grade_names
+    }
+    case.assume("most dismissals in a period, by grade", tuple(allowed.values()), plan.source("dismissals"))
     weights = {name: weight for name, weight in plan.weights.items() if name != "budget" or "budget" in targets}
     for name, weight in weights.items():
         case.assume(f"weight on {name}", weight, "setting")
-    return targets | {"dismissals": plan.dismissals, "weights": weights}
+    return targets | {"dismissals": allowed, "weights": weights}
 
 
-def _for_grade(setting: Any, name: str) -> Any:
-    """A setting that is given once for all grades, or by grade."""
-    return setting.get(name) if isinstance(setting, dict) else setting
+def departments_together(case: Case) -> Parameters:
+    """Appendix B: a ladder for each department under shared headcount and budget targets. Each keeps its own output floors."""
+    whole, names, plan = grades_parameters(case), case.settings.grade_names, case.settings.plans.grades
+    flows = [case.by_segment[segment]["hr.headcount"].dropna() for segment in departments(case)]
+    recorded = sum(rows.transfers_out.sum() for rows in flows) / max(case.whole["estimates.retention"].at_risk.sum(), 1)
+    share = case.choose(
+        "most transfers out of a department's grade in a period, share", plan.transfers, float(recorded), "estimated"
+    )
+    parts = {segment: grades_parameters(case.within(segment)) for segment in departments(case)}
+    floors = {
+        f"{measure}: {segment}": goals
+        for segment, part in parts.items()
+        for measure, goals in part.targets.measures.items()
+    }
+    grades, dismissals = [], {}
+    for segment, part in parts.items():
+        for index, grade in enumerate(part.grades):
+            idle = dict.fromkeys(floors, (0.0,) * len(grade.stock))
+            own = {
+                "name": within(segment, names[index]),
+                "department": segment,
+                "transfers": share * sum(grade.stock),
+                "supervises": [within(segment, below) for below in grade.supervises],
+                "productivity": idle | {f"{measure}: {segment}": values for measure, values in grade.measures.items()},
+            }
+            grades.append(grade.model_dump() | own)
+            dismissals[within(segment, names[index])] = part.dismissal_goal(index)
+    weights = {name: weight for name, weight in whole.targets.weights.items() if name not in whole.targets.measures}
+    weights |= {name: whole.targets.weights.get(name.partition(": ")[0], 1) for name in floors}
+    targets = whole.targets.model_dump() | {"output": floors, "dismissals": dismissals, "weights": weights}
+    return Parameters.model_validate({"grades": grades, "targets": targets, "hiring_freeze": whole.hiring_freeze})
+
+
+def departments(case: Case) -> list[str]:
+    """The segments that have people today."""
+    return [
+        segment for segment, tables in case.by_segment.items() if segment != ALL and len(tables["estimates.retention"])
+    ]
+
+
+def within(segment: str, grade: str) -> str:
+    return f"{grade} ({segment})"

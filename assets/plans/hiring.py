@@ -1,5 +1,6 @@
 """The hiring plan in the pipeline."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assets.plans.model import Case, Model, Outcome, Skipped
+from assets.plans.model import Case, Model, Outcome, Skipped, each_scenario
 from assets.productivity import extended
+from data.settings import ALL
 from models import hiring
-from models.estimation.turnover import shock_spread
+from models.uncertainty import Uncertainty
 
+RUNS = 2000
 OVERTIME_PREMIUM = 1.5
 METHODS = {
     "myopic": "The myopic policy is optimal here.",
@@ -24,7 +27,21 @@ METHODS = {
 @dataclass(frozen=True)
 class Job:
     parameters: hiring.Parameters
+    uncertainty: Uncertainty
     dates: list[date]
+
+
+def cases(base: Case) -> Iterator[Case]:
+    """A segment is planned where the demand files give its own demand."""
+    for case in each_scenario(base):
+        yield case
+        if case.settings.plans.hiring and case.settings.demand and case.settings.demand.files:
+            own = [
+                name
+                for name, tables in case.by_segment.items()
+                if len(tables["estimates.demand"]) and len(tables["estimates.learning"])
+            ]
+            yield from (case.within(segment) for segment in own if segment != ALL)
 
 
 def prepare(case: Case) -> Job:
@@ -52,6 +69,8 @@ def prepare(case: Case) -> Job:
             levels.wage @ (levels.people + 1e-9) / (levels.capacity @ (levels.people + 1e-9))
         )
         overtime["unit_cost"] = case.choose("overtime cost a unit", plan.overtime.unit_cost, usual)
+    uncertainty = case.uncertainty(np.array([levels.turnover @ levels.at_risk]))
+    case.changed("hiring_freeze")
     parameters = {
         "levels": [*[trainee] * waiting, *listed],
         "hire_cost": case.assume("cost of a hire", plan.hire_cost, "setting"),
@@ -62,14 +81,12 @@ def prepare(case: Case) -> Job:
         "outsourcing_cost": case.assume("cost of a unit outsourced or unmet", plan.outsourcing_cost, "setting"),
         "shifts": plan.shifts and plan.shifts.model_dump(),
         "discount": case.discount(plan, yearly),
-        "turnover_shock": case.assume(
-            "spread of turnover between periods, share",
-            min(shock_spread(case.tables["estimates.turnover"]), 1),
-            "estimated",
-        ),
+        # The policy plans for the error of the estimates as if it were one more shock.
+        "turnover_shock": min(uncertainty.overall_spread(), 1),
+        "hiring_freeze": case.change.frozen_periods(horizon),
         "seed": case.settings.seed,
     }
-    return Job(hiring.Parameters.model_validate(parameters), case.period_ends(horizon))
+    return Job(hiring.Parameters.model_validate(parameters), uncertainty, case.period_ends(horizon))
 
 
 def learning_levels(case: Case) -> pd.DataFrame:
@@ -88,18 +105,17 @@ def learning_levels(case: Case) -> pd.DataFrame:
             raise Skipped(
                 f"Name people.columns.{needs}, or give plans.hiring.{column} for the levels {', '.join(levels.name)}."
             )
-        for name, value in zip(levels.name, levels[column], strict=True):
-            case.assume(
-                f"{name}: {'output' if column == 'capacity' else 'pay'} of one person, a period",
-                value,
-                "setting" if stated else "estimated",
-            )
-    return levels
+        for name, value, people in zip(levels.name, levels[column], levels.people, strict=True):
+            label = f"{name}: {'output' if column == 'capacity' else 'pay'} of one person, a period"
+            case.assume(label, value, "setting" if stated else "estimated", people)
+    return levels.assign(wage=case.pay(levels.wage), turnover=case.leaving(levels.turnover))
 
 
 def work(job: Job) -> Outcome:
     result = hiring.solve(job.parameters)
-    outlook = hiring.simulate(job.parameters, result.policy, len(job.dates), seed=job.parameters.seed).table()
+    seed, periods = job.parameters.seed, len(job.dates)
+    factors = job.uncertainty.factors(RUNS, periods, np.random.default_rng([seed, 1]))[..., 0]
+    outlook = hiring.simulate(job.parameters, result.policy, periods, RUNS, seed, turnover_factors=factors).table()
     summary = {
         "cost": result.costs.total,
         "lower_bound": result.lower_bound,
@@ -119,4 +135,6 @@ MODEL = Model(
     outputs=("plans.hiring",),
     prepare=prepare,
     work=work,
+    cases=cases,
+    plot=("date", "hires"),
 )

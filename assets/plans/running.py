@@ -1,37 +1,77 @@
-"""Running a model over its cases, and gathering the outcomes into tables."""
+"""Running a model over its cases, and gathering the outcomes into tables. One case's failure leaves the others standing."""
 
-import time
-from collections import defaultdict
+import logging
+from typing import Any
 
 import pandas as pd
 from pydantic import ValidationError
 
-from assets.plans.model import Case, Model, Skipped
-from assets.resources import Tables
+from assets.plans.model import Case, Model, Skipped, base_case
+from assets.plans.workers import Done, Failure, Workers
 from data.errors import InputError
-from data.settings import ALL, BASE, Settings
+from data.settings import BASE, Settings
+from data.warehouse import Tables
 
 
-def run_model(model: Model, settings: Settings, tables: Tables) -> Tables:
-    case = Case(BASE, ALL, settings, tables)
-    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+def run_model(model: Model, settings: Settings, tables: Tables, workers: Workers) -> Tables:
+    cases = list(model.cases(base_case(settings, tables)))
+    jobs = [_prepare(model, case) for case in cases]
+    solved = iter(workers.run(model.work, [job for job in jobs if not isinstance(job, Skipped | Failure)]))
+    parts: dict[str, list[pd.DataFrame]] = {
+        name: [] for name in (*model.outputs, "meta.models", "meta.parameters", "plans.summary")
+    }
+    for case, job in zip(cases, jobs, strict=True):
+        for name, frame in _tables(case, job if isinstance(job, Skipped | Failure) else next(solved)).items():
+            if len(frame):
+                parts[name].append(
+                    frame.dropna(axis=1, how="all").assign(
+                        scenario=case.scenario, segment=frame.get("segment", case.segment)
+                    )
+                )
+    gathered = {
+        name: pd.concat(frames, ignore_index=True) if frames else pd.DataFrame() for name, frames in parts.items()
+    }
+    return gathered | {
+        "meta.models": gathered["meta.models"].reindex(
+            columns=["scenario", "segment", "status", "reason", "gap", "seconds", "reused"]
+        )
+    }
+
+
+def _prepare(model: Model, case: Case) -> Any:
     try:
-        job = model.prepare(case)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        raise InputError(f"cadre.yaml, plans.{model.name}: {problem['msg'].removeprefix('Value error, ')}.") from None
+        return model.prepare(case)
     except Skipped as reason:
-        found = {"meta.models": pd.DataFrame([{"status": "skipped", "reason": str(reason)}])}
-    else:
-        started = time.perf_counter()
-        outcome = model.work(job)
-        status = {"status": outcome.status, "reason": outcome.reason, "gap": outcome.gap}
-        found = outcome.tables | {
-            "meta.models": pd.DataFrame([status | {"seconds": time.perf_counter() - started}]),
-            "meta.parameters": pd.DataFrame(case.assumptions, columns=["name", "value", "source"]),
-            "plans.summary": pd.DataFrame(outcome.summary.items(), columns=["name", "value"]),
-        }
-    for name, frame in found.items():
-        parts[name].append(frame.assign(scenario=case.scenario, segment=case.segment))
-    names = (*model.outputs, "meta.models", "meta.parameters", "plans.summary")
-    return {name: pd.concat(parts[name]) if parts[name] else pd.DataFrame() for name in names}
+        return reason
+    except InputError:
+        raise
+    except Exception as error:
+        problem = error.errors()[0] if isinstance(error, ValidationError) else None
+        if problem and getattr(case.settings.plans, model.name, None) and problem["type"] == "value_error":
+            place = "plans" if case.scenario == BASE else f"scenarios.{case.scenario}.plans"
+            raise InputError(
+                f"cadre.yaml, {place}.{model.name}: {problem['msg'].removeprefix('Value error, ')}."
+            ) from None
+        logging.getLogger(__name__).debug("preparing %s failed", model.name, exc_info=True)
+        return Failure.of(error)
+
+
+def _tables(case: Case, result: Done | Skipped | Failure) -> Tables:
+    if isinstance(result, Skipped | Failure):
+        status = "skipped" if isinstance(result, Skipped) else "failed"
+        return {"meta.models": pd.DataFrame([{"status": status, "reason": str(result), "reused": False}])}
+    outcome = result.value
+    state = {
+        "status": outcome.status,
+        "reason": outcome.reason,
+        "gap": outcome.gap,
+        "seconds": result.seconds,
+        "reused": result.reused,
+    }
+    return outcome.tables | {
+        "meta.models": pd.DataFrame([state]),
+        "meta.parameters": pd.DataFrame(
+            [(name, *rest) for name, rest in case.assumptions.items()], columns=["name", "value", "source", "people"]
+        ),
+        "plans.summary": pd.DataFrame(outcome.summary.items(), columns=["name", "value"]).astype({"value": float}),
+    }

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from assets.capability import catalogue_skills
 from assets.plans.model import Case, Model, Outcome, Skipped
+from data.catalogue import catalogue_skills
 from data.errors import InputError, suggestion
 from data.reading.names import plain, split_list
 from data.settings.capability import SkillCosts, TechnologyPlan
@@ -83,7 +83,10 @@ def _worker_costs(case: Case, plan: TechnologyPlan, known: dict[str, str]) -> di
             name: case.assume(f"{label}: {name.replace('_', ' ')}", getattr(given, name), given.source(name))
             for name in COSTS
         }
-        return once | {"wage": case.choose(f"{label}: pay a period", given.wage, *known_wage)}
+        return once | {
+            "wage": case.pay(1)
+            * case.choose(f"{label}: pay a period", given.wage, *known_wage, estimate and estimate.people)
+        }
 
     return {
         "unskilled": costs(None, plan),

@@ -43,19 +43,21 @@ def prepare(case: Case) -> Job:
         "horizon": horizon,
     }
     case.choose("cost of training, by level", plan.train_cost or None, "no training on offer")
-    if len(case.tables["estimates.demand"]):
+    if settings.demand and (settings.demand.values or len(case.tables["estimates.demand"])):
         demand = case.demand()["mean"].to_numpy().reshape(-1, settings.periods_a_year // steps).sum(axis=1)
         job["demand"] = [*demand, *np.tile(demand[-steps:], horizon // steps)]  # the forecast's last year repeats
     else:
         job["demand"] = case.assume(
-            "demand, held at today's output", float(np.dot(job["staff"], job["productivity"])), "default"
+            "demand, held at today's output",
+            case.busier() * float(np.dot(job["staff"], job["productivity"])),
+            "default",
         )
     dates = [add_periods(case.today, ahead + 1, "year" if by_years else settings.period) for ahead in range(horizon)]
     return Job(valuation.Parameters.model_validate(job), names, dates, steps)
 
 
 def _by_experience(case: Case) -> tuple[list[str], dict[str, Any]]:
-    table = case.tables["estimates.experience"]
+    table, yearly = case.tables["estimates.experience"], case.settings.periods_a_year
     if table.empty:
         raise Skipped("Length of service is not known. Name people.columns.hired in cadre.yaml.")
     if table.wage.isna().any():
@@ -72,9 +74,9 @@ def _by_experience(case: Case) -> tuple[list[str], dict[str, Any]]:
     )
     names = [f"Year {years + 1}" for years in table.years]
     columns = {
-        "wage": table.wage,
+        "wage": case.pay(table.wage),
         "productivity": table.output,
-        "attrition": 1 - table.retention,
+        "attrition": 1 - (1 - case.leaving(1 - table.retention ** (1 / yearly))) ** yearly,
         "staff": table.people,
     }
     return [*names[:-1], f"{names[-1]} on"], {key: values.tolist() for key, values in columns.items()} | {
@@ -143,4 +145,5 @@ MODEL = Model(
     outputs=("plans.valuation", "plans.valuation_flows"),
     prepare=prepare,
     work=work,
+    plot=("level", "value"),
 )

@@ -10,9 +10,11 @@ from assets import words
 from assets.report import bench, grades, hiring, technology, valuation
 from assets.report.assumptions import assumptions
 from assets.report.blocks import Part
+from assets.report.departments import departments
 from assets.report.evidence import evidence
+from assets.report.scenarios import scenarios
 from assets.report.source import Source
-from data.settings import Settings
+from assets.report.track_record import track_record
 
 SECTIONS: dict[str, tuple[str, Callable[[Source], Part]]] = {
     "grades": ("Hiring and promotion", grades.part),
@@ -23,9 +25,9 @@ SECTIONS: dict[str, tuple[str, Callable[[Source], Part]]] = {
 }
 
 
-def write_report(plans: Path, settings: Settings, path: Path) -> list[str]:
-    """Write the report from a published database, and return its warnings and decisions as lines of text."""
-    source = Source(plans, settings)
+def write_report(source: Source, path: Path) -> list[str]:
+    """Write the report, and return its warnings and decisions as lines of text."""
+    settings = source.settings
     states = {model: source.state(model) for model in SECTIONS}
     parts = {
         topic: part(source)
@@ -34,19 +36,27 @@ def write_report(plans: Path, settings: Settings, path: Path) -> list[str]:
     }
     warnings = source.rows("meta.data_issues", action="warning").reason.tolist()
     for model, (topic, _) in SECTIONS.items():
-        if states[model].status == "failed" or (states[model].status == "skipped" and getattr(settings.plans, model)):
+        if states[model].status == "skipped" and getattr(settings.plans, model):
             warnings.append(f"There is no plan for {topic.lower()}. {states[model].reason}")
+        for reason, rows in source.rows("meta.models", model=model, status="failed").groupby("reason"):
+            cases = words.joined(
+                [f"{row.scenario} ({row.segment})" for row in rows.head(4).itertuples()] + ["others"] * (len(rows) > 4)
+            )
+            warnings.append(f"The plan for {topic.lower()} failed for {cases}. {reason}")
     if source.tables["meta.data_issues"].failed_check.notna().any():
         parts = {
             topic: replace(part, decision=f"If the records are right: {part.decision}") for topic, part in parts.items()
         }
     chapters = {
         "Risks": [block for part in parts.values() for block in part.risks],
+        "Scenarios": scenarios(source),
+        "Departments": departments(source),
         "The plans in full": [block for part in parts.values() for block in part.detail],
+        "Track record": track_record(source),
         "Evidence": [*evidence(source), *(block for part in parts.values() for block in part.evidence)],
         "Assumptions": assumptions(source, {model: topic for model, (topic, _) in SECTIONS.items()}),
     }
-    headcount, run = source["hr.headcount"], source.tables["meta.runs"].iloc[-1]
+    headcount, run = source["hr.headcount"], source.tables["meta.runs"].sort_values("time").iloc[-1]
     environment = Environment(
         loader=PackageLoader(__name__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

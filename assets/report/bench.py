@@ -22,7 +22,7 @@ def part(source: Source) -> Part:
         )
     text = (
         f"That costs {words.amount(best.cost)} a {source.period}, and {words.percent(best.lost_share)} of projects "
-        "are turned down."
+        f"are turned down (90% interval {words.percent(best.lost_share_low)} to {words.percent(best.lost_share_high)})."
     )
     beside = Text(" ".join(filter(None, [text, source.state("bench").reason])))
     return Part(

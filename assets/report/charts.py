@@ -50,13 +50,15 @@ class Chart:
 
     def __init__(self, x_label: str = "", *, percent: bool = False, from_zero: bool = False) -> None:
         self.percent, self.from_zero, self.sideways = percent, from_zero, False
+        self.dates: list[float] = []  # ticks fall on the dates that are drawn, as periods end on them
         self.legend: list[tuple[str, str]] = []
         with mpl.rc_context(STYLE):
             self.canvas = Canvas(figsize=(4.6, 2.5))
-            self.axes = self.canvas.add_axes((0.125, 0.19 if x_label else 0.11, 0.845, 0.78 if x_label else 0.86))
+            self.axes = self.canvas.add_axes((0.125, 0.19 if x_label else 0.11, 0.82, 0.78 if x_label else 0.86))
             self.axes.set_xlabel(x_label)
 
     def line(self, x: Any, y: Any, label: str = "", colour: str = BLUE, *, dashed: bool = False) -> "Chart":
+        self._note(x)
         marker = "o" if len(x) == 1 else None
         self.axes.plot(
             x, y, color=colour, linewidth=1.2 if dashed else 1.9, linestyle="--" if dashed else "-", marker=marker
@@ -70,12 +72,14 @@ class Chart:
         return self
 
     def points(self, x: Any, y: Any, label: str = "", colour: str = GREY, weights: Any = None) -> "Chart":
+        self._note(x)
         sizes = 18 if weights is None else 3 + 36 * np.sqrt(np.asarray(weights) / max(np.max(weights), 1e-9))
         self.axes.scatter(x, y, s=sizes, color=colour, alpha=0.6 if weights is not None else 1, linewidths=0, zorder=3)
         return self._named(label, colour)
 
     def bars(self, x: Any, series: dict[str, Any], colours: Sequence[str] = PALETTE) -> "Chart":
         """Stacked bars over numbers or dates."""
+        self._note(x)
         positions = np.asarray(dates.date2num(x) if _are_dates(x) else x, float)
         width, base = 0.7 * np.diff(positions).min(initial=np.inf) if len(x) > 1 else 0.7, np.zeros(len(x))
         for index, (label, values) in enumerate(series.items()):
@@ -111,6 +115,19 @@ class Chart:
         svg = text.getvalue()
         return Figure(title, note, svg[svg.index("<svg") :], self.legend)
 
+    def save_picture(self, file: io.BytesIO) -> None:
+        """As a PNG with its own legend, for where SVG is not shown."""
+        with mpl.rc_context(STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")
+            self._scale(None)
+            if self.legend:
+                self.axes.legend(self.axes.lines, [label for label, _ in self.legend], fontsize=7, frameon=False)
+            self.canvas.savefig(file, format="png", dpi=110)
+
+    def _note(self, x: Any) -> None:
+        if len(x) and _are_dates(x):
+            self.dates += list(dates.date2num(x))
+
     def _named(self, label: str, colour: str) -> "Chart":
         if label:
             self.legend.append((label, colour))
@@ -125,10 +142,10 @@ class Chart:
         values.set_major_formatter(
             FuncFormatter(lambda value, _: f"{100 * value:.4g}%" if self.percent else _short(value))
         )
-        if across and across.get_converter() is not None:
-            locator = dates.AutoDateLocator(minticks=3, maxticks=8)
-            across.set_major_locator(locator)
-            across.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+        if across and self.dates:
+            days = sorted(set(self.dates))
+            shown = days[:: -(-len(days) // 5)]
+            across.set_ticks(shown, [f"{dates.num2date(day):%b %Y}" for day in shown])
         elif across:
             across.set_major_locator(
                 MaxNLocator(7, steps=[1, 2, 5, 10], integer=abs(np.diff(across.get_view_interval())[0]) >= 3)

@@ -69,7 +69,11 @@ def _pay(source: Source) -> list[Block]:
     )
     return [
         Heading("Pay"),
-        grid(rows, "A year's pay in today's money. General pay rises are not counted as increments."),
+        grid(
+            rows,
+            "A year's pay in today's money. General pay rises are not counted as increments. "
+            f"Figures for fewer than {source.settings.min_group_size} people are withheld.",
+        ),
     ]
 
 

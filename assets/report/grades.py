@@ -8,6 +8,8 @@ from assets.report.charts import BLUE, GREY, ORANGE, RED, Chart
 from assets.report.source import Source
 from assets.words import target_name
 
+MOST_BARS = 9
+
 
 def part(source: Source) -> Part:
     plan = source["plans.grades"]
@@ -89,6 +91,7 @@ def _risks(source: Source) -> list[Block]:
     risk, summary = source["plans.risk"], source.summary("grades")
     worst = risk.groupby("target", sort=False)[["miss_probability", "deterministic_miss_probability"]].max()
     worst = worst[~worst.index.str.startswith("dismissals: ") | (worst.max(axis=1) >= 0.01)]
+    worst = worst.loc[worst.index.isin(worst.miss_probability.nlargest(MOST_BARS).index)]
     series = {"This plan": worst.miss_probability}
     title = f"The highest chance of a miss is {words.chance(worst.miss_probability.max())}"
     if worst.deterministic_miss_probability.notna().all():
@@ -98,20 +101,45 @@ def _risks(source: Source) -> list[Block]:
     compared = chart.figure(
         title, "Chance of missing each target in its worst period.", (0, max(0.1, 1.05 * worst.max().max()))
     )
-    totals = [_against_goal(rows) for name, rows in risk.groupby("target", sort=False) if ": " not in name]
-    binding = words.joined(
-        [f"{target_name(row.target)} in {words.month(row.date)}" for row in risk[risk.binding].itertuples()][:6]
-    )
+    totals = [
+        _against_goal(rows)
+        for name, rows in risk.dropna(subset="goal").groupby("target", sort=False)
+        if ": " not in name
+    ]
+    binding = words.joined([target_name(name) for name in risk.target[risk.binding].unique()[:6]])
     blocks: list[Block] = [Heading("Targets of the hiring and promotion plan"), Figures([compared, *totals])]
     if summary.risk > 0:
-        blocks.append(
-            Text(
-                f"The plan's risk index is {summary.risk:.4g}, and no plan within the limits can go below "
-                f"{summary.risk_lower_bound:.4g}. It is set by {binding}. The chances above assume that the plan is "
-                f"followed to the end without replanning. {source.state('grades').reason or ''}"
-            )
+        text = (
+            f"The targets that bind are {binding}. The plan's risk index is {summary.risk:.4g}, and no plan within the limits "
+            f"can go below {summary.risk_lower_bound:.4g}. {source.state('grades').reason or ''}"
         )
+        blocks += [Text(text), *_guarantees(risk)]
     return blocks
+
+
+def _guarantees(risk: pd.DataFrame) -> list[Block]:
+    worst = risk.loc[
+        risk[risk.beyond_guarantee_probability.notna()].groupby("target", sort=False).miss_probability.idxmax()
+    ]
+    rows = (
+        {"Target": words.capital(target_name(row.target)), "Worst period": words.month(row.date)}
+        | {
+            "Miss, if independent": words.chance(row.independent_miss_probability),
+            "Miss, realistically": words.chance(row.miss_probability),
+        }
+        | {
+            "Guaranteed: at most 10% beyond": words.amount(row.guarantee),
+            "Beyond it, realistically": words.chance(row.beyond_guarantee_probability),
+        }
+        for row in worst[~worst.target.str.startswith("dismissals: ")]
+        .nlargest(MOST_BARS, "miss_probability")
+        .itertuples()
+    )
+    text = (
+        "The model's guarantee takes resignations as independent. Every range and chance in this report also allows for whole "
+        "periods being good or bad together, and for the estimates being off. They assume that nobody replans."
+    )
+    return [Text(text), grid(rows, "The guarantee is a miss in the target's own unit.", labels=2)]
 
 
 def _against_goal(rows: pd.DataFrame) -> Figure:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from data.publishing import open_published
 from data.settings import ALL, BASE, Settings
-from data.tables import PUBLISHED
+from data.tables import HISTORY, PUBLISHED
 from data.warehouse import load_table
 
 
@@ -14,7 +14,9 @@ class Source:
     def __init__(self, plans: Path, settings: Settings) -> None:
         self.settings, self.period = settings, settings.period
         with open_published(plans) as db:
-            self.tables = {table.name: load_table(db, table.name) for table in PUBLISHED}
+            self.tables = {
+                table.name: load_table(db, table.name) for table in PUBLISHED if table not in HISTORY.values()
+            }
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         """A table's rows for the whole organisation in the base scenario."""

@@ -13,6 +13,7 @@ people:
     grade: grade
     hired: hire_date
     salary: salary
+    segment: department
     output: cases_closed
     skills: skills
 
@@ -27,11 +28,13 @@ projects:
 technology:
   files: [synthetic_catalogue.csv]
 
+estimation: {last_time_in_grade: 32}
+
 plans:
   grades:
-    horizon: 8
+    horizon: 6
     # A year, from today's level. The budget is in today's money.
-    growth: {headcount: 0.04, budget: 0.04, output: 0.02}
+    growth: {headcount: 0.06, budget: 0.06, output: 0.02}
     supervises: {Team lead: [Associate, Specialist], Manager: [Team lead]}
     span: {Team lead: 10, Manager: 7}
     max_promotion_share: 0.05
@@ -54,5 +57,10 @@ plans:
     hire_cost: 4000
     exit_cost: 25000
     skills: {workflow: {hire_cost: 3000}, analytics: {hire_cost: 14000, wage: 500}}
+
+scenarios:
+  high attrition: {attrition: 1.25, description: A quarter more people leave}
+  hiring freeze: {hiring_freeze: 1, description: No hires from outside next quarter}
+  busier: {growth: 0.09, demand: 1.05, description: Five per cent more work and faster growth}
 
 schedule: {cron: "0 6 * * 1", timezone: UTC}

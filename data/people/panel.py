@@ -32,9 +32,11 @@ def build_panel(db: DuckDBPyConnection, settings: Settings) -> None:
     # A department that happens to be called "all" must not be taken for the whole organisation.
     db.execute(
         f"""CREATE OR REPLACE TABLE private.segments AS
-        SELECT code, IF(label = '{ALL}', label || ' (department)', label) AS label FROM private.departments
-        UNION ALL SELECT NULL, ?""",
-        [NO_SEGMENT if settings.people.columns.segment else ALL],
+        SELECT code, coalesce(
+            nullif(concat_ws(' / ', IF(label = '{ALL}', label || ' (department)', label), archetype), ''), $none
+        ) AS label
+        FROM private.departments LEFT JOIN private.archetypes USING (code) UNION ALL SELECT NULL, $none""",
+        {"none": NO_SEGMENT if settings.people.columns.segment or settings.archetypes else ALL},
     )
     db.execute(f"SET VARIABLE period_months = {MONTHS[settings.period]}")
     run_script(db, "panel.sql")

@@ -13,7 +13,8 @@ from data.people.fields import fields_for
 from data.people.meanings import exit_kind, grade_titles, interpret, is_gone
 from data.people.pay import fte_sql, salary_sql
 from data.people.shapes import sample
-from data.reading.columns import Request, Source
+from data.people.traits import store_groups, trait_fields
+from data.reading.columns import Field, Request, Source
 from data.reading.issues import BLANKED, IGNORED, SET_ASIDE, Issues
 from data.reading.table import Check, read_table
 from data.settings import Settings
@@ -44,15 +45,19 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Re
     if not titles:
         wanted.pop("grade", None)
     words = (*settings.grades, *(title for merged in settings.grades.values() for title in merged))
-    sources = read_table(db, Request(folder, people, wanted, fields_for(people.shape), words), issues, CHECKS)
+    traits = trait_fields(settings)
+    wanted |= {field: (header,) for field, header in traits.items()}
+    fields = fields_for(people.shape) | dict.fromkeys(traits, Field("text"))
+    sources = read_table(db, Request(folder, people, wanted, fields, words), issues, CHECKS)
+    db.execute(
+        "CREATE SCHEMA IF NOT EXISTS private; CREATE OR REPLACE TABLE private.skills AS SELECT code, label FROM skills_labels"
+    )
+    store_groups(db, settings)
     _interpret(db, settings, titles, issues)
     if people.shape == "snapshots" and people.columns.hired:
         issues.add("FROM typed WHERE hired > date AND problem IS NULL", f"'{IGNORED}'", "'not yet hired on this date'")
     sample(db, settings, issues)
-    db.execute("CREATE SCHEMA IF NOT EXISTS private")
     _one_row_each(db, issues, people.shape == "snapshots")
-    for field, table in (("segment", "departments"), ("skills", "skills")):
-        db.execute(f"CREATE OR REPLACE TABLE private.{table} AS SELECT code, label FROM {field}_labels")
     _require_sensible_size(db)
     db.execute("DROP TABLE typed")
     return Reading(sources, issues.frame())
@@ -143,7 +148,7 @@ def _require_sensible_size(db: DuckDBPyConnection) -> None:
             f"cadre.yaml, people.columns.date: the files hold {dates:,} snapshot dates, more than the limit of "
             f"{limits.SNAPSHOTS:,}. If they are effective dates, set people.shape to history."
         )
-    if db.execute("SELECT count(*) FROM private.departments").fetchall()[0][0] > limits.SEGMENTS:
+    if db.execute("SELECT count(DISTINCT label) FROM private.departments").fetchall()[0][0] > limits.SEGMENTS:
         raise InputError(
             f"cadre.yaml, people.columns.segment: more values than the limit of {limits.SEGMENTS:,}. Choose a broader column."
         )

@@ -82,11 +82,15 @@ def _since(db: DuckDBPyConnection, settings: Settings) -> date:
         ANTI JOIN spells later ON later.person = ending.person AND later.first_day = ending.last_day + 1
     """).fetchall()
     if first is None:
-        raise InputError(f"{', '.join(settings.people.files)}: nobody is ever in post. Check people.columns in cadre.yaml.")
+        raise InputError(
+            f"{', '.join(settings.people.files)}: nobody is ever in post. Check people.columns in cadre.yaml."
+        )
     if not exits:
         return cast(date, first)
     days = "SELECT coalesce(sum(greatest(least(last_day, $2) - greatest(first_day, $1), 0)), 0) FROM spells"
-    quiet, eventful = (db.execute(days, span).fetchall()[0][0] for span in ([first, first_exit], [first_exit, last_exit]))
+    quiet, eventful = (
+        db.execute(days, span).fetchall()[0][0] for span in ([first, first_exit], [first_exit, last_exit])
+    )
     if exits >= SIZEABLE and quiet * exits > EXITS_MISSED * eventful:
         return add_periods(period_end(first_exit, settings.period), -1, settings.period)
     return cast(date, first)

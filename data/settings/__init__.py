@@ -1,9 +1,10 @@
 """`cadre.yaml`: its schema, and loading it."""
 
+import re
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from data import limits
 from data.errors import InputError, suggestion
@@ -14,9 +15,10 @@ from data.settings.base import Names, Section
 from data.settings.capability import BenchPlan, TechnologyPlan
 from data.settings.grades import GradesPlan
 from data.settings.inputs import Catalogue, Demand, Files, People, Projects
+from data.settings.scenarios import Scenario, overridden
 from data.settings.staffing import HiringPlan, ValuationPlan
 from data.validation import validate
-from data.yaml_file import Document, read_yaml
+from data.yaml_file import Document, Place, read_yaml
 
 FORMAT = 1
 ALL = "all"
@@ -37,6 +39,28 @@ class Plans(Section):
     valuation: ValuationPlan | None = None
     bench: BenchPlan | None = None
     technology: TechnologyPlan | None = None
+
+
+class Archetypes(Section):
+    columns: Names = Field(min_length=1, max_length=10)
+    count: int = Field(default=3, ge=2, le=12)
+
+    @field_validator("columns")
+    @classmethod
+    def _job_related(cls, headers: tuple[str, ...]) -> tuple[str, ...]:
+        for header in headers:
+            if re.search(
+                r"gender|sex|race\b|racedesc|ethnic|hispanic|\bage\b|birth|\bdob\b|relig|marital|disab|citizen|nationality",
+                header.lower().replace("_", " "),
+            ):
+                raise ValueError(f'"{header}" describes the person rather than the job; leave it out')
+        return headers
+
+
+class Compute(Section):
+    workers: int | None = Field(default=None, ge=1, le=256)  # local processes; one for each core by default
+    scheduler: str | None = None  # the address of a Dask scheduler
+    time_limit: float = Field(default=600, gt=0)  # seconds for each solve
 
 
 class Schedule(Section):
@@ -68,7 +92,16 @@ class Settings(Section):
     technology: Catalogue | None = None
     estimation: Estimation = Estimation()
     plans: Plans = Plans()
+    archetypes: Archetypes | None = None
+    min_group_size: int = Field(default=5, ge=1)
+    scenarios: dict[str, Scenario] = Field(default={}, max_length=limits.SCENARIOS)
+    compute: Compute = Compute()
     schedule: Schedule = Schedule()
+    _variants: dict[str, "Settings"] = PrivateAttr(default_factory=dict)
+
+    def under(self, scenario: str) -> "Settings":
+        """The settings with a scenario's overrides."""
+        return self._variants.get(scenario, self)
 
     @property
     def grade_names(self) -> list[str]:
@@ -106,6 +139,8 @@ class Settings(Section):
             for title in titles or (grade,):
                 if owners.setdefault(plain(title), grade) != grade:
                     raise ValueError(f'grades puts "{title}" under both {owners[plain(title)]} and {grade}; keep one')
+        if BASE in self.scenarios:
+            raise ValueError(f'the scenario "{BASE}" is the settings as they stand; give yours another name')
         if self.grades and not self.people.columns.grade:
             raise ValueError("grades are listed, so people.columns.grade must name the column that holds them")
         return self
@@ -122,14 +157,21 @@ def load_settings(project: Project) -> Settings:
             f"{document.data['format']}. Upgrade Cadre, or correct the number."
         )
     settings = validate(Settings, document, document.data)
-    _check_grade_names(settings, document)
+    _check_grade_names(settings, document, ())
+    for name, scenario in settings.scenarios.items():
+        variant = settings._variants[name] = validate(
+            Settings, document, overridden(document.data, scenario), ("scenarios", name)
+        )
+        _check_grade_names(variant, document, ("scenarios", name))
+        if isinstance(scenario.demand, dict) and variant.demand and variant.demand.files:
+            raise InputError(f"{document.where(('scenarios', name, 'demand'))}: give a factor such as 1.1, or values.")
     return settings
 
 
-def _check_grade_names(settings: Settings, document: Document) -> None:
+def _check_grade_names(settings: Settings, document: Document, under: Place) -> None:
     named = [(("plans", "grades", *place), name) for place, name in settings.plans.grades.grades_named()]
     for place, name in [*named, *((("estimation", "frontline"), name) for name in settings.estimation.frontline)]:
         if name not in settings.grade_names:
             raise InputError(
-                f'{document.where(place)}: "{name}" is not one of the grades. {suggestion(name, settings.grade_names)}'
+                f'{document.where((*under, *place))}: "{name}" is not one of the grades. {suggestion(name, settings.grade_names)}'
             )

@@ -1,7 +1,7 @@
 """Settings of the grades plan."""
 
 from collections.abc import Iterator
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -50,6 +50,9 @@ class GradesPlan(Section):
     min_time_in_grade: Count | dict[str, Count] = 0
     outside_hires: Amount | dict[str, Amount] | None = None
     promotions: Amount | dict[str, Amount] = {}
+    segments: Literal["separately", "together", "none"] = "separately"
+    transfers: Share | None = None  # of a department's grade in a period, when they are planned together
+    sweeps: bool = True
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

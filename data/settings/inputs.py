@@ -76,6 +76,7 @@ class People(Files):
 class DemandColumns(Section):
     date: Names = Field(min_length=1)
     volume: Names = ()  # without it, each row counts one
+    segment: Names = ()
 
 
 class Demand(Files):

@@ -1,10 +1,27 @@
 """Every table's definition, by name."""
 
-from data.tables import capability, estimates, grades, meta, records, staffing
-from data.tables.schema import Table
+from data.tables import capability, estimates, grades, meta, records, staffing, track_record
+from data.tables.schema import Table, table, text
 
 FORMAT_VERSION = 1
-TABLES: dict[str, Table] = {
-    table.name: table for group in (records, estimates, grades, staffing, capability, meta) for table in group.TABLES
+
+
+def _kept(current: Table) -> Table:
+    run = text("run_id", "The run that published these rows; see meta.runs")
+    return table(
+        f"history.{current.name.split('.')[1]}",
+        f"{current.name} as every run published it, this one included.",
+        run,
+        *current.columns,
+    )
+
+
+_DEFINED = [
+    each for group in (records, estimates, grades, staffing, capability, track_record, meta) for each in group.TABLES
+]
+# By the name of the table that each one keeps.
+HISTORY = {
+    each.name: _kept(each) for each in _DEFINED if each.name.startswith(("plans.", "meta.models", "meta.parameters"))
 }
-PUBLISHED = [table for table in TABLES.values() if table.published]
+TABLES = {each.name: each for each in (*_DEFINED, *HISTORY.values())}
+PUBLISHED = [each for each in TABLES.values() if each.published]

@@ -1,6 +1,6 @@
 """Tables behind and from the bench and technology plans."""
 
-from data.tables.schema import PERIOD_END, SCENARIO, SEGMENT, day, flag, number, table, text, whole
+from data.tables.schema import PERIOD_END, SCENARIO, SEGMENT, Private, day, flag, number, table, text, whole
 
 APPROACH = text("approach", "integrated, which is the recommended one, joint or hierarchical")
 BENCH = (
@@ -82,6 +82,7 @@ TABLES = [
         whole("people", "Those who hold it and whose pay is known"),
         number("wage", "Today's money a period"),
         written_with="estimates.skills",
+        private=Private(("wage",)),
     ),
     table(
         "plans.bench",
@@ -92,6 +93,8 @@ TABLES = [
         number("training", "The part that is apprentices"),
         number("recruiting", "The part that is experts"),
         number("lost_share", "Share of projects lost, 0 to 1"),
+        number("lost_share_low", "The same if projects arrive at the lower end of their rate's 90% interval"),
+        number("lost_share_high", "The same at the upper end"),
         number("on_bench", "People on the bench on average"),
     ),
     table(

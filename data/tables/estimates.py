@@ -1,6 +1,6 @@
 """Tables of estimates."""
 
-from data.tables.schema import GRADE, SEGMENT, TIME_IN_GRADE, number, table, text, whole
+from data.tables.schema import GRADE, IN_GRADE, SEGMENT, TIME_IN_GRADE, Private, number, table, text, whole
 
 TABLES = [
     table(
@@ -31,6 +31,7 @@ TABLES = [
         number("increment_error", "Standard error of the increment, money"),
         whole("people", "People in post on the last date whose pay is known"),
         number("payroll", "Pay of everyone in post on the last date, money a year"),
+        private=Private(("base", "increment", "increment_error", "payroll")),
     ),
     table(
         "estimates.productivity",
@@ -41,7 +42,8 @@ TABLES = [
         number("output", "Output of one person, units a period"),
         number("profile", "The time-in-grade part of output, the same in every grade"),
         number("variation", "Standard deviation between people, as a share of output"),
-        text("source", "estimated, setting or default"),
+        text("source", "estimated, pooled, setting or default"),
+        private=Private(("output",), f"IF(source IN ('estimated', 'pooled'), {IN_GRADE}, NULL)"),
     ),
     table(
         "estimates.transitions",
@@ -52,5 +54,13 @@ TABLES = [
         number("at_risk", "Person-periods observed in from_grade"),
         number("moves", "Those of them who ended in to_grade"),
         number("probability", "moves / at_risk, a period"),
+    ),
+    table(
+        "estimates.archetypes",
+        "Groups of similar jobs, where the settings ask for them. Each is then a segment, or part of one's name.",
+        text("archetype", "Its name"),
+        whole("people", "People in it on the last date"),
+        text("description", "What is typical of it"),
+        private=Private(("description",)),
     ),
 ]

@@ -1,8 +1,19 @@
 """Tables that say how the results came about."""
 
-from data.tables.schema import SCENARIO, SEGMENT, Column, number, table, text, whole
-
-MODEL = text("model", "The model's name")
+from data.tables.schema import (
+    IN_SEGMENT,
+    MODEL,
+    SCENARIO,
+    SEGMENT,
+    Column,
+    Private,
+    day,
+    flag,
+    number,
+    table,
+    text,
+    whole,
+)
 
 TABLES = [
     table(
@@ -15,6 +26,7 @@ TABLES = [
         text("reason", "Why, in words; for a skipped model, what would enable it"),
         number("gap", "Proven distance from the best possible, as a share"),
         number("seconds", "Time spent solving"),
+        flag("reused", "Whether the result of an earlier run with the same parameters was used"),
         shared_by="model",
     ),
     table(
@@ -26,6 +38,8 @@ TABLES = [
         text("name", "The assumption"),
         text("value", "Its value, as text"),
         text("source", "estimated, pooled, setting or default"),
+        whole("people", "For pay or output, the size of the group that it describes"),
+        private=Private(("value",)),
         shared_by="model",
     ),
     table(
@@ -36,6 +50,7 @@ TABLES = [
         MODEL,
         text("name", "The figure"),
         number("value", "Its value; the model's page of the manual gives the unit"),
+        private=Private(("value",), f"IF(model = 'grades', NULL, {IN_SEGMENT})"),
         shared_by="model",
     ),
     table(
@@ -51,11 +66,12 @@ TABLES = [
     ),
     table(
         "meta.runs",
-        "The run that published this file.",
+        "Every run that has published.",
         text("run_id", "Dagster's identifier of the run"),
         Column("time", "TIMESTAMP", "When it was published, UTC"),
         text("input_hashes", "SHA-256 of the settings and each input file, as a JSON object by file name"),
         whole("format_version", "The version of this file's format"),
         text("cadre_version", "The version of Cadre"),
+        day("records_until", "The last date in the records"),
     ),
 ]

@@ -1,6 +1,8 @@
 """The manual's table reference. Run `make docs` after changing a definition."""
 
-from data.tables import PUBLISHED
+from data.tables import HISTORY, PUBLISHED
+
+SCHEMAS = ["hr", "estimates", "plans", "backtest", "meta"]
 
 
 def reference() -> str:
@@ -10,9 +12,20 @@ def reference() -> str:
         "These are the tables of `output/plans.duckdb`. The same words stand in the file as DuckDB comments.",
         "This page is generated from `data/tables/` by `make docs`.",
     ]
-    for table in sorted(PUBLISHED, key=lambda table: ["hr", "es", "pl", "ba", "hi", "me"].index(table.name[:2])):
+    current = [table for table in PUBLISHED if table not in HISTORY.values()]
+    for table in sorted(current, key=lambda table: SCHEMAS.index(table.name.split(".")[0])):
         lines += ["", f"## {table.name}", "", table.meaning, "", "| Column | Type | Meaning |", "|---|---|---|"]
-        lines += [f"| `{c.name}` | {c.type} | {c.meaning.replace('<', '&lt;')} |" for c in table.columns]
+        for column in table.columns:
+            withheld = ". Withheld for small groups" if table.private and column.name in table.private.columns else ""
+            lines.append(f"| `{column.name}` | {column.type} | {column.meaning.replace('<', '&lt;')}{withheld} |")
+    lines += [
+        "",
+        "## history",
+        "",
+        "Each of these has `run_id` and the columns of the table it keeps, for every run including the last.",
+        "",
+    ]
+    lines += ["| Table | Keeps |", "|---|---|", *(f"| `{kept.name}` | `{name}` |" for name, kept in HISTORY.items())]
     return "\n".join(lines) + "\n"
 
 

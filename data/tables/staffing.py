@@ -1,6 +1,6 @@
 """Tables behind and from the hiring and valuation plans."""
 
-from data.tables.schema import PERIOD_END, SCENARIO, SEGMENT, day, flag, number, table, text, whole
+from data.tables.schema import IN_SEGMENT, PERIOD_END, SCENARIO, SEGMENT, Private, day, flag, number, table, text, whole
 
 FRONTLINE_COUNTS = (
     whole("today", "People in post on the last date"),
@@ -59,11 +59,10 @@ TABLES = [
         "estimates.turnover",
         "Exits in each past period against what retention alone predicts. Their spread shows how periods differ.",
         SEGMENT,
-        day("date", "The date on which the people were counted"),
-        number("expected", "Exits by the next date that the retention estimates predict"),
+        day("date", "The date on which the period began"),
+        number("expected", "Exits that the retention estimates predict"),
         whole("exits", "Exits that happened"),
         number("variance", "Variance of those exits if people left independently"),
-        number("length", "Periods until the next date"),
     ),
     table(
         "estimates.learning",
@@ -78,6 +77,7 @@ TABLES = [
         number("wage", "Pay of one person, today's money a period"),
         number("turnover", "Chance of leaving the frontline in a period, by any route"),
         number("learning", "Chance that someone who stays moves up a level in a period"),
+        private=Private(("capacity", "wage")),
     ),
     table(
         "estimates.learning_curve",
@@ -91,6 +91,7 @@ TABLES = [
         number("free_error", "Root mean square error of the profile on held-out people, units"),
         number("hyperbolic_error", "The same for the learning curve"),
         text("chosen", "free or hyperbolic, whichever has the lower error"),
+        private=Private(("observed", "free", "hyperbolic"), "measured"),
     ),
     table(
         "estimates.experience",
@@ -102,6 +103,7 @@ TABLES = [
         number("retention", "Chance of still being in the frontline a year later"),
         number("wage", "Pay of one person, today's money a year"),
         number("output", "Output of one person, units a year; NULL where unknown"),
+        private=Private(("wage", "output")),
     ),
     table(
         "plans.hiring",
@@ -126,6 +128,9 @@ TABLES = [
         number("wages_cost", "The part that is wages"),
         number("overtime_cost", "The part that is overtime"),
         number("outsourcing_cost", "The part that is outsourced or unmet work"),
+        private=Private(
+            ("capacity", "capacity_low", "capacity_high", "cost", "cost_low", "cost_high", "wages_cost"), IN_SEGMENT
+        ),
     ),
     table(
         "plans.valuation",

@@ -28,6 +28,10 @@ def describe(traits: pd.DataFrame, people: Floats) -> str:
 
 
 def _features(values: pd.Series, people: Floats) -> Floats:
-    raw = pd.get_dummies(values.fillna("")).to_numpy(float) if values.dtype == object else values.fillna(values.mean()).to_numpy()[:, None]
+    raw = (
+        pd.get_dummies(values.fillna("")).to_numpy(float)
+        if values.dtype == object
+        else values.fillna(values.mean()).to_numpy()[:, None]
+    )
     centred = raw - np.average(raw, axis=0, weights=people)
     return centred / max(np.sqrt(np.average((centred**2).sum(axis=1), weights=people)), 1e-12)

@@ -16,7 +16,7 @@ WAGE_SPREAD = 0.15  # a typical spread of pay at one length of service, which on
 def estimate_experience(
     service: pd.DataFrame, curve: pd.DataFrame, grade_output: Floats | None, periods_a_year: int
 ) -> pd.DataFrame:
-    """Without a learning curve, output comes from `grade_output[grade]` and the mix of grades at each length of service."""
+    """For one segment. With no learning curve, output is `grade_output` over the mix of grades at each service."""
     rows = service[service.service.notna()]
     if rows.empty:
         return pd.DataFrame()

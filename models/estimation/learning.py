@@ -26,16 +26,24 @@ def from_output(moves: pd.DataFrame, count: int | None, *, insist: bool = False)
     for clusters in [count] if count else range(2, MOST_LEVELS + 1):
         if clusters > len(bands):
             break
-        level_of = pd.Series(_cluster((bands.output / bands.measured).to_numpy(), bands.measured.to_numpy(), clusters), bands.index)
+        level_of = pd.Series(
+            _cluster((bands.output / bands.measured).to_numpy(), bands.measured.to_numpy(), clusters), bands.index
+        )
         level = known.band.map(level_of)
         change = (known.next_band.map(level_of) - level).astype(float)
         up, down = known.followed * (change > 0), known.followed * (change < 0)
         if down.sum() < MOST_BACKSLIDING * up.sum() or (insist and not found):
             # The model knows no way down, so each move down cancels a move up across the same step.
             slips = pd.DataFrame({"segment": known.segment, "level": level - 1, "learners": -down})[down > 0]
-            rows = pd.concat([known.assign(level=level, learners=up), slips]).groupby(["segment", "level"], as_index=False).sum(numeric_only=True)
+            rows = (
+                pd.concat([known.assign(level=level, learners=up), slips])
+                .groupby(["segment", "level"], as_index=False)
+                .sum(numeric_only=True)
+            )
             today = moves.groupby("segment").today.sum()
-            rows["today"] = rows.groupby("segment").today.transform(lambda own, today=today: _shared_out(own.to_numpy(float), today[own.name]))
+            rows["today"] = rows.groupby("segment").today.transform(
+                lambda own, today=today: _shared_out(own.to_numpy(float), today[own.name])
+            )
             found = rows, [f"Level {n + 1}" for n in range(clusters)]
     return found
 
@@ -79,7 +87,9 @@ def level_table(levels: Levels, method: str, periods_a_year: int) -> pd.DataFram
     for segment, own in sums.items():
         figures = whole if segment == WHOLE else _figures(own, whole)
         table = pd.DataFrame(figures).assign(segment=segment, level=range(len(names)), name=names, method=method)
-        tables.append(table.assign(people=own.today.to_numpy(), at_risk=frontline_at_risk(own), wage=table.wage / periods_a_year))
+        tables.append(
+            table.assign(people=own.today.to_numpy(), at_risk=frontline_at_risk(own), wage=table.wage / periods_a_year)
+        )
     return pd.concat(tables, ignore_index=True)
 
 
@@ -97,7 +107,9 @@ def _figures(sums: pd.DataFrame, pool: dict[str, Floats] | None = None) -> dict[
     else:
         unknown = {"capacity": np.nan, "wage": float(ratio(sums.pay.sum(), sums.paid.sum(), np.nan))}
         figures = {name: ratio(*part, unknown.get(name, 0)) for name, part in parts.items()}
-        figures["turnover"] = ratio(sums.exits + PRIOR_EXITS, exposed + PRIOR_EXITS * exposed.sum() / max(sums.exits.sum(), 1e-9))
+        figures["turnover"] = ratio(
+            sums.exits + PRIOR_EXITS, exposed + PRIOR_EXITS * exposed.sum() / max(sums.exits.sum(), 1e-9)
+        )
     return figures | {name: np.minimum(figures[name], 1) for name in ("turnover", "learning")}
 
 

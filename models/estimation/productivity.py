@@ -20,7 +20,9 @@ class Productivity:
     variation: float  # between people, as a share of their expected output
 
 
-def estimate_productivity(cohorts: pd.DataFrame, retention: Retention, pool: Productivity | None = None) -> Productivity | None:
+def estimate_productivity(
+    cohorts: pd.DataFrame, retention: Retention, pool: Productivity | None = None
+) -> Productivity | None:
     """Alternate between the factors and the loess-smoothed profile. None where no output is recorded.
 
     A segment keeps the `pool`'s profile, and its factors lean on the pool's.

@@ -86,7 +86,12 @@ def by_grade_and_time(names: list[str], columns: dict[str, Floats]) -> pd.DataFr
 
 
 def estimate_retention(
-    cohorts: pd.DataFrame, grades: int, periods_a_year: int, last: int, span: float | None = None, pool: Retention | None = None
+    cohorts: pd.DataFrame,
+    grades: int,
+    periods_a_year: int,
+    last: int,
+    span: float | None = None,
+    pool: Retention | None = None,
 ) -> Retention:
     """Alternate between sharing out the censored groups (see `time_in_grade`) and smoothing: an EM algorithm.
 
@@ -99,14 +104,22 @@ def estimate_retention(
     unknown, told = [part[part.censored] for part in parts], [part[~part.censored] for part in parts]
 
     def known(column: str) -> Floats:
-        return np.array([np.bincount(np.minimum(row.time_in_grade.to_numpy(), last), row[column].to_numpy(), last + 1) for row in told], float)
+        return np.array(
+            [
+                np.bincount(np.minimum(row.time_in_grade.to_numpy(), last), row[column].to_numpy(), last + 1)
+                for row in told
+            ],
+            float,
+        )
 
     def shared(column: str, hazard: Floats, fate: Floats) -> Floats:
         groups = zip(placements, unknown, hazard, fate, strict=True)
         return np.array([how.spread(rows, rows[column], own, luck + 1e-9) for how, rows, own, luck in groups])
 
     known_exits, known_risk = known("exits"), known("at_risk")
-    hazard = pool.curves.hazard if pool else np.full((grades, last + 1), cohorts.exits.sum() / max(cohorts.at_risk.sum(), 1))
+    hazard = (
+        pool.curves.hazard if pool else np.full((grades, last + 1), cohorts.exits.sum() / max(cohorts.at_risk.sum(), 1))
+    )
     for _ in range(ROUNDS if cohorts.censored.any() and not pool else 1):
         censored_exits = shared("exits", hazard, hazard)
         censored = np.maximum(censored_exits + shared("stayed", hazard, 1 - hazard), 0)
@@ -121,9 +134,12 @@ def estimate_retention(
 def smooth_hazard(exposed: Floats, exits: Floats, span: float | None = None, given: Curves | None = None) -> Curves:
     """Loess on each group's raw chances, drawn towards the pool's curve where the group has few people.
 
-    The pool is all the groups together, unless each is given its own. Its curve is first scaled to the group's own level, as far as the group's exits bear that out.
+    The pool is all the groups together, unless each is given its own. Its curve is first scaled to the group's
+    own level, as far as the group's exits bear that out.
     """
-    pool, pool_evidence = (given.hazard, given.evidence) if given else _loess(exposed.sum(axis=0), exits.sum(axis=0), span)
+    pool, pool_evidence = (
+        (given.hazard, given.evidence) if given else _loess(exposed.sum(axis=0), exits.sum(axis=0), span)
+    )
     own, evidence = (
         np.array(part) for part in zip(*(_loess(n, e, span) for n, e in zip(exposed, exits, strict=True)), strict=True)
     )

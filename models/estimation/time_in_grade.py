@@ -52,7 +52,9 @@ class Placement:
         times = np.arange(seen.max(initial=0) + 1)[:, None] + np.arange(longest)
         stay = np.maximum(1 - hazard[np.minimum(np.arange(times.max()), self.last)] - self.promotion, 0.3)
         staying = np.maximum(np.concatenate([[1], np.cumprod(stay)]), 1e-200)[times]
-        rows = np.nan_to_num(np.clip(groups.service.to_numpy(float, na_value=np.nan), 0, longest - 1), nan=longest).astype(int)
+        rows = np.nan_to_num(
+            np.clip(groups.service.to_numpy(float, na_value=np.nan), 0, longest - 1), nan=longest
+        ).astype(int)
         return staying, times, rows, seen
 
 

@@ -14,7 +14,9 @@ ROUNDS = 100
 SEGMENT_SPREAD = 0.3  # how far a segment's increment is expected to differ from the whole's, as a share
 
 
-def estimate_wages(cohorts: pd.DataFrame, retention: Retention, names: list[str], pool: pd.DataFrame | None = None) -> pd.DataFrame:
+def estimate_wages(
+    cohorts: pd.DataFrame, retention: Retention, names: list[str], pool: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """Fit `pay = level[date] * (base[grade] + increment[grade] * time in grade)`, with the last date's level at 1.
 
     The levels soak up general rises, so an increment is learnt only from people paid on the same date. Each base is then
@@ -30,7 +32,9 @@ def estimate_wages(cohorts: pd.DataFrame, retention: Retention, names: list[str]
     return pd.DataFrame([rows[name] for name in names if name in rows], columns=columns)
 
 
-def _fit(cells: pd.DataFrame, last_date: pd.Timestamp, retention: Retention, names: list[str], pooled: dict[str, Any]) -> dict[str, Any]:
+def _fit(
+    cells: pd.DataFrame, last_date: pd.Timestamp, retention: Retention, names: list[str], pooled: dict[str, Any]
+) -> dict[str, Any]:
     step, grade = pd.factorize(cells.date, sort=True)[0], cells.grade.to_numpy()
     paid, time, pay = (cells[column].to_numpy(float) for column in ("paid", "time", "pay"))
     level, real = np.ones(step.max() + 1), pay

@@ -2,7 +2,7 @@
 
 from models.grades.parameters import Parameters
 from models.grades.result import Plan, Result
-from models.grades.simulation import simulate
+from models.grades.simulation import Simulation, simulate
 from models.grades.solver import solve, solve_deterministic
 
-__all__ = ["Parameters", "Plan", "Result", "simulate", "solve", "solve_deterministic"]
+__all__ = ["Parameters", "Plan", "Result", "Simulation", "simulate", "solve", "solve_deterministic"]

@@ -124,7 +124,9 @@ class Parameters(Frozen):
         by_rung: dict[int, list[int]] = {}
         for grade in range(len(self.grades)):
             by_rung.setdefault(self.ladder(grade).index(grade), []).append(grade)
-        return [peers for peers in by_rung.values() if len(peers) > 1 and any(self.grades[peer].transfers for peer in peers)]
+        return [
+            peers for peers in by_rung.values() if len(peers) > 1 and any(self.grades[peer].transfers for peer in peers)
+        ]
 
     def sends(self, grade: int) -> bool:
         return bool(self.grades[grade].transfers) and any(grade in peers for peers in self.rungs)

@@ -30,7 +30,10 @@ class Plan:
         count = len(parameters.grades)
         member = np.eye(count)[cohorts.grade]  # [cohort, grade]
         sizes, moved = cohorts.sizes(moves), moves * cohorts.people_moved * ~cohorts.arrives
-        people, exposed = sizes * cohorts.survival * cohorts.present, earlier(sizes, cohorts.opening) * cohorts.people_moved
+        people, exposed = (
+            sizes * cohorts.survival * cohorts.present,
+            earlier(sizes, cohorts.opening) * cohorts.people_moved,
+        )
         kept = []
         for index, grade in enumerate(parameters.grades):
             cohort, period = np.nonzero(cohorts.leaving(index))
@@ -38,12 +41,24 @@ class Plan:
             for total, values in ((going, np.minimum(moved, cohorts.cap * exposed)), (there, exposed)):
                 np.add.at(total, (period, cohorts.time_in_grade[cohort, period] - 1), values[cohort, period])
             kept.append(1 - np.minimum(going / np.maximum(there, 1e-300), parameters.removable_share(index)))
-        newcomers, coming, sent = ((moves * cohorts.arrives * (cohorts.role == role)[:, None]).T @ member for role in range(3))
+        newcomers, coming, sent = (
+            (moves * cohorts.arrives * (cohorts.role == role)[:, None]).T @ member for role in range(3)
+        )
         step = np.array([[parameters.above(low) == high for high in range(count)] for low in range(count)], float)
         offered = np.maximum(moved.T @ member - sent, 0)
         promotions = np.minimum(newcomers, offered @ step)  # equation (2)
         cost = (people * cohorts.look_up([grade.wage for grade in parameters.grades])).T @ member
-        return cls(newcomers, kept, moved.T @ member, promotions, offered - promotions @ step.T, coming, sent, people.T @ member, cost)
+        return cls(
+            newcomers,
+            kept,
+            moved.T @ member,
+            promotions,
+            offered - promotions @ step.T,
+            coming,
+            sent,
+            people.T @ member,
+            cost,
+        )
 
     @property
     def hires(self) -> Floats:
@@ -101,7 +116,10 @@ class Result:
             "shortfall": self.shortfall,
             "conflicts": [asdict(conflict) for conflict in self.conflicts],
             "limiting_rules": self.limiting_rules,
-            **{name: getattr(plan, name).tolist() for name in ("newcomers", "hires", "promotions", "dismissals", "transfers_in", "transfers_out")},
+            **{
+                name: getattr(plan, name).tolist()
+                for name in ("newcomers", "hires", "promotions", "dismissals", "transfers_in", "transfers_out")
+            },
             "people": plan.people.tolist(),
             "kept": [[grade[period].tolist() for grade in plan.kept] for period in range(len(plan.people))],
         }

@@ -42,7 +42,9 @@ class Simulation:
         return pd.DataFrame(rows, columns=["target", "period", "goal", "expected", "low", "high", "miss_probability"])
 
 
-def simulate(parameters: Parameters, plan: Plan, runs: int = RUNS, seed: int = 0, factors: Floats | None = None) -> Simulation:
+def simulate(
+    parameters: Parameters, plan: Plan, runs: int = RUNS, seed: int = 0, factors: Floats | None = None
+) -> Simulation:
     """Follow the plan as written, without replanning. `factors[period, run, grade]` multiply the chances of leaving.
 
     Newcomers and each grade's promotions are rounded to the nearest person. Hires never exceed a grade's limit, and a
@@ -57,7 +59,9 @@ def simulate(parameters: Parameters, plan: Plan, runs: int = RUNS, seed: int = 0
             cohorts = staff[index][:, :-1]  # whoever is at the last time in grade retires
             leaving = np.minimum(_whole(cohorts * (1 - plan.kept[index][period]), random), cohorts)
             quitting = (1 - np.array(grade.retention)) * (1 if factors is None else factors[period, :, index, None])
-            staff[index] = np.pad(cohorts - leaving - random.binomial(cohorts - leaving, np.minimum(quitting, 1)), ((0, 0), (1, 0)))
+            staff[index] = np.pad(
+                cohorts - leaving - random.binomial(cohorts - leaving, np.minimum(quitting, 1)), ((0, 0), (1, 0))
+            )
             spare.append(leaving.sum(axis=1))
         for peers in parameters.rungs:
             _transfer(parameters, plan, period, peers, staff, spare, random)
@@ -75,7 +79,13 @@ def simulate(parameters: Parameters, plan: Plan, runs: int = RUNS, seed: int = 0
 
 
 def _transfer(
-    parameters: Parameters, plan: Plan, period: int, peers: list[int], staff: list[Ints], spare: list[Ints], random: np.random.Generator
+    parameters: Parameters,
+    plan: Plan,
+    period: int,
+    peers: list[int],
+    staff: list[Ints],
+    spare: list[Ints],
+    random: np.random.Generator,
 ) -> None:
     """Move people between departments at one rung, sharing the senders' total among the receivers as planned."""
     pool = np.zeros(len(spare[0]), int)

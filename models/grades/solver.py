@@ -81,7 +81,8 @@ def _unreachable(parameters: Parameters, targets: Rows, rules: Rows, on_average:
     together = _certain(ease_least(targets.mean, rules, np.ones(targets.count)))
     blamed = on_average if on_average and together.ease <= NO_ROOM else together
     shortfall, conflicts = max(together.ease, 0.0), []
-    for family, prices in zip(targets.families, blamed.target_prices.reshape(-1, targets.horizon), strict=True):
+    priced = zip(targets.families, blamed.target_prices.reshape(-1, targets.horizon), strict=True)
+    for family, prices in sorted(priced, key=lambda pair: -pair[1].sum()):
         periods = np.flatnonzero(prices > 1e-7)
         if len(periods):
             alone = ease_least(targets.mean, rules, only([other is family for other in targets.families]))

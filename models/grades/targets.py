@@ -53,7 +53,14 @@ def _inflows(parameters: Parameters, cohorts: Cohorts, grade: int) -> Iterator[F
     sent, leaving = cohorts.arriving(below, TRANSFERS_OUT), cohorts.leaving(below)
     placed, may_dismiss = cohorts.arriving(grade) + sent, 0 if below is None else parameters.dismissal_goal(below)
     balanced = (limit == 0) & (below is not None)
-    yield rule("outside hires", np.nan_to_num(limit, posinf=0), placed, -leaving, exact=balanced & (not may_dismiss), active=np.isfinite(limit))
+    yield rule(
+        "outside hires",
+        np.nan_to_num(limit, posinf=0),
+        placed,
+        -leaving,
+        exact=balanced & (not may_dismiss),
+        active=np.isfinite(limit),
+    )
     if below is not None and may_dismiss:
         yield _rule(parameters, below, "dismissals", may_dismiss, -placed, leaving, active=balanced)
     if below is not None and (most := parameters.grades[grade].promotions) is not None:
@@ -64,9 +71,20 @@ def _transfers(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
     """Appendix B. A rung's transfers balance, come from people taken out of their grade, and go to another department."""
     for peers in parameters.rungs:
         pool = sum(cohorts.arriving(peer, TRANSFERS_OUT) for peer in peers)
-        yield _rule(parameters, peers[0], "transfers", 0, sum(cohorts.arriving(peer, TRANSFERS_IN) for peer in peers) - pool, exact=True)
+        yield _rule(
+            parameters,
+            peers[0],
+            "transfers",
+            0,
+            sum(cohorts.arriving(peer, TRANSFERS_IN) for peer in peers) - pool,
+            exact=True,
+        )
         for grade in filter(parameters.sends, peers):
-            rule, sent, leaving = partial(_rule, parameters, grade), cohorts.arriving(grade, TRANSFERS_OUT), cohorts.leaving(grade)
+            rule, sent, leaving = (
+                partial(_rule, parameters, grade),
+                cohorts.arriving(grade, TRANSFERS_OUT),
+                cohorts.leaving(grade),
+            )
             at_top, may_dismiss = parameters.above(grade) is None, parameters.dismissal_goal(grade)
             yield rule("transfers", parameters.grades[grade].transfers, sent)
             yield rule("transfers", 0, cohorts.arriving(grade, TRANSFERS_IN) + sent - pool)
@@ -76,7 +94,9 @@ def _transfers(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
 
 def _rule(parameters: Parameters, grade: int, kind: str, limit: Floats | float, *counts: Any, **options: Any) -> Family:
     scale = _each_period(parameters, max(sum(parameters.grades[grade].stock), 1))
-    return Family(kind, f"{kind}: {parameters.names[grade]}", limit * _each_period(parameters, 1), scale, *counts, **options)
+    return Family(
+        kind, f"{kind}: {parameters.names[grade]}", limit * _each_period(parameters, 1), scale, *counts, **options
+    )
 
 
 def _totals(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
@@ -116,7 +136,9 @@ def _dismissals(parameters: Parameters, cohorts: Cohorts) -> Iterator[Family]:
             placed = cohorts.arriving(above) + cohorts.arriving(index, TRANSFERS_OUT)
             scale = _weighted(parameters, "dismissals", _each_period(parameters, max(sum(grade.stock), 1)))
             goals = _each_period(parameters, goal)
-            yield Family("dismissals", f"dismissals: {grade.name}", goals, scale, -placed, cohorts.leaving(index), active=at_risk)
+            yield Family(
+                "dismissals", f"dismissals: {grade.name}", goals, scale, -placed, cohorts.leaving(index), active=at_risk
+            )
 
 
 def _each_period(parameters: Parameters, value: float) -> Floats:

@@ -19,7 +19,10 @@ from models.hiring.timeline import Timeline, shock_points
 def lower_bound(parameters: Parameters, timeline: Timeline, operating: Operating) -> float:
     """The cost a period of the best plan for the means. Each phase of the cycle stands for all its repeats."""
     phases, levels = timeline.phases, len(parameters.levels)
-    hires, staff = cp.Variable(phases, bounds=[0, np.where(np.arange(phases) < parameters.hiring_freeze, 0, np.inf)]), cp.Variable((phases, levels), nonneg=True)
+    hires, staff = (
+        cp.Variable(phases, bounds=[0, np.where(np.arange(phases) < parameters.hiring_freeze, 0, np.inf)]),
+        cp.Variable((phases, levels), nonneg=True),
+    )
     follows = np.eye(phases, k=-1)  # [phase, the phase before it]
     today = np.outer(np.eye(1, phases), opening_staff(parameters, timeline))
     if timeline.cycle:

@@ -125,7 +125,11 @@ def _first_caps(parameters: Parameters, timeline: Timeline) -> Ints:
         n * q * (1 - q) if v is None else n * n * v for n, q, v in zip(steady, turnover, spreads, strict=True)
     )
     bad_period = 7 * np.sqrt(variance + (parameters.turnover_shock * steady @ turnover) ** 2)
-    behind = steady.sum() * (1 - (1 - turnover.max()) ** parameters.hiring_freeze) + steady.sum() - min(today.sum(), staff_for(parameters, timeline.demand.min()).sum())
+    behind = (
+        steady.sum() * (1 - (1 - turnover.max()) ** parameters.hiring_freeze)
+        + steady.sum()
+        - min(today.sum(), staff_for(parameters, timeline.demand.min()).sum())
+    )
     caps = np.maximum(1.2 * steady + 1.3 * max(bad_period, behind) + 8, today + 4)
     return np.ceil(caps).astype(int)
 

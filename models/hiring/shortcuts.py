@@ -17,7 +17,12 @@ def myopic_levels(parameters: Parameters, timeline: Timeline, operating: Operati
     It is optimal, at any size, where those levels never fall, so that each is always within reach. Rounded beta
     proportions are left to value iteration, because their mean is not quite linear in the staff.
     """
-    if len(parameters.levels) > 1 or parameters.hiring_freeze or not timeline.cycle or parameters.levels[0].turnover.variance is not None:
+    if (
+        len(parameters.levels) > 1
+        or parameters.hiring_freeze
+        or not timeline.cycle
+        or parameters.levels[0].turnover.variance is not None
+    ):
         return None
     [level], [today] = parameters.levels, opening_staff(parameters, timeline)
     holding = level.wage + parameters.hire_cost * (1 - parameters.discount * (1 - mean_turnover(parameters)[0]))

@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from assets.demand import forecast_demand, given_demand
+from assets.demand import forecast_demand
+from assets.plans.given_demand import given_demand
 from data.demand import load_demand
 from data.example.firm import LAST_DATE, Firm, daily_cases
 from data.settings import Settings

@@ -164,7 +164,9 @@ def two_departments(transfers):
         for place, limit in (("North", 0), ("South", None))
         for grade in ladder().grades
     ]
-    return Parameters(grades=grades, targets={"headcount": [152, 154], "output": {"North": [75, 78], "South": [62, 60]}})
+    return Parameters(
+        grades=grades, targets={"headcount": [152, 154], "output": {"North": [75, 78], "South": [62, 60]}}
+    )
 
 
 def test_departments_planned_together_use_transfers():
@@ -174,6 +176,8 @@ def test_departments_planned_together_use_transfers():
     plan = result.plan
     assert result.status == "optimal"
     for rung in ([0, 2], [1, 3]):
-        assert plan.transfers_in[:, rung].sum(axis=1) == pytest.approx(plan.transfers_out[:, rung].sum(axis=1), abs=1e-4)
+        assert plan.transfers_in[:, rung].sum(axis=1) == pytest.approx(
+            plan.transfers_out[:, rung].sum(axis=1), abs=1e-4
+        )
     assert plan.transfers_in[0, :2].sum() > 10 and plan.hires[:, :2].max() < 1e-4 and plan.dismissals.max() < 1e-4
     assert simulate(parameters, plan).people.mean(axis=0) == pytest.approx(plan.people, abs=1.5)

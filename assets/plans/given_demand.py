@@ -1,0 +1,31 @@
+"""Demand that the settings give directly, in the shape of a forecast."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from data.periods import DEFAULT_HORIZON, add_periods
+from data.settings import Settings
+from data.settings.inputs import Demand
+from models.estimation.retention import Z90
+
+
+def coming_periods(today: date, settings: Settings) -> list[date]:
+    """A year further than any plan of any scenario looks, in whole years."""
+    variants = [settings, *map(settings.under, settings.scenarios)]
+    horizons = [getattr(plan, "horizon", None) or 0 for variant in variants for _, plan in variant.plans]
+    years = -(-max(DEFAULT_HORIZON[settings.period], *horizons) // settings.periods_a_year) + 1
+    return [add_periods(today, ahead + 1, settings.period) for ahead in range(years * settings.periods_a_year)]
+
+
+def given_demand(given: Demand, today: date, settings: Settings) -> pd.DataFrame:
+    dates = coming_periods(today, settings)
+    beyond = np.arange(len(dates)) - (len(given.values) - 1)
+    mean = np.array(given.values)[np.minimum(beyond, 0) - 1] * (1 + given.growth) ** (
+        np.maximum(beyond, 0) / settings.periods_a_year
+    )
+    sigma = np.sqrt(np.log1p(given.variation**2))
+    lower, upper = (mean * np.exp(side * Z90 * sigma - sigma**2 / 2) for side in (-1, 1))
+    columns = {"date": pd.to_datetime(dates), "mean": mean, "lower": lower, "upper": upper}
+    return pd.DataFrame(columns).assign(variation=given.variation, method="given in the settings")

@@ -1,0 +1,194 @@
+"""Doing independent solves on local cores or a Dask cluster, each under a time limit, and reusing those already done.
+
+A worker gets a job and returns a result. It never sees a person-level row or opens DuckDB.
+"""
+
+import hashlib
+import multiprocessing
+import os
+import pickle
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, as_completed
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pebble import ProcessExpired, ProcessPool
+from pydantic import TypeAdapter
+from threadpoolctl import threadpool_limits
+
+from data.errors import InputError
+from data.settings import Compute
+
+Work = Callable[[Any], Any]
+NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "cvxpy", "highspy")
+PRELOADED = [
+    f"{__package__}.{name}" for name in ("grades", "hiring", "valuation", "bench", "technology", "sweeps", "workers")
+]
+CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
+
+
+@dataclass(frozen=True)
+class Done:
+    value: Any
+    seconds: float
+    reused: bool = False
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        return cls(f"It failed with {type(error).__name__}: {' '.join(str(error).split())[:300].rstrip('.')}.")
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+@dataclass(frozen=True)
+class Workers:
+    compute: Compute
+    store: Path | None = None  # where results are kept for the next run
+    progress: Callable[[int, int], None] = lambda done, total: None
+
+    def run(self, work: Work, jobs: list[Any]) -> list[Done | Failure]:
+        """Each job's result, in order. Equal jobs are solved once."""
+        keys = [
+            hashlib.sha256(code_version().encode() + TypeAdapter(type(job)).dump_json(job)).hexdigest() for job in jobs
+        ]
+        results: dict[str, Done | Failure] = {key: done for key in keys if (done := self._recall(key))}
+        waiting = {key: job for key, job in zip(keys, jobs, strict=True) if key not in results}
+        if waiting:
+            for count, (key, result) in enumerate(
+                (self._on_cluster if self.compute.scheduler else self._locally)(work, waiting), 1
+            ):
+                results[key] = result
+                self._keep(key, result)
+                self.progress(count, len(waiting))
+        for path in self.store.glob("*") if self.store else ():
+            if path.name not in results:
+                path.unlink()
+        return [results[key] for key in keys]
+
+    def _locally(self, work: Work, jobs: dict[str, Any]) -> Iterator[tuple[str, Done | Failure]]:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        pool = ProcessPool(
+            min(self.compute.workers or cores, len(jobs)), initializer=_end_with_parent, context=_context()
+        )
+        try:
+            futures: dict[Future[Any], str] = {
+                pool.schedule(_attempt, (work, job), timeout=self.compute.time_limit): key for key, job in jobs.items()
+            }
+            for future in as_completed(futures):
+                try:
+                    yield futures[future], future.result()
+                except TimeoutError:
+                    yield futures[future], self._timed_out()
+                except ProcessExpired:
+                    yield futures[future], Failure("Its worker process died, perhaps for lack of memory.")
+        finally:
+            pool.stop()
+            pool.join()
+
+    def _on_cluster(self, work: Work, jobs: dict[str, Any]) -> Iterator[tuple[str, Done | Failure]]:
+        """Dask runs a lost worker's jobs again elsewhere. A job's time counts from when the cluster last finished one."""
+        with self._connect() as client:
+            from distributed import wait
+
+            futures = {
+                client.submit(_attempt, work, job, code_version(), key=f"cadre-{key}"): key for key, job in jobs.items()
+            }
+            while futures:
+                try:
+                    finished = wait(list(futures), timeout=self.compute.time_limit, return_when="FIRST_COMPLETED").done
+                except TimeoutError:
+                    client.cancel(list(futures))
+                    yield from ((key, self._timed_out()) for key in futures.values())
+                    return
+                for future in finished:
+                    try:
+                        yield futures.pop(future), future.result(self.compute.time_limit)
+                    except Exception as error:
+                        yield future.key.removeprefix("cadre-"), Failure.of(error)
+
+    def _connect(self) -> Any:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                'cadre.yaml, compute.scheduler: Dask is not installed. Install Cadre with the extra "dask".'
+            ) from None
+        try:
+            return Client(self.compute.scheduler, timeout=10, set_as_default=True)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"cadre.yaml, compute.scheduler: no scheduler answers at {self.compute.scheduler} ({error}). "
+                "Start it, or remove the setting to use this machine's cores."
+            ) from None
+
+    def _timed_out(self) -> Failure:
+        return Failure(f"It timed out after {self.compute.time_limit:g} s. Raise compute.time_limit in cadre.yaml.")
+
+    def _recall(self, key: str) -> Done | None:
+        with suppress(Exception):  # whatever is wrong with a kept result, solving again puts it right
+            if self.store:
+                return replace(pickle.loads((self.store / key).read_bytes()), reused=True)
+        return None
+
+    def _keep(self, key: str, result: Done | Failure) -> None:
+        if self.store and isinstance(result, Done):
+            self.store.mkdir(parents=True, exist_ok=True)
+            (self.store / key).write_bytes(pickle.dumps(result))
+
+
+@cache
+def code_version() -> str:
+    """Changes with anything that could change a result: the solving code, or a numerical library."""
+    root, digest = Path(__file__).parents[2], hashlib.sha256(repr(list(map(version, NUMERICAL_LIBRARIES))).encode())
+    for path in sorted([*root.glob("models/**/*.py"), *root.glob("assets/plans/*.py"), root / "assets" / "words.py"]):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def warm_up() -> None:
+    """Have the workers' libraries imported on another core while the records are read."""
+    if CAN_FORK:
+        from multiprocessing import forkserver
+
+        _context()
+        forkserver.ensure_running()
+
+
+def _context() -> Any:
+    """Workers never fork from the run itself, whose threads, lock and open warehouse they would inherit."""
+    context = multiprocessing.get_context("forkserver" if CAN_FORK else "spawn")
+    if CAN_FORK:
+        multiprocessing.set_forkserver_preload(PRELOADED)
+    return context
+
+
+def _end_with_parent() -> None:
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _attempt(work: Work, job: Any, expected_version: str | None = None) -> Done | Failure:
+    if expected_version and expected_version != code_version():
+        return Failure("A worker has other versions of Cadre or its libraries. Install the same on every machine.")
+    started = time.perf_counter()
+    try:
+        with threadpool_limits(1):  # one core each, and the same arithmetic on every machine
+            return Done(work(job), time.perf_counter() - started)
+    except Exception as error:
+        return Failure.of(error)

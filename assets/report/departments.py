@@ -1,0 +1,68 @@
+"""The plan by department."""
+
+import numpy as np
+import pandas as pd
+
+from assets import words
+from assets.report.blocks import Block, Fold, Text, grid
+from assets.report.grades import total
+from assets.report.source import Source
+from data.settings import ALL, BASE
+from models.estimation.retention import THIN
+
+
+def departments(source: Source) -> list[Block]:
+    plans = source.rows("plans.grades", scenario=BASE)
+    if (plans := plans[(plans.segment != ALL) & (plans.date == plans.date.min())]).empty:
+        return []
+    together = source.settings.plans.grades.segments == "together"
+    text = (
+        "Departments are planned together, under shared headcount and budget targets, and may transfer people."
+        if together
+        else "Each department is planned on its own, against its own share of the targets. A small one cannot spread its risk, "
+        "so these plans need not add up to the whole organisation's."
+    )
+    rows = (_row(source, str(segment), plan, together) for segment, plan in plans.groupby("segment"))
+    detail = (
+        {
+            "Department": row.segment,
+            "Grade": row.grade,
+            "Hire": words.count(row.hires),
+            "Promote into": words.count(row.promotions),
+        }
+        | {"People": words.count(row.people), "90% range": words.between(row.people_low, row.people_high)}
+        for row in plans[plans.people + plans.hires >= 0.5].itertuples()
+    )
+    note = (
+        f"Next {source.period}. A star marks a department so small that its estimates lean on the whole organisation's."
+    )
+    archetypes = (
+        {"Archetype": row.archetype, "Typically": row.description or "withheld", "People": words.count(row.people)}
+        for row in source.tables["estimates.archetypes"].itertuples()
+    )
+    return [
+        Text(text),
+        grid(rows, note),
+        Fold("By department and grade", [grid(detail, labels=2)]),
+        grid(archetypes, labels=2),
+    ]
+
+
+def _row(source: Source, segment: str, plan: pd.DataFrame, together: bool) -> dict[str, str]:
+    retention = source.rows("estimates.retention", segment=segment)
+    thin = np.average(retention.pooled_share, weights=retention.people) > THIN
+    row = {
+        "Department": segment,
+        "Today": words.count(retention.people.sum()),
+        "Leave": words.percent(np.average(1 - retention.smoothed, weights=retention.people), 1) + "*" * int(thin),
+        "Hire": words.count(total(plan, "hires")),
+        "Promote": words.count(total(plan, "promotions")),
+    }
+    if together:
+        return row | {
+            "Transfer in": words.count(total(plan, "transfers_in")),
+            "Transfer out": words.count(total(plan, "transfers_out")),
+        }
+    state = source.rows("meta.models", model="grades", scenario=BASE, segment=segment).status.iloc[0]
+    risk = source.rows("plans.risk", scenario=BASE, segment=segment).miss_probability.max()
+    return row | {"Highest chance of a miss": "cannot be met" if state == "unreachable" else words.chance(risk)}

@@ -1,0 +1,97 @@
+"""Scenarios side by side, and the sweeps of risk against growth and attrition."""
+
+import pandas as pd
+
+from assets import words
+from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
+from assets.report.charts import PALETTE, RED, Chart
+from assets.report.grades import total
+from assets.report.source import Source
+from assets.words import target_name
+from data.settings import ALL, BASE
+
+
+def scenarios(source: Source) -> list[Block]:
+    blocks: list[Block] = []
+    if chosen := source.settings.scenarios:
+        columns = {name: _column(source, name) for name in (BASE, *chosen)}
+        labels = dict.fromkeys(label for column in columns.values() for label in column)
+        rows = (
+            {"": label} | {name: column.get(label, words.NOT_SHOWN) for name, column in columns.items()}
+            for label in labels
+        )
+        described = " ".join(
+            f"{words.capital(name)}: {each.description.rstrip('.')}."
+            for name, each in chosen.items()
+            if each.description
+        )
+        blocks += [grid(rows, described), Figures(_paths(source))]
+    if figures := [
+        _sweep(name, rows)
+        for name, rows in source["plans.sweeps"].groupby("sweep", sort=False)
+        if rows.risk.notna().any()
+    ]:
+        text = "A lower risk index means that large misses are rarer. Each point is the best plan for that growth or attrition."
+        blocks += [Heading("How the risk moves"), Text(text), Figures(figures)]
+    return blocks
+
+
+def _column(source: Source, scenario: str) -> dict[str, str]:
+    def rows(name: str) -> pd.DataFrame:
+        return source.rows(name, scenario=scenario, segment=ALL)
+
+    states, column = rows("meta.models").set_index("model").status, {}
+    if len(plan := rows("plans.grades")):
+        first, risk = plan[plan.date == plan.date.min()], rows("plans.risk")
+        binding = risk[risk.binding].sort_values("miss_probability", ascending=False, kind="stable").target
+        column = {
+            "Targets can be met": "no" if states["grades"] == "unreachable" else "yes",
+            f"Hire next {source.period}": words.count(total(first, "hires")),
+            f"Promote next {source.period}": words.count(total(first, "promotions")),
+            "Hire in all": words.count(total(plan, "hires")),
+            "People at the end": words.count(total(plan[plan.date == plan.date.max()], "people")),
+            "Highest chance of a miss": words.chance(risk.miss_probability.max()),
+            "Target that binds": target_name(binding.iloc[0]) if len(binding) else "none",
+        }
+    for row in rows("plans.hiring").head(1).itertuples():
+        column |= {
+            "Starters now": words.count(row.hires),
+            f"Frontline cost next {source.period}": words.amount(row.cost),
+        }
+    for row in rows("plans.bench").itertuples():
+        column["Bench"] = str(row.size)
+    for model, name, label in (
+        ("valuation", "unit_cost", "Cost of a unit of service"),
+        ("technology", "integrated_cost", "Cost of tools and skills"),
+    ):
+        if name in (summary := source.summary(model, scenario)):
+            column[label] = words.amount(summary[name])
+    return column | {f"The {model} model": "failed" for model in states.index[states == "failed"]}
+
+
+def _paths(source: Source) -> list[Figure]:
+    plans, figures = source.rows("plans.grades", segment=ALL), []
+    for column, unit in (("people", "People in post"), ("hires", f"Hires a {source.period}")) if len(plans) else ():
+        paths, chart = plans.groupby(["scenario", "date"], sort=False)[column].sum(), Chart()
+        names = paths.index.unique("scenario")[: len(PALETTE)]
+        for name, colour in zip(names, PALETTE, strict=False):
+            chart.line(paths[name].index, paths[name], name, colour)
+        ends = paths.groupby("scenario").agg("last" if column == "people" else "sum")
+        title = f"{'Headcount ends at' if column == 'people' else 'Hires add up to'} {words.between(ends.min(), ends.max())}"
+        figures.append(chart.figure(title, f"{unit}, expected in each scenario."))
+    return figures
+
+
+def _sweep(name: str, rows: pd.DataFrame) -> Figure:
+    met, growth = rows[rows.risk.notna()], name == "growth"
+    x = rows.value * 100
+    chart = Chart("Growth of headcount, % a year" if growth else "Attrition, % of today's", from_zero=True)
+    chart.line(x[met.index], met.risk).points(x[met.index], met.risk, colour=PALETTE[0])
+    if len(unmet := rows[rows.risk.isna()]):
+        chart.points(x[unmet.index], [1.15 * met.risk.max()] * len(unmet), "Targets cannot be met", RED)
+    least = met.loc[met.risk.idxmin()]
+    title = f"Risk is least at {words.percent(least.value)} " + ("growth" if growth else "of today's attrition")
+    binding = [target_name(target) for target in rows.binding.dropna().unique()]
+    return chart.figure(
+        title, "Risk index." + (f" The target that binds most: {', then '.join(binding)}." if binding else "")
+    )

@@ -1,0 +1,76 @@
+"""plan.xlsx: the plans as formatted numbers. Text is always written as text, never as a formula or a link."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from xlsxwriter import Workbook
+
+from assets.report.source import Source
+from data.tables import TABLES
+from data.tables.schema import Column
+
+SHEETS = {
+    "Hiring and promotion": "plans.grades",
+    "Risks": "plans.risk",
+    "Conflicts": "plans.conflicts",
+    "Starters": "plans.hiring",
+    "Value of experience": "plans.valuation",
+    "Careers": "plans.valuation_flows",
+    "Bench": "plans.bench",
+    "Tools and skills": "plans.technology",
+    "Tool costs": "plans.technology_periods",
+    "Sweeps": "plans.sweeps",
+    "Backtest": "backtest.exits",
+    "Assumptions": "meta.parameters",
+    "Models": "meta.models",
+}
+
+
+def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with Workbook(path, options) as book:
+        bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
+        sheet = book.add_worksheet("Summary")
+        sheet.set_column(0, 0, 110, wrapped)
+        sheet.write_string(0, 0, source.settings.name + " (synthetic data)" * source.settings.synthetic, bold)
+        note = (
+            f"Pay and output for fewer than {source.settings.min_group_size} people are left blank. Each heading's "
+            "note gives its meaning."
+        )
+        for row, line in enumerate([*headlines, "", note], 2):
+            sheet.write_string(row, 0, line)
+        for title, name in SHEETS.items():
+            if len(source.tables[name]):
+                _write_table(book, title, TABLES[name].columns, source.tables[name])
+
+
+def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame: pd.DataFrame) -> None:
+    sheet = book.add_worksheet(title)
+    heading = book.add_format({"bold": True, "bg_color": "#e8eff7", "bottom": 1, "text_wrap": True, "valign": "top"})
+    writers: dict[str, Any] = {
+        "VARCHAR": sheet.write_string,
+        "DATE": sheet.write_datetime,
+        "BOOLEAN": sheet.write_boolean,
+    }
+    for index, column in enumerate(columns):
+        values, style = frame[column.name], book.add_format({"num_format": _format(column, frame[column.name])})
+        sheet.write_string(0, index, column.name.replace("_", " ").capitalize(), heading)
+        sheet.write_comment(0, index, column.meaning)
+        sheet.set_column(
+            index, index, min(max(values.str.len().fillna(0).max(), 10), 60) + 2 if column.type == "VARCHAR" else 14
+        )
+        for row, value in enumerate(values.tolist(), 1):
+            if not pd.isna(value):
+                writers.get(column.type, sheet.write_number)(row, index, value, style)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(frame), len(columns) - 1)
+
+
+def _format(column: Column, values: pd.Series) -> str:
+    if column.type != "DOUBLE":
+        return {"DATE": "yyyy-mm-dd", "BIGINT": "#,##0"}.get(column.type, "General")
+    if any(word in column.name for word in ("probability", "share", "gap", "shortfall")):
+        return "0.0%"
+    people = column.name.startswith(("people", "hires", "promotions", "dismissals", "transfers", "staff"))
+    return "#,##0" if people or values.abs().max() >= 100 else "0.00" if values.abs().max() >= 1 else "0.0000"

@@ -1,0 +1,50 @@
+"""Tables that say how earlier forecasts and plans fared."""
+
+from data.tables.schema import GRADE, MODEL, SCENARIO, SEGMENT, day, number, table, text, whole
+
+TABLES = [
+    table(
+        "backtest.exits",
+        "Each past period's exits, predicted from earlier records alone. Dismissals are not counted.",
+        SEGMENT,
+        day("origin", "The last date that the prediction could see"),
+        day("date", "The end of the period predicted"),
+        text("grade", "The grade; all is the total"),
+        number("predicted", "Expected exits"),
+        number("low", "Lower end of the 90% interval, with shocks and the error of the estimates"),
+        number("high", "Upper end of that interval"),
+        number("naive", "Exits at one flat rate for everyone"),
+        whole("actual", "Exits that happened"),
+        number("independent_low", "Lower end of the 90% interval if resignations were independent"),
+        number("independent_high", "Upper end of that interval"),
+    ),
+    table(
+        "backtest.plans",
+        "Earlier base plans against the records that have arrived since.",
+        text("run_id", "The run that published the plan"),
+        day("records_until", "The last date in the records that it was made from"),
+        SEGMENT,
+        day("date", "The end of the planned period"),
+        GRADE,
+        number("planned", "People expected"),
+        number("low", "Lower end of their 90% interval"),
+        number("high", "Upper end of their 90% interval"),
+        whole("actual", "People in post"),
+        number("planned_hires", "Hires planned in the period"),
+        whole("actual_hires", "Hires made"),
+        number("planned_promotions", "Promotions into the grade planned in the period"),
+        whole("actual_promotions", "Promotions made"),
+    ),
+    table(
+        "meta.changes",
+        "What differs from the last run whose inputs were different.",
+        text("previous_run_id", "That run"),
+        SCENARIO,
+        SEGMENT,
+        text("kind", "plan, status or assumption"),
+        MODEL,
+        text("name", "What changed"),
+        text("before", "Its value then"),
+        text("now", "Its value now"),
+    ),
+]
