@@ -83,4 +83,5 @@ def turnover(workspace: Workspace) -> dg.Output[pd.DataFrame]:
 @dg.asset(key_prefix="backtest", group_name="estimates", deps=[records.cohorts])
 def exits(workspace: Workspace) -> pd.DataFrame:
     """Each past period's exits, predicted from earlier records alone, beside what happened and a flat rate."""
-    return _workforce(workspace).backtest()
+    workforce = _workforce(workspace)
+    return workspace.store("backtest").reuse(workforce.fingerprint(), workforce.backtest)

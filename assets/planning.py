@@ -37,7 +37,7 @@ def plan_asset(model: Model) -> dg.AssetsDefinition:
                 last_notice = time.monotonic()
                 context.log.info(f"Solved {done} of {total} for plans/{model.name}", extra={NOTICE: True})
 
-        workers = Workers(workspace.settings.compute, workspace.project.private / "solves" / model.name, progress)
+        workers = Workers(workspace.settings.compute, workspace.store(model.name), progress)
         tables = run_model(model, workspace.settings, {name: workspace.read(name) for name in model.inputs}, workers)
         states = tables["meta.models"]
         described = {"solves": states.status.value_counts().to_dict(), "reused": int(states.reused.sum())}

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from pydantic import PrivateAttr
 
 from assets.plans.workers import warm_up
+from assets.reuse import Store
 from data import history
 from data.errors import InputError
 from data.project import Project
@@ -59,6 +60,9 @@ class Workspace(dg.ConfigurableResource):
             raise dg.Failure(f"{name} has not been built yet. Materialise the assets upstream first.")
         return load_table(self.db, name)
 
+    def store(self, name: str) -> Store:
+        return Store(self.project.private / "results" / name)
+
     def once(self, name: str, compute: Callable[[], Value]) -> Value:
         """Something that several assets of one run need."""
         if name not in self._memory:
@@ -69,13 +73,13 @@ class Workspace(dg.ConfigurableResource):
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
         with _turn(self.project, context), ExitStack() as stack:
             self._settings, self._memory = load_settings(self.project), {}
-            if not self._settings.compute.scheduler:
+            self._stamp = input_stamp(self.project, self._settings)
+            if not (self._settings.compute.scheduler or self.project.has_published(self._stamp)):
                 warm_up()
             self._db = _open_warehouse(self.project, stack)
             for path in history.earlier_files(self.project):  # refuse a newer format before any work is done
                 with history.attached(self._db, path, self.project):
                     pass
-            self._stamp = input_stamp(self.project, self._settings)
             yield self
 
 

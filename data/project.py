@@ -60,6 +60,9 @@ class Project:
     def report(self) -> Path:
         return self.output / "report.html"
 
+    def has_published(self, stamp: str) -> bool:
+        return self.published_stamp.exists() and self.published_stamp.read_text() == stamp
+
     def start(self, *names: str) -> None:
         """Make the folder, refusing if its settings or any of the named files are already there."""
         for path in (self.settings_file, *(self.folder / name for name in names)):

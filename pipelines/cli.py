@@ -1,5 +1,6 @@
 """The `cadre` command. Each command imports what it needs when it runs, so that help is instant."""
 
+import gc
 import json
 import sys
 from pathlib import Path
@@ -87,7 +88,11 @@ def run(folder: Folder) -> None:
     project, progress = Project(folder.resolve()), console(stderr=True)
     load_settings(project)  # a slip in the settings should not wait for the imports
     with progress.status("Loading"):
+        gc.disable()  # the libraries' objects live to the end, and searching them for garbage costs seconds
         from pipelines.run import run as materialise
+
+        gc.freeze()
+        gc.enable()
     published = materialise(project, progress)
     paths = {"Report:  ": project.report, "Workbook:": project.workbook, "Database:": project.plans}
     print("", *published.headlines, "", *(f"{label} {path}" for label, path in paths.items()), sep="\n")

@@ -27,11 +27,10 @@ def build_definitions(project: Project) -> dg.Definitions:
         if stamp != context.cursor:
             context.update_cursor(stamp)
             return dg.SkipReason("Waiting to see whether the inputs are still changing.")
-        if project.published_stamp.exists() and project.published_stamp.read_text() == stamp:
+        if project.has_published(stamp):
             return dg.SkipReason("The published plans are up to date.")
-        return dg.RunRequest(
-            run_key=stamp
-        )  # Dagster starts one run for each key, so bad input is not tried again and again
+        # Dagster starts one run for each key, so bad input is not tried again and again.
+        return dg.RunRequest(run_key=stamp)
 
     return dg.Definitions(
         assets=[*dg.load_assets_from_modules(modules)],

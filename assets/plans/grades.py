@@ -20,6 +20,7 @@ from models.grades.simulation import RUNS
 from models.uncertainty import Uncertainty
 
 GUARANTEED = 0.1  # the chance for which the paper's guarantee is quoted
+SEGMENT_RUNS = 1000  # simulated futures for a department planned on its own
 MOST_TOGETHER = 400  # departments times grades times periods
 
 
@@ -31,6 +32,7 @@ class Job:
     rungs: list[str]
     dates: list[date]
     seed: int
+    runs: int
 
 
 def cases(base: Case) -> Iterator[Case]:
@@ -56,9 +58,8 @@ def prepare(case: Case) -> Job:
     else:
         parameters, usual = grades_parameters(case), usual_promotions(case)
     exits = case.tables["estimates.retention"].groupby("grade").exits.sum()[names].to_numpy()
-    return Job(
-        parameters, usual, case.uncertainty(exits), names, case.period_ends(parameters.horizon), case.settings.seed
-    )
+    dates, runs = case.period_ends(parameters.horizon), RUNS if case.segment == ALL else SEGMENT_RUNS
+    return Job(parameters, usual, case.uncertainty(exits), names, dates, case.settings.seed, runs)
 
 
 def solve(job: Job) -> tuple[grades.Parameters, grades.Result, str | None]:
@@ -82,9 +83,9 @@ def solve(job: Job) -> tuple[grades.Parameters, grades.Result, str | None]:
 
 def work(job: Job) -> Outcome:
     parameters, result, remark = solve(job)
-    factors = job.uncertainty.factors(RUNS, parameters.horizon, np.random.default_rng([job.seed, 1]))
+    factors = job.uncertainty.factors(job.runs, parameters.horizon, np.random.default_rng([job.seed, 1]))
     factors = np.tile(factors, len(parameters.grades) // len(job.rungs))
-    simulation = grades.simulate(parameters, result.plan, seed=job.seed, factors=factors)
+    simulation = grades.simulate(parameters, result.plan, job.runs, job.seed, factors)
     tables = {
         "plans.grades": _plan(job, result.plan, simulation.people),
         "plans.promotions": _promotions(job, result.plan),
@@ -150,10 +151,10 @@ def _risk(
     beyond = [(outcome.excess > margin).mean() for outcome, margin in zip(outcomes, table.guarantee, strict=True)]
     table["beyond_guarantee_probability"] = pd.Series(beyond).where(table.guarantee.notna())
     table["independent_miss_probability"] = (
-        grades.simulate(parameters, result.plan, seed=job.seed).table().miss_probability
+        grades.simulate(parameters, result.plan, job.runs, job.seed).table().miss_probability
     )
     if result.status != "unreachable" and (on_averages := grades.solve_deterministic(parameters)):
-        compared = grades.simulate(parameters, on_averages, seed=job.seed, factors=factors)
+        compared = grades.simulate(parameters, on_averages, job.runs, job.seed, factors)
         table["deterministic_miss_probability"] = compared.table().miss_probability
     return table
 

@@ -3,30 +3,24 @@
 A worker gets a job and returns a result. It never sees a person-level row or opens DuckDB.
 """
 
-import hashlib
 import multiprocessing
 import os
-import pickle
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, as_completed
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 from pebble import ProcessExpired, ProcessPool
 from pydantic import TypeAdapter
 from threadpoolctl import threadpool_limits
 
+from assets.reuse import Store, code_version, key_of
 from data.errors import InputError
 from data.settings import Compute
 
 Work = Callable[[Any], Any]
-NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "cvxpy", "highspy")
 PRELOADED = [
     f"{__package__}.{name}" for name in ("grades", "hiring", "valuation", "bench", "technology", "sweeps", "workers")
 ]
@@ -55,26 +49,23 @@ class Failure:
 @dataclass(frozen=True)
 class Workers:
     compute: Compute
-    store: Path | None = None  # where results are kept for the next run
+    store: Store | None = None  # where results are kept for the next run
     progress: Callable[[int, int], None] = lambda done, total: None
 
     def run(self, work: Work, jobs: list[Any]) -> list[Done | Failure]:
         """Each job's result, in order. Equal jobs are solved once."""
-        keys = [
-            hashlib.sha256(code_version().encode() + TypeAdapter(type(job)).dump_json(job)).hexdigest() for job in jobs
-        ]
-        results: dict[str, Done | Failure] = {key: done for key in keys if (done := self._recall(key))}
+        keys = [key_of(TypeAdapter(type(job)).dump_json(job)) for job in jobs]
+        kept = {key: self.store.recall(key) for key in keys} if self.store else {}
+        results: dict[str, Done | Failure] = {key: replace(done, reused=True) for key, done in kept.items() if done}
         waiting = {key: job for key, job in zip(keys, jobs, strict=True) if key not in results}
-        if waiting:
-            for count, (key, result) in enumerate(
-                (self._on_cluster if self.compute.scheduler else self._locally)(work, waiting), 1
-            ):
-                results[key] = result
-                self._keep(key, result)
-                self.progress(count, len(waiting))
-        for path in self.store.glob("*") if self.store else ():
-            if path.name not in results:
-                path.unlink()
+        solve = self._on_cluster if self.compute.scheduler else self._locally
+        for count, (key, result) in enumerate(solve(work, waiting) if waiting else (), 1):
+            results[key] = result
+            if self.store and isinstance(result, Done):
+                self.store.keep(key, result)
+            self.progress(count, len(waiting))
+        if self.store:
+            self.store.keep_only(results)
         return [results[key] for key in keys]
 
     def _locally(self, work: Work, jobs: dict[str, Any]) -> Iterator[tuple[str, Done | Failure]]:
@@ -135,26 +126,6 @@ class Workers:
 
     def _timed_out(self) -> Failure:
         return Failure(f"It timed out after {self.compute.time_limit:g} s. Raise compute.time_limit in cadre.yaml.")
-
-    def _recall(self, key: str) -> Done | None:
-        with suppress(Exception):  # whatever is wrong with a kept result, solving again puts it right
-            if self.store:
-                return replace(pickle.loads((self.store / key).read_bytes()), reused=True)
-        return None
-
-    def _keep(self, key: str, result: Done | Failure) -> None:
-        if self.store and isinstance(result, Done):
-            self.store.mkdir(parents=True, exist_ok=True)
-            (self.store / key).write_bytes(pickle.dumps(result))
-
-
-@cache
-def code_version() -> str:
-    """Changes with anything that could change a result: the solving code, or a numerical library."""
-    root, digest = Path(__file__).parents[2], hashlib.sha256(repr(list(map(version, NUMERICAL_LIBRARIES))).encode())
-    for path in sorted([*root.glob("models/**/*.py"), *root.glob("assets/plans/*.py"), root / "assets" / "words.py"]):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()
 
 
 def warm_up() -> None:

@@ -72,7 +72,7 @@ def _column(source: Source, scenario: str) -> dict[str, str]:
 def _paths(source: Source) -> list[Figure]:
     plans, figures = source.rows("plans.grades", segment=ALL), []
     for column, unit in (("people", "People in post"), ("hires", f"Hires a {source.period}")) if len(plans) else ():
-        paths, chart = plans.groupby(["scenario", "date"], sort=False)[column].sum(), Chart()
+        paths, chart = plans[column].round().groupby([plans.scenario, plans.date], sort=False).sum(), Chart()
         names = paths.index.unique("scenario")[: len(PALETTE)]
         for name, colour in zip(names, PALETTE, strict=False):
             chart.line(paths[name].index, paths[name], name, colour)

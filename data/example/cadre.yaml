@@ -59,8 +59,8 @@ plans:
     skills: {workflow: {hire_cost: 3000}, analytics: {hire_cost: 14000, wage: 500}}
 
 scenarios:
-  high attrition: {attrition: 1.25, description: A quarter more people leave}
+  high attrition: {attrition: 1.25, description: 25% more people leave}
   hiring freeze: {hiring_freeze: 1, description: No hires from outside next quarter}
-  busier: {growth: 0.09, demand: 1.05, description: Five per cent more work and faster growth}
+  busier: {growth: 0.09, demand: 1.05, description: 5% more work and faster growth}
 
 schedule: {cron: "0 6 * * 1", timezone: UTC}

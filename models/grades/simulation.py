@@ -57,7 +57,10 @@ def simulate(
         spare = []  # [grade][run] taken out, and not yet placed
         for index, grade in enumerate(parameters.grades):
             cohorts = staff[index][:, :-1]  # whoever is at the last time in grade retires
-            leaving = np.minimum(_whole(cohorts * (1 - plan.kept[index][period]), random), cohorts)
+            leaving, moving = np.zeros_like(cohorts), np.flatnonzero(plan.kept[index][period] < 1)
+            if len(moving):
+                planned = cohorts[:, moving] * (1 - plan.kept[index][period][moving])
+                leaving[:, moving] = np.minimum(_whole(planned, random), cohorts[:, moving])
             quitting = (1 - np.array(grade.retention)) * (1 if factors is None else factors[period, :, index, None])
             staff[index] = np.pad(
                 cohorts - leaving - random.binomial(cohorts - leaving, np.minimum(quitting, 1)), ((0, 0), (1, 0))
@@ -125,8 +128,13 @@ def _measure(
 
 
 def _output(grade: Grade, measure: str, cohorts: Ints, random: np.random.Generator) -> Floats:
-    each, spread = np.array(grade.measures[measure]), grade.productivity_variation**2
-    return (random.gamma(cohorts / spread, spread) if spread else cohorts) @ each
+    """A sum of individual outputs, drawn as one gamma variable with the same mean and variance."""
+    each = np.array(grade.measures[measure])
+    if not (grade.productivity_variation and each.any()):
+        return cohorts @ each
+    mean, squares = (cohorts @ np.column_stack([each, each**2])).T
+    scale = np.maximum(squares, 1e-300) * grade.productivity_variation**2 / np.where(mean > 0, mean, 1)
+    return random.gamma(mean / np.maximum(scale, 1e-300), scale)
 
 
 def _whole(amounts: Floats, random: np.random.Generator) -> Ints:
