@@ -2,9 +2,11 @@ import os
 import shutil
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
-from tests.support import cadre, shared
+from tests.support import cadre, publish, shared
 
 # Two test processes share two cores, so threads in the numerical libraries only get in each other's way.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -15,11 +17,14 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory):
-    """The example firm, run once. Tests that change it take a copy."""
-    folder = tmp_path_factory.mktemp("demo") / "firm"
-    done = cadre("demo", folder)
-    assert done.returncode == 0, done.stderr
+def demo(tmp_path_factory, worker_id):
+    """The example firm, run once for all test processes. Tests that change it take a copy."""
+    root = tmp_path_factory.getbasetemp()
+    folder = (root if worker_id == "master" else root.parent) / "demo"
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "output" / "report.html").exists():
+            done = cadre("demo", folder)
+            assert done.returncode == 0, done.stderr
     return folder
 
 
@@ -28,6 +33,13 @@ def baltimore(tmp_path_factory):
     folder = tmp_path_factory.mktemp("baltimore")
     for path in shared("data/baltimore").iterdir():
         shutil.copyfile(path, folder / path.name)
-    done = cadre("run", folder)
-    assert done.returncode == 0, done.stderr
+    publish(folder)
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("Chromium is not installed; on Debian, apt-get install chromium")
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=["--disable-quic"])

@@ -1,21 +1,26 @@
 """Helpers for tests."""
 
+import os
+import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import duckdb
 import pytest
 import yaml
 
+from data.example.firm import GRADES, Firm, snapshots
 from data.people import panel
 from data.people.records import load_records
 from data.project import Project
 from data.settings import load_settings
+from pipelines.graph import JOB, build_definitions
 from pipelines.solve import solve_file
 
 ROOT = Path(__file__).parents[1]
-CADRE = Path(sys.executable).with_name("cadre")
+CADRE = Path(os.environ.get("CADRE_COMMAND") or Path(sys.executable).with_name("cadre"))
 
 
 def shared(name):
@@ -27,6 +32,40 @@ def shared(name):
 
 def cadre(*arguments):
     return subprocess.run([CADRE, *map(str, arguments)], capture_output=True, text=True, timeout=280)
+
+
+def publish(folder):
+    """Run the whole graph in this process, which saves the command's start-up."""
+    job = build_definitions(Project(folder)).resolve_job_def(JOB)
+    return job.execute_in_process({"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}})
+
+
+def small_firm(folder, until="2025", edit=lambda rows: rows, **settings):
+    """A synthetic firm of 300 with yearly snapshots, which is quick to plan."""
+    rows = snapshots(Firm(people=300, quarters=20), seed=3)
+    rows = rows[rows.as_of.str.endswith("12-31") & (rows.as_of.str[:4] <= until)]
+    folder.mkdir(exist_ok=True)
+    edit(rows).to_csv(folder / "people.csv", index=False)
+    columns = {"person": "employee_id", "date": "as_of", "grade": "grade", "hired": "hire_date", "salary": "salary"}
+    plan = {"horizon": 3, "sweeps": False, "growth": {"headcount": 0.08, "budget": 0.1}} | settings.pop("plan", {})
+    plans = {"grades": plan} | settings.pop("plans", {})
+    columns |= settings.pop("columns", {})
+    write_settings(folder, columns, **{"synthetic": True, "grades": list(GRADES), "plans": plans} | settings)
+    return folder
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return found
 
 
 def query(folder, sql):
@@ -57,7 +96,8 @@ class Loaded:
 
     @property
     def cohorts(self):
-        return panel.cohorts(self.db, self.settings)
+        """Of the whole organisation."""
+        return panel.cohorts(self.db, self.settings).query("segment == 'all'").drop(columns="segment")
 
 
 def check_reference_case(name):

@@ -60,8 +60,9 @@ class Workers:
         waiting = {key: job for key, job in zip(keys, jobs, strict=True) if key not in results}
         solve = self._on_cluster if self.compute.scheduler else self._locally
         for count, (key, result) in enumerate(solve(work, waiting) if waiting else (), 1):
-            results[key] = result
-            if self.store and isinstance(result, Done):
+            overran = isinstance(result, Done) and result.seconds > self.compute.time_limit
+            results[key] = self._timed_out() if overran else result
+            if self.store and isinstance(results[key], Done):
                 self.store.keep(key, result)
             self.progress(count, len(waiting))
         if self.store:

@@ -43,3 +43,10 @@ def test_nobody_retires_for_reaching_the_last_bucket(baltimore):
     first = query(baltimore, "SELECT sum(people) - sum(hires) AS stayed FROM plans.grades WHERE date = '2017-06-30'")
     expected = query(baltimore, "SELECT sum(people * smoothed) AS stayed FROM estimates.retention")
     assert first.stayed[0] == pytest.approx(expected.stayed[0], abs=8)
+
+
+def test_the_backtest_is_published_and_wider_than_independence(baltimore):
+    totals = query(baltimore, "FROM backtest.exits WHERE grade = 'all'")
+    exits = query(baltimore, "SELECT date, sum(exits) AS exits FROM hr.headcount GROUP BY 1").set_index("date").exits
+    assert len(totals) >= 3 and totals.actual.tolist() == exits[totals.date].tolist()
+    assert ((totals.low < totals.independent_low + 1) & (totals.high > totals.independent_high - 1)).all()

@@ -8,7 +8,7 @@ from models.estimation import learning
 from models.estimation.experience import estimate_experience
 from models.estimation.learning_curve import estimate_learning_curve
 from models.estimation.retention import estimate_retention
-from models.estimation.turnover import exits_by_date, shock_spread
+from models.estimation.turnover import exits_by_period, uncertainty
 from tests.support import Loaded, write_settings
 
 CAPACITY, QUIT, LEARN = np.array([40, 70, 100]), np.array([0.2, 0.1, 0.05]), np.array([0.5, 0.25, 0])
@@ -69,11 +69,7 @@ def test_tenure_bands_stand_in_where_there_is_no_output(tmp_path):
 
 def test_the_spread_of_turnover_between_periods_is_recovered(large_firm):
     cohorts = large_firm.cohorts
-    by_date = exits_by_date(cohorts, estimate_retention(cohorts, 4, 4, 60))
-    assert shock_spread(by_date) == pytest.approx(Firm().shock, abs=0.04)
-    assert (
-        shock_spread(
-            by_date.assign(exits=np.random.default_rng(0).poisson(by_date.variance), expected=by_date.variance)
-        )
-        < 0.03
-    )
+    periods = exits_by_period(cohorts, estimate_retention(cohorts, 4, 4, 60))
+    assert uncertainty(periods, []).spread == pytest.approx(Firm().shock, abs=0.04)
+    calm = periods.assign(exits=np.random.default_rng(0).poisson(periods.variance), expected=periods.variance)
+    assert uncertainty(calm, []).spread < 0.03

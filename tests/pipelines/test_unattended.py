@@ -1,0 +1,116 @@
+"""Nothing is lost: open files, rival runs, kills, full disks, failed models and newer formats."""
+
+import resource
+import shutil
+import subprocess
+
+import dagster as dg
+import duckdb
+import pandas as pd
+import pytest
+
+from data.project import Project
+from pipelines.graph import build_definitions
+from tests.support import CADRE, cadre, publish, query, small_firm, wait_for
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    folder = small_firm(tmp_path_factory.mktemp("first"), until="2024")
+    publish(folder)
+    return folder
+
+
+@pytest.fixture
+def folder(first, tmp_path):
+    return shutil.copytree(first, tmp_path / "firm")
+
+
+def start(folder, **options):
+    return subprocess.Popen(
+        [CADRE, "run", folder], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def published(folder):
+    return {name: (folder / "output" / name).read_bytes() for name in ("plans.duckdb", "report.html", "plan.xlsx")}
+
+
+def test_new_records_are_compared_with_the_plan_even_if_the_output_folder_was_lost(first, folder):
+    shutil.rmtree(folder / "output")
+    publish(small_firm(folder, until="2025"))
+    [run_id] = query(first, "FROM meta.runs").run_id
+    kept = query(folder, f"SELECT * EXCLUDE (run_id) FROM history.grades WHERE run_id = '{run_id}'")
+    pd.testing.assert_frame_equal(kept, query(first, "FROM plans.grades"))
+    compared = query(folder, "FROM backtest.plans")
+    assert compared.actual.sum() == 300 and compared.planned.sum() == pytest.approx(kept.people[:4].sum())
+    assert {"plan", "assumption"} <= set(query(folder, "FROM meta.changes").kind)
+    page = (folder / "output" / "report.html").read_text()
+    assert "Plan against actual" in page and "What changed since the last plan" in page
+
+
+def test_two_runs_take_turns_while_an_analyst_holds_the_file(folder):
+    with duckdb.connect(folder / "output" / "plans.duckdb") as analyst:
+        before, runs = analyst.execute("FROM plans.grades").df(), [start(folder), start(folder)]
+        said = [run.communicate()[1] for run in runs]
+        assert [run.returncode for run in runs] == [0, 0] and "Waiting for it" in "".join(said)
+        assert len(analyst.execute("FROM meta.runs").df()) == 1
+    assert query(folder, "FROM history.models WHERE model = 'grades' ORDER BY reused").reused.tolist() == [
+        False,
+        True,
+        True,
+    ]
+    pd.testing.assert_frame_equal(query(folder, "FROM plans.grades"), before)
+
+
+def test_after_kills_and_a_full_disk_the_next_run_gives_the_same_plans_afresh(first, folder):
+    before = published(folder)
+    for sign in (".cadre/warehouse.duckdb.wal", "output/.draft-plans.duckdb"):
+        run = start(folder)
+        wait_for((folder / sign).exists)
+        run.kill()
+        run.communicate()
+        assert published(folder) == before
+
+    most = len(before["plans.duckdb"]) // 2  # a limit on file size fails writes as a full disk does
+    run = start(folder, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most, most)))
+    said = run.communicate()[1]
+    assert run.returncode == 1 and "Free some space" in said and "Traceback" not in said
+    assert published(folder) == before
+
+    (folder / ".cadre" / "warehouse.duckdb").write_bytes(b"torn" * 4096)
+    shutil.rmtree(folder / ".cadre" / "results")
+    publish(folder)
+    assert len(query(folder, "FROM meta.runs")) == 2 and len(list((folder / "output").iterdir())) == 3
+    for name in ("plans.grades", "plans.risk", "backtest.exits"):
+        pd.testing.assert_frame_equal(query(folder, f"FROM {name}"), query(first, f"FROM {name}"), check_exact=True)
+
+
+def test_a_model_that_times_out_is_reported_and_the_rest_is_published(folder):
+    hiring = {"hiring": {"hire_cost": 4000, "outsourcing_cost": 90_000}}
+    small_firm(folder, until="2024", plans=hiring, demand={"values": 300}, compute={"time_limit": 0.001})
+    assert cadre("run", folder).returncode == 1
+    states = query(folder, "FROM meta.models").set_index("model")
+    assert (states.status["grades"], states.status["hiring"]) == ("optimal", "failed")  # the first is reused
+    assert "timed out" in states.reason["hiring"] and "timed out" in (folder / "output" / "report.html").read_text()
+
+
+def test_a_newer_format_is_refused_and_left_alone(folder):
+    with duckdb.connect(folder / "output" / "plans.duckdb") as db:
+        db.execute("UPDATE meta.runs SET format_version = 99")
+    before, done = published(folder), cadre("run", folder)
+    assert done.returncode == 2 and "format 99" in done.stderr and published(folder) == before
+
+
+def test_the_published_file_is_in_the_storage_format_of_duckdb_1_0(first):
+    assert int.from_bytes(published(first)["plans.duckdb"][12:20], "little") == 64
+
+
+def test_the_sensor_waits_until_the_inputs_have_stopped_changing(tmp_path):
+    sensor = build_definitions(Project(small_firm(tmp_path))).get_sensor_def("inputs_changed")
+    context = dg.build_sensor_context()
+    assert isinstance(sensor(context), dg.SkipReason)
+    small_firm(tmp_path, until="2024")
+    assert isinstance(sensor(context), dg.SkipReason)
+    Project(tmp_path).published_stamp.write_text(sensor(context).run_key)
+    assert "up to date" in sensor(context).skip_message
