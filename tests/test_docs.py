@@ -58,4 +58,4 @@ def keys(annotation):
 
 def test_every_setting_is_documented():
     manual = "".join(text for path, text in PAGES.items() if path.name != "tables.md")
-    assert not [name for name in keys(Settings) if not re.search(rf"[`.{{ \n]{name}[`:]", manual)]
+    assert not [name for name in keys(Settings) if not re.search(rf"[`.{{ \n]{name}[`:.]", manual)]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pydantic import StrictBool
+from pydantic import Field
 
 from data.settings.base import Amount, Count, Rate, Section
 
@@ -12,7 +12,7 @@ class Scenario(Section):
     attrition: Amount = 1  # multiplies every chance of leaving
     growth: Rate | None = None  # of headcount, a year; budget and output keep their distance from it
     pay_rise: Rate = 0  # with no more budget
-    hiring_freeze: StrictBool | Count = 0  # periods, or true for the whole horizon
+    hiring_freeze: Count | bool = Field(default=0, union_mode="left_to_right")  # periods, or true for the whole horizon
     demand: Amount | dict[str, Any] = 1  # multiplies demand and project arrivals; or the keys that give demand directly
     plans: dict[str, Any] = {}
 

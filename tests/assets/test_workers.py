@@ -59,6 +59,7 @@ def cluster(tmp_path):
         process.wait()
 
 
+@pytest.mark.served
 def test_a_cluster_that_loses_a_worker_gives_the_local_plans(tmp_path, cluster):
     address, client, worker = cluster
     local = small_firm(tmp_path / "local", columns={"segment": "department"})

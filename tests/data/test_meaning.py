@@ -177,7 +177,7 @@ def test_transfers_balance_between_segments(tmp_path):
     loaded = load(
         tmp_path, "snapshots", "person,date,segment", "1,2019,x", "1,2020,Y", "2,2019,X", "2,2020,X", "3,2019,all"
     )
-    last = loaded.headcount.query("date == '2020-12-31'").set_index("segment")
+    last = loaded.headcount.query("date.dt.year == 2020").set_index("segment")
     assert last[["people", "transfers_in", "transfers_out", "exits"]].T.to_dict("list") == {
         "all": [2, 0, 0, 1],
         "X": [1, 0, 1, 0],

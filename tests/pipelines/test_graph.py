@@ -24,7 +24,7 @@ def test_asset_keys_and_the_schedule(tmp_path):
     specs = {spec.key.to_user_string(): spec for spec in definitions.resolve_all_asset_specs()}
     assert {f"{prefix}/{name}" for prefix, names in ASSETS.items() for name in names.split()} <= set(specs)
     assert all(spec.description and spec.group_name != "default" for spec in specs.values())
-    schedule = definitions.get_schedule_def("scheduled_refresh")
+    schedule = definitions.resolve_schedule_def("scheduled_refresh")
     assert (schedule.job_name, schedule.cron_schedule, schedule.execution_timezone) == (
         "refresh",
         "0 7 * * *",

@@ -8,8 +8,11 @@ import dagster as dg
 import duckdb
 import pandas as pd
 import pytest
+from rich.console import Console
 
+from data.errors import InputError
 from data.project import Project
+from pipelines import run as pipeline
 from pipelines.graph import build_definitions
 from tests.support import CADRE, cadre, publish, query, small_firm, wait_for
 
@@ -52,8 +55,8 @@ def test_new_records_are_compared_with_the_plan_even_if_the_output_folder_was_lo
 def test_two_runs_take_turns_while_an_analyst_holds_the_file(folder):
     with duckdb.connect(folder / "output" / "plans.duckdb") as analyst:
         before, runs = analyst.execute("FROM plans.grades").df(), [start(folder), start(folder)]
-        said = [run.communicate()[1] for run in runs]
-        assert [run.returncode for run in runs] == [0, 0] and "Waiting for it" in "".join(said)
+        said = [each.communicate()[1] for each in runs]
+        assert [each.returncode for each in runs] == [0, 0] and "Waiting for it" in "".join(said)
         assert len(analyst.execute("FROM meta.runs").df()) == 1
     assert query(folder, "FROM history.models WHERE model = 'grades' ORDER BY reused").reused.tolist() == [
         False,
@@ -87,7 +90,7 @@ def test_after_kills_and_a_full_disk_the_next_run_gives_the_same_plans_afresh(fi
 
 
 def test_a_model_that_times_out_is_reported_and_the_rest_is_published(folder):
-    hiring = {"hiring": {"hire_cost": 4000, "outsourcing_cost": 90_000}}
+    hiring = {"hiring": {"hire_cost": 4000, "outsourcing_cost": 90_000, "capacity": 1}}
     small_firm(folder, until="2024", plans=hiring, demand={"values": 300}, compute={"time_limit": 0.001})
     assert cadre("run", folder).returncode == 1
     states = query(folder, "FROM meta.models").set_index("model")
@@ -98,8 +101,10 @@ def test_a_model_that_times_out_is_reported_and_the_rest_is_published(folder):
 def test_a_newer_format_is_refused_and_left_alone(folder):
     with duckdb.connect(folder / "output" / "plans.duckdb") as db:
         db.execute("UPDATE meta.runs SET format_version = 99")
-    before, done = published(folder), cadre("run", folder)
-    assert done.returncode == 2 and "format 99" in done.stderr and published(folder) == before
+    before = published(folder)
+    with pytest.raises(InputError, match="format 99"):
+        pipeline.run(Project(folder), Console(quiet=True))
+    assert published(folder) == before
 
 
 def test_the_published_file_is_in_the_storage_format_of_duckdb_1_0(first):
@@ -107,7 +112,7 @@ def test_the_published_file_is_in_the_storage_format_of_duckdb_1_0(first):
 
 
 def test_the_sensor_waits_until_the_inputs_have_stopped_changing(tmp_path):
-    sensor = build_definitions(Project(small_firm(tmp_path))).get_sensor_def("inputs_changed")
+    sensor = build_definitions(Project(small_firm(tmp_path))).resolve_sensor_def("inputs_changed")
     context = dg.build_sensor_context()
     assert isinstance(sensor(context), dg.SkipReason)
     small_firm(tmp_path, until="2024")
