@@ -2,6 +2,10 @@
 telemetry:
   enabled: false
 
+# No sign-up form on the first visit.
+nux:
+  enabled: false
+
 # The sensor looks at the inputs twice a minute. A week of looks that found nothing is enough to keep.
 retention:
   sensor:

@@ -28,4 +28,8 @@ def serve(project: Project, port: int) -> NoReturn:
     os.chdir(home)
     environment = os.environ | {"DAGSTER_HOME": str(home), "CADRE_DIR": str(project.folder)}
     arguments = ["dev", "--module-name", "pipelines.definitions", "--host", HOST, "--port", str(port)]
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)
+    os.execve(
+        sys.executable,
+        [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", *arguments],
+        environment,
+    )

@@ -79,7 +79,7 @@ def _encoding(path: Path, hints: Hints) -> tuple[str, list[str], int]:
         except UnicodeDecodeError as error:
             if known:
                 return known, [], 0
-            line_start = error.object.rfind(b"\n", 0, error.start) + 1
+            line_start = error.object.rfind(b"\n", 0, max(error.start - SAMPLE // 2, 0)) + 1
             guess = code_page(head if chunk is head else error.object[line_start:][:SAMPLE], hints.words)
     return guess, [f"is not UTF-8 and was read as {guess}; set {hints.section}.encoding if letters look wrong"], 0
 

@@ -42,6 +42,9 @@ def code_page(sample: bytes, expected: Iterable[str] = ()) -> str:
     Words that the settings expect decide it where they can. Otherwise Western European is taken if few of the letters are
     accented, because statistical detection is unreliable on a handful of them.
     """
+    as_unicode = sample.decode(errors="replace")
+    if sum(letter > "\x7f" for letter in as_unicode) > 4 * as_unicode.count("\ufffd"):
+        return "utf-8"  # with a stray byte or two, which no code page would put right
     texts = {}
     for name in CODE_PAGES:
         try:

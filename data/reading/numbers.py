@@ -41,7 +41,7 @@ def decimal_marks(values: Iterable[str]) -> tuple[set[str], str | None]:
     proven, doubtful = set(), None
     for value in values:
         fits = {mark for mark, shape in _SHAPES.items() if re.fullmatch(shape, value)}
-        if re.match(r"[-+]?0[.,]", value):
+        if re.match(r"[-+]?0[.,]|\d*[.,]\d*[eE]", value):
             fits &= set(value)
         if len(fits) == 1:
             proven |= fits

@@ -123,7 +123,7 @@ def _decimal_mark(shapes: list[str], source: Source, field: str, spec: Field, is
     if spec.kind in ("money", "count"):
         issues.note(source.name, f'{where}: "{"." if "." in doubtful else ","}" was read as separating thousands')
         return as_thousands
-    if source.delimiter in (",", None):
+    if source.delimiter == "," or (source.delimiter is None and "," in doubtful):
         return "."
     raise InputError(
         f"{source.name}, {where}: numbers such as {doubtful} read both as thousands and as decimals.\n{remedy}"

@@ -173,3 +173,14 @@ def test_workbooks_beyond_the_limits_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "WORKBOOK_EXPANDED_BYTES", 9_999)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         load(tmp_path, None, name="people.xlsx")
+
+
+def test_an_exponent_proves_the_decimal_mark(tmp_path):
+    loaded = load(tmp_path, "person,date,salary\n1,2020,2.500E+04\n", ("person", "date", "salary"))
+    assert loaded.rows("SELECT salary FROM private.people") == [(25_000,)]
+
+
+def test_a_stray_byte_does_not_turn_unicode_into_a_code_page(tmp_path):
+    rows = "".join(f"{person},2020,Réclamations\n" for person in range(9))
+    with pytest.raises(InputError, match="not all in utf-8"):
+        load(tmp_path, f"person,date,segment\n{rows}".encode() + b"9,2020,\xff\n", ("person", "date", "segment"))
