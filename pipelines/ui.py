@@ -1,6 +1,7 @@
 """`cadre ui`: Dagster's web server and daemon for one planning folder."""
 
 import os
+import signal
 import socket
 import sys
 from typing import NoReturn
@@ -26,6 +27,8 @@ def serve(project: Project, port: int) -> NoReturn:
     home = dagster_home(project)
     # Dagster puts its working directory on the import path, where a folder called data would hide the package.
     os.chdir(home)
+    # Dagster treats SIGTERM as it finds SIGINT, which a shell ignores for a background job.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     environment = os.environ | {"DAGSTER_HOME": str(home), "CADRE_DIR": str(project.folder)}
     arguments = ["dev", "--module-name", "pipelines.definitions", "--host", HOST, "--port", str(port)]
     os.execve(

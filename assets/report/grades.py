@@ -136,7 +136,7 @@ def _guarantees(risk: pd.DataFrame) -> list[Block]:
         .itertuples()
     )
     text = (
-        "The model's guarantee takes resignations as independent. Every range and chance in this report also allows for whole "
+        "The model's guarantee takes resignations as independent. Every range and chance of this plan also allows for whole "
         "periods being good or bad together, and for the estimates being off. They assume that nobody replans."
     )
     return [Text(text), grid(rows, "The guarantee is a miss in the target's own unit.", labels=2)]
