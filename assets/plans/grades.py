@@ -22,6 +22,7 @@ from models.uncertainty import Uncertainty
 GUARANTEED = 0.1  # the chance for which the paper's guarantee is quoted
 SEGMENT_RUNS = 1000  # simulated futures for a department planned on its own
 MOST_TOGETHER = 400  # departments times grades times periods
+MORE_PROMOTIONS = "This takes more promotions than the records make usual."
 
 
 @dataclass(frozen=True)
@@ -62,13 +63,18 @@ def prepare(case: Case) -> Job:
     return Job(parameters, usual, case.uncertainty(exits), names, dates, case.settings.seed, runs)
 
 
-def solve(job: Job) -> tuple[grades.Parameters, grades.Result, str | None]:
-    """Within the usual promotions if that can meet the targets. Returns the parameters used, and why if it could not."""
-    paced = (
+def paced(job: Job) -> grades.Parameters:
+    """The parameters within the usual promotions."""
+    limited = (
         g.model_copy(update={"promotions": job.usual_promotions.get(g.name, g.promotions)})
         for g in job.parameters.grades
     )
-    parameters = job.parameters.model_copy(update={"grades": tuple(paced)})
+    return job.parameters.model_copy(update={"grades": tuple(limited)})
+
+
+def solve(job: Job) -> tuple[grades.Parameters, grades.Result, str | None]:
+    """Within the usual promotions if that can meet the targets. Returns the parameters used, and why if it could not."""
+    parameters = paced(job)
     result = grades.solve(parameters)
     if (
         result.status == "unreachable"
@@ -77,7 +83,7 @@ def solve(job: Job) -> tuple[grades.Parameters, grades.Result, str | None]:
     ):
         faster = grades.solve(job.parameters)
         if faster.status != "unreachable":
-            return job.parameters, faster, "This takes more promotions than the records make usual."
+            return job.parameters, faster, MORE_PROMOTIONS
     return parameters, result, None
 
 

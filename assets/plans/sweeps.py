@@ -8,6 +8,7 @@ import pandas as pd
 from assets.plans import grades
 from assets.plans.model import Case, Model, Outcome, Skipped
 from data.settings.scenarios import Scenario
+from models.grades import solve, solve_deterministic
 
 GROWTH_STEPS = (-0.04, -0.02, 0, 0.02, 0.04)  # a year, around the base
 ATTRITION_FACTORS = (0.5, 0.75, 1, 1.25, 1.5)
@@ -16,6 +17,7 @@ ATTRITION_FACTORS = (0.5, 0.75, 1, 1.25, 1.5)
 @dataclass(frozen=True)
 class Job:
     plan: grades.Job
+    base: grades.Job
     sweep: str
     value: float
 
@@ -31,11 +33,15 @@ def prepare(case: Case) -> Job:
     if not case.settings.plans.grades.sweeps:
         raise Skipped("plans.grades.sweeps is off.")
     sweep = "attrition" if case.change.growth is None else "growth"
-    return Job(grades.prepare(case), sweep, getattr(case.change, sweep))
+    return Job(
+        grades.prepare(case), grades.prepare(replace(case, change=Scenario())), sweep, getattr(case.change, sweep)
+    )
 
 
 def work(job: Job) -> Outcome:
-    result = grades.solve(job.plan)[1]
+    """Every point has the base plan's limits. Dropping the usual promotions at hard points alone would make them look safest."""
+    usual = solve_deterministic(grades.paced(job.base)) or not solve_deterministic(job.base.parameters)
+    result = solve(grades.paced(job.plan) if usual else job.plan.parameters)
     binding = [target for target, _ in result.binding] + [conflict.target for conflict in result.conflicts]
     row = {
         "sweep": job.sweep,

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from assets import words
+from assets.plans.grades import MORE_PROMOTIONS
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
 from assets.report.charts import PALETTE, RED, Chart
 from assets.report.grades import total
@@ -44,8 +45,10 @@ def _column(source: Source, scenario: str) -> dict[str, str]:
     if len(plan := rows("plans.grades")):
         first, risk = plan[plan.date == plan.date.min()], rows("plans.risk")
         binding = risk[risk.binding].sort_values("miss_probability", ascending=False, kind="stable").target
+        remarks = " ".join(rows("meta.models").reason.dropna())
+        met = "with extra promotions" if MORE_PROMOTIONS in remarks else "yes"
         column = {
-            "Targets can be met": "no" if states["grades"] == "unreachable" else "yes",
+            "Targets can be met": "no" if states["grades"] == "unreachable" else met,
             f"Hire next {source.period}": words.count(total(first, "hires")),
             f"Promote next {source.period}": words.count(total(first, "promotions")),
             "Hire in all": words.count(total(plan, "hires")),

@@ -47,6 +47,9 @@ def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
 
 def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame: pd.DataFrame) -> None:
     sheet = book.add_worksheet(title)
+    if len(frame) >= sheet.xls_rowmax:
+        sheet.write_string(0, 0, f"These {len(frame):,} rows are more than a sheet holds. They are in plans.duckdb.")
+        return
     heading = book.add_format({"bold": True, "bg_color": "#e8eff7", "bottom": 1, "text_wrap": True, "valign": "top"})
     writers: dict[str, Any] = {
         "VARCHAR": sheet.write_string,

@@ -50,3 +50,8 @@ def test_the_backtest_is_published_and_wider_than_independence(baltimore):
     exits = query(baltimore, "SELECT date, sum(exits) AS exits FROM hr.headcount GROUP BY 1").set_index("date").exits
     assert len(totals) >= 3 and totals.actual.tolist() == exits[totals.date].tolist()
     assert ((totals.low < totals.independent_low + 1) & (totals.high > totals.independent_high - 1)).all()
+
+
+def test_more_attrition_never_looks_safer(baltimore):
+    sweep = query(baltimore, "FROM plans.sweeps WHERE sweep = 'attrition' ORDER BY value")
+    assert sweep.risk.fillna(float("inf")).is_monotonic_increasing and sweep.risk.notna().sum() >= 3
