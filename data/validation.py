@@ -10,7 +10,12 @@ from data.yaml_file import Document, Place
 
 Schema = TypeVar("Schema", bound=BaseModel)
 MOST_SHOWN = 5
-WRONG_SHAPE = {"tuple_type": "a list", "dict_type": "a mapping", "model_type": "a mapping", "string_type": "text"}
+WRONG_SHAPE = {
+    "tuple_type": "a list",
+    "dict_type": "a mapping such as {name: value}",
+    "model_type": "a mapping",
+    "string_type": "text",
+}
 NOT_A_NUMBER = {"float_parsing", "float_type", "int_type", "finite_number"}
 
 

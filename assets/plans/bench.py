@@ -68,6 +68,8 @@ def _costs(case: Case, plan: BenchPlan) -> dict[str, float]:
     yearly, people = case.pay(wages.base.to_numpy()), wages.people[:2].min()
     if not len(yearly) and None in (plan.holding_cost, plan.train_cost, plan.recruit_cost):
         raise Skipped("Name people.columns.salary, or give holding_cost, train_cost and recruit_cost in plans.bench.")
+    if None in (plan.holding_cost, plan.recruit_cost):
+        case.require_crowd(people, "in a grade from which plans.bench takes its default costs")
     lowest, expert = (yearly[0], yearly[:2][-1]) if len(yearly) else (0.0, 0.0)
     holding = case.choose(
         "pay of someone on the bench, a period",

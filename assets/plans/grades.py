@@ -22,6 +22,7 @@ from models.uncertainty import Uncertainty
 GUARANTEED = 0.1  # the chance for which the paper's guarantee is quoted
 SEGMENT_RUNS = 1000  # simulated futures for a department planned on its own
 MOST_TOGETHER = 400  # departments times grades times periods
+MOST_RULES = 5  # named in a sentence
 MORE_PROMOTIONS = "This takes more promotions than the records make usual."
 
 
@@ -99,7 +100,7 @@ def work(job: Job) -> Outcome:
         "plans.conflicts": pd.DataFrame(map(asdict, result.conflicts)),
     }
     summary = {"risk": result.risk, "risk_lower_bound": result.risk_lower_bound, "shortfall": result.shortfall}
-    reason = " ".join(filter(None, [_reason(result), remark])) or None
+    reason = " ".join(filter(None, [_reason(result, bool(parameters.hiring_freeze)), remark])) or None
     return Outcome(result.status, reason, result.gap, _dated(tables, job.dates), summary)
 
 
@@ -165,19 +166,23 @@ def _risk(
     return table
 
 
-def _reason(result: grades.Result) -> str | None:
+def _rule(name: str) -> str:
+    flow, _, grade = name.partition(": ")
+    return (
+        flow if grade in ("", ALL) else f"{flow} {'into' if flow.startswith(('outside', 'promo')) else 'from'} {grade}"
+    )
+
+
+def _reason(result: grades.Result, frozen: bool) -> str | None:
     rules = joined(
-        [
-            name.replace(": ", " into " if name.startswith(("outside", "promo")) else " from ", 1)
-            for name in result.limiting_rules
-        ]
+        [*map(_rule, result.limiting_rules[:MOST_RULES]), *["others"] * (len(result.limiting_rules) > MOST_RULES)]
     )
     if result.status != "unreachable":
         if result.risk == 0:
             return "Every target is met whoever resigns."
         return f"Allowing more {rules} would lower the risk." if rules else None
     names = joined(list(dict.fromkeys(target_name(conflict.target) for conflict in result.conflicts)))
-    limits = f", given the limits on {rules}" if rules else ""
+    limits = f", given {'the hiring freeze and ' * frozen}the limits on {rules}" if rules else ""
     if (result.shortfall or 0) < 1e-6:
         return f"The goals for {names} can be met on average but leave no room for chance{limits}."
     return f"The goals for {names} cannot be met{limits}. Every target would have to ease by {result.shortfall:.2%}."

@@ -1,6 +1,7 @@
 """Limits on hires and promotions, and spans of control, from the settings or else the records."""
 
 from itertools import pairwise
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ def usual_promotions(case: Case) -> dict[str, float]:
     for below, name in pairwise(case.settings.grade_names):
         if usual_moves(case, below) < TRAINING_GRADE and for_grade(case.settings.plans.grades.promotions, name) is None:
             label = f"{name}: most promoted into it in a period, if that can meet the targets"
-            found[name] = case.assume(label, max(_most(case, name, "promotions"), 1.0), "estimated")
+            found[name] = case.assume(label, _most(case, name, "promotions"), "estimated")
     return found
 
 
@@ -82,7 +83,7 @@ def _most(case: Case, name: str, flow: str) -> float:
     own, whole = (
         _most_recorded(tables["hr.headcount"], name, flow, case.settings.period) for tables in (case.tables, case.whole)
     )
-    return float(np.ceil(max(own, whole * share_of_whole(case, name)) - 1e-6))
+    return float(ceil(max(own, whole * share_of_whole(case, name)) - 1e-6))
 
 
 def _most_recorded(headcount: pd.DataFrame, name: str, flow: str, period: Period) -> float:

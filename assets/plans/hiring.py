@@ -94,6 +94,9 @@ def learning_levels(case: Case) -> pd.DataFrame:
     levels, plan = case.tables["estimates.learning"].copy(), case.settings.plans.hiring
     if levels.empty:
         raise Skipped("Nobody is in the frontline. Check estimation.frontline in cadre.yaml.")
+    case.require_crowd(levels.people.sum(), "in the frontline")
+    if not levels.turnover.any():
+        raise Skipped("Nobody leaves the frontline in the records. Add earlier records, or widen estimation.frontline.")
     for column, needs in (("capacity", "output"), ("wage", "salary")):
         stated = getattr(plan, column, ())
         if len(stated) > len(levels):

@@ -116,6 +116,14 @@ class Case:
         )
         return found
 
+    def require_crowd(self, people: float, who: str) -> None:
+        """Refuse a plan whose every cost would give away a small group's pay."""
+        if people < (least := self.settings.min_group_size):
+            raise Skipped(
+                f"There are fewer than {least} people {who}, so the plan's costs would reveal their pay. "
+                "Widen the group, or lower min_group_size in cadre.yaml."
+            )
+
     def require_exits(self) -> None:
         """Refuse to plan on records in which nobody can be seen to leave."""
         headcount = self.whole["hr.headcount"]

@@ -38,6 +38,7 @@ def prepare(case: Case) -> Job:
         raise Skipped(
             "Nobody in the records has a skill that the catalogue names. Name people.columns.skills, and match the spelling."
         )
+    case.require_crowd(types.people.sum(), "with the catalogue's skills")
     known, horizon = catalogue_skills(catalogue), case.horizon(plan.horizon)
     forecast = case.demand().head(horizon)
     sigma = np.sqrt(np.log1p(forecast.variation**2))

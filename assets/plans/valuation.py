@@ -60,6 +60,7 @@ def _by_experience(case: Case) -> tuple[list[str], dict[str, Any]]:
     table, yearly = case.tables["estimates.experience"], case.settings.periods_a_year
     if table.empty:
         raise Skipped("Length of service is not known. Name people.columns.hired in cadre.yaml.")
+    case.require_crowd(table.people.sum(), "in the frontline")
     if table.wage.isna().any():
         raise Skipped("Pay is not known. Name people.columns.salary in cadre.yaml.")
     if not table.output.sum() > 0:

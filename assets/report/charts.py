@@ -140,7 +140,7 @@ class Chart:
         wide = abs(np.diff(values.get_view_interval())[0]) >= 3
         values.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=bool(wide)))
         values.set_major_formatter(
-            FuncFormatter(lambda value, _: f"{100 * value:.4g}%" if self.percent else _short(value))
+            FuncFormatter(lambda value, _: f"{_short(100 * value)}%" if self.percent else _short(value))
         )
         if across and self.dates:
             days = sorted(set(self.dates))

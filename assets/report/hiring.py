@@ -5,6 +5,7 @@ import pandas as pd
 from assets import words
 from assets.report.blocks import Block, Figures, Fold, Heading, Part, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
+from assets.report.grades import total
 from assets.report.source import Source
 
 COMING = 3  # periods named after this one
@@ -24,10 +25,20 @@ def part(source: Source) -> Part:
     )
     return Part(
         now + (later if len(coming) else "") + ".",
-        [Text(f"{cost} Starters are sized to demand, and count among the hires of the plan by grade.")],
+        [Text(f"{cost} {_beside_grades(source, first.hires)}")],
         detail=_detail(source, plan),
         evidence=_levels(source),
     )
+
+
+def _beside_grades(source: Source, starters: float) -> str:
+    by_grade = source["plans.grades"]
+    if len(by_grade) and starters > (hires := total(by_grade[by_grade.date == by_grade.date.min()], "hires")):
+        return (
+            f"The plan by grade hires only {words.count(hires)}, because its output target asks for less than demand "
+            "needs. Raise that target, or accept more overtime and outsourcing."
+        )
+    return "Starters are sized to demand, and count among the hires of the plan by grade."
 
 
 def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:

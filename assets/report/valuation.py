@@ -30,6 +30,12 @@ def part(source: Source) -> Part:
             f" After {last['name'].lower()}, pay outgrows measured output. That is a finding about the pay scale, "
             "not about any person."
         )
+    flows = source["plans.valuation_flows"]
+    if (let_go := flows.let_go[flows.date == flows.date.min()].sum()) >= 0.5:
+        text += (
+            f" Taken literally, the cheapest plan would move {words.people(let_go)} out of the job at once. "
+            "If that is not credible, check the exit cost and how output grows with experience."
+        )
     return Part(f"{hire} {train}.", [Text(text)], detail=_detail(source, levels))
 
 

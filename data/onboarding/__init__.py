@@ -1,5 +1,6 @@
 """Writing a first `cadre.yaml` from a user's own exports."""
 
+import glob
 import json
 import re
 from pathlib import Path
@@ -8,6 +9,7 @@ from data.errors import InputError
 from data.onboarding.headers import Survey, survey
 from data.onboarding.people import Guess, guess_people
 from data.project import Project
+from data.reading.files import matching
 
 PLANS = """
 plans:
@@ -71,10 +73,12 @@ def _grades(guess: Guess) -> list[str]:
 
 
 def _files(project: Project, surveys: list[Survey]) -> list[str]:
-    paths = [
-        each.path.relative_to(project.folder) if each.path.is_relative_to(project.folder) else each.path
-        for each in surveys
-    ]
+    """Several files that are all those of their kind in a folder become a pattern, so that the next export is read too."""
+    paths = [each.path for each in surveys]
+    folder, pattern = paths[0].parent, f"*{paths[0].suffix}"
+    if len(paths) > 2 and not glob.has_magic(str(folder)) and set(paths) == set(matching(folder, pattern)):
+        paths = [folder / pattern]
+    paths = [path.relative_to(project.folder) if path.is_relative_to(project.folder) else path for path in paths]
     return [
         "  files:  # a pattern such as exports/*.csv picks up new files",
         *(f"    - {_text(path.as_posix())}" for path in paths),

@@ -69,7 +69,10 @@ def _sample_dates(db: DuckDBPyConnection, settings: Settings, issues: Issues) ->
             f"{limits.SNAPSHOTS:,} are needed. Set people.since and people.until to the span that the records cover."
         )
     if not (people.since and people.until):
-        remark = f"taken to cover {dates[0]} to {dates[-1]}; set people.since and people.until if that is wrong"
+        remark = (
+            f"taken to cover {dates[0]} to {dates[-1]}, the last {period} end, so any later changes are not used; "
+            "set people.since and people.until if that is wrong"
+        )
         issues.note(", ".join(people.files), remark)
     return dates
 

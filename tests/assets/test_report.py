@@ -25,7 +25,13 @@ def awkward(rows):
 @pytest.fixture(scope="module")
 def hostile(tmp_path_factory):
     folder = tmp_path_factory.mktemp("it's [odd]")
-    small_firm(folder, edit=awkward, grades=list(GRADES.values()), columns={"segment": "department"}, name="<b>Firm")
+    lone_frontline = {
+        "estimation": {"frontline": GRADES["Manager"]},
+        "demand": {"values": 2},
+        "plans": {"hiring": {"hire_cost": 1, "outsourcing_cost": 1e7, "capacity": 1}, "valuation": {"hire_cost": 1}},
+    }
+    named = {"grades": list(GRADES.values()), "columns": {"segment": "department"}, "name": "<b>Firm"}
+    small_firm(folder, edit=awkward, **named, **lone_frontline)
     publish(folder)
     return folder
 
@@ -75,6 +81,7 @@ def test_names_stay_text_in_the_workbook_and_in_sql(hostile):
 
 
 def test_one_persons_pay_is_in_no_published_file(hostile):
+    assert query(hostile, "FROM meta.models WHERE model IN ('hiring', 'valuation')").reason.str.contains("reveal").all()
     wages = query(hostile, "FROM estimates.wages")
     assert wages.base[wages.people < 5].isna().all() and wages.base[wages.people >= 5].notna().all()
     for name in query(hostile, "SELECT schema_name || '.' || table_name AS name FROM duckdb_tables()").name:

@@ -82,3 +82,12 @@ def test_demand_and_project_files_are_told_apart(tmp_path):
         Project(tmp_path), [shared(f"data/{name}.csv") for name in ("projects", "baltimore/people", "bank_calls")]
     )
     assert [remark.split(":")[0] for remark in check(Project(tmp_path)).remarks] == ["Demand", "Projects"]
+
+
+def test_a_folder_of_snapshots_becomes_a_pattern(tmp_path):
+    (tmp_path / "exports").mkdir()
+    paths = [tmp_path / "exports" / f"staff_{year}.csv" for year in (2020, 2021, 2022)]
+    for path in paths:
+        path.write_text("Employee ID,Salary\n1,100\n2,200\n")
+    start_from(Project(tmp_path), paths)
+    assert load_settings(Project(tmp_path)).people.files == ("exports/*.csv",)
