@@ -32,6 +32,8 @@ def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mat
         source = Source(plans, settings)
         headlines = write_report(source, report)
         write_workbook(source, headlines, workbook)
+    if len(source.tables["meta.models"]):  # if these rows are published again, they were solved for an earlier run
+        workspace.db.execute("UPDATE meta.models SET reused = true WHERE seconds IS NOT NULL")
     project.published_stamp.write_text(workspace.stamp)
     paths = {"report": project.report, "workbook": project.workbook, "database": project.plans}
     failed = int((source.tables["meta.models"].status == "failed").sum())

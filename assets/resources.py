@@ -86,7 +86,7 @@ class Workspace(dg.ConfigurableResource):
 @contextmanager
 def _turn(project: Project, context: dg.InitResourceContext) -> Iterator[None]:
     """Wait for any other run, then clear up after one that was killed. The system frees the lock of a dead process."""
-    lock, holder = FileLock(project.private / "run.lock"), project.private / "last-run"
+    lock, holder = FileLock(project.run_lock), project.private / "last-run"
     try:
         lock.acquire(timeout=0)
     except Timeout:

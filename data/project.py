@@ -36,6 +36,10 @@ class Project:
         return path
 
     @property
+    def run_lock(self) -> Path:
+        return self.private / "run.lock"
+
+    @property
     def last_published(self) -> Path:
         return self.private / "last-published.duckdb"
 

@@ -8,10 +8,12 @@ from typing import cast
 import dagster as dg
 from rich.console import Console
 
+from assets import publishing
 from assets.resources import NOTICE
 from data.project import Project
 from pipelines.graph import JOB, build_definitions
 from pipelines.home import dagster_home
+from pipelines.unchanged import Inputs
 
 WORTH_A_LINE = 1.0  # seconds
 
@@ -46,8 +48,10 @@ class Progress(logging.Handler):
 
 
 def run(project: Project, console: Console) -> Published:
-    """Materialise every asset. The run is recorded in the folder's Dagster home, so the UI shows it too."""
-    progress = Progress(console)
+    """Materialise every asset, or only the last if nothing has changed. The run is recorded where the UI shows it."""
+    progress, inputs = Progress(console), Inputs.of(project)
+    if only := [publishing.published.key] if inputs.are_worked_out() else None:
+        console.print("Nothing has changed since the last run, so its plans are published again.", style="dim")
 
     @dg.logger
     def quiet(_: dg.InitLoggerContext) -> logging.Logger:
@@ -60,11 +64,11 @@ def run(project: Project, console: Console) -> Published:
         with dg.DagsterInstance.from_config(str(dagster_home(project))) as instance:
             try:
                 result = definitions.resolve_job_def(JOB).execute_in_process(
-                    {"loggers": {"console": {}}}, instance=instance
+                    {"loggers": {"console": {}}}, instance=instance, asset_selection=only
                 )
             except dg.DagsterError as error:
                 raise error.__cause__ or error from None
     [published] = result.asset_materializations_for_node("output__published")
-    return Published(
-        str(published.metadata["headlines"].value).splitlines(), cast(int, published.metadata["failed_solves"].value)
-    )
+    if not (failed := cast(int, published.metadata["failed_solves"].value)):
+        inputs.mark_worked_out()
+    return Published(str(published.metadata["headlines"].value).splitlines(), failed)

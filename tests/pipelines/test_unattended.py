@@ -1,5 +1,6 @@
 """Nothing is lost: open files, rival runs, kills, full disks, failed models and newer formats."""
 
+import os
 import resource
 import shutil
 import subprocess
@@ -14,6 +15,7 @@ from data.errors import InputError
 from data.project import Project
 from pipelines import run as pipeline
 from pipelines.graph import build_definitions
+from pipelines.unchanged import Inputs
 from tests.support import CADRE, cadre, publish, query, small_firm, wait_for
 
 
@@ -87,6 +89,25 @@ def test_after_kills_and_a_full_disk_the_next_run_gives_the_same_plans_afresh(fi
     assert len(query(folder, "FROM meta.runs")) == 2 and len(list((folder / "output").iterdir())) == 3
     for name in ("plans.grades", "plans.risk", "backtest.exits"):
         pd.testing.assert_frame_equal(query(folder, f"FROM {name}"), query(first, f"FROM {name}"), check_exact=True)
+
+
+def test_a_rerun_skips_the_work_unless_an_input_or_the_warehouse_has_changed(folder):
+    project = Project(folder)
+    Inputs.of(project).mark_worked_out()
+    pipeline.run(project, console := Console(record=True))
+    assert "Nothing has changed" in console.export_text() and Inputs.of(project).are_worked_out()
+    assert query(folder, "FROM meta.models WHERE model = 'grades'").reused.all()
+    assert query(folder, "FROM history.grades").groupby("run_id").size().tolist() == [12, 12]
+
+    people = folder / "people.csv"
+    content, times = people.read_bytes(), people.stat()
+    people.write_bytes(content.replace(b"S0", b"T0", 1))
+    os.utime(people, ns=(times.st_atime_ns, times.st_mtime_ns))
+    assert not Inputs.of(project).are_worked_out()
+    people.write_bytes(content)
+    assert Inputs.of(project).are_worked_out()
+    project.warehouse.unlink()
+    assert not Inputs.of(project).are_worked_out()
 
 
 def test_a_model_that_times_out_is_reported_and_the_rest_is_published(folder):
