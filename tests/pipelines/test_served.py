@@ -47,9 +47,17 @@ def test_a_tick_republishes_and_an_asset_is_materialised_from_the_browser(browse
 
         page = browser.new_page(viewport={"width": 1400, "height": 1000})
         page.route("**/*", lambda route: route.continue_() if route.request.url.startswith(address) else route.abort())
-        page.goto(f"{address}/assets/estimates/retention")
-        page.get_by_role("button", name="Materialize", exact=False).first.click(timeout=90_000)
         alone = {dg.AssetKey(["estimates", "retention"])}
-        wait_for(lambda: succeeded(instance, lambda run: run.asset_selection == alone), 240)
+
+        def launched():
+            """A click while the page is still loading can be lost, so this may be tried again."""
+            page.goto(f"{address}/assets/estimates/retention")
+            page.get_by_text("Latest materialization").first.wait_for(timeout=90_000)
+            page.get_by_role("button", name="Materialize").first.click(timeout=90_000)
+            page.wait_for_timeout(5000)
+            return any(run.asset_selection == alone for run in instance.get_runs())
+
+        wait_for(launched, 180)
+        wait_for(lambda: succeeded(instance, lambda run: run.asset_selection == alone), 120)
         metadata = instance.get_latest_materialization_event(*alone).asset_materialization.metadata
         assert {"preview", "plot", "dagster/row_count"} <= set(metadata)
