@@ -50,7 +50,8 @@ class Progress(logging.Handler):
 def run(project: Project, console: Console) -> Published:
     """Materialise every asset, or only the last if nothing has changed. The run is recorded where the UI shows it."""
     progress, inputs = Progress(console), Inputs.of(project)
-    if only := [publishing.published.key] if inputs.are_worked_out() else None:
+    only = [publishing.published.key] if inputs.are_worked_out() else None
+    if only:
         console.print("Nothing has changed since the last run, so its plans are published again.", style="dim")
 
     @dg.logger

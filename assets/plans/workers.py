@@ -105,10 +105,11 @@ class Workers:
                     yield from ((key, self._timed_out()) for key in futures.values())
                     return
                 for future in finished:
+                    key = futures.pop(future)
                     try:
-                        yield futures.pop(future), future.result(self.compute.time_limit)
+                        yield key, future.result(self.compute.time_limit)
                     except Exception as error:
-                        yield future.key.removeprefix("cadre-"), Failure.of(error)
+                        yield key, Failure.of(error)
 
     def _connect(self) -> Any:
         try:
