@@ -11,7 +11,7 @@ import duckdb
 from benchmarks.large_firm import write_firm
 from benchmarks.processes import measure
 from benchmarks.timing import show, timed
-from data.project import Project
+from data.store.folder import Project
 from pipelines.graph import build_definitions
 
 ESTIMATES = ["hr/headcount", *(f"estimates/{name}" for name in ("retention", "wages", "productivity", "transitions"))]

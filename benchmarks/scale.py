@@ -7,14 +7,15 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from assets.plans import grades
-from assets.plans.model import base_case
-from assets.plans.workers import Workers
+from assets.plans.case import base_case
+from assets.plans.grades import job
+from assets.runtime.workers import Workers
 from benchmarks.large_firm import write_firm
 from benchmarks.processes import CADRE, measure
 from benchmarks.timing import show, timed
-from data.project import Project
 from data.settings import Compute, load_settings
-from data.warehouse import load_table
+from data.store.folder import Project
+from data.store.warehouse import load_table
 
 COMPARED = 24  # solves, on one core and on two
 
@@ -28,10 +29,10 @@ def main() -> None:
             states = "SELECT status, count(*), sum(seconds) FROM meta.models WHERE model = 'grades' GROUP BY ALL"
             for status, count, seconds in db.execute(states).fetchall():
                 show(f"Solves that ended {status}", f"{count}, in {seconds:.0f} core-seconds")
-        jobs = list(map(grades.prepare, islice(grades.cases(base_case(load_settings(project), tables)), COMPARED)))
-        Workers(Compute()).run(grades.work, jobs[:1])  # starts the process that workers are forked from
-        one, _ = timed(lambda: Workers(Compute(workers=1)).run(grades.work, jobs))
-        two, _ = timed(lambda: Workers(Compute(workers=2)).run(grades.work, jobs))
+        jobs = list(map(job.prepare, islice(job.cases(base_case(load_settings(project), tables)), COMPARED)))
+        Workers(Compute()).run(grades.MODEL.work, jobs[:1])  # starts the process that workers are forked from
+        one, _ = timed(lambda: Workers(Compute(workers=1)).run(grades.MODEL.work, jobs))
+        two, _ = timed(lambda: Workers(Compute(workers=2)).run(grades.MODEL.work, jobs))
         show(f"{len(jobs)} solves on two cores", f"{two:.1f} s, {one / two:.2f} times as fast as one", "1.6 times")
 
 

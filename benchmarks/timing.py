@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
 
-from data.yaml_file import read_yaml
+from data.settings.yaml_file import read_yaml
 
 Value = TypeVar("Value")
 CASES = Path(__file__).parents[2] / "shared" / "cases"

@@ -6,17 +6,17 @@ from typing import Any
 import duckdb
 import pandas as pd
 
-from data.catalogue import load_catalogue
-from data.demand import load_demand
-from data.people import panel
-from data.people.meanings import DISMISSED, RETIRED, exit_kind
-from data.people.records import load_records
-from data.people.suspicions import suspicions
-from data.project import Project
-from data.projects import load_projects
-from data.reading.columns import Source
+from data.inputs.catalogue import load_catalogue
+from data.inputs.demand import load_demand
+from data.inputs.people import panel
+from data.inputs.people.meanings import DISMISSED, RETIRED, exit_kind
+from data.inputs.people.records import load_records
+from data.inputs.people.suspicions import suspicions
+from data.inputs.projects import load_projects
+from data.inputs.reading.columns import Source
 from data.settings import ALL, Settings, load_settings
-from data.warehouse import prepare
+from data.store.folder import Project
+from data.store.warehouse import prepare
 from pipelines.display import print_rows
 
 MOST_DATES, MOST_ISSUES = 12, 15

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from data.errors import InputError
-from data.project import Project
+from data.store.folder import Project
 
 app = typer.Typer(
     help="Workforce plans from HR records.",
@@ -49,7 +49,7 @@ def init(
     """Start a planning folder, from your own exports or with the example."""
     project = Project(folder.resolve())
     if from_files and files and not example:
-        from data.onboarding import start_from
+        from data.inputs.onboarding import start_from
 
         print(
             *start_from(project, files),

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from data.project import Project
+from data.store.folder import Project
 from pipelines.graph import build_definitions
 
 defs = build_definitions(Project(Path(os.environ.get("CADRE_DIR", ".")).resolve()))

@@ -1,21 +1,34 @@
 """A planning folder's Dagster definitions: assets, checks, the job, its schedule and the sensor on the inputs."""
 
+from importlib import import_module
+from pkgutil import iter_modules
+
 import dagster as dg
 
-from assets import capability, demand, estimates, frontline, planning, publishing, records
-from assets.resources import Workspace, table_store
+from assets import estimates, records
+from assets.plans import definitions as plans
+from assets.report import publishing
+from assets.runtime.resources import Workspace, table_store
 from data.errors import InputError
-from data.project import Project
-from data.publishing import input_stamp
 from data.settings import Schedule, load_settings
+from data.store.folder import Project
+from data.store.publishing import input_stamp
 
 JOB = "refresh"
 SENSOR_SECONDS = 30
+MODULES = [
+    *(
+        import_module(each.name)
+        for stage in (records, estimates)
+        for each in iter_modules(stage.__path__, f"{stage.__name__}.")
+    ),
+    plans,
+    publishing,
+]
 
 
 def build_definitions(project: Project) -> dg.Definitions:
     refresh = dg.define_asset_job(JOB, description="Read the inputs, estimate, plan and publish.")
-    modules = [records, estimates, frontline, demand, capability, planning, publishing]
 
     @dg.sensor(job=refresh, minimum_interval_seconds=SENSOR_SECONDS, default_status=dg.DefaultSensorStatus.RUNNING)
     def inputs_changed(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
@@ -33,8 +46,8 @@ def build_definitions(project: Project) -> dg.Definitions:
         return dg.RunRequest(run_key=stamp)
 
     return dg.Definitions(
-        assets=[*dg.load_assets_from_modules(modules)],
-        asset_checks=[*dg.load_asset_checks_from_modules(modules)],
+        assets=[*dg.load_assets_from_modules(MODULES)],
+        asset_checks=[*dg.load_asset_checks_from_modules(MODULES)],
         jobs=[refresh],
         schedules=[_schedule(load_settings(project).schedule)],
         sensors=[inputs_changed],

@@ -6,7 +6,7 @@ from pathlib import Path
 from dagster import DagsterInstance
 from filelock import FileLock
 
-from data.project import Project
+from data.store.folder import Project
 
 
 def dagster_home(project: Project) -> Path:

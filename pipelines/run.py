@@ -8,9 +8,9 @@ from typing import cast
 import dagster as dg
 from rich.console import Console
 
-from assets import publishing
-from assets.resources import NOTICE
-from data.project import Project
+from assets.report import publishing
+from assets.runtime.resources import NOTICE
+from data.store.folder import Project
 from pipelines.graph import JOB, build_definitions
 from pipelines.home import dagster_home
 from pipelines.unchanged import Inputs

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from data.errors import InputError, suggestion
-from data.validation import validate
-from data.yaml_file import read_yaml
+from data.settings.validation import validate
+from data.settings.yaml_file import read_yaml
 
 MODELS = ["grades", "hiring", "valuation", "bench", "technology"]
 

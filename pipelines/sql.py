@@ -5,8 +5,8 @@ from typing import Any
 import duckdb
 
 from data.errors import InputError
-from data.history import require_known_format
-from data.project import Project
+from data.store.folder import Project
+from data.store.history import require_known_format
 
 
 def query(project: Project, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:

@@ -7,7 +7,7 @@ import sys
 from typing import NoReturn
 
 from data.errors import InputError
-from data.project import Project
+from data.store.folder import Project
 from pipelines.home import dagster_home
 
 HOST = "127.0.0.1"  # the UI has no login

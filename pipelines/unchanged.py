@@ -7,11 +7,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from assets.reuse import key_of
+from assets.runtime.reuse import key_of
 from data.errors import InputError
-from data.project import Project
-from data.publishing import input_hashes
 from data.settings import load_settings
+from data.store.folder import Project
+from data.store.publishing import input_hashes
 
 
 @dataclass(frozen=True)

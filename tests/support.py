@@ -12,10 +12,10 @@ import pytest
 import yaml
 
 from data.example.firm import GRADES, Firm, snapshots
-from data.people import panel
-from data.people.records import load_records
-from data.project import Project
+from data.inputs.people import panel
+from data.inputs.people.records import load_records
 from data.settings import load_settings
+from data.store.folder import Project
 from pipelines.graph import JOB, build_definitions
 from pipelines.solve import solve_file
 

@@ -6,8 +6,8 @@ import pytest
 import yaml
 from pydantic import BaseModel
 
-from data.project import Project
 from data.settings import Settings, load_settings
+from data.store.folder import Project
 from pipelines.solve import solve_file
 from tests.support import ROOT, query
 

@@ -1,1 +1,1 @@
-"""Each model's path from tables to parameters to tables. Workers import these modules, so none of them imports Dagster."""
+"""Each model's path from tables to parameters to tables. Workers import these, so only `definitions` imports Dagster."""

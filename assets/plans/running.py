@@ -6,11 +6,13 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
-from assets.plans.model import Case, Model, Skipped, base_case
-from assets.plans.workers import Done, Failure, Workers
+from assets.plans.case import Case, base_case
+from assets.plans.model import Model
+from assets.plans.refusals import Skipped
+from assets.runtime.workers import Done, Failure, Workers
 from data.errors import InputError
 from data.settings import BASE, Settings
-from data.warehouse import Tables
+from data.store.warehouse import Tables
 
 
 def run_model(model: Model, settings: Settings, tables: Tables, workers: Workers) -> Tables:
@@ -70,8 +72,6 @@ def _tables(case: Case, result: Done | Skipped | Failure) -> Tables:
     }
     return outcome.tables | {
         "meta.models": pd.DataFrame([state]),
-        "meta.parameters": pd.DataFrame(
-            [(name, *rest) for name, rest in case.assumptions.items()], columns=["name", "value", "source", "people"]
-        ),
+        "meta.parameters": case.assumed.table(),
         "plans.summary": pd.DataFrame(outcome.summary.items(), columns=["name", "value"]).astype({"value": float}),
     }

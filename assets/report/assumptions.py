@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from assets import words
 from assets.report.blocks import Block, Fold, Heading, Text, grid
 from assets.report.source import Source
+from data import words
 
 SOURCES = {
     "estimated": "Your records",

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from assets import words
 from assets.report.blocks import Block, Figure, Figures, Fold, Heading, Part, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
 from assets.report.source import Source
+from data import words
 
 KINDS = {"holding": "Pay on the bench", "lost": "Lost projects", "training": "Apprentices", "recruiting": "Experts"}
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from assets import words
 from assets.report.blocks import Block, Fold, Text, grid
 from assets.report.grades import total
 from assets.report.source import Source
+from data import words
 from data.settings import ALL, BASE
 from models.estimation.retention import THIN
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from assets import words
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
 from assets.report.source import Source
+from data import words
 from models.estimation.retention import THIN
 
 

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from assets import words
 from assets.report.blocks import Block, Figure, Figures, Fold, Heading, Part, Text, grid
 from assets.report.charts import BLUE, GREY, ORANGE, RED, Chart
 from assets.report.source import Source
-from assets.words import target_name
+from data import words
+from data.words import target_name
 
 MOST_BARS = 9
 

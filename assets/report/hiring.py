@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from assets import words
 from assets.report.blocks import Block, Figures, Fold, Heading, Part, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
 from assets.report.grades import total
 from assets.report.source import Source
+from data import words
 
 COMING = 3  # periods named after this one
 

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from assets import words
-from assets.plans.grades import MORE_PROMOTIONS
+from assets.plans.grades.tables import MORE_PROMOTIONS
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
 from assets.report.charts import PALETTE, RED, Chart
 from assets.report.grades import total
 from assets.report.source import Source
-from assets.words import target_name
+from data import words
 from data.settings import ALL, BASE
+from data.words import target_name
 
 
 def scenarios(source: Source) -> list[Block]:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from data.publishing import open_published
 from data.settings import ALL, BASE, Settings
+from data.store.publishing import open_published
+from data.store.warehouse import load_table
 from data.tables import HISTORY, PUBLISHED
-from data.warehouse import load_table
 
 
 class Source:

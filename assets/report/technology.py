@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from assets import words
 from assets.report.blocks import Block, Figures, Fold, Heading, Part, Text, grid
 from assets.report.charts import Chart
 from assets.report.source import Source
+from data import words
 
 KINDS = ["purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismissals", "assignments"]
 PEOPLE = {"hire": "hire", "train": "cross-train", "dismiss": "release"}

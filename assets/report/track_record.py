@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from assets import words
 from assets.report.blocks import Block, Figures, Fold, Heading, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
 from assets.report.source import Source
+from data import words
 from data.settings import ALL
 
 MOST_CHANGES = 12

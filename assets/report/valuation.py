@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from assets import words
 from assets.report.blocks import Block, Figures, Fold, Heading, Part, Text, grid
 from assets.report.charts import GREEN, Chart
 from assets.report.source import Source
+from data import words
 
 
 def part(source: Source) -> Part:

@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from data.example.firm import Firm, catalogue, daily_cases, projects, snapshots
-from data.project import Project
+from data.store.folder import Project
 
 MARK = "# The example firm. Every person and figure in it is synthetic."
 

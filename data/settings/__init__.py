@@ -8,17 +8,19 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from data import limits
 from data.errors import InputError, suggestion
+from data.inputs.reading.names import plain
 from data.periods import MONTHS, Period
-from data.project import Project
-from data.reading.names import plain
 from data.settings.base import Names, Section
-from data.settings.capability import BenchPlan, TechnologyPlan
+from data.settings.bench import BenchPlan
 from data.settings.grades import GradesPlan
+from data.settings.hiring import HiringPlan
 from data.settings.inputs import Catalogue, Demand, Files, People, Projects
 from data.settings.scenarios import Scenario, overridden
-from data.settings.staffing import HiringPlan, ValuationPlan
-from data.validation import validate
-from data.yaml_file import Document, Place, read_yaml
+from data.settings.technology import TechnologyPlan
+from data.settings.validation import validate
+from data.settings.valuation import ValuationPlan
+from data.settings.yaml_file import Document, Place, read_yaml
+from data.store.folder import Project
 
 FORMAT = 1
 ALL = "all"

@@ -16,9 +16,6 @@ class Scenario(Section):
     demand: Amount | dict[str, Any] = 1  # multiplies demand and project arrivals; or the keys that give demand directly
     plans: dict[str, Any] = {}
 
-    def frozen_periods(self, horizon: int) -> int:
-        return horizon if self.hiring_freeze is True else int(self.hiring_freeze)
-
 
 def overridden(given: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
     """The settings as the scenario would have written them."""

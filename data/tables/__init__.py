@@ -1,6 +1,19 @@
 """Every table's definition, by name."""
 
-from data.tables import capability, estimates, grades, meta, records, staffing, track_record
+from data.tables import (
+    bench,
+    demand,
+    estimates,
+    exits,
+    frontline,
+    grades,
+    hiring,
+    meta,
+    records,
+    technology,
+    track_record,
+    valuation,
+)
 from data.tables.schema import Table, table, text
 
 FORMAT_VERSION = 1
@@ -17,7 +30,22 @@ def _kept(current: Table) -> Table:
 
 
 _DEFINED = [
-    each for group in (records, estimates, grades, staffing, capability, track_record, meta) for each in group.TABLES
+    each
+    for group in (
+        records,
+        estimates,
+        exits,
+        frontline,
+        demand,
+        grades,
+        hiring,
+        valuation,
+        bench,
+        technology,
+        track_record,
+        meta,
+    )
+    for each in group.TABLES
 ]
 # By the name of the table that each one keeps.
 HISTORY = {

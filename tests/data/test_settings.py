@@ -1,8 +1,8 @@
 import pytest
 
 from data.errors import InputError
-from data.project import Project
 from data.settings import load_settings
+from data.store.folder import Project
 
 PEOPLE = "people: {shape: snapshots, files: [p.csv], columns: {person: id, date: d, grade: g}}\n"
 

@@ -4,7 +4,7 @@ import stat
 import pytest
 
 from data.example import write_example
-from data.project import Project
+from data.store.folder import Project
 from data.tables import PUBLISHED
 from tests.support import cadre, query
 

@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from data.project import Project
+from data.store.folder import Project
 from pipelines.graph import build_definitions
 from tests.support import small_firm
 

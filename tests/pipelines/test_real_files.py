@@ -3,8 +3,8 @@
 import pytest
 import yaml
 
-from data.onboarding import start_from
-from data.project import Project
+from data.inputs.onboarding import start_from
+from data.store.folder import Project
 from tests.support import publish, query, shared
 
 

@@ -12,7 +12,7 @@ import pytest
 from rich.console import Console
 
 from data.errors import InputError
-from data.project import Project
+from data.store.folder import Project
 from pipelines import run as pipeline
 from pipelines.graph import build_definitions
 from pipelines.unchanged import Inputs

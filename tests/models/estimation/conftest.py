@@ -1,7 +1,7 @@
 import pytest
 
 from data.example import write_example
-from data.project import Project
+from data.store.folder import Project
 from tests.support import Loaded
 
 

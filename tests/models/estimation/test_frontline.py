@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from data.example.firm import Firm
-from data.people import frontline
+from data.inputs.people import frontline
 from models.estimation import learning
 from models.estimation.experience import estimate_experience
 from models.estimation.learning_curve import estimate_learning_curve

@@ -1,0 +1,59 @@
+"""Estimates about the frontline, for the hiring and valuation plans."""
+
+from typing import Any
+
+import dagster as dg
+import numpy as np
+import pandas as pd
+
+from assets.runtime.resources import Workspace, table
+from data.settings import ALL, Settings
+from models.base import Floats
+from models.estimation import learning as levels
+from models.estimation.experience import estimate_experience
+from models.estimation.learning_curve import estimate_learning_curve
+
+ESTIMATE: dict[str, Any] = {"key_prefix": "estimates", "group_name": "estimates"}
+SERVICE, CURVE = table("work.service"), table("estimates.learning_curve")
+
+
+@dg.asset(**ESTIMATE, ins={"service": SERVICE})
+def learning_curve(service: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+    """Output by length of service: the hyperbolic learning curve beside a free profile, chosen on held-out error."""
+    return estimate_learning_curve(service[service.segment == ALL], workspace.settings.periods_a_year).assign(
+        segment=ALL
+    )
+
+
+@dg.asset(**ESTIMATE, ins={"service": SERVICE, "curve": CURVE, "moves": table("work.output_moves")})
+def learning(service: pd.DataFrame, curve: pd.DataFrame, moves: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+    """Levels of learning, with each one's capacity, wage, and chances of learning and of leaving."""
+    return _learning(service, curve, moves, workspace.settings)
+
+
+@dg.asset(**ESTIMATE, ins={"service": SERVICE, "curve": CURVE})
+def experience(service: pd.DataFrame, curve: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+    """Retention, wage and output by years of experience."""
+    settings = workspace.settings
+    return estimate_experience(
+        service[service.segment == ALL], curve, _stated_output(settings), settings.periods_a_year
+    ).assign(segment=ALL)
+
+
+def _learning(service: pd.DataFrame, curve: pd.DataFrame, moves: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """From output where people clearly climb through clusters of it; else from experience; with no output, from grades."""
+    if service.empty:
+        return pd.DataFrame()
+    method, count, yearly = settings.estimation.levels_from, settings.estimation.levels, settings.periods_a_year
+    if method in (None, "output") and len(moves) and (found := levels.from_output(moves, count, insist=bool(method))):
+        return levels.level_table(found, "output", yearly)
+    if method == "grades" or (method is None and moves.empty and service.grade.nunique() > 1):
+        return levels.level_table(levels.from_grades(service, settings.grade_names), "grades", yearly)
+    return levels.level_table(
+        levels.from_experience(service, curve, count, settings.period, yearly), "experience", yearly
+    )
+
+
+def _stated_output(settings: Settings) -> Floats | None:
+    stated = settings.plans.grades.productivity
+    return np.array([stated.get(name, 1.0) for name in settings.grade_names]) if stated else None

@@ -1,0 +1,93 @@
+"""From estimates and settings to the bench model's parameters."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from assets.plans.case import Case
+from assets.plans.refusals import Skipped, require_crowd
+from data.settings.bench import BenchPlan
+from models import bench
+from models.bench.parameters import MOST_SEARCHED
+from models.estimation.projects import FEWEST
+
+
+@dataclass(frozen=True)
+class Job:
+    parameters: bench.Parameters
+    arrival_range: tuple[float, float]
+
+
+def prepare(case: Case) -> Job:
+    plan, arrivals = case.settings.plans.bench, case.tables["estimates.arrivals"]
+    if plan is None or case.settings.projects is None:
+        raise Skipped(
+            "Give projects.files, and plans.bench with train_rate, recruit_rate and lost_cost, in cadre.yaml."
+        )
+    if not case.changes.busier():
+        raise Skipped("No projects arrive in this scenario.")
+    if arrivals.empty:
+        raise Skipped(f"The project files hold fewer than {FEWEST} projects, or only one date. Add more.")
+    fits, sizes = case.tables["estimates.team_size_fits"], case.tables["estimates.team_size"]
+    fit = fits[fits.distribution == plan.distribution if plan.distribution else fits.aic == fits.aic.min()].iloc[0]
+    team: dict[str, Any] = {
+        "distribution": case.assumed.choose(
+            "distribution of team size", plan.distribution, fit.distribution, "estimated"
+        )
+    }
+    case.assumed.note("mean team size", fit["mean"], "estimated")
+    if fit.distribution == "empirical":
+        team["probabilities"] = sizes.observed.tolist()
+    else:
+        team |= {"mean": fit["mean"], "successes": None if pd.isna(fit.successes) else int(fit.successes)}
+    roomy = int(np.clip(4 * sizes["size"][sizes.observed > 0].max(), 20, MOST_SEARCHED))
+    size = (
+        {"size": case.assumed.note("size", plan.size, "setting")}
+        if plan.size
+        else {"max_size": case.assumed.choose("largest size tried", plan.max_size, roomy)}
+    )
+    parameters = bench.Parameters.model_validate(
+        size
+        | _costs(case, plan)
+        | {
+            "arrival_rate": case.assumed.note("projects a period", float(arrivals.rate.iloc[0]), "estimated")
+            * case.changes.busier(),
+            "team_size": team,
+            "train_rate": case.assumed.note("apprentices trained a period", plan.train_rate, "setting"),
+            "recruit_rate": case.assumed.note("experts recruited a period", plan.recruit_rate, "setting"),
+            "lost_cost": case.assumed.note("cost of each place in a lost project", plan.lost_cost, "setting"),
+        }
+    )
+    return Job(
+        parameters, (arrivals.lower.iloc[0] * case.changes.busier(), arrivals.upper.iloc[0] * case.changes.busier())
+    )
+
+
+def _costs(case: Case, plan: BenchPlan) -> dict[str, float]:
+    """By default the bench is paid like the lowest grade, an apprentice costs the pay for the time it takes to fill a
+    vacancy, and an expert costs a month's pay of the next grade."""
+    wages = case.tables["estimates.wages"]
+    yearly, people = case.changes.pay(wages.base.to_numpy()), wages.people[:2].min()
+    if not len(yearly) and None in (plan.holding_cost, plan.train_cost, plan.recruit_cost):
+        raise Skipped("Name people.columns.salary, or give holding_cost, train_cost and recruit_cost in plans.bench.")
+    if None in (plan.holding_cost, plan.recruit_cost):
+        require_crowd(case, people, "in a grade from which plans.bench takes its default costs")
+    lowest, expert = (yearly[0], yearly[:2][-1]) if len(yearly) else (0.0, 0.0)
+    holding = case.assumed.choose(
+        "pay of someone on the bench, a period",
+        plan.holding_cost,
+        lowest / case.settings.periods_a_year,
+        "estimated",
+        people,
+    )
+    return {
+        "holding_cost": holding,
+        "train_cost": case.assumed.choose(
+            "pay of an apprentice while training", plan.train_cost, holding / plan.train_rate, "estimated", people
+        ),
+        "recruit_cost": case.assumed.choose(
+            "pay premium to recruit an expert", plan.recruit_cost, expert / 12, "estimated", people
+        ),
+    }

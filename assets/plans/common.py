@@ -1,0 +1,47 @@
+"""Parameters that several models take in the same way."""
+
+from typing import Any
+
+import pandas as pd
+
+from assets.estimates.given_demand import given_demand
+from assets.plans.case import Case
+from assets.plans.refusals import Skipped
+from data.periods import DEFAULT_HORIZON
+from models.base import Floats
+from models.estimation.turnover import uncertainty
+from models.uncertainty import Uncertainty
+
+
+def plan_horizon(case: Case, setting: int | None) -> int:
+    return case.assumed.choose("horizon, periods", setting, DEFAULT_HORIZON[case.settings.period])
+
+
+def discount_factor(case: Case, plan: Any, steps_a_year: int) -> float:
+    """The factor for one step, from a plan's yearly rate."""
+    rate = case.assumed.note("discount rate, a year", plan.discount_rate, plan.source("discount_rate"))
+    return (1 + rate) ** (-1 / steps_a_year)
+
+
+def coming_demand(case: Case) -> pd.DataFrame:
+    """The forecast, with a note of where it came from."""
+    forecast, given = case.tables["estimates.demand"], case.settings.demand
+    if given is None:
+        raise Skipped("There is no demand. Give demand.files or demand.values in cadre.yaml.")
+    if given.values:
+        forecast = given_demand(given, case.today, case.settings)
+    if forecast.empty:
+        raise Skipped(
+            f"The demand files hold fewer than two whole {case.settings.period}s. Add more, or give demand.values."
+        )
+    case.assumed.note("demand", forecast.method.iloc[0], "setting" if given.values else "estimated")
+    return forecast.assign(mean=forecast["mean"] * case.changes.busier())
+
+
+def turnover_uncertainty(case: Case, exits: Floats) -> Uncertainty:
+    """Shocks are learnt from the whole organisation, and each estimate's error from the exits behind it."""
+    found = uncertainty(case.whole["estimates.turnover"], exits)
+    case.assumed.note(
+        "spread of turnover between periods, share", found.spread, "estimated" if found.periods > 1 else "default"
+    )
+    return found

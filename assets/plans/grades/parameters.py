@@ -1,0 +1,176 @@
+"""From estimates and settings to the grades model's parameters, for the whole organisation or one segment."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from assets.estimates.productivity import extended, with_settings
+from assets.plans.case import Case
+from assets.plans.common import plan_horizon
+from assets.plans.grades.limits import for_grade, limits, share_of_whole, usual_moves
+from assets.plans.refusals import Skipped
+from data.settings import ALL
+from models.estimation.retention import THIN
+from models.grades import Parameters
+
+PAPER_PROMOTION_CAP = 0.5
+
+
+def grades_parameters(case: Case) -> Parameters:
+    horizon = plan_horizon(case, case.settings.plans.grades.horizon)
+    # The last time in grade is open-ended. Repeating it for the whole horizon means that nobody retires for reaching it.
+    size = int(case.tables["estimates.retention"].time_in_grade.max()) + 1 + horizon
+    productivity = with_settings(case.tables["estimates.productivity"], case.settings)
+    grades: list[dict[str, Any]] = [
+        {"name": name} | _people(case, name, size) | _wage(case, name, size) | limits(case, name, size)
+        for name in case.settings.grade_names
+    ]
+    for grade in grades:
+        grade |= _output(
+            case, grade["name"], productivity[productivity.grade == grade["name"]], size, sum(grade["stock"])
+        )
+    targets = _targets(case, grades, horizon)
+    return Parameters.model_validate(
+        {"grades": grades, "targets": targets, "hiring_freeze": case.changes.frozen_periods(horizon)}
+    )
+
+
+def _people(case: Case, name: str, size: int) -> dict[str, Any]:
+    """Stock, retention and the promotion cap.
+
+    The model moves people first and then applies attrition to those kept, so everyone it promotes is sure to stay. The
+    chance of leaving is therefore taken among those not moved, and the cap leaves room for those who will resign.
+    """
+    retention = case.tables["estimates.retention"]
+    rows, moved = retention[retention.grade == name], usual_moves(case, name)
+    hazard, weights = case.changes.leaving(1 - rows.smoothed), rows.at_risk + 1e-9
+    leaving, pooled = float(np.average(hazard, weights=weights)), np.average(rows.pooled_share, weights=weights) > THIN
+    case.assumed.note(f"{name}: chance of leaving in a period", leaving, "pooled" if pooled else "estimated")
+    if name == case.settings.grade_names[-1]:
+        moved, cap = 0.0, 1.0
+    else:
+        setting = for_grade(case.settings.plans.grades.max_promotion_share, name)
+        usual = min(moved / max(1 - leaving, 1e-9), 1)
+        source = "estimated" if usual > PAPER_PROMOTION_CAP else "default"
+        cap = case.assumed.choose(
+            f"{name}: most promoted in a period, share", setting, max(usual, PAPER_PROMOTION_CAP), source
+        )
+    stock = np.where(rows.people > 1e-6, rows.people, 0)
+    return {
+        "stock": np.pad(stock, (0, size - len(stock))).tolist(),
+        "retention": extended(1 - np.minimum(hazard / max(1 - moved, 1e-9), 1), size - 1).tolist(),
+        "max_promotion_share": min(cap, max(1 - leaving, 0)),
+    }
+
+
+def _wage(case: Case, name: str, size: int) -> dict[str, Any]:
+    """Pay a period. A grade in which nobody's pay was ever recorded takes the nearest grade's."""
+    wages, names = case.tables["estimates.wages"].set_index("grade"), case.settings.grade_names
+    if wages.empty:
+        return {}
+    nearest = min(wages.index, key=lambda other: abs(names.index(other) - names.index(name)))
+    people = wages.people[nearest]
+    source = "estimated" if nearest == name and people else "pooled"
+    base = case.assumed.note(f"{name}: base pay, a year", float(wages.base[nearest]), source, people)
+    increment = case.assumed.note(
+        f"{name}: increment for each period in grade", float(wages.increment[nearest]), source, people
+    )
+    time = np.minimum(np.arange(size), case.tables["estimates.retention"].time_in_grade.max())
+    return {"wage": case.changes.pay(np.maximum(base + increment * time, 0) / case.settings.periods_a_year).tolist()}
+
+
+def _output(case: Case, name: str, rows: pd.DataFrame, size: int, people: float) -> dict[str, Any]:
+    factor = float(rows.output.sum() / max(rows.profile.sum(), 1e-9))
+    case.assumed.note(f"{name}: output of one person, a period", factor, rows.source.iloc[0], round(people))
+    measures = {"output": extended(rows.output.to_numpy(), size).tolist()}
+    for title, measure in case.settings.plans.grades.measures.items():
+        factor = case.assumed.choose(f"{name}: {title} of one person, a period", measure.productivity.get(name), 0.0)
+        measures[title] = (factor * extended(rows.profile.to_numpy(), size)).tolist()
+    return {"productivity": measures, "productivity_variation": rows.variation.iloc[0]}
+
+
+def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str, Any]:
+    """A segment takes its share of any goal that is stated as a number."""
+    plan, years = case.settings.plans.grades, np.arange(1, horizon + 1) / case.settings.periods_a_year
+    faster = 0 if (growth := case.changes.growth()) is None else growth - plan.growth.headcount
+    people = round(sum(sum(grade["stock"]) for grade in grades))
+    if not people:
+        raise Skipped("Nobody is in post on the last date.")
+
+    def goals(name: str, each: list[Any], stated: tuple[float, ...], growth: float, source: str) -> list[float]:
+        today = float(sum(np.dot(grade["stock"], values) for grade, values in zip(grades, each, strict=True)))
+        today /= case.changes.pay(1) if name == "budget" else 1  # a pay rise does not raise the budget
+        case.assumed.note(f"{name} today", today, "estimated", None if name == "headcount" else people)
+        if stated:
+            return (
+                share_of_whole(case)
+                * extended(case.assumed.note(f"{name} target", stated, "setting"), horizon)
+                * (1 + faster) ** years
+            ).tolist()
+        return (
+            today * max(1 + case.assumed.note(f"{name} growth, a year", growth + faster, source), 0.01) ** years
+        ).tolist()
+
+    def standard(name: str, each: list[Any]) -> list[float]:
+        return goals(name, each, getattr(plan.targets, name), getattr(plan.growth, name), plan.growth.source(name))
+
+    targets: dict[str, Any] = {"headcount": standard("headcount", [np.ones(len(grade["stock"])) for grade in grades])}
+    if "wage" in grades[0]:
+        targets["budget"] = standard("budget", [grade["wage"] for grade in grades])
+    targets["output"] = {"output": standard("output", [grade["productivity"]["output"] for grade in grades])}
+    for title, measure in plan.measures.items():
+        each = [grade["productivity"][title] for grade in grades]
+        targets["output"][title] = goals(title, each, measure.target, measure.growth, measure.source("growth"))
+    allowed = {
+        name: share_of_whole(case, name) * (for_grade(plan.dismissals, name) or 0) for name in case.settings.grade_names
+    }
+    case.assumed.note("most dismissals in a period, by grade", tuple(allowed.values()), plan.source("dismissals"))
+    weights = {name: weight for name, weight in plan.weights.items() if name != "budget" or "budget" in targets}
+    for name, weight in weights.items():
+        case.assumed.note(f"weight on {name}", weight, "setting")
+    return targets | {"dismissals": allowed, "weights": weights}
+
+
+def departments_together(case: Case) -> Parameters:
+    """Appendix B: a ladder for each department under shared headcount and budget targets. Each keeps its own output floors."""
+    whole, names, plan = grades_parameters(case), case.settings.grade_names, case.settings.plans.grades
+    flows = [case.by_segment[segment]["hr.headcount"].dropna() for segment in departments(case)]
+    recorded = sum(rows.transfers_out.sum() for rows in flows) / max(case.whole["estimates.retention"].at_risk.sum(), 1)
+    share = case.assumed.choose(
+        "most transfers out of a department's grade in a period, share", plan.transfers, float(recorded), "estimated"
+    )
+    parts = {segment: grades_parameters(case.within(segment)) for segment in departments(case)}
+    floors = {
+        f"{measure}: {segment}": goals
+        for segment, part in parts.items()
+        for measure, goals in part.targets.measures.items()
+    }
+    grades, dismissals = [], {}
+    for segment, part in parts.items():
+        for index, grade in enumerate(part.grades):
+            idle = dict.fromkeys(floors, (0.0,) * len(grade.stock))
+            own = {
+                "name": within(segment, names[index]),
+                "department": segment,
+                "transfers": share * sum(grade.stock),
+                "supervises": [within(segment, below) for below in grade.supervises],
+                "productivity": idle | {f"{measure}: {segment}": values for measure, values in grade.measures.items()},
+            }
+            grades.append(grade.model_dump() | own)
+            dismissals[within(segment, names[index])] = part.dismissal_goal(index)
+    weights = {name: weight for name, weight in whole.targets.weights.items() if name not in whole.targets.measures}
+    weights |= {name: whole.targets.weights.get(name.partition(": ")[0], 1) for name in floors}
+    targets = whole.targets.model_dump() | {"output": floors, "dismissals": dismissals, "weights": weights}
+    return Parameters.model_validate({"grades": grades, "targets": targets, "hiring_freeze": whole.hiring_freeze})
+
+
+def departments(case: Case) -> list[str]:
+    """The segments that have people today."""
+    return [
+        segment for segment, tables in case.by_segment.items() if segment != ALL and len(tables["estimates.retention"])
+    ]
+
+
+def within(segment: str, grade: str) -> str:
+    return f"{grade} ({segment})"

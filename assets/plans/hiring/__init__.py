@@ -1,0 +1,16 @@
+"""The hiring plan in the pipeline."""
+
+from assets.plans.hiring.parameters import cases, prepare
+from assets.plans.hiring.tables import work
+from assets.plans.model import Model
+
+MODEL = Model(
+    name="hiring",
+    description="How many starters to hire now and later, given that they learn slowly and some quit.",
+    inputs=("hr.headcount", "estimates.learning", "estimates.turnover", "estimates.demand"),
+    outputs=("plans.hiring",),
+    prepare=prepare,
+    work=work,
+    cases=cases,
+    plot=("date", "hires"),
+)

@@ -1,0 +1,112 @@
+"""From estimates and settings to the hiring model's parameters."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from assets.estimates.productivity import extended
+from assets.plans.case import Case, each_scenario
+from assets.plans.common import coming_demand, discount_factor, plan_horizon, turnover_uncertainty
+from assets.plans.refusals import Skipped, require_crowd, require_exits
+from data.settings import ALL
+from models import hiring
+from models.uncertainty import Uncertainty
+
+OVERTIME_PREMIUM = 1.5
+
+
+@dataclass(frozen=True)
+class Job:
+    parameters: hiring.Parameters
+    uncertainty: Uncertainty
+    dates: list[date]
+
+
+def cases(base: Case) -> Iterator[Case]:
+    """A segment is planned where the demand files give its own demand."""
+    for case in each_scenario(base):
+        yield case
+        if case.settings.plans.hiring and case.settings.demand and case.settings.demand.files:
+            own = [
+                name
+                for name, tables in case.by_segment.items()
+                if len(tables["estimates.demand"]) and len(tables["estimates.learning"])
+            ]
+            yield from (case.within(segment) for segment in own if segment != ALL)
+
+
+def prepare(case: Case) -> Job:
+    plan, yearly = case.settings.plans.hiring, case.settings.periods_a_year
+    if plan is None:
+        raise Skipped("Give plans.hiring.hire_cost and plans.hiring.outsourcing_cost, and a demand, in cadre.yaml.")
+    require_exits(case)
+    forecast, levels = coming_demand(case), learning_levels(case)
+    horizon, listed = plan_horizon(case, plan.horizon), list[dict[str, Any]]()
+    for row in levels.itertuples():
+        case.assumed.note(
+            f"{row.name}: chances of leaving and of learning in a period", (row.turnover, row.learning), "estimated"
+        )
+        listed.append(
+            {key: getattr(row, key) for key in ("name", "capacity", "wage", "turnover", "learning")}
+            | {"staff": row.people}
+        )
+    waiting = case.assumed.note(
+        "periods of training before work", plan.training_periods, plan.source("training_periods")
+    )
+    trainee = listed[0] | {"name": "In training", "capacity": 0, "learning": 1, "staff": 0}
+    overtime = {
+        "share": case.assumed.note(
+            "most overtime, share of capacity", plan.overtime.share, plan.overtime.source("share")
+        )
+    }
+    if plan.overtime.share:
+        usual = OVERTIME_PREMIUM * float(
+            levels.wage @ (levels.people + 1e-9) / (levels.capacity @ (levels.people + 1e-9))
+        )
+        overtime["unit_cost"] = case.assumed.choose("overtime cost a unit", plan.overtime.unit_cost, usual)
+    uncertainty = turnover_uncertainty(case, np.array([levels.turnover @ levels.at_risk]))
+    parameters = {
+        "levels": [*[trainee] * waiting, *listed],
+        "hire_cost": case.assumed.note("cost of a hire", plan.hire_cost, "setting"),
+        "demand": forecast["mean"].tolist(),
+        "demand_variation": forecast.variation.clip(upper=1).tolist(),
+        "season": yearly,  # the forecast's last year repeats, so the plan does not wind down at its horizon
+        "overtime": overtime,
+        "outsourcing_cost": case.assumed.note("cost of a unit outsourced or unmet", plan.outsourcing_cost, "setting"),
+        "shifts": plan.shifts and plan.shifts.model_dump(),
+        "discount": discount_factor(case, plan, yearly),
+        # The policy plans for the error of the estimates as if it were one more shock.
+        "turnover_shock": min(uncertainty.overall_spread(), 1),
+        "hiring_freeze": case.changes.frozen_periods(horizon),
+        "seed": case.settings.seed,
+    }
+    return Job(hiring.Parameters.model_validate(parameters), uncertainty, case.period_ends(horizon))
+
+
+def learning_levels(case: Case) -> pd.DataFrame:
+    """The estimated levels, with capacities and wages from the settings where those are given."""
+    levels, plan = case.tables["estimates.learning"].copy(), case.settings.plans.hiring
+    if levels.empty:
+        raise Skipped("Nobody is in the frontline. Check estimation.frontline in cadre.yaml.")
+    require_crowd(case, levels.people.sum(), "in the frontline")
+    if not levels.turnover.any():
+        raise Skipped("Nobody leaves the frontline in the records. Add earlier records, or widen estimation.frontline.")
+    for column, needs in (("capacity", "output"), ("wage", "salary")):
+        stated = getattr(plan, column, ())
+        if len(stated) > len(levels):
+            raise Skipped(
+                f"plans.hiring.{column} has {len(stated)} values for {len(levels)} levels ({', '.join(levels.name)}). Shorten it."
+            )
+        levels[column] = extended(stated, len(levels)) if stated else levels[column].ffill().bfill()
+        if np.isnan(levels[column]).any():
+            raise Skipped(
+                f"Name people.columns.{needs}, or give plans.hiring.{column} for the levels {', '.join(levels.name)}."
+            )
+        for name, value, people in zip(levels.name, levels[column], levels.people, strict=True):
+            label = f"{name}: {'output' if column == 'capacity' else 'pay'} of one person, a period"
+            case.assumed.note(label, value, "setting" if stated else "estimated", people)
+    return levels.assign(wage=case.changes.pay(levels.wage), turnover=case.changes.leaving(levels.turnover))

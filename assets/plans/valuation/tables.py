@@ -1,0 +1,40 @@
+"""Solving the valuation model, and its result as tables."""
+
+import numpy as np
+import pandas as pd
+
+from assets.plans.model import Outcome
+from assets.plans.valuation.parameters import Job
+from models import valuation
+from models.base import SolverError
+
+
+def work(job: Job) -> Outcome:
+    parameters, result = job.parameters, valuation.solve(job.parameters)
+    level, staff = np.arange(parameters.levels), np.array(parameters.staff)
+    point = np.minimum(parameters.attrition, 0.01)
+    by_level = {
+        "level": level,
+        "name": job.names,
+        "people": staff,
+        "hire": level == result.hire_level,
+        "train": np.isin(level, result.train_levels),
+        "last": level == result.last_level,
+        "value": result.value,
+        "appreciation": result.appreciation,
+        "attrition_unit_cost": result.attrition_point,
+        "attrition_worth": staff * point * parameters.discount * result.value * job.steps_a_year,
+    }
+    tables = {"plans.valuation": pd.DataFrame(by_level)}
+    if result.plan is None:
+        return Outcome(
+            result.status,
+            "Demand cannot be met in time by people who have yet to learn.",
+            None,
+            tables,
+            {"unit_cost": result.unit_cost},
+        )
+    if not np.allclose(valuation.replay(parameters, result.plan), result.plan.cost, rtol=1e-5, atol=1e-3):
+        raise SolverError("the valuation plan does not replay to its own cost")
+    tables["plans.valuation_flows"] = result.plan.table().assign(date=job.dates)
+    return Outcome(result.status, None, 0.0, tables, {"unit_cost": result.unit_cost})

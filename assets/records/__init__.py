@@ -1,0 +1,1 @@
+"""The inputs, and the tables built from them."""

@@ -1,0 +1,80 @@
+"""The report: one HTML file that needs no network."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from assets.report import bench, grades, hiring, technology, valuation
+from assets.report.assumptions import assumptions
+from assets.report.blocks import Part
+from assets.report.departments import departments
+from assets.report.evidence import evidence
+from assets.report.scenarios import scenarios
+from assets.report.source import Source
+from assets.report.track_record import track_record
+from data import words
+
+SECTIONS: dict[str, tuple[str, Callable[[Source], Part]]] = {
+    "grades": ("Hiring and promotion", grades.part),
+    "hiring": ("Frontline starters", hiring.part),
+    "valuation": ("The value of experience", valuation.part),
+    "bench": ("The bench", bench.part),
+    "technology": ("Tools and skills", technology.part),
+}
+
+
+def write_report(source: Source, path: Path) -> list[str]:
+    """Write the report, and return its warnings and decisions as lines of text."""
+    settings = source.settings
+    states = {model: source.state(model) for model in SECTIONS}
+    parts = {
+        topic: part(source)
+        for model, (topic, part) in SECTIONS.items()
+        if states[model].status not in ("skipped", "failed")
+    }
+    warnings = source.rows("meta.data_issues", action="warning").reason.tolist()
+    for model, (topic, _) in SECTIONS.items():
+        if states[model].status == "skipped" and getattr(settings.plans, model):
+            warnings.append(f"There is no plan for {topic.lower()}. {states[model].reason}")
+        for reason, rows in source.rows("meta.models", model=model, status="failed").groupby("reason"):
+            cases = words.joined(
+                [f"{row.scenario} ({row.segment})" for row in rows.head(4).itertuples()] + ["others"] * (len(rows) > 4)
+            )
+            warnings.append(f"The plan for {topic.lower()} failed for {cases}. {reason}")
+    if source.tables["meta.data_issues"].failed_check.notna().any():
+        parts = {
+            topic: replace(part, decision=f"If the records are right: {part.decision}") for topic, part in parts.items()
+        }
+    chapters = {
+        "Risks": [block for part in parts.values() for block in part.risks],
+        "Scenarios": scenarios(source),
+        "Departments": departments(source),
+        "The plans in full": [block for part in parts.values() for block in part.detail],
+        "Track record": track_record(source),
+        "Evidence": [*evidence(source), *(block for part in parts.values() for block in part.evidence)],
+        "Assumptions": assumptions(source, {model: topic for model, (topic, _) in SECTIONS.items()}),
+    }
+    headcount, run = source["hr.headcount"], source.tables["meta.runs"].sort_values("time").iloc[-1]
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    page = environment.get_template("report.html").render(
+        settings=settings,
+        today=words.day(headcount.date.max()),
+        people=words.people(headcount.people[headcount.date == headcount.date.max()].sum()),
+        run=run,
+        warnings=warnings,
+        parts=parts,
+        chapters={title: blocks for title, blocks in chapters.items() if blocks},
+    )
+    path.write_text(page, encoding="utf-8")
+    return [f"Warning: {warning}" for warning in warnings] + [
+        f"{topic}: {part.decision}" for topic, part in parts.items()
+    ]

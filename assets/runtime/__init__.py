@@ -1,0 +1,1 @@
+"""How assets run: resources, versions, workers and reuse. Nothing here knows about workforces."""

@@ -1,0 +1,1 @@
+"""Reading the input files, working out what their rows mean, and guessing settings from them."""

@@ -1,0 +1,68 @@
+"""Summaries of the frontline, the grades that meet demand, by length of service and by output."""
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from data.inputs.people.panel import OUTPUT_SUMS, with_whole
+from data.settings import Settings
+
+FOLDS = 5
+OUTPUT_BANDS = 60
+# Moving out of the frontline is turnover to it, whether by resignation or promotion.
+COUNTS = f"""
+    count(*) FILTER (length IS NULL) AS today, count(length) AS followed, coalesce(sum(length::DECIMAL(18, 9)), 0) AS periods,
+    count(*) FILTER (length IS NOT NULL AND NOT coalesce(next_grade IN ($frontline), false)) AS exits,
+    count(salary) FILTER (length IS NULL) AS paid, coalesce(sum(IF(length IS NULL, salary, 0)::DECIMAL(18, 2)), 0) AS pay,
+    {OUTPUT_SUMS}
+"""
+
+
+def frontline_grades(db: DuckDBPyConnection, settings: Settings) -> list[int]:
+    """Those that the settings name; else those whose output is recorded; else all."""
+    if named := settings.estimation.frontline:
+        return [settings.grade_names.index(name) for name in named]
+    measured = db.execute("SELECT DISTINCT grade FROM private.people WHERE output > 0 ORDER BY 1").fetchall()
+    return [grade for (grade,) in measured] or list(range(len(settings.grade_names)))
+
+
+def by_service(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
+    query = f"""
+        SELECT segment, grade, service, IF(output IS NULL, 0, person % {FOLDS}) AS fold, {COUNTS},
+            count(*) FILTER (next_grade > grade AND next_grade IN ($frontline)) AS promoted
+        FROM private.panel WHERE grade IN ($frontline) GROUP BY ALL
+    """
+    return with_whole(db, query.replace("$frontline", _listed(frontline)), ["segment", "grade", "service", "fold"])
+
+
+def by_output(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
+    """Moves between narrow bands of output. The few highest outputs share the top band, so that one cannot stretch them."""
+    grades = _listed(frontline)
+    [(top,)] = db.execute(
+        f"SELECT quantile_disc(output, 0.999) FROM private.people WHERE grade IN ({grades})"
+    ).fetchall()
+    if not top:
+        return pd.DataFrame()
+    band = f"CASE WHEN output IS NOT NULL THEN least(floor(output / {top / OUTPUT_BANDS}), {OUTPUT_BANDS})::INTEGER END"
+    query = f"""
+        SELECT segment, {band} AS band, next_band, {COUNTS}
+        FROM private.panel LEFT JOIN (
+            SELECT person, step - 1 AS step, {band} AS next_band
+            FROM private.people JOIN private.dates USING (date) WHERE grade IN ({grades})
+        ) USING (person, step)
+        WHERE grade IN ({grades}) GROUP BY ALL
+    """
+    return with_whole(db, query.replace("$frontline", grades), ["segment", "band", "next_band"])
+
+
+def by_skills(db: DuckDBPyConnection) -> pd.DataFrame:
+    """Today's people by their skills as the records write them."""
+    return db.execute("""
+        SELECT 'all' AS segment, label AS skills, count(*) AS people, count(salary) AS paid,
+            coalesce(sum(salary::DECIMAL(18, 2)), 0)::DOUBLE AS pay
+        FROM private.people JOIN private.skills spellings ON code = people.skills
+        WHERE date = (SELECT max(date) FROM private.people) GROUP BY ALL ORDER BY ALL
+    """).df()
+
+
+def _listed(grades: list[int]) -> str:
+    return ", ".join(map(str, grades))

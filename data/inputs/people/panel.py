@@ -1,0 +1,121 @@
+"""The person-period panel, and the summaries of it that leave the private schema."""
+
+from itertools import accumulate, pairwise
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from data.inputs.people.meanings import DISMISSED, RETIRED
+from data.inputs.people.shapes import run_script
+from data.periods import MONTHS, in_months, periods_between
+from data.settings import ALL, Settings
+
+NO_SEGMENT = "(none)"
+OUTPUT_SUMS = """count(output) AS measured, coalesce(sum(output::DECIMAL(18, 6)), 0) AS output,
+    coalesce(sum((output * output)::DECIMAL(38, 10)), 0) AS output_squares"""
+
+
+def build_panel(db: DuckDBPyConnection, settings: Settings) -> None:
+    """Make `private.panel` from `private.people`."""
+    dates = [date for (date,) in db.execute("SELECT DISTINCT date FROM private.people ORDER BY 1").fetchall()]
+    lengths = [periods_between(first, second, settings.period) for first, second in pairwise(dates)]
+    positions = [in_months(date) / MONTHS[settings.period] for date in dates]
+    db.execute(
+        """
+        CREATE OR REPLACE TABLE private.dates AS
+        SELECT *, lag(date) OVER (ORDER BY step) AS previous_date, lag(length) OVER (ORDER BY step) AS since
+        FROM (SELECT unnest(?) AS date, unnest(?::SMALLINT[]) AS step, unnest(?::DOUBLE[]) AS position,
+            unnest(?::DOUBLE[]) AS clock, unnest(?::DOUBLE[]) AS length)
+        """,
+        [dates, list(range(len(dates))), positions, [0, *accumulate(lengths)], [*lengths, None]],
+    )
+    # A department that happens to be called "all" must not be taken for the whole organisation.
+    db.execute(
+        f"""CREATE OR REPLACE TABLE private.segments AS
+        SELECT code, coalesce(
+            nullif(concat_ws(' / ', IF(label = '{ALL}', label || ' (department)', label), archetype), ''), $none
+        ) AS label
+        FROM private.departments LEFT JOIN private.archetypes USING (code) UNION ALL SELECT NULL, $none""",
+        {"none": NO_SEGMENT if settings.people.columns.segment or settings.archetypes else ALL},
+    )
+    db.execute(f"SET VARIABLE period_months = {MONTHS[settings.period]}")
+    run_script(db, "panel.sql")
+
+
+def with_whole(db: DuckDBPyConnection, query: str, keys: list[str]) -> pd.DataFrame:
+    """A summary by segment, with its sums for the whole organisation added. The first key is `segment`.
+
+    Amounts are summed as decimals. Sums of floats depend on the order of the threads, and so would the plans.
+    """
+    db.execute(f"CREATE OR REPLACE TEMP TABLE summary AS {query}")
+    kinds = dict(db.execute("SELECT column_name, column_type FROM (DESCRIBE summary)").fetchall())
+    sums = [
+        f"sum({name})::{'DOUBLE' if 'DECIMAL' in kind else 'BIGINT'} AS {name}"
+        for name, kind in kinds.items()
+        if name not in keys
+    ]
+    return db.execute(f"""
+        SELECT '{ALL}' AS segment, {", ".join([*keys[1:], *sums])} FROM summary GROUP BY ALL
+        UNION ALL BY NAME SELECT {", ".join([*keys, *sums])} FROM summary WHERE segment <> '{ALL}' GROUP BY ALL
+        ORDER BY ALL
+    """).df()
+
+
+def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
+    """People and flows on every date, for every grade and segment. Someone who changes both counts as a transfer in a segment."""
+    return db.execute(
+        f"""
+        WITH moves AS MATERIALIZED (
+            SELECT step, grade, segment, previous_grade, next_grade, returned, exit_kind, previous_segment <> segment AS came,
+                next_segment <> segment AS goes, count(*) AS people, sum(coalesce(fte, 1)::DECIMAL(9, 4)) AS fte
+            FROM private.panel GROUP BY ALL
+        ), seen AS (
+            SELECT * REPLACE ('{ALL}' AS segment, false AS came, false AS goes) FROM moves
+            UNION ALL FROM moves WHERE segment <> '{ALL}'
+        ), arrivals AS (
+            SELECT segment, step, grade, sum(people) AS people, sum(fte) AS fte,
+                sum(people) FILTER (previous_grade IS NULL) AS hires, sum(people) FILTER (returned) AS returns,
+                sum(people) FILTER (previous_grade < grade AND NOT came) AS promotions,
+                sum(people) FILTER (previous_grade > grade AND NOT came) AS demotions,
+                sum(people) FILTER (came AND previous_grade IS NOT NULL) AS transfers_in
+            FROM seen GROUP BY ALL
+        ), departures AS (
+            SELECT segment, step + 1 AS step, grade, sum(people) FILTER (next_grade IS NULL) AS exits,
+                sum(people) FILTER (exit_kind = {RETIRED}) AS retirements,
+                sum(people) FILTER (exit_kind = {DISMISSED}) AS dismissals,
+                sum(people) FILTER (next_grade <> grade AND NOT goes) AS moves_out,
+                sum(people) FILTER (goes AND next_grade IS NOT NULL) AS transfers_out
+            FROM seen GROUP BY ALL
+        )
+        SELECT segment, date, $names[grade + 1] AS grade, coalesce(people, 0)::BIGINT AS people,
+            coalesce(fte, 0)::DOUBLE AS fte,
+            IF(step > 0, coalesce(COLUMNS('^(hires|.*motions|exits|returns|retirements|dismissals|.*_in|.*_out)$'), 0), NULL)
+                ::BIGINT AS '\\1'
+        FROM private.dates CROSS JOIN range(len($names)) grades(grade) CROSS JOIN (SELECT DISTINCT segment FROM seen)
+        LEFT JOIN arrivals USING (segment, step, grade) LEFT JOIN departures USING (segment, step, grade)
+        ORDER BY segment <> '{ALL}', segment, date, grades.grade
+        """,
+        {"names": settings.grade_names},
+    ).df()
+
+
+def cohorts(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
+    """The panel counted by everything that the estimates distinguish."""
+    yearly = settings.periods_a_year
+    # The service of the censored is kept to the year, which is all that it can tell, to keep this table small.
+    service = (
+        f"CASE WHEN entered THEN service_at_start WHEN censored THEN service_at_start // {yearly} * {yearly} + "
+        f"{yearly // 2} END"
+    )
+    # A roster holds each person's latest pay alone, which says nothing about earlier dates.
+    pay = "IF(length IS NULL, salary, NULL)" if settings.people.shape == "roster" else "salary"
+    return with_whole(
+        db,
+        f"""
+        SELECT segment, date, grade, time_in_grade, censored, entered, {service} AS service, length, next_grade,
+            count(*) AS people, count(*) FILTER (exit_kind <> {DISMISSED}) AS exits, count({pay}) AS paid,
+            coalesce(sum({pay}::DECIMAL(18, 2)), 0) AS pay, {OUTPUT_SUMS}
+        FROM private.panel GROUP BY ALL
+        """,
+        ["segment", "date", "grade", "time_in_grade", "censored", "entered", "service", "length", "next_grade"],
+    )

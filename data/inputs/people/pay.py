@@ -1,0 +1,53 @@
+"""Bringing pay to what each person actually costs in a year."""
+
+from duckdb import DuckDBPyConnection
+
+from data.errors import InputError
+from data.inputs.people.meanings import interpret, pay_basis, times_a_year
+from data.inputs.reading.issues import Issues
+from data.settings.inputs import People
+
+
+def fte_sql(db: DuckDBPyConnection, people: People, issues: Issues) -> str:
+    """SQL over `typed` for the share of full time, which files give as 0.8 or as 80."""
+    if not people.columns.fte:
+        return "NULL::DOUBLE"
+    usual = db.execute(
+        "SELECT file, name, mode(fte) FROM typed JOIN files USING (file) WHERE fte > 0 GROUP BY ALL"
+    ).fetchall()
+    for _, name, value in usual:
+        if 2 < value < 50:
+            raise InputError(
+                f'{name}, column "{people.columns.fte[0]}": most values are {value:g}, which looks like hours. '
+                "Give a share of full time, as 0.8 or 80, or leave people.columns.fte out."
+            )
+        if value >= 50:
+            issues.note(name, f'column "{people.columns.fte[0]}" was read as percentages')
+    return f"fte / IF(file IN {[-1, *(file for file, _, value in usual if value >= 50)]}, 100, 1)"
+
+
+def salary_sql(db: DuckDBPyConnection, people: People, fte: str, issues: Issues) -> str:
+    """SQL over `typed` for a year's pay. Hourly and daily rates are scaled by the share of full time; other pay where the
+    settings say, or the part-timers' figures show, that it is quoted for full time."""
+    remedy = (
+        "is not one that Cadre knows.\nUse hourly, daily, weekly, biweekly, monthly or annual, or leave "
+        "people.columns.pay_basis out."
+    )
+    stated = interpret(db, "pay_basis", lambda words: times_a_year(pay_basis(words), people), "DOUBLE", remedy)
+    times = f"coalesce({stated}, {times_a_year(people.pay_basis, people)})"
+    yearly, by_time = f"nullif(salary, 0) * {times}", f"{times} > 52"
+    full_time = people.salary_is_full_time
+    if full_time is None and people.columns.fte and people.columns.salary:
+        [(quoted_for_full_time,)] = db.execute(f"""
+            WITH paid AS (SELECT grade, ln({yearly}) AS pay, {fte} AS share FROM typed WHERE salary > 0 AND NOT {by_time})
+            SELECT median(pay - usual - ln(share) / 2) > 0
+            FROM paid JOIN (SELECT grade, avg(pay) AS usual FROM paid WHERE share >= 0.95 GROUP BY 1) full_timers
+                ON paid.grade IS NOT DISTINCT FROM full_timers.grade
+            WHERE share BETWEEN 0.05 AND 0.9
+        """).fetchall()
+        if (full_time := quoted_for_full_time) is not None:
+            reading = "quoted for full time, and was scaled down" if full_time else "what they are paid"
+            issues.note(
+                ", ".join(people.files), f"part-timers' pay looks like {reading}; set people.salary_is_full_time if not"
+            )
+    return f"{yearly} * IF({by_time} OR {bool(full_time)}, coalesce(nullif({fte}, 0), 1), 1)"

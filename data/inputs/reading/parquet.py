@@ -1,0 +1,39 @@
+"""Parquet files. Their values become text like any other file's, so that one set of rules reads them all."""
+
+from pathlib import Path
+
+import duckdb
+
+from data.errors import InputError
+from data.inputs.reading.sheets import Direct, Hints, Sheet, checked_headers, quoted_path
+
+FRACTIONAL = ("FLOAT", "DOUBLE", "DECIMAL")
+
+
+def open_parquet(path: Path, name: str, hints: Hints) -> Sheet:
+    source = f"read_parquet({quoted_path(path)}, hive_partitioning = false)"
+    try:
+        with duckdb.connect() as db:
+            columns = db.execute(f"SELECT column_name, column_type FROM (DESCRIBE FROM {source})").fetchall()
+            [(rows,)] = db.execute(f"SELECT count(*) FROM {source}").fetchall()
+    except duckdb.Error:
+        raise InputError(f"{name}: the Parquet file is damaged or cut short. Export it again.") from None
+    headers = checked_headers(name, [header for header, _ in columns])
+    texts = ", ".join(f"{_as_text(f'#{index + 1}', kind)} AS c{index}" for index, (_, kind) in enumerate(columns))
+    query = f"SELECT {texts} FROM {source}"
+
+    def carefully(_: Path) -> str:
+        raise InputError(f"{name}: the Parquet file is damaged. Export it again.")
+
+    numeric = frozenset(
+        header for header, (_, kind) in zip(headers, columns, strict=True) if kind.startswith(FRACTIONAL)
+    )
+    return Sheet(name, headers, carefully, Direct(query, 1, rows), numeric=numeric)
+
+
+def _as_text(column: str, kind: str) -> str:
+    if kind.endswith("[]"):
+        return f"array_to_string({column}, '; ')"
+    if kind.startswith(FRACTIONAL):  # a column of whole numbers with gaps is often stored as floats
+        return rf"regexp_replace({column}::VARCHAR, '\.0+$', '')"
+    return f"{column}::VARCHAR"

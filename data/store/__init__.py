@@ -1,0 +1,1 @@
+"""The planning folder, the warehouse, history and publishing."""

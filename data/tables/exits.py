@@ -1,0 +1,15 @@
+"""Tables of past and coming exits."""
+
+from data.tables.schema import SEGMENT, day, number, table, whole
+
+TABLES = [
+    table(
+        "estimates.turnover",
+        "Exits in each past period against what retention alone predicts. Their spread shows how periods differ.",
+        SEGMENT,
+        day("date", "The date on which the period began"),
+        number("expected", "Exits that the retention estimates predict"),
+        whole("exits", "Exits that happened"),
+        number("variance", "Variance of those exits if people left independently"),
+    ),
+]

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from data.example.firm import Firm, projects
+from models.estimation.projects import CLEARLY, estimate_arrivals, fit_team_sizes
+
+SAMPLES = {
+    "geometric": lambda random: random.geometric(0.2, 800),
+    "shifted_poisson": lambda random: 1 + random.poisson(4, 800),
+    "empirical": lambda random: random.choice([2, 9], 800),
+}
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_the_true_distribution_is_chosen(name):
+    fits, chances = fit_team_sizes(SAMPLES[name](np.random.default_rng(0)))
+    assert fits.distribution[fits.chosen].item() == name
+    assert chances.probability.sum() == pytest.approx(1, abs=1e-5)
+
+
+def test_the_example_firms_projects_are_recovered():
+    firm = Firm()
+    sample = projects(firm, 0, quarters=200)
+    chosen = fit_team_sizes(sample.team_size.to_numpy())[0].query("chosen").iloc[0]
+    assert (chosen.distribution, chosen.successes) == ("negative_binomial", 2)
+    assert chosen["mean"] == pytest.approx(firm.team_size, rel=0.05)
+    arrivals = estimate_arrivals((sample.start - sample.start.min()).dt.days.to_numpy() / 91.31)
+    assert arrivals["rate"] == pytest.approx(firm.projects_a_quarter, rel=0.06) and arrivals["p_value"] > CLEARLY
+
+
+@pytest.mark.parametrize("times", [np.repeat(np.arange(8.0), 10) ** 1.2, np.sqrt(np.arange(100.0)), np.arange(80.0)])
+def test_bursts_trends_and_timetables_are_not_poisson(times):
+    assert estimate_arrivals(times)["p_value"] < CLEARLY
