@@ -11,3 +11,9 @@ retention:
   sensor:
     purge_after_days:
       skipped: 7
+
+# Fail a run whose process never started. Cadre itself fails those whose process has died.
+run_monitoring:
+  enabled: true
+  start_timeout_seconds: 300
+  poll_interval_seconds: 60

@@ -93,7 +93,15 @@ def run(folder: Folder) -> None:
 
         gc.freeze()
         gc.enable()
-    published = materialise(project, progress)
+    before = _identities(project)
+    try:
+        published = materialise(project, progress)
+    except Exception as error:
+        replaced = [path.name for path, identity in _identities(project).items() if identity != before[path]]
+        error.add_note(
+            f"Already replaced: {', '.join(replaced)}." if replaced else "The last published files are unchanged."
+        )
+        raise
     paths = {"Report:  ": project.report, "Workbook:": project.workbook, "Database:": project.plans}
     print("", *published.headlines, "", *(f"{label} {path}" for label, path in paths.items()), sep="\n")
     if published.failed_solves:
@@ -106,10 +114,11 @@ def ui(
 ) -> None:
     """Open the Dagster UI, with the schedule running."""
     from data.settings import load_settings
+    from pipelines.schedule import schedule_at
     from pipelines.ui import HOST, require_free, serve
 
     project = Project(folder.resolve())
-    load_settings(project)
+    schedule_at(load_settings(project).schedule, project)
     require_free(port)
     print(f"Starting the UI at http://{HOST}:{port}. Stop it with Ctrl-C.", flush=True)
     serve(project, port)
@@ -137,6 +146,11 @@ def solve(
     print(json.dumps(result, allow_nan=False) if as_json else "\n".join(result_lines(result)))
 
 
+def _identities(project: Project) -> dict[Path, int | None]:
+    """A published file is replaced by a rename, which gives it another number."""
+    return {path: path.stat().st_ino if path.exists() else None for path in project.published_files}
+
+
 def main() -> None:
     """Exit with 0 when done, 2 for bad input or settings, and 1 for anything else."""
     try:
@@ -149,5 +163,5 @@ def main() -> None:
             raise
         print(f"A file could not be written or read: {str(error).splitlines()[0]}", file=sys.stderr)
         print("Free some space or correct the permissions, and run again.", file=sys.stderr)
-        print("The last published files are unchanged.", file=sys.stderr)
+        print(*getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         sys.exit(1)

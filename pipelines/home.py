@@ -3,24 +3,35 @@
 import shutil
 from pathlib import Path
 
+import yaml
 from dagster import DagsterInstance
 from filelock import FileLock
 
 from data.store.folder import Project
 
+CONFIG = "dagster.yaml"
+
 
 def dagster_home(project: Project) -> Path:
     """Create the home if it is new. It is built aside and renamed, so that an interruption never leaves half of one."""
     home, draft = project.dagster_home, project.private / "dagster-draft"
+    in_wheel = Path(__file__).with_name(CONFIG)
+    shipped = in_wheel if in_wheel.exists() else Path(__file__).parents[1] / CONFIG
     with FileLock(project.private / "home.lock"):
         if not home.exists():
             shutil.rmtree(draft, ignore_errors=True)
             draft.mkdir()
-            in_wheel = Path(__file__).with_name("dagster.yaml")
-            shutil.copyfile(
-                in_wheel if in_wheel.exists() else Path(__file__).parents[1] / "dagster.yaml", draft / "dagster.yaml"
-            )
+            shutil.copyfile(shipped, draft / CONFIG)
             with DagsterInstance.from_config(str(draft)) as instance:
                 instance.all_instigator_state()  # makes it create every one of its databases now
             draft.rename(home)
+        _add_missing_sections(home / CONFIG, shipped)
     return home
+
+
+def _add_missing_sections(config: Path, shipped: Path) -> None:
+    """A home made by an earlier release gains the new sections, and keeps whatever its owner has changed."""
+    text = config.read_text() if config.exists() else ""
+    held = yaml.safe_load(text) or {}
+    if missing := {key: value for key, value in yaml.safe_load(shipped.read_text()).items() if key not in held}:
+        config.write_text(f"{text}\n{yaml.safe_dump(missing)}")

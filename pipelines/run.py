@@ -1,4 +1,4 @@
-"""`cadre run`: materialising the whole graph in this process, with progress."""
+"""`cadre run`: materialising the stale assets in this process, with progress."""
 
 import logging
 import time
@@ -8,12 +8,16 @@ from typing import cast
 import dagster as dg
 from rich.console import Console
 
-from assets.report import publishing
 from assets.runtime.resources import NOTICE
+from assets.runtime.turns import turn
+from data.errors import InputError
+from data.inputs.sources import observe
+from data.settings import load_settings
 from data.store.folder import Project
-from pipelines.graph import JOB, build_definitions
+from pipelines.graph import build_definitions
 from pipelines.home import dagster_home
-from pipelines.unchanged import Inputs
+from pipelines.refresh import JOB, selection, stale_tables
+from pipelines.schedule import schedule_at
 
 WORTH_A_LINE = 1.0  # seconds
 
@@ -31,11 +35,12 @@ class Progress(logging.Handler):
         super().__init__()
         self.console, self.status, self.started = console, console.status("Starting"), 0.0
 
+    def say(self, message: str) -> None:
+        self.console.print(message, style="dim")
+
     def emit(self, record: logging.LogRecord) -> None:
         if getattr(record, NOTICE, False):
-            self.console.print(
-                getattr(record, "dagster_meta", {}).get("orig_message", record.getMessage()), style="dim"
-            )
+            self.say(getattr(record, "dagster_meta", {}).get("orig_message", record.getMessage()))
         event = getattr(record, "dagster_event", None)
         if event is None or event.step_key is None:
             return
@@ -44,15 +49,12 @@ class Progress(logging.Handler):
             self.started = time.perf_counter()
             self.status.update(f"Building {step}")
         elif event.is_step_success and (seconds := time.perf_counter() - self.started) >= WORTH_A_LINE:
-            self.console.print(f"Built {step} in {seconds:.1f} s", style="dim")
+            self.say(f"Built {step} in {seconds:.1f} s")
 
 
 def run(project: Project, console: Console) -> Published:
-    """Materialise every asset, or only the last if nothing has changed. The run is recorded where the UI shows it."""
-    progress, inputs = Progress(console), Inputs.of(project)
-    only = [publishing.published.key] if inputs.are_worked_out() else None
-    if only:
-        console.print("Nothing has changed since the last run, so its plans are published again.", style="dim")
+    """Build what is stale, and publish. The run is recorded where the UI shows it."""
+    progress = Progress(console)
 
     @dg.logger
     def quiet(_: dg.InitLoggerContext) -> logging.Logger:
@@ -60,16 +62,22 @@ def run(project: Project, console: Console) -> Published:
         logger.addHandler(progress)
         return logger
 
-    with progress.status:
+    with progress.status, turn(project, progress.say):
+        settings = load_settings(project)
+        schedule_at(settings.schedule, project)  # refuses a slip in the times
+        if not (stale := stale_tables(project, observe(project, settings))):
+            progress.say("Nothing has changed since the last run, so its plans are published again.")
         definitions = dg.Definitions.merge(build_definitions(project), dg.Definitions(loggers={"console": quiet}))
         with dg.DagsterInstance.from_config(str(dagster_home(project))) as instance:
             try:
                 result = definitions.resolve_job_def(JOB).execute_in_process(
-                    {"loggers": {"console": {}}}, instance=instance, asset_selection=only
+                    {"loggers": {"console": {}}}, instance=instance, asset_selection=selection(stale)
                 )
             except dg.DagsterError as error:
                 raise error.__cause__ or error from None
+            except dg.Failure as error:  # the inputs changed after the stale assets were chosen
+                raise InputError(error.description) from None
     [published] = result.asset_materializations_for_node("output__published")
-    if not (failed := cast(int, published.metadata["failed_solves"].value)):
-        inputs.mark_worked_out()
-    return Published(str(published.metadata["headlines"].value).splitlines(), failed)
+    return Published(
+        str(published.metadata["headlines"].value).splitlines(), cast(int, published.metadata["failed_solves"].value)
+    )

@@ -16,7 +16,8 @@ from data.inputs.people import panel
 from data.inputs.people.records import load_records
 from data.settings import load_settings
 from data.store.folder import Project
-from pipelines.graph import JOB, build_definitions
+from pipelines.graph import build_definitions
+from pipelines.refresh import JOB
 from pipelines.solve import solve_file
 
 ROOT = Path(__file__).parents[1]

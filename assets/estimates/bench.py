@@ -2,12 +2,11 @@
 
 from datetime import date
 
-import dagster as dg
 import numpy as np
 import pandas as pd
 
-from assets.estimates.frontline import ESTIMATE
-from assets.runtime.resources import Workspace, table
+from assets.estimates.stage import estimate
+from assets.runtime.resources import Workspace
 from data.inputs.reading.issues import WARNING
 from data.periods import MONTHS, in_months
 from data.settings import ALL, Settings
@@ -15,7 +14,7 @@ from data.store.warehouse import Tables
 from models.estimation.projects import CLEARLY, FEWEST, estimate_arrivals, fit_team_sizes
 
 
-@dg.asset(**ESTIMATE, ins={"projects": table("work.projects")})
+@estimate("estimates.team_size", "estimates.team_size_fits", projects="work.projects")
 def team_size(projects: pd.DataFrame, workspace: Workspace) -> Tables:
     """The distribution of team sizes: four candidates fitted by maximum likelihood and chosen by AIC."""
     fits, chances = pd.DataFrame(), pd.DataFrame()
@@ -25,7 +24,7 @@ def team_size(projects: pd.DataFrame, workspace: Workspace) -> Tables:
     return {"estimates.team_size": chances.assign(segment=ALL), "estimates.team_size_fits": fits.assign(segment=ALL)}
 
 
-@dg.asset(**ESTIMATE, ins={"projects": table("work.projects")})
+@estimate("estimates.arrivals", projects="work.projects")
 def arrivals(projects: pd.DataFrame, workspace: Workspace) -> Tables:
     """How often projects arrive, with a warning where they clearly do not arrive at random."""
     found, warnings = _arrivals(projects, workspace.settings), []

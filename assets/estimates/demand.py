@@ -3,13 +3,13 @@
 from dataclasses import asdict
 from datetime import date
 
-import dagster as dg
 import numpy as np
 import pandas as pd
 
 from assets.estimates.given_demand import coming_periods, given_demand
-from assets.runtime.plots import plotted
-from assets.runtime.resources import Workspace, table
+from assets.estimates.stage import estimate
+from assets.runtime.previews import Plot
+from assets.runtime.resources import Workspace
 from data.inputs.reading.issues import NOTE, WARNING
 from data.inputs.reading.names import plain
 from data.periods import MONTHS, add_periods, in_months
@@ -21,12 +21,15 @@ from models.estimation.volumes import daily_volumes
 STALE_YEARS = 2
 
 
-@dg.asset(
-    key_prefix="estimates",
-    group_name="estimates",
-    ins={"volumes": table("work.volumes"), "headcount": table("hr.headcount")},
+@estimate(
+    "estimates.demand",
+    "hr.demand",
+    volumes="work.volumes",
+    headcount="hr.headcount",
+    after=["settings.horizon"],
+    plot=Plot("date", "mean"),
 )
-def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace) -> dg.Output[Tables]:
+def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace) -> Tables:
     """Demand in the coming periods with 90% intervals: forecast from past volumes, or as the settings give it."""
     settings, today = workspace.settings, headcount.date.max().date()
     past, ahead, remarks = [pd.DataFrame()], [pd.DataFrame()], []
@@ -46,8 +49,7 @@ def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace)
     issues = pd.DataFrame(remarks, columns=["action", "reason"]).assign(
         file=", ".join(settings.input_files.get("demand", ()))
     )
-    tables = {"estimates.demand": pd.concat(ahead), "hr.demand": pd.concat(past), "meta.data_issues": issues}
-    return dg.Output(tables, metadata=plotted(tables["estimates.demand"], "date", "mean"))
+    return {"estimates.demand": pd.concat(ahead), "hr.demand": pd.concat(past), "meta.data_issues": issues}
 
 
 def forecast_demand(

@@ -1,23 +1,18 @@
 """Estimates about the frontline, for the hiring and valuation plans."""
 
-from typing import Any
-
-import dagster as dg
 import numpy as np
 import pandas as pd
 
-from assets.runtime.resources import Workspace, table
+from assets.estimates.stage import estimate
+from assets.runtime.resources import Workspace
 from data.settings import ALL, Settings
 from models.base import Floats
 from models.estimation import learning as levels
 from models.estimation.experience import estimate_experience
 from models.estimation.learning_curve import estimate_learning_curve
 
-ESTIMATE: dict[str, Any] = {"key_prefix": "estimates", "group_name": "estimates"}
-SERVICE, CURVE = table("work.service"), table("estimates.learning_curve")
 
-
-@dg.asset(**ESTIMATE, ins={"service": SERVICE})
+@estimate("estimates.learning_curve", service="work.service")
 def learning_curve(service: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Output by length of service: the hyperbolic learning curve beside a free profile, chosen on held-out error."""
     return estimate_learning_curve(service[service.segment == ALL], workspace.settings.periods_a_year).assign(
@@ -25,13 +20,13 @@ def learning_curve(service: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     )
 
 
-@dg.asset(**ESTIMATE, ins={"service": SERVICE, "curve": CURVE, "moves": table("work.output_moves")})
+@estimate("estimates.learning", service="work.service", curve="estimates.learning_curve", moves="work.output_moves")
 def learning(service: pd.DataFrame, curve: pd.DataFrame, moves: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Levels of learning, with each one's capacity, wage, and chances of learning and of leaving."""
     return _learning(service, curve, moves, workspace.settings)
 
 
-@dg.asset(**ESTIMATE, ins={"service": SERVICE, "curve": CURVE})
+@estimate("estimates.experience", service="work.service", curve="estimates.learning_curve")
 def experience(service: pd.DataFrame, curve: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Retention, wage and output by years of experience."""
     settings = workspace.settings

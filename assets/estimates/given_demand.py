@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from data.periods import DEFAULT_HORIZON, add_periods
+from data.periods import add_periods
 from data.settings import Settings
 from data.settings.inputs import Demand
 from models.estimation.retention import Z90
@@ -13,9 +13,7 @@ from models.estimation.retention import Z90
 
 def coming_periods(today: date, settings: Settings) -> list[date]:
     """A year further than any plan of any scenario looks, in whole years."""
-    variants = [settings, *map(settings.under, settings.scenarios)]
-    horizons = [getattr(plan, "horizon", None) or 0 for variant in variants for _, plan in variant.plans]
-    years = -(-max(DEFAULT_HORIZON[settings.period], *horizons) // settings.periods_a_year) + 1
+    years = -(-settings.longest_horizon // settings.periods_a_year) + 1
     return [add_periods(today, ahead + 1, settings.period) for ahead in range(years * settings.periods_a_year)]
 
 

@@ -1,11 +1,10 @@
 """Estimates for the technology plan."""
 
-import dagster as dg
 import numpy as np
 import pandas as pd
 
-from assets.estimates.frontline import ESTIMATE
-from assets.runtime.resources import Workspace, table
+from assets.estimates.stage import estimate
+from assets.runtime.resources import Workspace
 from data.inputs.catalogue import catalogue_skills
 from data.inputs.reading.names import plain, split_list
 from data.settings import ALL, Settings
@@ -13,7 +12,7 @@ from data.store.warehouse import Tables
 from models.estimation.skills import skill_wages
 
 
-@dg.asset(**ESTIMATE, ins={"held": table("work.skills"), "catalogue": table("work.catalogue")})
+@estimate("estimates.skills", "estimates.skill_wages", held="work.skills", catalogue="work.catalogue")
 def skills(held: pd.DataFrame, catalogue: pd.DataFrame, workspace: Workspace) -> Tables:
     """Today's types of worker, and pay as a base plus a premium for each skill."""
     types, wages = _skills(held, catalogue_skills(catalogue), workspace.settings)

@@ -6,7 +6,6 @@ from functools import cached_property
 import pandas as pd
 
 from assets.estimates.productivity import productivity_table
-from assets.runtime.reuse import key_of
 from data.settings import ALL, Settings
 from models.estimation.backtest import backtest
 from models.estimation.productivity import Productivity, estimate_productivity
@@ -56,12 +55,6 @@ class Workforce:
 
     def backtest(self) -> pd.DataFrame:
         return backtest(self.cohorts[ALL], self.names, self._fit, self.settings.seed).assign(segment=ALL)
-
-    def fingerprint(self) -> str:
-        """Of everything that the backtest depends on."""
-        chosen = self.settings.model_dump_json(include={"period", "estimation", "seed"}) + repr(self.names)
-        rows = pd.util.hash_pandas_object(self.cohorts[ALL], index=False)
-        return key_of(chosen.encode(), rows.to_numpy().tobytes())
 
     def _fit(self, cohorts: pd.DataFrame, pool: Retention | None = None) -> Retention:
         yearly, chosen = self.settings.periods_a_year, self.settings.estimation

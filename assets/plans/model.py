@@ -28,4 +28,5 @@ class Model:
     work: Callable[[Any], Outcome]  # depends on the job alone, so it can run anywhere and its result can be reused
     cases: Callable[[Case], Iterator[Case]] = each_scenario
     plot: tuple[str, ...] = ()  # columns of the first output, for the UI: across, up, and one line for each
-    reported: bool = True  # whether it has rows in meta.models
+    part_of: str | None = None  # the model whose settings it varies; only its failures are then listed in meta.models
+    failed: Callable[[Case], Tables] = lambda case: {}  # the rows that stand for a case whose solve failed

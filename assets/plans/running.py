@@ -9,7 +9,8 @@ from pydantic import ValidationError
 from assets.plans.case import Case, base_case
 from assets.plans.model import Model
 from assets.plans.refusals import Skipped
-from assets.runtime.workers import Done, Failure, Workers
+from assets.runtime.attempts import Done, Failure
+from assets.runtime.workers import Workers
 from data.errors import InputError
 from data.settings import BASE, Settings
 from data.store.warehouse import Tables
@@ -23,7 +24,7 @@ def run_model(model: Model, settings: Settings, tables: Tables, workers: Workers
         name: [] for name in (*model.outputs, "meta.models", "meta.parameters", "plans.summary")
     }
     for case, job in zip(cases, jobs, strict=True):
-        for name, frame in _tables(case, job if isinstance(job, Skipped | Failure) else next(solved)).items():
+        for name, frame in _tables(model, case, job if isinstance(job, Skipped | Failure) else next(solved)).items():
             if len(frame):
                 parts[name].append(
                     frame.dropna(axis=1, how="all").assign(
@@ -58,10 +59,12 @@ def _prepare(model: Model, case: Case) -> Any:
         return Failure.of(error)
 
 
-def _tables(case: Case, result: Done | Skipped | Failure) -> Tables:
+def _tables(model: Model, case: Case, result: Done | Skipped | Failure) -> Tables:
+    if model.part_of and not isinstance(result, Failure):
+        return result.value.tables if isinstance(result, Done) else {}
     if isinstance(result, Skipped | Failure):
-        status = "skipped" if isinstance(result, Skipped) else "failed"
-        return {"meta.models": pd.DataFrame([{"status": status, "reason": str(result), "reused": False}])}
+        status, rows = ("skipped", {}) if isinstance(result, Skipped) else ("failed", model.failed(case))
+        return rows | {"meta.models": pd.DataFrame([{"status": status, "reason": str(result), "reused": False}])}
     outcome = result.value
     state = {
         "status": outcome.status,

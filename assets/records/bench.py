@@ -1,13 +1,12 @@
 """Past projects, for the bench plan."""
 
-import dagster as dg
-
 from assets.runtime.resources import Workspace
+from assets.runtime.tables import table_asset
 from data.inputs.projects import load_projects
 from data.store.warehouse import Tables
 
 
-@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"})
+@table_asset("work.projects", group="records", after=["inputs.projects"])
 def projects(workspace: Workspace) -> Tables:
     """The project files, read and screened."""
     starts, issues = load_projects(workspace.db, workspace.project.folder, workspace.settings)

@@ -1,13 +1,12 @@
 """Past volumes of demand."""
 
-import dagster as dg
-
 from assets.runtime.resources import Workspace
+from assets.runtime.tables import table_asset
 from data.inputs.demand import load_demand
 from data.store.warehouse import Tables
 
 
-@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"})
+@table_asset("work.volumes", group="records", after=["inputs.demand"])
 def volumes(workspace: Workspace) -> Tables:
     """The demand files, read, screened and totalled by day."""
     daily, issues = load_demand(workspace.db, workspace.project.folder, workspace.settings)

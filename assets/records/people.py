@@ -1,11 +1,11 @@
 """The people files, the person-period panel, and the counts drawn from it."""
 
-import dagster as dg
 import pandas as pd
 
 from assets.runtime.checks import none_of
-from assets.runtime.plots import plotted
+from assets.runtime.previews import Plot
 from assets.runtime.resources import Workspace
+from assets.runtime.tables import Built, table_asset
 from data.inputs.people import panel as panels
 from data.inputs.people.records import load_records
 from data.inputs.people.suspicions import CHECKS, suspicions
@@ -13,25 +13,21 @@ from data.inputs.people.traits import assign_archetypes, trait_counts
 from data.store.warehouse import Tables
 from models.estimation.archetypes import describe, find_archetypes
 
-
-def _rows(workspace: Workspace, name: str) -> dict[str, int]:
-    """Person-level tables get a row count but no preview, because Dagster's UI has no login."""
-    return {"dagster/row_count": workspace.db.execute(f"SELECT count(*) FROM {name}").fetchall()[0][0]}
+PANEL = ["private.people", "private.panel"]  # the second is a view of the first
 
 
-@dg.asset(key_prefix="private", group_name="records", kinds={"duckdb"})
-def people(workspace: Workspace) -> dg.Output[Tables]:
+@table_asset("private.people", group="records", after=["inputs.people"])
+def people(workspace: Workspace) -> Built:
     """The people files, read and screened: one row for each person on each date."""
     issues = load_records(workspace.db, workspace.project.folder, workspace.settings).issues
-    return dg.Output(
-        {"meta.data_issues": issues}, metadata=_rows(workspace, "private.people") | {"issues": len(issues)}
-    )
+    return Built({"meta.data_issues": issues}, {"issues": len(issues)})
 
 
-@dg.asset(key_prefix="estimates", group_name="records", deps=[people])
+@table_asset("estimates.archetypes", group="records", after=["private.people"])
 def archetypes(workspace: Workspace) -> pd.DataFrame:
     """Groups of similar jobs, clustered on the columns that the settings name. None by default."""
     if not (wanted := workspace.settings.archetypes):
+        assign_archetypes(workspace.db, [], [])
         return pd.DataFrame()
     groups, traits = trait_counts(workspace.db, workspace.settings)
     weights = groups.records.to_numpy(float)
@@ -49,24 +45,23 @@ def archetypes(workspace: Workspace) -> pd.DataFrame:
     )
 
 
-@dg.asset(key_prefix="private", group_name="records", kinds={"duckdb"}, deps=[people, archetypes])
-def panel(workspace: Workspace) -> dg.MaterializeResult:
+@table_asset("private.panel", group="records", after=["private.people", "estimates.archetypes"])
+def panel(workspace: Workspace) -> Built:
     """Each person on each date, with time in grade and whether they were hired, are promoted or leave."""
     panels.build_panel(workspace.db, workspace.settings)
-    return dg.MaterializeResult(metadata=_rows(workspace, "private.people"))
+    return Built()
 
 
-@dg.asset(key_prefix="hr", group_name="records", kinds={"duckdb"}, deps=[panel])
-def headcount(workspace: Workspace) -> dg.Output[Tables]:
+@table_asset("hr.headcount", group="records", after=PANEL, plot=Plot("date", "people", "grade"))
+def headcount(workspace: Workspace) -> Tables:
     """People in post, hires, promotions and exits, by date and grade, and any signs that the records are suspect."""
     counts = panels.headcount(workspace.db, workspace.settings)
-    tables = {"hr.headcount": counts, "meta.data_issues": suspicions(workspace.db, counts, workspace.settings)}
-    return dg.Output(tables, metadata=plotted(counts, "date", "people", "grade"))
+    return {"hr.headcount": counts, "meta.data_issues": suspicions(workspace.db, counts, workspace.settings)}
 
 
 SUSPECT_DATA = [
     none_of(
-        headcount,
+        "hr.headcount",
         name,
         description,
         f"SELECT reason FROM meta.data_issues WHERE failed_check = '{name}'",
@@ -75,7 +70,7 @@ SUSPECT_DATA = [
     for name, description in CHECKS.items()
 ]
 flows_add_up = none_of(
-    headcount,
+    "hr.headcount",
     "flows_add_up",
     "Each grade's headcount is the one before, plus those who came, less those who went.",
     """SELECT segment, date, grade FROM hr.headcount
@@ -84,7 +79,7 @@ flows_add_up = none_of(
 )
 
 
-@dg.asset(key_prefix="work", group_name="records", kinds={"duckdb"}, deps=[panel])
+@table_asset("work.cohorts", group="records", after=PANEL)
 def cohorts(workspace: Workspace) -> pd.DataFrame:
     """The panel counted by grade and time in grade. Estimators see this, never a person."""
     return panels.cohorts(workspace.db, workspace.settings)

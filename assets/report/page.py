@@ -43,6 +43,8 @@ def write_report(source: Source, path: Path) -> list[str]:
                 [f"{row.scenario} ({row.segment})" for row in rows.head(4).itertuples()] + ["others"] * (len(rows) > 4)
             )
             warnings.append(f"The plan for {topic.lower()} failed for {cases}. {reason}")
+    for reason, rows in source.rows("meta.models", model="sweeps").groupby("reason"):
+        warnings.append(f"{words.people(len(rows), 'point', 'points')} of the sweeps failed. {reason}")
     if source.tables["meta.data_issues"].failed_check.notna().any():
         parts = {
             topic: replace(part, decision=f"If the records are right: {part.decision}") for topic, part in parts.items()

@@ -4,39 +4,54 @@ import shutil
 
 import dagster as dg
 
-from assets.estimates import frontline, grades
-from assets.plans.definitions import PLANS, sweeps
-from assets.records.people import headcount
+from assets.graph import TABLE_ASSETS
 from assets.report.page import write_report
 from assets.report.source import Source
 from assets.report.workbook import write_workbook
+from assets.runtime.code_versions import report_version
+from assets.runtime.freshness import current_versions, key_of, name_of, stale
 from assets.runtime.resources import Workspace
-from data.store.publishing import export_tables, staged
+from data.errors import listing
+from data.inputs.sources import Observed
+from data.store.publishing import Run, export_tables
+from data.store.staging import staged
+from data.store.versions import recorded_versions
+from data.tables import PUBLISHED
+
+SHOWN = {table.name for table in PUBLISHED} & {name_of(key) for asset in TABLE_ASSETS for key in asset.keys}
 
 
 @dg.asset(
     key_prefix="output",
     group_name="reports",
-    deps=[headcount, grades.retention, grades.exits, frontline.learning_curve, sweeps, *PLANS],
+    deps=[key_of(name) for name in ("settings.report", *sorted(SHOWN))],
+    code_version=report_version(),
 )
 def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
-    """plans.duckdb for analysts, and report.html and plan.xlsx for planners, each renamed into place once all are whole."""
-    project, settings = workspace.project, workspace.settings
-    with staged(project.plans, project.last_published, project.report, project.workbook) as (
-        plans,
-        copy,
-        report,
-        workbook,
-    ):
-        export_tables(workspace.db, plans, project, settings, context.run.run_id)
+    """plans.duckdb for analysts, and report.html and plan.xlsx for planners. Only tables of the current inputs are published."""
+    project, settings, observed = workspace.project, workspace.settings, workspace.observed
+    if behind := stale(TABLE_ASSETS, observed.versions, recorded_versions(workspace.db)):
+        raise dg.Failure(
+            f"Nothing was published, because {listing([name.replace('.', '/') for name in behind], 4)} "
+            "must first be built from the current inputs. Launch the job refresh, or use `cadre run`."
+        )
+    run = Run(context.run.run_id, observed.hashes, version_to_publish(observed))
+    with staged(*project.published_files, project.last_published) as (plans, report, workbook, copy):
+        export_tables(workspace.db, plans, project, settings.min_group_size, run)
         shutil.copyfile(plans, copy)
         source = Source(plans, settings)
         headlines = write_report(source, report)
         write_workbook(source, headlines, workbook)
-    if len(source.tables["meta.models"]):  # if these rows are published again, they were solved for an earlier run
-        workspace.db.execute("UPDATE meta.models SET reused = true WHERE seconds IS NOT NULL")
-    project.published_stamp.write_text(workspace.stamp)
+    # If these rows are published again, they were solved for an earlier run.
+    workspace.db.execute("UPDATE meta.models SET reused = true WHERE seconds IS NOT NULL")
     paths = {"report": project.report, "workbook": project.workbook, "database": project.plans}
     failed = int((source.tables["meta.models"].status == "failed").sum())
     described = {name: dg.MetadataValue.path(path) for name, path in paths.items()}
-    return dg.MaterializeResult(metadata=described | {"headlines": "\n".join(headlines), "failed_solves": failed})
+    return dg.MaterializeResult(
+        metadata=described | {"headlines": "\n".join(headlines), "failed_solves": failed},
+        data_version=dg.DataVersion(run.data_version),
+    )
+
+
+def version_to_publish(observed: Observed) -> str:
+    return current_versions([*TABLE_ASSETS, published], observed.versions)[name_of(published.key)]

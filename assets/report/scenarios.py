@@ -90,7 +90,7 @@ def _sweep(name: str, rows: pd.DataFrame) -> Figure:
     x = rows.value * 100
     chart = Chart("Growth of headcount, % a year" if growth else "Attrition, % of today's", from_zero=True)
     chart.line(x[met.index], met.risk).points(x[met.index], met.risk, colour=PALETTE[0])
-    if len(unmet := rows[rows.risk.isna()]):
+    if len(unmet := rows[rows.status == "unreachable"]):
         chart.points(x[unmet.index], [1.15 * met.risk.max()] * len(unmet), "Targets cannot be met", RED)
     least = met.loc[met.risk.idxmin()]
     title = f"Risk is least at {words.percent(least.value)} " + ("growth" if growth else "of today's attrition")

@@ -2,16 +2,13 @@
 
 import hashlib
 import pickle
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-Value = TypeVar("Value")
-NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "cvxpy", "highspy")
+from assets.runtime.code_versions import code_version
 
 
 @dataclass(frozen=True)
@@ -34,22 +31,6 @@ class Store:
             if path.name not in keys:
                 path.unlink()
 
-    def reuse(self, key: str, compute: Callable[[], Value]) -> Value:
-        """For a store that holds one result."""
-        if (result := self.recall(key)) is None:
-            self.keep(key, result := compute())
-        self.keep_only([key])
-        return result
-
 
 def key_of(*inputs: bytes) -> str:
     return hashlib.sha256(b"\0".join([code_version().encode(), *inputs])).hexdigest()
-
-
-@cache
-def code_version() -> str:
-    """Changes with anything that could change a result: Cadre's code, or a numerical library."""
-    root, digest = Path(__file__).parents[2], hashlib.sha256(repr(list(map(version, NUMERICAL_LIBRARIES))).encode())
-    for path in sorted(path for package in ("assets", "data", "models") for path in root.glob(f"{package}/**/*.py")):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()

@@ -9,7 +9,7 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 from data import limits
 from data.errors import InputError, suggestion
 from data.inputs.reading.names import plain
-from data.periods import MONTHS, Period
+from data.periods import DEFAULT_HORIZON, MONTHS, Period
 from data.settings.base import Names, Section
 from data.settings.bench import BenchPlan
 from data.settings.grades import GradesPlan
@@ -104,6 +104,16 @@ class Settings(Section):
     def under(self, scenario: str) -> "Settings":
         """The settings with a scenario's overrides."""
         return self._variants.get(scenario, self)
+
+    @property
+    def variants(self) -> list["Settings"]:
+        """These settings, and each scenario's."""
+        return [self, *map(self.under, self.scenarios)]
+
+    @property
+    def longest_horizon(self) -> int:
+        stated = [getattr(plan, "horizon", None) or 0 for variant in self.variants for _, plan in variant.plans]
+        return max(DEFAULT_HORIZON[self.period], *stated)
 
     @property
     def grade_names(self) -> list[str]:

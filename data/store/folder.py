@@ -40,13 +40,15 @@ class Project:
         return self.private / "run.lock"
 
     @property
-    def last_published(self) -> Path:
-        return self.private / "last-published.duckdb"
+    def live_runs(self) -> Path:
+        """Holds a lock file for each run that has started, whether it is working or waiting."""
+        path = self.private / "live-runs"
+        path.mkdir(exist_ok=True)
+        return path
 
     @property
-    def published_stamp(self) -> Path:
-        """Says which state of the inputs was last published."""
-        return self.private / "published-inputs"
+    def last_published(self) -> Path:
+        return self.private / "last-published.duckdb"
 
     @property
     def workbook(self) -> Path:
@@ -64,8 +66,9 @@ class Project:
     def report(self) -> Path:
         return self.output / "report.html"
 
-    def has_published(self, stamp: str) -> bool:
-        return self.published_stamp.exists() and self.published_stamp.read_text() == stamp
+    @property
+    def published_files(self) -> tuple[Path, Path, Path]:
+        return self.plans, self.report, self.workbook
 
     def start(self, *names: str) -> None:
         """Make the folder, refusing if its settings or any of the named files are already there."""

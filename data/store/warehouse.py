@@ -45,15 +45,14 @@ def append(db: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
 
 
 def write_tables(db: DuckDBPyConnection, frames: Mapping[str, pd.DataFrame], owner: str) -> None:
-    """Replace tables, all or none. In a shared table only the owner's rows are replaced."""
-    with transaction(db):
-        for name, frame in frames.items():
-            column = TABLES[name].shared_by
-            if column and is_current(db, name):
-                db.execute(f"DELETE FROM {name} WHERE {column} = ?", [owner])
-            else:
-                create_table(db, name)
-            append(db, name, frame.assign(**{column: owner}) if column else frame)
+    """Replace tables. In a shared table only the owner's rows are replaced."""
+    for name, frame in frames.items():
+        column = TABLES[name].shared_by
+        if column and is_current(db, name):
+            db.execute(f"DELETE FROM {name} WHERE {column} = ?", [owner])
+        else:
+            create_table(db, name)
+        append(db, name, frame.assign(**{column: owner}) if column else frame)
 
 
 @contextmanager

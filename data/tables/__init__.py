@@ -16,7 +16,7 @@ from data.tables import (
 )
 from data.tables.schema import Table, table, text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def _kept(current: Table) -> Table:

@@ -31,7 +31,6 @@ TABLES = [
         number("log_likelihood", "Log-likelihood of the past projects"),
         number("aic", "Akaike's criterion; lowest is best"),
         flag("chosen", "Whether the plan uses it"),
-        written_with="estimates.team_size",
     ),
     table(
         "estimates.arrivals",

@@ -73,5 +73,6 @@ TABLES = [
         whole("format_version", "The version of this file's format"),
         text("cadre_version", "The version of Cadre"),
         day("records_until", "The last date in the records"),
+        text("data_version", "Dagster's data version of output/published, which covers the inputs and the code"),
     ),
 ]

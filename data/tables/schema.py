@@ -29,12 +29,7 @@ class Table:
     meaning: str
     columns: tuple[Column, ...]
     shared_by: str | None = None  # where several assets write the table, the column that says whose a row is
-    written_with: str | None = None  # the table whose asset writes this one too
     private: Private | None = None
-
-    @property
-    def asset(self) -> str:
-        return self.written_with or self.name
 
     @property
     def published(self) -> bool:

@@ -41,7 +41,6 @@ TABLES = [
         text("skill", "The skill; NULL for the base"),
         whole("people", "Those who hold it and whose pay is known"),
         number("wage", "Today's money a period"),
-        written_with="estimates.skills",
         private=Private(("wage",)),
     ),
     table(

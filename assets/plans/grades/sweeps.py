@@ -12,6 +12,7 @@ from assets.plans.grades import job as grades
 from assets.plans.model import Model, Outcome
 from assets.plans.refusals import Skipped
 from data.settings.scenarios import Scenario
+from data.store.warehouse import Tables
 from models.grades import solve, solve_deterministic
 
 GROWTH_STEPS = (-0.04, -0.02, 0, 0.02, 0.04)  # a year, around the base
@@ -36,10 +37,15 @@ def cases(base: Case) -> Iterator[Case]:
 def prepare(case: Case) -> Job:
     if not case.settings.plans.grades.sweeps:
         raise Skipped("plans.grades.sweeps is off.")
-    sweep = "attrition" if case.change.growth is None else "growth"
-    return Job(
-        grades.prepare(case), grades.prepare(replace(case, change=Scenario())), sweep, getattr(case.change, sweep)
-    )
+    return Job(grades.prepare(case), grades.prepare(replace(case, change=Scenario())), *_point(case))
+
+
+def failed(case: Case) -> Tables:
+    return {"plans.sweeps": pd.DataFrame([(*_point(case), "failed")], columns=["sweep", "value", "status"])}
+
+
+def _point(case: Case) -> tuple[str, float]:
+    return ("attrition", case.change.attrition) if case.change.growth is None else ("growth", case.change.growth)
 
 
 def work(job: Job) -> Outcome:
@@ -71,5 +77,6 @@ MODEL = Model(
     prepare=prepare,
     work=work,
     cases=cases,
-    reported=False,
+    part_of="grades",
+    failed=failed,
 )

@@ -18,8 +18,8 @@ def trait_fields(settings: Settings) -> dict[str, str]:
 
 
 def store_groups(db: DuckDBPyConnection, settings: Settings) -> None:
-    """Fill `private.departments` from `typed`, and start `private.archetypes` empty."""
-    db.execute("CREATE OR REPLACE TABLE private.archetypes (code INTEGER, archetype VARCHAR)")
+    """Fill `private.departments` from `typed`."""
+    db.execute("CREATE TABLE IF NOT EXISTS private.archetypes (code INTEGER, archetype VARCHAR)")
     if not (traits := list(trait_fields(settings))):
         db.execute("CREATE OR REPLACE TABLE private.departments AS SELECT code, label FROM segment_labels")
         return

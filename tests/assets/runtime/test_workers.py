@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 from distributed import Client
 
+from assets.runtime.attempts import Done, Failure
 from assets.runtime.reuse import Store
-from assets.runtime.workers import Done, Failure, Workers
+from assets.runtime.workers import Workers
 from data.errors import InputError
 from data.settings import Compute
 from tests.support import ROOT, free_port, publish, query, small_firm, wait_for

@@ -1,0 +1,49 @@
+"""Which tables are stale. A table's data version is a hash of its code's version and its parents' data versions."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from graphlib import TopologicalSorter
+
+import dagster as dg
+
+from data.inputs.sources import digest
+
+
+def key_of(name: str) -> dg.AssetKey:
+    return dg.AssetKey(name.split("."))
+
+
+def name_of(key: dg.AssetKey) -> str:
+    return ".".join(key.path)
+
+
+def data_version(spec: dg.AssetSpec, versions: Mapping[str, str]) -> str:
+    """What an asset's version is when it is built from parents of these versions."""
+    return digest([spec.code_version, *([name, versions.get(name)] for name in _parents(spec))])
+
+
+def current_versions(assets: Iterable[dg.AssetsDefinition], sources: Mapping[str, str]) -> dict[str, str]:
+    """The version that each asset would have if everything were built from these sources."""
+    versions = dict(sources)
+    for spec in _in_order(assets):
+        versions[name_of(spec.key)] = data_version(spec, versions)
+    return versions
+
+
+def stale(assets: Sequence[dg.AssetsDefinition], sources: Mapping[str, str], recorded: Mapping[str, str]) -> list[str]:
+    """The assets that are not at their current version, and all that are built from them."""
+    current, found = current_versions(assets, sources), list[str]()
+    for spec in _in_order(assets):
+        name = name_of(spec.key)
+        if recorded.get(name) != current[name] or set(found) & set(_parents(spec)):
+            found.append(name)
+    return found
+
+
+def _parents(spec: dg.AssetSpec) -> list[str]:
+    return sorted(name_of(parent.asset_key) for parent in spec.deps)
+
+
+def _in_order(assets: Iterable[dg.AssetsDefinition]) -> list[dg.AssetSpec]:
+    specs = {name_of(spec.key): spec for asset in assets for spec in asset.specs}
+    order = TopologicalSorter({name: _parents(spec) for name, spec in specs.items()}).static_order()
+    return [specs[name] for name in order if name in specs]

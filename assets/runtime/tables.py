@@ -1,0 +1,93 @@
+"""Assets that build tables of the warehouse.
+
+This takes the place of an I/O manager, which stores one output at a time. An asset's tables and their version must be
+stored in one transaction, or a crash could leave tables that pass for fresh.
+"""
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+
+from assets.runtime.code_versions import code_version
+from assets.runtime.freshness import data_version, key_of, name_of
+from assets.runtime.previews import Plot, preview
+from assets.runtime.resources import Workspace
+from data.inputs.sources import require_unchanged
+from data.store.versions import forget_versions, record_version, recorded_versions
+from data.store.warehouse import Tables, transaction, write_tables
+from data.tables import TABLES
+
+
+@dataclass(frozen=True)
+class Built:
+    """What an asset gives where it has more to say than its tables."""
+
+    tables: Tables = field(default_factory=dict)
+    metadata: dict[str, Any] = field(default_factory=dict)
+    complete: bool = True
+
+
+Build = Callable[..., pd.DataFrame | Tables | Built]
+
+
+def table_asset(
+    *writes: str,
+    group: str,
+    reads: Mapping[str, str] | None = None,
+    after: Sequence[str] = (),
+    plot: Plot | None = None,
+) -> Callable[[Build], dg.AssetsDefinition]:
+    """Make an asset of each table in `writes`, all built by one function.
+
+    The function is given the workspace, and the table that `reads` names for each other parameter. `after` names the
+    sources and tables that it takes from the workspace itself. Rows for a shared table, such as `meta.data_issues`, are
+    stored under the name of the first table.
+    """
+    tables = dict(reads or {})
+    parents = [*tables.values(), *after]
+
+    def define(build: Build) -> dg.AssetsDefinition:
+        specs = [
+            dg.AssetSpec(
+                key_of(name),
+                deps=[key_of(parent) for parent in parents],
+                description=inspect.getdoc(build) if name == writes[0] else TABLES[name].meaning,
+                group_name=group,
+                code_version=code_version(),
+                kinds={"duckdb"},
+            )
+            for name in writes
+        ]
+
+        # Any one table can be asked for alone. The others are stored with it, so that they never disagree.
+        @dg.multi_asset(name=writes[0].replace(".", "__"), specs=specs, can_subset=True)
+        def asset(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
+            db, given = workspace.db, {parameter: workspace.read(name) for parameter, name in tables.items()}
+            version = data_version(specs[0], recorded_versions(db) | workspace.observed.versions)
+            forget_versions(db, writes)
+            built = _as_built(build(workspace=workspace, **given), writes[0])
+            for section in (parent.removeprefix("inputs.") for parent in parents if parent.startswith("inputs.")):
+                require_unchanged(workspace.project, workspace.settings, workspace.observed, section)
+            with transaction(db):
+                write_tables(db, built.tables, owner=writes[0].split(".")[-1])
+                record_version(db, writes, version, complete=built.complete)
+            for name in sorted(map(name_of, context.selected_asset_keys)):
+                first = name == writes[0]
+                metadata = preview(workspace, name, plot if first else None) | (built.metadata if first else {})
+                yield dg.MaterializeResult(
+                    asset_key=key_of(name), metadata=metadata, data_version=dg.DataVersion(version)
+                )
+
+        return asset
+
+    return define
+
+
+def _as_built(result: pd.DataFrame | Tables | Built, name: str) -> Built:
+    if isinstance(result, pd.DataFrame):
+        return Built({name: result})
+    return result if isinstance(result, Built) else Built(result)

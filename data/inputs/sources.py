@@ -1,0 +1,116 @@
+"""The state of everything that a run reads: each input's files, and each stage's part of the settings.
+
+A part of the settings is defined by what it leaves out, so a new setting makes tables stale until it is shown not to matter.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from data import limits
+from data.errors import InputError
+from data.inputs.reading.files import display_name, find_files
+from data.periods import period_end
+from data.settings import Plans, Settings
+from data.store.folder import Project
+
+INPUTS = ("people", "demand", "projects", "technology")
+SOURCES = {
+    **{f"inputs.{name}": f"The {name} files, and the settings that say how to read them." for name in INPUTS},
+    "settings.estimates": "The settings that the estimates follow.",
+    "settings.horizon": "How far ahead any plan of any scenario looks.",
+    **{f"settings.{name}": f"The settings and scenarios of the {name} plan." for name in Plans.model_fields},
+    "settings.report": "All of cadre.yaml, and the names of the input files.",
+}
+PRESENTATION = {"name", "synthetic", "compute", "schedule"}
+PLANNING = {"plans", "scenarios"}
+# What the estimates take from the plans' own sections, and what one plan takes from another's.
+ESTIMATES_READ = {
+    "grades": {"productivity", "productivity_profile", "productivity_variation"},
+    "bench": {"distribution"},
+}
+PLANS_READ = {"valuation": {"hiring"}}
+
+
+@dataclass(frozen=True)
+class Observed:
+    hashes: dict[str, str]  # SHA-256 by file name
+    versions: dict[str, str]  # by source
+
+
+def observe(project: Project, settings: Settings) -> Observed:
+    files = {name: _file_hashes(project, settings, name) for name in INPUTS}
+    hashes = {project.settings_file.name: _file_hash(project.settings_file)}
+    hashes |= {name: found for each in files.values() for name, found in each.items()}
+    given = settings.model_dump(mode="json", exclude_unset=True)
+
+    def without(*keys: str) -> dict[str, Any]:
+        return {key: value for key, value in given.items() if key not in {*PRESENTATION, *PLANNING, *keys}}
+
+    reading = without(*INPUTS[1:], "estimation", "min_group_size")
+    parts: dict[str, Any] = {
+        "inputs.people": [files["people"], reading, _calendar(settings)],
+        **{f"inputs.{name}": [files[name], given.get(name)] for name in INPUTS[1:]},
+        "settings.estimates": [without(*INPUTS), settings.plans.model_dump(mode="json", include=ESTIMATES_READ)],
+        "settings.horizon": settings.longest_horizon,
+        **{f"settings.{name}": [without(), _plan_settings(settings, name)] for name in Plans.model_fields},
+        "settings.report": hashes,
+    }
+    return Observed(hashes, {name: digest(part) for name, part in parts.items()})
+
+
+def require_unchanged(project: Project, settings: Settings, observed: Observed, section: str) -> None:
+    """Refuse what was read from files that were being written, because it belongs to neither of their versions."""
+    for name, found in _file_hashes(project, settings, section).items():
+        if observed.hashes.get(name) != found:
+            raise InputError(f"{name}: changed while the run was reading it. Run again once the export has finished.")
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]
+
+
+def _plan_settings(settings: Settings, model: str) -> list[Any]:
+    sections = {model, *PLANS_READ.get(model, ())}
+    changes = [
+        [name, each.model_dump(exclude_unset=True, exclude={"plans"})] for name, each in settings.scenarios.items()
+    ]
+    return [
+        changes,
+        *(each.plans.model_dump(mode="json", exclude_unset=True, include=sections) for each in settings.variants),
+    ]
+
+
+def _calendar(settings: Settings) -> str | None:
+    """A roster or history with no people.until is read up to the last period that has ended, so time alone changes it."""
+    people = settings.people
+    if people.shape == "snapshots" or people.until:
+        return None
+    end = period_end(date.today(), settings.period)
+    return f"{end} {end == date.today()}"
+
+
+def _file_hashes(project: Project, settings: Settings, section: str) -> dict[str, str]:
+    paths = find_files(project.folder, settings.input_files.get(section, ()), section)
+    return {display_name(project.folder, path): _file_hash(path) for path in paths}
+
+
+def _file_hash(path: Path) -> str:
+    try:
+        state = path.stat()
+        return _content_hash(path, state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Close it in other programs, or allow it."
+        ) from None
+
+
+@lru_cache(len(INPUTS) * limits.FILES)
+def _content_hash(path: Path, *state: int) -> str:
+    """A process reads a file again only once it has been touched, so the sensor's looks are cheap."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,32 @@
+"""What a refresh has to build. The schedule, the sensor and `cadre run` all ask here."""
+
+from contextlib import closing
+
+import dagster as dg
+from filelock import Timeout
+
+from assets.graph import TABLE_ASSETS
+from assets.report.publishing import published
+from assets.runtime.freshness import key_of, stale
+from assets.runtime.turns import folder_lock
+from data.inputs.sources import SOURCES, Observed
+from data.store.folder import Project
+from data.store.opening import open_warehouse
+from data.store.versions import recorded_versions
+
+JOB = "refresh"
+
+
+def stale_tables(project: Project, observed: Observed) -> list[str]:
+    """While another run holds the warehouse nothing is known of it, so every table counts as stale."""
+    try:
+        with folder_lock(project).acquire(timeout=0), closing(open_warehouse(project)) as db:
+            recorded = recorded_versions(db, complete_only=True)
+    except Timeout:
+        recorded = {}
+    return stale(TABLE_ASSETS, observed.versions, recorded)
+
+
+def selection(tables: list[str]) -> list[dg.AssetKey]:
+    """Every refresh observes the sources and publishes."""
+    return [*map(key_of, (*SOURCES, *tables)), published.key]
