@@ -29,6 +29,15 @@ class SolverError(RuntimeError):
     """A solver is numerically stuck. Targets that cannot be met are a result, not this error."""
 
 
+def proven(bound: float, result: float, error: float = 0) -> float:
+    """A lower bound, checked against the result that it bounds. Only rounding, or the result's own `error`, is forgiven."""
+    if bound > result + error + 1e-6 * abs(result) + 1e-9:
+        raise SolverError(
+            f"the lower bound is {bound / (result or 1e-9) - 1:.3%} above the result, so one of them is wrong"
+        )
+    return min(bound, result)
+
+
 def require_length(name: str, values: tuple[Any, ...], length: int, because: str) -> None:
     """Refuse a list of the wrong length, by name."""
     if len(values) != length:

@@ -30,14 +30,13 @@ def schedule_at(times: Schedule, project: Project) -> dg.ScheduleDefinition:
         return dg.RunRequest(asset_selection=selection(stale))
 
     try:
-        return dg.ScheduleDefinition(
+        return dg.schedule(
             name="scheduled_refresh",
             job_name=JOB,
             cron_schedule=times.cron,
             execution_timezone=times.timezone,
-            execution_fn=tick,
             default_status=dg.DefaultScheduleStatus.RUNNING,
-        )
+        )(tick)
     except dg.DagsterInvalidDefinitionError:
         raise InputError(
             f'cadre.yaml, schedule.cron: "{times.cron}" is not a cron expression. Give five fields, as in "0 6 * * 1".'

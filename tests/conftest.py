@@ -6,7 +6,7 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
-from tests.support import cadre, publish, shared
+from tests.support import cadre, publish, refresh, shared, small_firm
 
 # Two test processes share two cores, so threads in the numerical libraries only get in each other's way.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -43,3 +43,16 @@ def browser():
         pytest.skip("Chromium is not installed; on Debian, apt-get install chromium")
     with sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+
+
+@pytest.fixture(scope="session")
+def first(tmp_path_factory):
+    """A small firm that has been planned once."""
+    folder = small_firm(tmp_path_factory.mktemp("first"), until="2024")
+    refresh(folder)
+    return folder
+
+
+@pytest.fixture
+def folder(first, tmp_path):
+    return shutil.copytree(first, tmp_path / "firm")

@@ -7,20 +7,27 @@ import sys
 import time
 from pathlib import Path
 
+import dagster as dg
 import duckdb
 import pytest
 import yaml
+from rich.console import Console
 
 from data.example.firm import GRADES, Firm, snapshots
 from data.inputs.people import panel
 from data.inputs.people.records import load_records
 from data.settings import load_settings
+from data.settings.scenarios import merged
 from data.store.folder import Project
+from pipelines import run as pipeline
 from pipelines.graph import build_definitions
+from pipelines.home import dagster_home
 from pipelines.refresh import JOB
 from pipelines.solve import solve_file
 
 ROOT = Path(__file__).parents[1]
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+SOURCES = ("inputs", "settings")
 CADRE = Path(os.environ.get("CADRE_COMMAND") or Path(sys.executable).with_name("cadre"))
 
 
@@ -37,8 +44,31 @@ def cadre(*arguments):
 
 def publish(folder):
     """Run the whole graph in this process, which saves the command's start-up."""
+    return materialise(folder)
+
+
+def refresh(folder):
+    """What `cadre run` does, in this process. Returns the assets that it built."""
+    pipeline.run(Project(folder), Console(quiet=True))
+    with instance_of(folder) as instance:
+        return {
+            key.to_user_string() for key in instance.get_runs(limit=1)[0].asset_selection if key.path[0] not in SOURCES
+        }
+
+
+def materialise(folder, *names):
+    """What a click in the UI does."""
     job = build_definitions(Project(folder)).resolve_job_def(JOB)
-    return job.execute_in_process({"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}})
+    return job.execute_in_process(QUIET, asset_selection=[dg.AssetKey(name.split("/")) for name in names] or None)
+
+
+def instance_of(folder):
+    return dg.DagsterInstance.from_config(str(dagster_home(Project(folder))))
+
+
+def change_settings(folder, **changes):
+    path = folder / "cadre.yaml"
+    path.write_text(yaml.safe_dump(merged(yaml.safe_load(path.read_text()), changes), sort_keys=False))
 
 
 def small_firm(folder, until="2025", edit=lambda rows: rows, **settings):

@@ -15,9 +15,9 @@ from models.estimation.learning_curve import estimate_learning_curve
 @estimate("estimates.learning_curve", service="work.service")
 def learning_curve(service: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Output by length of service: the hyperbolic learning curve beside a free profile, chosen on held-out error."""
-    return estimate_learning_curve(service[service.segment == ALL], workspace.settings.periods_a_year).assign(
-        segment=ALL
-    )
+    return estimate_learning_curve(
+        service[service.segment == ALL], workspace.settings.periods_a_year, workspace.settings.min_group_size
+    ).assign(segment=ALL)
 
 
 @estimate("estimates.learning", service="work.service", curve="estimates.learning_curve", moves="work.output_moves")
@@ -31,7 +31,11 @@ def experience(service: pd.DataFrame, curve: pd.DataFrame, workspace: Workspace)
     """Retention, wage and output by years of experience."""
     settings = workspace.settings
     return estimate_experience(
-        service[service.segment == ALL], curve, _stated_output(settings), settings.periods_a_year
+        service[service.segment == ALL],
+        curve,
+        _stated_output(settings),
+        settings.periods_a_year,
+        settings.min_group_size,
     ).assign(segment=ALL)
 
 

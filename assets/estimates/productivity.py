@@ -5,6 +5,7 @@ import pandas as pd
 
 from data.settings import Settings
 from models.base import Floats
+from models.estimation.known import NOBODY
 from models.estimation.productivity import Productivity
 from models.estimation.retention import by_grade_and_time
 
@@ -24,7 +25,8 @@ def productivity_table(estimate: Productivity | None, settings: Settings, size: 
         settings.grade_names, {"output": output, "profile": np.broadcast_to(profile, output.shape)}
     )
     source = np.repeat(np.where(np.isnan(factor), "default", "estimated"), size)
-    return with_settings(frame.assign(variation=estimate.variation if estimate else 0.0, source=source), settings)
+    known, variation = (np.repeat(estimate.known, size), estimate.variation) if estimate else (NOBODY, 0.0)
+    return with_settings(frame.assign(variation=variation, source=source, output_known=known), settings)
 
 
 def with_settings(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -39,4 +41,5 @@ def with_settings(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         profile=profile,
         variation=frame.variation if plan.productivity_variation is None else plan.productivity_variation,
         source=frame.source.where(stated.isna(), "setting"),
+        output_known=frame.output_known.where(stated.isna(), NOBODY),
     )

@@ -9,7 +9,7 @@ from data.inputs.catalogue import catalogue_skills
 from data.inputs.reading.names import plain, split_list
 from data.settings import ALL, Settings
 from data.store.warehouse import Tables
-from models.estimation.skills import skill_wages
+from models.estimation.skills import known_behind, skill_wages
 
 
 @estimate("estimates.skills", "estimates.skill_wages", held="work.skills", catalogue="work.catalogue")
@@ -29,5 +29,10 @@ def _skills(held: pd.DataFrame, known: dict[str, str], settings: Settings) -> tu
     paid = types.paid.to_numpy(float)
     wages = skill_wages(holds, paid, types.pay.to_numpy(float)) / settings.periods_a_year
     return types[["skills", "people"]], pd.DataFrame(
-        {"skill": [None, *known.values()], "people": [paid.sum(), *paid @ holds], "wage": wages}
+        {
+            "skill": [None, *known.values()],
+            "people": [paid.sum(), *paid @ holds],
+            "wage": wages,
+            "pay_known": known_behind(holds, paid),
+        }
     )

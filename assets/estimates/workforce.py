@@ -71,4 +71,4 @@ class Workforce:
 
     @cached_property
     def _productivity(self) -> Productivity | None:
-        return estimate_productivity(self.cohorts[ALL], self.fits[ALL])
+        return estimate_productivity(self.cohorts[ALL], self.fits[ALL], least=self.settings.min_group_size)

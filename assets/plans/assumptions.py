@@ -4,30 +4,36 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from models.estimation.known import NOBODY
+
 Value = TypeVar("Value")
 
 
 class Assumptions:
-    """The rows of `meta.parameters` for one case. Each method hands back the value that it records."""
+    """The rows of `meta.parameters` for one case. Each method hands back the value that it records.
+
+    `known` is the count of people whose pay or output is behind a value, as in `models.estimation.known`. An estimate that
+    does not give it is withheld.
+    """
 
     def __init__(self) -> None:
-        self._rows: dict[str, tuple[str, str, float | None]] = {}
+        self._rows: dict[str, tuple[str, str, float | None, float | None]] = {}
 
-    def note(self, name: str, value: Value, source: str, people: float | None = None) -> Value:
-        """An estimate of pay or output gives its group's size."""
-        self._rows[name] = (_as_text(value), source, people if source in ("estimated", "pooled") else None)
+    def note(self, name: str, value: Value, source: str, known: float | None = None) -> Value:
+        if known is None and source in ("setting", "default"):
+            known = NOBODY
+        self._rows[name] = (_as_text(value), source, known or None, known)
         return value
 
     def choose(
-        self, name: str, setting: Value | None, otherwise: Value, source: str = "default", people: float | None = None
+        self, name: str, setting: Value | None, otherwise: Value, source: str = "default", known: float | None = None
     ) -> Value:
         """The setting where there is one."""
-        return self.note(name, otherwise, source, people) if setting is None else self.note(name, setting, "setting")
+        return self.note(name, otherwise, source, known) if setting is None else self.note(name, setting, "setting")
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            [(name, *rest) for name, rest in self._rows.items()], columns=["name", "value", "source", "people"]
-        )
+        rows = [(name, *rest) for name, rest in self._rows.items()]
+        return pd.DataFrame(rows, columns=["name", "value", "source", "people", "people_known"])
 
 
 def _as_text(value: Any) -> str:

@@ -9,6 +9,7 @@ from assets.plans.case import Case
 from assets.plans.refusals import Skipped
 from data.periods import DEFAULT_HORIZON
 from models.base import Floats
+from models.estimation.known import NOBODY
 from models.estimation.turnover import uncertainty
 from models.uncertainty import Uncertainty
 
@@ -34,7 +35,7 @@ def coming_demand(case: Case) -> pd.DataFrame:
         raise Skipped(
             f"The demand files hold fewer than two whole {case.settings.period}s. Add more, or give demand.values."
         )
-    case.assumed.note("demand", forecast.method.iloc[0], "setting" if given.values else "estimated")
+    case.assumed.note("demand", forecast.method.iloc[0], "setting" if given.values else "estimated", NOBODY)
     return forecast.assign(mean=forecast["mean"] * case.changes.busier())
 
 
@@ -42,6 +43,9 @@ def turnover_uncertainty(case: Case, exits: Floats) -> Uncertainty:
     """Shocks are learnt from the whole organisation, and each estimate's error from the exits behind it."""
     found = uncertainty(case.whole["estimates.turnover"], exits)
     case.assumed.note(
-        "spread of turnover between periods, share", found.spread, "estimated" if found.periods > 1 else "default"
+        "spread of turnover between periods, share",
+        found.spread,
+        "estimated" if found.periods > 1 else "default",
+        NOBODY,
     )
     return found

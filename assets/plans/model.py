@@ -16,6 +16,9 @@ class Outcome:
     gap: float | None
     tables: Tables
     summary: dict[str, float | None]
+    known: int | None = (
+        None  # people behind the summary, and behind the tables' figures that have no count of their own
+    )
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ class Skipped(Exception):
     """A model's inputs are missing. The message says which setting or file would enable it."""
 
 
-def require_crowd(case: Case, people: float, who: str) -> None:
-    """Refuse a plan whose every cost would give away a small group's pay."""
-    if people < (least := case.settings.min_group_size):
+def require_crowd(case: Case, known: float, who: str) -> None:
+    """Refuse a plan whose every cost would be withheld."""
+    if 0 < known < (least := case.settings.min_group_size):
         raise Skipped(
-            f"There are fewer than {least} people {who}, so the plan's costs would reveal their pay. "
-            "Widen the group, or lower min_group_size in cadre.yaml."
+            f"The costs would rest on the pay of fewer than {least} people {who}, and reveal it. "
+            "Widen the group, record more of their pay, or lower min_group_size in cadre.yaml."
         )
 
 

@@ -14,6 +14,7 @@ from assets.runtime.workers import Workers
 from data.errors import InputError
 from data.settings import BASE, Settings
 from data.store.warehouse import Tables
+from data.tables import TABLES
 
 
 def run_model(model: Model, settings: Settings, tables: Tables, workers: Workers) -> Tables:
@@ -73,8 +74,15 @@ def _tables(model: Model, case: Case, result: Done | Skipped | Failure) -> Table
         "seconds": result.seconds,
         "reused": result.reused,
     }
-    return outcome.tables | {
+    summary = pd.DataFrame(outcome.summary.items(), columns=["name", "value"]).astype({"value": float})
+    tables = outcome.tables | {
         "meta.models": pd.DataFrame([state]),
         "meta.parameters": case.assumed.table(),
-        "plans.summary": pd.DataFrame(outcome.summary.items(), columns=["name", "value"]).astype({"value": float}),
+        "plans.summary": summary,
+    }
+    return {
+        name: rows.assign(people_known=rows.get("people_known", outcome.known))
+        if "people_known" in TABLES[name].column_names
+        else rows
+        for name, rows in tables.items()
     }

@@ -39,6 +39,7 @@ def archetypes(workspace: Workspace) -> pd.DataFrame:
         {
             "archetype": name,
             "people": rows.today.sum(),
+            "people_known": max(rows.today.sum(), 1),
             "description": describe(traits.loc[rows.index], weights[rows.index]),
         }
         for name, rows in groups.groupby("archetype")

@@ -87,7 +87,7 @@ def _output(source: Source) -> list[Block]:
     )
     chart = Chart(f"{words.capital(source.period)}s in grade", percent=True).line(profile.index, profile)
     figures = [chart.figure(title, "Output of one person, as a share of the grade's average.")]
-    if len(curve := source["estimates.learning_curve"]):
+    if len(curve := source["estimates.learning_curve"].dropna(subset="free")):
         first, seen = curve.iloc[0], curve[curve.observed.notna()]
         chart = Chart(f"{words.capital(source.period)}s since hire").points(
             seen.service, seen.observed, "Observed", weights=seen.measured

@@ -23,8 +23,14 @@ def part(source: Source) -> Part:
         f"Meeting demand next {source.period} should cost {words.amount(first.cost)} "
         f"({words.amount(first.cost_low)} to {words.amount(first.cost_high)}, nine times in ten)."
     )
+    decision = now + (later if len(coming) else "") + "."
+    if plan.cost.isna().any():
+        withheld = (
+            f"Its costs are withheld, as they rest on fewer than {source.settings.min_group_size} people's output."
+        )
+        return Part(decision, [Text(withheld)], evidence=_levels(source))
     return Part(
-        now + (later if len(coming) else "") + ".",
+        decision,
         [Text(f"{cost} {_beside_grades(source, first.hires)}")],
         detail=_detail(source, plan),
         evidence=_levels(source),

@@ -21,6 +21,10 @@ def part(source: Source) -> Part:
         if trained
         else "and let them learn on the job"
     )
+    if levels.value.isna().any():
+        least = source.settings.min_group_size
+        withheld = f"Its costs are withheld, as one level rests on fewer than {least} people's pay or output."
+        return Part(f"{hire} {train}.", [Text(withheld)])
     text = (
         f"A unit of service then costs {words.amount(unit_cost)}. One point less attrition is worth "
         f"{words.amount(levels.attrition_worth.sum())} a year."

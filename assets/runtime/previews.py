@@ -9,8 +9,8 @@ import pandas as pd
 
 from assets.runtime.resources import Workspace
 from data.settings import ALL, BASE
-from data.store.warehouse import publishable
 from data.tables import TABLES
+from data.tables.privacy import publishable
 
 PREVIEW_ROWS = 10
 

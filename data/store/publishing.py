@@ -14,8 +14,9 @@ from duckdb import DuckDBPyConnection
 from data.inputs.reading.sheets import quoted
 from data.store import history
 from data.store.folder import Project
-from data.store.warehouse import create_table, is_current, publishable, transaction
+from data.store.warehouse import create_table, is_current, transaction
 from data.tables import FORMAT_VERSION, HISTORY, PUBLISHED
+from data.tables.privacy import publishable
 
 
 @dataclass(frozen=True)

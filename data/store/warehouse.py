@@ -11,7 +11,6 @@ from duckdb import DuckDBPyConnection
 from data.inputs.reading.sheets import quoted
 from data.store.folder import Project
 from data.tables import TABLES
-from data.tables.schema import Table
 
 Tables: TypeAlias = dict[str, pd.DataFrame]
 
@@ -78,13 +77,3 @@ def is_current(db: DuckDBPyConnection, name: str) -> bool:
 
 def load_table(db: DuckDBPyConnection, name: str) -> pd.DataFrame:
     return db.execute(f"FROM {name}").df()
-
-
-def publishable(table: Table, least: int) -> str:
-    """A query for a table's rows with the pay and output of groups under a size withheld."""
-    if table.private is None:
-        return f"FROM {table.name}"
-    hidden = ", ".join(
-        f'IF(({table.private.group_size}) < {least}, NULL, "{name}") AS "{name}"' for name in table.private.columns
-    )
-    return f"SELECT * REPLACE ({hidden}) FROM {table.name} t ORDER BY t.rowid"

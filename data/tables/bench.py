@@ -1,6 +1,6 @@
 """Tables behind and from the bench plan."""
 
-from data.tables.schema import SCENARIO, SEGMENT, day, flag, number, table, text, whole
+from data.tables.schema import SCENARIO, SEGMENT, day, derived, external, flag, heads, ratio, table, text, whole
 
 BENCH = (
     SCENARIO,
@@ -8,7 +8,7 @@ BENCH = (
     whole("size", "People on a full bench"),
     whole("threshold", "Vacancies up to which apprentices are trained"),
     whole("recruit_below", "Recruit experts when fewer than this many are on the bench"),
-    number("cost", "Money a period"),
+    derived("cost", "Money a period"),
 )
 
 TABLES = [
@@ -18,18 +18,18 @@ TABLES = [
         "The distribution of project team sizes.",
         SEGMENT,
         whole("size", "People in the team"),
-        number("probability", "Chance of that size under the chosen distribution"),
-        number("observed", "Share of past projects of that size"),
+        ratio("probability", "Chance of that size under the chosen distribution"),
+        ratio("observed", "Share of past projects of that size"),
     ),
     table(
         "estimates.team_size_fits",
         "Each candidate distribution of team size, fitted by maximum likelihood.",
         SEGMENT,
         text("distribution", "geometric, negative_binomial, shifted_poisson or empirical"),
-        number("mean", "Mean team size, people"),
+        heads("mean", "Mean team size, people"),
         whole("successes", "For the negative binomial, the successes that its trials wait for"),
-        number("log_likelihood", "Log-likelihood of the past projects"),
-        number("aic", "Akaike's criterion; lowest is best"),
+        ratio("log_likelihood", "Log-likelihood of the past projects"),
+        ratio("aic", "Akaike's criterion; lowest is best"),
         flag("chosen", "Whether the plan uses it"),
     ),
     table(
@@ -37,24 +37,24 @@ TABLES = [
         "How often projects arrive, and whether they do so at random.",
         SEGMENT,
         whole("projects", "Projects observed"),
-        number("rate", "Projects a period"),
-        number("lower", "Lower end of the rate's 90% interval"),
-        number("upper", "Upper end of the rate's 90% interval"),
-        number("dispersion", "Variance over mean of the counts in equal stretches of time; 1 if Poisson"),
-        number("p_value", "Chance of arrivals so irregular, regular or trending if they were Poisson"),
+        external("rate", "Projects a period"),
+        external("lower", "Lower end of the rate's 90% interval"),
+        external("upper", "Upper end of the rate's 90% interval"),
+        ratio("dispersion", "Variance over mean of the counts in equal stretches of time; 1 if Poisson"),
+        ratio("p_value", "Chance of arrivals so irregular, regular or trending if they were Poisson"),
     ),
     table(
         "plans.bench",
         "The best bench.",
         *BENCH,
-        number("holding", "The part of the cost that is pay on the bench"),
-        number("lost", "The part that is lost projects"),
-        number("training", "The part that is apprentices"),
-        number("recruiting", "The part that is experts"),
-        number("lost_share", "Share of projects lost, 0 to 1"),
-        number("lost_share_low", "The same if projects arrive at the lower end of their rate's 90% interval"),
-        number("lost_share_high", "The same at the upper end"),
-        number("on_bench", "People on the bench on average"),
+        derived("holding", "The part of the cost that is pay on the bench"),
+        external("lost", "The part that is lost projects"),
+        derived("training", "The part that is apprentices"),
+        derived("recruiting", "The part that is experts"),
+        ratio("lost_share", "Share of projects lost, 0 to 1"),
+        ratio("lost_share_low", "The same if projects arrive at the lower end of their rate's 90% interval"),
+        ratio("lost_share_high", "The same at the upper end"),
+        heads("on_bench", "People on the bench on average"),
     ),
     table(
         "plans.bench_curve",

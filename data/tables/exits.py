@@ -1,6 +1,6 @@
 """Tables of past and coming exits."""
 
-from data.tables.schema import SEGMENT, day, number, table, whole
+from data.tables.schema import SEGMENT, day, heads, table, whole
 
 TABLES = [
     table(
@@ -8,8 +8,8 @@ TABLES = [
         "Exits in each past period against what retention alone predicts. Their spread shows how periods differ.",
         SEGMENT,
         day("date", "The date on which the period began"),
-        number("expected", "Exits that the retention estimates predict"),
+        heads("expected", "Exits that the retention estimates predict"),
         whole("exits", "Exits that happened"),
-        number("variance", "Variance of those exits if people left independently"),
+        heads("variance", "Variance of those exits if people left independently"),
     ),
 ]

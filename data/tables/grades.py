@@ -2,22 +2,21 @@
 
 from data.tables.schema import (
     GRADE,
-    IN_GRADE,
-    IN_SEGMENT,
     PERIOD_END,
     SCENARIO,
     SEGMENT,
-    Private,
+    derived,
     flag,
-    number,
+    heads,
+    pay,
+    ratio,
     table,
     text,
     whole,
 )
 
 TARGET = text("target", "headcount, budget, an output measure, span: <grade> or dismissals: <grade>")
-GOAL = number("goal", "The goal in its own unit: people, money a period or output; for span, people left unsupervised")
-TOTALS = f"IF(target = 'headcount' OR target LIKE 'span: %' OR target LIKE 'dismissals: %', NULL, {IN_SEGMENT})"
+GOAL = derived("goal", "The goal in its own unit: people, money a period or output; for span, people left unsupervised")
 
 TABLES = [
     table(
@@ -27,16 +26,15 @@ TABLES = [
         SEGMENT,
         PERIOD_END,
         GRADE,
-        number("people", "Expected people in post"),
-        number("people_low", "Lower end of their 90% interval"),
-        number("people_high", "Upper end of their 90% interval"),
-        number("hires", "People to hire from outside during the period"),
-        number("promotions", "People to promote into the grade during the period"),
-        number("dismissals", "People to dismiss from the grade during the period"),
-        number("cost", "Expected payroll, today's money a period"),
-        number("transfers_in", "Where departments are planned together, people to bring in from the others"),
-        number("transfers_out", "People to send to the others"),
-        private=Private(("cost",), IN_GRADE),
+        heads("people", "Expected people in post"),
+        heads("people_low", "Lower end of their 90% interval"),
+        heads("people_high", "Upper end of their 90% interval"),
+        heads("hires", "People to hire from outside during the period"),
+        heads("promotions", "People to promote into the grade during the period"),
+        heads("dismissals", "People to dismiss from the grade during the period"),
+        pay("cost", "Expected payroll, today's money a period"),
+        heads("transfers_in", "Where departments are planned together, people to bring in from the others"),
+        heads("transfers_out", "People to send to the others"),
     ),
     table(
         "plans.promotions",
@@ -46,7 +44,7 @@ TABLES = [
         PERIOD_END,
         GRADE,
         whole("time_in_grade", "Whole periods in the grade at the start of the period"),
-        number("share", "The share of those people to move out of the grade, 0 to 1"),
+        ratio("share", "The share of those people to move out of the grade, 0 to 1"),
     ),
     table(
         "plans.risk",
@@ -56,23 +54,22 @@ TABLES = [
         PERIOD_END,
         TARGET,
         GOAL,
-        number("expected", "The average outcome, in the goal's unit"),
-        number(
+        derived("expected", "The average outcome, in the goal's unit"),
+        ratio(
             "miss_probability", "Chance of missing the goal by any amount, with shocks and the error of the estimates"
         ),
-        number("low", "Lower end of the outcome's 90% interval"),
-        number("high", "Upper end of the outcome's 90% interval"),
-        number("deterministic_miss_probability", "The same chance under the paper's plan on averages"),
+        derived("low", "Lower end of the outcome's 90% interval"),
+        derived("high", "Upper end of the outcome's 90% interval"),
+        ratio("deterministic_miss_probability", "The same chance under the paper's plan on averages"),
         flag("binding", "Whether this target sets the risk index"),
-        number(
+        ratio(
             "independent_miss_probability",
             "The chance of a miss if resignations were independent, as the paper takes them",
         ),
-        number(
+        derived(
             "guarantee", "The paper guarantees at most a 10% chance of missing by more than this, in the goal's unit"
         ),
-        number("beyond_guarantee_probability", "The realistic chance of missing by more than that"),
-        private=Private(("goal", "expected", "low", "high", "guarantee"), TOTALS),
+        ratio("beyond_guarantee_probability", "The realistic chance of missing by more than that"),
     ),
     table(
         "plans.conflicts",
@@ -82,9 +79,8 @@ TABLES = [
         PERIOD_END,
         TARGET,
         GOAL,
-        number("ease_together", "Easing needed if every target eases by the same share, in the goal's unit"),
-        number("ease_alone", "Easing needed if only this target eases; NULL where that cannot be enough"),
-        private=Private(("goal", "ease_together", "ease_alone"), TOTALS),
+        derived("ease_together", "Easing needed if every target eases by the same share, in the goal's unit"),
+        derived("ease_alone", "Easing needed if only this target eases; NULL where that cannot be enough"),
     ),
     table(
         "plans.sweeps",
@@ -92,10 +88,10 @@ TABLES = [
         SCENARIO,
         SEGMENT,
         text("sweep", "growth or attrition"),
-        number("value", "Growth of headcount a year, or the factor on every chance of leaving"),
+        ratio("value", "Growth of headcount a year, or the factor on every chance of leaving"),
         text("status", "As in meta.models"),
-        number("risk", "The risk index; NULL where the targets are unreachable"),
-        number("shortfall", "Where they are, the share by which every target must ease"),
+        ratio("risk", "The risk index; NULL where the targets are unreachable"),
+        ratio("shortfall", "Where they are, the share by which every target must ease"),
         text("binding", "The target that weighs most on the risk, or most in the conflict"),
     ),
 ]

@@ -1,6 +1,6 @@
 """Tables that summarise the records."""
 
-from data.tables.schema import GRADE, SEGMENT, day, flag, number, table, whole
+from data.tables.schema import GRADE, SEGMENT, day, flag, heads, output, pay, table, whole
 
 TABLES = [
     table(
@@ -13,7 +13,7 @@ TABLES = [
         whole("hires", "People who were not employed on the date before, including those who return"),
         whole("promotions", "People who moved up into this grade"),
         whole("exits", "People in this grade on the date before who are no longer employed"),
-        number("fte", "People in post, counted as shares of full time"),
+        heads("fte", "People in post, counted as shares of full time"),
         whole("retirements", "Those of the exits whose reason is retirement"),
         whole("dismissals", "Those of the exits whose reason is dismissal; they do not count as attrition"),
         whole("transfers_in", "People who came from another segment, whatever their grade was"),
@@ -32,14 +32,16 @@ TABLES = [
         flag("censored", "Whether the records do not show when they entered the grade"),
         flag("entered", "Whether they entered the grade since the date before"),
         whole("service", "Whole periods since hire when first seen in the grade; only where censored or just entered"),
-        number("length", "Periods until the next date; NULL on the last"),
+        heads("length", "Periods until the next date; NULL on the last"),
         whole("next_grade", "Position of their grade on the next date; NULL if gone"),
         whole("people", "People"),
         whole("exits", "People who left of their own accord"),
         whole("paid", "People whose pay is known"),
-        number("pay", "Their pay, money a year"),
+        pay("pay", "Their pay, money a year"),
         whole("measured", "People whose output is known"),
-        number("output", "Their output, units a period"),
-        number("output_squares", "The sum of the squares of their outputs"),
+        output("output", "Their output, units a period"),
+        output("output_squares", "The sum of the squares of their outputs"),
+        whole("known_in_grade", "Distinct people whose output is ever known in this grade"),
+        whole("known_at_time", "The same at this time in any grade, of those who are not censored"),
     ),
 ]

@@ -1,7 +1,15 @@
-"""How a table is defined. One definition gives its DuckDB types and comments, its checks and its page of the manual."""
+"""How a table is defined. One definition gives its DuckDB types and comments, its checks and its page of the manual.
 
+There is no constructor for a bare number. Each says what it measures, so a figure drawn from people's pay or output always
+comes with the count that decides whether it is published.
+"""
+
+import re
 from dataclasses import dataclass
 from typing import Any
+
+KNOWN = {"pay_known": "pay", "output_known": "output", "people_known": "pay or output"}
+PERSONAL = re.compile(r"\b(money|pay|payroll|wages?|salary|bonus|costs?|output|capacity|units)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -9,18 +17,7 @@ class Column:
     name: str
     type: str
     meaning: str
-
-
-@dataclass(frozen=True)
-class Private:
-    """Columns that are withheld for a small group, and SQL for the size of the group behind a row of the table `t`."""
-
-    columns: tuple[str, ...]
-    group_size: str = "people"
-
-
-_TODAY = "SELECT sum(people) FROM hr.headcount h WHERE h.segment = t.segment AND h.date = (SELECT max(date) FROM hr.headcount)"
-IN_SEGMENT, IN_GRADE = f"({_TODAY})", f"({_TODAY} AND h.grade = t.grade)"
+    known: str | None = None  # for pay or output, the column that counts the people behind it; see `privacy`
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Table:
     meaning: str
     columns: tuple[Column, ...]
     shared_by: str | None = None  # where several assets write the table, the column that says whose a row is
-    private: Private | None = None
+    members: str | None = None  # where a row describes a group, the column of its size: a small one shows no pay at all
 
     @property
     def published(self) -> bool:
@@ -41,7 +38,50 @@ class Table:
 
 
 def table(name: str, meaning: str, *columns: Column, **options: Any) -> Table:
-    return Table(name, meaning, columns, **options)
+    """The counts that the columns need are added."""
+    needed = {column.known for column in columns} - {column.name for column in columns}
+    counts = [
+        whole(
+            count, f"At least so many distinct people's known {what} is behind each of those figures; 0 if nobody's is"
+        )
+        for count, what in KNOWN.items()
+        if count in needed and not name.startswith("work.")
+    ]
+    return Table(name, meaning, (*columns, *counts), **options)
+
+
+def heads(name: str, meaning: str) -> Column:
+    """People, or their time."""
+    return _impersonal(name, meaning)
+
+
+def ratio(name: str, meaning: str) -> Column:
+    """A chance, a share, or a statistic with no unit."""
+    return _impersonal(name, meaning)
+
+
+def external(name: str, meaning: str) -> Column:
+    """An amount that comes from no person's record, such as demand or the price of a tool."""
+    return Column(name, "DOUBLE", meaning)
+
+
+def pay(name: str, meaning: str) -> Column:
+    return Column(name, "DOUBLE", meaning, "pay_known")
+
+
+def output(name: str, meaning: str) -> Column:
+    return Column(name, "DOUBLE", meaning, "output_known")
+
+
+def derived(name: str, meaning: str, kind: str = "DOUBLE") -> Column:
+    """Anything else from which pay or output might be worked out."""
+    return Column(name, kind, meaning, "people_known")
+
+
+def _impersonal(name: str, meaning: str) -> Column:
+    if PERSONAL.search(name.replace("_", " ")) or re.search(r"\b(money|units)\b", meaning, re.IGNORECASE):
+        raise TypeError(f"{name} reads like pay or output. Declare it with pay, output, derived or external.")
+    return Column(name, "DOUBLE", meaning)
 
 
 def text(name: str, meaning: str) -> Column:
@@ -50,10 +90,6 @@ def text(name: str, meaning: str) -> Column:
 
 def whole(name: str, meaning: str) -> Column:
     return Column(name, "BIGINT", meaning)
-
-
-def number(name: str, meaning: str) -> Column:
-    return Column(name, "DOUBLE", meaning)
 
 
 def day(name: str, meaning: str) -> Column:

@@ -1,6 +1,6 @@
 """Tables behind and from the technology plan."""
 
-from data.tables.schema import PERIOD_END, SCENARIO, SEGMENT, Private, number, table, text, whole
+from data.tables.schema import PERIOD_END, SCENARIO, SEGMENT, derived, external, pay, ratio, table, text, whole
 
 APPROACH = text("approach", "integrated, which is the recommended one, joint or hierarchical")
 
@@ -12,7 +12,7 @@ TABLES = [
         text("skills", "As the records write them"),
         whole("people", "People"),
         whole("paid", "People whose pay is known"),
-        number("pay", "Their pay, money a year"),
+        pay("pay", "Their pay, money a year"),
     ),
     table(
         "work.catalogue",
@@ -20,10 +20,10 @@ TABLES = [
         text("kind", "tool or course"),
         text("name", "Its name"),
         text("skills", "Those a tool needs, or the one a course teaches"),
-        number("cost", "To buy a unit, or to train a person"),
-        number("capacity", "Units a period"),
-        number("upkeep", "Money a period"),
-        number("discard_cost", "Money"),
+        external("cost", "To buy a unit, or to train a person"),
+        external("capacity", "Units a period"),
+        external("upkeep", "Money a period"),
+        external("discard_cost", "Money"),
         whole("owned", "Units today"),
         whole("periods", "A course's length"),
     ),
@@ -40,8 +40,7 @@ TABLES = [
         SEGMENT,
         text("skill", "The skill; NULL for the base"),
         whole("people", "Those who hold it and whose pay is known"),
-        number("wage", "Today's money a period"),
-        private=Private(("wage",)),
+        pay("wage", "Today's money a period"),
     ),
     table(
         "plans.technology",
@@ -63,16 +62,16 @@ TABLES = [
         SEGMENT,
         APPROACH,
         PERIOD_END,
-        number("required", "Capacity required at the service level, units"),
-        number("capacity", "Capacity of the tools that are run, units"),
+        external("required", "Capacity required at the service level, units"),
+        external("capacity", "Capacity of the tools that are run, units"),
         whole("tools", "Tools held"),
         whole("people", "People paid, including those on courses"),
         whole("assigned", "People running a tool; over tools or people, it is their utilisation"),
         *(
-            number(kind, f"Money spent on {kind}")
+            (derived if kind == "wages" else external)(kind, f"Money spent on {kind}")
             for kind in ("purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismissals", "assignments")
         ),
-        number("cost", "Money spent in all"),
-        number("discount_factor", "The weight of this period's cost"),
+        derived("cost", "Money spent in all"),
+        ratio("discount_factor", "The weight of this period's cost"),
     ),
 ]

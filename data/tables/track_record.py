@@ -1,6 +1,6 @@
 """Tables that say how earlier forecasts and plans fared."""
 
-from data.tables.schema import GRADE, MODEL, SCENARIO, SEGMENT, day, number, table, text, whole
+from data.tables.schema import GRADE, MODEL, SCENARIO, SEGMENT, day, heads, table, text, whole
 
 TABLES = [
     table(
@@ -10,13 +10,13 @@ TABLES = [
         day("origin", "The last date that the prediction could see"),
         day("date", "The end of the period predicted"),
         text("grade", "The grade; all is the total"),
-        number("predicted", "Expected exits"),
-        number("low", "Lower end of the 90% interval, with shocks and the error of the estimates"),
-        number("high", "Upper end of that interval"),
-        number("naive", "Exits at one flat rate for everyone"),
+        heads("predicted", "Expected exits"),
+        heads("low", "Lower end of the 90% interval, with shocks and the error of the estimates"),
+        heads("high", "Upper end of that interval"),
+        heads("naive", "Exits at one flat rate for everyone"),
         whole("actual", "Exits that happened"),
-        number("independent_low", "Lower end of the 90% interval if resignations were independent"),
-        number("independent_high", "Upper end of that interval"),
+        heads("independent_low", "Lower end of the 90% interval if resignations were independent"),
+        heads("independent_high", "Upper end of that interval"),
     ),
     table(
         "backtest.plans",
@@ -26,13 +26,13 @@ TABLES = [
         SEGMENT,
         day("date", "The end of the planned period"),
         GRADE,
-        number("planned", "People expected"),
-        number("low", "Lower end of their 90% interval"),
-        number("high", "Upper end of their 90% interval"),
+        heads("planned", "People expected"),
+        heads("low", "Lower end of their 90% interval"),
+        heads("high", "Upper end of their 90% interval"),
         whole("actual", "People in post"),
-        number("planned_hires", "Hires planned in the period"),
+        heads("planned_hires", "Hires planned in the period"),
         whole("actual_hires", "Hires made"),
-        number("planned_promotions", "Promotions into the grade planned in the period"),
+        heads("planned_promotions", "Promotions into the grade planned in the period"),
         whole("actual_promotions", "Promotions made"),
     ),
     table(

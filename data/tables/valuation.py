@@ -1,6 +1,6 @@
 """Tables of the valuation plan."""
 
-from data.tables.schema import LEVEL, PERIOD_END, SCENARIO, SEGMENT, flag, number, table, text
+from data.tables.schema import LEVEL, PERIOD_END, SCENARIO, SEGMENT, derived, flag, heads, table, text
 
 TABLES = [
     table(
@@ -10,14 +10,14 @@ TABLES = [
         SEGMENT,
         LEVEL,
         text("name", "The level, in words"),
-        number("people", "People at the level today"),
+        heads("people", "People at the level today"),
         flag("hire", "Whether the best career starts here"),
         flag("train", "Whether the best career has training here"),
         flag("last", "Whether this is the best career's last level"),
-        number("value", "What keeping someone who has finished this level is worth over replacing them, money"),
-        number("appreciation", "The change in value from the level before, money"),
-        number("attrition_unit_cost", "Fall in the unit cost if attrition at this level were one point lower, money"),
-        number("attrition_worth", "What that point is worth on today's people at the level, money a year"),
+        derived("value", "What keeping someone who has finished this level is worth over replacing them, money"),
+        derived("appreciation", "The change in value from the level before, money"),
+        derived("attrition_unit_cost", "Fall in the unit cost if attrition at this level were one point lower, money"),
+        derived("attrition_worth", "What that point is worth on today's people at the level, money a year"),
     ),
     table(
         "plans.valuation_flows",
@@ -25,12 +25,12 @@ TABLES = [
         SCENARIO,
         SEGMENT,
         PERIOD_END,
-        number("demand", "Units to serve"),
-        number("people", "People at work"),
-        number("hires", "People hired"),
-        number("trained", "People trained"),
-        number("let_go", "People moved out of the job"),
-        number("cost", "Cost of the step, today's money"),
-        number("price", "Cost of one more unit in that step, today's money"),
+        derived("demand", "Units to serve"),
+        heads("people", "People at work"),
+        heads("hires", "People hired"),
+        heads("trained", "People trained"),
+        heads("let_go", "People moved out of the job"),
+        derived("cost", "Cost of the step, today's money"),
+        derived("price", "Cost of one more unit in that step, today's money"),
     ),
 ]

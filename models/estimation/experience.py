@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from models.base import Floats
+from models.estimation.known import NOBODY, banded
 from models.estimation.learning import frontline_at_risk
 from models.estimation.learning_curve import LONGEST_YEARS
 from models.estimation.loess import best_span, ratio, smoother
@@ -14,9 +15,12 @@ WAGE_SPREAD = 0.15  # a typical spread of pay at one length of service, which on
 
 
 def estimate_experience(
-    service: pd.DataFrame, curve: pd.DataFrame, grade_output: Floats | None, periods_a_year: int
+    service: pd.DataFrame, curve: pd.DataFrame, grade_output: Floats | None, periods_a_year: int, least: int = 1
 ) -> pd.DataFrame:
-    """For one segment. With no learning curve, output is `grade_output` over the mix of grades at each service."""
+    """For one segment. With no learning curve, output is `grade_output` over the mix of grades at each service.
+
+    Years in which the pay of fewer than `least` people is known share their mean with their neighbours.
+    """
     rows = service[service.service.notna()]
     if rows.empty:
         return pd.DataFrame()
@@ -35,12 +39,13 @@ def estimate_experience(
     )
     exposed, x = frontline_at_risk(sums), np.sqrt(np.arange(last + 1))
 
-    def smoothed(total: pd.Series, count: pd.Series) -> Floats:
-        means, weights = ratio(total, count), count.to_numpy()
+    def smoothed(means: Floats, count: pd.Series) -> Floats:
+        weights = count.to_numpy()
         if not weights.any():
             return np.full(len(x), np.nan)
         return (
-            smoother(x, weights, best_span(x, means, weights, (WAGE_SPREAD * total.sum() / weights.sum()) ** 2)) @ means
+            smoother(x, weights, best_span(x, means, weights, (WAGE_SPREAD * np.average(means, weights=weights)) ** 2))
+            @ means
         )
 
     if len(curve):
@@ -49,7 +54,12 @@ def estimate_experience(
         output = (curve[curve.chosen.iloc[0]] * weights).groupby(year).sum() / pd.Series(weights).groupby(year).sum()
         output = output.reindex(range(last + 1)).ffill().to_numpy()
     else:
-        output = np.full(len(x), np.nan) if grade_output is None else np.maximum(smoothed(sums.stated, sums.seen), 0)
+        output = (
+            np.full(len(x), np.nan)
+            if grade_output is None
+            else np.maximum(smoothed(ratio(sums.stated, sums.seen), sums.seen), 0)
+        )
+    wages, pay_known = banded(sums.pay.to_numpy(), sums.paid.to_numpy(), least)
     people = sums.today.to_numpy().copy()
     people[-1] += service.today[service.service.isna()].sum()
     return pd.DataFrame(
@@ -58,7 +68,9 @@ def estimate_experience(
             "people": people,
             "at_risk": exposed / periods_a_year,
             "retention": (1 - smooth_hazard(exposed[None], sums.exits.to_numpy()[None]).hazard[0]) ** periods_a_year,
-            "wage": np.maximum(smoothed(sums.pay, sums.paid), 0),
+            "wage": np.maximum(smoothed(wages, sums.paid), 0),
             "output": output * periods_a_year,
+            "pay_known": pay_known,
+            "output_known": curve.output_known.max() if len(curve) else NOBODY,
         }
     )

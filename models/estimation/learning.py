@@ -7,9 +7,10 @@ import pandas as pd
 from sklearn.cluster import KMeans
 
 from models.base import Floats, Ints
+from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
 
-# Counts by segment with `level` and `learners` columns, and each level's name. Levels are the same in every segment.
+# Counts by segment with `level`, `learners` and `known` columns, and each level's name. Levels are the same in every segment.
 Levels: TypeAlias = tuple[pd.DataFrame, list[str]]
 DEFAULT_LEVELS, MOST_LEVELS = 3, 5
 TENURE_BANDS = (1, 3, 6, 10, 15, 20, 25)  # years at which a band ends
@@ -40,6 +41,9 @@ def from_output(moves: pd.DataFrame, count: int | None, *, insist: bool = False)
                 .groupby(["segment", "level"], as_index=False)
                 .sum(numeric_only=True)
             )
+            rows = rows.join(
+                known.known_in_band.groupby([known.segment, level]).max().rename("known"), on=["segment", "level"]
+            )
             today = moves.groupby("segment").today.sum()
             rows["today"] = rows.groupby("segment").today.transform(
                 lambda own, today=today: _shared_out(own.to_numpy(float), today[own.name])
@@ -64,7 +68,9 @@ def from_experience(
     level = np.searchsorted(starts, service.service.fillna(longest).to_numpy(int), side="right") - 1
     stayed = np.maximum(service.periods - service.exits * (1 + ratio(service.periods, service.followed)) / 2, 0)
     rows = service.assign(
-        level=level, learners=stayed * np.isin(service.service.fillna(-2).to_numpy(int) + 1, starts[1:])
+        level=level,
+        known=service.known_at_service,
+        learners=stayed * np.isin(service.service.fillna(-2).to_numpy(int) + 1, starts[1:]),
     )
     ends = [*starts[1:], None]
     return rows, [_band_name(int(start), end, period, periods_a_year) for start, end in zip(starts, ends, strict=True)]
@@ -72,15 +78,18 @@ def from_experience(
 
 def from_grades(service: pd.DataFrame, names: list[str]) -> Levels:
     level, grades = pd.factorize(service.grade, sort=True)
-    return service.assign(level=level, learners=service.promoted), [names[grade] for grade in grades]
+    return service.assign(level=level, known=service.known_in_grade, learners=service.promoted), [
+        names[grade] for grade in grades
+    ]
 
 
 def level_table(levels: Levels, method: str, periods_a_year: int) -> pd.DataFrame:
     """Each level's figures, by segment. A segment's lean on the whole organisation's."""
     rows, names = levels
     columns = ["today", "followed", "periods", "exits", "paid", "pay", "measured", "output", "learners"]
+    totals = dict.fromkeys(columns, "sum") | {"known": "max"}
     sums = {
-        segment: own.groupby("level")[columns].sum().reindex(range(len(names)), fill_value=0).astype(float)
+        segment: own.groupby("level").agg(totals).reindex(range(len(names))).astype(float).fillna(0)
         for segment, own in rows.groupby("segment", sort=False)
     }
     whole, tables = _figures(sums[WHOLE]), []
@@ -110,7 +119,13 @@ def _figures(sums: pd.DataFrame, pool: dict[str, Floats] | None = None) -> dict[
         figures["turnover"] = ratio(
             sums.exits + PRIOR_EXITS, exposed + PRIOR_EXITS * exposed.sum() / max(sums.exits.sum(), 1e-9)
         )
-    return figures | {name: np.minimum(figures[name], 1) for name in ("turnover", "learning")}
+    known = {
+        "pay_known": np.where(sums.paid > 0, sums.paid, pool["pay_known"] if pool else sums.paid.sum()),
+        "output_known": np.where(
+            sums.measured > 0, np.maximum(sums.known, 1), pool["output_known"] if pool else NOBODY
+        ),
+    }
+    return figures | known | {name: np.minimum(figures[name], 1) for name in ("turnover", "learning")}
 
 
 def frontline_at_risk(sums: pd.DataFrame) -> Floats:

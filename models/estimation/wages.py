@@ -25,10 +25,13 @@ def estimate_wages(
     """
     cells = _cells(cohorts, retention)
     pooled = {} if pool is None else {row.grade: row for row in pool.itertuples()}
-    rows = {name: (name, row.base, row.increment, row.increment_error, 0, 0.0) for name, row in pooled.items()}
+    rows = {
+        name: (name, row.base, row.increment, row.increment_error, 0, 0.0, row.pay_known)
+        for name, row in pooled.items()
+    }
     if len(cells):
         rows |= _fit(cells, cohorts.date.max(), retention, names, pooled)
-    columns = ["grade", "base", "increment", "increment_error", "people", "payroll"]
+    columns = ["grade", "base", "increment", "increment_error", "people", "payroll", "pay_known"]
     return pd.DataFrame([rows[name] for name in names if name in rows], columns=columns)
 
 
@@ -59,7 +62,8 @@ def _fit(
         anchor = today if today.any() else own
         base = np.average(real[anchor] - increment * time[anchor], weights=paid[anchor])
         payroll = retention.people[index] @ (base + increment * np.arange(retention.people.shape[1]))
-        rows[names[index]] = (names[index], base, increment, error, paid[today].sum(), payroll)
+        known = np.bincount(step[anchor], paid[anchor]).max()  # people on one date are distinct
+        rows[names[index]] = (names[index], base, increment, error, paid[today].sum(), payroll, known)
     return rows
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from models.base import Flags, Floats, SolverError
+from models.base import Flags, Floats, SolverError, proven
 from models.grades import targets as constraints
 from models.grades.cohorts import build_cohorts
 from models.grades.least_risk import GAP, floor, least_risk
@@ -43,7 +43,7 @@ def solve(parameters: Parameters) -> Result:
         status="optimal" if risk <= found.lower_bound * (1 + PROVEN) else "feasible",
         plan=as_plan(moves),
         risk=risk,
-        risk_lower_bound=min(found.lower_bound, risk),
+        risk_lower_bound=proven(found.lower_bound, risk),
         scales={family.name: family.scale for family in targets.families},
         binding=[(targets.family(row).name, int(row) % targets.horizon + 1) for row in pressing],
         limiting_rules=_names(rules, found.rule_prices > FELT * np.ravel([rule.scale for rule in rules.families])),

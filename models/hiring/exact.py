@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.base import Floats, Ints
+from models.base import Floats, Ints, proven
 from models.hiring.chain import Chain
 from models.hiring.means import mean_turnover, opening_staff, staff_for
 from models.hiring.operating import Operating
@@ -40,7 +40,7 @@ def optimum(
         levels, bound, method = process.optimise()
         costs, at_cap = process.evaluate(policy := hire_up_to(levels))
         if at_cap.max() < OUT_OF_REACH:
-            return Optimum(policy, costs, min(bound, costs.total), method, process)
+            return Optimum(policy, costs, proven(bound, costs.total), method, process)
         caps = np.where(at_cap < OUT_OF_REACH, caps, 1.5 * caps).astype(int)
     return None
 

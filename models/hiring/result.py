@@ -36,7 +36,7 @@ class Result:
 
     @property
     def gap(self) -> float:
-        return max(1 - self.lower_bound / self.costs.total, 0.0) if self.costs.total else 0.0
+        return 1 - self.lower_bound / self.costs.total if self.costs.total else 0.0
 
     @property
     def status(self) -> Status:

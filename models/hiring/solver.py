@@ -5,7 +5,7 @@ from functools import partial
 
 from threadpoolctl import threadpool_limits
 
-from models.base import SolverError
+from models.base import SolverError, proven
 from models.hiring.bound import lower_bound
 from models.hiring.exact import AFFORDABLE, OUT_OF_REACH, optimum
 from models.hiring.operating import Operating
@@ -50,7 +50,7 @@ def solve(parameters: Parameters) -> Result:
         margin = best_margin(linear.with_margin, trials.costs, trials.people)
         method, policy = "lp_margin", linear.with_margin(margin)
         costs = costs_of(policy) if margin else plain
-        bound = min(lower_bound(parameters, timeline, operating), costs.total)
+        bound = proven(lower_bound(parameters, timeline, operating), costs.total, 5 * costs.error)
     by_heads = partial(headcount_policy, parameters, timeline)
     small = exact and len(exact.process.chain.staff) < QUICK_TO_EVALUATE
     heads = best_margin(by_heads, costs_of if small else trials.costs, trials.people)

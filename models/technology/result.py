@@ -48,7 +48,7 @@ class Result:
     @property
     def gap(self) -> float:
         cost = self.plans["integrated"].cost
-        return max(1 - self.lower_bound / cost, 0.0) if cost else 0.0
+        return 1 - self.lower_bound / cost if cost else 0.0
 
     def as_json(self) -> Json:
         plans = {name: plan.as_json() for name, plan in self.plans.items()}

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from models.base import SolverError
+from models.base import SolverError, proven
 from models.technology.hierarchical import hierarchical
 from models.technology.integrated import integrated
 from models.technology.joint import joint
@@ -33,7 +33,7 @@ def solve(parameters: Parameters) -> Result:
     if not candidates:
         raise SolverError(f"no plan was found in {parameters.time_limit:g} s; raise time_limit")
     best = min(candidates, key=lambda plan: plan.cost)  # any plan is an integrated one
-    bound = float(np.clip(bound, 0, best.cost))
+    bound = proven(max(bound, 0), best.cost)
     return Result(
         "optimal" if bound >= best.cost * (1 - np.clip(parameters.gap, 1e-6, PROVEN) - 1e-9) else "feasible",
         {"integrated": best} | plans,

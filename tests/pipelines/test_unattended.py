@@ -1,34 +1,21 @@
 """Nothing is lost: open files, rival runs, kills, full disks, failed models and newer formats."""
 
-import os
 import resource
 import shutil
 import subprocess
 
-import dagster as dg
 import duckdb
 import pandas as pd
 import pytest
 from rich.console import Console
 
 from data.errors import InputError
+from data.inputs.sources import observe
+from data.settings import load_settings
 from data.store.folder import Project
 from pipelines import run as pipeline
-from pipelines.graph import build_definitions
-from pipelines.unchanged import Inputs
-from tests.support import CADRE, cadre, publish, query, small_firm, wait_for
-
-
-@pytest.fixture(scope="module")
-def first(tmp_path_factory):
-    folder = small_firm(tmp_path_factory.mktemp("first"), until="2024")
-    publish(folder)
-    return folder
-
-
-@pytest.fixture
-def folder(first, tmp_path):
-    return shutil.copytree(first, tmp_path / "firm")
+from pipelines.refresh import stale_tables
+from tests.support import CADRE, cadre, change_settings, publish, query, small_firm, wait_for
 
 
 def start(folder, **options):
@@ -70,6 +57,7 @@ def test_two_runs_take_turns_while_an_analyst_holds_the_file(folder):
 
 def test_after_kills_and_a_full_disk_the_next_run_gives_the_same_plans_afresh(first, folder):
     before = published(folder)
+    (folder / ".cadre" / "warehouse.duckdb").unlink()
     for sign in (".cadre/warehouse.duckdb.wal", "output/.draft-plans.duckdb"):
         run = start(folder)
         wait_for((folder / sign).exists)
@@ -91,32 +79,27 @@ def test_after_kills_and_a_full_disk_the_next_run_gives_the_same_plans_afresh(fi
         pd.testing.assert_frame_equal(query(folder, f"FROM {name}"), query(first, f"FROM {name}"), check_exact=True)
 
 
-def test_a_rerun_skips_the_work_unless_an_input_or_the_warehouse_has_changed(folder):
-    project = Project(folder)
-    Inputs.of(project).mark_worked_out()
-    pipeline.run(project, console := Console(record=True))
-    assert "Nothing has changed" in console.export_text() and Inputs.of(project).are_worked_out()
-    assert query(folder, "FROM meta.models WHERE model = 'grades'").reused.all()
-    assert query(folder, "FROM history.grades").groupby("run_id").size().tolist() == [12, 12]
-
-    people = folder / "people.csv"
-    content, times = people.read_bytes(), people.stat()
-    people.write_bytes(content.replace(b"S0", b"T0", 1))
-    os.utime(people, ns=(times.st_atime_ns, times.st_mtime_ns))
-    assert not Inputs.of(project).are_worked_out()
-    people.write_bytes(content)
-    assert Inputs.of(project).are_worked_out()
-    project.warehouse.unlink()
-    assert not Inputs.of(project).are_worked_out()
-
-
 def test_a_model_that_times_out_is_reported_and_the_rest_is_published(folder):
     hiring = {"hiring": {"hire_cost": 4000, "outsourcing_cost": 90_000, "capacity": 1}}
-    small_firm(folder, until="2024", plans=hiring, demand={"values": 300}, compute={"time_limit": 0.001})
+    small_firm(
+        folder, until="2024", plans=hiring, demand={"values": 300}, compute={"time_limit": 0.001}, plan={"sweeps": True}
+    )
     assert cadre("run", folder).returncode == 1
-    states = query(folder, "FROM meta.models").set_index("model")
+    states = query(folder, "FROM meta.models WHERE model <> 'sweeps'").set_index("model")
     assert (states.status["grades"], states.status["hiring"]) == ("optimal", "failed")  # the first is reused
     assert "timed out" in states.reason["hiring"] and "timed out" in (folder / "output" / "report.html").read_text()
+    sweeps = query(folder, "FROM plans.sweeps")
+    assert sweeps.status.tolist() == ["failed"] * 10 and sweeps.value.notna().all()
+    assert "10 points of the sweeps failed" in (folder / "output" / "report.html").read_text()
+    project = Project(folder)
+    assert {"plans.hiring", "plans.sweeps"} <= set(stale_tables(project, observe(project, load_settings(project))))
+
+
+def test_a_file_in_the_working_directory_does_not_hide_a_package(folder, monkeypatch):
+    (folder / "models.py").write_text("raise SystemExit")
+    change_settings(folder, plans={"grades": {"horizon": 2}})
+    monkeypatch.chdir(folder)
+    assert cadre("run", ".").returncode == 0
 
 
 def test_a_newer_format_is_refused_and_left_alone(folder):
@@ -130,13 +113,3 @@ def test_a_newer_format_is_refused_and_left_alone(folder):
 
 def test_the_published_file_is_in_the_storage_format_of_duckdb_1_0(first):
     assert int.from_bytes(published(first)["plans.duckdb"][12:20], "little") == 64
-
-
-def test_the_sensor_waits_until_the_inputs_have_stopped_changing(tmp_path):
-    sensor = build_definitions(Project(small_firm(tmp_path))).resolve_sensor_def("inputs_changed")
-    context = dg.build_sensor_context()
-    assert isinstance(sensor(context), dg.SkipReason)
-    small_firm(tmp_path, until="2024")
-    assert isinstance(sensor(context), dg.SkipReason)
-    Project(tmp_path).published_stamp.write_text(sensor(context).run_key)
-    assert "up to date" in sensor(context).skip_message

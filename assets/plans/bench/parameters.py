@@ -11,6 +11,7 @@ from assets.plans.refusals import Skipped, require_crowd
 from data.settings.bench import BenchPlan
 from models import bench
 from models.bench.parameters import MOST_SEARCHED
+from models.estimation.known import NOBODY, fewest
 from models.estimation.projects import FEWEST
 
 
@@ -18,6 +19,7 @@ from models.estimation.projects import FEWEST
 class Job:
     parameters: bench.Parameters
     arrival_range: tuple[float, float]
+    known: int
 
 
 def prepare(case: Case) -> Job:
@@ -34,10 +36,10 @@ def prepare(case: Case) -> Job:
     fit = fits[fits.distribution == plan.distribution if plan.distribution else fits.aic == fits.aic.min()].iloc[0]
     team: dict[str, Any] = {
         "distribution": case.assumed.choose(
-            "distribution of team size", plan.distribution, fit.distribution, "estimated"
+            "distribution of team size", plan.distribution, fit.distribution, "estimated", NOBODY
         )
     }
-    case.assumed.note("mean team size", fit["mean"], "estimated")
+    case.assumed.note("mean team size", fit["mean"], "estimated", NOBODY)
     if fit.distribution == "empirical":
         team["probabilities"] = sizes.observed.tolist()
     else:
@@ -52,7 +54,7 @@ def prepare(case: Case) -> Job:
         size
         | _costs(case, plan)
         | {
-            "arrival_rate": case.assumed.note("projects a period", float(arrivals.rate.iloc[0]), "estimated")
+            "arrival_rate": case.assumed.note("projects a period", float(arrivals.rate.iloc[0]), "estimated", NOBODY)
             * case.changes.busier(),
             "team_size": team,
             "train_rate": case.assumed.note("apprentices trained a period", plan.train_rate, "setting"),
@@ -60,8 +62,16 @@ def prepare(case: Case) -> Job:
             "lost_cost": case.assumed.note("cost of each place in a lost project", plan.lost_cost, "setting"),
         }
     )
-    return Job(
-        parameters, (arrivals.lower.iloc[0] * case.changes.busier(), arrivals.upper.iloc[0] * case.changes.busier())
+    busier = case.changes.busier()
+    return Job(parameters, (arrivals.lower.iloc[0] * busier, arrivals.upper.iloc[0] * busier), _known(case, plan))
+
+
+def _known(case: Case, plan: BenchPlan) -> int:
+    """People behind the default costs."""
+    return (
+        fewest(case.tables["estimates.wages"].pay_known[:2])
+        if None in (plan.holding_cost, plan.recruit_cost)
+        else NOBODY
     )
 
 
@@ -69,11 +79,10 @@ def _costs(case: Case, plan: BenchPlan) -> dict[str, float]:
     """By default the bench is paid like the lowest grade, an apprentice costs the pay for the time it takes to fill a
     vacancy, and an expert costs a month's pay of the next grade."""
     wages = case.tables["estimates.wages"]
-    yearly, people = case.changes.pay(wages.base.to_numpy()), wages.people[:2].min()
+    yearly, people = case.changes.pay(wages.base.to_numpy()), _known(case, plan)
     if not len(yearly) and None in (plan.holding_cost, plan.train_cost, plan.recruit_cost):
         raise Skipped("Name people.columns.salary, or give holding_cost, train_cost and recruit_cost in plans.bench.")
-    if None in (plan.holding_cost, plan.recruit_cost):
-        require_crowd(case, people, "in a grade from which plans.bench takes its default costs")
+    require_crowd(case, people, "in a grade from which plans.bench takes its default costs")
     lowest, expert = (yearly[0], yearly[:2][-1]) if len(yearly) else (0.0, 0.0)
     holding = case.assumed.choose(
         "pay of someone on the bench, a period",

@@ -6,6 +6,7 @@ from datetime import date
 
 from assets.plans.case import Case, each_scenario
 from assets.plans.common import plan_horizon, turnover_uncertainty
+from assets.plans.grades.known import pay_known, totals_known
 from assets.plans.grades.limits import usual_promotions
 from assets.plans.grades.parameters import departments, departments_together, grades_parameters, within
 from assets.plans.refusals import require_exits
@@ -30,6 +31,8 @@ class Job:
     dates: list[date]
     seed: int
     runs: int
+    pay_known: dict[str, dict[str, int]]  # by segment and grade; the case's own segment is ""
+    totals_known: dict[str, int]  # by target
 
 
 def cases(base: Case) -> Iterator[Case]:
@@ -42,6 +45,7 @@ def cases(base: Case) -> Iterator[Case]:
 def prepare(case: Case) -> Job:
     require_exits(case)
     names, segments = case.settings.grade_names, departments(case)
+    paid, totals = {"": pay_known(case)}, totals_known(case)
     if case.settings.plans.grades.segments == "together" and len(segments) > 1:
         if (
             size := len(segments) * len(names) * plan_horizon(case, case.settings.plans.grades.horizon)
@@ -51,6 +55,8 @@ def prepare(case: Case) -> Job:
                 f"than the limit of {MOST_TOGETHER} for planning together. Shorten the horizon, or plan them separately."
             )
         parameters = departments_together(case)
+        paid |= {each: pay_known(case.within(each)) for each in segments}
+        totals |= {f"output: {each}": totals_known(case.within(each))["output"] for each in segments}
         usual = {
             within(each, name): most for each in segments for name, most in usual_promotions(case.within(each)).items()
         }
@@ -58,7 +64,9 @@ def prepare(case: Case) -> Job:
         parameters, usual = grades_parameters(case), usual_promotions(case)
     exits = case.tables["estimates.retention"].groupby("grade").exits.sum()[names].to_numpy()
     dates, runs = case.period_ends(parameters.horizon), RUNS if case.segment == ALL else SEGMENT_RUNS
-    return Job(parameters, usual, turnover_uncertainty(case, exits), names, dates, case.settings.seed, runs)
+    return Job(
+        parameters, usual, turnover_uncertainty(case, exits), names, dates, case.settings.seed, runs, paid, totals
+    )
 
 
 def paced(job: Job) -> grades.Parameters:

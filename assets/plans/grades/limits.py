@@ -10,6 +10,7 @@ import pandas as pd
 from assets.plans.case import Case
 from data.periods import Period, periods_between
 from data.settings import ALL
+from models.estimation.known import NOBODY
 
 TRAINING_GRADE = 0.5  # a grade is one where at least this share moves on in a period
 
@@ -44,7 +45,7 @@ def limits(case: Case, name: str, size: int) -> dict[str, Any]:
     stated = None if plan.outside_hires is None else portion(for_grade(plan.outside_hires, name) or 0.0)
     found: dict[str, Any] = {
         "outside_hires": case.assumed.choose(
-            f"{name}: most hires from outside in a period", stated, _most(case, name, "hires"), "estimated"
+            f"{name}: most hires from outside in a period", stated, _most(case, name, "hires"), "estimated", NOBODY
         )
     }
     if (most := portion(for_grade(plan.promotions, name))) is not None and name != case.settings.grade_names[0]:
@@ -78,7 +79,7 @@ def usual_promotions(case: Case) -> dict[str, float]:
     for below, name in pairwise(case.settings.grade_names):
         if usual_moves(case, below) < TRAINING_GRADE and for_grade(case.settings.plans.grades.promotions, name) is None:
             label = f"{name}: most promoted into it in a period, if that can meet the targets"
-            found[name] = case.assumed.note(label, _most(case, name, "promotions"), "estimated")
+            found[name] = case.assumed.note(label, _most(case, name, "promotions"), "estimated", NOBODY)
     return found
 
 

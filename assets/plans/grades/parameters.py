@@ -8,9 +8,11 @@ import pandas as pd
 from assets.estimates.productivity import extended, with_settings
 from assets.plans.case import Case
 from assets.plans.common import plan_horizon
+from assets.plans.grades.known import totals_known, wage_row
 from assets.plans.grades.limits import for_grade, limits, share_of_whole, usual_moves
 from assets.plans.refusals import Skipped
 from data.settings import ALL
+from models.estimation.known import NOBODY
 from models.estimation.retention import THIN
 from models.grades import Parameters
 
@@ -27,9 +29,7 @@ def grades_parameters(case: Case) -> Parameters:
         for name in case.settings.grade_names
     ]
     for grade in grades:
-        grade |= _output(
-            case, grade["name"], productivity[productivity.grade == grade["name"]], size, sum(grade["stock"])
-        )
+        grade |= _output(case, grade["name"], productivity[productivity.grade == grade["name"]], size)
     targets = _targets(case, grades, horizon)
     return Parameters.model_validate(
         {"grades": grades, "targets": targets, "hiring_freeze": case.changes.frozen_periods(horizon)}
@@ -46,7 +46,7 @@ def _people(case: Case, name: str, size: int) -> dict[str, Any]:
     rows, moved = retention[retention.grade == name], usual_moves(case, name)
     hazard, weights = case.changes.leaving(1 - rows.smoothed), rows.at_risk + 1e-9
     leaving, pooled = float(np.average(hazard, weights=weights)), np.average(rows.pooled_share, weights=weights) > THIN
-    case.assumed.note(f"{name}: chance of leaving in a period", leaving, "pooled" if pooled else "estimated")
+    case.assumed.note(f"{name}: chance of leaving in a period", leaving, "pooled" if pooled else "estimated", NOBODY)
     if name == case.settings.grade_names[-1]:
         moved, cap = 0.0, 1.0
     else:
@@ -54,7 +54,7 @@ def _people(case: Case, name: str, size: int) -> dict[str, Any]:
         usual = min(moved / max(1 - leaving, 1e-9), 1)
         source = "estimated" if usual > PAPER_PROMOTION_CAP else "default"
         cap = case.assumed.choose(
-            f"{name}: most promoted in a period, share", setting, max(usual, PAPER_PROMOTION_CAP), source
+            f"{name}: most promoted in a period, share", setting, max(usual, PAPER_PROMOTION_CAP), source, NOBODY
         )
     stock = np.where(rows.people > 1e-6, rows.people, 0)
     return {
@@ -65,24 +65,21 @@ def _people(case: Case, name: str, size: int) -> dict[str, Any]:
 
 
 def _wage(case: Case, name: str, size: int) -> dict[str, Any]:
-    """Pay a period. A grade in which nobody's pay was ever recorded takes the nearest grade's."""
-    wages, names = case.tables["estimates.wages"].set_index("grade"), case.settings.grade_names
-    if wages.empty:
+    """Pay a period."""
+    if (row := wage_row(case, name)) is None:
         return {}
-    nearest = min(wages.index, key=lambda other: abs(names.index(other) - names.index(name)))
-    people = wages.people[nearest]
-    source = "estimated" if nearest == name and people else "pooled"
-    base = case.assumed.note(f"{name}: base pay, a year", float(wages.base[nearest]), source, people)
+    source = "estimated" if row.grade == name and row.people else "pooled"
+    base = case.assumed.note(f"{name}: base pay, a year", float(row.base), source, row.pay_known)
     increment = case.assumed.note(
-        f"{name}: increment for each period in grade", float(wages.increment[nearest]), source, people
+        f"{name}: increment for each period in grade", float(row.increment), source, row.pay_known
     )
     time = np.minimum(np.arange(size), case.tables["estimates.retention"].time_in_grade.max())
     return {"wage": case.changes.pay(np.maximum(base + increment * time, 0) / case.settings.periods_a_year).tolist()}
 
 
-def _output(case: Case, name: str, rows: pd.DataFrame, size: int, people: float) -> dict[str, Any]:
+def _output(case: Case, name: str, rows: pd.DataFrame, size: int) -> dict[str, Any]:
     factor = float(rows.output.sum() / max(rows.profile.sum(), 1e-9))
-    case.assumed.note(f"{name}: output of one person, a period", factor, rows.source.iloc[0], round(people))
+    case.assumed.note(f"{name}: output of one person, a period", factor, rows.source.iloc[0], rows.output_known.iloc[0])
     measures = {"output": extended(rows.output.to_numpy(), size).tolist()}
     for title, measure in case.settings.plans.grades.measures.items():
         factor = case.assumed.choose(f"{name}: {title} of one person, a period", measure.productivity.get(name), 0.0)
@@ -94,14 +91,14 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
     """A segment takes its share of any goal that is stated as a number."""
     plan, years = case.settings.plans.grades, np.arange(1, horizon + 1) / case.settings.periods_a_year
     faster = 0 if (growth := case.changes.growth()) is None else growth - plan.growth.headcount
-    people = round(sum(sum(grade["stock"]) for grade in grades))
-    if not people:
+    known = totals_known(case)
+    if not round(sum(sum(grade["stock"]) for grade in grades)):
         raise Skipped("Nobody is in post on the last date.")
 
     def goals(name: str, each: list[Any], stated: tuple[float, ...], growth: float, source: str) -> list[float]:
         today = float(sum(np.dot(grade["stock"], values) for grade, values in zip(grades, each, strict=True)))
         today /= case.changes.pay(1) if name == "budget" else 1  # a pay rise does not raise the budget
-        case.assumed.note(f"{name} today", today, "estimated", None if name == "headcount" else people)
+        case.assumed.note(f"{name} today", today, "estimated", known.get(name, NOBODY))
         if stated:
             return (
                 share_of_whole(case)
@@ -138,7 +135,11 @@ def departments_together(case: Case) -> Parameters:
     flows = [case.by_segment[segment]["hr.headcount"].dropna() for segment in departments(case)]
     recorded = sum(rows.transfers_out.sum() for rows in flows) / max(case.whole["estimates.retention"].at_risk.sum(), 1)
     share = case.assumed.choose(
-        "most transfers out of a department's grade in a period, share", plan.transfers, float(recorded), "estimated"
+        "most transfers out of a department's grade in a period, share",
+        plan.transfers,
+        float(recorded),
+        "estimated",
+        NOBODY,
     )
     parts = {segment: grades_parameters(case.within(segment)) for segment in departments(case)}
     floors = {

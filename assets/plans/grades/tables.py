@@ -13,6 +13,7 @@ from data.store.warehouse import Tables
 from data.words import joined, target_name
 from models import grades
 from models.base import Floats, Ints
+from models.estimation.known import NOBODY
 
 GUARANTEED = 0.1  # the chance for which the paper's guarantee is quoted
 MOST_RULES = 5  # named in a sentence
@@ -47,7 +48,22 @@ def work(job: Job) -> Outcome:
     }
     summary = {"risk": result.risk, "risk_lower_bound": result.risk_lower_bound, "shortfall": result.shortfall}
     reason = " ".join(filter(None, [_reason(result, bool(parameters.hiring_freeze)), remark])) or None
-    return Outcome(result.status, reason, result.gap, _dated(tables, job.dates), summary)
+    return Outcome(result.status, reason, result.gap, _dated(_counted(tables, job), job.dates), summary, NOBODY)
+
+
+def _counted(tables: Tables, job: Job) -> Tables:
+    """The tables with the people behind their figures of pay and output."""
+    plan = tables["plans.grades"]
+    segments = plan.segment.replace(ALL, "") if "segment" in plan else [""] * len(plan)
+    counted = {
+        "plans.grades": plan.assign(
+            pay_known=[job.pay_known[each][grade] for each, grade in zip(segments, plan.grade, strict=True)]
+        )
+    }
+    for name in ("plans.risk", "plans.conflicts"):
+        if len(rows := tables[name]):
+            counted[name] = rows.assign(people_known=rows.target.map(job.totals_known).fillna(NOBODY))
+    return tables | counted
 
 
 def _dated(tables: Tables, dates: list[date]) -> Tables:

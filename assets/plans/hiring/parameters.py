@@ -14,6 +14,7 @@ from assets.plans.common import coming_demand, discount_factor, plan_horizon, tu
 from assets.plans.refusals import Skipped, require_crowd, require_exits
 from data.settings import ALL
 from models import hiring
+from models.estimation.known import NOBODY, behind_total, fewest
 from models.uncertainty import Uncertainty
 
 OVERTIME_PREMIUM = 1.5
@@ -24,6 +25,7 @@ class Job:
     parameters: hiring.Parameters
     uncertainty: Uncertainty
     dates: list[date]
+    known: int
 
 
 def cases(base: Case) -> Iterator[Case]:
@@ -48,12 +50,16 @@ def prepare(case: Case) -> Job:
     horizon, listed = plan_horizon(case, plan.horizon), list[dict[str, Any]]()
     for row in levels.itertuples():
         case.assumed.note(
-            f"{row.name}: chances of leaving and of learning in a period", (row.turnover, row.learning), "estimated"
+            f"{row.name}: chances of leaving and of learning in a period",
+            (row.turnover, row.learning),
+            "estimated",
+            NOBODY,
         )
         listed.append(
             {key: getattr(row, key) for key in ("name", "capacity", "wage", "turnover", "learning")}
             | {"staff": row.people}
         )
+    known = fewest(behind_total(levels.people, levels.pay_known), behind_total(levels.people, levels.output_known))
     waiting = case.assumed.note(
         "periods of training before work", plan.training_periods, plan.source("training_periods")
     )
@@ -67,7 +73,7 @@ def prepare(case: Case) -> Job:
         usual = OVERTIME_PREMIUM * float(
             levels.wage @ (levels.people + 1e-9) / (levels.capacity @ (levels.people + 1e-9))
         )
-        overtime["unit_cost"] = case.assumed.choose("overtime cost a unit", plan.overtime.unit_cost, usual)
+        overtime["unit_cost"] = case.assumed.choose("overtime cost a unit", plan.overtime.unit_cost, usual, known=known)
     uncertainty = turnover_uncertainty(case, np.array([levels.turnover @ levels.at_risk]))
     parameters = {
         "levels": [*[trainee] * waiting, *listed],
@@ -84,7 +90,7 @@ def prepare(case: Case) -> Job:
         "hiring_freeze": case.changes.frozen_periods(horizon),
         "seed": case.settings.seed,
     }
-    return Job(hiring.Parameters.model_validate(parameters), uncertainty, case.period_ends(horizon))
+    return Job(hiring.Parameters.model_validate(parameters), uncertainty, case.period_ends(horizon), known)
 
 
 def learning_levels(case: Case) -> pd.DataFrame:
@@ -92,21 +98,22 @@ def learning_levels(case: Case) -> pd.DataFrame:
     levels, plan = case.tables["estimates.learning"].copy(), case.settings.plans.hiring
     if levels.empty:
         raise Skipped("Nobody is in the frontline. Check estimation.frontline in cadre.yaml.")
-    require_crowd(case, levels.people.sum(), "in the frontline")
     if not levels.turnover.any():
         raise Skipped("Nobody leaves the frontline in the records. Add earlier records, or widen estimation.frontline.")
-    for column, needs in (("capacity", "output"), ("wage", "salary")):
+    for column, count, needs in (("capacity", "output_known", "output"), ("wage", "pay_known", "salary")):
         stated = getattr(plan, column, ())
         if len(stated) > len(levels):
             raise Skipped(
                 f"plans.hiring.{column} has {len(stated)} values for {len(levels)} levels ({', '.join(levels.name)}). Shorten it."
             )
+        levels[count] = NOBODY if stated else levels[count].where(levels[column].notna()).ffill().bfill()
         levels[column] = extended(stated, len(levels)) if stated else levels[column].ffill().bfill()
         if np.isnan(levels[column]).any():
             raise Skipped(
                 f"Name people.columns.{needs}, or give plans.hiring.{column} for the levels {', '.join(levels.name)}."
             )
-        for name, value, people in zip(levels.name, levels[column], levels.people, strict=True):
+        for name, value, people in zip(levels.name, levels[column], levels[count], strict=True):
             label = f"{name}: {'output' if column == 'capacity' else 'pay'} of one person, a period"
             case.assumed.note(label, value, "setting" if stated else "estimated", people)
+    require_crowd(case, behind_total(levels.people, levels.pay_known), "in the frontline")
     return levels.assign(wage=case.changes.pay(levels.wage), turnover=case.changes.leaving(levels.turnover))

@@ -28,5 +28,10 @@ def work(job: Job) -> Outcome:
         "margin": result.margin,
     }
     return Outcome(
-        result.status, METHODS[result.method], result.gap, {"plans.hiring": outlook.assign(date=job.dates)}, summary
+        result.status,
+        METHODS[result.method],
+        result.gap,
+        {"plans.hiring": outlook.assign(date=job.dates)},
+        summary,
+        job.known,
     )

@@ -15,6 +15,7 @@ from data.inputs.catalogue import catalogue_skills
 from data.inputs.reading.names import plain, split_list
 from data.settings.technology import SkillCosts, TechnologyPlan
 from models import technology
+from models.estimation.known import NOBODY
 
 COSTS = ("hire_cost", "exit_cost", "assignment_cost")
 
@@ -23,6 +24,7 @@ COSTS = ("hire_cost", "exit_cost", "assignment_cost")
 class Job:
     parameters: technology.Parameters
     dates: list[date]
+    known: int
 
 
 def prepare(case: Case) -> Job:
@@ -39,7 +41,8 @@ def prepare(case: Case) -> Job:
         raise Skipped(
             "Nobody in the records has a skill that the catalogue names. Name people.columns.skills, and match the spelling."
         )
-    require_crowd(case, types.people.sum(), "with the catalogue's skills")
+    paid = int(case.tables["estimates.skill_wages"].people.to_numpy().max(initial=NOBODY))
+    require_crowd(case, paid, "with the catalogue's skills")
     known, horizon = catalogue_skills(catalogue), plan_horizon(case, plan.horizon)
     forecast = coming_demand(case).head(horizon)
     sigma = np.sqrt(np.log1p(forecast.variation**2))
@@ -63,7 +66,9 @@ def prepare(case: Case) -> Job:
         "gap": plan.gap,
     }
     return Job(
-        technology.Parameters.model_validate(parameters | _worker_costs(case, plan, known)), case.period_ends(horizon)
+        technology.Parameters.model_validate(parameters | _worker_costs(case, plan, known)),
+        case.period_ends(horizon),
+        paid,
     )
 
 
@@ -87,7 +92,7 @@ def _worker_costs(case: Case, plan: TechnologyPlan, known: dict[str, str]) -> di
         }
         return once | {
             "wage": case.changes.pay(1)
-            * case.assumed.choose(f"{label}: pay a period", given.wage, *known_wage, estimate and estimate.people)
+            * case.assumed.choose(f"{label}: pay a period", given.wage, *known_wage, estimate and estimate.pay_known)
         }
 
     return {

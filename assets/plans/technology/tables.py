@@ -25,4 +25,4 @@ def work(job: Job) -> Outcome:
     }
     summary: dict[str, float | None] = {f"{name}_cost": plan.cost for name, plan in plans}
     reason = None if result.status == "optimal" else "This is the best plan found within the time limit and gap."
-    return Outcome(result.status, reason, result.gap, tables, summary | {"lower_bound": result.lower_bound})
+    return Outcome(result.status, reason, result.gap, tables, summary | {"lower_bound": result.lower_bound}, job.known)

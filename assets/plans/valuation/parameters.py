@@ -14,6 +14,7 @@ from assets.plans.refusals import Skipped, require_crowd, require_exits
 from data.periods import add_periods
 from data.settings.valuation import ValuationPlan
 from models import valuation
+from models.estimation.known import NOBODY, fewest
 
 DEFAULT_YEARS = 5
 
@@ -24,6 +25,7 @@ class Job:
     names: list[str]
     dates: list[date]
     steps_a_year: int
+    known: int  # a level's value follows from those above it, so the fewest at any level
 
 
 def prepare(case: Case) -> Job:
@@ -32,7 +34,7 @@ def prepare(case: Case) -> Job:
         raise Skipped("Give plans.valuation.hire_cost in cadre.yaml.")
     require_exits(case)
     by_years = case.assumed.note("levels", plan.levels, plan.source("levels")) == "experience"
-    names, job = _by_experience(case) if by_years else _by_learning(case, plan)
+    names, job, known = _by_experience(case) if by_years else _by_learning(case, plan)
     steps, size = 1 if by_years else settings.periods_a_year, len(names)
     horizon = case.assumed.choose(
         "horizon, years" if by_years else "horizon, periods", plan.horizon, DEFAULT_YEARS * steps
@@ -55,27 +57,29 @@ def prepare(case: Case) -> Job:
             "demand, held at today's output",
             case.changes.busier() * float(np.dot(job["staff"], job["productivity"])),
             "default",
+            known,
         )
     dates = [add_periods(case.today, ahead + 1, "year" if by_years else settings.period) for ahead in range(horizon)]
-    return Job(valuation.Parameters.model_validate(job), names, dates, steps)
+    return Job(valuation.Parameters.model_validate(job), names, dates, steps, known)
 
 
-def _by_experience(case: Case) -> tuple[list[str], dict[str, Any]]:
+def _by_experience(case: Case) -> tuple[list[str], dict[str, Any], int]:
     table, yearly = case.tables["estimates.experience"], case.settings.periods_a_year
     if table.empty:
         raise Skipped("Length of service is not known. Name people.columns.hired in cadre.yaml.")
-    require_crowd(case, table.people.sum(), "in the frontline")
+    require_crowd(case, table.pay_known.min(), "in the frontline")
     if table.wage.isna().any():
         raise Skipped("Pay is not known. Name people.columns.salary in cadre.yaml.")
     if not table.output.sum() > 0:
         raise Skipped(
             "Output is not known. Name people.columns.output, or give plans.grades.productivity, in cadre.yaml."
         )
-    case.assumed.note("retention and pay by year of service", "see estimates.experience", "estimated")
+    case.assumed.note("retention and pay by year of service", "see estimates.experience", "estimated", NOBODY)
     case.assumed.note(
         "output by year of service",
         "see estimates.experience",
         "estimated" if case.settings.people.columns.output else "setting",
+        NOBODY,
     )
     names = [f"Year {years + 1}" for years in table.years]
     columns = {
@@ -84,12 +88,14 @@ def _by_experience(case: Case) -> tuple[list[str], dict[str, Any]]:
         "attrition": 1 - (1 - case.changes.leaving(1 - table.retention ** (1 / yearly))) ** yearly,
         "staff": table.people,
     }
-    return [*names[:-1], f"{names[-1]} on"], {key: values.tolist() for key, values in columns.items()} | {
-        "open_ended": True
-    }
+    return (
+        [*names[:-1], f"{names[-1]} on"],
+        {key: values.tolist() for key, values in columns.items()} | {"open_ended": True},
+        fewest(table.pay_known, table.output_known),
+    )
 
 
-def _by_learning(case: Case, plan: ValuationPlan) -> tuple[list[str], dict[str, Any]]:
+def _by_learning(case: Case, plan: ValuationPlan) -> tuple[list[str], dict[str, Any], int]:
     """Section 6, with the estimated chances of learning. Training gives those who would not have learnt another chance."""
     levels = learning_levels(case)
     success = case.assumed.note(
@@ -107,6 +113,8 @@ def _by_learning(case: Case, plan: ValuationPlan) -> tuple[list[str], dict[str, 
         "staff": levels.people,
     }
     transitions = {"keep": moves(learning), "train": moves(learning + (1 - learning) * success)}
-    return levels.name.tolist(), {key: values.tolist() for key, values in columns.items()} | {
-        "transitions": transitions
-    }
+    return (
+        levels.name.tolist(),
+        {key: values.tolist() for key, values in columns.items()} | {"transitions": transitions},
+        fewest(levels.pay_known, levels.output_known),
+    )

@@ -33,8 +33,9 @@ def work(job: Job) -> Outcome:
             None,
             tables,
             {"unit_cost": result.unit_cost},
+            job.known,
         )
     if not np.allclose(valuation.replay(parameters, result.plan), result.plan.cost, rtol=1e-5, atol=1e-3):
         raise SolverError("the valuation plan does not replay to its own cost")
     tables["plans.valuation_flows"] = result.plan.table().assign(date=job.dates)
-    return Outcome(result.status, None, 0.0, tables, {"unit_cost": result.unit_cost})
+    return Outcome(result.status, None, 0.0, tables, {"unit_cost": result.unit_cost}, job.known)

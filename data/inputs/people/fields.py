@@ -65,7 +65,9 @@ FIELDS = {
     "status": Field(
         "text", usual=_usual("employment status, employee status, empl status, worker status, position status, status")
     ),
-    "output": Field("number", usual=_usual("output, productivity, units produced, cases closed, calls handled")),
+    "output": Field(
+        "number", secret=True, usual=_usual("output, productivity, units produced, cases closed, calls handled")
+    ),
     "skills": Field("text", usual=_usual("skills, skill set, competencies")),
 }
 

@@ -3,7 +3,7 @@
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from data.inputs.people.panel import OUTPUT_SUMS, with_whole
+from data.inputs.people.panel import OUTPUT_SUMS, with_known, with_whole
 from data.settings import Settings
 
 FOLDS = 5
@@ -31,7 +31,10 @@ def by_service(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
             count(*) FILTER (next_grade > grade AND next_grade IN ($frontline)) AS promoted
         FROM private.panel WHERE grade IN ($frontline) GROUP BY ALL
     """
-    return with_whole(db, query.replace("$frontline", _listed(frontline)), ["segment", "grade", "service", "fold"])
+    grades = _listed(frontline)
+    counted = with_whole(db, query.replace("$frontline", grades), ["segment", "grade", "service", "fold"])
+    counted = with_known(db, counted, "known_in_grade", "grade")
+    return with_known(db, counted, "known_at_service", "service", where=f"grade IN ({grades})")
 
 
 def by_output(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
@@ -51,7 +54,8 @@ def by_output(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
         ) USING (person, step)
         WHERE grade IN ({grades}) GROUP BY ALL
     """
-    return with_whole(db, query.replace("$frontline", grades), ["segment", "band", "next_band"])
+    counted = with_whole(db, query.replace("$frontline", grades), ["segment", "band", "next_band"])
+    return with_known(db, counted, "known_in_band", "band", value=band, where=f"grade IN ({grades})")
 
 
 def by_skills(db: DuckDBPyConnection) -> pd.DataFrame:

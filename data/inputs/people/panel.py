@@ -61,6 +61,22 @@ def with_whole(db: DuckDBPyConnection, query: str, keys: list[str]) -> pd.DataFr
     """).df()
 
 
+def with_known(
+    db: DuckDBPyConnection, summary: pd.DataFrame, name: str, key: str, *, value: str = "", where: str = "true"
+) -> pd.DataFrame:
+    """Add the distinct people with a known output for each value of one key. Unlike records, people cannot be added up."""
+    if not summary.measured.any():
+        return summary.assign(**{name: 0})
+    known = db.execute(f"""
+        WITH seen AS MATERIALIZED (
+            SELECT DISTINCT person, segment, {value or key} AS {key} FROM private.panel WHERE output IS NOT NULL AND {where}
+        )
+        SELECT '{ALL}' AS segment, {key}, count(DISTINCT person) AS {name} FROM seen GROUP BY ALL
+        UNION ALL SELECT segment, {key}, count(*) FROM seen WHERE segment <> '{ALL}' GROUP BY ALL
+    """).df()
+    return summary.merge(known, how="left").fillna({name: 0})
+
+
 def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
     """People and flows on every date, for every grade and segment. Someone who changes both counts as a transfer in a segment."""
     return db.execute(
@@ -109,7 +125,7 @@ def cohorts(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
     )
     # A roster holds each person's latest pay alone, which says nothing about earlier dates.
     pay = "IF(length IS NULL, salary, NULL)" if settings.people.shape == "roster" else "salary"
-    return with_whole(
+    counted = with_whole(
         db,
         f"""
         SELECT segment, date, grade, time_in_grade, censored, entered, {service} AS service, length, next_grade,
@@ -119,3 +135,5 @@ def cohorts(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
         """,
         ["segment", "date", "grade", "time_in_grade", "censored", "entered", "service", "length", "next_grade"],
     )
+    counted = with_known(db, counted, "known_in_grade", "grade")
+    return with_known(db, counted, "known_at_time", "time_in_grade", where="NOT censored")

@@ -26,6 +26,7 @@ class Field:
     required: bool = False  # a row without it is set aside
     vital: bool = False  # it may be empty, but a row in which it cannot be read is set aside
     usual: tuple[str, ...] = ()  # the headers that HR systems give it, likeliest first
+    secret: bool = False  # a value that cannot be read is not quoted, because the list of issues is published
     in_name: bool = False  # whether the file's name can stand in for the column
 
 

@@ -62,8 +62,7 @@ def _screened(
             values.append(f'NULL::{SQL_TYPES.get(spec.kind, "DOUBLE")} AS "{field}"')
             continue
         header, kind = (wanted[field] or (field,))[0], "date" if spec.kind.endswith("date") else "number"
-        # Pay is left out of the message, because the list of issues is published.
-        shown = "'the value'" if spec.kind == "money" else f"""'"' || left(raw."{field}", 40) || '"'"""
+        shown = "'the value'" if spec.secret or spec.kind == "money" else f"""'"' || left(raw."{field}", 40) || '"'"""
         unread = f"{quoted(f'column {listing([header])}: ')} || {shown} || ' is not a {kind}'"
         values += [
             f'{typed[field].value} AS "{field}"',

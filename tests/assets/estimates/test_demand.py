@@ -11,6 +11,7 @@ from data.example.firm import LAST_DATE, Firm, daily_cases
 from data.inputs.demand import load_demand
 from data.settings import Settings
 from models.estimation.demand import forecast
+from tests.sampling import assert_share
 from tests.support import shared
 
 PEOPLE = {"shape": "snapshots", "files": "p.csv", "columns": {"person": "id", "date": "date"}}
@@ -62,14 +63,14 @@ def test_a_month_lost_from_the_middle_is_not_a_slump():
     assert ahead["mean"][:2].tolist() == pytest.approx([3100, 2800])
 
 
-@pytest.mark.parametrize(("wander", "least"), [(0, 0.85), (0.03, 0.8)])
-def test_intervals_cover(wander, least):
+@pytest.mark.parametrize("wander", [0, 0.03])
+def test_intervals_cover(wander):
     random, covered = np.random.default_rng(0), []
-    for _ in range(100):
+    for _ in range(150):
         values = 100 * np.exp(0.01 * np.arange(33) + random.normal(0, 0.02, 33) + random.normal(0, wander, 33).cumsum())
         ahead = forecast(values[:-1], np.array([32]), 4, "quarter")
         covered.append(ahead.lower[0] <= values[-1] <= ahead.upper[0])
-    assert least <= np.mean(covered) <= 0.96
+    assert_share(np.mean(covered), 0.9, len(covered))
 
 
 def test_demand_can_be_given_directly():

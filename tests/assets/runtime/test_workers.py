@@ -1,21 +1,24 @@
 """Solves on local processes and on a real Dask cluster."""
 
 import os
+import re
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
+import psutil
 import pytest
 from distributed import Client
 
 from assets.runtime.attempts import Done, Failure
+from assets.runtime.cluster import Cluster
 from assets.runtime.reuse import Store
 from assets.runtime.workers import Workers
 from data.errors import InputError
 from data.settings import Compute
-from tests.support import ROOT, free_port, publish, query, small_firm, wait_for
+from tests.support import CADRE, ROOT, free_port, publish, query, small_firm, wait_for
 
 
 def test_a_solve_that_fails_overruns_or_dies_leaves_the_others_standing():
@@ -36,33 +39,48 @@ def test_only_changed_or_damaged_solves_are_done_again(tmp_path):
 
 def test_a_wrong_scheduler_address_is_refused_by_name():
     with pytest.raises(InputError, match=r"compute\.scheduler"):
-        Workers(Compute(scheduler="nonsense://127.0.0.1:1")).run(abs, [1])
+        list(Cluster(Compute(scheduler="nonsense://127.0.0.1:1")).solve(abs, {"job": 1}))
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    address, processes = f"tcp://127.0.0.1:{free_port()}", []
+def cluster():
+    """The manual's recipe, on free ports and with two workers that nothing restarts."""
+    recipe = re.findall(r"^dask (\w+) (.*)", (ROOT / "docs" / "operations.md").read_text(), re.MULTILINE)
+    port, processes = str(free_port()), []
+    for command, line in recipe:
+        arguments = line.replace("8786", port).replace("8787", "0").replace("--nworkers 8", "--no-nanny").split()
+        for _ in range(2 if command == "worker" else 1):
+            module = [sys.executable, "-m", f"distributed.cli.dask_{command}"]
+            processes.append(subprocess.Popen([*module, *arguments], cwd=ROOT, stderr=subprocess.DEVNULL))
+    try:
+        with Client(address := f"tcp://127.0.0.1:{port}", timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield address, client, processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
 
-    def start(command, *arguments):
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        loopback = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        module = [sys.executable, "-m", f"distributed.cli.dask_{command}"]
-        processes.append(subprocess.Popen([*module, *arguments, *loopback], cwd=ROOT, **quiet))
 
-    start("scheduler", "--host", address)
-    for name in "ab":
-        start("worker", address, "--name", name, "--host", "127.0.0.1", "--nthreads", "1", "--no-nanny")
-    with Client(address, timeout=60, set_as_default=False) as client:
-        client.wait_for_workers(2, timeout=60)
-        yield address, client, processes[1]
-    for process in processes:
-        process.kill()
-        process.wait()
+@pytest.mark.served
+def test_a_lost_scheduler_fails_the_solves_left_and_the_rest_is_published(tmp_path, cluster):
+    address, _, processes = cluster
+    sockets = [each for process in processes for each in psutil.Process(process.pid).net_connections()]
+    assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    scenarios = {f"case {n}": {"attrition": 1 + n / 100} for n in range(40)}
+    folder = small_firm(tmp_path, compute={"scheduler": address}, scenarios=scenarios, plan={"sweeps": True})
+    with subprocess.Popen([CADRE, "run", folder], stderr=subprocess.PIPE, text=True) as run:
+        wait_for(lambda: len(list(folder.glob(".cadre/results/grades/*"))) >= 2)
+        processes[0].kill()
+        assert "Traceback" not in run.communicate(timeout=120)[1] and run.returncode == 1
+    states = query(folder, "FROM meta.models WHERE model = 'grades'")
+    assert 2 <= (states.status != "failed").sum() == query(folder, "FROM plans.grades").scenario.nunique() < 41
+    assert states.reason[states.status == "failed"].str.contains("was lost").all()
 
 
 @pytest.mark.served
 def test_a_cluster_that_loses_a_worker_gives_the_local_plans(tmp_path, cluster):
-    address, client, worker = cluster
+    address, client, (_, worker, _) = cluster
     local = small_firm(tmp_path / "local", columns={"segment": "department"})
     remote = small_firm(tmp_path / "remote", columns={"segment": "department"}, compute={"scheduler": address})
     publish(local)

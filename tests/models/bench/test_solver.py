@@ -10,6 +10,7 @@ from benchmarks.bench import balance_equations, paper_firm
 from models.bench import simulate, solve
 from models.bench.queue import stationary
 from models.bench.solver import curve
+from tests.sampling import assert_mean
 from tests.support import check_reference_case
 
 TEAMS = [
@@ -38,9 +39,12 @@ def test_the_recursion_solves_the_balance_equations(team, size, position, arriva
 @pytest.mark.parametrize("team", TEAMS)
 def test_the_queue_agrees_with_an_event_simulation(team):
     parameters = paper_firm(size=20, team_size=team)
-    exact, sampled = solve(parameters).by_threshold.iloc[12], simulate(parameters, 20, 12, 400_000)
-    assert sampled["cost"] == pytest.approx(exact.cost, rel=0.01)
-    assert sampled["lost_share"] == pytest.approx(exact.lost_share, abs=0.006)
+    exact, sampled = (
+        solve(parameters).by_threshold.iloc[12],
+        [simulate(parameters, 20, 12, 10_000, seed) for seed in range(30)],
+    )
+    for figure in ("cost", "lost_share"):
+        assert_mean([each[figure] for each in sampled], exact[figure])
 
 
 @pytest.mark.parametrize("arrival_rate", [Fraction(3, 100), Fraction(3), Fraction(3000)])

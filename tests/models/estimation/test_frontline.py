@@ -1,6 +1,5 @@
 import numpy as np
 import pandas as pd
-import pytest
 
 from data.example.firm import Firm
 from data.inputs.people import frontline
@@ -9,6 +8,7 @@ from models.estimation.experience import estimate_experience
 from models.estimation.learning_curve import estimate_learning_curve
 from models.estimation.retention import estimate_retention
 from models.estimation.turnover import exits_by_period, uncertainty
+from tests.sampling import assert_share, assert_within
 from tests.support import Loaded, write_settings
 
 CAPACITY, QUIT, LEARN = np.array([40, 70, 100]), np.array([0.2, 0.1, 0.05]), np.array([0.5, 0.25, 0])
@@ -36,9 +36,11 @@ def operation(folder, output_of):
 def test_levels_are_recovered_from_output(tmp_path):
     _, moves = operation(tmp_path, lambda level, _: CAPACITY[level])
     table = learning.level_table(learning.from_output(moves, None), "output", 1)
-    assert table.capacity.to_numpy() == pytest.approx(CAPACITY, rel=0.02)
-    assert table.turnover.to_numpy() == pytest.approx(QUIT, rel=0.1)
-    assert table.learning.to_numpy() == pytest.approx(LEARN, rel=0.08)
+    assert_within(
+        table.capacity / CAPACITY, 1, 0.05 / np.sqrt(table.at_risk), allowance=0.001
+    )  # the clusters' tails overlap
+    assert_share(table.turnover, QUIT, table.at_risk)
+    assert_share(table.learning, LEARN, table.at_risk * (1 - QUIT))
     assert table.people.sum() == 3000
 
 
@@ -46,7 +48,7 @@ def test_noise_is_not_taken_for_levels_and_a_true_learning_curve_is_chosen(tmp_p
     service, _ = operation(tmp_path, lambda _, years: 100 * (years + 1) / (years + 3))
     curve = estimate_learning_curve(service, 1)
     assert curve.chosen[0] == "hyperbolic"
-    assert curve.hyperbolic.to_numpy() == pytest.approx(100 * (curve.service + 1) / (curve.service + 3), rel=0.01)
+    assert_within(curve.hyperbolic * (curve.service + 3) / (curve.service + 1), 100, 5 / np.sqrt(curve.measured))
     assert learning.from_output(operation(tmp_path, lambda level, _: 50 + 0 * level)[1], None) is None
 
 
@@ -55,9 +57,10 @@ def test_output_that_falls_again_chooses_the_free_profile(tmp_path):
     curve = estimate_learning_curve(service, 1)
     assert curve.chosen[0] == "free"
     table = estimate_experience(service, curve, None, 1)
-    assert table.retention[0] == pytest.approx(1 - QUIT[0], abs=0.02)
-    assert table.retention[15] == pytest.approx(1 - QUIT[2], abs=0.015)
-    assert table.output[[0, 5]].tolist() == pytest.approx([50, 90.9], rel=0.03)
+    assert_share(table.retention[[0, 15]], 1 - QUIT[[0, 2]], table.at_risk[[0, 15]])
+    assert_within(
+        table.output[[0, 5]] / [50, 90.9], 1, 0.05 / np.sqrt(table.at_risk[[0, 5]]), allowance=0.02
+    )  # smoothing
 
 
 def test_tenure_bands_stand_in_where_there_is_no_output(tmp_path):
@@ -70,6 +73,6 @@ def test_tenure_bands_stand_in_where_there_is_no_output(tmp_path):
 def test_the_spread_of_turnover_between_periods_is_recovered(large_firm):
     cohorts = large_firm.cohorts
     periods = exits_by_period(cohorts, estimate_retention(cohorts, 4, 4, 60))
-    assert uncertainty(periods, []).spread == pytest.approx(Firm().shock, abs=0.04)
+    assert_within(uncertainty(periods, []).spread, Firm().shock, Firm().shock / np.sqrt(2 * len(periods)))
     calm = periods.assign(exits=np.random.default_rng(0).poisson(periods.variance), expected=periods.variance)
     assert uncertainty(calm, []).spread < 0.03

@@ -3,6 +3,7 @@ import pytest
 
 from data.example.firm import Firm, projects
 from models.estimation.projects import CLEARLY, estimate_arrivals, fit_team_sizes
+from tests.sampling import assert_within
 
 SAMPLES = {
     "geometric": lambda random: random.geometric(0.2, 800),
@@ -23,9 +24,10 @@ def test_the_example_firms_projects_are_recovered():
     sample = projects(firm, 0, quarters=200)
     chosen = fit_team_sizes(sample.team_size.to_numpy())[0].query("chosen").iloc[0]
     assert (chosen.distribution, chosen.successes) == ("negative_binomial", 2)
-    assert chosen["mean"] == pytest.approx(firm.team_size, rel=0.05)
+    assert_within(chosen["mean"], firm.team_size, sample.team_size.sem())
     arrivals = estimate_arrivals((sample.start - sample.start.min()).dt.days.to_numpy() / 91.31)
-    assert arrivals["rate"] == pytest.approx(firm.projects_a_quarter, rel=0.06) and arrivals["p_value"] > CLEARLY
+    assert_within(arrivals["rate"] / firm.projects_a_quarter, 1, len(sample) ** -0.5)
+    assert arrivals["p_value"] > CLEARLY
 
 
 @pytest.mark.parametrize("times", [np.repeat(np.arange(8.0), 10) ** 1.2, np.sqrt(np.arange(100.0)), np.arange(80.0)])

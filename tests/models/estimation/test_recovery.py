@@ -8,6 +8,7 @@ from models.estimation.productivity import estimate_productivity
 from models.estimation.retention import estimate_retention
 from models.estimation.transitions import estimate_transitions
 from models.estimation.wages import estimate_wages
+from tests.sampling import assert_share, assert_within
 
 FIRM, LAST, NAMES = Firm(), 60, list(GRADES)
 TIMES = np.arange(LAST + 1)
@@ -25,9 +26,9 @@ def retention(cohorts):
 
 def test_retention(retention):
     truth = FIRM.hazard(np.arange(4)[:, None], TIMES)
-    error = np.abs(retention.curves.hazard / truth - 1)
-    assert np.average(error, weights=retention.at_risk) < 0.07
-    assert error[:2, :20].max() < 0.2
+    level = retention.exits.sum() / (retention.at_risk * truth).sum()  # the shocks move every grade alike
+    assert_within(level, 1, np.sqrt(FIRM.shock**2 / FIRM.quarters + 1 / retention.exits.sum()))
+    assert_share(retention.curves.hazard, level * truth, retention.curves.evidence)
 
 
 def test_censored_people_are_not_taken_as_new(cohorts, retention):
@@ -39,19 +40,29 @@ def test_censored_people_are_not_taken_as_new(cohorts, retention):
 
 def test_wages_exclude_general_rises(cohorts, retention):
     wages = estimate_wages(cohorts, retention, NAMES)
-    assert wages.base.to_numpy() == pytest.approx(FIRM.base, rel=0.01)
-    assert wages.increment.to_numpy() == pytest.approx(FIRM.increment, rel=0.1)
+    # A person keeps their 3% premium on every date, so the error is that of today's people and not of all their records.
+    spread = np.sqrt([np.cov(TIMES, aweights=row) for row in retention.people])
+    error = 0.03 * np.array(FIRM.base) / np.sqrt(wages.people)
+    flattening = 0.04 * np.array(FIRM.increment)  # the censored stand at their expected time in grade
+    assert_within(wages.increment, FIRM.increment, error / spread, flattening)
+    assert_within(
+        wages.base, FIRM.base, error * np.hypot(1, retention.people @ TIMES / wages.people / spread), flattening * 20
+    )
     assert wages.payroll.sum() == pytest.approx(cohorts.pay[cohorts.length.isna()].sum())
 
 
 def test_productivity_rises_and_then_falls(cohorts, retention):
     estimate = estimate_productivity(cohorts, retention)
-    assert estimate.factor[:2, None] * estimate.profile == pytest.approx(
-        np.outer(FIRM.factor[:2], FIRM.profile(TIMES)), rel=0.04
-    )
+    truth = np.outer(FIRM.factor[:2], FIRM.profile(TIMES))
+    error = FIRM.variation / np.sqrt(retention.at_risk[:2].sum(axis=0))
+    assert_within(
+        estimate.factor[:2, None] * estimate.profile / truth, 1, error, allowance=0.035
+    )  # smoothing flattens the bend
     assert np.isnan(estimate.factor[2:]).all()
     assert 5 < estimate.profile.argmax() < 20
-    assert estimate.variation == pytest.approx(FIRM.variation, rel=0.03)
+    assert_within(
+        estimate.variation / FIRM.variation, 1, cohorts.measured.sum() ** -0.5, allowance=0.01
+    )  # the censored mix
 
 
 def test_transitions(cohorts, retention):
@@ -59,4 +70,4 @@ def test_transitions(cohorts, retention):
     assert table.probability.groupby("from_grade").sum().to_numpy() == pytest.approx(1)
     for grade in range(2):
         eligible = retention.at_risk[grade, 4:] @ (1 - FIRM.hazard(grade, TIMES[4:]))
-        assert table.moves[NAMES[grade], NAMES[grade + 1]] == pytest.approx(FIRM.promotion[grade] * eligible, rel=0.07)
+        assert_share(table.moves[NAMES[grade], NAMES[grade + 1]] / eligible, FIRM.promotion[grade], eligible)

@@ -8,6 +8,7 @@ from statsmodels.api import WLS
 from models.estimation.exposure import at_risk
 from models.estimation.loess import smoother
 from models.estimation.retention import smooth_hazard
+from tests.sampling import assert_mean
 
 
 def test_each_fit_is_a_weighted_local_line():
@@ -50,7 +51,9 @@ def test_intervals_cover_about_nine_times_in_ten():
     for _ in range(100):
         lower, upper = smooth_hazard(exposed, random.binomial(exposed.astype(int), truth) * 1.0).interval()
         covered.append((lower <= 1 - truth) & (1 - truth <= upper))
-    assert 0.85 < np.mean(covered) < 0.95
+    assert_mean(
+        np.mean(covered, axis=(1, 2)), 0.9, allowance=0.02
+    )  # Wilson's intervals are a little wide in thin cells
 
 
 @pytest.mark.parametrize("length", [1 / 12, 0.5, 1, 2])

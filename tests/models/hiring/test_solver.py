@@ -17,6 +17,7 @@ from models.hiring.means import flow
 from models.hiring.operating import Operating
 from models.hiring.policies import LinearPolicies
 from models.hiring.timeline import Timeline
+from tests.sampling import SIGMAS, assert_mean
 
 ONE_LEVEL = [{"capacity": 10, "wage": 6, "turnover": 0.1}]
 TWO_LEVELS = [
@@ -144,15 +145,17 @@ def test_simulation_and_bounds_agree_with_the_exact_cost(variant):
     result, timeline = solve(parameters), Timeline.of(parameters)
     assert result.status == "optimal"
     periods = parameters.horizon or 90
-    costs = simulate(parameters, result.policy, periods, runs=3000).costs.sum(axis=1).mean(axis=1)
+    costs = simulate(parameters, result.policy, periods, runs=3000).costs.sum(axis=1)
     simulated = (
-        costs[30:].mean()
+        costs[30:].mean(axis=0)
         if parameters.averages
-        else np.average(costs, weights=parameters.discount ** np.arange(periods))
+        else np.average(costs, axis=0, weights=parameters.discount ** np.arange(periods))
     )
-    assert simulated == pytest.approx(result.costs.total, rel=0.005)
+    cut_off = 0 if parameters.averages or parameters.horizon else parameters.discount**periods
+    assert_mean(simulated, result.costs.total, cut_off * result.costs.total)
     assert 0.8 * result.costs.total < lower_bound(parameters, timeline, Operating(parameters)) <= result.costs.total
-    assert min(result.lp_costs.total, result.headcount_costs.total) >= 0.998 * result.costs.total
+    for other in (result.lp_costs, result.headcount_costs):
+        assert other.total + SIGMAS * other.error >= (1 - 1e-6) * result.costs.total
     assert solve(parameters.model_copy(update={"method": "lp"})).costs.total == pytest.approx(
         result.costs.total, rel=0.025
     )

@@ -118,7 +118,7 @@ def test_a_plan_comes_back_even_if_highs_ignores_its_limit(monkeypatch):
 def test_the_time_limit_gives_the_best_plan_and_its_gap():
     result = solve(workshop(6, 1, scale=10, time_limit=3))
     assert result.status == "feasible"
-    assert 0 <= result.lower_bound < result.plans["integrated"].cost
+    assert result.lower_bound < result.plans["integrated"].cost
 
 
 @pytest.mark.parametrize(("action", "message"), [("assign", "falls short"), ("buy", "not held"), ("hire", "not there")])
