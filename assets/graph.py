@@ -4,15 +4,16 @@ import dagster as dg
 
 from assets.estimates import bench as bench_estimates
 from assets.estimates import demand as demand_estimates
+from assets.estimates import exits as exit_estimates
 from assets.estimates import frontline as frontline_estimates
 from assets.estimates import grades as grades_estimates
 from assets.estimates import technology as technology_estimates
 from assets.plans import definitions as plans
-from assets.records import bench, demand, frontline, people, technology
+from assets.records import bench, demand, exits, frontline, people, technology
 
 MODULES = [
-    *(people, frontline, demand, bench, technology),
-    *(grades_estimates, frontline_estimates, demand_estimates, bench_estimates, technology_estimates),
+    *(people, exits, frontline, demand, bench, technology),
+    *(grades_estimates, exit_estimates, frontline_estimates, demand_estimates, bench_estimates, technology_estimates),
     plans,
 ]
 TABLE_ASSETS = [

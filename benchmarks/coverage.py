@@ -1,53 +1,49 @@
-"""How often the 90% intervals for next period's exits hold, on seeded synthetic firms."""
+"""The forecast of exits on seeded synthetic firms: its error beside a flat rate's, and how often its 90% interval holds."""
+
+import sys
+from itertools import product
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
+from benchmarks.leavers import Kind, synthetic_records
 from benchmarks.timing import show
-from models.estimation.backtest import predict
-from models.estimation.retention import estimate_retention
+from models.estimation.exits.forecast import Forecast, interval
 
-NAMES, LAST = ["Junior", "Middle", "Senior"], 5
-HISTORIES, SHOCKS = (4, 8, 20), (0, 0.1, 0.25)
-
-
-def synthetic_cohorts(periods: int, shock: float, random: np.random.Generator) -> pd.DataFrame:
-    """A firm of 300 to 5,000 people, whose chance of leaving falls with grade and time in grade."""
-    date, grade, time = np.indices((periods, len(NAMES), LAST + 1)).reshape(3, -1)
-    shares = 0.4**grade * 0.8**time
-    people = 1 + random.poisson(np.exp(random.uniform(np.log(300), np.log(5000))) * periods * shares / shares.sum())
-    factor = random.gamma(shock**-2, shock**2, periods) if shock else np.ones(periods)
-    exits = random.binomial(people, np.minimum(factor[date] * 0.11 * 0.8**grade * (1 + 0.6**time), 1))
-    columns = {
-        "date": date,
-        "grade": grade,
-        "time_in_grade": time,
-        "people": people,
-        "exits": exits,
-        "next_grade": grade,
-    }
-    return pd.DataFrame(columns).assign(length=1.0, censored=False, entered=False, service=np.nan)
+SEED = 2  # the forecast's constants were chosen with seed 1
+AHEAD = 4  # quarters
+SIZES = ((200, 3), (1000, 5), (5000, 8))  # people, and years on record
+TRAITS = {"plain": {}, "season": {"season": True}, "drift": {"drift": True}, "wave": {"wave": True}}
+TRAITS["all three"] = {"season": True, "drift": True, "wave": True}
 
 
-def coverage(history: int, shock: float, firms: int) -> dict[str, float]:
-    """The share of intervals that held: for the total, by grade, and for the total with independent resignations."""
-    random, rows = np.random.default_rng([history, round(100 * shock)]), []
+def outcomes(kind: Kind, firms: int, seed: int = SEED) -> pd.DataFrame:
+    """For each firm and horizon: whether the total's interval held, and both errors."""
+    random, rows = np.random.default_rng([seed, *map(int, vars(kind).values())]), []
     for _ in range(firms):
-        cohorts = synthetic_cohorts(history + 1, shock, random)
-        past, coming = cohorts[cohorts.date < history], cohorts[cohorts.date == history]
-        rows.append(predict(past, coming, NAMES, estimate_retention(past, len(NAMES), 1, LAST), random))
-    found = pd.concat(rows)
-    held, total = found.actual.between(found.low, found.high), found.grade == "all"
-    independent = found.actual.between(found.independent_low, found.independent_high)
-    return {"total": held[total].mean(), "by grade": held[~total].mean(), "if independent": independent[total].mean()}
+        records, later = synthetic_records(kind, AHEAD, random)
+        forecast = Forecast(records, records.clock[-1] + np.arange(1, AHEAD + 1) / 4)
+        flat, futures = records.past.exits.sum() / records.past.people.sum(), forecast.futures()
+        for quarters in (1, AHEAD):
+            actual, (low, high) = later[:quarters].sum(), interval(futures[:quarters].sum(axis=0))[:, -1]
+            errors = np.abs(
+                np.array([forecast.exits[-1, :quarters].sum(), kind.people * (1 - (1 - flat) ** quarters)]) - actual
+            )
+            rows.append((quarters, low <= actual <= high, *errors))
+    return pd.DataFrame(rows, columns=["quarters", "held", "error", "flat_error"])
 
 
-def main() -> None:
-    for history in HISTORIES:
-        for shock in SHOCKS:
-            shares = ", ".join(f"{name} {share:.1%}" for name, share in coverage(history, shock, 600).items())
-            show(f"{history} periods, shocks of {shock:.0%}", shares, "85% to 95%")
+@threadpool_limits.wrap(limits=1)
+def main(firms: int = 400, seed: int = SEED) -> None:
+    for (people, years), (name, traits) in product(SIZES, TRAITS.items()):
+        means = outcomes(Kind(people, years, **traits), firms, seed).groupby("quarters").mean()
+        measured = "; ".join(
+            f"{row.Index} ahead: held {row.held:.1%}, error {row.error / row.flat_error:.2f}"
+            for row in means.itertuples()
+        )
+        show(f"{people:,} people, {years} years, {name}", measured, "85% to 95%, 1.05")
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -1,4 +1,4 @@
-"""Estimates for the grades plan, for the whole organisation and for each segment, and their backtest."""
+"""Estimates for the grades plan, for the whole organisation and for each segment."""
 
 from collections.abc import Callable
 
@@ -50,9 +50,3 @@ def transitions(workspace: Workspace) -> pd.DataFrame:
 def turnover(workspace: Workspace) -> pd.DataFrame:
     """Each past period's exits against those expected, which shows how much turnover varies between periods."""
     return _by_segment(workspace, Workforce.turnover)
-
-
-@estimate("backtest.exits", after=COHORTS)
-def exits(workspace: Workspace) -> pd.DataFrame:
-    """Each past period's exits, predicted from earlier records alone, beside what happened and a flat rate."""
-    return _workforce(workspace).backtest()

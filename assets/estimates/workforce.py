@@ -7,12 +7,11 @@ import pandas as pd
 
 from assets.estimates.productivity import productivity_table
 from data.settings import ALL, Settings
-from models.estimation.backtest import backtest
 from models.estimation.productivity import Productivity, estimate_productivity
 from models.estimation.retention import Retention, estimate_retention
 from models.estimation.time_in_grade import last_bucket
 from models.estimation.transitions import estimate_transitions
-from models.estimation.turnover import exits_by_period, uncertainty
+from models.estimation.turnover import exits_by_period, level_error
 from models.estimation.wages import estimate_wages
 
 
@@ -53,9 +52,6 @@ class Workforce:
     def turnover(self, segment: str) -> pd.DataFrame:
         return exits_by_period(self.cohorts[segment], self.fits[segment])
 
-    def backtest(self) -> pd.DataFrame:
-        return backtest(self.cohorts[ALL], self.names, self._fit, self.settings.seed).assign(segment=ALL)
-
     def _fit(self, cohorts: pd.DataFrame, pool: Retention | None = None) -> Retention:
         yearly, chosen = self.settings.periods_a_year, self.settings.estimation
         last = pool.people.shape[1] - 1 if pool else chosen.last_time_in_grade or last_bucket(cohorts, yearly)
@@ -63,7 +59,7 @@ class Workforce:
 
     @cached_property
     def _level_spread(self) -> float:
-        return uncertainty(self.turnover(ALL), self.fits[ALL].exits.sum(axis=1)).level_spread()
+        return level_error(self.turnover(ALL))
 
     @cached_property
     def _wages(self) -> pd.DataFrame:

@@ -8,10 +8,7 @@ from assets.estimates.given_demand import given_demand
 from assets.plans.case import Case
 from assets.plans.refusals import Skipped
 from data.periods import DEFAULT_HORIZON
-from models.base import Floats
 from models.estimation.known import NOBODY
-from models.estimation.turnover import uncertainty
-from models.uncertainty import Uncertainty
 
 
 def plan_horizon(case: Case, setting: int | None) -> int:
@@ -37,15 +34,3 @@ def coming_demand(case: Case) -> pd.DataFrame:
         )
     case.assumed.note("demand", forecast.method.iloc[0], "setting" if given.values else "estimated", NOBODY)
     return forecast.assign(mean=forecast["mean"] * case.changes.busier())
-
-
-def turnover_uncertainty(case: Case, exits: Floats) -> Uncertainty:
-    """Shocks are learnt from the whole organisation, and each estimate's error from the exits behind it."""
-    found = uncertainty(case.whole["estimates.turnover"], exits)
-    case.assumed.note(
-        "spread of turnover between periods, share",
-        found.spread,
-        "estimated" if found.periods > 1 else "default",
-        NOBODY,
-    )
-    return found

@@ -54,7 +54,10 @@ def _row(source: Source, segment: str, plan: pd.DataFrame, together: bool) -> di
     row = {
         "Department": segment,
         "Today": words.count(retention.people.sum()),
-        "Leave": words.percent(np.average(1 - retention.smoothed, weights=retention.people), 1) + "*" * int(thin),
+        "Leave": words.percent(
+            source.rows("estimates.exits", segment=segment, grade=ALL)["mean"].iloc[0] / retention.people.sum(), 1
+        )
+        + "*" * int(thin),
         "Hire": words.count(total(plan, "hires")),
         "Promote": words.count(total(plan, "promotions")),
     }

@@ -5,13 +5,14 @@ import pandas as pd
 
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
+from assets.report.exits import coming_exits
 from assets.report.source import Source
 from data import words
 from models.estimation.retention import THIN
 
 
 def evidence(source: Source) -> list[Block]:
-    return [*_retention(source), *_pay(source), *_output(source), *_demand(source)]
+    return [*coming_exits(source), *_retention(source), *_pay(source), *_output(source), *_demand(source)]
 
 
 def _retention(source: Source) -> list[Block]:

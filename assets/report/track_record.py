@@ -9,6 +9,7 @@ from data import words
 from data.settings import ALL
 
 MOST_CHANGES = 12
+RULES = {"naive": "one flat rate", "naive_by_grade": "a rate for each grade"}
 
 
 def track_record(source: Source) -> list[Block]:
@@ -22,46 +23,49 @@ def _backtest(source: Source) -> list[Block]:
             heading,
             Text("The records are too short to test the forecasts. That takes two periods with exits in the first."),
         ]
-    totals = exits[exits.grade == ALL]
+    totals, grades = exits[exits.grade == ALL], exits[exits.grade != ALL]
     chart = (
-        Chart(from_zero=True)
-        .band(totals.date, totals.low, totals.high)
-        .line(totals.date, totals.predicted, "Predicted")
+        Chart(from_zero=True).band(totals.date, totals.low, totals.high).line(totals.date, totals.predicted, "Forecast")
     )
     chart.line(totals.date, totals.naive, "Flat rate", GREY, dashed=True).points(
         totals.date, totals.actual, "Actual", ORANGE
     )
-    title = f"The 90% interval held in {_held(totals)} {source.period}s"
-    ours, naive = (
-        _error(exits[exits.grade != ALL] if exits.grade.nunique() > 1 else totals, column)
-        for column in ("predicted", "naive")
-    )
-    verdict = "better than" if ours < 0.97 * naive else "worse than" if ours > 1.03 * naive else "about as well as"
-    text = (
-        f"Each past {source.period} was predicted from earlier records alone. Grade by grade, Cadre did {verdict} one flat rate: "
-        f"it was out by {ours:.1f} people on average, against {naive:.1f}. Had resignations been taken as "
-        "independent, the interval "
-        f"for the total would have held in {_held(totals, 'independent_')}."
-    )
-    rows = (
-        {
-            "Grade": "Total" if grade == ALL else grade,
-            "Interval held": _held(own),
-            "Average width": words.count((own.high - own.low).mean()),
-        }
-        | {"Average error": f"{_error(own, 'predicted'):.1f}", "At a flat rate": f"{_error(own, 'naive'):.1f}"}
-        for grade, own in exits.groupby("grade", sort=False)
-    )
+    title = f"The 90% interval held {_held(totals)} times"
+    said = ["Exits were forecast again at earlier dates, from what was known then.", verdict("In total", totals)]
+    said += [verdict("Grade by grade", grades)] if len(grades) else []
+    if len(ahead := source["backtest.exits_ahead"].query(f"grade == '{ALL}'")):
+        span = words.people(ahead.periods.iloc[0], source.period, f"{source.period}s")
+        said += [verdict(f"Over {span}", ahead), f"That interval held {_held(ahead)} times."]
+    departments = source.rows("backtest.department_exits", grade=ALL).query("periods == 1")
     return [
         heading,
-        Text(text),
-        Figures([chart.figure(title, "Exits, with the 90% interval.")]),
-        Fold("By grade", [grid(rows, "In people.")]),
+        Text(" ".join(said)),
+        Figures([chart.figure(title, "Exits between two dates of the records, with the 90% interval.")]),
+        Fold("By grade", [_scores(exits.assign(grade=exits.grade.replace(ALL, "Total")), "grade", "Grade")]),
+        *([Fold("By department", [_scores(departments, "segment", "Department")])] if len(departments) else []),
     ]
 
 
-def _held(rows: pd.DataFrame, prefix: str = "") -> str:
-    return f"{rows.actual.between(rows[f'{prefix}low'], rows[f'{prefix}high']).sum()} of {len(rows)}"
+def verdict(scope: str, rows: pd.DataFrame) -> str:
+    """Against whichever of the two simple rules did better."""
+    ours, rule = _error(rows, "predicted"), min(RULES, key=lambda column: _error(rows, column))
+    theirs = _error(rows, rule)
+    how = "better than" if ours < 0.97 * theirs else "worse than" if ours > 1.03 * theirs else "about as well as"
+    return f"{scope}, Cadre did {how} {RULES[rule]}: it was out by {ours:.1f} people on average, against {theirs:.1f}."
+
+
+def _scores(exits: pd.DataFrame, by: str, title: str) -> Block:
+    rows = (
+        {title: name, "Interval held": _held(own), "Average width": words.count((own.high - own.low).mean())}
+        | {"Average error": f"{_error(own, 'predicted'):.1f}"}
+        | {f"At {rule}": f"{_error(own, column):.1f}" for column, rule in RULES.items()}
+        for name, own in exits.groupby(by, sort=False)
+    )
+    return grid(rows, "In people.")
+
+
+def _held(rows: pd.DataFrame) -> str:
+    return f"{rows.actual.between(rows.low, rows.high).sum()} of {len(rows)}"
 
 
 def _error(rows: pd.DataFrame, column: str) -> float:

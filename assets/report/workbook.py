@@ -21,6 +21,7 @@ SHEETS = {
     "Tools and skills": "plans.technology",
     "Tool costs": "plans.technology_periods",
     "Sweeps": "plans.sweeps",
+    "Coming exits": "estimates.exits",
     "Backtest": "backtest.exits",
     "Assumptions": "meta.parameters",
     "Models": "meta.models",
@@ -61,7 +62,9 @@ def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame:
         sheet.write_string(0, index, column.name.replace("_", " ").capitalize(), heading)
         sheet.write_comment(0, index, column.meaning)
         sheet.set_column(
-            index, index, min(max(values.str.len().fillna(0).max(), 10), 60) + 2 if column.type == "VARCHAR" else 14
+            index,
+            index,
+            min(max(max(map(len, values.dropna()), default=0), 10), 60) + 2 if column.type == "VARCHAR" else 14,
         )
         for row, value in enumerate(values.tolist(), 1):
             if not pd.isna(value):

@@ -1,5 +1,6 @@
 """Solving on a Dask cluster."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -35,6 +36,8 @@ class Cluster:
         yield from ((key, lost) for key in waiting)
 
     def close(self) -> None:
+        if self._lost:  # Dask would print a traceback for its attempts to reconnect
+            logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         if self._client:
             with suppress(Exception):
                 self._client.close(PATIENCE)

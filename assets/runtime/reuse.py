@@ -1,12 +1,17 @@
 """Keeping slow results for the next run, under a hash of everything that they depend on."""
 
 import hashlib
+import json
 import pickle
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
 
 from assets.runtime.code_versions import code_version
 
@@ -32,5 +37,18 @@ class Store:
                 path.unlink()
 
 
-def key_of(*inputs: bytes) -> str:
-    return hashlib.sha256(b"\0".join([code_version().encode(), *inputs])).hexdigest()
+def key_of(job: Any) -> str:
+    return hashlib.sha256(json.dumps([code_version(), job], default=_plain).encode()).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    """A pickle would not do, as equal values can pickle differently."""
+    if isinstance(value, np.ndarray):
+        return [value.shape, hashlib.sha256(value.astype(float).tobytes()).hexdigest()]
+    if isinstance(value, BaseModel):
+        return value.model_dump_json()
+    if is_dataclass(value):
+        return [getattr(value, field.name) for field in fields(value)]
+    if isinstance(value, date | np.generic):
+        return str(value)
+    raise TypeError(f"a job cannot hold a {type(value).__name__}")

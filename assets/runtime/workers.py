@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pebble import ProcessExpired, ProcessPool
-from pydantic import TypeAdapter
 
 from assets.runtime.attempts import Done, Failure, Work, attempt
 from assets.runtime.cluster import Cluster
@@ -32,7 +31,7 @@ class Workers:
 
     def run(self, work: Work, jobs: list[Any]) -> list[Done | Failure]:
         """Each job's result, in order. Equal jobs are solved once."""
-        keys = [key_of(TypeAdapter(type(job)).dump_json(job)) for job in jobs]
+        keys = [key_of(job) for job in jobs]
         kept = {key: self.store.recall(key) for key in keys} if self.store else {}
         results: dict[str, Done | Failure] = {key: replace(done, reused=True) for key, done in kept.items() if done}
         waiting = {key: job for key, job in zip(keys, jobs, strict=True) if key not in results}

@@ -42,6 +42,7 @@ class PeopleColumns(Section):
     date: Names = ()
     hired: Names = ()
     left: Names = ()
+    born: Names = ()
     grade: Names = ()
     salary: Names = ()
     pay_basis: Names = ()

@@ -115,7 +115,8 @@ def build_cohorts(parameters: Parameters) -> Cohorts:
     for index, grade in enumerate(parameters.grades):
         own = ((grades == index) & (roles != TRANSFERS_OUT))[:, None] & (times >= 0) & (times <= len(grade.retention))
         present |= own
-        retention[own & (times > 0)] = np.array(grade.retention)[times[own & (times > 0)] - 1]
+        cohort, period = np.nonzero(own & (times > 0))
+        retention[cohort, period] = np.array([*map(grade.staying, range(horizon))])[period, times[cohort, period] - 1]
         cap[own & (times > grade.min_time_in_grade)] = parameters.removable_share(index)
     size = max(sum(sum(grade.stock) for grade in parameters.grades), *(parameters.targets.headcount or ()), 100)
     return Cohorts(grades, roles, opening, times, times == 0, present, retention, cap, ROOM * size)

@@ -25,6 +25,9 @@ class Grade(Frozen):
     name: str
     stock: Series = Field(min_length=2, max_length=500)
     retention: tuple[Chance, ...]
+    turnover_factors: Series = Field(
+        default=(1,), min_length=1
+    )  # by period, on every chance of leaving; the last goes on
     wage: Series | None = None
     productivity: Series | dict[str, Series] | None = None
     productivity_variation: Amount = 0  # between people, as a coefficient of variation of a gamma distribution
@@ -40,6 +43,11 @@ class Grade(Frozen):
     @property
     def measures(self) -> dict[str, Series]:
         return _by_measure(self.productivity)
+
+    def staying(self, period: int) -> Floats:
+        """[time in grade] retention in a period, from 0."""
+        factor = self.turnover_factors[min(period, len(self.turnover_factors) - 1)]
+        return np.array(self.retention) if factor == 1 else np.maximum(1 - factor * (1 - np.array(self.retention)), 0)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -61,7 +61,7 @@ def simulate(
             if len(moving):
                 planned = cohorts[:, moving] * (1 - plan.kept[index][period][moving])
                 leaving[:, moving] = np.minimum(_whole(planned, random), cohorts[:, moving])
-            quitting = (1 - np.array(grade.retention)) * (1 if factors is None else factors[period, :, index, None])
+            quitting = (1 - grade.staying(period)) * (1 if factors is None else factors[period, :, index, None])
             staff[index] = np.pad(
                 cohorts - leaving - random.binomial(cohorts - leaving, np.minimum(quitting, 1)), ((0, 0), (1, 0))
             )

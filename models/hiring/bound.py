@@ -29,7 +29,8 @@ def lower_bound(parameters: Parameters, timeline: Timeline, operating: Operating
         first, again = timeline.cycle[0], parameters.discount ** len(timeline.cycle)
         follows[first], today[first] = (1 - again) * follows[first], (1 - again) * today[first]
         follows[first, -1] += again
-    drift = staff - follows @ staff @ flow(parameters).T - today - cp.outer(hires, np.eye(levels)[0])
+    carried = cp.vstack([flow(parameters, factor) @ staff[phase] for phase, factor in enumerate(timeline.turnover)])
+    drift = staff - follows @ carried - today - cp.outer(hires, np.eye(levels)[0])
     slack = np.outer(follows.sum(axis=1), _rounding_slack(parameters))
     weights, points = timeline.weights(phases), [timeline.demand_points(phase) for phase in range(phases)]
     owner = np.repeat(np.arange(phases), [len(chances) for _, chances in points])
@@ -58,6 +59,6 @@ def _rounding_slack(parameters: Parameters) -> Floats:
         # The bias dies away as staff grow, unless the proportion is nearly constant.
         return float(np.abs(errors).max()) if proportion.variance > 1e-4 else 0.5
 
-    factors = shock_points(parameters.turnover_shock)[0]
+    factors = np.outer(np.unique(parameters.turnover_factors), shock_points(parameters.turnover_shock)[0]).ravel()
     own = np.array([bias(level.turnover, factors) + bias(level.learning, np.ones(1)) for level in parameters.levels])
     return own + np.pad(own[:-1], (1, 0))

@@ -36,19 +36,23 @@ def _remaining(chances: Floats) -> Floats:
 class Chain:
     """Arrays have one axis for each level. People who would pass a level's cap are lost, so caps must be out of reach."""
 
-    def __init__(self, parameters: Parameters, caps: Ints) -> None:
+    def __init__(self, parameters: Parameters, caps: Ints, factors: Floats) -> None:
         self.shape = tuple(int(cap) + 1 for cap in caps)
         self.staff = np.indices(self.shape).reshape(len(caps), -1).T  # [state, level]
         pairs = list(zip(parameters.levels, caps, strict=True))
-        self._quitting = [
-            (chance, [_remaining(count_chances(level.turnover, cap, factor)) for level, cap in pairs])
-            for factor, chance in zip(*shock_points(parameters.turnover_shock), strict=True)
-        ]
+        by_factor = {
+            factor: [
+                (chance, [_remaining(count_chances(level.turnover, cap, factor * shock)) for level, cap in pairs])
+                for shock, chance in zip(*shock_points(parameters.turnover_shock), strict=True)
+            ]
+            for factor in set(factors)
+        }
+        self._quitting = [by_factor[factor] for factor in factors]  # [phase]
         self._learning = [
             None if level.learning.mean == 1 else count_chances(level.learning, cap) for level, cap in pairs[:-1]
         ]
 
-    def expect(self, value: Floats) -> Floats:
+    def expect(self, value: Floats, phase: int) -> Floats:
         """The expected value next period, for each workforce after hiring."""
         for level, chances in enumerate(self._learning):
             value = np.moveaxis(value, (level, level + 1), (-1, -2))  # [..., upper, lower]
@@ -63,11 +67,11 @@ class Chain:
                         chances[learners:, learners] * padded[..., learners : learners + upper, : size - learners]
                     )
             value = np.moveaxis(before, (-1, -2), (level, level + 1))
-        return self._after_quitting(value, forwards=False)
+        return self._after_quitting(value, phase, forwards=False)
 
-    def advance(self, mass: Floats) -> Floats:
+    def advance(self, mass: Floats, phase: int) -> Floats:
         """The distribution next period, from the one after hiring."""
-        mass = self._after_quitting(mass, forwards=True)
+        mass = self._after_quitting(mass, phase, forwards=True)
         for level, chances in reversed(list(enumerate(self._learning))):
             mass = np.moveaxis(mass, (level, level + 1), (-2, -1))  # [..., lower, upper]
             size, upper = mass.shape[-2:]
@@ -83,9 +87,9 @@ class Chain:
             mass = np.moveaxis(after[..., :upper], (-2, -1), (level, level + 1))
         return mass
 
-    def _after_quitting(self, array: Floats, *, forwards: bool) -> Floats:
+    def _after_quitting(self, array: Floats, phase: int, *, forwards: bool) -> Floats:
         total = np.zeros(self.shape)
-        for chance, matrices in self._quitting:
+        for chance, matrices in self._quitting[phase]:
             part = array
             for matrix in matrices:  # each product takes the first axis and puts it last
                 part = np.ascontiguousarray(part).reshape(len(matrix), -1).T @ (matrix if forwards else matrix.T)

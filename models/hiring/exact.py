@@ -47,7 +47,7 @@ def optimum(
 
 class Process:
     def __init__(self, parameters: Parameters, timeline: Timeline, operating: Operating, caps: Ints) -> None:
-        self.parameters, self.timeline, self.chain = parameters, timeline, Chain(parameters, caps)
+        self.parameters, self.timeline, self.chain = parameters, timeline, Chain(parameters, caps, timeline.turnover)
         staff = self.chain.staff
         self.start = tuple(opening_staff(parameters, timeline))
         self.wages, self.starters = staff @ parameters.column("wage"), staff[:, 0].reshape(self.chain.shape)
@@ -57,7 +57,7 @@ class Process:
     def step_back(self, phase: int, value: Floats) -> tuple[Floats, Ints]:
         """Appendix B: the value one period earlier, and the level to hire up to."""
         hiring = self.parameters.hire_cost * self.starters
-        total = hiring + self.running[phase] + self.parameters.discount * self.chain.expect(value)
+        total = hiring + self.running[phase] + self.parameters.discount * self.chain.expect(value, phase)
         if phase < self.parameters.hiring_freeze:
             return total - hiring, np.zeros(total.shape[1:], int)
         return np.minimum.accumulate(total[::-1], axis=0)[::-1] - hiring, total.argmin(axis=0)
@@ -67,7 +67,7 @@ class Process:
         timeline, discount = self.timeline, self.parameters.discount
         levels: dict[int, Ints] = {}
         value, method, rate, carry = np.zeros(self.chain.shape), "exact", 0.0, discount ** len(timeline.cycle)
-        if len(self.chain.shape) == 1 and len(timeline.cycle) > 1:
+        if len(self.chain.shape) == 1 and len(timeline.cycle) > 1 and not np.ptp(timeline.turnover):
             closing = -self.parameters.hire_cost * self.starters * 1.0
             if (found := periodic_levels(self.step_back, timeline.cycle, closing)) is not None:
                 value, method = found, "periodic"
@@ -108,7 +108,7 @@ class Process:
             at_cap = np.maximum(at_cap, chances @ (staff[states] == caps))
             hiring, wages = self.parameters.hire_cost * (chances @ hires), chances @ self.wages[states]
             rows.append([hiring, wages, *(self.operating[phase][:, states] @ chances)])
-            mass = self.chain.advance(np.bincount(states, chances, mass.size).reshape(mass.shape))
+            mass = self.chain.advance(np.bincount(states, chances, mass.size).reshape(mass.shape), phase)
             if phase == timeline.phases - 1:
                 if np.abs(mass - previous).sum() < ACCURACY:
                     break
@@ -119,7 +119,7 @@ class Process:
 def _first_caps(parameters: Parameters, timeline: Timeline) -> Ints:
     """Room at each level for its busiest steady state, a very bad period, and catching up with demand."""
     steady = staff_for(parameters, max(timeline.demand * (1 + 2 * timeline.variation)))
-    today, turnover = opening_staff(parameters, timeline), mean_turnover(parameters)
+    today, turnover = opening_staff(parameters, timeline), mean_turnover(parameters, timeline.turnover.max())
     spreads = [level.turnover.variance for level in parameters.levels]
     variance = sum(
         n * q * (1 - q) if v is None else n * n * v for n, q, v in zip(steady, turnover, spreads, strict=True)
@@ -138,7 +138,10 @@ def _effort(parameters: Parameters, timeline: Timeline, caps: Ints) -> float:
     """Roughly the array operations needed, with matrix products counted at their greater speed."""
     sizes, shocks = caps + 1.0, len(shock_points(parameters.turnover_shock)[0])
     states, learning = float(np.prod(sizes)), parameters.column("learning")
-    if max(states * (timeline.phases + len(caps)), shocks * sizes.max() ** 2) > MOST_CELLS:
+    if (
+        max(states * (timeline.phases + len(caps)), shocks * len(set(timeline.turnover)) * sizes.max() ** 2)
+        > MOST_CELLS
+    ):
         return np.inf
     step = states * (
         15 + shocks * sizes.sum() / (1 if len(caps) == 1 else 15) + 2 * sizes @ ((learning > 0) & (learning < 1))

@@ -9,14 +9,16 @@ from models.hiring.timeline import Timeline, shock_points
 LEAST_LEAK = 1e-3  # stands in for a turnover of 0 where a steady state is only a starting guess
 
 
-def mean_turnover(parameters: Parameters) -> Floats:
+def mean_turnover(parameters: Parameters, factor: float | None = None) -> Floats:
+    """[level] under one period's factor, or else the average one."""
+    factor = float(np.mean(parameters.turnover_factors)) if factor is None else factor
     factors, chances = shock_points(parameters.turnover_shock)
-    return chances @ np.minimum(np.outer(factors, parameters.column("turnover")), 1)
+    return chances @ np.minimum(np.outer(factors * factor, parameters.column("turnover")), 1)
 
 
-def flow(parameters: Parameters) -> Floats:
+def flow(parameters: Parameters, factor: float | None = None) -> Floats:
     """[to level, from level] equations (3) to (5) at their means."""
-    stay, learning = 1 - mean_turnover(parameters), parameters.column("learning")
+    stay, learning = 1 - mean_turnover(parameters, factor), parameters.column("learning")
     return np.diag(stay * (1 - learning)) + np.diag((stay * learning)[:-1], -1)
 
 

@@ -87,6 +87,9 @@ class Parameters(Frozen):
     discount: float = Field(default=1, gt=0, le=1)
     horizon: int | None = Field(default=None, ge=1, le=MOST_PERIODS)  # None is for ever
     turnover_shock: float = Field(default=0, ge=0, le=2)  # spread of a factor on every level's turnover in a period
+    turnover_factors: tuple[Amount, ...] = Field(
+        default=(1,), min_length=1
+    )  # on it in each period, repeating like demand
     hiring_freeze: int = Field(default=0, ge=0, le=MOST_PERIODS)  # periods, from the first, with no hires
     method: Literal["auto", "exact", "lp"] = "auto"
     seed: Count = 0
@@ -113,6 +116,8 @@ class Parameters(Frozen):
             )
         if len(self.demand_variation) > 1:
             require_length("demand_variation", self.demand_variation, len(self.demand), "as many as demand")
+        if len(self.turnover_factors) > 1:
+            require_length("turnover_factors", self.turnover_factors, len(self.demand), "as many as demand")
         if (self.season or 0) > len(self.demand):
             raise ValueError(f"season is {self.season} but demand has only {len(self.demand)} values")
         if self.demand_growth and not (self.horizon or self.growth_periods):

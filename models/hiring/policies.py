@@ -50,16 +50,17 @@ class LinearPolicies:
                 [np.zeros((rows, 1)), -operating.by_staff, operating.matrix],
             ]
         )
-        carried = np.zeros(own.shape)
-        carried[:levels, 1 : levels + 1] = -flow(parameters)
-        matrix = sparse.kron(sparse.eye_array(count), sparse.csr_array(own)) + sparse.kron(
-            sparse.eye_array(count, k=-1), sparse.csr_array(carried)
+        phases = [timeline.phase(phase + ahead) for ahead in range(count)]
+        flows = {factor: flow(parameters, factor) for factor in set(timeline.turnover[phases])}
+        carried = np.zeros((count, *own.shape))
+        carried[:, :levels, 1 : levels + 1] = [-flows[factor] for factor in timeline.turnover[phases]]
+        one_later = sparse.eye_array(count * len(own), k=-len(own)) @ sparse.block_diag(
+            list(map(sparse.csr_array, carried))
         )
+        matrix = sparse.kron(sparse.eye_array(count), sparse.csr_array(own)) + one_later
         limits = np.zeros((count, levels + rows, levels + 1))
         limits[0, :levels, :levels] = np.eye(levels)
-        limits[:, levels:, -1] = np.outer(
-            [timeline.demand[timeline.phase(phase + ahead)] for ahead in range(count)], operating.by_demand
-        )
+        limits[:, levels:, -1] = np.outer(timeline.demand[phases], operating.by_demand)
         cost = np.tile([parameters.hire_cost, *parameters.column("wage"), *operating.cost], (count, 1))
         if timeline.cycle:
             # Valuing the closing staff stands in for the paper's 2,500 periods. Just under par, it breaks ties to no hire.

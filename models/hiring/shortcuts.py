@@ -21,6 +21,7 @@ def myopic_levels(parameters: Parameters, timeline: Timeline, operating: Operati
         len(parameters.levels) > 1
         or parameters.hiring_freeze
         or not timeline.cycle
+        or np.ptp(timeline.turnover)
         or parameters.levels[0].turnover.variance is not None
     ):
         return None

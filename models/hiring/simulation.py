@@ -82,7 +82,7 @@ def simulate(
         shock = spread_evenly(*shocks) if turnover_factors is None else turnover_factors[period - first]
         arriving = np.zeros(runs, int)
         for index, level in enumerate(parameters.levels):
-            staying = staff[:, index] - draw(staff[:, index], level.turnover, shock)
+            staying = staff[:, index] - draw(staff[:, index], level.turnover, shock * timeline.turnover[phase])
             learners = draw(staying, level.learning, np.ones(runs))
             staff[:, index], arriving = staying - learners + arriving, learners
     return Paths(*map(np.array, zip(*rows, strict=True)))

@@ -17,6 +17,7 @@ SHOCK_POINTS = 5
 class Timeline:
     demand: Floats  # [phase] mean
     variation: Floats  # [phase]
+    turnover: Floats  # [phase] the factor on every level's
     repeats_from: int | None  # None where the horizon is finite
     discount: float
 
@@ -30,7 +31,8 @@ class Timeline:
         index = np.where(periods < given, periods, given - season + (periods - given) % season)
         demand = np.array(parameters.demand)[index] * (1 + parameters.demand_growth) ** np.minimum(periods, growing)
         variation = np.broadcast_to(parameters.demand_variation, given)[index]
-        return cls(demand, variation, None if parameters.horizon else once, parameters.discount)
+        turnover = np.broadcast_to(parameters.turnover_factors, given)[index]
+        return cls(demand, variation, turnover, None if parameters.horizon else once, parameters.discount)
 
     @property
     def phases(self) -> int:

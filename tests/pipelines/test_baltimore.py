@@ -41,7 +41,7 @@ def test_the_five_year_plan_is_proven_and_keeps_the_rules(baltimore):
 
 def test_nobody_retires_for_reaching_the_last_bucket(baltimore):
     first = query(baltimore, "SELECT sum(people) - sum(hires) AS stayed FROM plans.grades WHERE date = '2017-06-30'")
-    expected = query(baltimore, "SELECT sum(people * smoothed) AS stayed FROM estimates.retention")
+    expected = query(baltimore, "SELECT 2569 - mean AS stayed FROM estimates.exits WHERE grade = 'all' ORDER BY date")
     assert first.stayed[0] == pytest.approx(expected.stayed[0], abs=8)
 
 

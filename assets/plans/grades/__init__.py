@@ -9,7 +9,8 @@ MODEL = Model(
     description="How many to hire and promote in each grade, so that the targets are least at risk.",
     inputs=(
         "hr.headcount",
-        *(f"estimates.{name}" for name in ("retention", "wages", "productivity", "transitions", "turnover")),
+        *(f"estimates.{name}" for name in ("retention", "wages", "productivity", "transitions")),
+        "work.exit_model",
     ),
     outputs=("plans.grades", "plans.promotions", "plans.risk", "plans.conflicts"),
     prepare=prepare,

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from assets.plans.attrition import exit_model
 from assets.plans.case import Case, each_scenario
-from assets.plans.common import plan_horizon, turnover_uncertainty
+from assets.plans.common import plan_horizon
 from assets.plans.grades.known import pay_known, totals_known
 from assets.plans.grades.limits import usual_promotions
 from assets.plans.grades.parameters import departments, departments_together, grades_parameters, within
@@ -62,11 +63,8 @@ def prepare(case: Case) -> Job:
         }
     else:
         parameters, usual = grades_parameters(case), usual_promotions(case)
-    exits = case.tables["estimates.retention"].groupby("grade").exits.sum()[names].to_numpy()
     dates, runs = case.period_ends(parameters.horizon), RUNS if case.segment == ALL else SEGMENT_RUNS
-    return Job(
-        parameters, usual, turnover_uncertainty(case, exits), names, dates, case.settings.seed, runs, paid, totals
-    )
+    return Job(parameters, usual, exit_model(case).uncertainty, names, dates, case.settings.seed, runs, paid, totals)
 
 
 def paced(job: Job) -> grades.Parameters:

@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.productivity import extended, with_settings
+from assets.plans.attrition import exit_model, scaled_to
 from assets.plans.case import Case
 from assets.plans.common import plan_horizon
 from assets.plans.grades.known import totals_known, wage_row
 from assets.plans.grades.limits import for_grade, limits, share_of_whole, usual_moves
 from assets.plans.refusals import Skipped
 from data.settings import ALL
+from models.base import Floats
 from models.estimation.known import NOBODY
+from models.estimation.loess import ratio
 from models.estimation.retention import THIN
 from models.grades import Parameters
 
@@ -23,10 +26,14 @@ def grades_parameters(case: Case) -> Parameters:
     horizon = plan_horizon(case, case.settings.plans.grades.horizon)
     # The last time in grade is open-ended. Repeating it for the whole horizon means that nobody retires for reaching it.
     size = int(case.tables["estimates.retention"].time_in_grade.max()) + 1 + horizon
+    chances = exit_model(case).chances
     productivity = with_settings(case.tables["estimates.productivity"], case.settings)
     grades: list[dict[str, Any]] = [
-        {"name": name} | _people(case, name, size) | _wage(case, name, size) | limits(case, name, size)
-        for name in case.settings.grade_names
+        {"name": name}
+        | _people(case, name, size, chances[:horizon, index])
+        | _wage(case, name, size)
+        | limits(case, name, size)
+        for index, name in enumerate(case.settings.grade_names)
     ]
     for grade in grades:
         grade |= _output(case, grade["name"], productivity[productivity.grade == grade["name"]], size)
@@ -36,15 +43,16 @@ def grades_parameters(case: Case) -> Parameters:
     )
 
 
-def _people(case: Case, name: str, size: int) -> dict[str, Any]:
-    """Stock, retention and the promotion cap.
+def _people(case: Case, name: str, size: int, forecast: Floats) -> dict[str, Any]:
+    """Stock, retention and the promotion cap. The loess curve is scaled to `forecast[period]`.
 
     The model moves people first and then applies attrition to those kept, so everyone it promotes is sure to stay. The
     chance of leaving is therefore taken among those not moved, and the cap leaves room for those who will resign.
     """
     retention = case.tables["estimates.retention"]
     rows, moved = retention[retention.grade == name], usual_moves(case, name)
-    hazard, weights = case.changes.leaving(1 - rows.smoothed), rows.at_risk + 1e-9
+    factors = scaled_to(forecast, 1 - rows.smoothed, rows.people)
+    hazard, weights = case.changes.leaving(factors[0] * (1 - rows.smoothed)), rows.people + 1e-9
     leaving, pooled = float(np.average(hazard, weights=weights)), np.average(rows.pooled_share, weights=weights) > THIN
     case.assumed.note(f"{name}: chance of leaving in a period", leaving, "pooled" if pooled else "estimated", NOBODY)
     if name == case.settings.grade_names[-1]:
@@ -60,6 +68,7 @@ def _people(case: Case, name: str, size: int) -> dict[str, Any]:
     return {
         "stock": np.pad(stock, (0, size - len(stock))).tolist(),
         "retention": extended(1 - np.minimum(hazard / max(1 - moved, 1e-9), 1), size - 1).tolist(),
+        "turnover_factors": ratio(factors, factors[0], 1.0).tolist(),
         "max_promotion_share": min(cap, max(1 - leaving, 0)),
     }
 

@@ -1,5 +1,6 @@
 """The hiring plan in the pipeline."""
 
+from assets.plans.attrition import FRONTLINE_INPUTS
 from assets.plans.hiring.parameters import cases, prepare
 from assets.plans.hiring.tables import work
 from assets.plans.model import Model
@@ -7,7 +8,7 @@ from assets.plans.model import Model
 MODEL = Model(
     name="hiring",
     description="How many starters to hire now and later, given that they learn slowly and some quit.",
-    inputs=("hr.headcount", "estimates.learning", "estimates.turnover", "estimates.demand"),
+    inputs=("hr.headcount", "estimates.learning", "estimates.demand", *FRONTLINE_INPUTS),
     outputs=("plans.hiring",),
     prepare=prepare,
     work=work,

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.productivity import extended
+from assets.plans.attrition import exit_model, frontline_turnover, scaled_to
 from assets.plans.case import Case, each_scenario
-from assets.plans.common import coming_demand, discount_factor, plan_horizon, turnover_uncertainty
+from assets.plans.common import coming_demand, discount_factor, plan_horizon
 from assets.plans.refusals import Skipped, require_crowd, require_exits
 from data.settings import ALL
 from models import hiring
@@ -36,7 +37,9 @@ def cases(base: Case) -> Iterator[Case]:
             own = [
                 name
                 for name, tables in case.by_segment.items()
-                if len(tables["estimates.demand"]) and len(tables["estimates.learning"])
+                if len(tables["estimates.demand"])
+                and len(tables["estimates.learning"])
+                and len(tables["work.exit_model"])
             ]
             yield from (case.within(segment) for segment in own if segment != ALL)
 
@@ -74,7 +77,7 @@ def prepare(case: Case) -> Job:
             levels.wage @ (levels.people + 1e-9) / (levels.capacity @ (levels.people + 1e-9))
         )
         overtime["unit_cost"] = case.assumed.choose("overtime cost a unit", plan.overtime.unit_cost, usual, known=known)
-    uncertainty = turnover_uncertainty(case, np.array([levels.turnover @ levels.at_risk]))
+    uncertainty, turnover = exit_model(case).uncertainty, frontline_turnover(case)
     parameters = {
         "levels": [*[trainee] * waiting, *listed],
         "hire_cost": case.assumed.note("cost of a hire", plan.hire_cost, "setting"),
@@ -86,7 +89,8 @@ def prepare(case: Case) -> Job:
         "shifts": plan.shifts and plan.shifts.model_dump(),
         "discount": discount_factor(case, plan, yearly),
         # The policy plans for the error of the estimates as if it were one more shock.
-        "turnover_shock": min(uncertainty.overall_spread(), 1),
+        "turnover_shock": min(uncertainty.spread(), 1),
+        "turnover_factors": (turnover / turnover[:yearly].mean())[: len(forecast)].tolist(),
         "hiring_freeze": case.changes.frozen_periods(horizon),
         "seed": case.settings.seed,
     }
@@ -94,7 +98,7 @@ def prepare(case: Case) -> Job:
 
 
 def learning_levels(case: Case) -> pd.DataFrame:
-    """The estimated levels, with capacities and wages from the settings where those are given."""
+    """The estimated levels, with capacities and wages from the settings where those are given, and the coming year's turnover."""
     levels, plan = case.tables["estimates.learning"].copy(), case.settings.plans.hiring
     if levels.empty:
         raise Skipped("Nobody is in the frontline. Check estimation.frontline in cadre.yaml.")
@@ -116,4 +120,6 @@ def learning_levels(case: Case) -> pd.DataFrame:
             label = f"{name}: {'output' if column == 'capacity' else 'pay'} of one person, a period"
             case.assumed.note(label, value, "setting" if stated else "estimated", people)
     require_crowd(case, behind_total(levels.people, levels.pay_known), "in the frontline")
-    return levels.assign(wage=case.changes.pay(levels.wage), turnover=case.changes.leaving(levels.turnover))
+    coming_year = frontline_turnover(case)[: case.settings.periods_a_year].mean()
+    turnover = levels.turnover * scaled_to(coming_year, levels.turnover, levels.people)
+    return levels.assign(wage=case.changes.pay(levels.wage), turnover=case.changes.leaving(turnover))

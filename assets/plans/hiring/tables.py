@@ -18,7 +18,7 @@ METHODS = {
 def work(job: Job) -> Outcome:
     result = hiring.solve(job.parameters)
     seed, periods = job.parameters.seed, len(job.dates)
-    factors = job.uncertainty.factors(RUNS, periods, np.random.default_rng([seed, 1]))[..., 0]
+    factors = job.uncertainty.factors(RUNS, periods, np.random.default_rng([seed, 1])) @ job.uncertainty.shares
     outlook = hiring.simulate(job.parameters, result.policy, periods, RUNS, seed, turnover_factors=factors).table()
     summary = {
         "cost": result.costs.total,

@@ -1,5 +1,6 @@
 """The valuation plan in the pipeline."""
 
+from assets.plans.attrition import FRONTLINE_INPUTS
 from assets.plans.model import Model
 from assets.plans.valuation.parameters import prepare
 from assets.plans.valuation.tables import work
@@ -7,7 +8,7 @@ from assets.plans.valuation.tables import work
 MODEL = Model(
     name="valuation",
     description="At what experience to hire, when training pays, and what experience is worth.",
-    inputs=("hr.headcount", "estimates.experience", "estimates.learning", "estimates.demand"),
+    inputs=("hr.headcount", "estimates.experience", "estimates.learning", "estimates.demand", *FRONTLINE_INPUTS),
     outputs=("plans.valuation", "plans.valuation_flows"),
     prepare=prepare,
     work=work,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from assets.estimates.productivity import extended
+from assets.plans.attrition import frontline_turnover, scaled_to
 from assets.plans.case import Case
 from assets.plans.common import coming_demand, discount_factor
 from assets.plans.hiring.parameters import learning_levels
@@ -81,11 +82,13 @@ def _by_experience(case: Case) -> tuple[list[str], dict[str, Any], int]:
         "estimated" if case.settings.people.columns.output else "setting",
         NOBODY,
     )
+    leaving = 1 - table.retention ** (1 / yearly)
+    leaving *= scaled_to(frontline_turnover(case)[:yearly].mean(), leaving, table.people)
     names = [f"Year {years + 1}" for years in table.years]
     columns = {
         "wage": case.changes.pay(table.wage),
         "productivity": table.output,
-        "attrition": 1 - (1 - case.changes.leaving(1 - table.retention ** (1 / yearly))) ** yearly,
+        "attrition": 1 - (1 - case.changes.leaving(leaving)) ** yearly,
         "staff": table.people,
     }
     return (

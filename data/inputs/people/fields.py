@@ -35,6 +35,13 @@ FIELDS = {
             separation date, employment end date, last day of work, last working day, last day worked, last date worked,
             austrittsdatum, austritt, end date"""),
     ),
+    "born": Field(
+        "date",
+        secret=True,
+        usual=_usual(
+            "date of birth, birth date, birthdate, dob, born, birth year, year of birth, geburtsdatum, geburtsjahr"
+        ),
+    ),
     "grade": Field(
         "text",
         vital=True,

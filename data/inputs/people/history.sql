@@ -4,7 +4,7 @@ WITH carried AS (
     -- A change may leave other cells blank. Of several changes on one day, the last in the file stands.
     SELECT file, "row", person, date, "left", reason, output,
         coalesce(gone, false) OR coalesce("left" < date, false) AS ended,
-        last_value(COLUMNS('^(hired|grade|segment|salary|fte|skills)$') IGNORE NULLS)
+        last_value(COLUMNS('^(hired|born|grade|segment|salary|fte|skills)$') IGNORE NULLS)
             OVER (PARTITION BY person ORDER BY date, file, "row") AS '\1'
     FROM meant
     QUALIFY row_number() OVER (PARTITION BY person, date ORDER BY file DESC, "row" DESC) = 1

@@ -21,9 +21,10 @@ def build_panel(db: DuckDBPyConnection, settings: Settings) -> None:
     lengths = [periods_between(first, second, settings.period) for first, second in pairwise(dates)]
     positions = [in_months(date) / MONTHS[settings.period] for date in dates]
     db.execute(
-        """
+        f"""
         CREATE OR REPLACE TABLE private.dates AS
-        SELECT *, lag(date) OVER (ORDER BY step) AS previous_date, lag(length) OVER (ORDER BY step) AS since
+        SELECT *, lag(date) OVER (ORDER BY step) AS previous_date, lag(length) OVER (ORDER BY step) AS since,
+            {MONTHS[settings.period]} AS months
         FROM (SELECT unnest(?) AS date, unnest(?::SMALLINT[]) AS step, unnest(?::DOUBLE[]) AS position,
             unnest(?::DOUBLE[]) AS clock, unnest(?::DOUBLE[]) AS length)
         """,

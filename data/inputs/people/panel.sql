@@ -64,7 +64,7 @@ SELECT person, first, last, grade, segment, next_grade, next_segment,
 FROM spells;
 
 CREATE OR REPLACE VIEW private.panel AS
-SELECT people.person, date, step, length, runs.grade, runs.segment, salary, fte, output, censored, service_at_start,
+SELECT people.person, date, step, length, months, runs.grade, runs.segment, salary, fte, output, censored, service_at_start,
     IF(step = last, next_grade, runs.grade) AS next_grade,
     IF(step = last, next_segment, runs.segment) AS next_segment,
     IF(step = first, previous_grade, runs.grade) AS previous_grade,
@@ -73,6 +73,8 @@ SELECT people.person, date, step, length, runs.grade, runs.segment, salary, fte,
     step = first AND entered AS entered,
     CASE WHEN step = last AND next_grade IS NULL AND length IS NOT NULL THEN coalesce(reason, 0) END AS exit_kind,
     trunc(clock - grade_clock)::SMALLINT AS time_in_grade,
-    trunc(clock - service_clock)::SMALLINT AS service
+    trunc(clock - service_clock)::SMALLINT AS service,
+    (clock - service_clock) * months / 12 AS years_served,
+    CASE WHEN date - born BETWEEN 13 * 365 AND 100 * 365 THEN (date - born) / 365.25 END AS years_old
 FROM private.people JOIN private.dates USING (date)
 JOIN private.runs ON runs.person = people.person AND step BETWEEN first AND last;

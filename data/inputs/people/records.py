@@ -29,6 +29,8 @@ UNKNOWN_GRADE = (
     "is not in the settings.\n"
     "Add it to grades in cadre.yaml, or merge it into a listed grade with {Grade: [title, title]}."
 )
+# Two-digit years are read as 1950 to 2049, which puts the births of the 1940s in the future.
+BORN = "IF(born > current_date, (born - INTERVAL 100 YEAR)::DATE, born)"
 ONE_PERSONS_TIME = 1.25  # rows whose shares of full time add up to more are versions of one job, not separate jobs
 
 
@@ -72,7 +74,7 @@ def _interpret(db: DuckDBPyConnection, settings: Settings, titles: dict[str, int
     fte = fte_sql(db, people, issues)
     db.execute(f"""
         CREATE OR REPLACE TEMP VIEW meant AS
-        SELECT file, "row", person, date, hired, "left", segment, output, skills, {fte} AS fte,
+        SELECT file, "row", person, date, hired, "left", {BORN} AS born, segment, output, skills, {fte} AS fte,
             {interpret(db, "grade", titles.get, "SMALLINT", UNKNOWN_GRADE) if titles else "0::SMALLINT"} AS grade,
             {salary_sql(db, people, fte, issues)} AS salary,
             {interpret(db, "exit_reason", partial(exit_kind, people=people), "TINYINT")} AS reason,

@@ -24,6 +24,6 @@ WITH marked AS (
     )
     FROM joined
 )
-SELECT file, "row", person, date, grade, segment, hired, salary, fte, output, reason, skills,
+SELECT file, "row", person, date, grade, segment, hired, born, salary, fte, output, reason, skills,
     CASE WHEN moved > joined OR (getvariable('shows_moves') AND joined <= hired + 31) THEN moved END AS in_grade_since
 FROM dated JOIN sample_dates ON first_day <= date AND date <= coalesce(last_day, DATE '9999-01-01');

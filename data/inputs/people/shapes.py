@@ -53,7 +53,7 @@ def _snapshots(db: DuckDBPyConnection, settings: Settings) -> None:
         )
     db.execute(f"""
         CREATE OR REPLACE TEMP VIEW sampled AS
-        SELECT file, "row", meant.person, date, grade, segment, hired, salary, fte, output, {reason} AS reason, skills,
+        SELECT file, "row", meant.person, date, grade, segment, hired, born, salary, fte, output, {reason} AS reason, skills,
             NULL::DATE AS in_grade_since
         FROM {source} WHERE {here} {" ".join(span)}
     """)

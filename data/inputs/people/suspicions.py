@@ -18,7 +18,7 @@ CHECKS = {
 }
 FEW = 10  # people, below which a share means little
 LARGE_LOSS = 0.25
-FILLED = ("hired", "salary", "fte", "segment", "output", "skills")
+FILLED = ("hired", "born", "salary", "fte", "segment", "output", "skills")
 
 
 def suspicions(db: DuckDBPyConnection, headcount: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -2,11 +2,11 @@
 
 import os
 import re
-from pathlib import Path
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pandas as pd
 import psutil
@@ -19,7 +19,7 @@ from assets.runtime.reuse import Store
 from assets.runtime.workers import Workers
 from data.errors import InputError
 from data.settings import Compute
-from tests.support import CADRE, ROOT, free_port, publish, query, small_firm, wait_for
+from tests.support import ROOT, free_port, publish, query, small_firm, wait_for
 
 
 def test_a_solve_that_fails_overruns_or_dies_leaves_the_others_standing():
@@ -70,7 +70,9 @@ def test_a_lost_scheduler_fails_the_solves_left_and_the_rest_is_published(tmp_pa
     assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     scenarios = {f"case {n}": {"attrition": 1 + n / 100} for n in range(40)}
     folder = small_firm(tmp_path, compute={"scheduler": address}, scenarios=scenarios, plan={"sweeps": True})
-    with subprocess.Popen([Path(sys.executable).with_name("cadre"), "run", folder], stderr=subprocess.PIPE, text=True) as run:
+    with subprocess.Popen(
+        [Path(sys.executable).with_name("cadre"), "run", folder], stderr=subprocess.PIPE, text=True
+    ) as run:
         wait_for(lambda: len(list(folder.glob(".cadre/results/grades/*"))) >= 2)
         processes[0].kill()
         assert "Traceback" not in run.communicate(timeout=120)[1] and run.returncode == 1

@@ -7,7 +7,7 @@ from models.estimation import learning
 from models.estimation.experience import estimate_experience
 from models.estimation.learning_curve import estimate_learning_curve
 from models.estimation.retention import estimate_retention
-from models.estimation.turnover import exits_by_period, uncertainty
+from models.estimation.turnover import exits_by_period, shock_spread
 from tests.sampling import assert_share, assert_within
 from tests.support import Loaded, write_settings
 
@@ -73,6 +73,6 @@ def test_tenure_bands_stand_in_where_there_is_no_output(tmp_path):
 def test_the_spread_of_turnover_between_periods_is_recovered(large_firm):
     cohorts = large_firm.cohorts
     periods = exits_by_period(cohorts, estimate_retention(cohorts, 4, 4, 60))
-    assert_within(uncertainty(periods, []).spread, Firm().shock, Firm().shock / np.sqrt(2 * len(periods)))
+    assert_within(shock_spread(periods), Firm().shock, Firm().shock / np.sqrt(2 * len(periods)))
     calm = periods.assign(exits=np.random.default_rng(0).poisson(periods.variance), expected=periods.variance)
-    assert uncertainty(calm, []).spread < 0.03
+    assert shock_spread(calm) < 0.03

@@ -116,6 +116,7 @@ def test_the_exact_optimum_equals_brute_force(seed):
 
 
 VARIANTS = {
+    "turnover by season": {"demand": [60, 80, 70], "turnover_factors": [0.5, 2, 1]},
     "three levels": {"levels": centre().levels, "demand": 60},
     "seasonal": {"demand": [60, 80, 100]},
     "uncertain": {"demand_variation": 0.2},

@@ -1,0 +1,71 @@
+"""Between the warehouse's names and dates and the forecast's positions and clock."""
+
+import numpy as np
+import pandas as pd
+
+from data.periods import in_months
+from data.settings import ALL, Settings
+from models.estimation.exits.backtest import backtest
+from models.estimation.exits.forecast import Forecast
+from models.estimation.exits.records import WHOLE, Records
+
+
+class ExitRecords:
+    def __init__(self, exposure: pd.DataFrame, settings: Settings) -> None:
+        self.settings = settings
+        self.departments = sorted(set(exposure.segment.unique()) - {ALL})
+        years = exposure.groupby("date").years.first()
+        self.dates = pd.DatetimeIndex(years.index)
+        # Snapshots a few days off count as on time, so the clock is the sum of the lengths and not each date's own place.
+        start = (in_months(self.dates[0].date()) - 1) / 12
+        clock = start + np.concatenate([[0], years.to_numpy()[:-1].cumsum()])
+        rows = exposure[["grade", "service", "age", "years", "next_grade", "people", "exits"]].astype(float)
+        rows = rows.assign(
+            grade=exposure.grade,
+            interval=self.dates.searchsorted(exposure.date),
+            department=self._number(exposure.segment),
+        )
+        rows = rows.sort_values("interval", kind="stable")
+        whole = rows.department == WHOLE
+        self.records = Records(
+            clock,
+            rows[whole],
+            rows[~whole],
+            len(settings.grade_names),
+            len(self.departments),
+            1 / settings.periods_a_year,
+            settings.min_group_size,
+        )
+
+    def forecast(self, periods: int, years_each: float) -> Forecast | None:
+        """From the last date. None where nobody has been seen to leave."""
+        known = self.records.until(len(self.dates) - 1)
+        ends = known.clock[-1] + years_each * np.arange(1, periods + 1)
+        return Forecast(known, ends, self.settings.seed) if known.past.exits.sum() else None
+
+    def backtest(self, departures: pd.DataFrame) -> pd.DataFrame:
+        """Every horizon, with `periods` to tell them apart."""
+        positions = {name: self.dates.searchsorted(departures[name]) for name in ("origin", "date")}
+        rows = backtest(
+            self.records,
+            departures.assign(department=self._number(departures.segment), **positions),
+            self.settings.seed,
+        )
+        return (
+            self.named(rows.assign(origin=self.dates[rows.origin], date=self.dates[rows.date])) if len(rows) else rows
+        )
+
+    def named(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Rows with the names of their department and grade. A lone grade called `all` is the total already."""
+        names = self.settings.grade_names
+        rows = rows[rows.grade == WHOLE] if names == [ALL] else rows
+        named = {
+            "segment": np.array([*self.departments, ALL])[rows.department],
+            "grade": np.array([*names, ALL])[rows.grade],
+        }
+        return rows.assign(**named).drop(columns="department")
+
+    def _number(self, segments: pd.Series) -> np.ndarray:
+        return pd.Index(self.departments).get_indexer(
+            segments
+        )  # the whole organisation is not among them, so it is WHOLE
