@@ -11,7 +11,7 @@ from benchmarks.leavers import Kind, synthetic_records
 from benchmarks.timing import show
 from models.estimation.exits.forecast import Forecast, interval
 
-SEED = 2  # the forecast's constants were chosen with seed 1
+SEED = 4  # seeds 1 and 2 were looked at while the forecast was built
 AHEAD = 4  # quarters
 SIZES = ((200, 3), (1000, 5), (5000, 8))  # people, and years on record
 TRAITS = {"plain": {}, "season": {"season": True}, "drift": {"drift": True}, "wave": {"wave": True}}
@@ -21,8 +21,8 @@ TRAITS["all three"] = {"season": True, "drift": True, "wave": True}
 def outcomes(kind: Kind, firms: int, seed: int = SEED) -> pd.DataFrame:
     """For each firm and horizon: whether the total's interval held, and both errors."""
     random, rows = np.random.default_rng([seed, *map(int, vars(kind).values())]), []
-    for _ in range(firms):
-        records, later = synthetic_records(kind, AHEAD, random)
+    for firm in range(firms):
+        records, later = synthetic_records(kind, AHEAD, random, phase=firm % 4)  # each quarter of the season in turn
         forecast = Forecast(records, records.clock[-1] + np.arange(1, AHEAD + 1) / 4)
         flat, futures = records.past.exits.sum() / records.past.people.sum(), forecast.futures()
         for quarters in (1, AHEAD):

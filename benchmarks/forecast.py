@@ -1,37 +1,29 @@
 """The forecast of exits on six real organisations, beside one flat rate. Each folder's SOURCE.txt credits its data."""
 
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from assets.estimates.exit_records import ExitRecords
-from assets.estimates.workforce import Workforce
-from benchmarks.scores import backtest_of, read_folder, scores
+from benchmarks.direct import Direct
+from benchmarks.scores import scores
 from benchmarks.timing import CASES, show, timed
-from data.inputs.people import exits, panel
 from data.settings import ALL
+from data.tables import TABLES
 
 PANELS = CASES.parent / "data" / "panels"
 
 
 def estimate_everything(name: str) -> pd.DataFrame:
-    """From the files to every estimate that the grades plan needs, and the backtest."""
-    settings, db = read_folder(PANELS / name)
-    workforce = Workforce(panel.cohorts(db, settings), settings)
-    for segment in workforce.segments:
-        for estimate in (
-            workforce.retention,
-            workforce.wages,
-            workforce.productivity,
-            workforce.transitions,
-            workforce.turnover,
-        ):
-            estimate(segment)
-    if forecast := ExitRecords(exits.exposure(db), settings).forecast(12, 1 / settings.periods_a_year):
-        forecast.futures()
-    return backtest_of(settings, db)
+    """From the files to every estimate. Returns the backtest."""
+    folder = Direct(PANELS / name)
+    for table in TABLES:
+        if table.startswith("estimates."):
+            folder.read(table)
+    backtests = [folder.read(f"backtest.{table}") for table in ("exits", "exits_ahead", "department_exits")]
+    return pd.concat(rows for rows in backtests if len(rows)).fillna({"periods": 1})
 
 
 @threadpool_limits.wrap(limits=1)
@@ -40,7 +32,7 @@ def main() -> None:
         sys.exit(f"This benchmark needs the panels in {PANELS}.")
     found = {}
     for name in sorted(path.name for path in PANELS.iterdir()):
-        seconds, rows = timed(lambda name=name: estimate_everything(name))  # type: ignore[misc]
+        seconds, rows = timed(partial(estimate_everything, name))
         show(f"{name}, estimates and backtest", f"{seconds:.1f} s", "10 s")
         scope = np.where(rows.segment == ALL, "whole", "departments")
         for (who, far), own in rows.groupby([scope, rows.periods > 1]):

@@ -22,7 +22,7 @@ class Kind:
     wave: bool = False  # a third of the staff reach retirement age around the last date
 
 
-def synthetic_records(kind: Kind, ahead: int, random: np.random.Generator) -> tuple[Records, Floats]:
+def synthetic_records(kind: Kind, ahead: int, random: np.random.Generator, phase: int = 0) -> tuple[Records, Floats]:
     """Quarterly records, and [quarter, grade] the exits that then follow among those in post on the last date."""
     count, quarters = kind.people, 4 * kind.years
     grade, service = random.choice(len(MIX), count, p=MIX), random.exponential(7, count)
@@ -34,7 +34,9 @@ def synthetic_records(kind: Kind, ahead: int, random: np.random.Generator) -> tu
     level, frames, later, original = 0.0, [], [], np.ones(count, bool)
     for quarter in range(-RUN_IN, quarters + ahead):
         level += kind.drift * random.normal(0, 0.06) * (quarter >= 0)
-        factor = np.exp(level + kind.drift * random.normal(0, 0.08)) * (SEASON[quarter % 4] if kind.season else 1)
+        factor = np.exp(level + kind.drift * random.normal(0, 0.08)) * (
+            SEASON[(quarter + phase) % 4] if kind.season else 1
+        )
         quitting = (
             LEAVING[grade] * (0.4 + 1.6 * np.exp(-service / 4))
             if kind.wave

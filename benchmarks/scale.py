@@ -8,7 +8,6 @@ import duckdb
 
 from assets.plans import grades
 from assets.plans.case import base_case
-from assets.plans.grades import job
 from assets.runtime.workers import Workers
 from benchmarks.large_firm import write_firm
 from benchmarks.processes import CADRE, measure
@@ -29,7 +28,7 @@ def main() -> None:
             states = "SELECT status, count(*), sum(seconds) FROM meta.models WHERE model = 'grades' GROUP BY ALL"
             for status, count, seconds in db.execute(states).fetchall():
                 show(f"Solves that ended {status}", f"{count}, in {seconds:.0f} core-seconds")
-        jobs = list(map(job.prepare, islice(job.cases(base_case(load_settings(project), tables)), COMPARED)))
+        jobs = list(map(grades.prepare, islice(grades.cases(base_case(load_settings(project), tables)), COMPARED)))
         Workers(Compute()).run(grades.MODEL.work, jobs[:1])  # starts the process that workers are forked from
         one, _ = timed(lambda: Workers(Compute(workers=1)).run(grades.MODEL.work, jobs))
         two, _ = timed(lambda: Workers(Compute(workers=2)).run(grades.MODEL.work, jobs))

@@ -1,29 +1,9 @@
 """Scoring a backtest of exits."""
 
-from pathlib import Path
-
-import duckdb
 import numpy as np
 import pandas as pd
 
-from assets.estimates.exit_records import ExitRecords
-from data.inputs.people import exits, panel
-from data.inputs.people.records import load_records
-from data.settings import ALL, Settings, load_settings
-from data.store.folder import Project
-from models.estimation.exits.backtest import furthest_years
-
-
-def read_folder(folder: Path) -> tuple[Settings, duckdb.DuckDBPyConnection]:
-    settings, db = load_settings(Project(folder)), duckdb.connect()
-    load_records(db, folder, settings)
-    panel.build_panel(db, settings)
-    return settings, db
-
-
-def backtest_of(settings: Settings, db: duckdb.DuckDBPyConnection) -> pd.DataFrame:
-    period = 1 / settings.periods_a_year
-    return ExitRecords(exits.exposure(db), settings).backtest(exits.departures(db, furthest_years(period)))
+from data.settings import ALL
 
 
 def scores(rows: pd.DataFrame) -> dict[str, float]:

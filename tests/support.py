@@ -13,6 +13,8 @@ import pytest
 import yaml
 from rich.console import Console
 
+from assets.plans import grades
+from benchmarks.direct import Direct
 from data.example.firm import GRADES, Firm, snapshots
 from data.inputs.people import panel
 from data.inputs.people.records import load_records
@@ -60,6 +62,11 @@ def materialise(folder, *names):
     """What a click in the UI does."""
     job = build_definitions(Project(folder)).resolve_job_def(JOB)
     return job.execute_in_process(QUIET, asset_selection=[dg.AssetKey(name.split("/")) for name in names] or None)
+
+
+def planned(folder, model=grades.MODEL):
+    """One model's outcome for the base case, without a run."""
+    return model.work(model.prepare(Direct(folder).case(model)))
 
 
 def instance_of(folder):

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from assets.estimates.stage import estimate
 from assets.estimates.workforce import Workforce
 from assets.runtime.previews import Plot
 from assets.runtime.resources import Workspace
+from data.settings import ALL
+from data.store.warehouse import Tables
+from models.estimation.promotion import LATE_BANDS, estimate_promotion, spread_over_time
 
 COHORTS = ["work.cohorts"]  # read once for all of these
 
@@ -50,3 +54,24 @@ def transitions(workspace: Workspace) -> pd.DataFrame:
 def turnover(workspace: Workspace) -> pd.DataFrame:
     """Each past period's exits against those expected, which shows how much turnover varies between periods."""
     return _by_segment(workspace, Workforce.turnover)
+
+
+@estimate("estimates.promotion", "work.lateness", "work.stock", after=COHORTS, careers="work.careers")
+def promotion(careers: pd.DataFrame, workspace: Workspace) -> Tables:
+    """Who is promoted, by time in grade and service, and today's people in the same terms."""
+    fit, names, today = _workforce(workspace).fits[ALL], workspace.settings.grade_names, careers[careers.today]
+    curves, lateness = estimate_promotion(careers[~careers.today], fit)
+    entered, left, time = np.nonzero(curves["smoothed"])
+    pattern = {"from_grade": np.array(names)[left], "to_grade": np.array(names)[entered], "time_in_grade": time}
+    people = spread_over_time(today, fit) * today.people.to_numpy()[:, None]
+    row, times = np.nonzero(people)
+    # As in the forecast of exits, the ages of a small grade shape nothing.
+    age = today.years_old.where(today.groupby("grade").people.transform("sum") >= workspace.settings.min_group_size)
+    stock = pd.DataFrame({"grade": today.grade, "service": today.years_served, "age": age}).iloc[row]
+    return {
+        "estimates.promotion": pd.DataFrame(
+            pattern | {name: values[entered, left, time] for name, values in curves.items()}
+        ),
+        "work.lateness": pd.DataFrame({"service": LATE_BANDS, "factor": lateness}),
+        "work.stock": stock.assign(time_in_grade=times, people=people[row, times]),
+    }

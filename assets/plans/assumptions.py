@@ -18,6 +18,7 @@ class Assumptions:
 
     def __init__(self) -> None:
         self._rows: dict[str, tuple[str, str, float | None, float | None]] = {}
+        self.departments: dict[str, Assumptions] = {}  # where the case's one solve plans them too
 
     def note(self, name: str, value: Value, source: str, known: float | None = None) -> Value:
         if known is None and source in ("setting", "default"):

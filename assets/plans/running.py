@@ -75,9 +75,19 @@ def _tables(model: Model, case: Case, result: Done | Skipped | Failure) -> Table
         "reused": result.reused,
     }
     summary = pd.DataFrame(outcome.summary.items(), columns=["name", "value"]).astype({"value": float})
+    assumed = {case.segment: case.assumed} | case.assumed.departments
+    # A department's share of a plan has no targets of its own to be out of reach, and took no time of its own.
+    shared = {
+        "status": "feasible" if outcome.status == "unreachable" else outcome.status,
+        "reason": None,
+        "seconds": 0.0,
+    }
+    states = [state | {"segment": name} | (shared if name != case.segment else {}) for name in assumed]
     tables = outcome.tables | {
-        "meta.models": pd.DataFrame([state]),
-        "meta.parameters": case.assumed.table(),
+        "meta.models": pd.DataFrame(states),
+        "meta.parameters": pd.concat(
+            each.table().dropna(axis=1, how="all").assign(segment=name) for name, each in assumed.items()
+        ),
         "plans.summary": summary,
     }
     return {

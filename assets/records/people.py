@@ -84,3 +84,9 @@ flows_add_up = none_of(
 def cohorts(workspace: Workspace) -> pd.DataFrame:
     """The panel counted by grade and time in grade. Estimators see this, never a person."""
     return panels.cohorts(workspace.db, workspace.settings)
+
+
+@table_asset("work.careers", group="records", after=PANEL)
+def careers(workspace: Workspace) -> pd.DataFrame:
+    """The panel counted by time in grade, service and age together, which shows who is promoted."""
+    return panels.careers(workspace.db, workspace.settings)

@@ -10,18 +10,22 @@ from data import words
 from data.settings import ALL, BASE
 from models.estimation.retention import THIN
 
+WAYS = {
+    "steady": "The plan is shared among the departments so that each keeps its part of every grade, after its own leavers and "
+    "its usual transfers. They add up to the whole.",
+    "together": "Departments are planned together, under shared headcount and budget targets, and may transfer people.",
+    "separately": "Each department is planned on its own, against its own share of the targets. A small one cannot spread its "
+    "risk, so these plans need not add up to the whole organisation's.",
+}
+
 
 def departments(source: Source) -> list[Block]:
     plans = source.rows("plans.grades", scenario=BASE)
     if (plans := plans[(plans.segment != ALL) & (plans.date == plans.date.min())]).empty:
         return []
-    together = source.settings.plans.grades.segments == "together"
-    text = (
-        "Departments are planned together, under shared headcount and budget targets, and may transfer people."
-        if together
-        else "Each department is planned on its own, against its own share of the targets. A small one cannot spread its risk, "
-        "so these plans need not add up to the whole organisation's."
-    )
+    plan = source.settings.plans.grades
+    way = "steady" if plan.objective == "steady" else plan.segments
+    text, together = WAYS[way], way != "separately"
     rows = (_row(source, str(segment), plan, together) for segment, plan in plans.groupby("segment"))
     detail = (
         {
@@ -63,8 +67,8 @@ def _row(source: Source, segment: str, plan: pd.DataFrame, together: bool) -> di
     }
     if together:
         return row | {
-            "Transfer in": words.count(total(plan, "transfers_in")),
-            "Transfer out": words.count(total(plan, "transfers_out")),
+            "Transfer in": words.count(plan.transfers_in.sum()),
+            "Transfer out": words.count(plan.transfers_out.sum()),
         }
     state = source.rows("meta.models", model="grades", scenario=BASE, segment=segment).status.iloc[0]
     risk = source.rows("plans.risk", scenario=BASE, segment=segment).miss_probability.max()

@@ -3,32 +3,28 @@
 import pandas as pd
 
 from assets.report.blocks import Block, Figure, Figures, Fold, Heading, Part, Text, grid
-from assets.report.charts import BLUE, GREY, ORANGE, RED, Chart
+from assets.report.charts import GREY, Chart
+from assets.report.risks import beside_usual, conflicts, main_risk, risks
 from assets.report.source import Source
 from data import words
-from data.words import target_name
-
-MOST_BARS = 9
 
 
 def part(source: Source) -> Part:
-    plan = source["plans.grades"]
+    plan, state = source["plans.grades"], source.state("grades")
     first = plan[plan.date == plan.date.min()]
+    remark = (
+        state.reason if source.settings.plans.grades.objective == "steady" and state.status != "unreachable" else None
+    )
     return Part(
         decision=_decision(source, first),
-        beside=[*_conflicts(source), _next_period(source, first), Text(main_risk(source["plans.risk"]))],
-        risks=_risks(source),
-        detail=_detail(source, plan),
-    )
-
-
-def main_risk(risk: pd.DataFrame) -> str:
-    worst = risk.loc[risk.miss_probability.idxmax()]
-    if worst.miss_probability < 0.01:
-        return "No target has as much as a 1% chance of being missed in any period."
-    return (
-        f"The likeliest miss is the {target_name(worst.target)} target in {words.month(worst.date)}: "
-        f"the chance is {words.chance(worst.miss_probability)}."
+        beside=[
+            *conflicts(source),
+            _next_period(source, first),
+            Text(" ".join(filter(None, [remark, main_risk(source)]))),
+            *beside_usual(source),
+        ],
+        risks=risks(source),
+        detail=[*_detail(source, plan), *_who_is_promoted(source)],
     )
 
 
@@ -50,110 +46,39 @@ def _decision(source: Source, first: pd.DataFrame) -> str:
 
 
 def _next_period(source: Source, first: pd.DataFrame) -> Block:
-    headcount = source["hr.headcount"]
+    headcount, steady = source["hr.headcount"], first.hire_up_to.notna().all()
     today = headcount[headcount.date == headcount.date.max()].set_index("grade").people
-    return grid(
-        {
-            "Grade": row.grade,
-            "Today": words.count(today[row.grade]),
-            "Hire": words.count(row.hires),
-            "Promote into": words.count(row.promotions),
-        }
+    rows = (
+        {"Grade": row.grade, "Today": words.count(today[row.grade])}
+        | ({"Likely to leave": words.count(row.exits)} if steady else {})
+        | {"Hire": words.count(row.hires), "Promote into": words.count(row.promotions)}
         | ({"Dismiss": words.count(row.dismissals)} if total(first, "dismissals") else {})
-        | {
-            f"In a {source.period}": words.count(row.people),
-            "90% range": words.between(row.people_low, row.people_high),
-        }
+        | {"Fill up to" if steady else f"In a {source.period}": words.count(row.people)}
+        | {"90% range": words.between(row.people_low, row.people_high)}
         for row in first.itertuples()
     )
-
-
-def _conflicts(source: Source) -> list[Block]:
-    if source.state("grades").status != "unreachable":
-        return []
-    rows = (
-        {
-            "Target": words.capital(target_name(row.target)),
-            "By": words.month(row.date),
-            "Goal": words.amount(row.goal),
-            "Ease all, each by": words.amount(row.ease_together),
-            "Or only this one, by": "not enough" if pd.isna(row.ease_alone) else words.amount(row.ease_alone),
-        }
-        for row in source["plans.conflicts"].itertuples()
+    advice = (
+        "As leavers become known, hire more or fewer to fill each grade to its level. The range is for not adjusting."
     )
-    return [
-        Text(source.state("grades").reason),
-        grid(rows, "Ease by more than this to leave room for chance.", labels=2),
-    ]
+    return grid(rows, advice if steady else "")
 
 
-def _risks(source: Source) -> list[Block]:
-    risk, summary = source["plans.risk"], source.summary("grades")
-    worst = risk.groupby("target", sort=False)[["miss_probability", "deterministic_miss_probability"]].max()
-    worst = worst[~worst.index.str.startswith("dismissals: ") | (worst.max(axis=1) >= 0.01)]
-    worst = worst.loc[worst.index.isin(worst.miss_probability.nlargest(MOST_BARS).index)]
-    series = {"This plan": worst.miss_probability}
-    title = f"The highest chance of a miss is {words.chance(worst.miss_probability.max())}"
-    if worst.deterministic_miss_probability.notna().all():
-        series["A plan made on averages"] = worst.deterministic_miss_probability
-        title += f", against {words.chance(worst.deterministic_miss_probability.max())} when planning on averages"
-    chart = Chart(percent=True).rows([words.capital(target_name(name)) for name in worst.index], series, [BLUE, ORANGE])
-    compared = chart.figure(
-        title, "Chance of missing each target in its worst period.", (0, max(0.1, 1.05 * worst.max().max()))
-    )
-    totals = [
-        _against_goal(rows)
-        for name, rows in risk.dropna(subset="goal").groupby("target", sort=False)
-        if ": " not in name
-    ]
-    binding = words.joined([target_name(name) for name in risk.target[risk.binding].unique()[:6]])
-    blocks: list[Block] = [Heading("Targets of the hiring and promotion plan"), Figures([compared, *totals])]
-    if summary.risk > 0:
-        text = (
-            f"The targets that bind are {binding}. The plan's risk index is {summary.risk:.4g}, and no plan within the limits "
-            f"can go below {summary.risk_lower_bound:.4g}. {source.state('grades').reason or ''}"
-        )
-        blocks += [Text(text), *_guarantees(risk)]
-    return blocks
-
-
-def _guarantees(risk: pd.DataFrame) -> list[Block]:
-    worst = risk.loc[
-        risk[risk.beyond_guarantee_probability.notna()].groupby("target", sort=False).miss_probability.idxmax()
-    ]
-    rows = (
-        {"Target": words.capital(target_name(row.target)), "Worst period": words.month(row.date)}
-        | {
-            "Miss, if independent": words.chance(row.independent_miss_probability),
-            "Miss, realistically": words.chance(row.miss_probability),
-        }
-        | {
-            "Guaranteed: at most 10% beyond": words.amount(row.guarantee),
-            "Beyond it, realistically": words.chance(row.beyond_guarantee_probability),
-        }
-        for row in worst[~worst.target.str.startswith("dismissals: ")]
-        .nlargest(MOST_BARS, "miss_probability")
-        .itertuples()
-    )
-    text = (
-        "The model's guarantee takes resignations as independent. Every range and chance of this plan also allows for whole "
-        "periods being good or bad together, and for the estimates being off. They assume that nobody replans."
-    )
-    return [Text(text), grid(rows, "The guarantee is a miss in the target's own unit.", labels=2)]
-
-
-def _against_goal(rows: pd.DataFrame) -> Figure:
-    name, worst = rows.target.iloc[0], rows.loc[rows.miss_probability.idxmax()]
-    side, label = ("exceeding", "Ceiling") if name in ("headcount", "budget") else ("falling below", "Floor")
-    title = f"{words.capital(name)}: the chance of {side} the target is "
-    title += (
-        f"{words.chance(worst.miss_probability)} at its highest"
-        if worst.miss_probability >= 0.01
-        else "under 1% throughout"
-    )
-    unit = {"headcount": "People", "budget": "Payroll a period, in today's money"}.get(name, "Units a period")
-    chart = Chart().band(rows.date, rows.low, rows.high).line(rows.date, rows.expected, "Expected")
-    return chart.line(rows.date, rows.goal, label, RED, dashed=True).figure(title, f"{unit}, with the 90% range.")
+def _who_is_promoted(source: Source) -> list[Block]:
+    """Figure 8 of the paper, for each grade."""
+    shares, stock, figures = source["plans.promotions"], source["estimates.retention"], []
+    for grade, rows in shares[shares.date == shares.date.min()].groupby("grade", sort=False):
+        people = stock[stock.grade == grade].set_index("time_in_grade").people
+        share = rows.set_index("time_in_grade").share.reindex(people.index, fill_value=0)
+        if (promoted := (share * people).cumsum()).iloc[-1] >= 0.5:
+            typical = int(promoted.searchsorted(promoted.iloc[-1] / 2))
+            span = words.people(typical + 1, source.period, f"{source.period}s")
+            title = f"{grade}: half of those promoted have been in the grade for {span} or less"
+            shown = share[: people[people > 0.01].index.max() + 1]
+            chart = Chart(f"{words.capital(source.period)}s in grade", percent=True, from_zero=True).bars(
+                shown.index, {"": shown}
+            )
+            figures.append(chart.figure(title, f"Share promoted out of the grade by {words.month(rows.date.iloc[0])}."))
+    return [Heading("Who is promoted"), Figures(figures)] if figures else []
 
 
 def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:

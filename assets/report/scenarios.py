@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from assets.plans.grades.tables import MORE_PROMOTIONS
+from assets.plans.grades.risk_index import MORE_PROMOTIONS
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
 from assets.report.charts import PALETTE, RED, Chart
 from assets.report.grades import total
+from assets.report.risks import stated_risks
 from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
@@ -30,9 +31,9 @@ def scenarios(source: Source) -> list[Block]:
     if figures := [
         _sweep(name, rows)
         for name, rows in source["plans.sweeps"].groupby("sweep", sort=False)
-        if rows.risk.notna().any()
+        if rows[["risk", "miss_probability"]].notna().any(axis=None)
     ]:
-        text = "A lower risk index means that large misses are rarer. Each point is the best plan for that growth or attrition."
+        text = "Each point is the best plan for that growth or attrition."
         blocks += [Heading("How the risk moves"), Text(text), Figures(figures)]
     return blocks
 
@@ -43,19 +44,20 @@ def _column(source: Source, scenario: str) -> dict[str, str]:
 
     states, column = rows("meta.models").set_index("model").status, {}
     if len(plan := rows("plans.grades")):
-        first, risk = plan[plan.date == plan.date.min()], rows("plans.risk")
+        first, risk = plan[plan.date == plan.date.min()], stated_risks(source, scenario)
         binding = risk[risk.binding].sort_values("miss_probability", ascending=False, kind="stable").target
         remarks = " ".join(rows("meta.models").reason.dropna())
         met = "with extra promotions" if MORE_PROMOTIONS in remarks else "yes"
         column = {
-            "Targets can be met": "no" if states["grades"] == "unreachable" else met,
             f"Hire next {source.period}": words.count(total(first, "hires")),
             f"Promote next {source.period}": words.count(total(first, "promotions")),
             "Hire in all": words.count(total(plan, "hires")),
             "People at the end": words.count(total(plan[plan.date == plan.date.max()], "people")),
-            "Highest chance of a miss": words.chance(risk.miss_probability.max()),
-            "Target that binds": target_name(binding.iloc[0]) if len(binding) else "none",
         }
+        if len(risk):
+            column["Targets can be met"] = "no" if states["grades"] == "unreachable" else met
+            column["Highest chance of a miss"] = words.chance(risk.miss_probability.max())
+            column["Target that binds"] = target_name(binding.iloc[0]) if len(binding) else "none"
     for row in rows("plans.hiring").head(1).itertuples():
         column |= {
             "Starters now": words.count(row.hires),
@@ -86,15 +88,21 @@ def _paths(source: Source) -> list[Figure]:
 
 
 def _sweep(name: str, rows: pd.DataFrame) -> Figure:
+    steady = rows.miss_probability.notna().any()
+    rows = rows.assign(risk=rows.miss_probability) if steady else rows
     met, growth = rows[rows.risk.notna()], name == "growth"
     x = rows.value * 100
-    chart = Chart("Growth of headcount, % a year" if growth else "Attrition, % of today's", from_zero=True)
+    chart = Chart(
+        "Growth of headcount, % a year" if growth else "Attrition, % of today's", percent=steady, from_zero=True
+    )
     chart.line(x[met.index], met.risk).points(x[met.index], met.risk, colour=PALETTE[0])
     if len(unmet := rows[rows.status == "unreachable"]):
-        chart.points(x[unmet.index], [1.15 * met.risk.max()] * len(unmet), "Targets cannot be met", RED)
+        chart.points(x[unmet.index], unmet.risk.fillna(1.15 * met.risk.max()), "Targets cannot be met", RED)
     least = met.loc[met.risk.idxmin()]
     title = f"Risk is least at {words.percent(least.value)} " + ("growth" if growth else "of today's attrition")
     binding = [target_name(target) for target in rows.binding.dropna().unique()]
     return chart.figure(
-        title, "Risk index." + (f" The target that binds most: {', then '.join(binding)}." if binding else "")
+        title,
+        ("The highest chance of a miss." if steady else "Risk index: the lower, the rarer large misses are.")
+        + (f" The target that binds most: {', then '.join(binding)}." if binding else ""),
     )

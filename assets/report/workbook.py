@@ -12,6 +12,7 @@ from data.tables.schema import Column
 
 SHEETS = {
     "Hiring and promotion": "plans.grades",
+    "Carry on as usual": "plans.usual",
     "Risks": "plans.risk",
     "Conflicts": "plans.conflicts",
     "Starters": "plans.hiring",
@@ -78,5 +79,7 @@ def _format(column: Column, values: pd.Series) -> str:
         return {"DATE": "yyyy-mm-dd", "BIGINT": "#,##0"}.get(column.type, "General")
     if any(word in column.name for word in ("probability", "share", "gap", "shortfall")):
         return "0.0%"
-    people = column.name.startswith(("people", "hires", "promotions", "dismissals", "transfers", "staff"))
+    people = column.name.startswith(
+        ("people", "hires", "promotions", "dismissals", "transfers", "staff", "exits", "hire_up")
+    )
     return "#,##0" if people or values.abs().max() >= 100 else "0.00" if values.abs().max() >= 1 else "0.0000"

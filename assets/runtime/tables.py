@@ -34,6 +34,35 @@ class Built:
 Build = Callable[..., pd.DataFrame | Tables | Built]
 
 
+@dataclass(frozen=True)
+class Builder:
+    """How some tables are built, apart from how Dagster runs it."""
+
+    writes: tuple[str, ...]
+    reads: Mapping[str, str]
+    after: Sequence[str]
+    function: Build
+
+    @property
+    def parents(self) -> list[str]:
+        return [*self.reads.values(), *self.after]
+
+    @property
+    def owner(self) -> str:
+        return self.writes[0].split(".")[-1]
+
+    def build(self, workspace: Any) -> Built:
+        result = self.function(
+            workspace=workspace, **{parameter: workspace.read(name) for parameter, name in self.reads.items()}
+        )
+        if isinstance(result, pd.DataFrame):
+            return Built({self.writes[0]: result})
+        return result if isinstance(result, Built) else Built(result)
+
+
+BUILDERS: dict[str, Builder] = {}  # by table
+
+
 def table_asset(
     *writes: str,
     group: str,
@@ -47,14 +76,14 @@ def table_asset(
     sources and tables that it takes from the workspace itself. Rows for a shared table, such as `meta.data_issues`, are
     stored under the name of the first table.
     """
-    tables = dict(reads or {})
-    parents = [*tables.values(), *after]
 
     def define(build: Build) -> dg.AssetsDefinition:
+        builder = Builder(writes, reads or {}, after, build)
+        BUILDERS.update(dict.fromkeys(writes, builder))
         specs = [
             dg.AssetSpec(
                 key_of(name),
-                deps=[key_of(parent) for parent in parents],
+                deps=[key_of(parent) for parent in builder.parents],
                 description=inspect.getdoc(build) if name == writes[0] else TABLES[name].meaning,
                 group_name=group,
                 code_version=code_version(),
@@ -66,14 +95,16 @@ def table_asset(
         # Any one table can be asked for alone. The others are stored with it, so that they never disagree.
         @dg.multi_asset(name=writes[0].replace(".", "__"), specs=specs, can_subset=True)
         def asset(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
-            db, given = workspace.db, {parameter: workspace.read(name) for parameter, name in tables.items()}
+            db = workspace.db
             version = data_version(specs[0], recorded_versions(db) | workspace.observed.versions)
             forget_versions(db, writes)
-            built = _as_built(build(workspace=workspace, **given), writes[0])
-            for section in (parent.removeprefix("inputs.") for parent in parents if parent.startswith("inputs.")):
+            built = builder.build(workspace)
+            for section in (
+                parent.removeprefix("inputs.") for parent in builder.parents if parent.startswith("inputs.")
+            ):
                 require_unchanged(workspace.project, workspace.settings, workspace.observed, section)
             with transaction(db):
-                write_tables(db, built.tables, owner=writes[0].split(".")[-1])
+                write_tables(db, built.tables, builder.owner)
                 record_version(db, writes, version, complete=built.complete)
             for name in sorted(map(name_of, context.selected_asset_keys)):
                 first = name == writes[0]
@@ -85,9 +116,3 @@ def table_asset(
         return asset
 
     return define
-
-
-def _as_built(result: pd.DataFrame | Tables | Built, name: str) -> Built:
-    if isinstance(result, pd.DataFrame):
-        return Built({name: result})
-    return result if isinstance(result, Built) else Built(result)

@@ -35,6 +35,8 @@ class Measure(Section):
 
 
 class GradesPlan(Section):
+    objective: Literal["steady", "risk_index"] = "steady"
+    mix: dict[str, Share] = {}  # of all people; the grades left out share the rest as they do today
     horizon: Horizon | None = None
     growth: Growth = Growth()
     targets: Targets = Targets()
@@ -65,11 +67,24 @@ class GradesPlan(Section):
             raise ValueError(f'a measure cannot be called "{min(clash)}"; rename it')
         if unknown := set(self.weights) - {*targets, *self.measures}:
             raise ValueError(f'weights names "{min(unknown)}"; use {", ".join([*targets, *self.measures])}')
+        if sum(self.mix.values()) > 1.005:
+            raise ValueError(
+                f"the shares in mix add up to {sum(self.mix.values()):g}; give shares such as 0.25, up to 1 in all"
+            )
+        if self.mix and self.objective != "steady":
+            raise ValueError("mix needs the objective steady; remove one of them")
         return self
+
+    @property
+    def stated_targets(self) -> tuple[str, ...]:
+        """Those that the settings give, as a growth or as numbers."""
+        given = [name for name, goals in self.targets if goals or name in self.growth.model_fields_set]
+        return (*given, *self.measures)
 
     def grades_named(self) -> Iterator[tuple[tuple[str, ...], str]]:
         """Every grade name used here, with the place where it stands."""
         for key in (
+            "mix",
             "productivity",
             "span",
             "dismissals",

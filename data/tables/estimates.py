@@ -4,6 +4,31 @@ from data.tables.schema import GRADE, SEGMENT, TIME_IN_GRADE, derived, heads, ou
 
 TABLES = [
     table(
+        "work.stock",
+        "Today's people, with the censored spread over the times in grade that are possible.",
+        whole("grade", "Position of the grade, from 0"),
+        TIME_IN_GRADE,
+        heads("service", "Years since hire; NULL where unknown"),
+        heads("age", "Years; NULL where unknown, or in a small grade"),
+        heads("people", "People"),
+    ),
+    table(
+        "work.lateness",
+        "How much less often people are promoted late in a career than their time in grade would suggest.",
+        heads("service", "Years since hire"),
+        ratio("factor", "0 to 1"),
+    ),
+    table(
+        "estimates.promotion",
+        "Who is promoted, in the whole organisation. Pairs of grades with no move between them are left out.",
+        text("from_grade", "The grade left"),
+        text("to_grade", "The grade entered"),
+        TIME_IN_GRADE,
+        heads("at_risk", "Person-periods of those who stayed"),
+        heads("moves", "Those of them who were promoted"),
+        ratio("smoothed", "The chance of this promotion in a period, for someone who stays"),
+    ),
+    table(
         "estimates.retention",
         "The chance of staying one more period, by grade and time in grade.",
         SEGMENT,

@@ -18,23 +18,37 @@ from data.tables.schema import (
 TARGET = text("target", "headcount, budget, an output measure, span: <grade> or dismissals: <grade>")
 GOAL = derived("goal", "The goal in its own unit: people, money a period or output; for span, people left unsupervised")
 
+COURSE = (
+    SCENARIO,
+    SEGMENT,
+    PERIOD_END,
+    GRADE,
+    heads("people", "Expected people in post"),
+    heads("people_low", "Lower end of their 90% interval"),
+    heads("people_high", "Upper end of their 90% interval"),
+    heads("hires", "People to hire from outside during the period"),
+    heads("promotions", "People to promote into the grade during the period"),
+    heads("dismissals", "People to dismiss from the grade during the period"),
+    pay("cost", "Expected payroll, today's money a period"),
+    heads("transfers_in", "For a department, people who come from the others"),
+    heads("transfers_out", "People who go to the others"),
+    heads("exits", "Expected leavers during the period; NULL under the objective risk_index"),
+)
+
 TABLES = [
     table(
         "plans.grades",
-        "The hiring and promotion plan. Numbers of people are averages, so they need not be whole.",
-        SCENARIO,
-        SEGMENT,
-        PERIOD_END,
-        GRADE,
-        heads("people", "Expected people in post"),
-        heads("people_low", "Lower end of their 90% interval"),
-        heads("people_high", "Upper end of their 90% interval"),
-        heads("hires", "People to hire from outside during the period"),
-        heads("promotions", "People to promote into the grade during the period"),
-        heads("dismissals", "People to dismiss from the grade during the period"),
-        pay("cost", "Expected payroll, today's money a period"),
-        heads("transfers_in", "Where departments are planned together, people to bring in from the others"),
-        heads("transfers_out", "People to send to the others"),
+        "The hiring and promotion plan. The steady plan moves whole people; those in post are averages.",
+        *COURSE,
+        heads(
+            "hire_up_to",
+            "The level to fill the grade to by the period's end as leavers become known; NULL under risk_index",
+        ),
+    ),
+    table(
+        "plans.usual",
+        "Carrying on as usual: the mean hires and promotions of the last three years, within the limits.",
+        *COURSE,
     ),
     table(
         "plans.promotions",
@@ -56,12 +70,16 @@ TABLES = [
         GOAL,
         derived("expected", "The average outcome, in the goal's unit"),
         ratio(
-            "miss_probability", "Chance of missing the goal by any amount, with shocks and the error of the estimates"
+            "miss_probability",
+            "Chance of missing the goal if the plan is followed blindly, with shocks and the error of the estimates",
         ),
         derived("low", "Lower end of the outcome's 90% interval"),
         derived("high", "Upper end of the outcome's 90% interval"),
-        ratio("deterministic_miss_probability", "The same chance under the paper's plan on averages"),
-        flag("binding", "Whether this target sets the risk index"),
+        ratio(
+            "deterministic_miss_probability",
+            "The same chance under the paper's plan on averages; only with the objective risk_index",
+        ),
+        flag("binding", "Whether this target pulls on the plan, or sets its risk index"),
         ratio(
             "independent_miss_probability",
             "The chance of a miss if resignations were independent, as the paper takes them",
@@ -70,6 +88,18 @@ TABLES = [
             "guarantee", "The paper guarantees at most a 10% chance of missing by more than this, in the goal's unit"
         ),
         ratio("beyond_guarantee_probability", "The realistic chance of missing by more than that"),
+        flag(
+            "stated",
+            "Whether the plan works towards this target; a default that the settings leave unstated is only reported",
+        ),
+        ratio("replanned_miss_probability", "The chance of a miss if the steady plan is redone each period"),
+        ratio("usual_miss_probability", "The chance of a miss when carrying on as usual"),
+        derived("usual_expected", "The average outcome of that"),
+        ratio(
+            "same_shape_miss_probability",
+            "Where the targets take the plan away from the shape, the chance if it is kept",
+        ),
+        derived("same_shape_expected", "The average outcome of that"),
     ),
     table(
         "plans.conflicts",
@@ -84,7 +114,7 @@ TABLES = [
     ),
     table(
         "plans.sweeps",
-        "The least risk index as growth, or attrition, is varied around the base plan.",
+        "The plan's risk as growth, or attrition, is varied around the base plan.",
         SCENARIO,
         SEGMENT,
         text("sweep", "growth or attrition"),
@@ -93,5 +123,6 @@ TABLES = [
         ratio("risk", "The risk index; NULL where the targets are unreachable"),
         ratio("shortfall", "Where they are, the share by which every target must ease"),
         text("binding", "The target that weighs most on the risk, or most in the conflict"),
+        ratio("miss_probability", "For the steady plan, the highest chance of missing a stated target"),
     ),
 ]

@@ -4,6 +4,20 @@ from data.tables.schema import GRADE, SEGMENT, day, flag, heads, output, pay, ta
 
 TABLES = [
     table(
+        "work.careers",
+        "The whole organisation's people today, and those who stayed to the next date in the past.",
+        flag("today", "Whether they are in post on the last date"),
+        whole("grade", "Position of the grade, from 0"),
+        whole("time_in_grade", "As in work.cohorts"),
+        flag("censored", "As in work.cohorts"),
+        whole("service", "As in work.cohorts, for the censored"),
+        heads("years_served", "Years since hire, at the middle of their band"),
+        heads("years_old", "The same for age, today only"),
+        whole("next_grade", "Position of their grade on the next date"),
+        whole("people", "People"),
+        heads("periods", "Until the next date, summed over them"),
+    ),
+    table(
         "hr.headcount",
         "People in post on each date, and the flows since the date before. Flows are NULL on the first date.",
         SEGMENT,

@@ -46,6 +46,13 @@ class Placement:
             rows, seen
         ]
 
+    def posterior(self, groups: pd.DataFrame, hazard: Floats) -> Floats:
+        """[group, time in grade] each group's own spread."""
+        staying, times, rows, seen = self._frame(groups, hazard)
+        weights, shares = self.prior[rows] * staying[seen], np.zeros((len(groups), self.last + 1))
+        np.add.at(shares, (np.arange(len(groups))[:, None], np.minimum(times[seen], self.last)), weights)
+        return ratio(shares, shares.sum(axis=1, keepdims=True))
+
     def _frame(self, groups: pd.DataFrame, hazard: Floats) -> tuple[Floats, np.ndarray, np.ndarray, np.ndarray]:
         """[periods since first seen, time in grade then]: the chance of lasting so long, and the time in grade now."""
         longest, seen = self.prior.shape[1], groups.time_in_grade.to_numpy(int)

@@ -1,9 +1,14 @@
 """The whole pipeline on real records, against their known answers."""
 
+import shutil
+
 import pandas as pd
 import pytest
 
-from tests.support import query, shared
+from assets.plans import grades
+from assets.plans.grades import sweeps
+from benchmarks.direct import Direct
+from tests.support import change_settings, query, shared
 
 
 def test_headcount_and_flows(baltimore):
@@ -36,7 +41,25 @@ def test_the_five_year_plan_is_proven_and_keeps_the_rules(baltimore):
     limits = plan.grade.map({"Trainee": 350, "Officer": 220, "Command": 5}).fillna(0)
     assert (plan.hires <= limits + 1e-3).all() and (plan.dismissals < 1e-3).all()
     assert ((plan.people_low <= plan.people) & (plan.people <= plan.people_high)).all()
-    assert plan.promotions[plan.grade == "Sergeant"].max() <= 38 + 1e-3
+    sergeants = plan[plan.grade == "Sergeant"]
+    assert (
+        sergeants.people.between(310, 345).all()
+        and (sergeants.promotions / sergeants.promotions.mean()).between(0.75, 1.25).all()
+    )
+
+
+def test_the_papers_plan_is_still_given_and_more_attrition_never_lowers_its_index(baltimore, tmp_path):
+    for name in ("cadre.yaml", "people.csv"):
+        shutil.copyfile(baltimore / name, tmp_path / name)
+    change_settings(tmp_path, plans={"grades": {"objective": "risk_index"}})
+    base = Direct(tmp_path).case(grades.MODEL)
+    outcome = grades.work(grades.prepare(base))
+    assert outcome.status == "optimal" and outcome.gap < 1e-3
+    assert outcome.tables["plans.risk"].deterministic_miss_probability.notna().all()
+    points = pd.concat(
+        sweeps.work(sweeps.prepare(case)).tables["plans.sweeps"] for case in list(sweeps.cases(base))[5:8]
+    )
+    assert points.risk.is_monotonic_increasing and points.risk.iloc[0] < outcome.summary["risk"] * 1.001
 
 
 def test_nobody_retires_for_reaching_the_last_bucket(baltimore):
@@ -54,4 +77,4 @@ def test_the_backtest_is_published_and_wider_than_independence(baltimore):
 
 def test_more_attrition_never_looks_safer(baltimore):
     sweep = query(baltimore, "FROM plans.sweeps WHERE sweep = 'attrition' ORDER BY value")
-    assert sweep.risk.fillna(float("inf")).is_monotonic_increasing and sweep.risk.notna().sum() >= 3
+    assert sweep.miss_probability.is_monotonic_increasing and len(sweep) == 5

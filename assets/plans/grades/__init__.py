@@ -1,18 +1,46 @@
-"""The grades plan in the pipeline."""
+"""The grades plan in the pipeline, under either objective."""
 
-from assets.plans.grades.job import cases, prepare
-from assets.plans.grades.tables import work
-from assets.plans.model import Model
+from collections.abc import Iterator
+
+from assets.plans.case import Case, each_scenario
+from assets.plans.grades import risk_index, steady, steady_tables
+from assets.plans.grades.parameters import departments
+from assets.plans.model import Model, Outcome
+from assets.plans.refusals import require_exits
+
+Job = steady.Job | risk_index.Job
+ESTIMATES = ("retention", "wages", "productivity", "transitions", "promotion")
+
+
+def cases(base: Case) -> Iterator[Case]:
+    """The steady plan shares one solve among its departments."""
+    for case in each_scenario(base):
+        yield case
+        plan = case.settings.plans.grades
+        if plan.objective == "risk_index" and plan.segments == "separately":
+            yield from map(case.within, departments(case))
+
+
+def prepare(case: Case) -> Job:
+    require_exits(case)
+    return steady.prepare(case) if case.settings.plans.grades.objective == "steady" else risk_index.prepare(case)
+
+
+def work(job: Job) -> Outcome:
+    return steady_tables.work(job) if isinstance(job, steady.Job) else risk_index.work(job)
+
 
 MODEL = Model(
     name="grades",
-    description="How many to hire and promote in each grade, so that the targets are least at risk.",
+    description="How many to hire and promote in each grade, to keep the organisation's shape and meet its targets.",
     inputs=(
         "hr.headcount",
-        *(f"estimates.{name}" for name in ("retention", "wages", "productivity", "transitions")),
+        *(f"estimates.{name}" for name in ESTIMATES),
         "work.exit_model",
+        "work.stock",
+        "work.lateness",
     ),
-    outputs=("plans.grades", "plans.promotions", "plans.risk", "plans.conflicts"),
+    outputs=("plans.grades", "plans.promotions", "plans.risk", "plans.conflicts", "plans.usual"),
     prepare=prepare,
     work=work,
     cases=cases,

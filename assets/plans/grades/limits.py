@@ -43,11 +43,16 @@ def limits(case: Case, name: str, size: int) -> dict[str, Any]:
         return number if number is None or case.segment == ALL else float(np.ceil(number * share_of_whole(case, name)))
 
     stated = None if plan.outside_hires is None else portion(for_grade(plan.outside_hires, name) or 0.0)
-    found: dict[str, Any] = {
-        "outside_hires": case.assumed.choose(
-            f"{name}: most hires from outside in a period", stated, _most(case, name, "hires"), "estimated", NOBODY
+    most_hires, found = _most(case, name, "hires"), dict[str, Any]()
+    # The steady plan keeps to the usual sources by its objective, so the records only close a grade that never hires.
+    if (
+        stated is not None
+        or plan.objective == "risk_index"
+        or (not most_hires and name != case.settings.grade_names[0])
+    ):
+        found["outside_hires"] = case.assumed.choose(
+            f"{name}: most hires from outside in a period", stated, most_hires, "estimated", NOBODY
         )
-    }
     if (most := portion(for_grade(plan.promotions, name))) is not None and name != case.settings.grade_names[0]:
         found["promotions"] = case.assumed.note(f"{name}: most promoted into it in a period", most, "setting")
     if wait := for_grade(plan.min_time_in_grade, name):

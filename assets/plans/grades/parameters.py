@@ -69,7 +69,9 @@ def _people(case: Case, name: str, size: int, forecast: Floats) -> dict[str, Any
         "stock": np.pad(stock, (0, size - len(stock))).tolist(),
         "retention": extended(1 - np.minimum(hazard / max(1 - moved, 1e-9), 1), size - 1).tolist(),
         "turnover_factors": ratio(factors, factors[0], 1.0).tolist(),
-        "max_promotion_share": min(cap, max(1 - leaving, 0)),
+        "max_promotion_share": cap
+        if case.settings.plans.grades.objective == "steady"
+        else min(cap, max(1 - leaving, 0)),
     }
 
 

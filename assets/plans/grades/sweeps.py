@@ -1,19 +1,21 @@
-"""The least risk against growth and against attrition: Figures 9 and 10 of Jaillet, Loke and Sim, for this organisation."""
+"""Risk against growth and against attrition: Figures 9 and 10 of Jaillet, Loke and Sim, for this organisation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
-from assets.plans import grades as plan
+from assets.plans import grades
 from assets.plans.assumptions import Assumptions
 from assets.plans.case import Case
-from assets.plans.grades import job as grades
+from assets.plans.grades import risk_index, steady, steady_tables
 from assets.plans.model import Model, Outcome
-from assets.plans.refusals import Skipped
+from assets.plans.refusals import Skipped, require_exits
 from data.settings.scenarios import Scenario
 from data.store.warehouse import Tables
 from models.grades import solve, solve_deterministic
+from models.grades.steady import solve as solve_steady
 
 GROWTH_STEPS = (-0.04, -0.02, 0, 0.02, 0.04)  # a year, around the base
 ATTRITION_FACTORS = (0.5, 0.75, 1, 1.25, 1.5)
@@ -22,7 +24,7 @@ ATTRITION_FACTORS = (0.5, 0.75, 1, 1.25, 1.5)
 @dataclass(frozen=True)
 class Job:
     plan: grades.Job
-    base: grades.Job
+    base: risk_index.Job | None  # whose limits every point of the paper's plan keeps
     sweep: str
     value: float
 
@@ -35,9 +37,13 @@ def cases(base: Case) -> Iterator[Case]:
 
 
 def prepare(case: Case) -> Job:
-    if not case.settings.plans.grades.sweeps:
+    plan = case.settings.plans.grades
+    if not plan.sweeps:
         raise Skipped("plans.grades.sweeps is off.")
-    return Job(grades.prepare(case), grades.prepare(replace(case, change=Scenario())), *_point(case))
+    require_exits(case)
+    if plan.objective == "steady":
+        return Job(steady.prepare(case, with_departments=False), None, *_point(case))
+    return Job(risk_index.prepare(case), risk_index.prepare(replace(case, change=Scenario())), *_point(case))
 
 
 def failed(case: Case) -> Tables:
@@ -49,30 +55,42 @@ def _point(case: Case) -> tuple[str, float]:
 
 
 def work(job: Job) -> Outcome:
+    row = _steady(job.plan) if isinstance(job.plan, steady.Job) else _least_risk(job.plan, job.base or job.plan)
+    return Outcome(
+        row["status"], None, None, {"plans.sweeps": pd.DataFrame([row | {"sweep": job.sweep, "value": job.value}])}, {}
+    )
+
+
+def _steady(job: steady.Job) -> dict[str, Any]:
+    result, targets = solve_steady(job.organisation, job.seed), job.organisation.targets
+    summary = steady_tables.summary(job.organisation, result)
+    nearest = (result.plan.futures.excess.mean(axis=2) / (result.plan.futures.excess.std(axis=2) + 1e-9)).max(axis=1)
+    stated = [(distance, target.name) for distance, target in zip(nearest, targets, strict=True) if target.importance]
+    figures = {
+        "risk": summary["risk"],
+        "shortfall": summary["shortfall"],
+        "miss_probability": summary["highest_chance"],
+    }
+    return figures | {"status": result.status, "binding": max(stated)[1] if stated else None}
+
+
+def _least_risk(job: risk_index.Job, base: risk_index.Job) -> dict[str, Any]:
     """Every point has the base plan's limits. Dropping the usual promotions at hard points alone would make them look safest."""
-    usual = solve_deterministic(grades.paced(job.base)) or not solve_deterministic(job.base.parameters)
-    result = solve(grades.paced(job.plan) if usual else job.plan.parameters)
+    usual = solve_deterministic(risk_index.paced(base)) or not solve_deterministic(base.parameters)
+    result = solve(risk_index.paced(job) if usual else job.parameters)
     binding = [target for target, _ in result.binding] + [conflict.target for conflict in result.conflicts]
-    row = {
-        "sweep": job.sweep,
-        "value": job.value,
+    return {
         "status": result.status,
         "risk": result.risk,
         "shortfall": result.shortfall,
+        "binding": next(iter(binding), None),
     }
-    return Outcome(
-        result.status,
-        None,
-        result.gap,
-        {"plans.sweeps": pd.DataFrame([row | {"binding": next(iter(binding), None)}])},
-        {},
-    )
 
 
 MODEL = Model(
     name="sweeps",
-    description="How the least risk of the grades plan changes with growth and with attrition, and which target binds.",
-    inputs=plan.MODEL.inputs,
+    description="How the risk of the grades plan changes with growth and with attrition, and which target binds.",
+    inputs=grades.MODEL.inputs,
     outputs=("plans.sweeps",),
     prepare=prepare,
     work=work,

@@ -14,12 +14,12 @@ from data.store.folder import Project
 PLANS = """
 plans:
   grades:
-    # A year, from today's level. The budget is in today's money. These are placeholders: put in your own.
-    growth: {headcount: 0.02, budget: 0.02, output: 0}
+    # With no targets, the plan holds today's size and shape. Growth is a year, and the budget is in today's money.
+    # growth: {headcount: 0.04, budget: 0.04, output: 0.01}
     # productivity: {Grade: 1}       # output of one person; each counts 1 unless the records hold output
     # supervises: {Manager: [Grade]}
     # span: {Manager: 8}
-    # outside_hires: {Grade: 20}     # most in a period; by default, the most that the records show
+    # outside_hires: {Grade: 20}     # most in a period
   # hiring: {hire_cost: 4000, outsourcing_cost: 50}            # needs demand
   # valuation: {hire_cost: 4000}
   # bench: {train_rate: 10, recruit_rate: 30, lost_cost: 15000}  # needs projects

@@ -1,20 +1,16 @@
-"""Summaries of the panel for the forecast of exits. Age leaves the private schema only here, and only as counts."""
+"""Summaries of the panel for the forecast of exits."""
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.inputs.people.meanings import DISMISSED
-from data.inputs.people.panel import with_whole
-
-# The middle of a band, in years: quarters at first, when the chance of leaving changes fastest, and then whole years.
-SERVICE = "IF(years_served < 2, floor(4 * years_served) / 4 + 0.125, floor(years_served) + 0.5)"
-AGE = "floor(years_old) + 0.5"
+from data.inputs.people.panel import AGE_BAND, SERVICE_BAND, with_whole
 
 
 def exposure(db: DuckDBPyConnection) -> pd.DataFrame:
     """`work.exposure`."""
     query = f"""
-        SELECT segment, date, grade, {SERVICE} AS service, {AGE} AS age, length * months / 12 AS years, next_grade,
+        SELECT segment, date, grade, {SERVICE_BAND} AS service, {AGE_BAND} AS age, length * months / 12 AS years, next_grade,
             count(*) AS people, count(*) FILTER (exit_kind <> {DISMISSED}) AS exits
         FROM private.panel GROUP BY ALL
     """

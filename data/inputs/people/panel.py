@@ -11,6 +11,9 @@ from data.periods import MONTHS, in_months, periods_between
 from data.settings import ALL, Settings
 
 NO_SEGMENT = "(none)"
+# The middle of a band, in years: quarters at first, when the chance of leaving changes fastest, and then whole years.
+SERVICE_BAND = "IF(years_served < 2, floor(4 * years_served) / 4 + 0.125, floor(years_served) + 0.5)"
+AGE_BAND = "floor(years_old) + 0.5"
 OUTPUT_SUMS = """count(output) AS measured, coalesce(sum(output::DECIMAL(18, 6)), 0) AS output,
     coalesce(sum((output * output)::DECIMAL(38, 10)), 0) AS output_squares"""
 
@@ -118,12 +121,7 @@ def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
 
 def cohorts(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
     """The panel counted by everything that the estimates distinguish."""
-    yearly = settings.periods_a_year
-    # The service of the censored is kept to the year, which is all that it can tell, to keep this table small.
-    service = (
-        f"CASE WHEN entered THEN service_at_start WHEN censored THEN service_at_start // {yearly} * {yearly} + "
-        f"{yearly // 2} END"
-    )
+    service = f"CASE WHEN entered THEN service_at_start WHEN censored THEN {_first_service(settings)} END"
     # A roster holds each person's latest pay alone, which says nothing about earlier dates.
     pay = "IF(length IS NULL, salary, NULL)" if settings.people.shape == "roster" else "salary"
     counted = with_whole(
@@ -138,3 +136,19 @@ def cohorts(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
     )
     counted = with_known(db, counted, "known_in_grade", "grade")
     return with_known(db, counted, "known_at_time", "time_in_grade", where="NOT censored")
+
+
+def careers(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
+    """`work.careers`: the whole organisation by time in grade and service together, with today's people also by age."""
+    return db.execute(f"""
+        SELECT length IS NULL AS today, grade, time_in_grade, censored, IF(censored, {_first_service(settings)}, NULL) AS service,
+            IF(today, {SERVICE_BAND}, floor(years_served) + 0.5) AS years_served, IF(today, {AGE_BAND}, NULL) AS years_old,
+            next_grade, count(*) AS people, sum(length::DECIMAL(18, 9))::DOUBLE AS periods
+        FROM private.panel WHERE today OR next_grade IS NOT NULL GROUP BY ALL ORDER BY ALL
+    """).df()
+
+
+def _first_service(settings: Settings) -> str:
+    """SQL for the service of the censored when first seen. A year is all that it can tell, and keeps the tables small."""
+    yearly = settings.periods_a_year
+    return f"service_at_start // {yearly} * {yearly} + {yearly // 2}"

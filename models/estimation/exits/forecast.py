@@ -9,7 +9,7 @@ import pandas as pd
 
 from models.base import Floats, Ints
 from models.estimation.exits import drift
-from models.estimation.exits.hazard import Hazard, fit_hazard, score_and_weight
+from models.estimation.exits.hazard import Hazard, fit_hazard, score_and_weight, sensitivity
 from models.estimation.exits.records import WHOLE, Records
 from models.estimation.exposure import periods_ago
 from models.estimation.loess import ratio
@@ -29,7 +29,7 @@ class Forecast:
     def __init__(self, records: Records, ends: Floats, seed: int = 0) -> None:
         self.records, self.seed, clock = records, seed, records.clock
         self.spans = np.column_stack([[clock[-1], *ends[:-1]], ends])
-        self.hazard, self._levels = fit_hazard(records.past, records.grades)
+        self.hazard, self._levels, self._covariance = fit_hazard(records.past, records.grades)
         ago = periods_ago(clock / records.period)
         self._span_of = min(ago.max(), MOST_SPANS - 1) - ago  # [interval]; negative if too old
         used = self._span_of >= 0
@@ -52,11 +52,15 @@ class Forecast:
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
-        today = self.records.today
-        exits = np.bincount(today.grade, today.people * _rates(self.hazard, today, 0), self.records.grades)
-        return Uncertainty(
-            self.overall.covariance[0], self.by_grade.covariance, exits / exits.sum(), self.overall.doubt
-        )
+        today, grades, left = self.records.today, self.records.grades, self.records.past[self.records.past.exits > 0]
+        later = self.spans.mean(axis=1) - self.spans[0, 0]
+        exits = [today.people.to_numpy() * _rates(self.hazard, today, years) for years in later]
+        # The curves' error counts as far as the coming leavers are unlike the past ones, as at the start of a wave.
+        unlike = np.array([sensitivity(today, *each, grades) for each in zip(later, exits, strict=True)])
+        unlike -= sensitivity(left, left.years.to_numpy(float) / 2, left.exits.to_numpy(float), grades)
+        common = self.overall.covariance[0] + unlike @ self._covariance @ unlike.T
+        shares = np.bincount(today.grade, exits[0], grades) / exits[0].sum()
+        return Uncertainty(common, self.by_grade.covariance, shares, self.overall.doubt)
 
     def uncertainty_of(self, department: int) -> Uncertainty:
         own = 0 if department == WHOLE else self._by_department.covariance[department]

@@ -17,10 +17,8 @@ from models.base import Floats, Ints
 SERVICE_KNOTS = np.array([0, 0.25, 0.5, 0.75, 1, 1.5, *range(2, 46)], float)  # years
 GRADE_KNOTS = np.array([0, 1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 45], float)
 AGE_KNOTS = np.array([16, 20, *range(22, 50, 2), *range(50, 72), 75, 80], float)
-RETIRING, RETIRING_SLOPE = (
-    (55, 70),
-    0.1,
-)  # until the records say otherwise, the hazard rises by a tenth a year at these ages
+# Until the records say otherwise, the log hazard rises so much a year between these ages.
+RETIRING, RETIRING_SLOPE = (55, 68), 0.15
 LATE_SERVICE, LATE_AGE = 15, 50  # years beyond which a rise in the hazard is called retirement
 
 # Priors, as standard deviations of the log hazard.
@@ -70,8 +68,8 @@ class Steps:
     scale: float
 
 
-def fit_hazard(rows: pd.DataFrame, grades: int) -> tuple[Hazard, Floats]:
-    """The hazard, and [interval] the log level between each pair of dates. `rows` have `interval` numbered from 0.
+def fit_hazard(rows: pd.DataFrame, grades: int) -> tuple[Hazard, Floats, Floats]:
+    """The hazard, [interval] the log level between each pair of dates, and the covariance of the hazard's parameters.
 
     Newton's method on the penalised likelihood alternates with EM updates of the priors' scales.
     """
@@ -106,7 +104,15 @@ def fit_hazard(rows: pd.DataFrame, grades: int) -> tuple[Hazard, Floats]:
         if 0 < round_ < ROUNDS - 2:
             for index, steps in enumerate(priors):
                 scales[index], spreads[index] = _rescaled(steps, scales[index], spreads[index], effects, covariance)
-    return _unpacked(effects, grades), levels
+    return _unpacked(effects, grades), levels, covariance
+
+
+def sensitivity(rows: pd.DataFrame, later: Floats | float, exits: Floats, grades: int) -> Floats:
+    """[parameter] how the log of the rows' total exits moves with each, so many years after their date."""
+    cell, design = _design(
+        rows.grade.to_numpy(int), rows.service.to_numpy(float) + later, rows.age.to_numpy(float) + later, grades
+    )
+    return np.bincount(cell, exits) @ design / exits.sum()
 
 
 def score_and_weight(expected: Floats, people: Floats, exits: Floats) -> tuple[Floats, Floats]:

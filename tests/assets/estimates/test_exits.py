@@ -6,20 +6,24 @@ import pytest
 
 from assets.estimates.exit_records import ExitRecords
 from assets.report.track_record import verdict
-from benchmarks.scores import backtest_of, read_folder
+from benchmarks.direct import Direct
 from data.example.firm import GRADES, Firm, snapshots
-from data.inputs.people import exits
 from tests.support import query, small_firm, write_settings
 
 ORIGIN = "2024-12-31"
 FORECAST = ["segment", "grade", "periods", "predicted", "low", "high", "naive", "naive_by_grade"]
 
 
+def backtest_of(folder):
+    direct = Direct(folder)
+    return ExitRecords(direct.read("work.exposure"), direct.settings).backtest(direct.read("work.departures"))
+
+
 def backtest(folder, rows, period="quarter", **columns):
     rows.to_csv(folder / "people.csv", index=False)
     columns |= {"person": "employee_id", "date": "as_of", "grade": "grade", "hired": "hire_date"}
     write_settings(folder, columns, period=period, grades=list(GRADES))
-    return backtest_of(*read_folder(folder))
+    return backtest_of(folder)
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +48,7 @@ def test_scrambling_everything_after_an_origin_leaves_its_forecast_unchanged(tmp
 
 
 def test_a_run_on_records_cut_at_an_origin_gives_the_backtests_forecast(first, tmp_path):
-    scored = backtest_of(*read_folder(small_firm(tmp_path, until="2025"))).query(f"origin >= '{ORIGIN}'")
+    scored = backtest_of(small_firm(tmp_path, until="2025")).query(f"origin >= '{ORIGIN}'")
     published = query(first, "FROM estimates.exits WHERE date = '2025-12-31'")
     assert published.grade.tolist() == scored.grade.tolist() == [*GRADES, "all"]
     assert published[["mean", "low", "high"]].to_numpy() == pytest.approx(
@@ -65,10 +69,9 @@ def test_service_and_age_are_counted_in_years(tmp_path):
         "id,day,hired,born\n1,2025-12-31,2025-02-10,30/06/49\n2,2025-12-31,2015-11-01,\n"
     )
     write_settings(tmp_path, {"person": "id", "date": "day", "hired": "hired", "born": "born"}, period="month")
-    settings, db = read_folder(tmp_path)
-    rows = exits.exposure(db)
+    rows = (direct := Direct(tmp_path)).read("work.exposure")
     assert rows.service.tolist() == [0.875, 10.5] and rows.age.fillna(0).tolist() == [76.5, 0]
-    assert ExitRecords(rows, settings).records.clock.tolist() == [2026]
+    assert ExitRecords(rows, direct.settings).records.clock.tolist() == [2026]
 
 
 def test_every_plan_takes_its_attrition_from_the_forecast(demo):
@@ -79,7 +82,7 @@ def test_every_plan_takes_its_attrition_from_the_forecast(demo):
     stayed = query(
         demo, f"SELECT sum(people - hires) AS n FROM plans.grades WHERE {base} GROUP BY date ORDER BY date"
     ).n[0]
-    assert 1200 - stayed == pytest.approx(leaving, rel=0.03)
+    assert 1200 - stayed == pytest.approx(leaving, rel=1e-6)
 
 
 def test_the_verdict_is_against_the_better_of_the_two_rules():

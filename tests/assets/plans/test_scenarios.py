@@ -22,9 +22,10 @@ def test_scenarios_move_the_plans_the_way_they_should(demo):
 
 def test_sweeps_pass_through_the_base_plan_and_name_what_binds(demo):
     sweeps = query(demo, "FROM plans.sweeps").set_index(["sweep", "value"])
-    base = query(demo, f"FROM plans.summary WHERE {WHOLE} AND scenario = 'base' AND name = 'risk'").value[0]
-    assert [sweeps.risk["attrition", 1], sweeps.risk["growth", 0.06]] == pytest.approx([base, base])
-    assert sweeps.risk["attrition"].dropna().is_monotonic_increasing and sweeps.binding.notna().all()
+    base = query(demo, f"FROM plans.summary WHERE {WHOLE} AND scenario = 'base' AND name = 'highest_chance'").value[0]
+    chances = sweeps.miss_probability
+    assert [chances["attrition", 1], chances["growth", 0.06]] == pytest.approx([base, base])
+    assert chances["attrition"].is_monotonic_increasing and sweeps.binding.notna().all()
 
 
 def test_shocks_widen_the_risk(demo):
@@ -44,13 +45,14 @@ def test_departments_add_up_and_the_small_one_borrows(demo):
 def test_archetypes_planned_together_share_the_targets(tmp_path):
     scenarios = {
         "frozen": {"hiring_freeze": True},
+        "apart": {"plans": {"grades": {"segments": "separately"}}},
         "rise": {"pay_rise": 0.02},
         "short": {"plans": {"grades": {"horizon": 2}}},
     }
     small_firm(
         tmp_path,
         archetypes={"columns": ["department"], "count": 2},
-        plan={"segments": "together", "transfers": 0.1},
+        plan={"objective": "risk_index", "segments": "together", "transfers": 0.1},
         scenarios=scenarios,
     )
     publish(tmp_path)
@@ -63,6 +65,7 @@ def test_archetypes_planned_together_share_the_targets(tmp_path):
     assert totals.transfers_in.sum() == pytest.approx(totals.transfers_out.sum(), abs=0.01)
     assert plans.hires[plans.scenario == "frozen"].max() < 0.01
     assert plans.date[plans.scenario == "short"].nunique() == 2
+    assert plans.segment[plans.scenario == "apart"].nunique() == 3
     budget = query(tmp_path, "FROM plans.risk WHERE target = 'budget' AND date = '2026-12-31'").set_index("scenario")
     assert budget.goal["rise"] == pytest.approx(budget.goal["base"])
     assert budget.expected["rise"] > budget.expected["base"]

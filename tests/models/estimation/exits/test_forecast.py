@@ -65,7 +65,7 @@ def test_with_plenty_of_records_the_hazard_is_the_one_that_statsmodels_fits():
             "age": np.nan,
         }
     )
-    hazard, levels = fit_hazard(rows, 3)
+    hazard, levels, _ = fit_hazard(rows, 3)
     ours = -np.expm1(-hazard.rate(np.array(np.nan), np.array(np.nan))[grade] * np.exp(levels[interval]))
     family = sm.families.Binomial(sm.families.links.CLogLog())
     theirs = sm.GLM(

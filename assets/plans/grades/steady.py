@@ -1,0 +1,132 @@
+"""From estimates and settings to the steady plan's organisation."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from assets.estimates.exit_model import ExitModel
+from assets.plans.attrition import exit_model
+from assets.plans.case import Case
+from assets.plans.grades.known import pay_known, totals_known
+from assets.plans.grades.parameters import departments, grades_parameters
+from assets.plans.grades.usual import LATELY, recorded, usual_flows
+from data.errors import InputError
+from data.settings import ALL
+from models.base import Floats
+from models.estimation.known import NOBODY
+from models.estimation.loess import ratio
+from models.grades import Parameters
+from models.grades.steady import Careers, Organisation
+from models.grades.steady.departments import Departments
+from models.grades.steady.organisation import measure_values
+from models.uncertainty import Uncertainty
+
+MOST_BEYOND = 6  # periods planned after the horizon: a year, or this if fewer
+YEARS_TO_MIX = 2  # in which a stated mix is reached
+
+
+@dataclass(frozen=True)
+class Segment:
+    name: str
+    parameters: Parameters
+    uncertainty: Uncertainty
+    pay_known: dict[str, int]  # by grade
+    totals_known: dict[str, int]  # by target
+
+
+@dataclass(frozen=True)
+class Job:
+    organisation: Organisation
+    segments: list[Segment]  # the whole organisation, then each department
+    departments: Departments | None
+    dates: list[date]
+    seed: int
+
+
+def prepare(case: Case, *, with_departments: bool = True) -> Job:
+    plan, model, parameters = case.settings.plans.grades, exit_model(case), grades_parameters(case)
+    yearly, people = case.settings.periods_a_year, np.array([sum(grade.stock) for grade in parameters.grades])
+    years = np.arange(1, parameters.horizon + min(yearly, MOST_BEYOND) + 1) / yearly
+    case.assumed.note("objective", plan.objective, plan.source("objective"))
+    growth = case.changes.growth()
+    organisation = Organisation(
+        parameters,
+        plan.stated_targets,
+        _careers(case, model, len(years)),
+        usual_flows(case, people, people * model.chances[:yearly].mean(axis=0)),
+        model.uncertainty,
+        _mix(case, people, years),
+        people.sum() * max(1 + (0 if growth is None else growth - plan.growth.headcount), 0.01) ** years,
+    )
+    segments = [Segment(ALL, parameters, model.uncertainty, pay_known(case), totals_known(case))]
+    parts = [case.within(name) for name in departments(case)] if with_departments and plan.segments != "none" else []
+    for part in parts:
+        segments.append(
+            Segment(
+                part.segment, grades_parameters(part), exit_model(part).uncertainty, pay_known(part), totals_known(part)
+            )
+        )
+        case.assumed.departments[part.segment] = part.assumed
+    return Job(
+        organisation,
+        segments,
+        _departments(parts, segments[1:]) if parts else None,
+        case.period_ends(parameters.horizon),
+        case.settings.seed,
+    )
+
+
+def _careers(case: Case, model: ExitModel, periods: int) -> Careers:
+    rows, names, length = case.whole["work.stock"], case.settings.grade_names, 1 / case.settings.periods_a_year
+    known, kind = np.unique(
+        np.nan_to_num(rows[["service", "age"]].to_numpy(float), nan=-1), axis=0, return_inverse=True
+    )
+    # Those hired in a later period are given the service and age that they would have had today.
+    today = np.vstack([np.where(known < 0, np.nan, known), model.starter - length * np.arange(1, periods + 1)[:, None]])
+    service, age = today.T[:, None] + length * (np.arange(periods)[:, None] + 0.5)  # [period, kind], halfway through
+    rates = model.hazard.rate(service, age).swapaxes(0, 1) * model.level[:periods, :, None]
+    times = int(case.whole["estimates.retention"].time_in_grade.max()) + 1
+    stock, readiness = np.zeros((len(names), len(today), times)), np.zeros((len(names), len(names), times))
+    np.add.at(stock, (rows.grade, kind.ravel(), rows.time_in_grade), rows.people)
+    pattern, late = case.whole["estimates.promotion"], case.whole["work.lateness"]
+    entered, left = (pattern[column].map(names.index).to_numpy(int) for column in ("to_grade", "from_grade"))
+    readiness[entered, left, pattern.time_in_grade] = pattern.smoothed
+    lateness = np.array([1, *late.factor])[np.searchsorted(late.service, np.nan_to_num(service))]
+    return Careers(stock, case.changes.leaving(-np.expm1(-length * rates)), readiness, lateness)
+
+
+def _mix(case: Case, people: Floats, years: Floats) -> Floats:
+    """[period, grade] today's shares, or a straight line from them to those stated."""
+    plan, names, today = case.settings.plans.grades, case.settings.grade_names, people / people.sum()
+    stated, rest = np.array([plan.mix.get(name, 0) for name in names]), today * [name not in plan.mix for name in names]
+    wanted = stated + max(1 - stated.sum(), 0) * ratio(rest, rest.sum())
+    if wanted.sum() < 0.995:
+        raise InputError(f"cadre.yaml, plans.grades.mix: the shares add up to {wanted.sum():g}. Make them add up to 1.")
+    for name, share in zip(names, wanted, strict=True):
+        case.assumed.note(
+            f"{name}: share of all people", float(share), "setting" if name in plan.mix else "estimated", NOBODY
+        )
+    return today + np.minimum(years / YEARS_TO_MIX, 1)[:, None] * (wanted / wanted.sum() - today)
+
+
+def _departments(parts: list[Case], segments: list[Segment]) -> Departments:
+    rows = []
+    for part, segment in zip(parts, segments, strict=True):
+        stock = np.array([grade.stock for grade in segment.parameters.grades])
+        people, most = stock.sum(axis=1).round(), part.settings.plans.grades.transfers
+        going, coming = (recorded(part, flow, LATELY) for flow in ("transfers_out", "transfers_in"))
+        sending = np.minimum(ratio(going, _mean_people(part)), 0.5 if most is None else most)
+        part.assumed.note(
+            "transfers out in a period, share", float(sending @ people / people.sum()), "estimated", NOBODY
+        )
+        weights = stock + 1e-9 * (np.arange(stock.shape[1]) == 0)
+        values = (measure_values(segment.parameters) * weights).sum(axis=2) / weights.sum(axis=1)
+        rows.append((people, exit_model(part).chances[0], sending, coming, np.vstack([values, np.ones(len(people))])))
+    return Departments(*map(np.array, zip(*rows, strict=True)))
+
+
+def _mean_people(case: Case) -> Floats:
+    rows = case.tables["hr.headcount"]
+    recent = rows[rows.date >= rows.date.max() - np.timedelta64(366 * LATELY, "D")]
+    return recent.groupby("grade").people.mean()[case.settings.grade_names].to_numpy()

@@ -1,0 +1,224 @@
+"""Solving the steady plan, and its result as tables."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from assets.plans.grades.steady import Job, Segment
+from assets.plans.grades.tables import GUARANTEED, dated, unreachable, with_range
+from assets.plans.model import Outcome
+from data import words
+from models.base import Floats
+from models.estimation.known import NOBODY
+from models.grades.steady import Organisation, Result, solve
+from models.grades.steady.departments import share_out
+from models.grades.steady.futures import Futures, Replanning, simulate
+from models.grades.steady.objective import SAFE
+from models.grades.steady.organisation import Target, measure_names, targets_of
+from models.grades.steady.projection import Path
+from models.grades.steady.solver import departs, misplaced
+
+DEPARTMENT_RUNS = 1000
+
+
+def work(job: Job) -> Outcome:
+    organisation, whole, horizon = job.organisation, job.segments[0], len(job.dates)
+    result = solve(organisation, job.seed)
+    plans = [_plan(whole, result.plan.path, result.plan.futures)]
+    risks = [
+        _risk(whole, organisation.targets, result.plan.path, result.plan.futures, _comparisons(organisation, result))
+    ]
+    for segment, path in zip(
+        job.segments[1:], share_out(result.plan.path, job.departments) if job.departments else (), strict=True
+    ):
+        targets = targets_of(segment.parameters, organisation.stated, horizon)
+        factors = segment.uncertainty.factors(DEPARTMENT_RUNS, horizon, np.random.default_rng([job.seed, 1]))
+        futures = simulate(path, targets, factors, job.seed)
+        replanned = simulate(path, targets, factors, job.seed, Replanning(organisation.most, organisation.usual.inside))
+        independent = simulate(path, targets, np.ones_like(factors), job.seed)
+        plans.append(_plan(segment, path, futures))
+        risks.append(
+            _risk(
+                segment,
+                targets,
+                path,
+                futures,
+                {"replanned_miss_probability": replanned.chances, "independent_miss_probability": independent.chances},
+            )
+        )
+    conflicts = pd.DataFrame(
+        asdict(each) | {"people_known": whole.totals_known.get(each.target, NOBODY)} for each in result.blame.conflicts
+    )
+    tables = {
+        "plans.grades": pd.concat(plans),
+        "plans.usual": _plan(whole, result.usual.path, result.usual.futures).drop(columns="hire_up_to"),
+        "plans.promotions": _promotions(organisation, result),
+        "plans.risk": pd.concat(risks),
+        "plans.conflicts": conflicts,
+    }
+    return Outcome(
+        result.status,
+        _reason(organisation, result),
+        result.gap,
+        dated(tables, job.dates),
+        summary(organisation, result),
+        NOBODY,
+    )
+
+
+def summary(organisation: Organisation, result: Result) -> dict[str, float | None]:
+    stated = [bool(target.importance) for target in organisation.targets]
+    futures = {
+        "highest_chance": result.plan.futures,
+        "highest_replanned_chance": result.replanned,
+        "highest_usual_chance": result.usual.futures,
+    }
+    return {
+        "risk": risk_index(organisation.targets, result.independent),
+        "risk_lower_bound": None,
+        "shortfall": result.blame.shortfall if result.blame.conflicts else None,
+        "objective": result.cost,
+        "objective_lower_bound": result.lower_bound,
+        "objective_in_whole_people": result.whole_cost,
+        "misplaced": float(misplaced(organisation, result.plan.path)[-1]),
+        **{name: float(each.chances[stated].max()) if any(stated) else None for name, each in futures.items()},
+    }
+
+
+def risk_index(targets: list[Target], independent: Futures) -> float | None:
+    """The paper's index of this plan, taking each outcome as normal; None where a stated target is missed on average."""
+    indices = []
+    for target, excess in zip(targets, independent.excess, strict=True):
+        if target.importance:
+            if (excess.mean(axis=1) >= 0).any():
+                return None
+            indices.append(
+                (
+                    excess.var(axis=1) / (-2 * excess.mean(axis=1) * target.scale[: len(excess)] / target.importance)
+                ).max()
+            )
+    return float(max(indices)) if indices else None
+
+
+def _plan(segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
+    names, measures, horizon = segment.parameters.names, measure_names(segment.parameters), len(futures.people)
+    columns = dict(
+        zip(
+            ("hires", "promotions", "dismissals", "transfers_in", "transfers_out"),
+            (*path.moves, *path.transfers),
+            strict=True,
+        )
+    )
+    columns |= {"people": path.people, "exits": path.exits, "hire_up_to": np.floor(path.people + 0.5)}
+    columns |= {"cost": path.totals[:, measures.index("budget")] if "budget" in measures else 0 * path.people}
+    index = pd.MultiIndex.from_product([range(1, horizon + 1), names], names=["period", "grade"])
+    table = pd.DataFrame({name: values[:horizon].ravel() for name, values in columns.items()}, index).reset_index()
+    return with_range(table, futures.people.swapaxes(0, 1).round()).assign(
+        segment=segment.name, pay_known=table.grade.map(segment.pay_known)
+    )
+
+
+def _promotions(organisation: Organisation, result: Result) -> pd.DataFrame:
+    shares = result.plan.projection.promoted[: organisation.parameters.horizon]
+    period, grade, time = np.nonzero(shares > 1e-4)
+    return pd.DataFrame(
+        {
+            "period": period + 1,
+            "grade": np.array(organisation.parameters.names)[grade],
+            "time_in_grade": time,
+            "share": shares[period, grade, time],
+        }
+    )
+
+
+def _comparisons(organisation: Organisation, result: Result) -> dict[str, Floats]:
+    """Further columns of the whole organisation's risks, as [target, period]."""
+    columns = {
+        "replanned_miss_probability": result.replanned.chances,
+        "independent_miss_probability": result.independent.chances,
+    }
+    for name, course in (("usual", result.usual), ("same_shape", result.same_shape)):
+        if course:
+            columns |= {
+                f"{name}_miss_probability": course.futures.chances,
+                f"{name}_expected": _expected(organisation.targets, course.path, course.futures),
+            }
+    if index := risk_index(organisation.targets, result.independent):
+        horizon = organisation.parameters.horizon
+        margins = (
+            -np.log(GUARANTEED)
+            * index
+            * np.array([each.scale[:horizon] / (each.importance or np.nan) for each in organisation.targets])
+        )
+        beyond = (result.plan.futures.excess > margins[..., None]).mean(axis=2)
+        columns |= {"guarantee": margins, "beyond_guarantee_probability": np.where(np.isnan(margins), np.nan, beyond)}
+    return columns
+
+
+def _expected(targets: list[Target], path: Path, futures: Futures) -> Floats:
+    return np.einsum("tmg,pmg->tp", [target.weights for target in targets], path.totals[: len(futures.people)])
+
+
+def _risk(
+    segment: Segment, targets: list[Target], path: Path, futures: Futures, more: dict[str, Floats]
+) -> pd.DataFrame:
+    horizon, (low, high) = len(futures.people), np.quantile(futures.counts, [0.05, 0.95], axis=2)
+    stated = np.repeat([[bool(target.importance)] for target in targets], horizon, axis=1)
+    columns = {
+        "goal": np.array([target.goals[:horizon] for target in targets]),
+        "expected": _expected(targets, path, futures),
+        "low": low,
+        "high": high,
+        "miss_probability": futures.chances,
+        "stated": stated,
+        "binding": stated & (futures.excess.mean(axis=2) > -1.05 * SAFE * futures.excess.std(axis=2)),
+    }
+    index = pd.MultiIndex.from_product(
+        [[target.name for target in targets], range(1, horizon + 1)], names=["target", "period"]
+    )
+    table = pd.DataFrame({name: values.ravel() for name, values in (columns | more).items()}, index).reset_index()
+    table = pd.concat([table, _dismissals(segment, path, horizon)]).sort_values("period", kind="stable")
+    return table.assign(segment=segment.name, people_known=table.target.map(segment.totals_known).fillna(NOBODY))
+
+
+def _dismissals(segment: Segment, path: Path, horizon: int) -> pd.DataFrame:
+    """The plan decides these, so they carry no risk."""
+    rows = [
+        (
+            f"dismissals: {name}",
+            period + 1,
+            segment.parameters.dismissal_goal(grade),
+            *[path.moves[-1, period, grade]] * 3,
+        )
+        for grade, name in enumerate(segment.parameters.names)
+        for period in range(horizon)
+    ]
+    chances = dict.fromkeys(("miss_probability", "replanned_miss_probability", "independent_miss_probability"), 0.0)
+    return pd.DataFrame(rows, columns=["target", "period", "goal", "expected", "low", "high"]).assign(
+        stated=False, binding=False, **chances
+    )
+
+
+def _reason(organisation: Organisation, result: Result) -> str | None:
+    said, parameters = [], organisation.parameters
+    if result.blame.conflicts:
+        said.append(
+            unreachable(
+                result.blame.conflicts, result.blame.shortfall, result.blame.rules, bool(parameters.hiring_freeze)
+            )
+        )
+    elif not any(target.importance for target in organisation.targets):
+        said.append("No targets are stated, so the plan holds the size and the shape.")
+    if departs(organisation, path := result.plan.path):
+        period = int(misplaced(organisation, path).argmax())
+        wanted = organisation.mix[period] * path.people[period].sum()
+        grade = int((np.abs(path.people[period] - wanted) / np.sqrt(wanted + 1)).argmax())
+        planned, usual = words.people(path.people[period, grade]), words.count(wanted[grade])
+        cause = (
+            "The targets take the plan away from the shape"
+            if result.same_shape
+            else "The limits on moves keep the plan from the shape"
+        )
+        said.append(f"{cause}: {parameters.names[grade]} comes to have {planned} where the mix gives {usual}.")
+    return " ".join(said) or None

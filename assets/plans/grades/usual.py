@@ -1,0 +1,60 @@
+"""How the organisation usually hires, promotes and transfers, from the recorded flows."""
+
+import numpy as np
+import pandas as pd
+
+from assets.plans.case import Case
+from data.periods import periods_between
+from models.base import Floats
+from models.estimation.known import NOBODY
+from models.estimation.loess import ratio
+from models.grades.steady import Usual
+
+LATELY, LONGEST = 3, 10  # years
+FEWEST_HIRES = 30  # from which a roster's grades of entry are read
+
+
+def recorded(case: Case, flow: str, years: float) -> Floats:
+    """[grade] the segment's mean a period over its last years, or over the last gap between dates if that is longer."""
+    rows, names = case.tables["hr.headcount"], case.settings.grade_names
+    dates = pd.DatetimeIndex(rows.date.unique()).sort_values()
+    start = dates[min(dates.searchsorted(dates[-1] - pd.Timedelta(days=366 * years + 20)), len(dates) - 2)]
+    chosen = (rows.date > start).to_numpy()
+    totals = np.bincount(
+        pd.Index(names).get_indexer(rows.grade[chosen]), rows[flow][chosen].to_numpy(float), len(names)
+    )
+    return totals / periods_between(start.date(), dates[-1].date(), case.settings.period)
+
+
+def usual_flows(case: Case, people: Floats, exits: Floats) -> Usual:
+    """`people` and `exits` are [grade], today and in the coming period."""
+    names = case.settings.grade_names
+    moves = case.whole["estimates.transitions"].pivot(index="to_grade", columns="from_grade", values="probability")
+    rates = moves.reindex(index=names, columns=names).fillna(0).to_numpy()
+    up, down = np.tril(rates, -1), ratio(np.triu(rates, 1), np.maximum(np.triu(rates).sum(axis=0), 1e-9))
+    if case.settings.people.shape == "roster":
+        hires, promotions = lately = _implied(case, exits)
+        up = np.diag(ratio(promotions[1:], people[:-1]), -1)
+    else:
+        hires, promotions, *lately = (
+            recorded(case, flow, years) for years in (LONGEST, LATELY) for flow in ("hires", "promotions")
+        )
+    # A grade that nobody has entered is filled from below, if there is a grade below.
+    inside = ratio(promotions, hires + promotions, 1) * (np.arange(len(names)) > 0)
+    for name, share in list(zip(names, inside, strict=True))[1:]:
+        case.assumed.note(f"{name}: vacancies usually filled by promotion, share", float(share), "estimated", NOBODY)
+    return Usual(inside, up, down, *lately)
+
+
+def _implied(case: Case, exits: Floats) -> list[Floats]:
+    """Hires and promotions a period, for a roster. It shows each person's last grade, so only recent hires tell where
+    people enter, and promotions are what it takes to fill the other vacancies."""
+    yearly = case.settings.periods_a_year
+    years = next(
+        (each for each in (1, 2) if recorded(case, "hires", each).sum() * each * yearly >= FEWEST_HIRES), LATELY
+    )
+    hires = recorded(case, "hires", years)
+    unfilled, promotions = exits - hires * ratio(exits.sum(), hires.sum()), np.zeros(len(exits) + 1)
+    for grade in range(len(exits) - 1, 0, -1):
+        promotions[grade] = max(unfilled[grade] + promotions[grade + 1], 0)
+    return [hires, promotions[:-1]]

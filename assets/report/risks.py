@@ -1,0 +1,179 @@
+"""The grades plan's targets in the report: each one's chance of a miss, and what else could have been done."""
+
+import math
+
+import pandas as pd
+
+from assets.report.blocks import Block, Figure, Figures, Fold, Heading, Text, grid
+from assets.report.charts import BLUE, ORANGE, RED, SKY, Chart
+from assets.report.source import Source
+from data import words
+from data.settings import ALL, BASE
+from data.words import target_name
+
+MOST_BARS = 9
+FLOWS = {"Hires": "hires", "Promotions": "promotions"}
+COMPARED = {
+    "This plan": "miss_probability",
+    "Redone each period": "replanned_miss_probability",
+    "Carrying on as usual": "usual_miss_probability",
+    "A plan made on averages": "deterministic_miss_probability",
+}
+
+
+def stated_risks(source: Source, scenario: str = BASE, segment: str = ALL) -> pd.DataFrame:
+    return source.rows("plans.risk", scenario=scenario, segment=segment).query("stated")
+
+
+def main_risk(source: Source) -> str:
+    risk = stated_risks(source)
+    if risk.empty:
+        return ""
+    worst = risk.loc[risk.miss_probability.idxmax()]
+    if worst.miss_probability < 0.01:
+        return "No target has as much as a 1% chance of being missed in any period."
+    said = f"The likeliest miss is the {target_name(worst.target)} target in {words.month(worst.date)}: "
+    said += f"the chance is {words.chance(worst.miss_probability)}"
+    if worst.date == risk.date.min() or pd.isna(worst.replanned_miss_probability):
+        return f"{said}."
+    redone = words.chance(worst.replanned_miss_probability)
+    return f"{said} if the plan is followed blindly, and {redone} if it is redone each {source.period}."
+
+
+def beside_usual(source: Source) -> list[Block]:
+    """The plan, carrying on as usual, and where the plan departs from the shape, keeping it."""
+    if (usual := source["plans.usual"]).empty:
+        return []
+    risk, stated = source["plans.risk"], stated_risks(source)
+    options = {"This plan": ("", source["plans.grades"]), "Carry on as usual": ("usual_", usual)}
+    options |= {"Keep the shape": ("same_shape_", usual.iloc[:0])} if risk.same_shape_expected.notna().any() else {}
+    rows = []
+    for name, (prefix, plan) in options.items():
+        totals = risk.groupby("target")[f"{prefix}expected"]
+        row = {"": name} | {
+            label: words.count(plan[flow].sum() if len(plan) else math.nan) for label, flow in FLOWS.items()
+        }
+        row["People at the end"] = words.count(totals.last()["headcount"])
+        if "budget" in totals.groups:
+            row["Payroll"] = words.amount(totals.sum(min_count=1)["budget"])
+        if len(stated):
+            worst = stated.loc[stated[f"{prefix}miss_probability"].idxmax()]
+            row["Highest chance of a miss"] = (
+                f"{words.chance(worst[f'{prefix}miss_probability'])}, {target_name(worst.target)}"
+            )
+        rows.append(row)
+    span = words.people(usual.date.nunique(), source.period, f"{source.period}s")
+    return [
+        grid(
+            rows, f"Over {span}, without replanning. Usual is the pace of hiring and promotion of the last three years."
+        )
+    ]
+
+
+def conflicts(source: Source) -> list[Block]:
+    if source.state("grades").status != "unreachable":
+        return []
+    rows = (
+        {
+            "Target": words.capital(target_name(row.target)),
+            "By": words.month(row.date),
+            "Goal": words.amount(row.goal),
+            "Ease all, each by": words.amount(row.ease_together),
+            "Or only this one, by": "not enough" if pd.isna(row.ease_alone) else words.amount(row.ease_alone),
+        }
+        for row in source["plans.conflicts"].itertuples()
+    )
+    return [
+        Text(source.state("grades").reason),
+        grid(rows, "Ease by more than this to leave room for chance.", labels=2),
+    ]
+
+
+def risks(source: Source) -> list[Block]:
+    risk = stated_risks(source)
+    if risk.empty:
+        return []
+    series = {label: column for label, column in COMPARED.items() if risk[column].notna().all()}
+    worst = risk.groupby("target", sort=False)[list(series.values())].max()
+    worst = worst[~worst.index.str.startswith("dismissals: ") | (worst.max(axis=1) >= 0.01)]
+    worst = worst.loc[worst.index.isin(worst.miss_probability.nlargest(MOST_BARS).index)]
+    title = f"The highest chance of a miss is {words.chance(worst.miss_probability.max())}"
+    for column, otherwise in (("usual", "carrying on as usual"), ("deterministic", "planning on averages")):
+        if (column := f"{column}_miss_probability") in worst:
+            title += f", against {words.chance(worst[column].max())} when {otherwise}"
+    labels = [words.capital(target_name(name)) for name in worst.index]
+    chart = Chart(percent=True).rows(
+        labels, {label: worst[column] for label, column in series.items()}, [BLUE, SKY, ORANGE]
+    )
+    compared = chart.figure(
+        title, "Chance of missing each target in its worst period.", (0, max(0.1, 1.05 * worst.max().max()))
+    )
+    totals = [
+        _against_goal(rows)
+        for name, rows in risk.dropna(subset="goal").groupby("target", sort=False)
+        if ": " not in name
+    ]
+    blocks: list[Block] = [Heading("Targets of the hiring and promotion plan"), Figures([compared, *totals])]
+    if source.settings.plans.grades.objective == "steady":
+        return [*blocks, Fold("Each chance, period by period", [_by_period(source, risk)])]
+    if (summary := source.summary("grades")).risk > 0:
+        binding = words.joined([target_name(name) for name in risk.target[risk.binding].unique()[:6]])
+        text = (
+            f"The targets that bind are {binding}. The plan's risk index is {summary.risk:.4g}, and no plan within the limits "
+            f"can go below {summary.risk_lower_bound:.4g}. {source.state('grades').reason or ''}"
+        )
+        blocks += [Text(text), *_guarantees(risk)]
+    return blocks
+
+
+def _by_period(source: Source, risk: pd.DataFrame) -> Block:
+    rows = (
+        {"Target": words.capital(target_name(row.target)), "By": words.month(row.date)}
+        | {
+            "Followed blindly": words.chance(row.miss_probability),
+            f"Redone each {source.period}": words.chance(row.replanned_miss_probability),
+        }
+        | {"Carrying on as usual": words.chance(row.usual_miss_probability)}
+        for _, own in risk.groupby("target", sort=False)
+        for row in own.itertuples()
+    )
+    return grid(rows, labels=2)
+
+
+def _guarantees(risk: pd.DataFrame) -> list[Block]:
+    worst = risk.loc[
+        risk[risk.beyond_guarantee_probability.notna()].groupby("target", sort=False).miss_probability.idxmax()
+    ]
+    rows = (
+        {"Target": words.capital(target_name(row.target)), "Worst period": words.month(row.date)}
+        | {
+            "Miss, if independent": words.chance(row.independent_miss_probability),
+            "Miss, realistically": words.chance(row.miss_probability),
+        }
+        | {
+            "Guaranteed: at most 10% beyond": words.amount(row.guarantee),
+            "Beyond it, realistically": words.chance(row.beyond_guarantee_probability),
+        }
+        for row in worst[~worst.target.str.startswith("dismissals: ")]
+        .nlargest(MOST_BARS, "miss_probability")
+        .itertuples()
+    )
+    text = (
+        "The model's guarantee takes resignations as independent. Every range and chance of this plan also allows for whole "
+        "periods being good or bad together, and for the estimates being off. They assume that nobody replans."
+    )
+    return [Text(text), grid(rows, "The guarantee is a miss in the target's own unit.", labels=2)]
+
+
+def _against_goal(rows: pd.DataFrame) -> Figure:
+    name, worst = rows.target.iloc[0], rows.loc[rows.miss_probability.idxmax()]
+    side, label = ("exceeding", "Ceiling") if name in ("headcount", "budget") else ("falling below", "Floor")
+    title = f"{words.capital(name)}: the chance of {side} the target is "
+    title += (
+        f"{words.chance(worst.miss_probability)} at its highest"
+        if worst.miss_probability >= 0.01
+        else "under 1% throughout"
+    )
+    unit = {"headcount": "People", "budget": "Payroll a period, in today's money"}.get(name, "Units a period")
+    chart = Chart().band(rows.date, rows.low, rows.high).line(rows.date, rows.expected, "Expected")
+    return chart.line(rows.date, rows.goal, label, RED, dashed=True).figure(title, f"{unit}, with the 90% range.")

@@ -1,0 +1,46 @@
+"""A planning folder's tables and plans, built in this process and in memory, without the cost of Dagster's event log."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from assets.graph import TABLE_ASSETS
+from assets.plans.case import Case, base_case
+from assets.plans.model import Model
+from assets.runtime.tables import BUILDERS
+from data.settings import load_settings
+from data.store.folder import Project
+from data.store.warehouse import load_table, write_tables
+
+assert TABLE_ASSETS  # importing them fills BUILDERS
+
+
+class Direct:
+    """Stands in for the workspace, and builds each table when it is first read."""
+
+    def __init__(self, folder: Path) -> None:
+        self.project, self.db = Project(folder), duckdb.connect()
+        self.settings = load_settings(self.project)
+        self._memory: dict[str, Any] = {}
+
+    def read(self, name: str) -> pd.DataFrame:
+        self._build(name)
+        return load_table(self.db, name)
+
+    def once(self, name: str, compute: Callable[[], Any]) -> Any:
+        if name not in self._memory:
+            self._memory[name] = compute()
+        return self._memory[name]
+
+    def case(self, model: Model) -> Case:
+        return base_case(self.settings, {name: self.read(name) for name in model.inputs})
+
+    def _build(self, name: str) -> None:
+        if (builder := BUILDERS.get(name)) and builder.writes[0] not in self._memory:
+            for parent in builder.parents:
+                self._build(parent)
+            self._memory[builder.writes[0]] = True
+            write_tables(self.db, builder.build(self).tables, builder.owner)

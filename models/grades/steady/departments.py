@@ -1,0 +1,103 @@
+"""Sharing the whole organisation's plan among its departments, so that they add up to it exactly.
+
+Each department loses people at its own rate, and sends and receives transfers as it has done. Hires and promotions then go
+where they bring the departments back to today's shares of each grade.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.base import Floats
+from models.estimation.loess import ratio
+from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS
+from models.grades.steady.projection import Path
+
+
+@dataclass(frozen=True)
+class Departments:
+    """Arrays are [department, grade] unless they say otherwise."""
+
+    people: Floats  # today
+    leaving: Floats  # the chance in a period; only its ratio between departments matters
+    sending: Floats  # the chance of a transfer out in a period
+    receiving: Floats  # transfers in, in any unit
+    values: Floats  # [department, measure, grade] what one person adds today, as for leaving
+
+
+def share_out(whole: Path, departments: Departments) -> list[Path]:
+    people, rows = departments.people.astype(float), []
+    overall = people.sum(axis=1, keepdims=True) / people.sum()
+    shares = np.where(people.sum(axis=0) > 0, _shares(people), overall)
+    for period in range(len(whole.exits)):
+        exits = _capped(whole.exits[period], people * departments.leaving, people)
+        staying = people - exits
+        moves = np.zeros((3, *people.shape))
+        going = staying * departments.sending * departments.receiving.any(axis=0)
+        coming = going.sum(axis=0) * _shares(departments.receiving)
+        staying -= going
+        demotions = whole.demotions[period] * _shares(staying)[:, None]  # [department, grade entered, grade left]
+        staying -= demotions.sum(axis=1)
+        arriving = coming + demotions.sum(axis=2)
+        for grade in reversed(range(people.shape[1])):
+            hires, promotions, dismissals = whole.moves[:, period, grade]
+            need = shares[:, grade] * whole.people[period, grade] - staying[:, grade] - arriving[:, grade]
+            moves[DISMISSALS, :, grade] = _fill(dismissals, -need, staying[:, grade])
+            inflow = _level(hires + promotions, need + moves[DISMISSALS, :, grade], np.full(len(need), np.inf))
+            sources = whole.sources[period, grade]
+            wanted = inflow * ratio(promotions, hires + promotions)
+            moves[PROMOTIONS, :, grade] = _fill(promotions, wanted, staying @ (sources > 0))
+            moves[HIRES, :, grade] = _fill(hires, inflow - moves[PROMOTIONS, :, grade], np.full(len(need), np.inf))
+            # A department that lacks its own people to promote takes them from the others.
+            inside = np.outer(moves[PROMOTIONS, :, grade], sources)
+            taken = _capped(promotions * sources, inside, staying)
+            going, coming, staying = (
+                going + np.maximum(taken - inside, 0),
+                coming + np.maximum(inside - taken, 0),
+                staying - taken,
+            )
+            staying[:, grade] -= moves[DISMISSALS, :, grade]
+        people = np.maximum(staying + arriving + moves[HIRES] + moves[PROMOTIONS], 0)
+        worth = people[:, None] * np.where(departments.values.any(axis=0), departments.values, 1)
+        totals = whole.totals[period] * _shares(worth)
+        rows.append((moves.swapaxes(0, 1), demotions, np.stack([coming, going], axis=1), exits, totals))
+    moves, demotions, transfers, exits, totals = (np.stack(each, axis=1) for each in zip(*rows, strict=True))
+    paths = []
+    for index, opening in enumerate(departments.people):
+        part = ratio(totals[index].sum(axis=2), whole.totals.sum(axis=2))  # [period, measure]
+        dearer = ratio(totals[index] * whole.people[:, None], whole.totals * totals[index, :, :1], 1)
+        own = {
+            "demotions": demotions[index],
+            "exits": exits[index],
+            "totals": totals[index],
+            "leavers_value": whole.leavers_value * dearer,
+        }
+        own |= {"moves": moves[index].swapaxes(0, 1), "transfers": transfers[index].swapaxes(0, 1)}
+        paths.append(replace(whole, opening=opening, scatter=whole.scatter * part, luck=whole.luck * part, **own))
+    return paths
+
+
+def _shares(amounts: Floats) -> Floats:
+    return ratio(amounts, amounts.sum(axis=0))
+
+
+def _capped(totals: Floats, weights: Floats, most: Floats) -> Floats:
+    """[department, grade] each grade's total in proportion to the weights, with what exceeds `most` passed to the others."""
+    parts = np.minimum(totals * _shares(weights), np.maximum(most, 0))
+    return parts + (totals - parts.sum(axis=0)) * _shares(np.maximum(most - parts, 0))
+
+
+def _level(total: float, need: Floats, most: Floats) -> Floats:
+    """[department] a total, shared so that each department that gets some is left equally short of its need."""
+    most = np.clip(most, 0, total)
+    levels = np.sort(np.concatenate([-need, most - need]))
+    return np.clip(need + np.interp(total, np.clip(need + levels[:, None], 0, most).sum(axis=1), levels), 0, most)
+
+
+def _fill(total: float, need: Floats, most: Floats) -> Floats:
+    """The same in whole people, by the largest remainder."""
+    most = np.floor(most) if np.floor(np.maximum(most, 0)).sum() >= total else np.full(len(most), np.inf)
+    parts = _level(total, need, most)
+    whole = np.floor(parts + 1e-9)
+    whole[np.argsort(whole - parts, kind="stable")[: round(total - whole.sum())]] += 1
+    return whole

@@ -1,0 +1,231 @@
+"""What makes one plan better than another, in points of chance: 0.01 is worth one point of missing one target each period.
+
+With the pattern of who is promoted held fixed, every count is linear in the moves. Each term is then a convex function of a
+linear one, r, whose slope is r held between two limits: a square, a hinge, or either with a straight tail.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.base import Floats
+from models.estimation.loess import ratio
+from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
+from models.grades.steady.projection import Projection
+
+# Half of (1 - z / SAFE) squared stands for the chance of a miss at z standard deviations: 50% at 0, 20% at 1, 4% at 2.
+SAFE = 2.75
+EACH = 0.2  # the weight on each target's chance; the rest is on the period's highest, which makes them even
+INSISTENCE = 30  # on a target that the shape must give way to
+LATER = 0.85  # the weight of a period against the one before, as later ones will be planned again
+SHAPE = (
+    40  # on the chi-square distance from the mix: moving 1% of people between two grades of a third costs 2.4 points
+)
+LEEWAY, BEYOND_LEEWAY = 0.1, 200  # a grade's relative departure beyond which it costs much more
+SIZE, SIZE_BEND = (
+    0.5,
+    5e-4,
+)  # half a point for each 1% off the size; so it is held exactly unless a target needs otherwise
+SETTLED_SIZE = 200  # or shrinking would pass for a way to meet a span
+SOURCE, PACE, STEADINESS = (
+    0.1,
+    0.01,
+    0.05,
+)  # on relative departures from the usual share promoted, rate, and last period's
+PACE_LEEWAY, BEYOND_PACE_LEEWAY = 0.25, 10  # the same as for shape
+TRAINING, TRAINING_PACE = (
+    0.5,
+    1.0,
+)  # a grade that at least this share move on from each period, and the weight on doing so
+GROWTH_CHANGE = 0.01
+DISMISSAL = 10  # for dismissing everyone
+OUT_OF_REACH = 1  # on the square of each promotion for which nobody is eligible
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The sum over rows of `weight * f(slopes @ moves + offset)`, where f(0) = 0 and f'(r) = clip(r, low, high).
+
+    To that is added, for each period, `worst_weight` times f of the largest of its `risks`, with limits 0 and 1.
+    """
+
+    slopes: Floats  # [row, move]
+    offset: Floats
+    weight: Floats
+    low: Floats
+    high: Floats
+    risks: Floats  # [period, target, move and 1]
+    worst_weight: Floats  # [period]
+
+    def cost(self, moves: Floats) -> float:
+        worst = (self.risks @ np.append(moves, 1)).max(axis=1)
+        return self._rows(moves)[0] + float(self.worst_weight @ _bent(worst, 0, 1))
+
+    def floor(self, moves: Floats, prices: Floats, most: Floats) -> float:
+        """A lower bound on the cost of any moves from 0 to `most`, from any moves and any `prices[period, target]`.
+
+        It is the least of a plane that lies under the cost: the rows' tangent, and the priced risks less f's conjugate.
+        """
+        prices = np.maximum(prices, 0)
+        prices /= np.maximum(prices.sum(axis=1) / self.worst_weight, 1)[:, None]
+        (cost, gradient), priced = self._rows(moves), np.tensordot(prices, self.risks, 2)
+        at_zero = cost - gradient @ moves.ravel() + priced[-1] - (prices.sum(axis=1) ** 2 / self.worst_weight).sum() / 2
+        return float(at_zero + np.minimum(gradient + priced[:-1], 0) @ most.ravel())
+
+    def _rows(self, moves: Floats) -> tuple[float, Floats]:
+        """Their cost and its gradient."""
+        value = self.slopes @ moves.ravel() + self.offset
+        return float(self.weight @ _bent(value, self.low, self.high)), (
+            self.weight * np.clip(value, self.low, self.high)
+        ) @ self.slopes
+
+
+def _bent(value: Floats, low: Floats | float, high: Floats | float) -> Floats:
+    slope = np.clip(value, low, high)
+    return slope * (value - slope / 2)
+
+
+Term = tuple[
+    Floats, Floats | float, float, float
+]  # [period, ..., move and 1] a linear function, a weight, low and high
+
+
+def linear_totals(projection: Projection) -> Floats:
+    """[period, measure, grade, move and 1] each total as a linear function of the moves, exact at the projection's own."""
+    slopes = projection.effects.reshape(*projection.path.totals.shape, -1)
+    return np.concatenate(
+        [slopes, (projection.path.totals - slopes @ projection.path.moves.ravel())[..., None]], axis=3
+    )
+
+
+def excess(organisation: Organisation, totals: Floats) -> Floats:
+    """[period, target, move and 1] by how much each target is missed on average."""
+    one = np.arange(totals.shape[3]) == totals.shape[3] - 1
+    rows = [
+        each.sign * (np.einsum("mg,pmgx->px", each.weights, totals) - np.outer(each.goals, one))
+        for each in organisation.targets
+    ]
+    return np.stack(rows, axis=1)
+
+
+@dataclass(frozen=True)
+class Stance:
+    """What one solve weighs. Arrays are [target] unless they say otherwise."""
+
+    spreads: Floats  # [target, period] standard deviations
+    importance: Floats
+    insisted: Floats  # the distance from a miss, in standard deviations, inside which the shape gives way; -inf if it never does
+    strictness: float = 1  # multiplies the weight on shape
+    size: Floats | None = None  # [period] a headcount to stay near, once the totals have settled it
+
+
+def risks(organisation: Organisation, totals: Floats, spreads: Floats) -> Floats:
+    """[period, target, move and 1] 1 - z / SAFE, which is under 0 where a target is safe."""
+    rows = excess(organisation, totals) / (SAFE * spreads.T[..., None])
+    rows[..., -1] += 1
+    return rows
+
+
+def objective(organisation: Organisation, projection: Projection, stance: Stance) -> Terms:
+    """Around a projection."""
+    forms, columns = _Forms(organisation, projection), []
+    by_period = np.maximum(LATER ** np.arange(organisation.periods), 0.05)
+    by_period /= by_period.sum()
+    each = risks(organisation, forms.totals, stance.spreads)
+    for rows, weight, low, high in (*forms.targets(each, stance), *forms.shape(stance), *forms.pace(), *forms.rules()):
+        rows = rows.reshape(len(rows), -1, rows.shape[-1])
+        weights = np.broadcast_to(weight * by_period[-len(rows) :, None], rows.shape[:2])
+        used = weights > 0
+        columns.append(
+            (rows[used][:, :-1], rows[used][:, -1], weights[used], np.full(used.sum(), low), np.full(used.sum(), high))
+        )
+    slopes, offset, weight, lows, highs = map(np.concatenate, zip(*columns, strict=True))
+    return Terms(
+        slopes, offset, weight, lows, highs, each * np.sqrt(stance.importance)[:, None], (1 - EACH) * by_period
+    )
+
+
+class _Forms:
+    """The plan's counts as linear functions of its moves. A weight of 2w on a square makes it w times r squared."""
+
+    def __init__(self, organisation: Organisation, projection: Projection) -> None:
+        self.organisation, self.projection, self.path = organisation, projection, projection.path
+        self.totals = linear_totals(projection)
+        each = np.eye(self.totals.shape[3])
+        self.one, self.moves = each[-1], each[:-1].reshape(*self.path.moves.shape, -1)
+        today = (organisation.values * organisation.careers.stock.sum(axis=1)).sum(axis=2)
+        self.before = np.concatenate([today[None, ..., None] * self.one, self.totals[:-1]])
+        self.everyone = max(organisation.opening.sum(), 1)
+
+    def targets(self, each: Floats, stance: Stance) -> Iterator[Term]:
+        yield each, EACH * stance.importance, 0, 1
+        insists = np.isfinite(stance.insisted)
+        starts = 1 - np.where(insists, stance.insisted, 0) / SAFE
+        yield each - np.outer(starts, self.one), INSISTENCE * stance.importance * insists, 0, 1
+
+    def shape(self, stance: Stance) -> Iterator[Term]:
+        mix, people = self.organisation.mix, self.totals[:, 0]
+        everyone = people.sum(axis=1)
+        wanted = mix * self.everyone + 1
+        relative = (people - mix[..., None] * everyone[:, None]) / wanted[..., None]
+        yield relative, 2 * stance.strictness * SHAPE * wanted / self.everyone, -np.inf, np.inf
+        for side in (1, -1):
+            yield side * relative - LEEWAY * self.one, 2 * BEYOND_LEEWAY * wanted / self.everyone, 0, np.inf
+        yield (
+            (everyone - np.outer(self.organisation.size, self.one)) / self.everyone,
+            SIZE / SIZE_BEND,
+            -SIZE_BEND,
+            SIZE_BEND,
+        )
+        if stance.size is not None:
+            yield (everyone - np.outer(stance.size, self.one)) / self.everyone, 2 * SETTLED_SIZE, -np.inf, np.inf
+
+    def pace(self) -> Iterator[Term]:
+        usual, (hires, promotions, _) = self.organisation.usual, self.moves
+        at_usual_rates = np.einsum("gf,pfx->pgx", usual.promotion_rates, self.before[:, 0])
+        pace = usual.promotion_rates @ self.organisation.opening + 1  # [grade]
+        share = pace / pace[1:].sum() * (np.arange(len(pace)) > 0) if len(pace) > 1 else 0 * pace
+        training = (usual.promotion_rates >= TRAINING).any(axis=1)
+        holding = self.organisation.holding
+        vacancies = holding[HIRES] + holding[PROMOTIONS]
+        inside = ratio(holding[PROMOTIONS], vacancies, 1)  # [period, grade] the usual share, as far as the limits allow
+        off_source = (promotions - inside[..., None] * (hires + promotions)) / (holding[PROMOTIONS, ..., None] + 1)
+        yield off_source, 2 * SOURCE * share, -np.inf, np.inf
+        slower = (holding[PROMOTIONS, ..., None] * self.one - promotions) / (holding[PROMOTIONS, ..., None] + 1)
+        for departure in (off_source, -off_source, slower):
+            yield departure - PACE_LEEWAY * self.one, 2 * BEYOND_PACE_LEEWAY * share, 0, np.inf
+        yield (
+            (promotions - at_usual_rates) / pace[:, None],
+            2 * np.where(training, TRAINING_PACE, PACE) * share,
+            -np.inf,
+            np.inf,
+        )
+        yield np.diff(promotions, axis=0) / pace[:, None], 2 * STEADINESS * share, -np.inf, np.inf
+        growth = (self.totals[:, 0] - self.before[:, 0]).sum(axis=1)
+        yield (
+            np.diff(growth, axis=0) / (self.path.exits.sum(axis=1).mean() + 0.01 * self.everyone + 1),
+            2 * GROWTH_CHANGE,
+            -np.inf,
+            np.inf,
+        )
+
+    def rules(self) -> Iterator[Term]:
+        yield self.unmet_promotions(), 2 * OUT_OF_REACH, 0, np.inf
+        yield (
+            self.moves[DISMISSALS] + self.one,
+            DISMISSAL / self.everyone * (self.organisation.most[DISMISSALS] > 0),
+            0,
+            1,
+        )
+
+    def unmet_promotions(self) -> Floats:
+        """[period, grade, move and 1] those promoted out of a grade, less those who may be."""
+        eligible = self.before[:, -1]
+        now = eligible @ np.append(self.path.moves, 1)
+        staying = np.divide(self.projection.room, now, out=1 - self.path.leavers_chance, where=now > 1e-6)
+        return np.einsum("pgf,pgx->pfx", self.path.sources, self.moves[PROMOTIONS]) - staying[..., None] * eligible
+
+
+def unmet_promotions(organisation: Organisation, projection: Projection) -> Floats:
+    return _Forms(organisation, projection).unmet_promotions()

@@ -1,0 +1,168 @@
+"""Finding the steady plan.
+
+Who is promoted depends a little on earlier moves. So the programme is solved with that pattern held fixed, the pattern is
+taken again from the answer, and so on until the plan is the best under its own pattern.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from models.base import Floats, Status, proven
+from models.grades.steady.futures import Futures, Replanning, simulate
+from models.grades.steady.objective import LEEWAY, Stance, linear_totals, objective, risks
+from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
+from models.grades.steady.programmes import Blame, conflicts, least_cost
+from models.grades.steady.projection import Path, Projection, project
+
+RUNS = 4000
+SPREAD_RUNS = 1500
+MOST_ROUNDS = 8
+PROVEN = 1e-3  # a tenth of a point of chance
+MISPLACED = 0.02  # of all people, beyond which the plan has departed from the shape
+SPAN_MARGIN = 1.3  # standard deviations, or one chance in ten
+STRICT = 1000  # times the weight on shape, for the plan that keeps it
+
+
+@dataclass(frozen=True)
+class Course:
+    """A plan in whole people, and its futures if it is followed blindly."""
+
+    projection: Projection
+    futures: Futures
+
+    @property
+    def path(self) -> Path:
+        return self.projection.path
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    plan: Course
+    replanned: Futures
+    independent: Futures  # with no shocks and no error in the estimates
+    usual: Course  # carrying on at the recent pace
+    same_shape: Course | None  # only where the targets made the plan depart from the shape
+    cost: float  # of the objective, before rounding to whole people
+    lower_bound: float
+    whole_cost: float  # after rounding
+    blame: Blame
+
+    @property
+    def gap(self) -> float:
+        return (self.cost - self.lower_bound) / (1 + self.cost)
+
+
+@threadpool_limits.wrap(limits=1)
+def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result:
+    horizon, targets = organisation.parameters.horizon, organisation.targets
+    factors = organisation.uncertainty.factors(runs, organisation.periods, np.random.default_rng([seed, 1]))
+
+    def course(moves: Floats) -> Course:
+        projection = project(organisation, moves)
+        if not np.allclose(projection.path.moves, moves, atol=1e-6):  # there were too few people to move
+            projection = project(organisation, np.floor(projection.path.moves + 1e-6))
+        return Course(projection, simulate(projection.path, targets, factors[:horizon], seed))
+
+    start = project(organisation, organisation.holding, with_effects=True)
+    spreads = _spreads(organisation, simulate(start.path, targets, factors[:, :SPREAD_RUNS], seed))
+    importance, is_span = np.array([(target.importance, target.name.startswith("span: ")) for target in targets]).T
+    # The totals settle the size first, and then the spans have their say.
+    stance = Stance(spreads, importance * (1 - is_span), np.full(len(targets), -np.inf))
+    best, cost, bound = optimise(organisation, start, stance)
+    each = risks(organisation, linear_totals(best), spreads) @ np.append(best.path.moves, 1) * (importance > 0)
+    missed, blame = (each[:horizon] > 1).any(), Blame()
+    if missed or (each * is_span > 0).any():
+        blame = conflicts(organisation, best) if missed else blame
+        # The shape gives way to targets that can be met. To give it up for those that cannot would gain nothing.
+        hopeless = [target.name in {conflict.target for conflict in blame.conflicts} for target in targets]
+        size = best.path.people.sum(axis=1) if (each * is_span > 0).any() else None
+        stance = Stance(spreads, importance, np.where(hopeless, -np.inf, is_span * SPAN_MARGIN), size=size)
+        best, cost, bound = optimise(organisation, best, stance)
+    plan, same_shape = course(whole_people(best, organisation.most)), None
+    if (each > 0).any() and departs(organisation, plan.path):
+        strict = replace(
+            stance, insisted=np.full(len(targets), -np.inf), strictness=STRICT, size=plan.path.people.sum(axis=1)
+        )
+        kept = course(whole_people(optimise(organisation, best, strict)[0], organisation.most))
+        if misplaced(organisation, kept.path).max() < 0.75 * misplaced(organisation, plan.path).max():
+            same_shape = kept
+    lately = np.array([organisation.usual.hires, organisation.usual.promotions, 0 * organisation.opening])[:, None]
+    return Result(
+        "unreachable" if blame.conflicts else "optimal" if cost - bound <= PROVEN * (1 + cost) else "feasible",
+        plan,
+        simulate(plan.path, targets, factors[:horizon], seed, Replanning(organisation.most, organisation.usual.inside)),
+        simulate(plan.path, targets, np.ones_like(factors[:horizon]), seed),
+        course(np.diff(np.round(np.minimum(lately, organisation.most).cumsum(axis=1)), axis=1, prepend=0)),
+        same_shape,
+        cost,
+        bound,
+        objective(organisation, best, stance).cost(plan.path.moves),
+        blame,
+    )
+
+
+def optimise(organisation: Organisation, start: Projection, stance: Stance) -> tuple[Projection, float, float]:
+    """The best plan in fractions of people, its cost, and a lower bound on that of any plan with its pattern of promotion."""
+    projection = start
+    for round_ in range(MOST_ROUNDS + 1):
+        terms = objective(organisation, projection, stance)
+        (moves, prices), cost = least_cost(terms, organisation.most), terms.cost(projection.path.moves)
+        if round_ == MOST_ROUNDS or (round_ and cost - terms.cost(moves) < PROVEN / 10 * (1 + cost)):
+            break
+        projection = project(organisation, moves, with_effects=True)
+    return projection, cost, proven(max(terms.floor(moves, prices, organisation.most), 0), cost)
+
+
+def whole_people(projection: Projection, most: Floats) -> Floats:
+    """Round from the top grade down, carrying what is left over, so that no grade's level strays by more than half a person."""
+    path, (_, periods, grades) = projection.path, most.shape
+    moves, short, owed = np.zeros(most.shape), np.zeros(grades), np.zeros(grades)
+    moves[DISMISSALS] = np.diff(np.round(path.moves[DISMISSALS].cumsum(axis=0)), axis=0, prepend=0)
+    for period in range(periods):
+        short += moves[DISMISSALS, period] - path.moves[DISMISSALS, period]
+        room = projection.room[period].copy()
+        for grade in reversed(range(grades)):
+            (hires, promotions, _), sources = path.moves[:, period, grade], path.sources[period, grade]
+            able = min(most[PROMOTIONS, period, grade], np.floor(room[sources > 0].sum() + 1e-6))
+            needed = max(np.floor(hires + promotions + short[grade] + 0.5), 0)
+            promoted = min(
+                np.clip(np.floor(promotions + owed[grade] + 0.5), max(needed - most[HIRES, period, grade], 0), needed),
+                able,
+            )
+            hired = min(needed - promoted, most[HIRES, period, grade])
+            moves[[HIRES, PROMOTIONS], period, grade] = hired, promoted
+            short[grade] += hires + promotions - hired - promoted
+            owed[grade] += promotions - promoted
+            short += (promoted - promotions) * sources
+            room = np.maximum(room - promoted * sources, 0)
+    return moves
+
+
+def misplaced(organisation: Organisation, path: Path) -> Floats:
+    """[period] the share of people in another grade than the mix would put them."""
+    people = path.people[: organisation.parameters.horizon]
+    return (
+        np.abs(people / np.maximum(people.sum(axis=1, keepdims=True), 1e-9) - organisation.mix[: len(people)]).sum(
+            axis=1
+        )
+        / 2
+    )
+
+
+def departs(organisation: Organisation, path: Path) -> bool:
+    """By more than rounding to whole people explains."""
+    people = path.people[: organisation.parameters.horizon]
+    wanted = organisation.mix[: len(people)] * people.sum(axis=1, keepdims=True)
+    off = np.maximum(np.abs(people - wanted) - 1, 0)
+    return bool((off > 1.5 * LEEWAY * wanted).any() or (off.sum(axis=1) / 2 > MISPLACED * people.sum(axis=1)).any())
+
+
+def _spreads(organisation: Organisation, futures: Futures) -> Floats:
+    """[target, period] standard deviations, never under half of what one person adds."""
+    each = [
+        np.abs((target.weights[..., None] * organisation.values).sum(axis=0)).mean() for target in organisation.targets
+    ]
+    return np.maximum(futures.counts.std(axis=2), np.array(each)[:, None] / 2 + 1e-9)

@@ -1,0 +1,75 @@
+"""Synthetic organisations for the steady plan, and a simulation of them person by person that shares no code with it."""
+
+import numpy as np
+
+from models.grades import Parameters
+from models.grades.steady import Careers, Organisation, Usual
+from models.uncertainty import Uncertainty
+
+NAMES, TIMES = ["Junior", "Senior", "Head"], 6
+PAY, OUTPUT = np.outer([40, 55, 80], 1 + 0.02 * np.arange(TIMES)), np.outer([1, 1.3, 0], [0.6, 0.9, 1, 1, 1, 1])
+
+
+def firm(
+    people=(600, 300, 100), horizon=4, growth=None, retiring=0.3, shock=0.15, freeze=0, mix=None, targets=None, **grades
+):
+    """Two kinds are in post: the young, and a quarter who are about to retire. `growth` is a period, by target."""
+    periods, shares = horizon + 1, np.array([0.15, 0.15, 0.1, 0.1, 0.1, 0.4])
+    stock = np.zeros((3, 2 + periods, TIMES))
+    stock[:, 0], stock[:, 1, -1] = np.round(np.outer(people, 0.75 * shares)), np.round(0.25 * np.array(people))
+    by_time = stock.sum(axis=1)
+    leaving = np.broadcast_to(
+        np.array([0.08, retiring, *[0.16] * periods]) * np.array([[1], [0.8], [0.6]]), (periods, 3, 2 + periods)
+    )
+    readiness = np.eye(3, k=-1)[..., None] * np.array([0.2, 1, 2, 2, 1, 1])
+    today = {"headcount": by_time.sum(), "budget": (by_time * PAY).sum(), "output": (by_time * OUTPUT).sum()}
+    goals = {
+        name: (now * (1 + (growth or {}).get(name, 0)) ** np.arange(1, periods)).tolist() for name, now in today.items()
+    }
+    listed = [
+        {
+            "name": name,
+            "stock": [*own],
+            "retention": [1] * (TIMES - 1),
+            "wage": [*pay],
+            "productivity": [*output],
+            "min_time_in_grade": 1,
+        }
+        | grades.get(name, {})
+        for name, own, pay, output in zip(NAMES, by_time, PAY, OUTPUT, strict=True)
+    ]
+    parameters = Parameters(
+        grades=listed, targets=goals | (targets or {}), max_promotion_share=0.5, hiring_freeze=freeze
+    )
+    usual = Usual(
+        np.array([0, 0.7, 0.8]), np.diag([0.05, 0.025], -1), np.zeros((3, 3)), 0.1 * by_time.sum(axis=1), np.zeros(3)
+    )
+    lasting = shock**2 * 0.6 ** np.abs(np.subtract.outer(range(periods), range(periods)))
+    uncertainty = Uncertainty(lasting, np.zeros((3, periods, periods)), np.full(3, 1 / 3))
+    stated = tuple(name for name in today if name in {*(growth or ()), *(targets or ())})
+    mix = np.tile(by_time.sum(axis=1) / by_time.sum() if mix is None else mix, (periods, 1))
+    careers = Careers(stock, leaving, readiness, np.ones((periods, 2 + periods)))
+    return Organisation(parameters, stated, careers, usual, uncertainty, mix, np.full(periods, by_time.sum()))
+
+
+def lived_through(organisation, moves, factors, random):
+    """[period, figure] people in each grade, payroll and output, in one future with `factors[period]` on the rates of leaving."""
+    careers = organisation.careers
+    grade, kind, time = np.repeat(np.argwhere(careers.stock), careers.stock[careers.stock > 0].astype(int), axis=0).T
+    found = []
+    for period, factor in enumerate(factors):
+        stays = random.random(len(grade)) < (1 - careers.leaving[period, grade, kind]) ** factor
+        grade, kind, time = grade[stays], kind[stays], time[stays]
+        was, before = grade.copy(), time
+        time = np.minimum(time + 1, TIMES - 1)
+        for into in (2, 1):
+            # Systematic sampling gives each person a chance in exact proportion to their readiness.
+            order = random.permutation(len(grade))
+            weights = (careers.readiness[into, was, before] * (before >= 1))[order].cumsum()
+            count = int(moves[1, period, into])
+            chosen = order[np.searchsorted(weights, (np.arange(count) + random.random()) / max(count, 1) * weights[-1])]
+            grade[chosen], time[chosen] = into, 0
+        hired = np.repeat(range(3), moves[0, period].astype(int))
+        grade, kind, time = np.append(grade, hired), np.append(kind, 0 * hired + 2 + period), np.append(time, 0 * hired)
+        found.append([*np.bincount(grade, minlength=3), PAY[grade, time].sum(), OUTPUT[grade, time].sum()])
+    return np.array(found)
