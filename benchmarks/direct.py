@@ -10,6 +10,7 @@ import pandas as pd
 from assets.graph import TABLE_ASSETS
 from assets.plans.case import Case, base_case
 from assets.plans.model import Model
+from assets.runtime.attempts import Done, Work
 from assets.runtime.tables import BUILDERS
 from data.settings import load_settings
 from data.store.folder import Project
@@ -19,7 +20,7 @@ assert TABLE_ASSETS  # importing them fills BUILDERS
 
 
 class Direct:
-    """Stands in for the workspace, and builds each table when it is first read."""
+    """Stands in for the workspace and its workers, and builds each table when it is first read."""
 
     def __init__(self, folder: Path) -> None:
         self.project, self.db = Project(folder), duckdb.connect()
@@ -34,6 +35,12 @@ class Direct:
         if name not in self._memory:
             self._memory[name] = compute()
         return self._memory[name]
+
+    def workers(self, name: str) -> "Direct":
+        return self
+
+    def run(self, work: Work, jobs: list[Any]) -> list[Done]:
+        return [Done(work(job), 0) for job in jobs]
 
     def case(self, model: Model) -> Case:
         return base_case(self.settings, {name: self.read(name) for name in model.inputs})

@@ -53,7 +53,7 @@ def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace)
 
 
 def forecast_demand(
-    volumes: pd.DataFrame, today: date, settings: Settings
+    volumes: pd.DataFrame, today: date, settings: Settings, count: int | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[tuple[str, str]]]:
     """Past periods, the forecast, and remarks. Periods are counted from the month end nearest to the records' last date."""
     months, yearly, daily = (
@@ -69,6 +69,7 @@ def forecast_demand(
     def ends(periods: np.ndarray) -> pd.DatetimeIndex:
         return pd.to_datetime([add_periods(anchor.date(), int(ahead), settings.period) for ahead in periods])
 
+    dates = coming_periods(today, settings, count)
     first, last = period_of(daily.by_day.index[0]), period_of(daily.by_day.index[-1])
     past = daily.by_period(ends(np.arange(first, last + 1)), months)
     remarks = [
@@ -78,9 +79,18 @@ def forecast_demand(
         )
         for row in past[~past.used].itertuples()
     ]
+    if settings.period == "year" and volumes.date.diff().median() < pd.Timedelta(days=100):
+        # A few years are too few to show a trend that their quarters do.
+        _, quarters, said = forecast_demand(
+            volumes, today, settings.model_copy(update={"period": "quarter"}), 4 * len(dates)
+        )
+        if len(quarters):
+            figures = dict.fromkeys(("mean", "lower", "upper"), "sum") | dict.fromkeys(
+                ("variation", "working_days"), "mean"
+            )
+            return past, quarters.groupby(quarters.index // 4).agg(figures | {"date": "last", "method": "last"}), said
     if past.used.sum() < FEWEST:
         return past, pd.DataFrame(), remarks
-    dates = coming_periods(today, settings)
     periods, shift = np.arange(1, len(dates) + 1), 0
     if not first <= 1 <= last + STALE_YEARS * yearly:
         # Extrapolating a trend over so long would be meaningless, so the years that follow the history stand in.
@@ -97,7 +107,9 @@ def forecast_demand(
         (past.volume / room).where(past.used).to_numpy(), periods + shift - first, yearly, settings.period
     )
     ahead = pd.DataFrame(asdict(result)).assign(date=pd.to_datetime(dates))
-    ahead[["mean", "lower", "upper"]] *= daily.working_days(ends(periods), months)[:, None]
+    days = daily.working_days(ends(periods), months)
+    ahead[["mean", "lower", "upper"]] *= days[:, None]
+    ahead["working_days"] = days / daily.usual_days(months)
     if "too short" in result.method:
         remarks.append((NOTE, f"the forecast has {result.method}"))
     return past, ahead, remarks

@@ -21,12 +21,13 @@ class ExitModel:
     level: Floats  # [period, grade] the factor on the hazard, with its season and drift
     chances: Floats  # [period, grade] of leaving, while leavers are replaced; the first period's give `estimates.exits`
     starter: Floats  # the service and age of a typical hire
+    lasting: Floats  # [grade] the share of a period's hires who are still there at its end
 
     def rows(self) -> pd.DataFrame:
         arrays = (
             vars(self.hazard)
             | vars(self.uncertainty)
-            | {name: getattr(self, name) for name in ("level", "chances", "starter")}
+            | {name: getattr(self, name) for name in ("level", "chances", "starter", "lasting")}
         )
         return pd.DataFrame(
             {"name": list(arrays), "numbers": [json.dumps(np.asarray(each).tolist()) for each in arrays.values()]}

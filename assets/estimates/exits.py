@@ -91,7 +91,12 @@ def _models(forecast: Forecast, segments: dict[int, str]) -> pd.DataFrame:
         first = ratio(forecast.exits[part, 0], forecast.records.people[part] * chances[0], factor[0, 0])
         own = np.minimum(chances * first, 1)
         model = ExitModel(
-            forecast.hazard, forecast.uncertainty_of(part), forecast.level * factor, own, forecast.records.starter
+            forecast.hazard,
+            forecast.uncertainty_of(part),
+            forecast.level * factor,
+            own,
+            forecast.records.starter,
+            forecast.lasting(),
         )
         frames.append(model.rows().assign(segment=name))
     return pd.concat(frames)

@@ -11,10 +11,10 @@ from data.settings.inputs import Demand
 from models.estimation.retention import Z90
 
 
-def coming_periods(today: date, settings: Settings) -> list[date]:
-    """A year further than any plan of any scenario looks, in whole years."""
-    years = -(-settings.longest_horizon // settings.periods_a_year) + 1
-    return [add_periods(today, ahead + 1, settings.period) for ahead in range(years * settings.periods_a_year)]
+def coming_periods(today: date, settings: Settings, count: int | None = None) -> list[date]:
+    """By default, a year further than any plan of any scenario looks. Each plan takes only what it needs of them."""
+    count = count or settings.with_a_year_more(settings.longest_horizon)
+    return [add_periods(today, ahead + 1, settings.period) for ahead in range(count)]
 
 
 def given_demand(given: Demand, today: date, settings: Settings) -> pd.DataFrame:
@@ -26,4 +26,4 @@ def given_demand(given: Demand, today: date, settings: Settings) -> pd.DataFrame
     sigma = np.sqrt(np.log1p(given.variation**2))
     lower, upper = (mean * np.exp(side * Z90 * sigma - sigma**2 / 2) for side in (-1, 1))
     columns = {"date": pd.to_datetime(dates), "mean": mean, "lower": lower, "upper": upper}
-    return pd.DataFrame(columns).assign(variation=given.variation, method="given in the settings")
+    return pd.DataFrame(columns).assign(variation=given.variation, working_days=1.0, method="given in the settings")

@@ -22,13 +22,13 @@ def skills(held: pd.DataFrame, catalogue: pd.DataFrame, workspace: Workspace) ->
 def _skills(held: pd.DataFrame, known: dict[str, str], settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
     sets = [{plain(skill) for skill in split_list(text)} for text in held.skills]
     held = held.assign(skills=["; ".join(name for key, name in known.items() if key in each) for each in sets])
-    types = held[held.skills != ""].groupby("skills", as_index=False)[["people", "paid", "pay"]].sum()
+    types = held[held.skills != ""].groupby("skills", as_index=False)[["people", "fte", "paid", "pay"]].sum()
     if not types.paid.sum():
-        return types[["skills", "people"]], pd.DataFrame()
+        return types[["skills", "people", "fte"]], pd.DataFrame()
     holds = np.array([[name in split_list(text) for name in known.values()] for text in types.skills])
     paid = types.paid.to_numpy(float)
     wages = skill_wages(holds, paid, types.pay.to_numpy(float)) / settings.periods_a_year
-    return types[["skills", "people"]], pd.DataFrame(
+    return types[["skills", "people", "fte"]], pd.DataFrame(
         {
             "skill": [None, *known.values()],
             "people": [paid.sum(), *paid @ holds],

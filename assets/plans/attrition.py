@@ -12,7 +12,6 @@ from assets.plans.case import Case
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
-from models.estimation.transitions import LEFT
 
 FRONTLINE_INPUTS = ("work.exit_model", "work.service", "estimates.transitions")
 
@@ -23,14 +22,26 @@ def exit_model(case: Case) -> ExitModel:
     return model
 
 
+def frontline_grades(case: Case) -> list[str]:
+    return [case.settings.grade_names[grade] for grade in sorted(case.whole["work.service"].grade.unique())]
+
+
 def frontline_turnover(case: Case) -> Floats:
-    """[period] the chance of leaving the frontline: the forecast's exits, and the usual promotions out and dismissals."""
+    """[period] the chance of leaving the frontline: the forecast's exits, and the usual moves to other grades."""
     names, moves = case.settings.grade_names, case.whole["estimates.transitions"]
+    outside = moves.to_grade.isin(set(names) - set(frontline_grades(case)))
+    elsewhere = moves[outside].groupby("from_grade").probability.sum().reindex(names, fill_value=0)
+    return _over_frontline(case, exit_model(case).chances + elsewhere.to_numpy())
+
+
+def frontline_lasting(case: Case) -> float:
+    """The share of a period's starters who are still there at its end."""
+    return float(exit_model(case).lasting[case.whole["work.service"].grade.min()])
+
+
+def _over_frontline(case: Case, by_grade: Floats) -> Floats:
     people = case.tables["work.service"].groupby("grade").today.sum()
-    inside = [names[grade] for grade in case.whole["work.service"].grade.unique()]
-    elsewhere = moves[~moves.to_grade.isin([*inside, LEFT])].groupby("from_grade").probability.sum()
-    chances = exit_model(case).chances + elsewhere.reindex(names, fill_value=0).to_numpy()
-    return np.average(chances[:, people.index], axis=1, weights=people + 1e-9)
+    return np.average(by_grade[..., people.index], axis=-1, weights=people + 1e-9)
 
 
 def scaled_to(wanted: Floats, chances: Floats | pd.Series, people: Floats | pd.Series) -> Floats:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+import pandas as pd
+
 from assets.plans.assumptions import Assumptions
 from assets.plans.changes import Changes
 from data.periods import add_periods
@@ -37,6 +39,11 @@ class Case:
     def today(self) -> date:
         """The last date in the records."""
         return self.whole["hr.headcount"].date.max().date()
+
+    def planned(self, name: str) -> pd.DataFrame:
+        """Another model's rows for this scenario and segment; none if it was skipped or failed."""
+        rows = self.tables[name]
+        return rows[rows.scenario == self.scenario]
 
     def within(self, segment: str) -> "Case":
         return replace(self, segment=segment, assumed=Assumptions())

@@ -5,9 +5,11 @@ from typing import Any
 import pandas as pd
 
 from assets.estimates.given_demand import given_demand
+from assets.estimates.productivity import extended
 from assets.plans.case import Case
 from assets.plans.refusals import Skipped
 from data.periods import DEFAULT_HORIZON
+from models.base import Floats
 from models.estimation.known import NOBODY
 
 
@@ -21,8 +23,8 @@ def discount_factor(case: Case, plan: Any, steps_a_year: int) -> float:
     return (1 + rate) ** (-1 / steps_a_year)
 
 
-def coming_demand(case: Case) -> pd.DataFrame:
-    """The forecast, with a note of where it came from."""
+def coming_demand(case: Case, periods: int) -> pd.DataFrame:
+    """The forecast for those periods and a year more, with a note of where it came from."""
     forecast, given = case.tables["estimates.demand"], case.settings.demand
     if given is None:
         raise Skipped("There is no demand. Give demand.files or demand.values in cadre.yaml.")
@@ -33,4 +35,14 @@ def coming_demand(case: Case) -> pd.DataFrame:
             f"The demand files hold fewer than two whole {case.settings.period}s. Add more, or give demand.values."
         )
     case.assumed.note("demand", forecast.method.iloc[0], "setting" if given.values else "estimated", NOBODY)
+    forecast = forecast.head(case.settings.with_a_year_more(periods)).reset_index(drop=True)
     return forecast.assign(mean=forecast["mean"] * case.changes.busier())
+
+
+def capacity_factors(case: Case, forecast: pd.DataFrame) -> Floats:
+    """[period] what a person can do against a usual period with today's tools. The last tools planned go on."""
+    tools = case.whole["work.tools"]
+    factors = tools.factor[tools.scenario == case.scenario].to_numpy()
+    if len(factors):
+        case.assumed.note("gain from the planned tools at the end, share", float(factors[-1] - 1), "estimated", NOBODY)
+    return forecast.working_days.to_numpy() * extended(factors if len(factors) else (1.0,), len(forecast))

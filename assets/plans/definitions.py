@@ -1,9 +1,9 @@
-"""Plans: one asset for each model's tables, and one for the sweeps."""
+"""Plans: one asset for each model's tables."""
 
 import dagster as dg
 
 from assets.plans.model import Model
-from assets.plans.registry import MODELS, SWEEPS
+from assets.plans.registry import MODELS
 from assets.plans.running import run_model
 from assets.runtime.checks import none_of
 from assets.runtime.previews import Plot
@@ -26,7 +26,7 @@ def plan_asset(model: Model) -> dg.AssetsDefinition:
     )
 
 
-PLANS = [plan_asset(model) for model in (*MODELS, SWEEPS)]
+PLANS = [plan_asset(model) for model in MODELS]
 CHECKS = [
     none_of(
         model.outputs[0],
@@ -36,5 +36,5 @@ CHECKS = [
         AND (status = 'failed' OR (status = 'unreachable' AND scenario = 'base' AND segment = 'all'))""",
         blocking=False,
     )
-    for model in (*MODELS, SWEEPS)
+    for model in MODELS
 ]

@@ -1,7 +1,6 @@
-"""Every model, in the order of the report."""
+"""Every model, in the order in which each hands its part to the next."""
 
-from assets.plans import bench, grades, hiring, technology, valuation
+from assets.plans import bench, grades, hiring, technology, together, valuation
 from assets.plans.grades import sweeps
 
-MODELS = [grades.MODEL, hiring.MODEL, valuation.MODEL, bench.MODEL, technology.MODEL]
-SWEEPS = sweeps.MODEL
+MODELS = [technology.MODEL, bench.MODEL, hiring.MODEL, grades.MODEL, valuation.MODEL, together.MODEL, sweeps.MODEL]

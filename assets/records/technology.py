@@ -9,10 +9,10 @@ from data.inputs.people import frontline
 from data.store.warehouse import Tables
 
 
-@table_asset("work.skills", group="records", after=["private.people"])
+@table_asset("work.skills", group="records", after=["private.people", "settings.estimates"])
 def skills(workspace: Workspace) -> pd.DataFrame:
-    """Today's people counted by their skills."""
-    return frontline.by_skills(workspace.db)
+    """Today's frontline counted by their skills."""
+    return frontline.by_skills(workspace.db, frontline.frontline_grades(workspace.db, workspace.settings))
 
 
 @table_asset("work.catalogue", group="records", after=["inputs.technology"])

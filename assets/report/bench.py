@@ -26,7 +26,13 @@ def part(source: Source) -> Part:
     )
     beside = Text(" ".join(filter(None, [text, source.state("bench").reason])))
     return Part(
-        f"Keep a bench of {best['size']}, and {rule}.", [beside], detail=_detail(source, best), evidence=_fit(source)
+        (
+            f"Keep a bench of {best['size']}, and {rule}. That is outside the plan, and takes "
+            f"about {words.people(best.drawn)} more a {source.period}."
+        ),
+        [beside],
+        detail=_detail(source, best),
+        evidence=_fit(source),
     )
 
 
@@ -56,7 +62,6 @@ def _detail(source: Source, best: pd.Series) -> list[Block]:
         for row in source["plans.bench_sensitivity"].itertuples()
     )
     return [
-        Heading("The bench"),
         Figures(figures),
         Fold("What would change the rule", [grid(rows, f"At a bench of {best['size']}.", labels=2)]),
     ]

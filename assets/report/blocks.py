@@ -16,6 +16,13 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Points:
+    """A list. A point may have a topic."""
+
+    points: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
 class Grid:
     """A table. The first `labels` columns hold words and the rest numbers."""
 
@@ -46,7 +53,7 @@ class Fold:
     blocks: Sequence["Block"]
 
 
-Block: TypeAlias = Heading | Text | Grid | Figures | Fold
+Block: TypeAlias = Heading | Text | Points | Grid | Figures | Fold
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ class Part:
     """What one model adds to each chapter of the report."""
 
     decision: str  # in plain words and whole people
-    beside: list[Block] = field(default_factory=list)  # shown with the decision
+    beside: list[Block] = field(default_factory=list)  # what explains it
     risks: list[Block] = field(default_factory=list)
     detail: list[Block] = field(default_factory=list)
     evidence: list[Block] = field(default_factory=list)

@@ -48,13 +48,16 @@ LONGEST_LABEL = 26
 class Chart:
     """One small chart. Each drawing method returns the chart, and `figure` finishes it."""
 
-    def __init__(self, x_label: str = "", *, percent: bool = False, from_zero: bool = False) -> None:
+    def __init__(
+        self, x_label: str = "", *, percent: bool = False, from_zero: bool = False, wide: bool = False
+    ) -> None:
         self.percent, self.from_zero, self.sideways = percent, from_zero, False
         self.dates: list[float] = []  # ticks fall on the dates that are drawn, as periods end on them
         self.legend: list[tuple[str, str]] = []
         with mpl.rc_context(STYLE):
-            self.canvas = Canvas(figsize=(4.6, 2.5))
-            self.axes = self.canvas.add_axes((0.125, 0.19 if x_label else 0.11, 0.82, 0.78 if x_label else 0.86))
+            self.canvas = Canvas(figsize=(9.2, 2.1) if wide else (4.6, 2.5))
+            left = 0.06 if wide else 0.125
+            self.axes = self.canvas.add_axes((left, 0.19 if x_label else 0.11, 0.945 - left, 0.78 if x_label else 0.86))
             self.axes.set_xlabel(x_label)
 
     def line(self, x: Any, y: Any, label: str = "", colour: str = BLUE, *, dashed: bool = False) -> "Chart":

@@ -2,30 +2,17 @@
 
 import pandas as pd
 
-from assets.report.blocks import Block, Figure, Figures, Fold, Heading, Part, Text, grid
+from assets.report.blocks import Block, Figure, Figures, Fold, Heading, Part, grid
 from assets.report.charts import GREY, Chart
-from assets.report.risks import beside_usual, conflicts, main_risk, risks
+from assets.report.risks import risks
 from assets.report.source import Source
 from data import words
 
 
 def part(source: Source) -> Part:
-    plan, state = source["plans.grades"], source.state("grades")
-    first = plan[plan.date == plan.date.min()]
-    remark = (
-        state.reason if source.settings.plans.grades.objective == "steady" and state.status != "unreachable" else None
-    )
-    return Part(
-        decision=_decision(source, first),
-        beside=[
-            *conflicts(source),
-            _next_period(source, first),
-            Text(" ".join(filter(None, [remark, main_risk(source)]))),
-            *beside_usual(source),
-        ],
-        risks=risks(source),
-        detail=[*_detail(source, plan), *_who_is_promoted(source)],
-    )
+    plan = source["plans.grades"]
+    decision = _decision(source, plan[plan.date == plan.date.min()])
+    return Part(decision, risks=risks(source), detail=[*_detail(source, plan), *_who_is_promoted(source)])
 
 
 def total(rows: pd.DataFrame, column: str) -> int:
@@ -45,7 +32,7 @@ def _decision(source: Source, first: pd.DataFrame) -> str:
     return f"The targets cannot all be met. To come closest: b{sentence[1:]}" if unreachable else sentence
 
 
-def _next_period(source: Source, first: pd.DataFrame) -> Block:
+def next_period(source: Source, first: pd.DataFrame) -> Block:
     headcount, steady = source["hr.headcount"], first.hire_up_to.notna().all()
     today = headcount[headcount.date == headcount.date.max()].set_index("grade").people
     rows = (
@@ -99,7 +86,6 @@ def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
         for row in plan.itertuples()
     )
     return [
-        Heading("Hiring and promotion, period by period"),
         Figures([bars.figure(title, f"People a {source.period}."), *figures]),
         Fold("The plan as a table", [grid(rows, labels=2)]),
     ]

@@ -4,47 +4,47 @@ import pandas as pd
 
 from assets.report.blocks import Block, Figures, Fold, Heading, Part, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
-from assets.report.grades import total
 from assets.report.source import Source
 from data import words
+from data.settings import ALL, BASE
 
-COMING = 3  # periods named after this one
+SHORT = 0.01  # of the people needed
 
 
 def part(source: Source) -> Part:
     plan = source["plans.hiring"]
-    first, coming = plan.iloc[0], plan.hires.iloc[1 : 1 + COMING]
-    now = f"Hire {words.people(first.hires, 'starter', 'starters') if first.hires else 'no starters'} now"
-    later = (
-        f", then about {words.joined([words.count(hires) for hires in coming])} in the following "
-        f"{source.period}{'s' * (len(coming) > 1)}"
-    )
-    cost = (
-        f"Meeting demand next {source.period} should cost {words.amount(first.cost)} "
-        f"({words.amount(first.cost_low)} to {words.amount(first.cost_high)}, nine times in ten)."
-    )
-    decision = now + (later if len(coming) else "") + "."
+    first, decision = plan.iloc[0], _decision(source, plan.iloc[0])
     if plan.cost.isna().any():
         withheld = (
             f"Its costs are withheld, as they rest on fewer than {source.settings.min_group_size} people's output."
         )
         return Part(decision, [Text(withheld)], evidence=_levels(source))
-    return Part(
-        decision,
-        [Text(f"{cost} {_beside_grades(source, first.hires)}")],
-        detail=_detail(source, plan),
-        evidence=_levels(source),
+    cost = (
+        f"Meeting demand next {source.period} in the cheapest way should cost {words.amount(first.cost)} "
+        f"({words.amount(first.cost_low)} to {words.amount(first.cost_high)}, nine times in ten). "
+        "These starters are among the plan's hires, and not in addition to them."
     )
+    return Part(decision, [Text(cost)], detail=_detail(source, plan), evidence=_levels(source))
 
 
-def _beside_grades(source: Source, starters: float) -> str:
-    by_grade = source["plans.grades"]
-    if len(by_grade) and starters > (hires := total(by_grade[by_grade.date == by_grade.date.min()], "hires")):
+def _decision(source: Source, first: pd.Series) -> str:
+    need = f"Demand needs {words.people(first.staff)} on the frontline by {words.month(first.date)}"
+    compared = source.rows("plans.reconciliation", scenario=BASE, segment=ALL, model="hiring", measure="people")
+    if compared.empty:
+        return f"{need}, which takes about {words.people(first.hires, 'starter', 'starters')}."
+    shortest = compared.loc[(compared.plan / compared.own).idxmin()]
+    if shortest.plan < (1 - SHORT) * shortest.own:
         return (
-            f"The plan by grade hires only {words.count(hires)}, because its output target asks for less than demand "
-            "needs. Raise that target, or accept more overtime and outsourcing."
+            f"{need}. The plan is {words.people(shortest.own - shortest.plan)} short in "
+            f"{words.month(shortest.date)}. {shortest.reason}"
         )
-    return "Starters are sized to demand, and count among the hires of the plan by grade."
+    costs = source.rows("plans.costs", scenario=BASE, option="plan", kind="overtime").cost
+    overtime = (
+        f" Overtime covers the peaks, at about {words.amount(costs.mean())} a {source.period}."
+        if costs.mean() > 0
+        else ""
+    )
+    return f"{need}, and the plan has {words.count(compared.plan.iloc[0])}.{overtime}"
 
 
 def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
@@ -59,7 +59,7 @@ def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
     flexible = (plan.overtime_cost + plan.outsourcing_cost).sum() / plan.cost.sum()
     excess = {
         name: max(summary[key] / summary.cost - 1, 0)
-        for name, key in (("Plain LP policy", "lp_cost"), ("Headcount policy", "headcount_cost"))
+        for name, key in (("Planning on averages", "lp_cost"), ("Counting heads alone", "headcount_cost"))
     }
     policies = Chart(percent=True).rows(list(excess), {"": list(excess.values())}, [GREY])
     figures = [
@@ -72,8 +72,8 @@ def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
             f"Units a {source.period}, with the 90% range.",
         ),
         policies.figure(
-            f"Simpler policies would cost up to {words.percent(max(excess.values()), 1)} more",
-            f"Extra cost over this policy's {words.amount(summary.cost)} a {source.period}. No policy can cost "
+            f"Simpler rules would cost up to {words.percent(max(excess.values()), 1)} more",
+            f"Extra cost over this plan's {words.amount(summary.cost)} a {source.period}. No plan can cost "
             f"under {words.amount(summary.lower_bound)}.",
             (0, max(0.01, 1.1 * max(excess.values()))),
         ),
@@ -87,7 +87,7 @@ def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
         }
         for row in plan.itertuples()
     )
-    return [Heading("Frontline starters"), Figures(figures), Fold("The starters as a table", [grid(rows)])]
+    return [Figures(figures), Fold("The starters as a table", [grid(rows)])]
 
 
 def _levels(source: Source) -> list[Block]:

@@ -8,9 +8,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from assets.report import bench, grades, hiring, technology, valuation
 from assets.report.assumptions import assumptions
-from assets.report.blocks import Part
+from assets.report.blocks import Heading, Part
+from assets.report.brief import brief
 from assets.report.departments import departments
 from assets.report.evidence import evidence
+from assets.report.reconciliation import reconciliation
 from assets.report.scenarios import scenarios
 from assets.report.source import Source
 from assets.report.track_record import track_record
@@ -18,11 +20,14 @@ from data import words
 
 SECTIONS: dict[str, tuple[str, Callable[[Source], Part]]] = {
     "grades": ("Hiring and promotion", grades.part),
-    "hiring": ("Frontline starters", hiring.part),
+    "hiring": ("The frontline", hiring.part),
     "valuation": ("The value of experience", valuation.part),
     "bench": ("The bench", bench.part),
     "technology": ("Tools and skills", technology.part),
 }
+
+
+NO_PLAN = "No plan could be made from these inputs. The list under Assumptions says what each one needs."
 
 
 def write_report(source: Source, path: Path) -> list[str]:
@@ -43,20 +48,30 @@ def write_report(source: Source, path: Path) -> list[str]:
                 [f"{row.scenario} ({row.segment})" for row in rows.head(4).itertuples()] + ["others"] * (len(rows) > 4)
             )
             warnings.append(f"The plan for {topic.lower()} failed for {cases}. {reason}")
+    warnings += [
+        f"The plan could not be costed. {reason}"
+        for reason in source.rows("meta.models", model="reconciliation").reason.unique()
+    ]
     for reason, rows in source.rows("meta.models", model="sweeps").groupby("reason"):
         warnings.append(f"{words.people(len(rows), 'point', 'points')} of the sweeps failed. {reason}")
     if source.tables["meta.data_issues"].failed_check.notna().any():
         parts = {
             topic: replace(part, decision=f"If the records are right: {part.decision}") for topic, part in parts.items()
         }
+    topics = {model: topic for model, (topic, _) in SECTIONS.items()}
+    lead = parts.get(topics["grades"])
+    sections = brief(source, {topic: part for topic, part in parts.items() if part is not lead})
     chapters = {
         "Risks": [block for part in parts.values() for block in part.risks],
         "Scenarios": scenarios(source),
         "Departments": departments(source),
-        "The plans in full": [block for part in parts.values() for block in part.detail],
+        "The plans in full": [
+            *(block for topic, part in parts.items() for block in (Heading(topic), *part.beside, *part.detail)),
+            *reconciliation(source, topics),
+        ],
         "Track record": track_record(source),
         "Evidence": [*evidence(source), *(block for part in parts.values() for block in part.evidence)],
-        "Assumptions": assumptions(source, {model: topic for model, (topic, _) in SECTIONS.items()}),
+        "Assumptions": assumptions(source, topics),
     }
     headcount, run = source["hr.headcount"], source.tables["meta.runs"].sort_values("time").iloc[-1]
     environment = Environment(
@@ -73,7 +88,8 @@ def write_report(source: Source, path: Path) -> list[str]:
         people=words.people(headcount.people[headcount.date == headcount.date.max()].sum()),
         run=run,
         warnings=warnings,
-        parts=parts,
+        decision=lead.decision if lead else "" if parts else NO_PLAN,
+        sections=sections,
         chapters={title: blocks for title, blocks in chapters.items() if blocks},
     )
     path.write_text(page, encoding="utf-8")

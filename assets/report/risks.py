@@ -1,7 +1,5 @@
 """The grades plan's targets in the report: each one's chance of a miss, and what else could have been done."""
 
-import math
-
 import pandas as pd
 
 from assets.report.blocks import Block, Figure, Figures, Fold, Heading, Text, grid
@@ -12,7 +10,6 @@ from data.settings import ALL, BASE
 from data.words import target_name
 
 MOST_BARS = 9
-FLOWS = {"Hires": "hires", "Promotions": "promotions"}
 COMPARED = {
     "This plan": "miss_probability",
     "Redone each period": "replanned_miss_probability",
@@ -23,51 +20,6 @@ COMPARED = {
 
 def stated_risks(source: Source, scenario: str = BASE, segment: str = ALL) -> pd.DataFrame:
     return source.rows("plans.risk", scenario=scenario, segment=segment).query("stated")
-
-
-def main_risk(source: Source) -> str:
-    risk = stated_risks(source)
-    if risk.empty:
-        return ""
-    worst = risk.loc[risk.miss_probability.idxmax()]
-    if worst.miss_probability < 0.01:
-        return "No target has as much as a 1% chance of being missed in any period."
-    said = f"The likeliest miss is the {target_name(worst.target)} target in {words.month(worst.date)}: "
-    said += f"the chance is {words.chance(worst.miss_probability)}"
-    if worst.date == risk.date.min() or pd.isna(worst.replanned_miss_probability):
-        return f"{said}."
-    redone = words.chance(worst.replanned_miss_probability)
-    return f"{said} if the plan is followed blindly, and {redone} if it is redone each {source.period}."
-
-
-def beside_usual(source: Source) -> list[Block]:
-    """The plan, carrying on as usual, and where the plan departs from the shape, keeping it."""
-    if (usual := source["plans.usual"]).empty:
-        return []
-    risk, stated = source["plans.risk"], stated_risks(source)
-    options = {"This plan": ("", source["plans.grades"]), "Carry on as usual": ("usual_", usual)}
-    options |= {"Keep the shape": ("same_shape_", usual.iloc[:0])} if risk.same_shape_expected.notna().any() else {}
-    rows = []
-    for name, (prefix, plan) in options.items():
-        totals = risk.groupby("target")[f"{prefix}expected"]
-        row = {"": name} | {
-            label: words.count(plan[flow].sum() if len(plan) else math.nan) for label, flow in FLOWS.items()
-        }
-        row["People at the end"] = words.count(totals.last()["headcount"])
-        if "budget" in totals.groups:
-            row["Payroll"] = words.amount(totals.sum(min_count=1)["budget"])
-        if len(stated):
-            worst = stated.loc[stated[f"{prefix}miss_probability"].idxmax()]
-            row["Highest chance of a miss"] = (
-                f"{words.chance(worst[f'{prefix}miss_probability'])}, {target_name(worst.target)}"
-            )
-        rows.append(row)
-    span = words.people(usual.date.nunique(), source.period, f"{source.period}s")
-    return [
-        grid(
-            rows, f"Over {span}, without replanning. Usual is the pace of hiring and promotion of the last three years."
-        )
-    ]
 
 
 def conflicts(source: Source) -> list[Block]:
@@ -116,12 +68,9 @@ def risks(source: Source) -> list[Block]:
     blocks: list[Block] = [Heading("Targets of the hiring and promotion plan"), Figures([compared, *totals])]
     if source.settings.plans.grades.objective == "steady":
         return [*blocks, Fold("Each chance, period by period", [_by_period(source, risk)])]
-    if (summary := source.summary("grades")).risk > 0:
+    if source.summary("grades").risk > 0:
         binding = words.joined([target_name(name) for name in risk.target[risk.binding].unique()[:6]])
-        text = (
-            f"The targets that bind are {binding}. The plan's risk index is {summary.risk:.4g}, and no plan within the limits "
-            f"can go below {summary.risk_lower_bound:.4g}. {source.state('grades').reason or ''}"
-        )
+        text = f"The targets that shape the plan most are {binding}. {source.state('grades').reason or ''}"
         blocks += [Text(text), *_guarantees(risk)]
     return blocks
 

@@ -59,18 +59,16 @@ def _column(source: Source, scenario: str) -> dict[str, str]:
             column["Highest chance of a miss"] = words.chance(risk.miss_probability.max())
             column["Target that binds"] = target_name(binding.iloc[0]) if len(binding) else "none"
     for row in rows("plans.hiring").head(1).itertuples():
-        column |= {
-            "Starters now": words.count(row.hires),
-            f"Frontline cost next {source.period}": words.amount(row.cost),
-        }
+        column[f"Frontline needed next {source.period}"] = words.count(row.staff)
+    if len(costs := rows("plans.costs").query("option == 'plan'")):
+        column["Overtime and outsourcing"] = words.amount(
+            costs.cost[costs.kind.isin(["overtime", "outsourcing"])].sum(min_count=1)
+        )
+        column["Cost in all"] = words.amount(costs.cost.sum(skipna=False))
     for row in rows("plans.bench").itertuples():
         column["Bench"] = str(row.size)
-    for model, name, label in (
-        ("valuation", "unit_cost", "Cost of a unit of service"),
-        ("technology", "integrated_cost", "Cost of tools and skills"),
-    ):
-        if name in (summary := source.summary(model, scenario)):
-            column[label] = words.amount(summary[name])
+    if "unit_cost" in (summary := source.summary("valuation", scenario)):
+        column["Cost of a unit of work"] = words.amount(summary.unit_cost)
     return column | {f"The {model} model": "failed" for model in states.index[states == "failed"]}
 
 

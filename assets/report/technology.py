@@ -4,43 +4,55 @@ from typing import Any
 
 import pandas as pd
 
-from assets.report.blocks import Block, Figures, Fold, Heading, Part, Text, grid
+from assets.report.blocks import Block, Figures, Fold, Part, Text, grid
 from assets.report.charts import Chart
 from assets.report.source import Source
 from data import words
 
 KINDS = ["purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismissals", "assignments"]
-PEOPLE = {"hire": "hire", "train": "cross-train", "dismiss": "release"}
 
 
 def part(source: Source) -> Part:
+    """Its hires are the grades plan's to decide, so only its tools and courses are advice."""
     actions, periods = source["plans.technology"].query("approach == 'integrated'"), source["plans.technology_periods"]
     first, summary = actions[actions.date == periods.date.min()], source.summary("technology")
     steps = [
-        f"{row.action} {words.count(row.count)} of {row.tool}"
-        for row in first[first.action.isin(["buy", "discard"])].itertuples()
+        f"{verb} "
+        + words.joined(
+            [
+                f"{words.count(row.count)} more {row.tool}" if verb == "buy" else f"{words.count(row.count)} {row.tool}"
+                for row in rows.itertuples()
+            ]
+        )
+        for verb, rows in first[first.action.isin(["buy", "discard"])].groupby("action")
     ]
     steps += [
-        f"{verb} {words.people(total)}"
-        for action, verb in PEOPLE.items()
-        if (total := first["count"][first.action == action].sum())
+        f"teach {skill} to {words.people(total)}"
+        for skill, total in first[first.action == "train"].groupby("skill")["count"].sum().items()
     ]
-    decision = f"{words.capital(words.joined(steps))} now." if steps else "Keep today's tools and people for now."
-    text = f"The plan costs {words.amount(summary.integrated_cost)} over {periods.date.nunique()} {source.period}s, discounted"
+    decision = f"{words.capital('; '.join(steps))}." if steps else "Keep today's tools for now."
+    text = (
+        f"Tools and the people who run them cost {words.amount(summary.integrated_cost)} over "
+        f"{periods.date.nunique()} {source.period}s, discounted"
+    )
     if "hierarchical_cost" in summary:
         text += (
-            f", which is {words.amount(summary.hierarchical_cost - summary.integrated_cost)} less than choosing the "
-            "tools first"
+            f", which is {words.amount(summary.hierarchical_cost - summary.integrated_cost)} "
+            "less than choosing the tools first"
         )
-    return Part(decision, [Text(f"{text}. It allows for no resignations.")], detail=_detail(source, actions, periods))
+    return Part(
+        decision,
+        [Text(f"{text}.")],
+        detail=_detail(source, actions[~actions.action.isin(["hire", "dismiss"])], periods),
+    )
 
 
 def _detail(source: Source, actions: pd.DataFrame, periods: pd.DataFrame) -> list[Block]:
     figures = []
     running = actions[actions.action == "assign"].pivot_table("count", "date", "tool", "sum", fill_value=0)
     if len(running):
-        title = f"By {words.month(running.index[-1])} most people run {running.iloc[-1].idxmax()}"
-        figures.append(Chart().bars(running.index, dict(running.items())).figure(title, "People running each tool."))
+        title = f"By {words.month(running.index[-1])} most people use {running.iloc[-1].idxmax()}"
+        figures.append(Chart().bars(running.index, dict(running.items())).figure(title, "People using each tool."))
     discounted = periods[KINDS].mul(periods.discount_factor, axis=0).groupby(periods.approach, sort=False).sum()
     totals = discounted.sum(axis=1)
     if len(extra := (totals / max(totals["integrated"], 1e-9) - 1).drop("integrated")):
@@ -59,19 +71,17 @@ def _detail(source: Source, actions: pd.DataFrame, periods: pd.DataFrame) -> lis
     )
     steps = (
         {"Period to": words.month(row.date), "Action": _describe(row), "How many": words.count(row.count)}
-        for row in actions.itertuples()
+        for row in actions[actions.action != "assign"].itertuples()
     )
     return [
-        Heading("Tools and skills"),
         Figures(figures),
         Fold("Cost and utilisation under each approach", [grid(costs)]),
-        Fold("Every purchase, discard, hire, course, dismissal and assignment", [grid(steps, labels=2)]),
+        Fold("Every purchase, discard and course", [grid(steps, labels=2)]),
     ]
 
 
 def _describe(row: Any) -> str:
+    skills = "" if row.worker in (None, "(no skill)") else f" who already know {row.worker.replace(' + ', ' and ')}"
     if row.action == "train":
-        return f"Teach {row.skill} to people with {row.worker}"
-    if row.action == "assign":
-        return f"Run {row.tool} with people with {row.worker}"
-    return f"{words.capital(row.action)} {row.tool or f'people with {row.worker}'}"
+        return f"Teach {row.skill} to {'people' if skills else 'new starters'}{skills}"
+    return f"{words.capital(row.action)} {row.tool}"

@@ -2,45 +2,44 @@
 
 import pandas as pd
 
-from assets.report.blocks import Block, Figures, Fold, Heading, Part, Text, grid
+from assets.report.blocks import Block, Figures, Fold, Part, Text, grid
 from assets.report.charts import GREEN, Chart
 from assets.report.source import Source
 from data import words
 
 
 def part(source: Source) -> Part:
-    levels, unit_cost = source["plans.valuation"], source.summary("valuation").unit_cost
+    levels = source["plans.valuation"]
     start, trained, last = (
         levels[levels.hire].iloc[0],
         levels.name[levels.train].tolist(),
         levels[levels["last"]].iloc[0],
     )
-    hire = "Hire beginners" if start.level == 0 else f"Hire people who are ready for {start['name'].lower()}"
-    train = (
-        f"and train them in {words.joined([name.lower() for name in trained])}"
-        if trained
-        else "and let them learn on the job"
+    hire = (
+        "Beginners are the best value"
+        if start.level == 0
+        else f"People who are ready for {start['name'].lower()} are the best value"
     )
+    train = f"with training in {words.joined([name.lower() for name in trained])}" if trained else "learning on the job"
     if levels.value.isna().any():
         least = source.settings.min_group_size
         withheld = f"Its costs are withheld, as one level rests on fewer than {least} people's pay or output."
-        return Part(f"{hire} {train}.", [Text(withheld)])
-    text = (
-        f"A unit of service then costs {words.amount(unit_cost)}. One point less attrition is worth "
-        f"{words.amount(levels.attrition_worth.sum())} a year."
+        return Part(f"{hire}, {train}.", [Text(withheld)])
+    summary, worth = source.summary("valuation"), levels.attrition_worth.clip(lower=0).sum()
+    text = f"A unit of work then costs {words.amount(summary.unit_cost)}"
+    text += (
+        f", or {words.amount(summary.seasonal_unit_cost)} with the season." if "seasonal_unit_cost" in summary else "."
     )
-    if last.level < levels.level.max():
+    text += (
+        f" One point a year less attrition is worth {words.amount(worth)} a year, at the levels where experience pays."
+    )
+    if (levels.value < 0).any() or last.level < levels.level.max():
+        turn = levels.name[levels.value < 0].iloc[0] if (levels.value < 0).any() else last["name"]
         text += (
-            f" After {last['name'].lower()}, pay outgrows measured output. That is a finding about the pay scale, "
-            "not about any person."
+            f" After {turn.lower()}, pay outgrows measured output. That is a finding about "
+            "the pay scale or the measure, not about any person."
         )
-    flows = source["plans.valuation_flows"]
-    if (let_go := flows.let_go[flows.date == flows.date.min()].sum()) >= 0.5:
-        text += (
-            f" Taken literally, the cheapest plan would move {words.people(let_go)} out of the job at once. "
-            "If that is not credible, check the exit cost and how output grows with experience."
-        )
-    return Part(f"{hire} {train}.", [Text(text)], detail=_detail(source, levels))
+    return Part(f"{hire}, {train}.", [Text(text)], detail=_detail(source, levels))
 
 
 def _detail(source: Source, levels: pd.DataFrame) -> list[Block]:
@@ -74,8 +73,10 @@ def _detail(source: Source, levels: pd.DataFrame) -> list[Block]:
         for row in source["plans.valuation_flows"].itertuples()
     )
     return [
-        Heading("The value of experience"),
         Figures(figures),
         Fold("The appreciation schedule", [grid(schedule, "Values are for levels of experience, never for persons.")]),
-        Fold("The cheapest careers from today's staff", [grid(flows, "On averages, with no allowance for chance.")]),
+        Fold(
+            "The cheapest careers from today's staff",
+            [grid(flows, "These price experience, on averages. They are not the hiring plan.")],
+        ),
     ]

@@ -13,6 +13,8 @@ from data.tables.schema import Column
 SHEETS = {
     "Hiring and promotion": "plans.grades",
     "Carry on as usual": "plans.usual",
+    "Costs": "plans.costs",
+    "Reconciliation": "plans.reconciliation",
     "Risks": "plans.risk",
     "Conflicts": "plans.conflicts",
     "Starters": "plans.hiring",

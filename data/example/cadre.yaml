@@ -33,8 +33,8 @@ estimation: {last_time_in_grade: 32}
 plans:
   grades:
     horizon: 6
-    # A year, from today's level. The budget is in today's money.
-    growth: {headcount: 0.06, budget: 0.06, output: 0.02}
+    # Ceilings for each quarter, in today's money. With no output target, the frontline follows demand.
+    targets: {headcount: $headcount, budget: $budget}
     supervises: {Team lead: [Associate, Specialist], Manager: [Team lead]}
     span: {Team lead: 10, Manager: 7}
     max_promotion_share: 0.05
@@ -61,6 +61,6 @@ plans:
 scenarios:
   high attrition: {attrition: 1.25, description: 25% more people leave}
   hiring freeze: {hiring_freeze: 1, description: No hires from outside next quarter}
-  busier: {growth: 0.09, demand: 1.05, description: 5% more work and faster growth}
+  busier: {growth: 0.06, demand: 1.05, description: 5% more work and faster growth}
 
 schedule: {cron: "0 6 * * 1", timezone: UTC}

@@ -33,7 +33,7 @@ ESTIMATES_READ = {
     "grades": {"productivity", "productivity_profile", "productivity_variation"},
     "bench": {"distribution"},
 }
-PLANS_READ = {"valuation": {"hiring"}}
+PLANS_READ = {"hiring": {"grades"}, "valuation": {"hiring", "grades"}, "grades": {"hiring"}}
 
 
 @dataclass(frozen=True)

@@ -112,8 +112,15 @@ class Settings(Section):
 
     @property
     def longest_horizon(self) -> int:
-        stated = [getattr(plan, "horizon", None) or 0 for variant in self.variants for _, plan in variant.plans]
-        return max(DEFAULT_HORIZON[self.period], *stated)
+        """Periods, over every plan and scenario."""
+        plans = [variant.plans for variant in self.variants]
+        stated = [plan.horizon or 0 for each in plans for plan in (each.grades, each.hiring, each.technology) if plan]
+        valued = [each.valuation.periods(self.periods_a_year) for each in plans if each.valuation]
+        return max(DEFAULT_HORIZON[self.period], *stated, *valued)
+
+    def with_a_year_more(self, periods: int) -> int:
+        """Periods, in whole years."""
+        return (-(-periods // self.periods_a_year) + 1) * self.periods_a_year
 
     @property
     def grade_names(self) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from data.periods import Period
 from data.settings.base import Amounts, Day, Names, Rate, Section, Share
 
 
@@ -62,6 +63,7 @@ class People(Files):
     pay_basis: Literal["annual", "monthly", "semimonthly", "biweekly", "weekly", "daily", "hourly"] = "annual"
     hours_a_week: float = Field(default=40, gt=1, le=100)
     salary_is_full_time: bool | None = None
+    output_per: Period | None = None
     dismissal_reasons: Names | None = None
 
     @model_validator(mode="after")

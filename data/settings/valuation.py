@@ -6,6 +6,8 @@ from pydantic import Field
 
 from data.settings.base import Amounts, Horizon, Section, Share
 
+DEFAULT_YEARS = 5
+
 
 class ValuationPlan(Section):
     horizon: Horizon | None = None
@@ -15,3 +17,9 @@ class ValuationPlan(Section):
     exit_cost: Amounts = ()  # by level; the last value holds for those above
     training_success: Share = 1
     discount_rate: float = Field(default=0.08, gt=0, le=1)
+
+    def periods(self, periods_a_year: int) -> int:
+        """The horizon, which is stated in years for levels of experience."""
+        if self.horizon and self.levels == "learning":
+            return self.horizon
+        return (self.horizon or DEFAULT_YEARS) * periods_a_year

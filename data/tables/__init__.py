@@ -11,6 +11,7 @@ from data.tables import (
     meta,
     records,
     technology,
+    together,
     track_record,
     valuation,
 )
@@ -42,6 +43,7 @@ _DEFINED = [
         valuation,
         bench,
         technology,
+        together,
         track_record,
         meta,
     )

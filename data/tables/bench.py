@@ -55,6 +55,9 @@ TABLES = [
         ratio("lost_share_low", "The same if projects arrive at the lower end of their rate's 90% interval"),
         ratio("lost_share_high", "The same at the upper end"),
         heads("on_bench", "People on the bench on average"),
+        heads(
+            "drawn", "People who go from it to projects in a period, and are replaced; they are outside the grades plan"
+        ),
     ),
     table(
         "plans.bench_curve",

@@ -22,6 +22,9 @@ TABLES = [
         external("lower", "Lower end of the 90% interval, units"),
         external("upper", "Upper end of the 90% interval, units"),
         ratio("variation", "Standard deviation as a share of the mean"),
+        ratio(
+            "working_days", "The period's working days over the average period's; 1 where the records do not show them"
+        ),
         text("method", "How it was forecast, in words"),
     ),
 ]

@@ -54,6 +54,7 @@ TABLES = [
         pay("base", "Pay on entering the grade, money a year"),
         pay("increment", "Rise in a year's pay for each period in the grade, general rises excluded, money"),
         pay("increment_error", "Standard error of the increment, money"),
+        pay("long_service", "What those at the last, open-ended time in grade are paid beyond that, money a year"),
         whole("people", "People in post on the last date whose pay is known"),
         pay("payroll", "Pay of everyone in post on the last date, money a year"),
         members="people",

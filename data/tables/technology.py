@@ -1,16 +1,30 @@
 """Tables behind and from the technology plan."""
 
-from data.tables.schema import PERIOD_END, SCENARIO, SEGMENT, derived, external, pay, ratio, table, text, whole
+from data.tables.schema import PERIOD_END, SCENARIO, SEGMENT, derived, external, heads, pay, ratio, table, text, whole
 
 APPROACH = text("approach", "integrated, which is the recommended one, joint or hierarchical")
 
 TABLES = [
+    table(
+        "work.tools",
+        "What the recommended tools and courses mean for the other plans. Money is for a period.",
+        SCENARIO,
+        SEGMENT,
+        PERIOD_END,
+        ratio("factor", "On what a person can do, against today's tools"),
+        external("cost", "Of tools and courses"),
+        external("usual_cost", "The upkeep of today's tools"),
+        external("premium", "What skills add to the cost of a hire"),
+        external("usual_premium", "The same for hires like today's people"),
+        pay("extra_wage", "What new skills add to a person's pay"),
+    ),
     table(
         "work.skills",
         "Today's people by their skills.",
         SEGMENT,
         text("skills", "As the records write them"),
         whole("people", "People"),
+        heads("fte", "The same, as shares of full time"),
         whole("paid", "People whose pay is known"),
         pay("pay", "Their pay, money a year"),
     ),
@@ -29,10 +43,11 @@ TABLES = [
     ),
     table(
         "estimates.skills",
-        "Today's types of worker: the people who hold any skill in the catalogue.",
+        "Today's types of worker: the frontline people who hold any skill in the catalogue.",
         SEGMENT,
         text("skills", "The catalogue's skills that they hold, joined by semicolons"),
         whole("people", "People"),
+        heads("fte", "The same, as shares of full time"),
     ),
     table(
         "estimates.skill_wages",
@@ -50,7 +65,7 @@ TABLES = [
         APPROACH,
         PERIOD_END,
         text("action", "buy, discard, hire, train, dismiss or assign"),
-        whole("count", "Tools or people"),
+        whole("count", "Tools or people; with attrition, people are averages and are rounded"),
         text("tool", "The tool bought, discarded or run"),
         text("worker", "The type of worker, by skills; for a course, the type before it"),
         text("skill", "The skill taught"),
@@ -63,7 +78,7 @@ TABLES = [
         APPROACH,
         PERIOD_END,
         external("required", "Capacity required at the service level, units"),
-        external("capacity", "Capacity of the tools that are run, units"),
+        derived("capacity", "Capacity of the tools that are run, units"),
         whole("tools", "Tools held"),
         whole("people", "People paid, including those on courses"),
         whole("assigned", "People running a tool; over tools or people, it is their utilisation"),

@@ -22,6 +22,10 @@ class Volumes:
             return np.ones(len(ends))
         return self._days(_starts(ends, months), ends)
 
+    def usual_days(self, months: int) -> float:
+        """The same on average."""
+        return 1.0 if self.weekdays is None else len(self.weekdays) / 7 * 365.25 * months / 12
+
     def by_period(self, ends: pd.DatetimeIndex, months: int) -> pd.DataFrame:
         """Totals for consecutive periods, with each one's coverage and whether it is fit to use."""
         starts, days = _starts(ends, months), self.by_day.index

@@ -47,8 +47,12 @@ def simulate(
     start: tuple[int, Ints] | None = None,
     operating: Operating | None = None,
     turnover_factors: Floats | None = None,
+    earlier: tuple[Ints, Floats] | None = None,
 ) -> Paths:
-    """Run from today, or from a given period and staff. `turnover_factors[period, run]` replaces the model's own shocks."""
+    """Run from today, or from a given period and staff. `turnover_factors[period, run]` replaces the model's own shocks.
+
+    `earlier` is the staff one period before the first hires, and [run] the factor on their turnover until then.
+    """
     timeline, operating = Timeline.of(parameters), operating or Operating(parameters)
     first, today = start or (0, opening_staff(parameters, timeline))
     # Binomial draws use up a varying amount of randomness, so they have a stream of their own: the rest is then the same
@@ -72,6 +76,16 @@ def simulate(
         share = common.beta(*proportion.beta_shape(mean)) if proportion.variance else mean
         return np.floor(people * share + 0.5).astype(int)
 
+    def move_on(factor: Floats) -> None:
+        arriving = np.zeros(runs, int)
+        for index, level in enumerate(parameters.levels):
+            staying = staff[:, index] - draw(staff[:, index], level.turnover, factor)
+            learners = draw(staying, level.learning, np.ones(runs))
+            staff[:, index], arriving = staying - learners + arriving, learners
+
+    if earlier:
+        staff[:] = earlier[0]
+        move_on(earlier[1])
     for period in range(first, first + periods):
         phase = timeline.phase(period)
         hires = policy(phase, staff)
@@ -80,9 +94,5 @@ def simulate(
         costs = [parameters.hire_cost * hires, staff @ wages, *operating(staff, demand)]
         rows.append((hires, staff.sum(axis=1), staff @ operating.capacity, demand, costs))
         shock = spread_evenly(*shocks) if turnover_factors is None else turnover_factors[period - first]
-        arriving = np.zeros(runs, int)
-        for index, level in enumerate(parameters.levels):
-            staying = staff[:, index] - draw(staff[:, index], level.turnover, shock * timeline.turnover[phase])
-            learners = draw(staying, level.learning, np.ones(runs))
-            staff[:, index], arriving = staying - learners + arriving, learners
+        move_on(shock * timeline.turnover[phase])
     return Paths(*map(np.array, zip(*rows, strict=True)))

@@ -16,9 +16,11 @@ def assign(parameters: Parameters, pairs: list[Action], deadline: float) -> list
         if not (matched := [pair for pair in pairs if pair.period == period]):
             continue
         programme, counts = Programme(), np.array([pair.count for pair in matched], float)
-        used = programme.columns([cost[pair.worker or ""] for pair in matched], counts)
+        used = programme.columns([cost[pair.worker or ""] for pair in matched], counts, whole=not parameters.attrition)
         programme.put(programme.rows(demand), used, [capacity[pair.tool or ""] for pair in matched])
         values = programme.solve(deadline, parameters.gap).values
         for pair, count in zip(matched, counts if values is None else values, strict=True):
-            chosen += [Action(period, "assign", int(count), pair.tool, pair.worker)] * bool(count)
+            chosen += [
+                Action(period, "assign", float(count) if parameters.attrition else int(count), pair.tool, pair.worker)
+            ] * bool(count)
     return chosen

@@ -1,6 +1,7 @@
 """Every career as a path through a network whose nodes are a type of worker at the start of a period.
 
 Courses teach one skill each, so the network has a few arcs for each node instead of one for each pair of types.
+With attrition, a unit of flow in a period stands for `survival[period]` people, so that flow is still conserved.
 """
 
 from dataclasses import dataclass
@@ -32,7 +33,11 @@ class Network:
     def __init__(self, parameters: Parameters, assignment_weight: float = 1) -> None:
         self.parameters, self.types, self.periods = parameters, len(parameters.types), len(parameters.demand)
         self.outside = self.types * self.periods
-        weights, wage, everyone = parameters.weights, parameters.of_workers("wage"), np.arange(self.types)
+        weights, wage, everyone = (
+            parameters.weights * parameters.survival,
+            parameters.of_workers("wage"),
+            np.arange(self.types),
+        )
         index = {frozenset(worker.skills): number for number, worker in enumerate(parameters.types)}
         taught = [
             np.array(
@@ -86,10 +91,11 @@ class Network:
         return self.cheapest_to(cost, opening)[self.arcs.tail] + cost + onward[self.arcs.head]
 
     def actions(self, flow: Floats) -> list[Action]:
-        """The hires, courses, dismissals and assignments in a whole flow[arc]."""
+        """The hires, courses, dismissals and assignments in flow[arc]."""
         parameters, arcs, found = self.parameters, self.arcs, []
-        for arc in np.flatnonzero((flow > 0.5) & (arcs.kind != IDLE)):
-            period, count, worker = int(arcs.period[arc]) + 1, round(flow[arc]), parameters.types[arcs.worker[arc]].name
+        for arc in np.flatnonzero((flow > (1e-9 if parameters.attrition else 0.5)) & (arcs.kind != IDLE)):
+            period, worker = int(arcs.period[arc]) + 1, parameters.types[arcs.worker[arc]].name
+            count = float(flow[arc] * parameters.survival[period - 1]) if parameters.attrition else round(flow[arc])
             if arcs.kind[arc] == WORK:
                 found.append(Action(period, "assign", count, parameters.technologies[arcs.subject[arc]].name, worker))
             elif arcs.kind[arc] == TRAIN:

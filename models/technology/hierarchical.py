@@ -25,7 +25,8 @@ def hierarchical(parameters: Parameters, deadline: float) -> list[Action] | None
     held, network = tools[stock.held], Network(parameters, TIE_BREAK)
     staffing = with_careers(network, parameters.of_workers("employed").sum() + held.sum())
     working = np.flatnonzero(network.arcs.kind == WORK)
-    staffing.put(staffing.rows(held, held)[network.arcs.period[working], network.arcs.subject[working]], working)
+    period, tool = network.arcs.period[working], network.arcs.subject[working]
+    staffing.put(staffing.rows(held, held)[period, tool], working, parameters.survival[period])
     if (
         people := search(staffing, network, np.zeros(len(staffing.cost), bool), deadline, parameters.gap).values
     ) is None:

@@ -18,15 +18,16 @@ def integrated(parameters: Parameters, deadline: float, known: float) -> tuple[l
     arcs = network.arcs
     programme = with_careers(network, parameters.of_workers("employed").sum() + needed.max(axis=1).sum())
     working = np.flatnonzero(arcs.kind == WORK)
-    programme.most[working] = needed[arcs.period[working], arcs.subject[working]]
+    present = parameters.survival[arcs.period[working]]
+    programme.most[working] = needed[arcs.period[working], arcs.subject[working]] / present
     stock, running = add_stock(programme, parameters), programme.columns(np.zeros(needed.shape), needed)
     staffed, available = programme.rows(np.zeros(needed.shape), 0), programme.rows(np.zeros(needed.shape))
-    programme.put(staffed[arcs.period[working], arcs.subject[working]], working)
+    programme.put(staffed[arcs.period[working], arcs.subject[working]], working, present)
     programme.put(staffed, running, -1)
     programme.put(available, stock.held)
     programme.put(available, running, -1)
     require_capacity(programme, parameters, running)
-    waiting = _add_covers(programme, network, stock, running)
+    waiting = np.zeros(0, int) if parameters.attrition else _add_covers(programme, network, stock, running)
     optional = np.zeros(len(programme.cost), bool)
     optional[waiting] = True
     found = search(programme, network, optional, deadline, parameters.gap, known)

@@ -48,6 +48,9 @@ def joint(parameters: Parameters, deadline: float) -> list[Action] | None:
     The paper starts with an operator for each tool. Where the records do not, the first period may give a spare worker
     their best tool or find an idle tool an operator. Other spare workers are let go if that is cheaper than keeping them.
     """
+    if parameters.attrition:
+        actions = joint(parameters.model_copy(update={"attrition": ()}), deadline)
+        return None if actions is None else _replacing_leavers(parameters, actions)
     selection, pairs = Selection(parameters), _opening_pairs(parameters, deadline)
     idle, spare = (
         parameters.of_tools("owned") - pairs.sum(axis=0),
@@ -85,6 +88,40 @@ def joint(parameters: Parameters, deadline: float) -> list[Action] | None:
     np.add.at(bought[0], best_tool, values[equipped])
     discarded[0] += idle - values[staffed]
     return tool_actions(parameters, bought, discarded) + actions + people + assign(parameters, matched, deadline)
+
+
+def _replacing_leavers(parameters: Parameters, actions: list[Action]) -> list[Action]:
+    """The same plan under attrition: each leaver is replaced in kind, and one who leaves a course when it ends."""
+    types, survival = {worker.name: worker for worker in parameters.types}, parameters.survival
+    named = {frozenset(worker.skills): name for name, worker in types.items()}
+    lengths = {course.skill: course.periods for course in parameters.courses}
+    joining, short = (np.zeros((len(survival), len(types))) for _ in range(2))  # [period, worker]
+    place = {name: index for index, name in enumerate(types)}
+    for step in (each for each in actions if each.action in ("hire", "dismiss", "train")):
+        period, worker = step.period - 1, place[step.worker or ""]
+        joining[period, worker] += step.count if step.action == "hire" else -step.count
+        if step.action == "train":
+            back, becomes = (
+                period + lengths[step.skill or ""],
+                place[named[frozenset([*types[step.worker or ""].skills, step.skill or ""])]],
+            )
+            joining[back, becomes] += step.count
+            short[back, becomes] += step.count * (1 - survival[back] / survival[period])
+        else:
+            short[period, worker] += step.count if step.action == "hire" else -step.count
+    short += (parameters.of_workers("employed") + joining.cumsum(axis=0) - joining) * np.array(parameters.attrition)[
+        :, None
+    ]
+    changes = [
+        Action(
+            int(period) + 1,
+            "hire" if short[period, worker] > 0 else "dismiss",
+            abs(float(short[period, worker])),
+            worker=parameters.types[worker].name,
+        )
+        for period, worker in np.argwhere(short)
+    ]
+    return [step for step in actions if step.action not in ("hire", "dismiss")] + changes
 
 
 def _staff(

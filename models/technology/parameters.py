@@ -3,12 +3,12 @@
 from collections import Counter
 from functools import cached_property
 from itertools import combinations
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from models.base import Amount, Count, Flags, Floats, Frozen, Positive, require_distinct
+from models.base import Amount, Count, Flags, Floats, Frozen, Positive, require_distinct, require_length
 
 MOST_SKILLS = 12
 MOST_UNITS = 1_000_000
@@ -63,6 +63,12 @@ class Parameters(Frozen):
     unskilled: WorkerCosts = WorkerCosts()
     skills: dict[str, WorkerCosts] = Field(default={}, max_length=MOST_SKILLS)
     staff: tuple[Staff, ...] = ()
+    attrition: tuple[
+        Annotated[float, Field(ge=0, le=0.95)], ...
+    ] = ()  # at each period's start; people are then averages
+    # Against the end of the horizon: whether only today's tools may be discarded, and the capacity to hold at the end.
+    keep_purchases: bool = False
+    closing_capacity: Amount = 0
     time_limit: Positive = 120  # seconds
     gap: float = Field(default=1e-5, ge=0, le=0.5)  # proven distance from the optimum at which to stop
 
@@ -99,6 +105,11 @@ class Parameters(Frozen):
         """[period] discount factors."""
         return self.discount ** np.arange(len(self.demand))
 
+    @property
+    def survival(self) -> Floats:
+        """[period] the share of today's people who have not left."""
+        return np.cumprod(1 - np.array(self.attrition or [0.0] * len(self.demand)))
+
     def of_tools(self, name: str) -> Floats:
         return np.array([getattr(tool, name) for tool in self.technologies])
 
@@ -109,6 +120,8 @@ class Parameters(Frozen):
     def _consistent(self) -> Self:
         if bool(self.workers) == bool(self.skills) or (self.workers and self.staff):
             raise ValueError("give either workers, or skills with unskilled and staff")
+        if self.attrition:
+            require_length("attrition", self.attrition, len(self.demand), "as many as demand")
         known = set(self.skills) | {skill for worker in self.workers for skill in worker.skills}
         users = [(tool.name, tool.skills) for tool in self.technologies] + [
             ("staff", group.skills) for group in self.staff

@@ -1,12 +1,14 @@
 """Replaying a plan period by period as cash. Shares no code with the solvers."""
 
-from collections import Counter
+from collections import defaultdict
 
 import pandas as pd
 
 from models.base import SolverError
 from models.technology.parameters import Parameters
 from models.technology.result import COSTS, Action, Plan
+
+SLACK = 1e-4  # people, where they are averages
 
 
 def replay(parameters: Parameters, actions: list[Action]) -> Plan:
@@ -17,15 +19,17 @@ def replay(parameters: Parameters, actions: list[Action]) -> Plan:
     )
     workers = {worker.name: worker for worker in parameters.types}
     by_skills = {frozenset(worker.skills): worker.name for worker in parameters.types}
-    held, free = (
-        Counter({name: tool.owned for name, tool in tools.items()}),
-        Counter({name: w.employed for name, w in workers.items()}),
-    )
-    in_class: list[tuple[int, str, int]] = []  # the period in which they are back, their new type, and how many
+    held: dict[str, float] = {name: tool.owned for name, tool in tools.items()}
+    free: dict[str, float] = {name: worker.employed for name, worker in workers.items()}
+    in_class: list[tuple[int, str, float]] = []  # the period in which they are back, their new type, and how many
     rows = []
     for period, required in enumerate(parameters.demand, 1):
         cash, capacity = dict.fromkeys(COSTS, 0.0), 0.0
-        running, working = Counter[str](), Counter[str]()
+        running, working = defaultdict[str, float](int), defaultdict[str, float](int)
+        if parameters.attrition:
+            staying = 1 - parameters.attrition[period - 1]
+            free = {name: count * staying for name, count in free.items()}
+            in_class = [(back, name, count * staying) for back, name, count in in_class]
         for step in (action for action in actions if action.period == period):
             tool, worker, count = step.tool or "", step.worker or "", step.count
             if step.action == "buy":
@@ -55,13 +59,19 @@ def replay(parameters: Parameters, actions: list[Action]) -> Plan:
         for back, worker, count in in_class:
             free[worker] += count * (back == period)
         in_class = [group for group in in_class if group[0] > period]
-        _require(all(held[name] >= running[name] for name in tools), period, "it uses tools that are not held")
-        _require(all(free[name] >= working[name] for name in workers), period, "it uses people who are not there")
+        _require(all(held[name] >= running[name] - SLACK for name in tools), period, "it uses tools that are not held")
+        _require(
+            all(free[name] >= working[name] - SLACK for name in workers), period, "it uses people who are not there"
+        )
         _require(capacity >= required * (1 - 1e-7), period, "it falls short of demand")
         paid = [*free.items(), *((worker, count) for _, worker, count in in_class)]
         cash["upkeep"] = sum(count * tools[name].upkeep for name, count in held.items())
         cash["wages"] = sum(count * workers[name].wage for name, count in paid)
-        counts = {"tools": held.total(), "people": sum(count for _, count in paid), "assigned": running.total()}
+        counts = {
+            "tools": sum(held.values()),
+            "people": sum(count for _, count in paid),
+            "assigned": sum(running.values()),
+        }
         factor = parameters.discount ** (period - 1)
         rows.append(
             {"required": required, "capacity": capacity}

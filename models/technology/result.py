@@ -14,7 +14,7 @@ COSTS = ["purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismi
 class Action:
     period: int  # from 1
     action: Literal["buy", "discard", "hire", "train", "dismiss", "assign"]
-    count: int
+    count: float  # whole, except for people under attrition
     tool: str | None = None
     worker: str | None = None  # for a course, the type before it
     skill: str | None = None

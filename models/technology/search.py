@@ -13,14 +13,16 @@ from models.technology.careers import Network
 from models.technology.programme import Programme, Solution
 
 MOST_ADDED = 400  # columns of each sort in a round
+MOST_AT_ONCE = 50_000  # columns, where people are fractions and prices can rule none out
 FIRST_ALLOWANCE = 0.04  # of what one person and tool cost
 
 
 def with_careers(network: Network, most_people: float) -> Programme:
     """A programme whose first columns are the network's arcs, and whose first rows conserve people at its nodes."""
-    programme, arcs = Programme(), network.arcs
+    programme, arcs, parameters = Programme(), network.arcs, network.parameters
+    most = most_people / parameters.survival[-1]
     supply = np.pad(network.parameters.of_workers("employed"), (0, network.outside - network.types))
-    columns, _ = programme.columns(arcs.cost, most_people), programme.rows(supply, supply)
+    columns, _ = programme.columns(arcs.cost, most, whole=not parameters.attrition), programme.rows(supply, supply)
     for ends, sign in ((arcs.tail, 1), (arcs.head, -1)):
         programme.put(ends[ends < network.outside], columns[ends < network.outside], sign)
     return programme
@@ -35,6 +37,9 @@ def search(
         return Solution()
     people = max(network.parameters.demand) / network.parameters.of_tools("capacity").max()
     best, allowance = Solution(bound=relaxed), FIRST_ALLOWANCE * relaxed / max(people, 4)
+    fractional = bool(network.parameters.attrition)
+    if fractional and len(extra) <= MOST_AT_ONCE:
+        allowance = np.inf
     while time.monotonic() < deadline:
         chosen = extra <= allowance + 1e-6
         if best.values is not None:
@@ -42,7 +47,9 @@ def search(
         found = programme.solve(deadline, gap, chosen, start=best.values)
         if found.cost < best.cost:
             best.values, best.cost = found.values, found.cost
-        best.bound = max(best.bound, min(found.bound, relaxed + extra[~chosen].min(initial=np.inf)))
+        # A fraction of a column adds only a fraction of its price.
+        left_out = 0 if fractional and not chosen.all() else extra[~chosen].min(initial=np.inf)
+        best.bound = max(best.bound, min(found.bound, relaxed + left_out))
         upper = min(best.cost, known)
         if best.bound >= upper * (1 - gap) - 1e-6 or allowance >= upper - relaxed or chosen.all():
             break

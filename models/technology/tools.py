@@ -31,7 +31,11 @@ def units_needed(parameters: Parameters) -> Floats:
 def add_stock(programme: Programme, parameters: Parameters, owned: Floats | None = None) -> Stock:
     """What is held is what was held, plus purchases, less discards. It cannot be negative, which the paper leaves out."""
     owned = parameters.of_tools("owned") if owned is None else owned
-    most = np.maximum(units_needed(parameters).max(axis=0), parameters.of_tools("owned"))
+    capacity = parameters.of_tools("capacity")
+    most = np.max(
+        [*units_needed(parameters), parameters.of_tools("owned"), np.ceil(parameters.closing_capacity / capacity)],
+        axis=0,
+    )
     bought, discarded, held = (
         programme.columns(np.outer(parameters.weights, parameters.of_tools(cost)), most)
         for cost in ("purchase_cost", "discard_cost", "upkeep")
@@ -45,6 +49,10 @@ def add_stock(programme: Programme, parameters: Parameters, owned: Floats | None
         (balance, discarded, 1),
     ):
         programme.put(rows, columns, sign)
+    if parameters.keep_purchases:
+        programme.put(programme.rows(0, owned), discarded)
+    if parameters.closing_capacity:
+        programme.put(programme.rows(parameters.closing_capacity / capacity.max()), held[-1], capacity / capacity.max())
     return Stock(bought, discarded, held, balance)
 
 

@@ -24,6 +24,7 @@ class Options:
     hire_cost: Floats  # [level]
     leaving_cost: Floats  # [level or n]
     discount: float
+    dismissals: bool
 
     @classmethod
     def of(cls, parameters: Parameters) -> "Options":
@@ -37,14 +38,21 @@ class Options:
             moves = np.eye(size + 1, size)[np.minimum(worked + 1, size - parameters.open_ended)]
         moves = np.concatenate([moves, np.maximum(1 - moves.sum(axis=2, keepdims=True), 0)], axis=2)
         cost = (np.array(parameters.wage) + parameters.discount * attrition * exit_cost)[worked]
+        output, next_level = (
+            np.array(parameters.productivity, float)[worked],
+            moves * (1 - attrition[worked])[..., None],
+        )
+        for values in () if given else (cost, output, next_level):
+            values[TRAIN] += (1 - parameters.train_success) * (values[KEEP] - values[TRAIN])
         cost[TRAIN] += _or_never([*parameters.train_cost, *[None] * size][:size])
         return cls(
             cost=cost,
-            output=np.array(parameters.productivity)[worked],
-            next_level=moves * (1 - attrition[worked])[..., None],
+            output=output,
+            next_level=next_level,
             hire_cost=_or_never(list(parameters.hire_cost)),
             leaving_cost=np.array([exit_cost[0], *exit_cost]),
             discount=parameters.discount,
+            dismissals=parameters.dismissals,
         )
 
 
@@ -93,7 +101,7 @@ def _at_price(options: Options, price: float) -> tuple[Careers, float, float]:
         )
         repeated = once / (1 - onward[:, level, None])  # staying at the level is a geometric series
         best = repeated[np.argmax(repeated @ worth)]
-        keeps[level] = best @ worth >= held[level] @ worth
+        keeps[level] = not options.dismissals or best @ worth >= held[level] @ worth
         held[level] = best if keeps[level] else held[level]
         choices = once + np.outer(onward[:, level], held[level])
         trains[level] = choices[TRAIN] @ worth > choices[KEEP] @ worth

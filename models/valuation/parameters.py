@@ -28,6 +28,9 @@ class Parameters(Frozen):
     exit_cost: tuple[Amount, ...]  # at the end of a period at that level, whoever decides it
     train_cost: tuple[Amount | None, ...] = ()  # None where there is no course
     attrition: tuple[Chance, ...] = ()
+    train_success: Chance = 1  # that training makes someone work at the next level; with transitions, they say
+    dismissals: bool = True  # whether anyone may be let go before their career ends
+    attrition_point: Chance = 0.01  # the fall in attrition that is priced
     open_ended: bool = False  # whether people stay on at the last level instead of leaving
     transitions: Transitions | None = None
     staff: tuple[Amount, ...] = ()  # on hand today, by the level they are ready to work at

@@ -52,7 +52,7 @@ def plan(options: Options, careers: Careers, staff: Floats, demand: Floats) -> P
         people(options.hire_cost),
         people(options.cost[KEEP]),
         people(options.cost[TRAIN]),
-        people(staff),
+        people(np.full(size, 0 if options.dismissals else np.inf)),
     )
     cost, hire_cost = np.nan_to_num(options.cost, posinf=0), np.nan_to_num(options.hire_cost, posinf=0)
     after = untrained @ options.next_level[KEEP] + trained @ options.next_level[TRAIN]  # [period, level or n]

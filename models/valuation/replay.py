@@ -23,7 +23,9 @@ def replay(parameters: Parameters, plan: Plan) -> list[float]:
             if abs(on_hand.get(level, 0) + hired - trained - untrained - let_go) > SLACK * (1 + hired + untrained):
                 raise SolverError(f"the plan's people do not add up at level {level} in period {period + 1}")
             cost += hired * (parameters.hire_cost[level] or 0) + let_go * parameters.exit_cost[max(level - 1, 0)]
-            for people, training in ((untrained, False), (trained, True)):
+            failed = 0 if parameters.transitions else trained * (1 - parameters.train_success)
+            cost += failed and failed * (parameters.train_cost[level] or 0)
+            for people, training in ((untrained + failed, False), (trained - failed, True)):
                 if not people:
                     continue
                 worked = level + (training and not parameters.transitions)

@@ -49,12 +49,12 @@ def solve(parameters: Parameters) -> Result:
 def _values(parameters: Parameters, options: Options, careers: Careers) -> Floats:
     """The paper's -mu: the surplus of keeping over letting go, averaged over the level reached next."""
     staying = Options.of(parameters.model_copy(update={"attrition": ()})).next_level[KEEP]
-    return np.maximum(staying @ (careers.on_hand + options.leaving_cost), 0)
+    return np.maximum(staying @ (careers.on_hand + options.leaving_cost), 0 if options.dismissals else -np.inf)
 
 
 def _with_less_attrition(parameters: Parameters, level: int) -> float:
     attrition = list(parameters.attrition or [0.0] * parameters.levels)
-    attrition[level] = max(attrition[level] - 0.01, 0)
+    attrition[level] = max(attrition[level] - parameters.attrition_point, 0)
     return best_careers(Options.of(parameters.model_copy(update={"attrition": tuple(attrition)}))).unit_cost
 
 

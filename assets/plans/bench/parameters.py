@@ -86,7 +86,7 @@ def _costs(case: Case, plan: BenchPlan) -> dict[str, float]:
     lowest, expert = (yearly[0], yearly[:2][-1]) if len(yearly) else (0.0, 0.0)
     holding = case.assumed.choose(
         "pay of someone on the bench, a period",
-        plan.holding_cost,
+        plan.holding_cost and case.changes.pay(plan.holding_cost),
         lowest / case.settings.periods_a_year,
         "estimated",
         people,
@@ -94,9 +94,17 @@ def _costs(case: Case, plan: BenchPlan) -> dict[str, float]:
     return {
         "holding_cost": holding,
         "train_cost": case.assumed.choose(
-            "pay of an apprentice while training", plan.train_cost, holding / plan.train_rate, "estimated", people
+            "pay of an apprentice while training",
+            plan.train_cost and case.changes.pay(plan.train_cost),
+            holding / plan.train_rate,
+            "estimated",
+            people,
         ),
         "recruit_cost": case.assumed.choose(
-            "pay premium to recruit an expert", plan.recruit_cost, expert / 12, "estimated", people
+            "pay premium to recruit an expert",
+            plan.recruit_cost and case.changes.pay(plan.recruit_cost),
+            expert / 12,
+            "estimated",
+            people,
         ),
     }

@@ -23,7 +23,10 @@ def work(job: Job) -> Outcome:
         "plans.bench_curve": curve.assign(flat=curve.cost <= (1 + FLAT) * result.best.cost),
         "plans.bench_sensitivity": result.sensitivities.assign(size=result.best["size"]),
     }
-    no_bench, reason = parameters.arrival_rate * parameters.team_size.average * parameters.lost_cost, None
+    wanted = parameters.arrival_rate * parameters.team_size.average
+    lost = costs(parameters.model_copy(update={"lost_cost": 1.0}), size)["lost"][threshold]
+    tables["plans.bench"]["drawn"] = wanted - lost
+    no_bench, reason = wanted * parameters.lost_cost, None
     if no_bench < result.best.cost:
         reason = "Turning every project down would cost less than any bench."
     elif result.best["size"] == parameters.max_size and result.flat("size")[0] == parameters.max_size:

@@ -39,6 +39,8 @@ MODEL = Model(
         "work.exit_model",
         "work.stock",
         "work.lateness",
+        "work.service",
+        "work.need",
     ),
     outputs=("plans.grades", "plans.promotions", "plans.risk", "plans.conflicts", "plans.usual"),
     prepare=prepare,

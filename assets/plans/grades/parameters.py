@@ -84,8 +84,12 @@ def _wage(case: Case, name: str, size: int) -> dict[str, Any]:
     increment = case.assumed.note(
         f"{name}: increment for each period in grade", float(row.increment), source, row.pay_known
     )
-    time = np.minimum(np.arange(size), case.tables["estimates.retention"].time_in_grade.max())
-    return {"wage": case.changes.pay(np.maximum(base + increment * time, 0) / case.settings.periods_a_year).tolist()}
+    time = np.minimum(np.arange(size), last := case.tables["estimates.retention"].time_in_grade.max())
+    return {
+        "wage": case.changes.pay(
+            np.maximum(base + increment * time + row.long_service * (time == last), 0) / case.settings.periods_a_year
+        ).tolist()
+    }
 
 
 def _output(case: Case, name: str, rows: pd.DataFrame, size: int) -> dict[str, Any]:
@@ -127,6 +131,9 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
     if "wage" in grades[0]:
         targets["budget"] = standard("budget", [grade["wage"] for grade in grades])
     targets["output"] = {"output": standard("output", [grade["productivity"]["output"] for grade in grades])}
+    if len(need := needed(case)):
+        today = sum(np.dot(grade["stock"], grade["productivity"]["output"]) for grade in grades)
+        targets["output"]["output"] = (today * extended(need.least.to_numpy(), horizon)).tolist()
     for title, measure in plan.measures.items():
         each = [grade["productivity"][title] for grade in grades]
         targets["output"][title] = goals(title, each, measure.target, measure.growth, measure.source("growth"))
@@ -138,6 +145,12 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
     for name, weight in weights.items():
         case.assumed.note(f"weight on {name}", weight, "setting")
     return targets | {"dismissals": allowed, "weights": weights}
+
+
+def needed(case: Case) -> pd.DataFrame:
+    """What the hiring plan needs of the whole organisation; nothing if the settings state an output target themselves."""
+    plan, rows = case.settings.plans.grades, case.whole["work.need"]
+    return rows[(rows.scenario == case.scenario) & (plan.objective == "steady" and "output" not in plan.stated_targets)]
 
 
 def departments_together(case: Case) -> Parameters:

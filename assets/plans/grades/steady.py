@@ -6,10 +6,11 @@ from datetime import date
 import numpy as np
 
 from assets.estimates.exit_model import ExitModel
-from assets.plans.attrition import exit_model
+from assets.estimates.productivity import extended
+from assets.plans.attrition import exit_model, frontline_grades
 from assets.plans.case import Case
 from assets.plans.grades.known import pay_known, totals_known
-from assets.plans.grades.parameters import departments, grades_parameters
+from assets.plans.grades.parameters import departments, grades_parameters, needed
 from assets.plans.grades.usual import LATELY, recorded, usual_flows
 from data.errors import InputError
 from data.settings import ALL
@@ -19,7 +20,7 @@ from models.estimation.loess import ratio
 from models.grades import Parameters
 from models.grades.steady import Careers, Organisation
 from models.grades.steady.departments import Departments
-from models.grades.steady.organisation import measure_values
+from models.grades.steady.organisation import Need, measure_values
 from models.uncertainty import Uncertainty
 
 MOST_BEYOND = 6  # periods planned after the horizon: a year, or this if fewer
@@ -40,6 +41,7 @@ class Job:
     organisation: Organisation
     segments: list[Segment]  # the whole organisation, then each department
     departments: Departments | None
+    lasting: Floats  # [grade] the share of hires still there at the period's end; the model counts only those
     dates: list[date]
     seed: int
 
@@ -50,14 +52,18 @@ def prepare(case: Case, *, with_departments: bool = True) -> Job:
     years = np.arange(1, parameters.horizon + min(yearly, MOST_BEYOND) + 1) / yearly
     case.assumed.note("objective", plan.objective, plan.source("objective"))
     growth = case.changes.growth()
+    size = people.sum() * max(1 + (0 if growth is None else growth - plan.growth.headcount), 0.01) ** years
+    if need := _need(case, len(years)):
+        size = need.people * people.sum() / max(people @ need.frontline, 1)
     organisation = Organisation(
-        parameters,
+        _net(parameters, model.lasting),
         plan.stated_targets,
         _careers(case, model, len(years)),
-        usual_flows(case, people, people * model.chances[:yearly].mean(axis=0)),
+        usual_flows(case, people, people * model.chances[:yearly].mean(axis=0), model.lasting),
         model.uncertainty,
         _mix(case, people, years),
-        people.sum() * max(1 + (0 if growth is None else growth - plan.growth.headcount), 0.01) ** years,
+        size,
+        need,
     )
     segments = [Segment(ALL, parameters, model.uncertainty, pay_known(case), totals_known(case))]
     parts = [case.within(name) for name in departments(case)] if with_departments and plan.segments != "none" else []
@@ -72,9 +78,28 @@ def prepare(case: Case, *, with_departments: bool = True) -> Job:
         organisation,
         segments,
         _departments(parts, segments[1:]) if parts else None,
+        model.lasting,
         case.period_ends(parameters.horizon),
         case.settings.seed,
     )
+
+
+def _need(case: Case, periods: int) -> Need | None:
+    if (rows := needed(case)).empty:
+        return None
+    case.assumed.note("frontline people", "as the hiring plan needs them", "estimated", NOBODY)
+    return Need(
+        1.0 * np.isin(case.settings.grade_names, frontline_grades(case)), extended(rows.staff.to_numpy(), periods)
+    )
+
+
+def _net(parameters: Parameters, lasting: Floats) -> Parameters:
+    """With limits on the hires who last."""
+    grades = (
+        grade.model_copy(update={"outside_hires": grade.outside_hires and grade.outside_hires * share})
+        for grade, share in zip(parameters.grades, lasting, strict=True)
+    )
+    return parameters.model_copy(update={"grades": tuple(grades)})
 
 
 def _careers(case: Case, model: ExitModel, periods: int) -> Careers:

@@ -11,8 +11,9 @@ from assets.plans.model import Outcome
 from data import words
 from models.base import Floats
 from models.estimation.known import NOBODY
+from models.estimation.loess import ratio
 from models.grades.steady import Organisation, Result, solve
-from models.grades.steady.departments import share_out
+from models.grades.steady.departments import share_out, share_whole
 from models.grades.steady.futures import Futures, Replanning, simulate
 from models.grades.steady.objective import SAFE
 from models.grades.steady.organisation import Target, measure_names, targets_of
@@ -51,8 +52,10 @@ def work(job: Job) -> Outcome:
         asdict(each) | {"people_known": whole.totals_known.get(each.target, NOBODY)} for each in result.blame.conflicts
     )
     tables = {
-        "plans.grades": pd.concat(plans),
-        "plans.usual": _plan(whole, result.usual.path, result.usual.futures).drop(columns="hire_up_to"),
+        "plans.grades": pd.concat(_with_short_stays(plans, job.lasting)),
+        "plans.usual": _with_short_stays([_plan(whole, result.usual.path, result.usual.futures)], job.lasting)[0].drop(
+            columns="hire_up_to"
+        ),
         "plans.promotions": _promotions(organisation, result),
         "plans.risk": pd.concat(risks),
         "plans.conflicts": conflicts,
@@ -117,6 +120,21 @@ def _plan(segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
     return with_range(table, futures.people.swapaxes(0, 1).round()).assign(
         segment=segment.name, pay_known=table.grade.map(segment.pay_known)
     )
+
+
+def _with_short_stays(plans: list[pd.DataFrame], lasting: Floats) -> list[pd.DataFrame]:
+    """Add those who are hired and leave within a period, to the whole organisation's plan and then its departments'."""
+    hires = np.array([plan.hires for plan in plans])  # [segment, row]
+    more = np.round(hires[0] * np.resize(1 / lasting - 1, hires.shape[1]))
+    parts = [
+        share_whole(total, own * ratio(total, own.sum()), np.full(len(own), np.inf))
+        for total, own in zip(more, hires[1:].T, strict=True)
+        if len(own)
+    ]
+    return [
+        plan.assign(hires=plan.hires + own, exits=plan.exits + own)
+        for plan, own in zip(plans, [more, *np.transpose(parts)], strict=True)
+    ]
 
 
 def _promotions(organisation: Organisation, result: Result) -> pd.DataFrame:
@@ -208,7 +226,7 @@ def _reason(organisation: Organisation, result: Result) -> str | None:
                 result.blame.conflicts, result.blame.shortfall, result.blame.rules, bool(parameters.hiring_freeze)
             )
         )
-    elif not any(target.importance for target in organisation.targets):
+    elif not organisation.need and not any(target.importance for target in organisation.targets):
         said.append("No targets are stated, so the plan holds the size and the shape.")
     if departs(organisation, path := result.plan.path):
         period = int(misplaced(organisation, path).argmax())

@@ -26,8 +26,8 @@ def recorded(case: Case, flow: str, years: float) -> Floats:
     return totals / periods_between(start.date(), dates[-1].date(), case.settings.period)
 
 
-def usual_flows(case: Case, people: Floats, exits: Floats) -> Usual:
-    """`people` and `exits` are [grade], today and in the coming period."""
+def usual_flows(case: Case, people: Floats, exits: Floats, lasting: Floats) -> Usual:
+    """`people` and `exits` are [grade], today and in the coming period. Hires count if they last to a period's end."""
     names = case.settings.grade_names
     moves = case.whole["estimates.transitions"].pivot(index="to_grade", columns="from_grade", values="probability")
     rates = moves.reindex(index=names, columns=names).fillna(0).to_numpy()
@@ -39,6 +39,7 @@ def usual_flows(case: Case, people: Floats, exits: Floats) -> Usual:
         hires, promotions, *lately = (
             recorded(case, flow, years) for years in (LONGEST, LATELY) for flow in ("hires", "promotions")
         )
+    hires, lately = hires * lasting, [lately[0] * lasting, lately[1]]
     # A grade that nobody has entered is filled from below, if there is a grade below.
     inside = ratio(promotions, hires + promotions, 1) * (np.arange(len(names)) > 0)
     for name, share in list(zip(names, inside, strict=True))[1:]:

@@ -8,8 +8,8 @@ from assets.plans.model import Model
 MODEL = Model(
     name="hiring",
     description="How many starters to hire now and later, given that they learn slowly and some quit.",
-    inputs=("hr.headcount", "estimates.learning", "estimates.demand", *FRONTLINE_INPUTS),
-    outputs=("plans.hiring",),
+    inputs=("hr.headcount", "estimates.learning", "estimates.demand", "work.tools", *FRONTLINE_INPUTS),
+    outputs=("plans.hiring", "work.need"),
     prepare=prepare,
     work=work,
     cases=cases,

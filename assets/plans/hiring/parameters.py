@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.productivity import extended
-from assets.plans.attrition import exit_model, frontline_turnover, scaled_to
+from assets.plans.attrition import exit_model, frontline_lasting, frontline_turnover, scaled_to
 from assets.plans.case import Case, each_scenario
-from assets.plans.common import coming_demand, discount_factor, plan_horizon
+from assets.plans.common import capacity_factors, coming_demand, discount_factor, plan_horizon
 from assets.plans.refusals import Skipped, require_crowd, require_exits
+from data.periods import DEFAULT_HORIZON
 from data.settings import ALL
 from models import hiring
+from models.base import Floats, Ints
 from models.estimation.known import NOBODY, behind_total, fewest
+from models.hiring.means import flow
 from models.uncertainty import Uncertainty
 
 OVERTIME_PREMIUM = 1.5
@@ -23,9 +26,17 @@ OVERTIME_PREMIUM = 1.5
 
 @dataclass(frozen=True)
 class Job:
-    parameters: hiring.Parameters
+    """A period's leavers go before its starters are counted, as in the records. The model hires first, so it starts from what
+    is left of today's people, and each of its periods ends with the next one's turnover."""
+
+    parameters: hiring.Parameters  # its demand is in usual periods' work with today's tools
+    today: Ints  # [level]
+    first_turnover: float  # the factor until the first hires
+    capacity_factors: Floats  # [period]
+    lasting: float  # the share of a period's starters who are still there at its end
     uncertainty: Uncertainty
-    dates: list[date]
+    dates: list[date]  # as far as the grades plan needs
+    shown: int  # of those periods
     known: int
 
 
@@ -49,8 +60,10 @@ def prepare(case: Case) -> Job:
     if plan is None:
         raise Skipped("Give plans.hiring.hire_cost and plans.hiring.outsourcing_cost, and a demand, in cadre.yaml.")
     require_exits(case)
-    forecast, levels = coming_demand(case), learning_levels(case)
     horizon, listed = plan_horizon(case, plan.horizon), list[dict[str, Any]]()
+    furthest = max(horizon, case.settings.plans.grades.horizon or DEFAULT_HORIZON[case.settings.period])
+    forecast, levels = coming_demand(case, furthest), learning_levels(case)
+    factors, lasting = capacity_factors(case, forecast), frontline_lasting(case)
     for row in levels.itertuples():
         case.assumed.note(
             f"{row.name}: chances of leaving and of learning in a period",
@@ -76,12 +89,14 @@ def prepare(case: Case) -> Job:
         usual = OVERTIME_PREMIUM * float(
             levels.wage @ (levels.people + 1e-9) / (levels.capacity @ (levels.people + 1e-9))
         )
-        overtime["unit_cost"] = case.assumed.choose("overtime cost a unit", plan.overtime.unit_cost, usual, known=known)
+        stated = plan.overtime.unit_cost and case.changes.pay(plan.overtime.unit_cost)
+        overtime["unit_cost"] = case.assumed.choose("overtime cost a unit", stated, usual, known=known)
     uncertainty, turnover = exit_model(case).uncertainty, frontline_turnover(case)
+    turnover = turnover[: len(forecast)] / turnover[:yearly].mean()
     parameters = {
         "levels": [*[trainee] * waiting, *listed],
-        "hire_cost": case.assumed.note("cost of a hire", plan.hire_cost, "setting"),
-        "demand": forecast["mean"].tolist(),
+        "hire_cost": case.assumed.note("cost of a hire", plan.hire_cost, "setting") / lasting,
+        "demand": (forecast["mean"] / factors).tolist(),
         "demand_variation": forecast.variation.clip(upper=1).tolist(),
         "season": yearly,  # the forecast's last year repeats, so the plan does not wind down at its horizon
         "overtime": overtime,
@@ -90,11 +105,27 @@ def prepare(case: Case) -> Job:
         "discount": discount_factor(case, plan, yearly),
         # The policy plans for the error of the estimates as if it were one more shock.
         "turnover_shock": min(uncertainty.spread(), 1),
-        "turnover_factors": (turnover / turnover[:yearly].mean())[: len(forecast)].tolist(),
-        "hiring_freeze": case.changes.frozen_periods(horizon),
+        "turnover_factors": [*turnover[1:], turnover[-yearly]],
+        "hiring_freeze": case.changes.frozen_periods(furthest),
         "seed": case.settings.seed,
     }
-    return Job(hiring.Parameters.model_validate(parameters), uncertainty, case.period_ends(horizon), known)
+    checked = hiring.Parameters.model_validate(parameters)
+    today, dates = checked.column("staff").astype(int), case.period_ends(len(forecast))
+    left = np.diff(np.round(np.cumsum(flow(checked, turnover[0]) @ today)), prepend=0)
+    opening = tuple(
+        level.model_copy(update={"staff": int(count)}) for level, count in zip(checked.levels, left, strict=True)
+    )
+    return Job(
+        checked.model_copy(update={"levels": opening}),
+        today,
+        turnover[0],
+        factors,
+        lasting,
+        uncertainty,
+        dates,
+        horizon,
+        known,
+    )
 
 
 def learning_levels(case: Case) -> pd.DataFrame:

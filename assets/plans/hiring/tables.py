@@ -1,10 +1,15 @@
 """Solving the hiring model, and its result as tables."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
 from assets.plans.hiring.parameters import Job
 from assets.plans.model import Outcome
 from models import hiring
+from models.hiring.policies import Policy
+from models.hiring.simulation import KINDS
 
 RUNS = 2000
 METHODS = {
@@ -15,11 +20,28 @@ METHODS = {
 }
 
 
+def follow(job: Job, policy: Policy, periods: int) -> pd.DataFrame:
+    """Each period's averages and ranges under a policy, in real units and in all the starters hired."""
+    seed, factors = job.parameters.seed, job.capacity_factors[:periods]
+    shocks = job.uncertainty.factors(RUNS, periods + 1, np.random.default_rng([seed, 1])) @ job.uncertainty.shares
+    earlier = (job.today, job.first_turnover * shocks[0])
+    paths = hiring.simulate(job.parameters, policy, periods, RUNS, seed, turnover_factors=shocks[1:], earlier=earlier)
+    paths.costs[:, KINDS.index("outsourcing")] *= factors[
+        :, None
+    ]  # it is paid for by the unit, and overtime by the hour
+    real = replace(
+        paths,
+        hires=paths.hires / job.lasting,
+        capacity=paths.capacity * factors[:, None],
+        demand=paths.demand * factors[:, None],
+    )
+    table = real.table().assign(outsourcing_probability=(paths.costs[:, KINDS.index("outsourcing")] > 0).mean(axis=1))
+    return table.assign(date=job.dates[:periods], hire_up_to=table.staff.round(), work_factor=factors)
+
+
 def work(job: Job) -> Outcome:
     result = hiring.solve(job.parameters)
-    seed, periods = job.parameters.seed, len(job.dates)
-    factors = job.uncertainty.factors(RUNS, periods, np.random.default_rng([seed, 1])) @ job.uncertainty.shares
-    outlook = hiring.simulate(job.parameters, result.policy, periods, RUNS, seed, turnover_factors=factors).table()
+    outlook = follow(job, result.policy, len(job.dates) - 1)
     summary = {
         "cost": result.costs.total,
         "lower_bound": result.lower_bound,
@@ -27,11 +49,14 @@ def work(job: Job) -> Outcome:
         "headcount_cost": result.headcount_costs.total,
         "margin": result.margin,
     }
+    # The least capacity, in usual periods' work with today's tools, that overtime can stretch to meet the demand.
+    least = outlook.demand / outlook.work_factor / (1 + job.parameters.overtime.share)
+    need = outlook[["date", "staff"]].assign(least=least / max(job.today @ job.parameters.column("capacity"), 1e-9))
     return Outcome(
         result.status,
         METHODS[result.method],
         result.gap,
-        {"plans.hiring": outlook.assign(date=job.dates)},
+        {"plans.hiring": outlook.head(job.shown), "work.need": need},
         summary,
         job.known,
     )

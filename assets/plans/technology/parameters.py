@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+import cvxpy as cp
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
+from assets.plans.attrition import frontline_turnover
 from assets.plans.case import Case
 from assets.plans.common import coming_demand, discount_factor, plan_horizon
 from assets.plans.refusals import Skipped, require_crowd
@@ -15,7 +18,8 @@ from data.inputs.catalogue import catalogue_skills
 from data.inputs.reading.names import plain, split_list
 from data.settings.technology import SkillCosts, TechnologyPlan
 from models import technology
-from models.estimation.known import NOBODY
+from models.base import Floats
+from models.estimation.known import NOBODY, behind_total, fewest
 
 COSTS = ("hire_cost", "exit_cost", "assignment_cost")
 
@@ -25,6 +29,8 @@ class Job:
     parameters: technology.Parameters
     dates: list[date]
     known: int
+    each_today: float  # the capacity of one person with today's tools
+    working_days: Floats  # [period] over the average; the parameters are for an average period
 
 
 def prepare(case: Case) -> Job:
@@ -44,15 +50,27 @@ def prepare(case: Case) -> Job:
     paid = int(case.tables["estimates.skill_wages"].people.to_numpy().max(initial=NOBODY))
     require_crowd(case, paid, "with the catalogue's skills")
     known, horizon = catalogue_skills(catalogue), plan_horizon(case, plan.horizon)
-    forecast = coming_demand(case).head(horizon)
+    forecast, yearly = coming_demand(case, horizon), case.settings.periods_a_year
     sigma = np.sqrt(np.log1p(forecast.variation**2))
     level = case.assumed.note("service level", plan.service_level, plan.source("service_level"))
     tools, courses = (catalogue[catalogue.kind == kind].to_dict("records") for kind in ("tool", "course"))
+    required = (forecast["mean"] * np.exp(ndtri(level) * sigma - sigma**2 / 2) / forecast.working_days).to_numpy()
+    today = _todays_capacity(types, tools, known)
+    scale = _scale(case, types, today)
+    turnover = frontline_turnover(case)[:horizon] if len(case.tables["work.exit_model"]) else np.zeros(horizon)
+    attrition = np.minimum(case.changes.leaving(turnover), 0.95)
+    case.assumed.note("chance of leaving the frontline in a period", float(attrition.mean()), "estimated", NOBODY)
     parameters = {
+        "attrition": attrition.tolist() if attrition.any() else (),
+        "keep_purchases": True,
+        "closing_capacity": min(
+            required[horizon : horizon + yearly].max(), required[:horizon].max()
+        ),  # kept, not bought
         "discount": discount_factor(case, plan, case.settings.periods_a_year),
-        "demand": (forecast["mean"] * np.exp(ndtri(level) * sigma - sigma**2 / 2)).tolist(),
+        "demand": required[:horizon].tolist(),
         "technologies": [
-            {key: tool[key] for key in ("name", "capacity", "upkeep", "discard_cost", "owned")}
+            {key: tool[key] for key in ("name", "upkeep", "discard_cost", "owned")}
+            | {"capacity": tool["capacity"] * scale}
             | {"skills": [known[plain(skill)] for skill in split_list(tool["skills"])], "purchase_cost": tool["cost"]}
             for tool in tools
         ],
@@ -65,11 +83,44 @@ def prepare(case: Case) -> Job:
         "time_limit": plan.time_limit,
         "gap": plan.gap,
     }
+    checked = technology.Parameters.model_validate(parameters | _worker_costs(case, plan, known))
     return Job(
-        technology.Parameters.model_validate(parameters | _worker_costs(case, plan, known)),
+        checked,
         case.period_ends(horizon),
-        paid,
+        fewest(paid, _measured(case)),
+        today * scale,
+        forecast.working_days.to_numpy()[:horizon],
     )
+
+
+def _todays_capacity(types: pd.DataFrame, tools: list[dict[str, Any]], known: dict[str, str]) -> float:
+    """The catalogue's capacity for each person who runs a tool, with today's people on the best of today's tools."""
+    needs = [{known[plain(skill)] for skill in split_list(tool["skills"])} for tool in tools]
+    able = np.array([[need <= set(split_list(skills)) for need in needs] for skills in types.skills])
+    capacity, owned = (np.array([tool[key] for tool in tools], float) for key in ("capacity", "owned"))
+    running = cp.Variable(able.shape, nonneg=True)
+    limits = [
+        running <= able * types.people.sum(),
+        running.sum(axis=0) <= owned,
+        running.sum(axis=1) <= types.people.to_numpy(),
+    ]
+    total = cp.Problem(cp.Maximize(running.sum(axis=0) @ capacity), limits).solve(solver=cp.HIGHS)
+    return float(total / np.asarray(running.value).sum()) if total > 0 else float(capacity.min())
+
+
+def _measured(case: Case) -> int:
+    levels = case.tables["estimates.learning"]
+    return behind_total(levels.people, levels.output_known)
+
+
+def _scale(case: Case, types: pd.DataFrame, today: float) -> float:
+    """On the catalogue's capacities. Recorded output takes in part-time work and learning; without it, part time is known."""
+    levels = case.tables["estimates.learning"].dropna(subset="capacity")
+    if levels.people.sum() and levels.capacity.any():
+        scale, known = float(np.average(levels.capacity, weights=levels.people)) / today, _measured(case)
+    else:
+        scale, known = float(types.fte.sum() / types.people.sum()), NOBODY
+    return case.assumed.note("what a person does, over their tool's capacity", scale, "estimated", known)
 
 
 def _worker_costs(case: Case, plan: TechnologyPlan, known: dict[str, str]) -> dict[str, Any]:

@@ -2,11 +2,14 @@
 
 from dataclasses import asdict
 
+import numpy as np
 import pandas as pd
 
 from assets.plans.model import Outcome
 from assets.plans.technology.parameters import Job
 from models import technology
+from models.estimation.loess import ratio
+from models.technology.result import Plan
 
 
 def work(job: Job) -> Outcome:
@@ -16,13 +19,47 @@ def work(job: Job) -> Outcome:
         asdict(step) | {"approach": name, "date": job.dates[step.period - 1]}
         for name, plan in plans
         for step in plan.actions
+        if step.count >= 0.5
     )
     tables = {
         "plans.technology": actions.drop(columns="period", errors="ignore"),
         "plans.technology_periods": pd.concat(
-            plan.periods.assign(approach=name, date=job.dates) for name, plan in plans
+            _by_working_days(plan.periods, job).assign(approach=name, date=job.dates) for name, plan in plans
         ),
+        "work.tools": _passed_on(job, result.plans["integrated"]),
     }
     summary: dict[str, float | None] = {f"{name}_cost": plan.cost for name, plan in plans}
     reason = None if result.status == "optimal" else "This is the best plan found within the time limit and gap."
     return Outcome(result.status, reason, result.gap, tables, summary | {"lower_bound": result.lower_bound}, job.known)
+
+
+def _by_working_days(periods: pd.DataFrame, job: Job) -> pd.DataFrame:
+    return periods.assign(required=periods.required * job.working_days, capacity=periods.capacity * job.working_days)
+
+
+def _passed_on(job: Job, plan: Plan) -> pd.DataFrame:
+    """`work.tools`. People on a course are paid and do no work, so they lower the factor."""
+    parameters, periods = job.parameters, plan.periods
+    lengths, in_class, hires = (
+        {course.skill: course.periods for course in parameters.courses},
+        np.zeros(len(periods)),
+        np.zeros(len(periods)),
+    )
+    for step in plan.actions:
+        if step.action == "train":
+            in_class[step.period - 1 : step.period - 1 + lengths[step.skill or ""]] += step.count
+        hires[step.period - 1] += step.count * (step.action == "hire")
+    employed, unskilled = parameters.of_workers("employed"), parameters.unskilled.hire_cost
+    usual_hire, usual_wage = (
+        np.average(parameters.of_workers(cost), weights=employed) for cost in ("hire_cost", "wage")
+    )
+    columns = {
+        "date": job.dates,
+        "factor": ratio(periods.capacity, (periods.assigned + in_class) * job.each_today, 1),
+        "cost": periods[["purchases", "upkeep", "discards", "courses"]].sum(axis=1),
+        "usual_cost": parameters.of_tools("owned") @ parameters.of_tools("upkeep"),
+        "premium": ratio(periods.hiring.sum(), hires.sum(), usual_hire) - unskilled,
+        "usual_premium": usual_hire - unskilled,
+        "extra_wage": ratio(periods.wages, periods.people, usual_wage) - usual_wage,
+    }
+    return pd.DataFrame(columns)

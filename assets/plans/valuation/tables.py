@@ -11,8 +11,8 @@ from models.base import SolverError
 
 def work(job: Job) -> Outcome:
     parameters, result = job.parameters, valuation.solve(job.parameters)
-    level, staff = np.arange(parameters.levels), np.array(parameters.staff)
-    point = np.minimum(parameters.attrition, 0.01)
+    level, staff = np.arange(parameters.levels), np.array(job.today)
+    point = np.minimum(parameters.attrition, parameters.attrition_point)
     by_level = {
         "level": level,
         "name": job.names,
@@ -38,4 +38,9 @@ def work(job: Job) -> Outcome:
     if not np.allclose(valuation.replay(parameters, result.plan), result.plan.cost, rtol=1e-5, atol=1e-3):
         raise SolverError("the valuation plan does not replay to its own cost")
     tables["plans.valuation_flows"] = result.plan.table().assign(date=job.dates)
-    return Outcome(result.status, None, 0.0, tables, {"unit_cost": result.unit_cost}, job.known)
+    summary: dict[str, float | None] = {"unit_cost": result.unit_cost}
+    if job.seasonal and (cycle := valuation.solve(job.seasonal).cycle):
+        season = pd.DataFrame({"date": job.season_dates, "demand": job.seasonal.demand_cycle, "price": cycle["price"]})
+        tables["plans.valuation_season"] = season.assign(hires=np.add(cycle["hired_untrained"], cycle["hired_trained"]))
+        summary["seasonal_unit_cost"] = float(np.average(season.price, weights=season.demand))
+    return Outcome(result.status, None, 0.0, tables, summary, job.known)

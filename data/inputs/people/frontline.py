@@ -3,15 +3,16 @@
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from data.inputs.people.meanings import DISMISSED
 from data.inputs.people.panel import OUTPUT_SUMS, with_known, with_whole
 from data.settings import Settings
 
 FOLDS = 5
 OUTPUT_BANDS = 60
-# Moving out of the frontline is turnover to it, whether by resignation or promotion.
+# Moving out of the frontline is turnover to it, whether by resignation or promotion. Dismissals are the plan's to decide.
 COUNTS = f"""
     count(*) FILTER (length IS NULL) AS today, count(length) AS followed, coalesce(sum(length::DECIMAL(18, 9)), 0) AS periods,
-    count(*) FILTER (length IS NOT NULL AND NOT coalesce(next_grade IN ($frontline), false)) AS exits,
+    count(*) FILTER (length IS NOT NULL AND coalesce(next_grade NOT IN ($frontline), exit_kind <> {DISMISSED})) AS exits,
     count(salary) FILTER (length IS NULL) AS paid, coalesce(sum(IF(length IS NULL, salary, 0)::DECIMAL(18, 2)), 0) AS pay,
     {OUTPUT_SUMS}
 """
@@ -58,13 +59,13 @@ def by_output(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
     return with_known(db, counted, "known_in_band", "band", value=band, where=f"grade IN ({grades})")
 
 
-def by_skills(db: DuckDBPyConnection) -> pd.DataFrame:
-    """Today's people by their skills as the records write them."""
-    return db.execute("""
-        SELECT 'all' AS segment, label AS skills, count(*) AS people, count(salary) AS paid,
-            coalesce(sum(salary::DECIMAL(18, 2)), 0)::DOUBLE AS pay
+def by_skills(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
+    """Today's frontline by their skills as the records write them."""
+    return db.execute(f"""
+        SELECT 'all' AS segment, label AS skills, count(*) AS people, sum(coalesce(fte, 1)::DECIMAL(9, 4))::DOUBLE AS fte,
+            count(salary) AS paid, coalesce(sum(salary::DECIMAL(18, 2)), 0)::DOUBLE AS pay
         FROM private.people JOIN private.skills spellings ON code = people.skills
-        WHERE date = (SELECT max(date) FROM private.people) GROUP BY ALL ORDER BY ALL
+        WHERE date = (SELECT max(date) FROM private.people) AND grade IN ({_listed(frontline)}) GROUP BY ALL ORDER BY ALL
     """).df()
 
 

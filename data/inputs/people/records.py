@@ -13,6 +13,7 @@ from data.inputs.people.fields import fields_for
 from data.inputs.people.meanings import exit_kind, grade_titles, interpret, is_gone
 from data.inputs.people.pay import fte_sql, salary_sql
 from data.inputs.people.shapes import sample
+from data.inputs.people.strays import output_by_period, set_strays_aside
 from data.inputs.people.traits import store_groups, trait_fields
 from data.inputs.reading.columns import Field, Request, Source
 from data.inputs.reading.issues import BLANKED, IGNORED, SET_ASIDE, Issues
@@ -61,6 +62,8 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Re
     sample(db, settings, issues)
     _one_row_each(db, issues, people.shape == "snapshots")
     _require_sensible_size(db)
+    set_strays_aside(db, settings, issues)
+    output_by_period(db, settings, issues)
     db.execute("DROP TABLE typed")
     return Reading(sources, issues.frame())
 

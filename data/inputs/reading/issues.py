@@ -16,8 +16,8 @@ class Issues:
         self.db, self.section = db, section
         db.execute('CREATE OR REPLACE TEMP TABLE issues (file VARCHAR, "row" BIGINT, action VARCHAR, reason VARCHAR)')
 
-    def note(self, file: str, reason: str) -> None:
-        self.db.execute("INSERT INTO issues VALUES (?, NULL, ?, ?)", [file, NOTE, reason])
+    def note(self, file: str, reason: str, action: str = NOTE) -> None:
+        self.db.execute("INSERT INTO issues VALUES (?, NULL, ?, ?)", [file, action, reason])
 
     def add(self, rows: str, action: str, reason: str) -> None:
         """Record each row of a query that yields `file` (its number) and `row`; action and reason are SQL."""

@@ -116,6 +116,13 @@ class Forecast:
             careers = np.vstack([careers + years, records.starter])
         return np.array(rates)
 
+    def lasting(self) -> Floats:
+        """[grade] the share of a period's hires who are still there at its end. It is under 1 where dates are closer."""
+        gap = float(np.median(np.diff(self.records.clock)))
+        service = gap * np.arange(1, round(self.records.period / gap))
+        rates = self.hazard.rate(service, np.full(len(service), self.records.starter[1])) * self.level[0, :, None]
+        return (1 + np.exp(-gap * rates.cumsum(axis=1)).sum(axis=1)) / (1 + len(service))
+
     def futures(self, department: int = WHOLE, *, independent: bool = False) -> Ints:
         """[span, run, grade today] exits, drawn with shocks, drift and the error of the estimates unless `independent`."""
         expected, people, count = self.exits[department], self.records.people[department], len(self.spans)

@@ -42,12 +42,14 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
         for grade in reversed(range(people.shape[1])):
             hires, promotions, dismissals = whole.moves[:, period, grade]
             need = shares[:, grade] * whole.people[period, grade] - staying[:, grade] - arriving[:, grade]
-            moves[DISMISSALS, :, grade] = _fill(dismissals, -need, staying[:, grade])
+            moves[DISMISSALS, :, grade] = share_whole(dismissals, -need, staying[:, grade])
             inflow = _level(hires + promotions, need + moves[DISMISSALS, :, grade], np.full(len(need), np.inf))
             sources = whole.sources[period, grade]
             wanted = inflow * ratio(promotions, hires + promotions)
-            moves[PROMOTIONS, :, grade] = _fill(promotions, wanted, staying @ (sources > 0))
-            moves[HIRES, :, grade] = _fill(hires, inflow - moves[PROMOTIONS, :, grade], np.full(len(need), np.inf))
+            moves[PROMOTIONS, :, grade] = share_whole(promotions, wanted, staying @ (sources > 0))
+            moves[HIRES, :, grade] = share_whole(
+                hires, inflow - moves[PROMOTIONS, :, grade], np.full(len(need), np.inf)
+            )
             # A department that lacks its own people to promote takes them from the others.
             inside = np.outer(moves[PROMOTIONS, :, grade], sources)
             taken = _capped(promotions * sources, inside, staying)
@@ -94,8 +96,8 @@ def _level(total: float, need: Floats, most: Floats) -> Floats:
     return np.clip(need + np.interp(total, np.clip(need + levels[:, None], 0, most).sum(axis=1), levels), 0, most)
 
 
-def _fill(total: float, need: Floats, most: Floats) -> Floats:
-    """The same in whole people, by the largest remainder."""
+def share_whole(total: float, need: Floats, most: Floats) -> Floats:
+    """[department] a total in whole people, as near to each one's need as `most` allows."""
     most = np.floor(most) if np.floor(np.maximum(most, 0)).sum() >= total else np.full(len(most), np.inf)
     parts = _level(total, need, most)
     whole = np.floor(parts + 1e-9)

@@ -27,6 +27,7 @@ SIZE, SIZE_BEND = (
     0.5,
     5e-4,
 )  # half a point for each 1% off the size; so it is held exactly unless a target needs otherwise
+NEED, NEED_BEND = 0.5, 0.02  # demand is followed until a ceiling has about one chance in twelve of a miss
 SETTLED_SIZE = 200  # or shrinking would pass for a way to meet a span
 SOURCE, PACE, STEADINESS = (
     0.1,
@@ -116,6 +117,7 @@ class Stance:
     spreads: Floats  # [target, period] standard deviations
     importance: Floats
     insisted: Floats  # the distance from a miss, in standard deviations, inside which the shape gives way; -inf if it never does
+    need_spreads: Floats | None = None  # [period] of the frontline's people
     strictness: float = 1  # multiplies the weight on shape
     size: Floats | None = None  # [period] a headcount to stay near, once the totals have settled it
 
@@ -160,6 +162,9 @@ class _Forms:
 
     def targets(self, each: Floats, stance: Stance) -> Iterator[Term]:
         yield each, EACH * stance.importance, 0, 1
+        if (need := self.organisation.need) and stance.need_spreads is not None:
+            short = np.outer(need.people, self.one) - np.tensordot(self.totals[:, 0], need.frontline, (1, 0))
+            yield short / (SAFE * stance.need_spreads[:, None]), NEED / NEED_BEND, -NEED_BEND, NEED_BEND
         insists = np.isfinite(stance.insisted)
         starts = 1 - np.where(insists, stance.insisted, 0) / SAFE
         yield each - np.outer(starts, self.one), INSISTENCE * stance.importance * insists, 0, 1

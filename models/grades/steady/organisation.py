@@ -38,6 +38,14 @@ class Usual:
 
 
 @dataclass(frozen=True)
+class Need:
+    """The people that demand calls for. The plan follows it as far as its stated targets allow."""
+
+    frontline: Floats  # [grade] 1 for those that count
+    people: Floats  # [period]
+
+
+@dataclass(frozen=True)
 class Target:
     """A weighted count of people, which is met where `sign * (count - goal) <= 0`."""
 
@@ -60,6 +68,7 @@ class Organisation:
     uncertainty: Uncertainty
     mix: Floats  # [period, grade] the shares to keep near
     size: Floats  # [period] the headcount to hold where no target says otherwise
+    need: Need | None = None
 
     @property
     def periods(self) -> int:

@@ -67,10 +67,12 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
         return Course(projection, simulate(projection.path, targets, factors[:horizon], seed))
 
     start = project(organisation, organisation.holding, with_effects=True)
-    spreads = _spreads(organisation, simulate(start.path, targets, factors[:, :SPREAD_RUNS], seed))
+    futures = simulate(start.path, targets, factors[:, :SPREAD_RUNS], seed)
+    spreads = _spreads(organisation, futures)
+    need = np.maximum((futures.people @ organisation.need.frontline).std(axis=1), 0.5) if organisation.need else None
     importance, is_span = np.array([(target.importance, target.name.startswith("span: ")) for target in targets]).T
     # The totals settle the size first, and then the spans have their say.
-    stance = Stance(spreads, importance * (1 - is_span), np.full(len(targets), -np.inf))
+    stance = Stance(spreads, importance * (1 - is_span), np.full(len(targets), -np.inf), need)
     best, cost, bound = optimise(organisation, start, stance)
     each = risks(organisation, linear_totals(best), spreads) @ np.append(best.path.moves, 1) * (importance > 0)
     missed, blame = (each[:horizon] > 1).any(), Blame()
@@ -79,7 +81,7 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
         # The shape gives way to targets that can be met. To give it up for those that cannot would gain nothing.
         hopeless = [target.name in {conflict.target for conflict in blame.conflicts} for target in targets]
         size = best.path.people.sum(axis=1) if (each * is_span > 0).any() else None
-        stance = Stance(spreads, importance, np.where(hopeless, -np.inf, is_span * SPAN_MARGIN), size=size)
+        stance = Stance(spreads, importance, np.where(hopeless, -np.inf, is_span * SPAN_MARGIN), need, size=size)
         best, cost, bound = optimise(organisation, best, stance)
     plan, same_shape = course(whole_people(best, organisation.most)), None
     if (each > 0).any() and departs(organisation, plan.path):

@@ -1,0 +1,135 @@
+"""Each model's own figures for the frontline beside the grades plan's, which is the only source of hires and promotions."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import pandas as pd
+
+from assets.plans.attrition import frontline_grades
+from assets.plans.case import Case
+from assets.plans.grades.parameters import needed
+from data import words
+from data.settings import ALL
+from models.estimation.known import NOBODY, fewest
+
+Row = tuple[date, str, str, float, float, str]  # date, model, measure, its own figure, the plan's, and the reason
+CLOSE = 0.005  # of the frontline
+AGREES = "They agree, apart from rounding and the error of simulation."
+
+
+def reconcile(case: Case) -> list[dict[str, object]]:
+    rows = []
+    for part in map(case.within, case.by_segment):
+        plan = part.planned("plans.grades")
+        frontline = (
+            plan[plan.grade.isin(frontline_grades(case))].groupby("date")[["people", "hires", "dismissals"]].sum()
+        )
+        found = [
+            *_hiring(part, frontline),
+            *_technology(part, frontline),
+            *_valuation(part, frontline),
+            *_bench(part, frontline),
+        ]
+        known = fewest(part.planned("plans.hiring").people_known, part.planned("plans.risk").people_known, NOBODY)
+        for day, model, measure, own, planned, reason in found:
+            agrees = (
+                measure != "output"
+                and abs(own - planned) <= max(CLOSE * frontline.people.mean(), 1)
+                and model != "bench"
+            )
+            figures = {
+                "own": float(own),
+                "plan": float(planned),
+                "people_known": known if measure == "output" else NOBODY,
+            }
+            rows.append(
+                {
+                    "segment": part.segment,
+                    "date": day,
+                    "model": model,
+                    "measure": measure,
+                    "reason": AGREES if agrees else reason,
+                }
+                | figures
+            )
+    return rows
+
+
+def _hiring(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
+    risk = case.planned("plans.risk")
+    output = risk[risk.target == "output"].set_index("date").expected
+    for row in case.planned("plans.hiring").itertuples():
+        if row.date in frontline.index:
+            people, hires = frontline.loc[row.date, ["people", "hires"]]
+            why = _why_not_as_needed(case, risk[risk.binding & (risk.date <= row.date)], short=people < row.staff)
+            yield row.date, "hiring", "people", row.staff, people, why
+            same_level = abs(people - row.staff) <= max(CLOSE * people, 1)
+            timing = (
+                "The plan reaches the same level, with its own promotions and leavers "
+                "by grade, and makes up any earlier difference."
+            )
+            yield row.date, "hiring", "hires", row.hires, hires, timing if same_level else why
+            if case.settings.people.columns.output:
+                why = (
+                    "The plan's output is for a usual period with today's tools. Working days and "
+                    f"new tools change it by {row.work_factor - 1:+.1%}."
+                )
+                yield row.date, "hiring", "output", row.capacity, output[row.date], why
+
+
+def _why_not_as_needed(case: Case, binding: pd.DataFrame, *, short: bool) -> str:
+    if case.segment != ALL:
+        return "The plan keeps each department's share of the whole, whatever its own demand."
+    if needed(case).empty:
+        return "The plan follows its own output target, and not the demand."
+    if short and len(ceilings := [name for name in binding.target.unique() if name in ("headcount", "budget")]):
+        return (
+            f"The {words.joined(ceilings)} ceiling holds the plan back. The overtime "
+            "and outsourcing that follow are in its cost."
+        )
+    if short:
+        return "Limits on hiring, or keeping the shape and pace, hold the plan back. What follows is in its cost."
+    return "The plan keeps its shape and pace, and lets the frontline shrink only as people leave."
+
+
+def _technology(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
+    actions = case.planned("plans.technology").query("approach == 'integrated'")
+    why = (
+        "It counts only people with a listed skill, and meets demand at its service level "
+        "with no overtime. Its tools and courses are used."
+    )
+    for row in case.planned("plans.technology_periods").query("approach == 'integrated'").itertuples():
+        if row.date in frontline.index:
+            counts = actions[actions.date == row.date].groupby("action")["count"].sum()
+            for measure, own in (
+                ("people", row.people),
+                ("hires", counts.get("hire", 0)),
+                ("dismissals", counts.get("dismiss", 0)),
+            ):
+                yield row.date, "technology", measure, own, frontline[measure][row.date], why
+
+
+def _valuation(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
+    start, why = (
+        pd.Timestamp(case.today),
+        "It prices careers on averages, in steps of its own, with training and no overtime. Only its prices are used.",
+    )
+    for row in case.planned("plans.valuation_flows").itertuples():
+        if row.date in frontline.index:
+            step, start = frontline[(frontline.index > start) & (frontline.index <= row.date)], row.date
+            yield row.date, "valuation", "people", row.people, step.people.iloc[-1], why
+            yield row.date, "valuation", "hires", row.hires, step.hires.sum(), why
+            yield row.date, "valuation", "dismissals", row.let_go, step.dismissals.sum(), why
+
+
+def _bench(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
+    for row in case.planned("plans.bench").itertuples():
+        for day in frontline.index:
+            yield (
+                day,
+                "bench",
+                "hires",
+                row.drawn,
+                0,
+                "The bench and its projects are outside the plan. These hires are in addition.",
+            )

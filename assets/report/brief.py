@@ -1,0 +1,195 @@
+"""The brief: what to do, what it costs, the chief risks and what changed, on two pages."""
+
+import math
+
+import pandas as pd
+
+from assets.report import grades
+from assets.report.blocks import Block, Figure, Figures, Part, Points, Text, grid
+from assets.report.charts import GREY, ORANGE, RED, Chart
+from assets.report.risks import conflicts, stated_risks
+from assets.report.source import Source
+from assets.report.track_record import verdict
+from data import words
+from data.settings import ALL, BASE
+
+MOST_ROWS, MOST_RISKS, MOST_CHANGES = 8, 3, 4
+WORTH_SAYING = 0.02  # a chance
+OPTIONS = {"plan": "This plan", "usual": "Carry on as usual"}
+
+
+def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
+    """Blocks by heading. `others` are the parts that follow the grades plan's decision."""
+    plan, also = source["plans.grades"], Points([(topic, part.decision) for topic, part in others.items()])
+    if plan.empty:
+        return {"What to do next": [also], "What changed": _changed(source)}
+    state = source.state("grades")
+    remark = [Text(state.reason)] if state.reason and source.settings.plans.grades.objective == "steady" else []
+    now = [grades.next_period(source, plan[plan.date == plan.date.min()]), *(conflicts(source) or remark), also]
+    return {
+        "What to do next": now,
+        "What comes after": [_course(source, plan), Figures([_people(source)])],
+        "What it costs": _costs(source),
+        "The chief risks": [Points([("", risk) for risk in _risks(source)])],
+        "What changed": _changed(source),
+    }
+
+
+def _course(source: Source, plan: pd.DataFrame) -> Block:
+    """By period, or by year if there are many."""
+    totals = plan.groupby("date")[["hires", "promotions", "dismissals", "people"]].agg(
+        lambda values: sum(map(words.whole, values))
+    )
+    each = (
+        1
+        if len(totals) <= MOST_ROWS
+        else source.settings.periods_a_year
+        if source.period != "year"
+        else -(-len(totals) // MOST_ROWS)
+    )
+    each = 3 if source.period == "month" and len(totals) <= 3 * MOST_ROWS and each > 1 else each
+    spans = (
+        totals.reset_index()
+        .groupby(lambda row: row // each)
+        .agg({"date": "last", "people": "last"} | dict.fromkeys(["hires", "promotions", "dismissals"], "sum"))
+    )
+    labels = {"hires": "Hire", "promotions": "Promote", "dismissals": "Dismiss", "people": "People"}
+    rows = (
+        {"By": label}
+        | {words.month(day): words.count(value) for day, value in zip(spans.date, spans[column], strict=True)}
+        for column, label in labels.items()
+        if column != "dismissals" or spans.dismissals.any()
+    )
+    return grid(rows)
+
+
+def _people(source: Source) -> Figure:
+    history, risk = (
+        source["hr.headcount"].groupby("date").people.sum(),
+        source["plans.risk"].query("target == 'headcount'"),
+    )
+    history = (
+        history[history.index >= history.index.max() - pd.Timedelta(days=3 * 366)]
+        if source.period != "year"
+        else history.tail(6)
+    )
+    today, dates = history.iloc[-1], [history.index[-1], *risk.date]
+    chart = (
+        Chart(wide=True)
+        .line(history.index, history, "Records", GREY)
+        .band(dates, [today, *risk.low], [today, *risk.high])
+    )
+    chart.line(dates, [today, *risk.expected], "This plan")
+    if risk.usual_expected.notna().all():
+        chart.line(dates, [today, *risk.usual_expected], "Carry on as usual", ORANGE, dashed=True)
+    if risk.stated.all():
+        chart.line(risk.date, risk.goal, "Ceiling", RED, dashed=True)
+    title = f"Headcount goes from {words.count(today)} to {words.count(risk.expected.iloc[-1])}"
+    return chart.figure(title, "With the range that holds nine times in ten if the plan is never adjusted.")
+
+
+def _costs(source: Source) -> list[Block]:
+    costs, risk, stated = source["plans.costs"], source["plans.risk"], stated_risks(source)
+    columns: dict[str, dict[str, str]] = {}
+    totals = costs.groupby(["option", "kind"], sort=False).cost.sum(min_count=1)
+    for option, title in OPTIONS.items():
+        plan, prefix = (source["plans.grades"], "") if option == "plan" else (source["plans.usual"], "usual_")
+        if plan.empty:
+            continue
+        columns[title] = {
+            "Hires": words.count(grades.total(plan, "hires")),
+            "Promotions": words.count(grades.total(plan, "promotions")),
+        }
+        if option in totals:
+            columns[title] |= {words.capital(kind): words.amount(cost) for kind, cost in totals[option].items()}
+            columns[title]["Cost in all"] = words.amount(totals[option].sum(skipna=False))
+        if len(stated):
+            columns[title]["Highest chance of missing a target"] = _highest(stated, prefix)
+    rows = (
+        {"": label} | {title: column.get(label, words.NOT_SHOWN) for title, column in columns.items()}
+        for label in columns[OPTIONS["plan"]]
+    )
+    span = words.people(risk.date.nunique(), source.period, f"{source.period}s")
+    note = f"Over {span}, in today's money." + " Usual is the pace of hiring and promotion of the last three years." * (
+        len(columns) > 1
+    )
+    return [*_lead(totals, span), grid(rows, note), *_keeping_the_shape(risk, stated)]
+
+
+def _lead(totals: pd.Series, span: str) -> list[Block]:
+    plan, usual = (totals[option].sum(skipna=False) if option in totals else math.nan for option in OPTIONS)
+    if math.isnan(plan):
+        return []
+    difference = (
+        f", which is {words.amount(abs(plan - usual))} {'more' if plan > usual else 'less'} than carrying on as usual"
+    )
+    return [Text(f"The plan costs {words.amount(plan)} over {span}{'' if math.isnan(usual) else difference}.")]
+
+
+def _highest(risk: pd.DataFrame, prefix: str) -> str:
+    worst = risk.loc[risk[f"{prefix}miss_probability"].idxmax()]
+    chance = worst[f"{prefix}miss_probability"]
+    return words.chance(chance) + f", {words.target_name(worst.target)}" * bool(chance >= 0.01)
+
+
+def _keeping_the_shape(risk: pd.DataFrame, stated: pd.DataFrame) -> list[Block]:
+    if risk.same_shape_miss_probability.isna().all():
+        return []
+    said, pay = (
+        (f"Keeping the shape would make the highest chance of a miss {_highest(stated, 'same_shape_')}"),
+        risk[risk.target == "budget"],
+    )
+    if pay.expected.notna().any():
+        change = (pay.same_shape_expected - pay.expected).sum()
+        said += f", and pay {words.amount(abs(change))} {'higher' if change > 0 else 'lower'}"
+    return [Text(f"{said}.")]
+
+
+def _risks(source: Source) -> list[str]:
+    risk, said = stated_risks(source), []
+    worst = risk.loc[risk.groupby("target").miss_probability.idxmax()].nlargest(MOST_RISKS, "miss_probability")
+    for row in worst[worst.miss_probability >= WORTH_SAYING].itertuples():
+        text = (
+            f"The chance of missing the {words.target_name(row.target)} target is highest in "
+            f"{words.month(row.date)}, at {words.chance(row.miss_probability)}"
+        )
+        if row.date > risk.date.min() and pd.notna(row.replanned_miss_probability):
+            text += f", or {words.chance(row.replanned_miss_probability)} if the plan is redone each {source.period}"
+        said.append(f"{text}.")
+    if len(risk) and not said:
+        said.append(
+            f"No target has as much as a {words.percent(WORTH_SAYING)} chance of being missed in any {source.period}."
+        )
+    outsourcing = source.rows("plans.costs", scenario=BASE, segment=ALL, option="plan", kind="outsourcing")
+    if outsourcing.probability.max() >= WORTH_SAYING:
+        row = outsourcing.loc[outsourcing.probability.idxmax()]
+        said.append(
+            "The chance that some work must be outsourced or left undone is "
+            f"{words.chance(row.probability)} in {words.month(row.date)}."
+        )
+    if len(exits := source.rows("estimates.exits", segment=ALL, grade=ALL)):
+        first, scored = exits.iloc[0], source.rows("backtest.exits", grade=ALL)
+        text = f"Anywhere from {words.count(first.low)} to {words.people(first.high)} may leave next {source.period}."
+        said.append(f"{text} {verdict('At forecasting that in the past', scored)}" if len(scored) else text)
+    return said
+
+
+def _changed(source: Source) -> list[Block]:
+    changes, runs = source["meta.changes"], source.tables["meta.runs"]
+    if runs.input_hashes.nunique() < 2:
+        return [Text("This is the first plan from these settings and records.")]
+    if changes.empty:
+        return [Text("The inputs changed, but no decision or assumption did.")]
+    before = runs[runs.run_id == changes.previous_run_id.iloc[0]].iloc[0]
+    decisions = changes[changes.kind != "assumption"]
+    decisions = decisions[decisions.model != "hiring"] if len(source["plans.grades"]) else decisions
+    newer = f" The records then ended on {words.day(before.records_until)}." * bool(
+        before.records_until != runs.records_until[runs.time.idxmax()]
+    )
+    text = f"Since {words.day(before.time)}, {words.people(len(decisions), 'decision', 'decisions')} and "
+    text += f"{words.people((changes.kind == 'assumption').sum(), 'assumption', 'assumptions')} have changed.{newer}"
+    points = [
+        ("", f"{words.capital(row.name)}: {row.now}, was {row.before}.")
+        for row in decisions.head(MOST_CHANGES).itertuples()
+    ]
+    return [Text(text), Points(points)]
