@@ -14,7 +14,13 @@ from models.estimation.exits.forecast import Forecast, interval
 SEED = 4  # seeds 1 and 2 were looked at while the forecast was built
 AHEAD = 4  # quarters
 SIZES = ((200, 3), (1000, 5), (5000, 8))  # people, and years on record
-TRAITS = {"plain": {}, "season": {"season": True}, "drift": {"drift": True}, "wave": {"wave": True}}
+TRAITS = {
+    "plain": {},
+    "shocks": {"shocks": True},
+    "season": {"season": True},
+    "drift": {"drift": True},
+    "wave": {"wave": True},
+}
 TRAITS["all three"] = {"season": True, "drift": True, "wave": True}
 
 

@@ -19,6 +19,7 @@ class Kind:
     years: int  # on record
     season: bool = False
     drift: bool = False  # a random walk of 12% a year, and shocks of 8% a quarter
+    shocks: bool = False  # of 15% a quarter, which pass
     wave: bool = False  # a third of the staff reach retirement age around the last date
 
 
@@ -37,6 +38,7 @@ def synthetic_records(kind: Kind, ahead: int, random: np.random.Generator, phase
         factor = np.exp(level + kind.drift * random.normal(0, 0.08)) * (
             SEASON[(quarter + phase) % 4] if kind.season else 1
         )
+        factor *= np.exp(random.normal(0, 0.15)) if kind.shocks else 1
         quitting = (
             LEAVING[grade] * (0.4 + 1.6 * np.exp(-service / 4))
             if kind.wave

@@ -13,8 +13,9 @@ import numpy as np
 from models.base import Floats
 
 LASTING_YEARS = (0.5, 2.0)  # in which a lasting shock falls to a third or so
-CALM = 0.4  # the chance, before any records are seen, of neither drift nor shocks; and that of no season
 SEASON_YEARS = 30  # the same for a season's shape, which changes slowly
+# Before any records are seen: the chances of a steady level, of passing shocks alone and of more; and of no season and one.
+LEVELS, SEASONS = (0.3, 0.2, 0.5), (0.4, 0.6)
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def _grid(sizes: Sizes) -> tuple[Floats, Floats]:
         [np.hstack(point) for point in product(sizes.constant, sizes.drift, lasting, sizes.passing, sizes.season)]
     )
     prior = np.where(points[:, 2:-2].any(axis=1), 1 / len(LASTING_YEARS), 1)
-    for absent in (~points[:, 1:-1].any(axis=1), points[:, -1] == 0):
-        if absent.any() and not absent.all():
-            prior *= np.where(absent, CALM / prior[absent].sum(), (1 - CALM) / prior[~absent].sum())
+    wanders = points[:, 1:-2].any(axis=1)
+    for kinds, chances in ((np.where(wanders, 2, points[:, -2] > 0), LEVELS), (1 * (points[:, -1] > 0), SEASONS)):
+        prior *= np.array(chances)[kinds] / np.bincount(kinds, prior)[kinds]
     return points**2, prior
