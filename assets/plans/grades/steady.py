@@ -25,6 +25,7 @@ from models.uncertainty import Uncertainty
 
 MOST_BEYOND = 6  # periods planned after the horizon: a year, or this if fewer
 YEARS_TO_MIX = 2  # in which a stated mix is reached
+MOST_LUCK = 0.01  # of all people
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,14 @@ def prepare(case: Case, *, with_departments: bool = True) -> Job:
     size = people.sum() * max(1 + (0 if growth is None else growth - plan.growth.headcount), 0.01) ** years
     if need := _need(case, len(years)):
         size = need.people * people.sum() / max(people @ need.frontline, 1)
+    leavers = people * model.chances[:yearly].mean(axis=0)
     organisation = Organisation(
         _net(parameters, model.lasting),
         plan.stated_targets,
         _careers(case, model, len(years)),
-        usual_flows(case, people, people * model.chances[:yearly].mean(axis=0), model.lasting),
+        usual_flows(case, people, leavers, model.lasting),
         model.uncertainty,
-        _mix(case, people, years),
+        _mix(case, people, leavers, years),
         size,
         need,
     )
@@ -121,9 +123,9 @@ def _careers(case: Case, model: ExitModel, periods: int) -> Careers:
     return Careers(stock, case.changes.leaving(-np.expm1(-length * rates)), readiness, lateness)
 
 
-def _mix(case: Case, people: Floats, years: Floats) -> Floats:
+def _mix(case: Case, people: Floats, leavers: Floats, years: Floats) -> Floats:
     """[period, grade] today's shares, or a straight line from them to those stated."""
-    plan, names, today = case.settings.plans.grades, case.settings.grade_names, people / people.sum()
+    plan, names, today = case.settings.plans.grades, case.settings.grade_names, _without_luck(case, people, leavers)
     stated, rest = np.array([plan.mix.get(name, 0) for name in names]), today * [name not in plan.mix for name in names]
     wanted = stated + max(1 - stated.sum(), 0) * ratio(rest, rest.sum())
     if wanted.sum() < 0.995:
@@ -133,6 +135,18 @@ def _mix(case: Case, people: Floats, years: Floats) -> Floats:
             f"{name}: share of all people", float(share), "setting" if name in plan.mix else "estimated", NOBODY
         )
     return today + np.minimum(years / YEARS_TO_MIX, 1)[:, None] * (wanted / wanted.sum() - today)
+
+
+def _without_luck(case: Case, people: Floats, leavers: Floats) -> Floats:
+    """[grade] today's shares, moved towards those of recent years as far as chance in a period's leavers explains.
+
+    Otherwise each new plan would take the last period's luck for the shape to keep, and the luck would pile up.
+    """
+    usual, chance = _mean_people(case), 2 * np.sqrt(leavers)
+    back = np.clip(usual / usual.sum() * people.sum() - people, -chance, chance)
+    back *= min(MOST_LUCK * people.sum() / max(np.abs(back).sum() / 2, 1e-9), 1)
+    wanted = np.maximum(people + back, 0)
+    return wanted / wanted.sum()
 
 
 def _departments(parts: list[Case], segments: list[Segment]) -> Departments:

@@ -19,9 +19,8 @@ SAFE = 2.75
 EACH = 0.2  # the weight on each target's chance; the rest is on the period's highest, which makes them even
 INSISTENCE = 30  # on a target that the shape must give way to
 LATER = 0.85  # the weight of a period against the one before, as later ones will be planned again
-SHAPE = (
-    40  # on the chi-square distance from the mix: moving 1% of people between two grades of a third costs 2.4 points
-)
+# On the chi-square distance from the mix: moving 1% of people between two grades of a third costs 4.8 points.
+SHAPE = 80
 LEEWAY, BEYOND_LEEWAY = 0.1, 200  # a grade's relative departure beyond which it costs much more
 SIZE, SIZE_BEND = (
     0.5,
