@@ -11,6 +11,7 @@ from assets.plans.refusals import Skipped
 from data.periods import DEFAULT_HORIZON
 from models.base import Floats
 from models.estimation.known import NOBODY
+from models.estimation.loess import ratio
 
 
 def plan_horizon(case: Case, setting: int | None) -> int:
@@ -45,4 +46,12 @@ def capacity_factors(case: Case, forecast: pd.DataFrame) -> Floats:
     factors = tools.factor[tools.scenario == case.scenario].to_numpy()
     if len(factors):
         case.assumed.note("gain from the planned tools at the end, share", float(factors[-1] - 1), "estimated", NOBODY)
-    return forecast.working_days.to_numpy() * extended(factors if len(factors) else (1.0,), len(forecast))
+    return _time_worked(case, forecast) * extended(factors if len(factors) else (1.0,), len(forecast))
+
+
+def _time_worked(case: Case, forecast: pd.DataFrame) -> Floats:
+    """[period] for each person at its end. A staff that follows a trend ends a year half a year's growth above its mean."""
+    days, mean = forecast.working_days.to_numpy(), forecast["mean"].to_numpy()
+    if case.settings.period != "year" or (case.settings.demand and case.settings.demand.values):
+        return days
+    return days * 2 / (1 + extended(ratio(mean[1:], mean[:-1], 1), len(mean)))

@@ -1,5 +1,6 @@
 """The synthetic example firm: its true parameters, and quarterly snapshots drawn from them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -50,8 +51,12 @@ class Firm:
 
 def snapshots(firm: Firm, seed: int) -> pd.DataFrame:
     """A row for each person at each quarter's end."""
-    random = np.random.default_rng(seed)
-    staff, hired, frames = pd.DataFrame(), 0, []
+    return pd.concat([rows for rows, _ in staff_by_quarter(firm, np.random.default_rng(seed))], ignore_index=True)
+
+
+def staff_by_quarter(firm: Firm, random: np.random.Generator) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    """Each snapshot, with the truth behind it."""
+    staff, hired = pd.DataFrame(), 0
     for ago in range(RUN_IN + firm.quarters, -1, -1):
         day = add_periods(LAST_DATE, -ago, "quarter")
         if len(staff):
@@ -59,8 +64,7 @@ def snapshots(firm: Firm, seed: int) -> pd.DataFrame:
         joining = _hires(firm, max(round(firm.people / (1 + firm.growth) ** ago) - len(staff), 0), hired, day, random)
         staff, hired = pd.concat([staff, joining], ignore_index=True), hired + len(joining)
         if ago <= firm.quarters:
-            frames.append(_snapshot(firm, staff, day, ago, random))
-    return pd.concat(frames, ignore_index=True)
+            yield _snapshot(firm, staff, day, ago, random), staff
 
 
 def _next_quarter(firm: Firm, staff: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:

@@ -26,9 +26,8 @@ def follow(job: Job, policy: Policy, periods: int) -> pd.DataFrame:
     shocks = job.uncertainty.factors(RUNS, periods + 1, np.random.default_rng([seed, 1])) @ job.uncertainty.shares
     earlier = (job.today, job.first_turnover * shocks[0])
     paths = hiring.simulate(job.parameters, policy, periods, RUNS, seed, turnover_factors=shocks[1:], earlier=earlier)
-    paths.costs[:, KINDS.index("outsourcing")] *= factors[
-        :, None
-    ]  # it is paid for by the unit, and overtime by the hour
+    # Outsourcing is paid for by the unit, and overtime by the hour.
+    paths.costs[:, KINDS.index("outsourcing")] *= factors[:, None]
     real = replace(
         paths,
         hires=paths.hires / job.lasting,

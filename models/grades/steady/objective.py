@@ -22,22 +22,15 @@ LATER = 0.85  # the weight of a period against the one before, as later ones wil
 # On the chi-square distance from the mix: moving 1% of people between two grades of a third costs 4.8 points.
 SHAPE = 80
 LEEWAY, BEYOND_LEEWAY = 0.1, 200  # a grade's relative departure beyond which it costs much more
-SIZE, SIZE_BEND = (
-    0.5,
-    5e-4,
-)  # half a point for each 1% off the size; so it is held exactly unless a target needs otherwise
+# Half a point for each 1% off the size, so it is held exactly unless a target needs otherwise.
+SIZE, SIZE_BEND = 0.5, 5e-4
 NEED, NEED_BEND = 0.5, 0.02  # demand is followed until a ceiling has about one chance in twelve of a miss
 SETTLED_SIZE = 200  # or shrinking would pass for a way to meet a span
-SOURCE, PACE, STEADINESS = (
-    0.1,
-    0.01,
-    0.05,
-)  # on relative departures from the usual share promoted, rate, and last period's
+# On relative departures from the usual share promoted, the usual rate, and last period's promotions.
+SOURCE, PACE, STEADINESS = 0.1, 0.01, 0.05
 PACE_LEEWAY, BEYOND_PACE_LEEWAY = 0.25, 10  # the same as for shape
-TRAINING, TRAINING_PACE = (
-    0.5,
-    1.0,
-)  # a grade that at least this share move on from each period, and the weight on doing so
+# A grade that at least this share move on from each period, and the weight on doing so.
+TRAINING, TRAINING_PACE = 0.5, 1.0
 GROWTH_CHANGE = 0.01
 DISMISSAL = 10  # for dismissing everyone
 OUT_OF_REACH = 1  # on the square of each promotion for which nobody is eligible
@@ -86,9 +79,8 @@ def _bent(value: Floats, low: Floats | float, high: Floats | float) -> Floats:
     return slope * (value - slope / 2)
 
 
-Term = tuple[
-    Floats, Floats | float, float, float
-]  # [period, ..., move and 1] a linear function, a weight, low and high
+# A linear function as [period, ..., move and 1], a weight, low and high.
+Term = tuple[Floats, Floats | float, float, float]
 
 
 def linear_totals(projection: Projection) -> Floats:

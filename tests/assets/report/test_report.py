@@ -1,5 +1,6 @@
 """The published page and workbook: in a real browser, with awkward names, and with small groups."""
 
+import re
 import zipfile
 
 import pytest
@@ -91,3 +92,15 @@ def test_one_persons_pay_is_in_no_published_file(hostile):
     book = CalamineWorkbook.from_path(hostile / "output" / "plan.xlsx")
     cells = str([book.get_sheet_by_name(name).to_python() for name in book.sheet_names])
     assert str(LONE_PAY) not in cells and f"{LONE_PAY:,}" not in (hostile / "output" / "report.html").read_text()
+
+
+def test_the_brief_prints_on_two_pages_and_the_appendix_only_if_asked(browser, demo):
+    page, _ = opened(browser, demo, 1280)
+
+    def pages():
+        return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+
+    brief = page.inner_text("#brief")
+    assert pages() == 2 and len(brief.split()) < 500 and "risk index" not in page.inner_text("body").lower()
+    page.check("#print-all")
+    assert pages() > 10

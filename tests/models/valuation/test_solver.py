@@ -167,3 +167,17 @@ def test_an_open_last_level_keeps_its_value():
 def test_impossible_parameters_are_refused_by_name(changes, message):
     with pytest.raises(ValidationError, match=message):
         example(**changes)
+
+
+def test_training_that_sometimes_fails_replays_and_raises_the_unit_cost():
+    sure, unsure = (example(train_success=chance, staff=[0] * example().levels, demand=1000) for chance in (1, 0.5))
+    result = solve(unsure)
+    assert solve(sure).unit_cost < result.unit_cost and replay(unsure, result.plan) == pytest.approx(result.plan.cost)
+
+
+def test_without_dismissals_nobody_is_let_go_however_demand_falls():
+    job = {"staff": [100] * example().levels, "demand": 50, "open_ended": True, "attrition": [0.1] * example().levels}
+    assert [solve(example(**job, dismissals=allowed)).plan.let_go.sum() > 1e-6 for allowed in (True, False)] == [
+        True,
+        False,
+    ]

@@ -1,0 +1,144 @@
+"""The example firm's five models make one plan, which holds when it is followed and when the same records are cut otherwise."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.direct import Direct
+from data.example import write_example
+from data.example.firm import GRADES, Firm, staff_by_quarter
+from data.store.folder import Project
+from tests.sampling import assert_share
+from tests.support import change_settings, query
+
+BASE = "scenario = 'base' AND segment = 'all'"
+BY_GRADE = ["hires", "promotions"]
+
+
+def test_the_grades_and_hiring_plans_agree_and_every_difference_has_a_reason(demo):
+    rows = query(demo, f"FROM plans.reconciliation WHERE {BASE}")
+    people, hires = (rows[(rows.model == "hiring") & (rows.measure == measure)] for measure in ("people", "hires"))
+    assert len(people) == 6 and people.plan.to_numpy() == pytest.approx(people.own.to_numpy(), rel=0.02)
+    assert hires.plan.iloc[0] == pytest.approx(hires.own.iloc[0], rel=0.15)
+    assert set(rows.model) == {"hiring", "technology", "valuation", "bench"} and rows.reason.str.endswith(".").all()
+    assert not rows.own[rows.measure == "dismissals"].any()
+    tools = query(demo, f"FROM plans.technology WHERE {BASE} AND approach = 'integrated' AND action = 'discard'")
+    assert "Assisted triage" not in set(tools.tool)
+
+
+def test_followed_in_the_generator_the_plan_keeps_its_promises(demo):
+    firm, runs, random = Firm(), 300, np.random.default_rng(0)
+    *_, (_, today) = staff_by_quarter(firm, np.random.default_rng(0))
+    plan, risk = (query(demo, f"FROM plans.{name} WHERE {BASE} ORDER BY date") for name in ("grades", "risk"))
+    moves, found = (
+        [rows.set_index("grade").loc[list(GRADES), BY_GRADE].to_numpy(int).T for _, rows in plan.groupby("date")],
+        [],
+    )
+    for _ in range(runs):
+        grade, time = today.grade.to_numpy(), today.time.to_numpy()
+        for hires, promotions in moves:
+            stays = random.random(len(grade)) >= random.gamma(firm.shock**-2, firm.shock**2) * firm.hazard(grade, time)
+            grade, time = grade[stays], time[stays] + 1
+            for into in (3, 2, 1):
+                chosen = random.choice(
+                    np.flatnonzero((grade == into - 1) & (time > 4)), promotions[into], replace=False
+                )
+                grade[chosen], time[chosen] = into, 0
+            grade, time = np.append(grade, np.repeat(range(4), hires)), np.append(time, np.zeros(hires.sum(), int))
+            found.append((len(grade), np.nansum(np.array(firm.factor)[grade] * firm.profile(time))))
+    for lived, target in zip(np.reshape(found, (runs, len(moves), 2)).T, ("headcount", "output"), strict=True):
+        promised = risk[risk.target == target]
+        assert lived.mean(axis=1) == pytest.approx(promised.expected.to_numpy(), rel=0.015)
+        held = ((promised.low.to_numpy()[:, None] <= lived) & (lived <= promised.high.to_numpy()[:, None])).mean(axis=1)
+        assert_share(np.minimum(held, 0.9), 0.9, runs)
+
+
+def example(folder, plans=(), edit=None, **changes):
+    """The example firm with its grades and hiring plans alone, over two years."""
+    write_example(Project(folder), people=600)
+    if edit:
+        edit(pd.read_csv(folder / "synthetic_people.csv")).to_csv(folder / "synthetic_people.csv", index=False)
+    yearly = {"month": 12, "quarter": 4, "year": 1}[changes.get("period", "quarter")]
+    grades = {
+        "horizon": 2 * yearly,
+        "targets": None,
+        "segments": "none",
+        "min_time_in_grade": yearly,
+        "max_promotion_share": 0.2 / yearly,
+    }
+    plans = {
+        "grades": grades,
+        "hiring": {"horizon": yearly},
+        "valuation": None,
+        "bench": None,
+        "technology": None,
+    } | dict(plans)
+    change_settings(
+        folder,
+        **{"plans": plans, "scenarios": None, "estimation": None, "people": {"columns": {"segment": None}}} | changes,
+    )
+    return Direct(folder)
+
+
+def totals(firm, scenario="base"):
+    plan, costs = (firm.read(name).query(f"scenario == '{scenario}'") for name in ("plans.grades", "plans.costs"))
+    return pd.Series(
+        {
+            "hires": plan.hires.sum(),
+            "promotions": plan.promotions.sum(),
+            "cost": costs.cost[costs.option == "plan"].sum(),
+        }
+    )
+
+
+@pytest.fixture(scope="module")
+def quarterly(tmp_path_factory):
+    return example(tmp_path_factory.mktemp("quarterly"))
+
+
+@pytest.mark.parametrize("period", ["month", "year"])
+def test_the_same_records_by_another_period_give_the_same_hires_and_cost(tmp_path, quarterly, period):
+    found = totals(example(tmp_path, period=period))
+    assert found[["hires", "cost"]].to_numpy() == pytest.approx(
+        totals(quarterly)[["hires", "cost"]].to_numpy(), rel=0.1
+    )
+
+
+def test_stray_cells_move_no_decision(tmp_path, quarterly):
+    def spoil(rows):
+        rows.loc[rows.index[rows.grade == "Team lead"][5], "cases_closed"] = 640
+        veterans = rows.index[(rows.as_of == "2025-12-31") & (rows.grade == "Associate")]
+        rows.loc[veterans[0], "salary"], rows.loc[veterans[1], "cases_closed"] = 40_000_000, 640_000
+        return rows
+
+    firm = example(tmp_path, edit=spoil)
+    assert totals(firm).to_numpy() == pytest.approx(totals(quarterly).to_numpy(), rel=0.02)
+    assert firm.read("meta.data_issues").action.tolist().count("warning") == 2
+
+
+def test_more_attrition_never_lowers_hires_and_no_scenario_changes_the_base(tmp_path, quarterly):
+    scenarios = {
+        "high attrition": {"attrition": 1.3},
+        "hiring freeze": {"hiring_freeze": 0, "plans": {"hiring": {"horizon": 12}}},
+        "busier": None,
+    }
+    firm = example(tmp_path, {"valuation": {"horizon": 2}}, scenarios=scenarios)
+    for name in ("plans.grades", "plans.hiring", "plans.risk"):
+        pd.testing.assert_frame_equal(
+            firm.read(name).query("scenario == 'base'").reset_index(drop=True), quarterly.read(name)
+        )
+    for name in ("plans.grades", "plans.hiring", "plans.valuation_flows"):
+        first = firm.read(name).query("date == date.min()").groupby("scenario").hires.sum()
+        assert first["high attrition"] > first["base"], name
+
+
+def test_a_ceiling_that_holds_the_plan_back_is_named_and_costed(tmp_path, quarterly):
+    example(tmp_path)
+    change_settings(tmp_path, plans={"grades": {"targets": {"headcount": 600}}})
+    firm = Direct(tmp_path)
+    assert firm.read("plans.reconciliation").reason.str.contains("headcount ceiling holds").any()
+    extra = [
+        each.read("plans.costs").query("option == 'plan' and kind in ('overtime', 'outsourcing')").cost.sum()
+        for each in (quarterly, firm)
+    ]
+    assert extra[1] > 1.5 * extra[0]
