@@ -66,10 +66,10 @@ def lived_through(organisation, moves, factors, random):
             # Systematic sampling gives each person a chance in exact proportion to their readiness.
             order = random.permutation(len(grade))
             weights = (careers.readiness[into, was, before] * (before >= 1))[order].cumsum()
-            count = int(moves[1, period, into])
+            count = round(moves[1, period, into])
             chosen = order[np.searchsorted(weights, (np.arange(count) + random.random()) / max(count, 1) * weights[-1])]
             grade[chosen], time[chosen] = into, 0
-        hired = np.repeat(range(3), moves[0, period].astype(int))
+        hired = np.repeat(range(3), moves[0, period].round().astype(int))
         grade, kind, time = np.append(grade, hired), np.append(kind, 0 * hired + 2 + period), np.append(time, 0 * hired)
         found.append([*np.bincount(grade, minlength=3), PAY[grade, time].sum(), OUTPUT[grade, time].sum()])
     return np.array(found)
