@@ -11,7 +11,7 @@ from benchmarks.leavers import Kind, synthetic_records
 from benchmarks.timing import show
 from models.estimation.exits.forecast import Forecast, interval
 
-SEED = 5
+SEED = 5  # the lower ones were looked at while the forecast was built
 AHEAD = 4  # quarters
 SIZES = ((200, 3), (1000, 5), (5000, 8))  # people, and years on record
 TRAITS = {

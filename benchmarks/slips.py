@@ -48,7 +48,7 @@ SLIPS = {  # the file, its right words and the wrong ones
     "An expert costs a quarter's pay": ("assets/plans/bench/parameters.py", "expert / 12", "expert / 4"),
     "Technology pays a year's wage each quarter": ("assets/estimates/technology.py", " / settings.periods_a_year", ""),
     "Output is not converted": ("data/inputs/people/strays.py", "months / covered", "1"),
-    "Capacity ignores working days": ("assets/plans/common.py", "forecast.working_days.to_numpy() * ", ""),
+    "Capacity ignores working days": ("assets/plans/common.py", "_time_worked(case, forecast) * ", ""),
 }
 
 

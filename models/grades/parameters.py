@@ -25,9 +25,8 @@ class Grade(Frozen):
     name: str
     stock: Series = Field(min_length=2, max_length=500)
     retention: tuple[Chance, ...]
-    turnover_factors: Series = Field(
-        default=(1,), min_length=1
-    )  # by period, on every chance of leaving; the last goes on
+    # By period, on every chance of leaving. The last goes on.
+    turnover_factors: Series = Field(default=(1,), min_length=1)
     wage: Series | None = None
     productivity: Series | dict[str, Series] | None = None
     productivity_variation: Amount = 0  # between people, as a coefficient of variation of a gamma distribution

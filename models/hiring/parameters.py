@@ -87,9 +87,7 @@ class Parameters(Frozen):
     discount: float = Field(default=1, gt=0, le=1)
     horizon: int | None = Field(default=None, ge=1, le=MOST_PERIODS)  # None is for ever
     turnover_shock: float = Field(default=0, ge=0, le=2)  # spread of a factor on every level's turnover in a period
-    turnover_factors: tuple[Amount, ...] = Field(
-        default=(1,), min_length=1
-    )  # on it in each period, repeating like demand
+    turnover_factors: tuple[Amount, ...] = Field(default=(1,), min_length=1)  # on it by period, repeating like demand
     hiring_freeze: int = Field(default=0, ge=0, le=MOST_PERIODS)  # periods, from the first, with no hires
     method: Literal["auto", "exact", "lp"] = "auto"
     seed: Count = 0

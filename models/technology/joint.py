@@ -17,16 +17,13 @@ class Selection:
     def __init__(self, parameters: Parameters) -> None:
         self.network = network = Network(parameters)
         self.reach = network.cheapest_to(network.arcs.cost, np.full(network.types, np.inf))
-        wages_left = np.outer(
-            np.cumsum(parameters.weights[::-1])[::-1], parameters.of_workers("wage")
-        )  # [period, worker]
+        periods_left = np.cumsum(parameters.weights[::-1])[::-1]
+        wages_left = np.outer(periods_left, parameters.of_workers("wage"))  # [period, worker]
         total = np.where(
             parameters.qualified, (self.reach[:-1].reshape(wages_left.shape) + wages_left)[..., None], np.inf
         )
         self.worker, self.cost = total.argmin(axis=1), total.min(axis=1)  # [period, tool]
-        self.dismissal = (
-            np.outer(parameters.weights, parameters.of_workers("exit_cost")) - wages_left
-        )  # [period, worker]
+        self.dismissal = np.outer(parameters.weights, parameters.of_workers("exit_cost")) - wages_left
 
     def path(self, period: int, tool: int) -> Floats:
         """[arc] one person's flow up to the period."""
@@ -34,9 +31,8 @@ class Selection:
         node = period * self.network.types + self.worker[period, tool]
         while True:
             into = np.flatnonzero(arcs.head == node)
-            arc = into[
-                np.argmin(self.reach[arcs.tail[into]] + arcs.cost[into])
-            ]  # idling comes first and never costs more than work
+            # Idling comes first, and never costs more than work.
+            arc = into[np.argmin(self.reach[arcs.tail[into]] + arcs.cost[into])]
             flow[arc], node = 1, arcs.tail[arc]
             if arcs.kind[arc] == HIRE:
                 return flow

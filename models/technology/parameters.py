@@ -63,9 +63,8 @@ class Parameters(Frozen):
     unskilled: WorkerCosts = WorkerCosts()
     skills: dict[str, WorkerCosts] = Field(default={}, max_length=MOST_SKILLS)
     staff: tuple[Staff, ...] = ()
-    attrition: tuple[
-        Annotated[float, Field(ge=0, le=0.95)], ...
-    ] = ()  # at each period's start; people are then averages
+    # At each period's start. People are then averages.
+    attrition: tuple[Annotated[float, Field(ge=0, le=0.95)], ...] = ()
     # Against the end of the horizon: whether only today's tools may be discarded, and the capacity to hold at the end.
     keep_purchases: bool = False
     closing_capacity: Amount = 0

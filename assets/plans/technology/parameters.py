@@ -63,9 +63,8 @@ def prepare(case: Case) -> Job:
     parameters = {
         "attrition": attrition.tolist() if attrition.any() else (),
         "keep_purchases": True,
-        "closing_capacity": min(
-            required[horizon : horizon + yearly].max(), required[:horizon].max()
-        ),  # kept, not bought
+        # Tools are kept for the following year, but none is bought for it.
+        "closing_capacity": min(required[horizon : horizon + yearly].max(), required[:horizon].max()),
         "discount": discount_factor(case, plan, case.settings.periods_a_year),
         "demand": required[:horizon].tolist(),
         "technologies": [
