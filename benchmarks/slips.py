@@ -13,8 +13,8 @@ ROOT = Path(__file__).parents[1]
 SLIPS = {  # the file, its right words and the wrong ones
     "Grades pays a year's wage each quarter": (
         "assets/plans/grades/parameters.py",
-        " / case.settings.periods_a_year).tolist()",
-        ").tolist()",
+        "(time == last), 0) / case.settings.periods_a_year",
+        "(time == last), 0)",
     ),
     "Targets grow by a year each quarter": (
         "assets/plans/grades/parameters.py",

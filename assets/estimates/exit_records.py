@@ -66,6 +66,5 @@ class ExitRecords:
         return rows.assign(**named).drop(columns="department")
 
     def _number(self, segments: pd.Series) -> np.ndarray:
-        return pd.Index(self.departments).get_indexer(
-            segments
-        )  # the whole organisation is not among them, so it is WHOLE
+        # The whole organisation is not among them, so it is WHOLE.
+        return pd.Index(self.departments).get_indexer(segments)
