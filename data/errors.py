@@ -19,3 +19,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_lower = {name.lower(): name for name in known}
     near = get_close_matches(word.lower(), by_lower, n=1)
     return f'Did you mean "{by_lower[near[0]]}"?' if near else f"Choose from {listing(by_lower.values(), 30)}."
+
+
+def rows_of(count: int) -> str:
+    return f"{count:,} row{'s' * (count != 1)}"

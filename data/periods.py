@@ -20,14 +20,15 @@ def add_periods(day: date, count: int, period: Period) -> date:
     return end if day == month_end(day.year, day.month) else end.replace(day=min(day.day, end.day))
 
 
-def period_end(day: date, period: Period) -> date:
-    """The last day of the calendar period that holds a day."""
-    return month_end(day.year, -(-day.month // MONTHS[period]) * MONTHS[period])
+def period_end(day: date, period: Period, year_starts: int = 1) -> date:
+    """The last day of the period that holds a day, in a year that starts with the month `year_starts`."""
+    year, month = divmod(day.year * 12 + day.month - 1 + (year_starts - 1 - day.month) % MONTHS[period], 12)
+    return month_end(year, month + 1)
 
 
-def period_ends(since: date, until: date, period: Period) -> list[date]:
-    """The calendar period ends in a span."""
-    ends = [period_end(since, period)]
+def period_ends(since: date, until: date, period: Period, year_starts: int = 1) -> list[date]:
+    """The period ends in a span."""
+    ends = [period_end(since, period, year_starts)]
     while ends[-1] <= until:
         ends.append(add_periods(ends[-1], 1, period))
     return ends[:-1]

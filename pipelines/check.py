@@ -6,20 +6,30 @@ from typing import Any
 import duckdb
 import pandas as pd
 
+from data.errors import rows_of
 from data.inputs.catalogue import load_catalogue
 from data.inputs.demand import load_demand
 from data.inputs.people import panel
-from data.inputs.people.meanings import DISMISSED, RETIRED, exit_kind
 from data.inputs.people.records import load_records
 from data.inputs.people.suspicions import suspicions
 from data.inputs.projects import load_projects
 from data.inputs.reading.columns import Source
+from data.inputs.reading.issues import BLANKED, IGNORED, NOTE, SET_ASIDE, WARNING
+from data.inputs.reading.ledger import QUOTED_VALUE, ledger
 from data.settings import ALL, Settings, load_settings
 from data.store.folder import Project
 from data.store.warehouse import prepare
 from pipelines.display import print_rows
 
 MOST_DATES, MOST_ISSUES = 12, 15
+FLOWS = ["hires", "exits", "short_stays"]
+URGENCY = [WARNING, SET_ASIDE, BLANKED, NOTE, IGNORED]
+READ_AS = {
+    "gone": "gone",
+    "retirement": "retirements",
+    "dismissal": "dismissals, which are not attrition",
+    "transfer": "transfers",
+}
 
 
 @dataclass(frozen=True)
@@ -29,15 +39,21 @@ class Checked:
     headcount: pd.DataFrame
     remarks: list[str]
     issues: pd.DataFrame
+    ledger: pd.DataFrame
 
     def as_json(self) -> dict[str, Any]:
-        counts = self.headcount.assign(date=self.headcount.date.dt.strftime("%Y-%m-%d"))[["date", "grade", "people"]]
-        issues = self.issues[["file", "row", "action", "reason"]].astype({"row": "Int64"}).astype(object)
+        counts = self.headcount.assign(date=self.headcount.date.dt.strftime("%Y-%m-%d"))
         return {
-            "headcount": counts.to_dict("records"),
-            "issues": issues.where(issues.notna(), None).to_dict("records"),
+            "headcount": _records(counts[["date", "grade", "people", *FLOWS, "payroll"]], FLOWS),
+            "issues": _records(self.issues[["file", "row", "action", "reason"]], ["row"]),
             "inputs": self.remarks,
+            "ledger": _records(self.ledger, ["rows"]),
         }
+
+
+def _records(frame: pd.DataFrame, whole: list[str]) -> list[dict[str, Any]]:
+    values = frame.astype(dict.fromkeys(whole, "Int64")).astype(object)
+    return values.where(values.notna(), None).to_dict("records")
 
 
 def check(project: Project) -> Checked:
@@ -45,17 +61,29 @@ def check(project: Project) -> Checked:
     with duckdb.connect() as db:
         prepare(db, project)
         reading = load_records(db, project.folder, settings)
-        reasons = db.execute("SELECT key, label FROM exit_reason_labels").fetchall()
+        ledgers = [ledger(db).assign(input="people")]
         panel.build_panel(db, settings)
         headcount = panel.headcount(db, settings)
-        found = [suspicions(db, headcount, settings), reading.issues]
-        (volumes, projects, catalogue), more = zip(
-            *(load(db, project.folder, settings) for load in (load_demand, load_projects, load_catalogue)), strict=True
-        )
+        counts = headcount[headcount.segment == ALL].merge(panel.payroll(db, settings), how="left")
+        found, tables = [suspicions(db, headcount, settings), reading.issues], []
+        for name, load in {"demand": load_demand, "projects": load_projects, "technology": load_catalogue}.items():
+            rows, issues = load(db, project.folder, settings)
+            tables.append(rows)
+            found.append(issues)
+            ledgers.append(ledger(db).assign(input=name))
+    if counts.payroll.notna().any():
+        counts.loc[counts.people == 0, "payroll"] = 0
+    lines, issues = (
+        pd.concat([each.astype(object) for each in frames], ignore_index=True) for frames in (ledgers, found)
+    )
+    return Checked(settings, reading.sources, counts, _remarks(lines, *tables), issues, lines)
+
+
+def _remarks(lines: pd.DataFrame, volumes: pd.DataFrame, projects: pd.DataFrame, catalogue: pd.DataFrame) -> list[str]:
     remarks = [
-        f"Read as {name}: {', '.join(labels)}."
-        for kind, name in ((RETIRED, "retirements"), (DISMISSED, "dismissals, which are not attrition"))
-        if (labels := [label for key, label in reasons if exit_kind(key, settings.people) == kind])
+        f"Read as {name}: {', '.join(f'{line.item} ({rows_of(line.rows)})' for line in found.itertuples())}."
+        for reading, name in READ_AS.items()
+        if len(found := lines[lines.reading == reading])
     ]
     if len(volumes):
         volumes = volumes[volumes.segment == ALL]
@@ -69,8 +97,7 @@ def check(project: Project) -> Checked:
         f"{item.kind.capitalize()}: {item.name}, for {item.skills}, at {item.cost:,.10g}."
         for item in catalogue.itertuples()
     ]
-    issues = pd.concat([frame.astype(object) for frame in (*found, *more)], ignore_index=True)
-    return Checked(settings, reading.sources, headcount[headcount.segment == ALL], remarks, issues)
+    return remarks
 
 
 def show(checked: Checked) -> None:
@@ -82,7 +109,21 @@ def show(checked: Checked) -> None:
     for columns in dict.fromkeys(tuple(source.headers.items()) for source in checked.sources):
         print("Columns:", "; ".join(f'{field} is "{header}"' for field, header in columns))
     print(*checked.remarks, "", sep="\n")
-    totals = counts.groupby("date")[["people", "hires", "promotions", "exits"]].sum(min_count=1).astype(object)
+    print_rows(
+        ["input", "topic", "read as", "which", "rows"],
+        checked.ledger[["input", "topic", "reading", "item", "rows"]].to_numpy().tolist(),
+    )
+    print()
+    _show_dates(counts, settings)
+    print()
+    _show_grades(counts)
+    print()
+    _show_issues(checked.issues)
+
+
+def _show_dates(counts: pd.DataFrame, settings: Settings) -> None:
+    flows = ["people", "hires", "promotions", "exits", *["short_stays"] * bool(counts.short_stays.any())]
+    totals = counts.groupby("date")[flows].sum(min_count=1).astype(object)
     by_grade = counts.pivot(index="date", columns="grade", values="people")[
         settings.grade_names if settings.grades else []
     ]
@@ -98,13 +139,39 @@ def show(checked: Checked) -> None:
         rows if len(rows) <= MOST_DATES else [rows[0], ["..."] + [""] * (len(rows[0]) - 1), *rows[2 - MOST_DATES :]]
     )
     print_rows(["date", *by_grade.columns, *totals.columns], shown)
-    print()
-    for issue in checked.issues.head(MOST_ISSUES).itertuples():
-        print(
-            f"{issue.action.capitalize()}: {issue.file}{'' if pd.isna(issue.row) else f', row {issue.row}'}: {issue.reason}"
-        )
-    more = len(checked.issues) - MOST_ISSUES
-    print(
-        f"And {more:,} more; --json lists them all." if more > 0 else "No issues." if checked.issues.empty else "",
-        end="\n",
+
+
+def _show_grades(counts: pd.DataFrame) -> None:
+    """People and payroll on the last date, and the flows over all dates."""
+    flows = counts.groupby("grade")[["hires", "exits"]].sum()
+    rows = [
+        [
+            row.grade,
+            int(row.people),
+            *map(int, flows.loc[row.grade]),
+            "" if pd.isna(row.payroll) else round(row.payroll),
+        ]
+        for row in counts[counts.date == counts.date.max()].itertuples()
+    ]
+    print_rows(["grade", "people now", "all hires", "all exits", "payroll a year"], rows)
+
+
+def _show_issues(issues: pd.DataFrame) -> None:
+    """One line for each kind, however many rows or files it concerns, with the warnings first and never cut short."""
+    if issues.empty:
+        print("No issues.")
+        return
+    kinds = issues.assign(
+        urgency=issues.action.map(URGENCY.index), kind=issues.reason.str.replace(QUOTED_VALUE, "", regex=True)
     )
+    groups = [rows for _, rows in kinds.sort_values("urgency", kind="stable").groupby(["action", "kind"], sort=False)]
+    most = MOST_ISSUES + (issues.action == WARNING).sum()
+    for rows in groups[:most]:
+        first = rows.iloc[0]
+        place = first.file if pd.isna(first.row) else f"{first.file}, row {int(first.row)}"
+        print(
+            f"{first.action.capitalize()}: {place}: {first.reason}"
+            + f" (and {len(rows) - 1:,} more like it)" * (len(rows) > 1)
+        )
+    if len(groups) > most:
+        print(f"And {len(groups) - most:,} more kinds; --json lists them all.")

@@ -1,6 +1,7 @@
 """The `cadre` command. Each command imports what it needs when it runs, so that help is instant."""
 
 import gc
+import io
 import json
 import sys
 from pathlib import Path
@@ -153,6 +154,9 @@ def _identities(project: Project) -> dict[Path, int | None]:
 
 def main() -> None:
     """Exit with 0 when done, 2 for bad input or settings, and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # the locale may have no way to write a user's letters
+            stream.reconfigure(errors="backslashreplace")
     try:
         app()
     except InputError as error:

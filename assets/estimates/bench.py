@@ -33,7 +33,7 @@ def arrivals(projects: pd.DataFrame, workspace: Workspace) -> Tables:
             "Projects do not arrive at a steady random rate, as the bench model assumes: the counts vary "
             f"{found.dispersion[0]:.1f} times as much as they would. If the rate has changed, set projects.since."
         )
-    files = ", ".join(workspace.settings.input_files.get("projects", ()))
+    files = workspace.settings.label_of("projects")
     return {
         "estimates.arrivals": found,
         "meta.data_issues": pd.DataFrame({"reason": warnings}).assign(action=WARNING, file=files),

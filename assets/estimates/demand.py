@@ -46,9 +46,7 @@ def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace)
             if segment == ALL
             else [(NOTE, f'no people are in the segment "{segment}"')] * (plain(segment) not in spelling)
         )
-    issues = pd.DataFrame(remarks, columns=["action", "reason"]).assign(
-        file=", ".join(settings.input_files.get("demand", ()))
-    )
+    issues = pd.DataFrame(remarks, columns=["action", "reason"]).assign(file=settings.label_of("demand"))
     return {"estimates.demand": pd.concat(ahead), "hr.demand": pd.concat(past), "meta.data_issues": issues}
 
 

@@ -10,8 +10,9 @@ from assets.estimates.given_demand import coming_periods
 from assets.estimates.stage import estimate
 from assets.runtime.resources import Workspace
 from data.periods import add_periods
-from data.settings import ALL
+from data.settings import ALL, Settings
 from data.store.warehouse import Tables
+from models.base import Floats
 from models.estimation.exits.forecast import Forecast, interval
 from models.estimation.exits.records import WHOLE
 from models.estimation.loess import ratio
@@ -19,14 +20,17 @@ from models.estimation.loess import ratio
 FORECAST = ("estimates.exits", "estimates.exit_levels", "estimates.retirements", "work.exit_model")
 BACKTEST = ("backtest.exits", "backtest.exits_ahead", "backtest.department_exits")
 RETIREMENT_YEARS = 10
+SHORT_STAY_YEARS = 5
+POOLED_STARTERS = 10  # the weight of the whole organisation's share in each grade's
+LEAST_SEEN = 0.05
 
 
 def _records(workspace: Workspace) -> ExitRecords:
     return workspace.once("exit records", lambda: ExitRecords(workspace.read("work.exposure"), workspace.settings))
 
 
-@estimate(*FORECAST, after=["work.exposure", "settings.horizon"])
-def exits(workspace: Workspace) -> Tables:
+@estimate(*FORECAST, after=["work.exposure", "settings.horizon"], headcount="hr.headcount")
+def exits(headcount: pd.DataFrame, workspace: Workspace) -> Tables:
     """Exits in each coming period among those in post today, by grade, service and age, with the season and the drift."""
     records = _records(workspace)
     today = records.dates[-1].date()
@@ -37,12 +41,13 @@ def exits(workspace: Workspace) -> Tables:
             return dict.fromkeys(FORECAST, pd.DataFrame())
         staffed = [part for part in (WHOLE, *range(len(records.departments))) if forecast.records.people[part].any()]
         years = pd.to_datetime([add_periods(today, ahead + 1, "year") for ahead in range(RETIREMENT_YEARS)])
+        segments = {part: [*records.departments, ALL][part] for part in staffed}
         retiring = {"date": years, "exits": far.exits[WHOLE].sum(axis=1), "retirements": far.retirements()}
         return {
             "estimates.exits": records.named(pd.concat(_exits(forecast, part, dates) for part in staffed)),
             "estimates.exit_levels": _levels(forecast, records.dates[-len(forecast.records.clock) :], dates),
             "estimates.retirements": pd.DataFrame(retiring).assign(segment=ALL),
-            "work.exit_model": _models(forecast, {part: [*records.departments, ALL][part] for part in staffed}),
+            "work.exit_model": _models(forecast, segments, seen_hires(headcount, workspace.settings)),
         }
 
 
@@ -59,6 +64,15 @@ def backtest(departures: pd.DataFrame, workspace: Workspace) -> Tables:
         "backtest.exits_ahead": rows[whole & (rows.periods > 1)].drop(columns=extra),
         "backtest.department_exits": rows[~whole].drop(columns=extra),
     }
+
+
+def seen_hires(headcount: pd.DataFrame, settings: Settings) -> Floats:
+    """[grade] the share of recent starters who were still there on the next date. The rest are the short stays."""
+    recent = headcount.date > headcount.date.max() - pd.DateOffset(years=SHORT_STAY_YEARS)
+    flows = headcount[recent & (headcount.segment == ALL)].groupby("grade")[["hires", "short_stays"]].sum()
+    hires, short = flows.reindex(settings.grade_names).to_numpy(float).T
+    pooled = hires.sum() / (hires + short).sum() if short.any() else 1
+    return np.maximum((hires + POOLED_STARTERS * pooled) / (hires + short + POOLED_STARTERS), LEAST_SEEN)
 
 
 def _exits(forecast: Forecast, department: int, dates: pd.DatetimeIndex) -> pd.DataFrame:
@@ -83,7 +97,7 @@ def _levels(forecast: Forecast, past: pd.DatetimeIndex, coming: pd.DatetimeIndex
     return np.exp(pd.DataFrame(factors)).assign(segment=ALL, date=[*past[forecast.past_dates[1:]], *coming])
 
 
-def _models(forecast: Forecast, segments: dict[int, str]) -> pd.DataFrame:
+def _models(forecast: Forecast, segments: dict[int, str], seen: Floats) -> pd.DataFrame:
     chances, frames = forecast.refilled_rates(), []
     for part, name in segments.items():
         factor = np.ones((len(chances), 1)) if part == WHOLE else forecast.department_levels[part, :, None]
@@ -96,7 +110,7 @@ def _models(forecast: Forecast, segments: dict[int, str]) -> pd.DataFrame:
             forecast.level * factor,
             own,
             forecast.records.starter,
-            forecast.lasting(),
+            forecast.lasting() * seen,
         )
         frames.append(model.rows().assign(segment=name))
     return pd.concat(frames)

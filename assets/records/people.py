@@ -10,6 +10,7 @@ from data.inputs.people import panel as panels
 from data.inputs.people.records import load_records
 from data.inputs.people.suspicions import CHECKS, suspicions
 from data.inputs.people.traits import assign_archetypes, trait_counts
+from data.inputs.reading.ledger import ledger
 from data.store.warehouse import Tables
 from models.estimation.archetypes import describe, find_archetypes
 
@@ -20,7 +21,7 @@ PANEL = ["private.people", "private.panel"]  # the second is a view of the first
 def people(workspace: Workspace) -> Built:
     """The people files, read and screened: one row for each person on each date."""
     issues = load_records(workspace.db, workspace.project.folder, workspace.settings).issues
-    return Built({"meta.data_issues": issues}, {"issues": len(issues)})
+    return Built({"meta.data_issues": issues, "meta.ledger": ledger(workspace.db)}, {"issues": len(issues)})
 
 
 @table_asset("estimates.archetypes", group="records", after=["private.people"])
@@ -53,11 +54,16 @@ def panel(workspace: Workspace) -> Built:
     return Built()
 
 
-@table_asset("hr.headcount", group="records", after=PANEL, plot=Plot("date", "people", "grade"))
+@table_asset("hr.headcount", "hr.payroll", group="records", after=PANEL, plot=Plot("date", "people", "grade"))
 def headcount(workspace: Workspace) -> Tables:
-    """People in post, hires, promotions and exits, by date and grade, and any signs that the records are suspect."""
+    """People in post, hires, promotions and exits by date and grade, the payroll, and any signs that the records are suspect."""
     counts = panels.headcount(workspace.db, workspace.settings)
-    return {"hr.headcount": counts, "meta.data_issues": suspicions(workspace.db, counts, workspace.settings)}
+    payroll = panels.payroll(workspace.db, workspace.settings)
+    return {
+        "hr.headcount": counts,
+        "hr.payroll": payroll[payroll.date == payroll.date.max()],
+        "meta.data_issues": suspicions(workspace.db, counts, workspace.settings),
+    }
 
 
 SUSPECT_DATA = [

@@ -6,6 +6,7 @@ from assets.runtime.resources import Workspace
 from assets.runtime.tables import table_asset
 from data.inputs.catalogue import load_catalogue
 from data.inputs.people import frontline
+from data.inputs.reading.ledger import ledger
 from data.store.warehouse import Tables
 
 
@@ -19,4 +20,4 @@ def skills(workspace: Workspace) -> pd.DataFrame:
 def catalogue(workspace: Workspace) -> Tables:
     """The catalogue of tools and courses, read and screened."""
     items, issues = load_catalogue(workspace.db, workspace.project.folder, workspace.settings)
-    return {"work.catalogue": items, "meta.data_issues": issues}
+    return {"work.catalogue": items, "meta.data_issues": issues, "meta.ledger": ledger(workspace.db)}

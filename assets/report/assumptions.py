@@ -3,6 +3,7 @@
 import pandas as pd
 
 from assets.report.blocks import Block, Fold, Heading, Text, grid
+from assets.report.ledger import ledger
 from assets.report.source import Source
 from data import words
 
@@ -28,7 +29,7 @@ def assumptions(source: Source, topics: dict[str, str]) -> list[Block]:
         defaults = (rows.source == "default").sum()
         title = f"{topics[model]}: {len(rows)} assumptions, {defaults or 'none'} left at a default"
         blocks.append(Fold(title, [grid(listed, labels=2)]))
-    return [*blocks, Heading("Data issues"), _issues(source.tables["meta.data_issues"])]
+    return [*blocks, *ledger(source), Heading("Data issues"), _issues(source.tables["meta.data_issues"])]
 
 
 def _outcome(state: pd.Series) -> str:
@@ -52,4 +53,4 @@ def _issues(issues: pd.DataFrame) -> Block:
         | {"Rows": words.count(row["count"] or float("nan")), "First row": words.count(row["min"])}
         for row in groups.sort_values("count", ascending=False, kind="stable").head(MOST_ISSUES).to_dict("records")
     )
-    return grid(rows, "The table meta.data_issues lists every row.", labels=3)
+    return grid(rows, "The table meta.data_issues lists every row that was set aside.", labels=3)

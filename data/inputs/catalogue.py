@@ -31,7 +31,7 @@ CHECKS = [
 
 def load_catalogue(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The tools and courses, and any notes on reading them; both empty where there is no catalogue."""
-    catalogue, issues = settings.technology, Issues(db, "technology")
+    catalogue, issues = settings.technology, Issues(db, "technology", settings.label_of("technology"))
     if not catalogue:
         return pd.DataFrame(), issues.frame()
     unstated = (

@@ -14,6 +14,8 @@ from typing import Any
 from data import limits
 from data.errors import InputError
 from data.inputs.reading.files import display_name, find_files
+from data.inputs.reading.origins import stored_files
+from data.inputs.remote import database
 from data.periods import period_end
 from data.settings import Plans, Settings
 from data.store.folder import Project
@@ -38,7 +40,7 @@ PLANS_READ = {"hiring": {"grades"}, "valuation": {"hiring", "grades"}, "grades":
 
 @dataclass(frozen=True)
 class Observed:
-    hashes: dict[str, str]  # SHA-256 by file name
+    hashes: dict[str, str]  # SHA-256 by file name; for a remote input, of what its server says about it
     versions: dict[str, str]  # by source
 
 
@@ -54,7 +56,8 @@ def observe(project: Project, settings: Settings) -> Observed:
     reading = without(*INPUTS[1:], "estimation", "min_group_size")
     parts: dict[str, Any] = {
         "inputs.people": [files["people"], reading, _calendar(settings)],
-        **{f"inputs.{name}": [files[name], given.get(name)] for name in INPUTS[1:]},
+        **{f"inputs.{name}": [files[name], given.get(name)] for name in INPUTS[2:]},
+        "inputs.demand": [files["demand"], given.get("demand"), given.get("departments")],
         "settings.estimates": [without(*INPUTS), settings.plans.model_dump(mode="json", include=ESTIMATES_READ)],
         "settings.horizon": settings.longest_horizon,
         **{f"settings.{name}": [without(), _plan_settings(settings, name)] for name in Plans.model_fields},
@@ -90,13 +93,18 @@ def _calendar(settings: Settings) -> str | None:
     people = settings.people
     if people.shape == "snapshots" or people.until:
         return None
-    end = period_end(date.today(), settings.period)
+    end = period_end(date.today(), settings.period, settings.year_starts)
     return f"{end} {end == date.today()}"
 
 
 def _file_hashes(project: Project, settings: Settings, section: str) -> dict[str, str]:
-    paths = find_files(project.folder, settings.input_files.get(section, ()), section)
-    return {display_name(project.folder, path): _file_hash(path) for path in paths}
+    if not (given := settings.inputs.get(section)):
+        return {}
+    if given.database:
+        return {f"{section}.query": database.version(given, section)}
+    paths = find_files(project.folder, given.local_files, section)
+    remote = {stored.name: stored.version for stored in stored_files(given, section)}
+    return {display_name(project.folder, path): _file_hash(path) for path in paths} | remote
 
 
 def _file_hash(path: Path) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from typing import Any, Literal, Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
@@ -10,11 +9,11 @@ from data import limits
 from data.errors import InputError, suggestion
 from data.inputs.reading.names import plain
 from data.periods import DEFAULT_HORIZON, MONTHS, Period
-from data.settings.base import Names, Section
+from data.settings.base import Names, Positive, Section
 from data.settings.bench import BenchPlan
 from data.settings.grades import GradesPlan
 from data.settings.hiring import HiringPlan
-from data.settings.inputs import Catalogue, Demand, Files, People, Projects
+from data.settings.inputs import Catalogue, Demand, Files, People, Projects, Zone
 from data.settings.scenarios import Scenario, overridden
 from data.settings.technology import TechnologyPlan
 from data.settings.validation import validate
@@ -67,16 +66,7 @@ class Compute(Section):
 
 class Schedule(Section):
     cron: str = "0 6 * * 1"
-    timezone: str = "UTC"
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError(f'"{name}" is not a time zone; use a name such as Europe/Berlin') from None
-        return name
+    timezone: Zone = "UTC"
 
 
 class Settings(Section):
@@ -88,6 +78,10 @@ class Settings(Section):
     grades: dict[str, Names] = Field(
         default={}, max_length=limits.GRADES
     )  # each grade's titles in the records, lowest first
+    departments: dict[str, Names] = {}  # the other names that each one has in the records
+    year_starts: int = Field(default=1, ge=1, le=12)
+    currency: str | None = None
+    exchange_rates: dict[str, Positive] = {}  # the worth of one unit of each, in `currency`
     people: People
     demand: Demand | None = None
     projects: Projects | None = None
@@ -131,9 +125,17 @@ class Settings(Section):
         return 12 // MONTHS[self.period]
 
     @property
-    def input_files(self) -> dict[str, tuple[str, ...]]:
-        """The patterns of every input that has files, by section."""
-        return {name: section.files for name, section in self if isinstance(section, Files) and section.files}
+    def inputs(self) -> dict[str, Files]:
+        """Every input that has rows to read, by section."""
+        return {name: section for name, section in self if isinstance(section, Files) and section.has_rows}
+
+    def label_of(self, section: str) -> str:
+        return self.inputs[section].label if section in self.inputs else ""
+
+    def merged_departments(self, names: list[str]) -> list[str]:
+        """The department under which each name is planned."""
+        merged = {plain(name): whole for whole, parts in self.departments.items() for name in (whole, *parts)}
+        return [merged.get(plain(name), name) for name in names]
 
     @field_validator("grades", mode="before")
     @classmethod
@@ -158,6 +160,17 @@ class Settings(Section):
             for title in titles or (grade,):
                 if owners.setdefault(plain(title), grade) != grade:
                     raise ValueError(f'grades puts "{title}" under both {owners[plain(title)]} and {grade}; keep one')
+        merged: dict[str, str] = {}
+        for department, names in self.departments.items():
+            for name in (department, *names):
+                if merged.setdefault(plain(name), department) != department:
+                    raise ValueError(
+                        f'departments puts "{name}" under both {merged[plain(name)]} and {department}; keep one'
+                    )
+        if self.exchange_rates and not self.currency:
+            raise ValueError("exchange_rates need currency, the one in which they are given; add it")
+        if any(plain(code) == plain(self.currency or "") and rate != 1 for code, rate in self.exchange_rates.items()):
+            raise ValueError(f"exchange_rates are the worth of other currencies in {self.currency}; leave that one out")
         if BASE in self.scenarios:
             raise ValueError(f'the scenario "{BASE}" is the settings as they stand; give yours another name')
         if self.grades and not self.people.columns.grade:
@@ -182,7 +195,7 @@ def load_settings(project: Project) -> Settings:
             Settings, document, overridden(document.data, scenario), ("scenarios", name)
         )
         _check_grade_names(variant, document, ("scenarios", name))
-        if isinstance(scenario.demand, dict) and variant.demand and variant.demand.files:
+        if isinstance(scenario.demand, dict) and variant.demand and variant.demand.has_rows:
             raise InputError(f"{document.where(('scenarios', name, 'demand'))}: give a factor such as 1.1, or values.")
     return settings
 

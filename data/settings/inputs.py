@@ -1,23 +1,103 @@
 """Settings that say where the input files are and how to read them."""
 
 import codecs
-from typing import Literal, Self
+import re
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from data.inputs.reading.names import plain
 from data.periods import Period
-from data.settings.base import Amounts, Day, Names, Rate, Section, Share
+from data.settings.base import Amounts, Day, Names, Positive, Rate, Section, Share
+
+URL = re.compile(r"[A-Za-z][A-Za-z0-9+]+://")
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(f'"{name}" is not a time zone; use a name such as Europe/Berlin') from None
+    return name
+
+
+def _with_year(patterns: tuple[str, ...]) -> tuple[str, ...]:
+    if any("%y" not in pattern.lower() for pattern in patterns):
+        raise ValueError('should be a strptime pattern with a year, such as "%d/%m/%Y"')
+    return patterns
+
+
+Zone = Annotated[str, AfterValidator(_known_zone)]
+DatePatterns = Annotated[Names, AfterValidator(_with_year)]
 
 
 class Files(Section):
     """Any tabular input."""
 
-    files: Names = Field(min_length=1)
-    date_format: Names = ()
+    files: Names = ()
+    database: str | None = None  # the environment variable that holds its URL
+    query: str | None = None
+    watch: str | None = None  # a cheap query whose answer changes when the database's records do
+    timeout: Positive = Field(default=600, le=86_400)  # seconds for each answer from a server
+    keep: dict[str, Names] = {}  # values by header
+    drop: dict[str, Names] = {}
+    header: Names = ()  # for files that have no header row
+    date_format: DatePatterns = ()
+    date_format_of: dict[str, DatePatterns] = {}  # by header
+    no_date: Names = ()
+    timezone: Zone | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
-    sheet: str | None = None
+    sheet: Names = ()
     max_bad_share: Share = 0.05
+
+    @property
+    def has_rows(self) -> bool:
+        return bool(self.files or self.database)
+
+    @property
+    def label(self) -> str:
+        """What a remark about the whole input gives as its file."""
+        return ", ".join(self.files) or f"database {self.database}"
+
+    @property
+    def local_files(self) -> tuple[str, ...]:
+        return tuple(pattern for pattern in self.files if not URL.match(pattern))
+
+    @property
+    def remote_files(self) -> tuple[str, ...]:
+        return tuple(filter(URL.match, self.files))
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if self.files and self.database:
+            raise ValueError("give either files or database, not both")
+        if self.database and not self.query:
+            raise ValueError("a database needs a query, such as SELECT * FROM staff")
+        if self.watch and not self.database:
+            raise ValueError("watch goes with database; files are watched without it")
+        return self
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if not self.has_rows:
+            raise ValueError("needs files, or a database and a query; add them")
+        return self
+
+    @field_validator("database")
+    @classmethod
+    def _is_variable(cls, name: str) -> str:
+        if not re.fullmatch(r"[A-Za-z_]\w*", name):
+            raise ValueError("should be the name of an environment variable, such as HR_DATABASE; put the URL in that")
+        return name
+
+    @field_validator("files")
+    @classmethod
+    def _no_credentials(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:
+        if any(URL.match(each) and re.search(r"://[^/]*:[^/]*@|\?\S*=", each) for each in patterns):
+            raise ValueError("an address may not hold a password or a token; give credentials in the environment")
+        return patterns
 
     @field_validator("encoding")
     @classmethod
@@ -27,13 +107,6 @@ class Files(Section):
         except (LookupError, AttributeError, ValueError, TypeError):
             raise ValueError(f'"{name}" is not an encoding; try utf-8, cp1252 or cp1250') from None
         return name
-
-    @field_validator("date_format")
-    @classmethod
-    def _is_pattern(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:
-        if any("%y" not in pattern.lower() for pattern in patterns):
-            raise ValueError('should be a strptime pattern with a year, such as "%d/%m/%Y"')
-        return patterns
 
 
 class PeopleColumns(Section):
@@ -53,6 +126,22 @@ class PeopleColumns(Section):
     status: Names = ()
     output: Names = ()
     skills: Names = ()
+    rehired: Names = ()
+    currency: Names = ()
+    hours: Names = ()  # a week, in place of fte
+    service: Names = ()  # years, in place of hired
+
+
+class Statuses(Section):
+    in_post: Names = ()
+    gone: Names = ()
+
+    @model_validator(mode="after")
+    def _apart(self) -> Self:
+        for word in self.gone:
+            if plain(word) in map(plain, self.in_post):
+                raise ValueError(f'"{word}" is under both in_post and gone; keep one')
+        return self
 
 
 class People(Files):
@@ -65,12 +154,37 @@ class People(Files):
     salary_is_full_time: bool | None = None
     output_per: Period | None = None
     dismissal_reasons: Names | None = None
+    transfer_reasons: Names | None = None
+    statuses: Statuses = Statuses()
+    person_pattern: str | None = None  # a regular expression, whose group is the part that identifies a person
+
+    @property
+    def undated(self) -> bool:
+        """Whether it is a roster with years of service in place of dates."""
+        return self.shape == "roster" and bool(self.columns.service) and not self.columns.hired
+
+    @field_validator("person_pattern")
+    @classmethod
+    def _has_group(cls, pattern: str) -> str:
+        try:
+            groups = re.compile(pattern).groups
+        except re.error:
+            groups = 0
+        if groups != 1:
+            raise ValueError(r"should be a regular expression with one group in brackets, such as '0*(\d+)'")
+        return pattern
 
     @model_validator(mode="after")
     def _shape_has_its_columns(self) -> Self:
         needed = {"roster": "hired", "history": "date"}.get(self.shape)
-        if needed and not getattr(self.columns, needed):
-            raise ValueError(f"a {self.shape} needs columns.{needed}; add it")
+        if self.undated and not (self.since and self.until and self.columns.status):
+            raise ValueError(
+                "with years of service in place of dates, columns.status must say who has left, and since and until "
+                "the span in which they left; add them"
+            )
+        if needed and not getattr(self.columns, needed) and not self.undated:
+            other = ", or give years of service as columns.service with since and until" * (self.shape == "roster")
+            raise ValueError(f"a {self.shape} needs columns.{needed}; add it{other}")
         if self.since and self.until and self.since > self.until:
             raise ValueError("since is after until; swap them")
         return self
@@ -85,7 +199,6 @@ class DemandColumns(Section):
 class Demand(Files):
     """Past volumes to forecast from, or demand given directly."""
 
-    files: Names = ()
     columns: DemandColumns | None = None
     values: Amounts = ()  # for the coming periods; the last one goes on, changing by `growth`
     growth: Rate = 0
@@ -93,11 +206,11 @@ class Demand(Files):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if bool(self.files) == bool(self.values):
-            raise ValueError("give either files, to forecast from, or values")
-        if self.files and not self.columns:
+        if self.has_rows == bool(self.values):
+            raise ValueError("give either files or a database, to forecast from, or values")
+        if self.has_rows and not self.columns:
             raise ValueError("files need columns, such as {date: day, volume: calls}")
-        if self.files and (self.growth or self.variation):
+        if self.has_rows and (self.growth or self.variation):
             raise ValueError("growth and variation go with values; with files the forecast supplies them")
         return self
 

@@ -62,6 +62,19 @@ TABLES = [
         shared_by="input",
     ),
     table(
+        "meta.ledger",
+        "What became of every row of the inputs, and how each word that decides a count was read.",
+        text("topic", "rows, values, status, exit reason, pay basis or currency"),
+        text("item", "The word; for rows and values, the reason"),
+        text(
+            "reading",
+            "How it was read. For rows: read, which is the sum of filtered out, row set aside, ignored, merged and used",
+        ),
+        whole("rows", "Rows of the input"),
+        text("input", "Which input it concerns, as in meta.data_issues"),
+        shared_by="input",
+    ),
+    table(
         "meta.runs",
         "Every run that has published.",
         text("run_id", "Dagster's identifier of the run"),

@@ -35,6 +35,16 @@ TABLES = [
         whole("returns", "Those of the hires who had been seen earlier"),
         whole("demotions", "People who moved down into this grade"),
         whole("moves_out", "People who moved from this grade to another"),
+        whole(
+            "short_stays", "People who both joined and left since the date before; they are in neither hires nor exits"
+        ),
+    ),
+    table(
+        "hr.payroll",
+        "The whole organisation's payroll on the last date. Earlier dates are left out, as differences would show one person's pay.",
+        day("date", "The last date in the records"),
+        GRADE,
+        pay("payroll", "The pay of those in post whose pay is known, money a year"),
     ),
     table(
         "work.cohorts",

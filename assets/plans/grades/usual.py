@@ -16,7 +16,7 @@ FEWEST_HIRES = 30  # from which a roster's grades of entry are read
 
 def recorded(case: Case, flow: str, years: float) -> Floats:
     """[grade] the segment's mean a period over its last years, or over the last gap between dates if that is longer."""
-    rows, names = case.tables["hr.headcount"], case.settings.grade_names
+    rows, names = case.tables["hr.headcount"].assign(hires=lambda r: r.hires + r.short_stays), case.settings.grade_names
     dates = pd.DatetimeIndex(rows.date.unique()).sort_values()
     start = dates[min(dates.searchsorted(dates[-1] - pd.Timedelta(days=366 * years + 20)), len(dates) - 2)]
     chosen = (rows.date > start).to_numpy()

@@ -4,9 +4,11 @@ import glob
 import json
 import re
 from pathlib import Path
+from typing import Any
 
 from data.errors import InputError
-from data.inputs.onboarding.headers import Survey, survey
+from data.inputs.onboarding import choices
+from data.inputs.onboarding.headers import survey
 from data.inputs.onboarding.people import Guess, guess_people
 from data.inputs.reading.files import matching
 from data.store.folder import Project
@@ -29,41 +31,54 @@ schedule: {cron: "0 6 * * 1", timezone: UTC}
 
 
 def start_from(project: Project, paths: list[Path]) -> list[str]:
-    """Write the settings, and return what was guessed, a sentence a line."""
-    surveys = [survey(path) for path in paths]
+    """Write a draft of the settings, whatever the files hold. Return what was guessed and what is missing, a sentence a line."""
+    surveys, unread, problems = [], [], []
+    for path in paths:
+        if not path.is_file():
+            raise InputError(f"{path}: not found. Check the path.")
+        try:
+            surveys += survey(path)
+        except InputError as error:
+            unread.append(path.resolve())
+            problems.append(f"To do: {error}")
     by_kind = {kind: [each for each in surveys if each.kind == kind] for kind in ("people", "demand", "projects")}
+    guess = guess_people(by_kind["people"]) if by_kind["people"] else Guess({})
     if not by_kind["people"]:
-        raise InputError("None of these files lists people. Give an HR export with a column of employee identifiers.")
-    guess = guess_people(by_kind["people"])
-    lines = ["# Guessed from your files. `cadre check` shows what Cadre makes of them.", "format: 1"]
-    lines += [
-        f"name: {_text(project.folder.name)}",
-        f"period: {guess.period}  # year, quarter or month",
-        *_grades(guess),
+        problems.append("To do: no file was read as a list of people. Fill in people.files and people.columns.")
+    said = [
+        *guess.said,
+        *problems,
+        *dict.fromkeys(f"{each.path.name} {note}." for each in surveys for note in each.sheet.notes if "UTF" in note),
     ]
+    lines = ["# Guessed from your files. `cadre check` shows what Cadre makes of them."]
+    lines += [f"# {line}" for sentence in said if sentence.startswith("To do") for line in sentence.splitlines()]
+    lines += ["format: 1", f"name: {_text(project.folder.name)}", f"period: {guess.period}  # year, quarter or month"]
+    lines += [*_grades(guess), "", "people:", f"  shape: {guess.shape}  # snapshots, roster or history"]
+    lines += _files(project, [each.path for each in by_kind["people"]] or unread)
     lines += [
-        "",
-        "people:",
-        f"  shape: {guess.shape}  # snapshots, roster or history",
-        *_files(project, by_kind["people"]),
+        *_columns({"person": []} | guess.columns),
+        *_options(guess.options),
+        *(f"  # {hint}" for hint in guess.hints),
     ]
-    lines += _columns(guess.columns) + [f"  {key}: {_text(value)}" for key, value in guess.options.items()]
-    lines += [f"  # {hint}" for hint in guess.hints]
-    said = list(guess.said)
     for kind in ("demand", "projects"):
         if found := by_kind[kind]:
-            lines += [
-                "",
-                f"{kind}:",
-                *_files(project, found),
-                *_columns({key: [name] for key, name in found[0].columns.items()}),
-            ]
-            said.append(
-                f"{found[0].path.name} holds {kind}: {', '.join(f'{k} is {v!r}' for k, v in found[0].columns.items())}."
-            )
+            columns, other = found[0].columns, Guess({key: [name] for key, name in found[0].columns.items()})
+            said.append(f"{found[0].path.name} holds {kind}: {', '.join(f'{k} is {v!r}' for k, v in columns.items())}.")
+            other.choose([*choices.sheets(found), *(choices.counted(found[0]) if kind == "demand" else ())])
+            lines += ["", f"{kind}:", *_files(project, [each.path for each in found])]
+            lines += [*_columns(other.columns), *_options(other.options)]
+            said += other.said
     project.start()
-    project.settings_file.write_text("\n".join(lines) + "\n" + PLANS, encoding="utf-8")
+    # A name that the locale could not spell goes back as the bytes it came as.
+    project.settings_file.write_text("\n".join(lines) + "\n" + PLANS, encoding="utf-8", errors="surrogateescape")
     return said
+
+
+def _options(options: dict[str, Any]) -> list[str]:
+    return [
+        f"  {key}: {_text(value) if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+        for key, value in options.items()
+    ]
 
 
 def _grades(guess: Guess) -> list[str]:
@@ -72,9 +87,10 @@ def _grades(guess: Guess) -> list[str]:
     return ["grades:  # lowest first", *(f"  - {_text(grade)}" for grade in guess.grades)]
 
 
-def _files(project: Project, surveys: list[Survey]) -> list[str]:
+def _files(project: Project, paths: list[Path]) -> list[str]:
     """Several files that are all those of their kind in a folder become a pattern, so that the next export is read too."""
-    paths = [each.path for each in surveys]
+    if not (paths := list(dict.fromkeys(paths))):
+        return ["  files:  # needed"]
     folder, pattern = paths[0].parent, f"*{paths[0].suffix}"
     if len(paths) > 2 and not glob.has_magic(str(folder)) and set(paths) == set(matching(folder, pattern)):
         paths = [folder / pattern]
@@ -86,10 +102,10 @@ def _files(project: Project, surveys: list[Survey]) -> list[str]:
 
 
 def _columns(columns: dict[str, list[str]]) -> list[str]:
-    listed = {field: ", ".join(map(_text, names)) for field, names in columns.items()}
+    listed = {field: ", ".join(map(_text, names)) or " # needed" for field, names in columns.items()}
     return [
         "  columns:",
-        *(f"    {field}: {names if len(columns[field]) == 1 else f'[{names}]'}" for field, names in listed.items()),
+        *(f"    {field}: {names if len(columns[field]) < 2 else f'[{names}]'}" for field, names in listed.items()),
     ]
 
 

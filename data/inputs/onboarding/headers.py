@@ -1,14 +1,18 @@
-"""Telling from its headers what a file holds, and which column is which."""
+"""Telling what each table of a file holds, and which column is which."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from data.errors import InputError, listing
-from data.inputs.people.fields import FIELDS
-from data.inputs.reading.files import open_sheet
-from data.inputs.reading.names import header_key
-from data.inputs.reading.sheets import Hints
+from data.inputs.demand import CONTACT_IDS
+from data.inputs.onboarding.cells import Cells
+from data.inputs.people.fields import FIELDS, OCCASIONAL
+from data.inputs.reading.files import open_sheets
+from data.inputs.reading.names import header_key, plain
+from data.inputs.reading.sheets import Hints, Sheet
 
+USUAL = {field: spec.usual for field, spec in (FIELDS | OCCASIONAL).items() if spec.usual}
+PERSONAL = {"hired", "left", "born", "grade", "salary", "exit_reason", "service", "fte"}  # no list of calls has these
 OTHER_INPUTS = {
     "projects": {
         "start": ("start date", "start", "started", "kickoff"),
@@ -24,7 +28,7 @@ KEYWORDS = {
     "person": ("employeeid", "employeen", "staffid", "empid"),
     "hired": ("hiredate",),
     "left": ("terminationdate",),
-    "salary": ("salary",),
+    "salary": ("salary", "basepay"),
 }
 
 
@@ -32,32 +36,85 @@ KEYWORDS = {
 class Survey:
     path: Path
     kind: str  # people, demand or projects
-    headers: list[str]
+    sheet: Sheet
+    cells: Cells
     columns: dict[str, str]
 
+    @property
+    def headers(self) -> list[str]:
+        return self.sheet.headers
 
-def survey(path: Path) -> Survey:
-    if not path.is_file():
-        raise InputError(f"{path}: not found. Check the path.")
-    usual = {field: spec.usual for field, spec in FIELDS.items()}
+
+def survey(path: Path) -> list[Survey]:
+    """One for each worksheet that has columns which Cadre knows, or for the file."""
     known = frozenset(
-        header_key(name) for kind in (usual, *OTHER_INPUTS.values()) for names in kind.values() for name in names
+        header_key(name) for kind in (USUAL, *OTHER_INPUTS.values()) for names in kind.values() for name in names
     )
-    headers = open_sheet(path, str(path), Hints("people", known)).headers
-    people = _match(headers, usual)
+    found = []
+    for sheet in open_sheets(path, str(path), Hints("people", known, sheets=("*",))):
+        cells = Cells(sheet)
+        kind, columns = _classify(sheet, cells)
+        found.append(Survey(path.resolve(), kind, sheet, cells, columns))
+    return [each for each in found if "person" in each.columns or each.kind != "people"] or found[:1]
+
+
+def _classify(sheet: Sheet, cells: Cells) -> tuple[str, dict[str, str]]:
+    headers = list(cells.rows)
+    people = _match(headers, USUAL)
     for kind, fields in OTHER_INPUTS.items():
-        if (
-            len(columns := _match(headers, fields)) == len(fields)
-            and not {"person", "grade"} <= set(people)
-            and "salary" not in people
-        ):
-            return Survey(path.resolve(), kind, headers, columns)
-    if "person" not in people:
-        raise InputError(
-            f"{path}: no column looks like an employee identifier among {listing(filter(None, headers))}.\n"
-            'Head that column "Employee ID", or write cadre.yaml by hand as docs/inputs.md shows.'
+        columns = _match(headers, fields)
+        if len(columns) == len(fields) and not {"person", "grade"} <= set(people) and "salary" not in people:
+            return kind, columns
+    # A log has a row for each call or case. It may name the employee who took it, but nothing else about them.
+    personal = {
+        field for field in PERSONAL if field in people and people[field] not in ("Start Date", "End Date", "Title")
+    }
+    if (
+        cells.dates
+        and not personal
+        and not sheet.headless
+        and (find(headers, CONTACT_IDS) or not _lists_people(people, cells))
+    ):
+        return "demand", {"date": find(headers, OTHER_INPUTS["demand"]["date"]) or cells.dates[0]} | _match(
+            headers, {"volume": OTHER_INPUTS["demand"]["volume"]}
         )
-    return Survey(path.resolve(), "people", headers, people)
+    return "people", people if sheet.headless else _by_values(people, cells)
+
+
+def _lists_people(columns: dict[str, str], cells: Cells) -> bool:
+    return "person" in columns or any(
+        re.search("empl|staff|worker|person|mitarbeiter", plain(each)) for each in cells.rows
+    )
+
+
+def _by_values(columns: dict[str, str], cells: Cells) -> dict[str, str]:
+    """Correct and complete what the headers suggest."""
+
+    def free(headers: list[str]) -> list[str]:
+        return [header for header in headers if header not in columns.values()]
+
+    if (
+        "left" in columns
+        and set(cells.values(columns["left"])) <= {"0", "1", "Yes", "No", "True", "False"}
+        and cells.values(columns["left"])
+    ):
+        columns["status"] = columns.pop("left")
+    if "person" not in columns and (identifier := cells.identifier(free(list(cells.rows)))):
+        columns["person"] = identifier
+    if not (person := columns.get("person")):
+        return columns
+    for header in free(cells.dates):
+        full = cells.rows[header].notna().all()
+        if full and "date" not in columns and cells.varies(header, person) and cells.unique(person, header):
+            columns["date"] = header
+        elif full and not {"hired", "date"} & set(columns) and not cells.varies(header, person):
+            columns["hired"] = header
+        elif not full and "left" not in columns and re.search("term|end|exit|le[af]|separ|quit|austr", plain(header)):
+            columns["left"] = header
+    if "date" in columns:
+        others = [found for name in USUAL["person"] if (found := find(free(list(cells.rows)), (name,)))]
+        columns["person"] = cells.steadiest([person, *others], columns["date"])
+    return columns
 
 
 def find(headers: list[str], names: tuple[str, ...]) -> str | None:

@@ -1,24 +1,28 @@
 """Guessing a people export's shape, period, basis of pay and order of grades from its values."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import numpy as np
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing
-from data.inputs.onboarding.headers import Survey, find
-from data.inputs.people.fields import EFFECTIVE, FIELDS
-from data.inputs.people.meanings import is_gone, pay_basis
+from data.inputs.onboarding import choices
+from data.inputs.onboarding.headers import USUAL, Survey, find
+from data.inputs.people.fields import EFFECTIVE, FIELDS, OCCASIONAL
+from data.inputs.people.meanings import pay_basis, times_a_year
+from data.inputs.people.pay import ABSURD
+from data.inputs.people.statuses import usual_status
 from data.inputs.reading.columns import Request
-from data.inputs.reading.dates import date_in_name
+from data.inputs.reading.date_columns import AmbiguousDates
 from data.inputs.reading.issues import Issues
 from data.inputs.reading.table import read_table
-from data.inputs.reading.values import AmbiguousDates
 from data.periods import Period
-from data.settings.inputs import Files
+from data.settings.inputs import Files, People
 
 MOST_GRADES, MOST_SEGMENTS = 20, 100
 SENIORITY = (
@@ -40,48 +44,96 @@ class Guess:
     shape: str = "snapshots"
     period: Period = "year"
     grades: list[str] = field(default_factory=list)
-    options: dict[str, str] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
     hints: list[str] = field(default_factory=list)  # settings worth a look, written as comments
     said: list[str] = field(default_factory=list)
 
+    def choose(self, found: Iterable[choices.Choice]) -> None:
+        for key, value, sentence in found:
+            self.options[key] = value
+            self.said.append(sentence)
+
 
 def guess_people(surveys: list[Survey]) -> Guess:
-    columns = {name: list(dict.fromkeys(s.columns[name] for s in surveys if name in s.columns)) for name in FIELDS}
+    """As much as can be guessed. Whatever stops the guessing is left as something to do."""
+    columns = {name: list(dict.fromkeys(s.columns[name] for s in surveys if name in s.columns)) for name in USUAL}
     guess = Guess({name: headers for name, headers in columns.items() if headers})
+    guess.choose(choices.sheets(surveys))
+    try:
+        _require_identifier(surveys, guess)
+        _from_values(surveys, guess)
+    except InputError as error:
+        guess.shape = (
+            "roster" if "date" not in guess.columns and {"hired", "service"} & set(guess.columns) else guess.shape
+        )
+        guess.said.append(f"To do: {error}")
+    if guess.columns:
+        named = "; ".join(f"{name} is {listing(headers)}" for name, headers in guess.columns.items())
+        guess.said.insert(1, f"Columns: {named}.")
+    return guess
+
+
+def _require_identifier(surveys: list[Survey], guess: Guess) -> None:
+    for each in surveys:
+        if "person" in each.columns:
+            continue
+        if each.sheet.headless:
+            guess.hints.append(f"header: [{', '.join(f'column {n + 1}' for n in range(len(each.headers)))}]")
+            raise InputError(
+                f"{each.path.name} seems to have no header row. Add one and start again, or name its columns in order in "
+                "people.header, and fill in people.shape and people.columns."
+            )
+        raise InputError(
+            f"{each.path.name}: no column looks like an employee identifier among {listing(filter(None, each.headers))}. "
+            "Name it in people.columns.person, or list the columns that make one together."
+        )
+
+
+def _from_values(surveys: list[Survey], guess: Guess) -> None:
+    headers = surveys[0].headers
     if (
         "date" not in guess.columns
-        and find(surveys[0].headers, ("event", "event reason"))
-        and (start := find(surveys[0].headers, ("start date",)))
+        and find(headers, ("event", "event reason"))
+        and (start := find(headers, ("start date",)))
     ):
-        guess.columns = {name: headers for name, headers in guess.columns.items() if headers != [start]} | {
-            "date": [start]
-        }
-    in_names = "date" not in guess.columns and len({date_in_name(each.path.stem) for each in surveys} - {None}) > 1
+        guess.columns = {name: found for name, found in guess.columns.items() if found != [start]} | {"date": [start]}
+    if len(surveys) == 1 and (wide := choices.widened(surveys[0])):
+        held, query = wide
+        guess.columns |= {"date": ["date"]} | ({held: [held]} if held in FIELDS else {})
+        guess.choose(
+            [("query", query, f"A column for each date is turned into rows by people.query, with the cells as {held}.")]
+        )
+    if {"hired", "date"} & set(guess.columns):
+        guess.columns.pop("service", None)
+    in_names = "date" not in guess.columns and len({each.sheet.date_in_name for each in surveys} - {None}) > 1
     with duckdb.connect() as db:
         _read(db, surveys, guess, in_names)
         _shape(db, guess, in_names)
+        guess.choose(choices.dropped(surveys, guess.shape))
+        if "drop" in guess.options:
+            _read(db, surveys, guess, in_names)
         _grades(db, guess)
         _pay(db, guess)
         _prune(db, guess)
-    guess.said.insert(
-        1, "Columns: " + "; ".join(f"{name} is {listing(headers)}" for name, headers in guess.columns.items()) + "."
-    )
-    return guess
 
 
 def _read(db: DuckDBPyConnection, surveys: list[Survey], guess: Guess, in_names: bool) -> None:
     """Dates that read both ways do not stop the guessing, but the settings will then be refused until the user chooses."""
     fields = {
         name: replace(spec, required=name == "person", vital=False, in_name=in_names and name == "date")
-        for name, spec in FIELDS.items()
+        for name, spec in (FIELDS | OCCASIONAL).items()
     }
     wanted = {name: tuple(headers) for name, headers in guess.columns.items()} | ({"date": ()} if in_names else {})
-    files = Files(files=tuple(str(each.path) for each in surveys), max_bad_share=1)
+    chosen = {key: value for key, value in guess.options.items() if key in Files.model_fields}
+    files = Files(files=tuple(dict.fromkeys(str(each.path) for each in surveys)), max_bad_share=1, **chosen)
     try:
         read_table(db, Request(Path(), files, wanted, fields), Issues(db, "people"))
     except AmbiguousDates as error:
-        guess.hints.append('date_format: "%d/%m/%Y"  # needed: the dates read both ways. Or "%m/%d/%Y"')
-        guess.said.append(f"To do: {error}")
+        if f"To do: {error}" not in guess.said:
+            guess.hints += ['date_format: "%d/%m/%Y"  # needed: the dates read both ways. Or "%m/%d/%Y"'] * (
+                "date_format " in str(error)
+            )
+            guess.said.append(f"To do: {error}")
         read_table(
             db,
             Request(Path(), files.model_copy(update={"date_format": ("%d/%m/%Y",)}), wanted, fields),
@@ -116,10 +168,17 @@ def _shape(db: DuckDBPyConnection, guess: Guess, in_names: bool) -> None:
         guess.shape, how = "roster", "a row for each spell of employment"
         if guess.columns.pop("date", None) and last:
             guess.options["until"] = str(last)
+    elif {"service", "status"} <= set(guess.columns):
+        guess.shape, how = "roster", "a row for each person, with years of service and whether they have left"
+        guess.hints.append("until: 2025-12-31  # needed, with since: the day of the export")
+        guess.said.append(
+            "To do: the file has no dates. Set people.since and people.until to the span in which its leavers left. "
+            "It cannot show promotions, seasons or trends."
+        )
     else:
         raise InputError(
             "The files hold neither a snapshot date nor a hire date, so they cannot show who came or left.\n"
-            "Export a hire date and an exit date, or put each snapshot's date in its file name."
+            "Name those columns in people.columns, export a hire date and an exit date, or put each snapshot's date in its file name."
         )
     if guess.shape != "snapshots":
         guess.hints.append("since: 2020-01-01  # with until, the span in which the export holds every leaver")
@@ -140,6 +199,16 @@ def _grades(db: DuckDBPyConnection, guess: Guess) -> None:
         )
         guess.said.append(f"Grades: none, as {why}. Everyone is planned as one grade until you list grades.")
         guess.hints += [f"Name {headers[0]} as columns.grade once grades merges its titles."] if headers else []
+        return
+    [(leavers, ungraded)] = db.execute("""
+        SELECT count(*), count(*) FILTER (grades = 0)
+        FROM (SELECT count(grade) AS grades FROM typed WHERE problem IS NULL GROUP BY person HAVING count("left") > 0)
+    """).fetchall()
+    if ungraded > leavers / 2:
+        guess.said.append(
+            f"Grades: none, as {ungraded:,} of the {leavers:,} leavers have no {listing(guess.columns.pop('grade'))}. Everyone "
+            "is planned as one grade until you export the leavers' last grade and list grades."
+        )
         return
     by_pay = all(pay for *_, pay in found)
     found.sort(key=lambda row: row[2] if by_pay else _wording(row[1]))
@@ -175,7 +244,7 @@ def _pay(db: DuckDBPyConnection, guess: Guess) -> None:
     [(typical,)] = db.execute("SELECT median(salary) FROM typed WHERE salary > 0").fetchall()
     bases = [pay_basis(key) for (key,) in db.execute("SELECT key FROM pay_basis_labels").fetchall()]
     stated = pay_basis(re.sub("salary|gehalt", "", guess.columns.get("salary", [""])[0].lower()))
-    if not typical or not bases or None in bases or stated:
+    if not typical or not bases or None in bases or stated or _already_one_basis(db):
         guess.columns.pop("pay_basis", None)
     if typical and "pay_basis" not in guess.columns:
         basis = stated or ("hourly" if typical < 300 else "monthly" if typical < 12_000 else "annual")
@@ -183,17 +252,41 @@ def _pay(db: DuckDBPyConnection, guess: Guess) -> None:
         guess.said.append(f"Pay is {basis}, going by its {'header' if stated else f'typical value of {typical:,.0f}'}.")
 
 
+def _already_one_basis(db: DuckDBPyConnection) -> bool:
+    """Whether the column says only how people are paid, so that converting by it would put their pay absurdly far apart."""
+    usual = People.model_construct()
+    typical = db.execute(
+        "SELECT key, median(salary) FROM typed JOIN pay_basis_labels ON code = pay_basis WHERE salary > 0 GROUP BY 1"
+    )
+    yearly = [pay * (times_a_year(pay_basis(key), usual) or 1) for key, pay in typical.fetchall()]
+    return bool(yearly) and max(yearly) > ABSURD * min(yearly)
+
+
 def _prune(db: DuckDBPyConnection, guess: Guess) -> None:
     """Drop columns whose values do not bear out their header."""
-    [(segments, fte)] = db.execute("SELECT count(DISTINCT segment), mode(fte) FROM typed").fetchall()
-    statuses = [key for (key,) in db.execute("SELECT key FROM status_labels").fetchall()]
+    [(segments, fte, hours)] = db.execute(
+        "SELECT count(DISTINCT segment), mode(fte), mode(hours) FROM typed"
+    ).fetchall()
+    if fte and 2 < fte < 50:
+        guess.columns["hours"], fte, hours = guess.columns["fte"], None, fte
+    header = guess.columns.get("status", [""])[0]
+    statuses = [usual_status(key, header) for (key,) in db.execute("SELECT key FROM status_labels").fetchall()]
     useless = {
         "segment": not 1 < segments <= MOST_SEGMENTS,
-        "fte": not fte or 2 < fte < 50,
-        "status": not any(map(is_gone, statuses)),
+        "fte": not fte,
+        "hours": fte or not hours or hours > 60,
+        "status": not any(each.gone or not each.sure for each in statuses),
+        "currency": len(db.execute("FROM currency_labels").fetchall()) < 2,
     }
+    if not useless["hours"]:
+        guess.options["hours_a_week"] = hours if 34 <= hours <= 48 else 40
+        guess.said.append(f"A full week is taken as {guess.options['hours_a_week']:g} hours.")
+    if not useless["currency"]:
+        guess.said.append("To do: pay is in several currencies. Set currency, and the others' worth in exchange_rates.")
+    if not useless["status"] and not all(each.sure for each in statuses):
+        guess.hints.append("statuses: {in_post: [], gone: []}  # `cadre check` names the words that need saying")
     useless |= {
         name: not db.execute(f'FROM typed WHERE "{name}" IS NOT NULL LIMIT 1').fetchall()
-        for name in ("salary", "output", "skills")
+        for name in ("salary", "output", "skills", "rehired")
     }
     guess.columns = {name: headers for name, headers in guess.columns.items() if not useless.get(name)}

@@ -1,8 +1,11 @@
 """The columns of a people file, with the headers that Workday, SuccessFactors, BambooHR, ADP and Personio usually give them."""
 
+from collections.abc import Container
 from dataclasses import replace
+from typing import Any
 
 from data.inputs.reading.columns import Field
+from data.settings.inputs import People
 
 
 def _usual(names: str) -> tuple[str, ...]:
@@ -10,15 +13,15 @@ def _usual(names: str) -> tuple[str, ...]:
 
 
 AS_OF = _usual("""snapshot date, as of, as of date, report date, reporting date, report effective date, extract date, snapshot,
-    period end, month end, stichtag, date, period, month, year""")
+    period end, month end, stichtag, record date, date day, date, period, month, year""")
 EFFECTIVE = _usual("""effective date, effective start date, effective from, valid from, change date, event date,
-    position effective date, job information date, gültig ab""")
+    position effective date, job information date, gültig ab, from date, effdt""")
 FIELDS = {
     "person": Field(
         "identifier",
         required=True,
         usual=_usual("""employee id, worker id, person id, person id external, associate id, employee number, employee no,
-            emp id, emp no, staff id, staff number, personnel number, personalnummer, mitarbeiter id, user id, eeid,
+            emp id, emplid, pernr, emp no, staff id, staff number, personnel number, personalnummer, mitarbeiter id, user id, eeid,
             employee, file number, matricule, id, person, worker"""),
     ),
     "date": Field("date", required=True, usual=(*AS_OF, *EFFECTIVE)),
@@ -26,14 +29,16 @@ FIELDS = {
         "start date",
         usual=_usual("""hire date, hire/rehire date, date of hire, most recent hire date, last hire date, hired, date hired,
             hired on, employment start date, original hire date, join date, joining date, date of joining, date joined,
-            eintrittsdatum, anstelldatum, eintritt, start date, started, start year, startyr, continuous service date"""),
+            eintrittsdatum, anstelldatum, eintritt, start date, started, start year, startyr, continuous service date,
+            service date"""),
     ),
     "left": Field(
         "date",
         vital=True,
+        open_ended=True,
         usual=_usual("""termination date, date of termination, term date, left, date left, leaving date, leave date, exit date,
             separation date, employment end date, last day of work, last working day, last day worked, last date worked,
-            austrittsdatum, austritt, end date"""),
+            austrittsdatum, austritt, end date, to date"""),
     ),
     "born": Field(
         "date",
@@ -45,17 +50,20 @@ FIELDS = {
     "grade": Field(
         "text",
         vital=True,
-        usual=_usual("""grade, pay grade, compensation grade, job grade, salary grade, job level, management level, career level,
+        usual=_usual("""grade, pay grade, compensation grade, job grade, salary grade, compensation grade id,
+            job level, management level, career level,
             level, rank, band, pay band, job class, stufe, job title, job profile, job title description, position, title"""),
     ),
     "salary": Field(
         "money",
         usual=_usual("""annual salary, annualized salary, total base pay annualized, total base pay annualized amount,
-            annual base pay, base salary, salary, base pay, total base pay, fixed salary, fix salary, monthly salary, pay rate,
-            regular pay rate amount, paycompvalue, hourly rate, jahresgehalt, festgehalt, gehalt, pay, wage"""),
+            annual currency summary total base pay, annual base pay, base salary,
+            salary, base pay, total base pay, fixed salary, fix salary, monthly salary, pay rate,
+            regular pay rate amount, paycompvalue, hourly rate, jahresgehalt, festgehalt, gehalt, monthly income, pay, wage"""),
     ),
     "pay_basis": Field(
-        "text", usual=_usual("pay basis, paid per, pay per, pay unit, pay rate type, rate type, salary interval")
+        "text",
+        usual=_usual("pay basis, paid per, pay per, pay unit, pay rate type, rate type, salary interval, payments"),
     ),
     "fte": Field("number", usual=_usual("fte, fte %, full time equivalent, fte percent, beschäftigungsgrad")),
     "segment": Field(
@@ -70,7 +78,9 @@ FIELDS = {
             kündigungsart, austrittsgrund"""),
     ),
     "status": Field(
-        "text", usual=_usual("employment status, employee status, empl status, worker status, position status, status")
+        "text",
+        usual=_usual("""employment status, employee status, empl status, worker status, position status, status,
+            is active, active, attrition, has left, terminated, action, action type, event type, event"""),
     ),
     "output": Field(
         "number", secret=True, usual=_usual("output, productivity, units produced, cases closed, calls handled")
@@ -79,12 +89,62 @@ FIELDS = {
 }
 
 
-def fields_for(shape: str) -> dict[str, Field]:
-    if shape == "roster":
-        return FIELDS | {
-            "date": replace(FIELDS["date"], required=False),
-            "hired": replace(FIELDS["hired"], required=True),
-        }
-    if shape == "history":
-        return FIELDS | {"date": replace(FIELDS["date"], kind="start date")}
-    return FIELDS | {"date": replace(FIELDS["date"], in_name=True)}
+# These take room in `typed` only where they are wanted.
+OCCASIONAL = {
+    "rehired": Field(
+        "start date",
+        usual=_usual("rehire date, last rehire date, most recent rehire date, date of rehire, rehired, wiedereintritt"),
+    ),
+    "currency": Field(
+        "text",
+        usual=_usual(
+            "currency, currency code, pay currency, salary currency, annual currency summary currency, währung"
+        ),
+    ),
+    "hours": Field(
+        "number",
+        usual=_usual("""weekly hours, hours per week, hours a week, scheduled weekly hours, standard hours, contracted hours,
+            wochenstunden"""),
+    ),
+    "service": Field(
+        "number",
+        required=True,
+        usual=_usual(
+            "years of service, years at company, service years, length of service, tenure, time spend company"
+        ),
+    ),
+    "pay_unit": Field("text", unit_of="salary"),
+}
+WORKER_TYPE = _usual(
+    "worker type, employee type, employment type, person type, worker category, employee class, worker type code"
+)
+PRIMARY = _usual(
+    "primary, is primary, primary job, is primary job, primary flag, primary position, primary assignment, job indicator"
+)
+
+
+def fields_for(people: People, wanted: Container[str]) -> dict[str, Field]:
+    """A roster may be an active list with a list of leavers, and a history a table of jobs with a table of pay."""
+    by_shape: dict[str, dict[str, dict[str, Any]]] = {
+        "snapshots": {"date": {"in_name": True}},
+        "roster": {"date": {"required": False}, "hired": {"required": not people.undated, "may_lack": True}},
+        "history": {"date": {"kind": "start date"}},
+    }
+    changes = by_shape[people.shape]
+    if people.shape != "snapshots":
+        changes |= {"left": {"may_lack": True}, "grade": {"may_lack": True}}
+    fields = FIELDS | {name: spec for name, spec in OCCASIONAL.items() if name in wanted}
+    return {name: replace(spec, **changes.get(name, {})) for name, spec in fields.items()}
+
+
+def watched_for(people: People) -> dict[str, tuple[str, ...]]:
+    """The usual headers of columns that would change the counts, where the settings name none."""
+    columns = people.columns
+    candidates = {
+        "worker_type": (WORKER_TYPE, True),
+        "primary": (PRIMARY, people.shape == "history"),
+        "currency": (OCCASIONAL["currency"].usual, columns.salary and not columns.currency),
+        "rehired": (OCCASIONAL["rehired"].usual, columns.left and not columns.rehired),
+        "status": (FIELDS["status"].usual, not (columns.status or columns.left or columns.exit_reason)),
+    }
+    return {name: usual for name, (usual, matters) in candidates.items() if matters}

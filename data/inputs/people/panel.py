@@ -106,15 +106,29 @@ def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
                 sum(people) FILTER (next_grade <> grade AND NOT goes) AS moves_out,
                 sum(people) FILTER (goes AND next_grade IS NOT NULL) AS transfers_out
             FROM seen GROUP BY ALL
+        ), stays AS (
+            SELECT IF(grouping(label), '{ALL}', label) AS segment, date, grade, sum(people) AS short_stays
+            FROM private.short_stays JOIN private.segments ON code IS NOT DISTINCT FROM short_stays.segment
+            GROUP BY GROUPING SETS ((date, grade), (label, date, grade)) HAVING grouping(label) OR label <> '{ALL}'
         )
         SELECT segment, date, $names[grade + 1] AS grade, coalesce(people, 0)::BIGINT AS people,
             coalesce(fte, 0)::DOUBLE AS fte,
-            IF(step > 0, coalesce(COLUMNS('^(hires|.*motions|exits|returns|retirements|dismissals|.*_in|.*_out)$'), 0), NULL)
+            IF(step > 0, coalesce(COLUMNS('^(hires|.*motions|exits|returns|retirements|dismissals|.*_in|.*_out|short_stays)$'), 0), NULL)
                 ::BIGINT AS '\\1'
         FROM private.dates CROSS JOIN range(len($names)) grades(grade) CROSS JOIN (SELECT DISTINCT segment FROM seen)
         LEFT JOIN arrivals USING (segment, step, grade) LEFT JOIN departures USING (segment, step, grade)
+        LEFT JOIN stays USING (segment, date, grade)
         ORDER BY segment <> '{ALL}', segment, date, grades.grade
         """,
+        {"names": settings.grade_names},
+    ).df()
+
+
+def payroll(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
+    """The year's pay of those in post whose pay is known, on every date and for every grade."""
+    return db.execute(
+        """SELECT date, $names[grade + 1] AS grade, sum(salary::DECIMAL(18, 2))::DOUBLE AS payroll, count(salary) AS pay_known
+        FROM private.people GROUP BY date, people.grade ORDER BY date, people.grade""",
         {"names": settings.grade_names},
     ).df()
 

@@ -1,5 +1,7 @@
 """Bringing pay to what each person actually costs in a year."""
 
+from itertools import product
+
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
@@ -7,11 +9,13 @@ from data.inputs.people.meanings import interpret, pay_basis, times_a_year
 from data.inputs.reading.issues import Issues
 from data.settings.inputs import People
 
+ABSURD = 50  # times the yearly pay on another basis
+
 
 def fte_sql(db: DuckDBPyConnection, people: People, issues: Issues) -> str:
     """SQL over `typed` for the share of full time, which files give as 0.8 or as 80."""
     if not people.columns.fte:
-        return "NULL::DOUBLE"
+        return f"hours / {people.hours_a_week}" if people.columns.hours else "NULL::DOUBLE"
     usual = db.execute(
         "SELECT file, name, mode(fte) FROM typed JOIN files USING (file) WHERE fte > 0 GROUP BY ALL"
     ).fetchall()
@@ -19,25 +23,27 @@ def fte_sql(db: DuckDBPyConnection, people: People, issues: Issues) -> str:
         if 2 < value < 50:
             raise InputError(
                 f'{name}, column "{people.columns.fte[0]}": most values are {value:g}, which looks like hours. '
-                "Give a share of full time, as 0.8 or 80, or leave people.columns.fte out."
+                "Name it in people.columns.hours instead of fte, and set people.hours_a_week to a full week."
             )
         if value >= 50:
             issues.note(name, f'column "{people.columns.fte[0]}" was read as percentages')
     return f"fte / IF(file IN {[-1, *(file for file, _, value in usual if value >= 50)]}, 100, 1)"
 
 
-def salary_sql(db: DuckDBPyConnection, people: People, fte: str, issues: Issues) -> str:
+def salary_sql(db: DuckDBPyConnection, people: People, fte: str, rate: str, issues: Issues) -> str:
     """SQL over `typed` for a year's pay. Hourly and daily rates are scaled by the share of full time; other pay where the
     settings say, or the part-timers' figures show, that it is quoted for full time."""
     remedy = (
-        "is not one that Cadre knows.\nUse hourly, daily, weekly, biweekly, monthly or annual, or leave "
+        "is not one that Cadre knows.\nUse hourly, daily, weekly, biweekly, monthly, annual or 14 payments, or leave "
         "people.columns.pay_basis out."
     )
     stated = interpret(db, "pay_basis", lambda words: times_a_year(pay_basis(words), people), "DOUBLE", remedy)
     times = f"coalesce({stated}, {times_a_year(people.pay_basis, people)})"
-    yearly, by_time = f"nullif(salary, 0) * {times}", f"{times} > 52"
+    yearly, by_time = f"nullif(salary, 0) * {times} * {rate}", f"{times} > 52"
+    if people.columns.pay_basis and people.columns.salary:
+        _account_for_bases(db, people, yearly, issues)
     full_time = people.salary_is_full_time
-    if full_time is None and people.columns.fte and people.columns.salary:
+    if full_time is None and (people.columns.fte or people.columns.hours) and people.columns.salary:
         [(quoted_for_full_time,)] = db.execute(f"""
             WITH paid AS (SELECT grade, ln({yearly}) AS pay, {fte} AS share FROM typed WHERE salary > 0 AND NOT {by_time})
             SELECT median(pay - usual - ln(share) / 2) > 0
@@ -47,7 +53,22 @@ def salary_sql(db: DuckDBPyConnection, people: People, fte: str, issues: Issues)
         """).fetchall()
         if (full_time := quoted_for_full_time) is not None:
             reading = "quoted for full time, and was scaled down" if full_time else "what they are paid"
-            issues.note(
-                ", ".join(people.files), f"part-timers' pay looks like {reading}; set people.salary_is_full_time if not"
-            )
+            issues.note(people.label, f"part-timers' pay looks like {reading}; set people.salary_is_full_time if not")
     return f"{yearly} * IF({by_time} OR {bool(full_time)}, coalesce(nullif({fte}, 0), 1), 1)"
+
+
+def _account_for_bases(db: DuckDBPyConnection, people: People, yearly: str, issues: Issues) -> None:
+    """List each basis in the ledger. Stop where the pay was a year's already, and the column only says how it is paid."""
+    found = db.execute(f"""
+        SELECT key, label, count(*), exp(avg(ln({yearly}))), exp(avg(ln(salary)))
+        FROM typed JOIN pay_basis_labels ON code = pay_basis WHERE problem IS NULL AND salary > 0 GROUP BY ALL ORDER BY 4, 1
+    """).fetchall()
+    for key, label, rows, *_ in found:
+        issues.count(f"paid {times_a_year(pay_basis(key), people):,g} times a year", label, rows, "pay basis")
+    for (_, low, _, least, quoted_low), (_, high, rows, most, quoted_high) in product(found[:1], found[1:]):
+        if most > ABSURD * least or (most > 8 * least and quoted_high > quoted_low / 2 and rows >= 5):
+            raise InputError(
+                f'{issues.label}, column "{people.columns.pay_basis[0]}": read as it says, "{high}" pay comes to '
+                f'{most / least:,.0f} times "{low}" pay in a year.\nIf "{people.columns.salary[0]}" is on one basis for '
+                "everyone, leave people.columns.pay_basis out and give that basis in people.pay_basis."
+            )

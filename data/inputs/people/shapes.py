@@ -1,29 +1,23 @@
 """From rows in any of the three shapes (the view `meant`) to rows that each put a person in post on a date (`sampled`)."""
 
-from datetime import date
 from importlib.resources import files
-from typing import cast
 
 from duckdb import DuckDBPyConnection
 
-from data import limits
-from data.errors import InputError
-from data.inputs.reading.issues import Issues
-from data.periods import add_periods, period_end, period_ends
+from data.inputs.people.span import sample_dates
+from data.inputs.people.transfers import link_spells
+from data.inputs.reading.issues import FILTERED, IGNORED, Issues
 from data.settings import Settings
-
-SIZEABLE = 20  # events, below which a quiet spell proves nothing
-EXITS_MISSED = 7  # so many expected and none seen is a one in a thousand chance
 
 
 def run_script(db: DuckDBPyConnection, name: str) -> None:
-    db.execute(files(__package__).joinpath(name).read_text())
+    db.execute(files(__package__).joinpath(name).read_text(encoding="utf-8"))
 
 
 def sample(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
     people = settings.people
     if people.shape == "snapshots":
-        _snapshots(db, settings)
+        _snapshots(db, settings, issues)
         return
     if people.shape == "roster":
         db.execute(
@@ -34,15 +28,18 @@ def sample(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
         db.execute(f"SET VARIABLE reason_ends = {not (people.columns.left or people.columns.status)}")
         run_script(db, "history.sql")
         db.execute("SET VARIABLE shows_moves = true; SET VARIABLE loaded_on = (SELECT min(date) FROM meant)")
-    dates = _sample_dates(db, settings, issues)
-    db.execute("CREATE OR REPLACE TEMP TABLE sample_dates AS SELECT unnest(?::DATE[]) AS date", [dates])
+    link_spells(db, issues)
+    if not people.undated:  # whose dates came with its spells
+        dates = sample_dates(db, settings, issues)
+        db.execute("CREATE OR REPLACE TEMP TABLE sample_dates AS SELECT unnest(?::DATE[]) AS date", [dates])
     run_script(db, "sampling.sql")
 
 
-def _snapshots(db: DuckDBPyConnection, settings: Settings) -> None:
+def _snapshots(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
     """A snapshot may list people who have yet to start or have already left; the latter can say why they did."""
     people = settings.people
-    span = [f"AND date {side} DATE '{day}'" for side, day in ((">=", people.since), ("<=", people.until)) if day]
+    bounds = [f"date {side} DATE '{day}'" for side, day in ((">=", people.since), ("<=", people.until)) if day]
+    in_span = " AND ".join(bounds) or "true"
     here = 'coalesce(hired <= date, true) AND coalesce("left" >= date, NOT gone, true)'
     source, reason = "meant", "reason"
     if people.columns.exit_reason:
@@ -55,58 +52,17 @@ def _snapshots(db: DuckDBPyConnection, settings: Settings) -> None:
         CREATE OR REPLACE TEMP VIEW sampled AS
         SELECT file, "row", meant.person, date, grade, segment, hired, born, salary, fte, output, {reason} AS reason, skills,
             NULL::DATE AS in_grade_since
-        FROM {source} WHERE {here} {" ".join(span)}
+        FROM {source} WHERE {here} AND {in_span}
     """)
+    _account_for_absent(db, in_span, here, issues)
 
 
-def _sample_dates(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> list[date]:
-    people, period = settings.people, settings.period
-    since, until = people.since or _since(db, settings), people.until or _until(db, settings)
-    dates = period_ends(since, until, period)
-    if not 0 < len(dates) <= limits.SNAPSHOTS:
-        raise InputError(
-            f"cadre.yaml, people.since: from {since} to {until} there are {len(dates):,} {period} ends, where 1 to "
-            f"{limits.SNAPSHOTS:,} are needed. Set people.since and people.until to the span that the records cover."
-        )
-    if not (people.since and people.until):
-        remark = (
-            f"taken to cover {dates[0]} to {dates[-1]}, the last {period} end, so any later changes are not used; "
-            "set people.since and people.until if that is wrong"
-        )
-        issues.note(", ".join(people.files), remark)
-    return dates
-
-
-def _since(db: DuckDBPyConnection, settings: Settings) -> date:
-    """The first event. But exports often leave out early leavers, so a stretch that should have had exits is not believed."""
-    [(first, first_exit, last_exit, exits)] = db.execute("""
-        SELECT (SELECT min(first_day) FROM spells), min(last_day), max(last_day), count(*)
-        FROM (FROM spells WHERE last_day <= current_date) ending
-        ANTI JOIN spells later ON later.person = ending.person AND later.first_day = ending.last_day + 1
+def _account_for_absent(db: DuckDBPyConnection, in_span: str, here: str, issues: Issues) -> None:
+    """A snapshot's rows that put nobody in post."""
+    issues.add(f"FROM meant WHERE hired > date AND {in_span}", f"'{IGNORED}'", "'not yet hired on this date'")
+    [(outside, gone)] = db.execute(f"""
+        SELECT count(*) FILTER (NOT ({in_span})), count(*) FILTER ({in_span} AND NOT ({here}) AND (hired > date) IS NOT TRUE)
+        FROM meant
     """).fetchall()
-    if first is None:
-        raise InputError(
-            f"{', '.join(settings.people.files)}: nobody is ever in post. Check people.columns in cadre.yaml."
-        )
-    if not exits:
-        return cast(date, first)
-    days = "SELECT coalesce(sum(greatest(least(last_day, $2) - greatest(first_day, $1), 0)), 0) FROM spells"
-    quiet, eventful = (
-        db.execute(days, span).fetchall()[0][0] for span in ([first, first_exit], [first_exit, last_exit])
-    )
-    if exits >= SIZEABLE and quiet * exits > EXITS_MISSED * eventful:
-        return add_periods(period_end(first_exit, settings.period), -1, settings.period)
-    return cast(date, first)
-
-
-def _until(db: DuckDBPyConnection, settings: Settings) -> date:
-    """The end of the last period with the usual number of events in it, so that a few future-dated ones are passed over."""
-    today, counts = date.today(), dict[date, int]()
-    events = (
-        "SELECT day, count(*) FROM (SELECT unnest([first_day, last_day]) AS day FROM spells) WHERE day <= ? GROUP BY 1"
-    )
-    for day, count in db.execute(events, [today]).fetchall():
-        counts[period_end(day, settings.period)] = counts.get(period_end(day, settings.period), 0) + count
-    usual = max((counts[end] for end in sorted(counts)[-8:]), default=0)
-    busy = [end for end, count in counts.items() if usual < SIZEABLE or count >= 0.1 * usual]
-    return min(max(busy, default=today), today)
+    issues.count(FILTERED, "dated outside since and until", outside)
+    issues.count(IGNORED, "the person has gone by this date", gone)

@@ -13,7 +13,7 @@ SPANS = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
 def set_strays_aside(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
     """Blank them in `private.people`, with a warning."""
-    columns, files = settings.people.columns, ", ".join(settings.people.files)
+    columns, files = settings.people.columns, settings.people.label
     if columns.output:
         shares = db.execute(
             "SELECT grade, count(*) FILTER (output > 0) AS rows, rows / count(*) FROM private.people GROUP BY 1 ORDER BY 1"
@@ -45,7 +45,7 @@ def output_by_period(db: DuckDBPyConnection, settings: Settings, issues: Issues)
         covered = min(SPANS, key=lambda span: abs(days / 30.4 / span - 1)) if days else months
         if covered != months:
             remark = f"output is taken to be for the {SPANS[covered]} between snapshots, and converted to a {settings.period}"
-            issues.note(", ".join(people.files), f"{remark}; set people.output_per if it is not")
+            issues.note(people.label, f"{remark}; set people.output_per if it is not")
     else:
         covered = months
     if covered != months:

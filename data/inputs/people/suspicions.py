@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from data.errors import listing
+from data.inputs.people.span import too_quiet
 from data.inputs.reading.issues import WARNING
 from data.settings import ALL, Settings
 
@@ -15,9 +17,16 @@ CHECKS = {
     "identifiers_persist": "Identifiers do not change wholesale.",
     "enough_history": "The records cover at least two periods and ten exits.",
     "pay_is_steady": "Typical pay does not leap between dates, as it does when its unit changes.",
+    "pay_is_comparable": "No grade's pay falls into groups far apart, as it does in mixed units or currencies.",
+    "words_are_clear": "No status or exit reason could be read both ways.",
+    "rows_agree": "No rows contradict each other about who a person is, or whether they have left.",
+    "columns_are_read": "No column that would change the counts is left unread.",
+    "span_is_covered": "The records show the exits of every period that they are read for.",
+    "departments_persist": "No department's people all move to another at once.",
 }
 FEW = 10  # people, below which a share means little
 LARGE_LOSS = 0.25
+PAY_GAP = 5  # times, with nobody in between
 FILLED = ("hired", "born", "salary", "fte", "segment", "output", "skills")
 
 
@@ -28,9 +37,8 @@ def suspicions(db: DuckDBPyConnection, headcount: pd.DataFrame, settings: Settin
     )
     [(periods,)] = db.execute("SELECT max(clock) FROM private.dates").fetchall()
     found = [*_history(totals, periods, settings), *_breaks(totals), *_columns(db, settings)]
-    return pd.DataFrame(found, columns=["failed_check", "reason"]).assign(
-        action=WARNING, file=", ".join(settings.people.files)
-    )
+    found += [*_quiet_ends(totals), *_old_hires(db, settings), *_renamings(db, settings), *_pay_gaps(db, settings)]
+    return pd.DataFrame(found, columns=["failed_check", "reason"]).assign(action=WARNING, file=settings.people.label)
 
 
 def _history(totals: pd.DataFrame, periods: float, settings: Settings) -> Iterator[tuple[str, str]]:
@@ -90,4 +98,81 @@ def _columns(db: DuckDBPyConnection, settings: Settings) -> Iterator[tuple[str, 
         yield (
             "pay_is_steady",
             f"Typical pay changes by a factor of {factor:.3g} on {day:%Y-%m-%d}. Check its unit in that export.",
+        )
+
+
+def _quiet_ends(totals: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    """A year or more without exits at either end. A shorter lull may be the season."""
+    at_risk = (totals.people.shift() * totals.index.to_series().diff().dt.days).dropna()
+    eventful = totals.index[totals.exits > 0]
+    if eventful.empty:
+        return
+    opening, closing = totals.index[totals.index < eventful[0]][-1], eventful[-1]
+    for first, last, key, day in (
+        (totals.index[0], opening, "since", opening),
+        (closing, totals.index[-1], "until", closing),
+    ):
+        quiet = at_risk[(at_risk.index > first) & (at_risk.index <= last)].sum()
+        if (last - first).days > 360 and too_quiet(quiet, at_risk[eventful[0] : closing].sum(), totals.exits.sum() - 2):
+            yield (
+                "span_is_covered",
+                f"Nobody leaves from {first:%Y-%m-%d} to {last:%Y-%m-%d}, which the other dates make hard to believe. If the "
+                f"export lacks that time's leavers, attrition is understated; set people.{key} to {day:%Y-%m-%d}.",
+            )
+
+
+def _old_hires(db: DuckDBPyConnection, settings: Settings) -> Iterator[tuple[str, str]]:
+    [(hires, old)] = db.execute(f"""
+        SELECT count(*), count(*) FILTER (service_at_start >= since + {settings.periods_a_year})
+        FROM private.runs JOIN private.dates ON step = first WHERE first > 0 AND previous_grade IS NULL AND NOT returned
+    """).fetchall()
+    if old >= FEW / 2 and old > hires / 5:
+        yield (
+            "identifiers_persist",
+            f"{old:,} of the {hires:,} hires have a hire date over a year before they could have joined. If the identifier "
+            "changes with the position or the name, each such change counts as an exit and a hire; name one that stays with "
+            "the person in people.columns.person.",
+        )
+
+
+def _renamings(db: DuckDBPyConnection, settings: Settings) -> Iterator[tuple[str, str]]:
+    if not settings.people.columns.segment or settings.archetypes:
+        return
+    found = db.execute(f"""
+        WITH closing AS (
+            FROM private.runs QUALIFY last = max(last) OVER (PARTITION BY segment) AND next_segment IS NOT NULL
+        )
+        SELECT segment, next_segment, count(*) AS people FROM closing GROUP BY 1, 2
+        QUALIFY people >= {FEW / 2} AND people >= 0.8 * sum(people) OVER (PARTITION BY segment) ORDER BY 3 DESC, 1
+    """).fetchall()
+    if found:
+        old, new, people = found[0]
+        yield (
+            "departments_persist",
+            f'"{old}" ends as {people:,} of its people move to "{new}"'
+            + f", and {len(found) - 1:,} more end likewise" * (len(found) > 1)
+            + f". If it was renamed or merged, its history is cut in two; set departments to {{{new}: [{old}]}}.",
+        )
+
+
+def _pay_gaps(db: DuckDBPyConnection, settings: Settings) -> Iterator[tuple[str, str]]:
+    """Real pay within a grade may range widely, but it does not leave a wide gap with a crowd on either side."""
+    found = db.execute(f"""
+        WITH paid AS (
+            SELECT grade, salary / coalesce(nullif(fte, 0), 1) AS pay FROM private.people
+            WHERE salary > 0 AND date = (SELECT max(date) FROM private.dates)
+        ), ranked AS (
+            SELECT grade, pay / lag(pay) OVER rising AS gap, row_number() OVER rising - 1 AS below,
+                count(*) OVER (PARTITION BY grade) AS people
+            FROM paid WINDOW rising AS (PARTITION BY grade ORDER BY pay)
+        )
+        SELECT DISTINCT grade FROM ranked WHERE gap > {PAY_GAP} AND least(below, people - below) >= greatest(2, people / 50)
+        ORDER BY 1
+    """).fetchall()
+    if found:
+        yield (
+            "pay_is_comparable",
+            f"Pay in {listing(settings.grade_names[grade] for (grade,) in found)} falls into groups that are far apart. If some "
+            "is by the hour or month, or in another currency, name the column that says so in people.columns.pay_basis or "
+            "people.columns.currency.",
         )

@@ -15,6 +15,10 @@ _NO_DATE = re.compile(r"0+([-/.]0+){0,2}|0?1[-/.]0?0[-/.]1900|0?0[-/.]0?1[-/.]19
 _TIME = re.compile(
     r"(?:(?<=\d)t|,? )\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|utc|gmt)? ?([+-]\d\d(:?\d\d)?)?$"
 )
+_ERAS = {"r": 2018, "令和": 2018, "h": 1988, "平成": 1988, "s": 1925, "昭和": 1925}  # the year before each one's first
+_ERA_DATE = re.compile(rf"({'|'.join(_ERAS)}) ?(\d\d?|元)[-./年] ?(\d\d?)[-./月] ?(\d\d?)日?")
+BUDDHIST_YEARS, BUDDHIST_ERA = range(2460, 2600), 543
+_FAR_OFF = {(2499, 12, 31), (2500, 1, 1), (2500, 12, 31), (2599, 12, 31)}  # "never", rather than Buddhist dates
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _MONTH_NAMES = [
     "january januar jänner janvier enero januari gennaio janeiro",
@@ -40,6 +44,10 @@ class Reading:
     by_order: tuple[tuple[str, date], ...] = ()
     blank: bool = False
 
+    @property
+    def days(self) -> list[date]:
+        return [self.certain] if self.certain else [day for _, day in self.by_order]
+
     def under(self, order: str | None) -> date | None:
         return self.certain or dict(self.by_order).get(order or "")
 
@@ -48,15 +56,14 @@ def read_date(text: str, patterns: Iterable[str] = (), at_end: bool = True) -> R
     """Read one date. A bare year, quarter or month means its last day, or with `at_end` false its first."""
     whole = plain(text)
     bare = _WEEKDAY.sub("", _TIME.sub("", whole)).strip().lstrip("'")
-    if bare in MISSING or _NO_DATE.fullmatch(bare):
+    if bare in MISSING or bare == "infinity" or _NO_DATE.fullmatch(bare):
         return Reading(blank=True)
     patterns = list(patterns)
     reading = _by_pattern([whole, bare], patterns, at_end) or _by_shape(bare, at_end)
     if patterns and reading.by_order:
         reading = Reading(reading.under(_order_of(patterns[0])))
-    days = [reading.certain] if reading.certain else [day for _, day in reading.by_order]
     # Systems write the first or last day they can hold to mean "no date".
-    if days and all(day.year >= 2999 or day <= date(1900, 1, 1) for day in days):
+    if reading.days and all(day.year >= 2999 or day <= date(1900, 1, 1) for day in reading.days):
         return Reading(blank=True)
     return reading
 
@@ -105,6 +112,9 @@ def _by_pattern(texts: list[str], patterns: list[str], at_end: bool) -> Reading 
 
 
 def _by_shape(text: str, at_end: bool) -> Reading:
+    if match := _ERA_DATE.fullmatch(text):
+        return Reading(_day(_ERAS[match[1]] + int(match[2].replace("元", "1")), int(match[3]), int(match[4])))
+    text = re.sub(r"^fy[ -]?(?=\d{4}$)", "", text)
     if re.fullmatch(r"(19|20)\d\d(\.0+)?|\d\d", text):
         return _span(_year(text.split(".")[0]), 1, 12, at_end)
     if match := re.fullmatch(r"(\d{5}|2958465|1)([.,]\d+)?", text):
@@ -153,6 +163,8 @@ def _year(text: str) -> int:
 
 
 def _day(year: int, month: int, day: int) -> date | None:
+    if year in BUDDHIST_YEARS and (year, month, day) not in _FAR_OFF:
+        year -= BUDDHIST_ERA
     try:
         return date(year, month, day)
     except ValueError:
@@ -161,15 +173,16 @@ def _day(year: int, month: int, day: int) -> date | None:
 
 def _span(year: int, first_month: int, last_month: int, at_end: bool) -> Reading:
     start = _day(year, first_month, 1)
-    return Reading(month_end(year, last_month) if start and at_end else start)
+    return Reading(month_end(start.year, last_month) if start and at_end else start)
 
 
 def date_in_name(name: str) -> str | None:
     """The date that a file's name gives, as text for `read_date`."""
     months = "|".join(f"{word[:3]}[a-z]*" for word in (names.split()[0] for names in _MONTH_NAMES))
-    year, text = r"(?:19|20)\d\d", re.sub(r"[_. ]+", "-", name.lower())
+    year, day, text = r"(?:19|20)\d\d", r"\d\d?(?:st|nd|rd|th)?", re.sub(r"[_., ]+", "-", name.lower())
     shapes = [
-        rf"{year}-\d\d?-\d\d?|\d\d?-\d\d?-{year}|{year}[01]\d[0-3]\d|\d\d?-?(?:{months})-?{year}",
+        rf"{year}-\d\d?-\d\d?|\d\d?-\d\d?-{year}|{year}[01]\d[0-3]\d|{day}-?(?:{months})-?{year}"
+        rf"|(?<![a-z])(?:{months})-?{day}-{year}|{year}-?(?:{months})-?{day}",
         rf"{year}-?q[1-4]|q[1-4]-?{year}|(?<![a-z])(?:{months})-?{year}|{year}-?(?:{months})|{year}-?[01]\d|[01]\d-{year}",
         year,
     ]

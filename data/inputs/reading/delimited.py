@@ -97,6 +97,8 @@ def _layout(head: str, name: str, hints: Hints) -> tuple[str, int, list[str]]:
     }
     found = {delimiter: find_header(rows, hints) for delimiter, rows in starts.items()}
     delimiter = max(DELIMITERS, key=lambda delimiter: found[delimiter][0])
+    if hints.header:
+        return delimiter, 0, checked_headers(name, hints.header)
     index = found[delimiter][1]
     return delimiter, index + 1, checked_headers(name, starts[delimiter][index] if starts[delimiter] else [])
 

@@ -1,6 +1,7 @@
 """Working out how a text file's bytes spell its letters."""
 
 import codecs
+import re
 from collections.abc import Iterable
 
 _MARKS = [
@@ -60,7 +61,9 @@ def code_page(sample: bytes, expected: Iterable[str] = ()) -> str:
         return best[0]
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample, cp_isolation=best).best()
+    # The few cells in another script would be lost among the dates and numbers.
+    cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", sample) if not cell.isascii())
+    match = from_bytes(b" ".join(cells), cp_isolation=best).best() or from_bytes(sample, cp_isolation=best).best()
     return match.encoding if match else best[0]
 
 

@@ -37,7 +37,7 @@ def display_name(folder: Path, path: Path) -> str:
     return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else str(path)
 
 
-def open_sheet(path: Path, name: str, hints: Hints) -> Sheet:
+def open_sheets(path: Path, name: str, hints: Hints) -> list[Sheet]:
     """The first bytes say what a file is; its name may not."""
     if path.stat().st_size > limits.FILE_BYTES:
         raise InputError(f"{name}: larger than the limit of {limits.FILE_BYTES // 2**30} GB. Split it by date.")
@@ -52,4 +52,6 @@ def open_sheet(path: Path, name: str, hints: Hints) -> Sheet:
         raise InputError(
             f"{name}: is an old or password-protected Excel file. Save it as xlsx or CSV, without a password."
         )
-    return {b"PK\x03\x04": open_workbook, b"PAR1": open_parquet}.get(mark, open_delimited)(path, name, hints)
+    if mark == b"PK\x03\x04":
+        return open_workbook(path, name, hints)
+    return [open_parquet(path, name) if mark == b"PAR1" else open_delimited(path, name, hints)]

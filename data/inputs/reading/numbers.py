@@ -7,7 +7,8 @@ from data.inputs.reading.dates import MISSING
 
 # Currency signs and codes, spaces of any kind and Swiss apostrophes. A lone "k" or "h" is not among them: it changes
 # the meaning, so such a value is refused.
-_NOISE = r"(?i)(\b(us|r|a|c))?\p{Sc}|^\s*[a-z]{3}\b|\b[a-z]{3}\s*$|zł|kr\.?|[\s\p{Z}\p{Cf}'\x{2019}\x22=]|[.,]-$"
+_CURRENCY = r"(\b(us|r|a|c))?\p{Sc}|^\s*[a-z]{3}\b|\b[a-z]{3}\s*$|zł|kr\.?"
+_NOISE = f"(?i){_CURRENCY}|" + r"[\s\p{Z}\p{Cf}'\x{2019}\x22=]|[.,]-$"
 _SHAPES = {
     ".": r"[-+]?(\d+|\d{1,3}(,\d{2,3})*,\d{3})?(\.\d*)?([eE][-+]?\d+)?%?",
     ",": r"[-+]?(\d+|\d{1,3}(\.\d{3})+)?(,\d*)?([eE][-+]?\d+)?%?",
@@ -18,6 +19,13 @@ def bare_sql(column: str) -> str:
     """SQL for a value without its decoration, and with an accountant's brackets as a minus."""
     stripped = f"regexp_replace(replace({column}, '\u2212', '-'), $noise${_NOISE}$noise$, '', 'g')"
     return rf"regexp_replace({stripped}, '^\((.*)\)$', '-\1')"
+
+
+def unit_sql(column: str) -> str:
+    """SQL for the currency sign or code that is written with an amount, if any."""
+    return (
+        f"CASE WHEN TRY_CAST({column} AS DOUBLE) IS NULL THEN regexp_extract({column}, $unit$(?i){_CURRENCY}$unit$) END"
+    )
 
 
 def blank_sql(column: str) -> str:

@@ -5,12 +5,12 @@ from pathlib import Path
 import duckdb
 
 from data.errors import InputError
-from data.inputs.reading.sheets import Direct, Hints, Sheet, checked_headers, quoted_path
+from data.inputs.reading.sheets import Direct, Sheet, checked_headers, quoted_path
 
 FRACTIONAL = ("FLOAT", "DOUBLE", "DECIMAL")
 
 
-def open_parquet(path: Path, name: str, hints: Hints) -> Sheet:
+def open_parquet(path: Path, name: str) -> Sheet:
     source = f"read_parquet({quoted_path(path)}, hive_partitioning = false)"
     try:
         with duckdb.connect() as db:
@@ -36,4 +36,6 @@ def _as_text(column: str, kind: str) -> str:
         return f"array_to_string({column}, '; ')"
     if kind.startswith(FRACTIONAL):  # a column of whole numbers with gaps is often stored as floats
         return rf"regexp_replace({column}::VARCHAR, '\.0+$', '')"
+    if kind == "TIMESTAMP WITH TIME ZONE":  # its plain cast to text follows the machine's zone
+        return f"IF(isfinite({column}), make_timestamp(epoch_us({column}))::VARCHAR || 'Z', NULL)"
     return f"{column}::VARCHAR"

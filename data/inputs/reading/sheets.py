@@ -1,12 +1,17 @@
 """A file's table as text: where its header is, and SQL that yields its rows."""
 
 import csv
+import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from duckdb import ConversionException, DuckDBPyConnection, InvalidInputException
+
 from data import limits
 from data.errors import InputError
+from data.inputs.reading.dates import date_in_name, read_date
 from data.inputs.reading.names import header_key, tidy
 
 HEADER_SEARCH_ROWS = 60
@@ -20,7 +25,8 @@ class Hints:
     headers: frozenset[str] = frozenset()  # as header keys
     words: tuple[str, ...] = ()  # text that should appear in it
     encoding: str | None = None
-    sheet: str | None = None
+    sheets: tuple[str, ...] = ()  # names or patterns
+    header: tuple[str, ...] = ()  # where the file has none
 
 
 @dataclass(frozen=True)
@@ -42,11 +48,52 @@ class Sheet:
     delimiter: str | None = None
     numeric: frozenset[str] = frozenset()  # headers of columns that the file itself types as numbers
     notes: list[str] = field(default_factory=list)
+    title: str | None = None  # the worksheet's, where several of a workbook are read; `name` then ends with it
+
+    @property
+    def file(self) -> str:
+        return self.name.removesuffix(f" [{self.title}]")
+
+    @property
+    def date_in_name(self) -> str | None:
+        path = Path(self.file)
+        return next(filter(None, map(date_in_name, (self.title or "", path.stem, path.parent.name))), None)
+
+    @property
+    def date_headers(self) -> list[str]:
+        """A wide file has a column for each date."""
+        return [header for header in self.headers if re.search(r"\d{4}|\d\D+\d", header) and read_date(header).days]
+
+    @property
+    def headless(self) -> bool:
+        """Whether what was taken for the header looks like a row of values, with no word in its first cell."""
+        numbers = [header for header in self.headers[1:] if re.fullmatch(r"[\d.,]+", header)]
+        return bool(self.date_headers or numbers) and any(map(str.isdigit, self.headers[0]))
+
+    def position(self, names: Iterable[str]) -> int | None:
+        """Of the first of these headers that it has."""
+        for name in names:
+            exact = [index for index, header in enumerate(self.headers) if header == name]
+            found = exact or [
+                index for index, key in enumerate(map(header_key, self.headers)) if key == header_key(name)
+            ]
+            if len(found) > 1:
+                raise InputError(
+                    f'{self.name}: {len(found)} columns are headed "{name}". Rename all but the one to use.'
+                )
+            if found:
+                return found[0]
+        return None
 
 
 def quoted(text: str | Path) -> str:
     """Text as an SQL literal."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def named(text: str) -> str:
+    """Text as an SQL identifier."""
+    return '"' + text.replace('"', '""') + '"'
 
 
 def quoted_path(path: Path) -> str:
@@ -87,6 +134,24 @@ def spool(rows: Iterable[tuple[int, list[str]]], headers: list[str], scratch: Pa
             writer.writerow([number, flaw, *cells[:width], *[""] * (width - len(cells))])
     columns = {"row": "INTEGER", "flaw": "VARCHAR"} | text_columns(width)
     return f"FROM {read_csv_sql(scratch, columns, ',')}"
+
+
+def insert_rows(db: DuckDBPyConnection, table: str, number: int, sheet: Sheet, chosen: str, scratch: Path) -> int:
+    """Add a file's rows as its number, line, flaw and the `chosen` columns. Returns how many row numbers that used up."""
+    if sheet.direct:
+        db.begin()
+        with suppress(InvalidInputException, ConversionException):
+            [(rows,)] = db.execute(
+                f"INSERT INTO {table} SELECT {number}, NULL, NULL, {chosen} FROM ({sheet.direct.query})"
+            ).fetchall()
+            if rows == sheet.direct.rows:  # otherwise there are blank or broken lines, and row numbers would be off
+                db.commit()
+                return int(rows)
+        db.rollback()
+    query = sheet.carefully(scratch / "rows.csv")
+    return int(
+        db.execute(f'INSERT INTO {table} SELECT {number}, "row", flaw, {chosen} FROM ({query})').fetchall()[0][0]
+    )
 
 
 def text_columns(width: int) -> dict[str, str]:

@@ -9,13 +9,18 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from data.errors import InputError, listing
+from data.errors import InputError, listing, rows_of
 from data.inputs.reading.columns import Field, Request, Source, load_text
+from data.inputs.reading.date_columns import date_columns
+from data.inputs.reading.error_cells import ERROR
 from data.inputs.reading.issues import BLANKED, IGNORED, SET_ASIDE, Issues
 from data.inputs.reading.sheets import quoted
-from data.inputs.reading.values import Typed, date_columns, label_column, number_column
+from data.inputs.reading.values import Typed, label_column, number_column
 
 TOTAL = r"(?i)\s*((grand |sub-? ?)?(totals?|totaal|totale|sum|summe|gesamt\w*)\b.*|.* total:?|end of report.*)\s*"
+VACANT = r"(?i)\s*(vacan(t|cy)\b.*|tb[adh]\b.*|open( position)?|unfilled|to be (hired|filled)|unbesetzt|n\.n\.)\s*"
+UNKNOWN = r"(?i)\s*(n/a|null|none|unknown|-+|\?+)\s*"
+IS_ERROR = "is a spreadsheet error"
 SQL_TYPES = {"identifier": "INTEGER", "text": "INTEGER", "date": "DATE", "start date": "DATE"}
 LAST_ROWS = 3  # where a total without a label is looked for
 
@@ -27,6 +32,7 @@ class Check:
     condition: str
     reason: str
     blanks: str | None = None
+    advice: str = ""  # for when it stops the run
 
 
 def read_table(db: DuckDBPyConnection, request: Request, issues: Issues, checks: Sequence[Check] = ()) -> list[Source]:
@@ -34,28 +40,34 @@ def read_table(db: DuckDBPyConnection, request: Request, issues: Issues, checks:
     settings, wanted, fields = request.settings, request.wanted, request.fields
     sources = load_text(db, request, issues)
     dates = {field: fields[field] for field in wanted if fields[field].kind.endswith("date")}
-    typed = date_columns(db, dates, sources, settings, issues)
+    typed = date_columns(db, dates, sources, request, issues)
     for field, spec in fields.items():
         if field not in wanted:
             db.execute(f"CREATE OR REPLACE TEMP TABLE {field}_labels (code INTEGER, key VARCHAR, label VARCHAR)")
         elif spec.kind in ("identifier", "text"):
-            typed[field] = label_column(db, field)
+            typed[field] = label_column(db, field, spec)
             if spec.kind == "identifier":
-                db.execute(f"DELETE FROM {field}_lookup WHERE regexp_full_match(text, {quoted(TOTAL)})")
+                nobody = quoted("|".join(f"({words})" for words in (TOTAL, VACANT, UNKNOWN)))
+                db.execute(f"DELETE FROM {field}_lookup WHERE regexp_full_match(text, {nobody})")
         elif field not in dates:
             typed[field] = number_column(db, field, spec, sources, settings, issues)
-    db.execute(f"CREATE OR REPLACE TEMP TABLE typed AS {_screened(typed, wanted, fields, checks)}")
+    db.execute(f"CREATE OR REPLACE TEMP TABLE typed AS {_screened(typed, request, sources, checks)}")
     _record_problems(db, wanted, fields, issues)
     db.execute("DROP VIEW raw; DROP TABLE cells")
-    issues.stop_if_many(settings.max_bad_share)
+    advice = {check.reason: check.advice for check in checks if check.advice}
+    issues.stop_if_many(
+        settings.max_bad_share, advice | {IS_ERROR: "Mend the formulas in those cells, and export again."}
+    )
+    [(errors,)] = db.execute("SELECT count(*) FROM issues WHERE contains(reason, ?)", [IS_ERROR]).fetchall()
+    if errors:
+        issues.warn(f"Spreadsheet errors such as #REF! were set aside in {rows_of(errors)}. Mend those formulas.")
     if not db.execute("FROM typed WHERE problem IS NULL LIMIT 1").fetchall():
         raise InputError(f"{listing(source.name for source in sources)}: no rows under the header. Export them again.")
     return sources
 
 
-def _screened(
-    typed: dict[str, Typed], wanted: Mapping[str, tuple[str, ...]], fields: Mapping[str, Field], checks: Sequence[Check]
-) -> str:
+def _screened(typed: dict[str, Typed], request: Request, sources: list[Source], checks: Sequence[Check]) -> str:
+    wanted, fields = request.wanted, request.fields
     values, problems, slips = [], ["WHEN flaw <> '' THEN flaw"], ["WHEN false THEN ''"]
     for field, spec in fields.items():
         if field not in typed:
@@ -63,7 +75,8 @@ def _screened(
             continue
         header, kind = (wanted[field] or (field,))[0], "date" if spec.kind.endswith("date") else "number"
         shown = "'the value'" if spec.secret or spec.kind == "money" else f"""'"' || left(raw."{field}", 40) || '"'"""
-        unread = f"{quoted(f'column {listing([header])}: ')} || {shown} || ' is not a {kind}'"
+        fault = f"""IF(regexp_full_match(trim(raw."{field}"), '{ERROR}'), ' {IS_ERROR}', ' is not a {kind}')"""
+        unread = f"{quoted(f'column {listing([header])}: ')} || {shown} || {fault}"
         values += [
             f'{typed[field].value} AS "{field}"',
             f"CASE WHEN {typed[field].unreadable} THEN {unread} END AS unread_{field}",
@@ -72,7 +85,10 @@ def _screened(
             f"WHEN unread_{field} IS NOT NULL THEN unread_{field}"
         )
         if spec.required:
-            problems.append(f'WHEN "{field}" IS NULL THEN {quoted(f"column {listing([header])} is empty")}')
+            excused = [-1, *(n for n, source in enumerate(sources) if spec.may_lack and field not in source.headers)]
+            problems.append(
+                f'WHEN "{field}" IS NULL AND file NOT IN {excused} THEN {quoted(f"column {listing([header])} is empty")}'
+            )
     outputs = {field: f'"{field}"' for field in fields}
     for check in checks:
         (slips if check.blanks else problems).append(f"WHEN {check.condition} THEN {quoted(check.reason)}")
@@ -88,7 +104,7 @@ def _screened(
 def _record_problems(
     db: DuckDBPyConnection, wanted: Mapping[str, tuple[str, ...]], fields: Mapping[str, Field], issues: Issues
 ) -> None:
-    """Blank rows go silently, totals with a remark, and all else as a problem."""
+    """Blank rows are only counted, totals and vacant posts get a remark, and all else is a problem."""
 
     def joined(names: list[str]) -> str:
         return "trim(concat(" + ", ".join(f'raw."{name}"' for name in names) + "))"
@@ -97,13 +113,17 @@ def _record_problems(
         return
     keys = [field for field in wanted if fields[field].kind in SQL_TYPES]
     labelled = " OR ".join(f"""regexp_full_match(coalesce(raw."{field}", ''), {quoted(TOTAL)})""" for field in keys)
+    identifiers = [field for field in wanted if fields[field].kind == "identifier"]
+    vacant = f"regexp_full_match({joined(identifiers)}, {quoted(VACANT)})" if identifiers else "false"
     db.execute(f"""
         CREATE OR REPLACE TEMP TABLE faulty AS
-        SELECT file, "row", problem, {joined(list(wanted))} = '' AS blank,
+        SELECT file, "row", problem, {joined(list(wanted))} = '' AS blank, {vacant} AS vacant,
             {labelled} OR ({joined(keys)} = '' AND "row" > last_row - {LAST_ROWS}) AS total
         FROM (SELECT file, "row", problem FROM typed WHERE problem IS NOT NULL)
         JOIN raw USING (file, "row") JOIN (SELECT file, max("row") AS last_row FROM raw GROUP BY file) USING (file)
     """)
     issues.add("FROM faulty WHERE total AND NOT blank", f"'{IGNORED}'", "'looks like a total'")
-    issues.add("FROM faulty WHERE NOT total AND NOT blank", f"'{SET_ASIDE}'", "problem")
+    issues.add("FROM faulty WHERE vacant AND NOT total", f"'{IGNORED}'", "'is a vacant post, not a person'")
+    issues.count(IGNORED, "is blank", db.execute("SELECT count(*) FROM faulty WHERE blank").fetchall()[0][0])
+    issues.add("FROM faulty WHERE NOT (total OR blank OR vacant)", f"'{SET_ASIDE}'", "problem")
     issues.add("FROM typed WHERE problem IS NULL AND slip IS NOT NULL", f"'{BLANKED}'", "slip")

@@ -4,7 +4,7 @@ import re
 import zipfile
 import zlib
 from datetime import date, time
-from functools import reduce
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -12,40 +12,73 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from data import limits
 from data.errors import InputError, listing, suggestion
+from data.inputs.reading.error_cells import CHUNK, column_number, error_cells
 from data.inputs.reading.sheets import HEADER_SEARCH_ROWS, Hints, Sheet, checked_headers, find_header, spool
 
-CHUNK = 2**23
 
-
-def open_workbook(path: Path, name: str, hints: Hints) -> Sheet:
-    """The sheet that the settings name, or else the one whose header matches best."""
+def open_workbook(path: Path, name: str, hints: Hints) -> list[Sheet]:
+    """The sheets that the settings name, or else the one whose header matches best."""
     try:
         _refuse_if_huge(path, name)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        if hints.sheet and hints.sheet not in book.sheet_names:
-            raise InputError(f'{name}: there is no sheet "{hints.sheet}". {suggestion(hints.sheet, book.sheet_names)}')
         shown = [
             s.name
             for s in book.sheets_metadata
             if s.typ == SheetTypeEnum.WorkSheet and s.visible == SheetVisibleEnum.Visible
         ]
-        starts = {title: _rows(book, title, HEADER_SEARCH_ROWS) for title in ([hints.sheet] if hints.sheet else shown)}
+        titles = [title for title in book.sheet_names if title in shown or title in hints.sheets]
+        starts = {title: _rows(book, title, HEADER_SEARCH_ROWS) for title in titles}
     except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError):
         raise InputError(f"{name}: is not a workbook that can be read. Save it again as xlsx or CSV.") from None
     found = {title: find_header(rows, hints) for title, rows in starts.items() if rows}
     if not found:
         raise InputError(f"{name}: the workbook is empty. Export it again.")
-    title = max(found, key=lambda title: found[title][0])
-    (matches, _), index = found[title]
-    if matches and len(alike := [other for other in found if found[other][0][0] == matches]) > 1:
+    chosen, notes = _choose({title: likeness for title, (likeness, _) in found.items()}, name, hints)
+
+    def opened(title: str) -> Sheet:
+        above = 0 if hints.header else found[title][1] + 1
+        headers = checked_headers(name, hints.header or starts[title][above - 1])
+
+        def carefully(scratch: Path) -> str:
+            rows = _rows(book, title)
+            for (row, column), error in error_cells(path, title).items():
+                if row < len(rows) and column < len(rows[row]):
+                    rows[row][column] = error
+            return spool(list(enumerate(rows, 1))[above:], headers, scratch)
+
+        if len(chosen) == 1:
+            return Sheet(name, headers, carefully, notes=notes)
+        return Sheet(f"{name} [{title}]", headers, carefully, title=title)
+
+    return list(map(opened, chosen))
+
+
+def _choose(likeness: dict[str, tuple[int, int]], name: str, hints: Hints) -> tuple[list[str], list[str]]:
+    """The sheets to read, and any notes on that choice. A pattern passes over sheets that lack the columns."""
+    best, key = max(likeness, key=lambda title: likeness[title]), f"{hints.section}.sheet"
+    matches = likeness[best][0]
+    likely = [title for title in likeness if likeness[title][0] >= min(matches, 2)]
+    if chosen := [
+        title
+        for title in likeness
+        if title in hints.sheets or (title in likely and any(fnmatchcase(title, each) for each in hints.sheets))
+    ]:
+        return chosen, []
+    if hints.sheets and len(likely) > 1:
         raise InputError(
-            f"{name}: the sheets {listing(alike)} all have these columns. Set {hints.section}.sheet in cadre.yaml, "
-            "or save each as a file of its own."
+            f'{name}: there is no sheet "{hints.sheets[0]}". {suggestion(hints.sheets[0], likeness)} {key} may list several.'
         )
-    headers = checked_headers(name, starts[title][index])
-    return Sheet(
-        name, headers, lambda scratch: spool(list(enumerate(_rows(book, title), 1))[index + 1 :], headers, scratch)
+    if hints.sheets:
+        return [best], [f'has no sheet "{hints.sheets[0]}", so "{best}" was read instead']
+    if matches and len(alike := [title for title in likeness if likeness[title][0] == matches]) > 1:
+        raise InputError(
+            f"{name}: the sheets {listing(alike)} all have these columns. "
+            f'Set {key} in cadre.yaml to the one to read, to a list, or to "*" for all.'
+        )
+    others = [title for title in likely if matches and title != best]
+    return [best], [f'only the sheet "{best}" was read; list {listing(others)} too in {key} if they belong'] * bool(
+        others
     )
 
 
@@ -77,7 +110,7 @@ def _refuse_if_huge(path: Path, name: str) -> None:
                     cells = re.findall(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>', tail + chunk)
                     letters, tail = letters | {column for column, _ in cells}, chunk[-100:]
                     rows = max(rows, max((int(row) for _, row in cells), default=0))
-            columns = max(reduce(lambda number, letter: 26 * number + letter - 64, column, 0) for column in letters)
+            columns = max(map(column_number, letters))
             if rows * columns > limits.WORKBOOK_CELLS:
                 raise InputError(
                     f"{name}: a sheet spans {rows:,} rows by {columns:,} columns, more than the limit of "

@@ -1,0 +1,114 @@
+"""Making whole spells of `typed`'s rows where a roster spreads them over files or columns, or gives no dates."""
+
+from duckdb import DuckDBPyConnection
+
+from data.errors import rows_of
+from data.inputs.reading.columns import Source
+from data.inputs.reading.issues import MERGED, SET_ASIDE, Issues
+from data.periods import add_periods, periods_between
+from data.settings import Settings
+
+FILLED_IN = (
+    "left",
+    "exit_reason",
+    "status",
+    "born",
+    "grade",
+    "salary",
+    "pay_basis",
+    "fte",
+    "segment",
+    "output",
+    "skills",
+)
+
+
+def join_lists(db: DuckDBPyConnection, sources: list[Source], issues: Issues) -> None:
+    """A file without hire dates adds to the same person's row in another file. So does a list of leavers, where the list
+    without exit dates is plainly of everyone, rather than of those still here."""
+    unhired, unended = (
+        [-1, *(n for n, each in enumerate(sources) if field not in each.headers)] for field in ("hired", "left")
+    )
+    if len(unhired) == 1 and len(unended) in (1, len(sources) + 1):
+        return
+    db.execute(f"""
+        CREATE OR REPLACE TEMP TABLE additions AS
+        WITH usable AS (FROM typed WHERE problem IS NULL), paired AS (
+            SELECT extra.*, main.file AS main_file, main.row AS main_row FROM usable extra LEFT JOIN usable main
+                ON main.person = extra.person AND main.file <> extra.file AND IF(
+                    extra.hired IS NULL, main.hired <= coalesce(extra.left, main.hired),
+                    main.hired = extra.hired AND main.file IN {unended})
+            WHERE extra.file IN {unhired} OR extra.left IS NOT NULL
+            QUALIFY row_number() OVER (PARTITION BY extra.file, extra.row ORDER BY main.hired DESC, main.file, main.row) = 1
+        )
+        FROM paired QUALIFY hired IS NULL
+            OR (main_row IS NOT NULL AND avg((main_row IS NOT NULL)::INT) OVER (PARTITION BY file) > 0.5)
+    """)
+    latest = ", ".join(
+        f'arg_max("{name}", (coalesce("left", DATE \'1900-01-01\'), file, "row")) AS "{name}"' for name in FILLED_IN
+    )
+    filled = ", ".join(f'"{name}" = coalesce(typed."{name}", added."{name}")' for name in FILLED_IN if name != "status")
+    db.execute(f"""
+        UPDATE typed SET {filled}, status = coalesce(added.status, typed.status)
+        FROM (SELECT main_file, main_row, {latest} FROM additions GROUP BY ALL) added
+        WHERE typed.file = main_file AND typed.row = main_row;
+        UPDATE typed SET problem = 'added' FROM additions WHERE typed.file = additions.file AND typed.row = additions.row
+    """)
+    [(joined,)] = db.execute("SELECT count(main_row) FROM additions").fetchall()
+    issues.count(MERGED, "joined to the same person's row in another file", joined)
+    issues.add(
+        "FROM additions WHERE main_row IS NULL", f"'{SET_ASIDE}'", "'no file gives this person an earlier hire date'"
+    )
+
+
+def apply_rehires(db: DuckDBPyConnection, shape: str, gone: str, issues: Issues) -> None:
+    """A rehire starts a new spell. An exit before it belongs to the spell before. `gone` is SQL for the status."""
+    if shape != "roster":
+        db.execute("""
+            UPDATE typed SET hired = greatest(hired, rehired), "left" = IF("left" < rehired, NULL, "left"),
+                exit_reason = IF("left" < rehired, NULL, exit_reason)
+            WHERE rehired <= date
+        """)
+        return
+    [(undated,)] = db.execute("""
+        SELECT count(*) FROM typed WHERE problem IS NULL AND rehired > hired
+            AND person NOT IN (SELECT person FROM typed WHERE "left" < rehired AND problem IS NULL
+                UNION ALL SELECT person FROM typed WHERE problem IS NULL GROUP BY 1 HAVING count(*) > 1)
+    """).fetchall()
+    if undated:
+        issues.note(issues.label, f"{rows_of(undated)} with a rehire date but no exit before it count from the rehire")
+    db.execute(f"""
+        UPDATE typed SET hired = rehired WHERE rehired > hired AND coalesce("left" >= rehired, true);
+        INSERT INTO typed SELECT * REPLACE (rehired AS hired, NULL AS "left", NULL AS exit_reason) FROM typed earlier
+        WHERE problem IS NULL AND "left" < rehired AND {gone} IS NOT TRUE
+            AND NOT EXISTS (FROM typed later WHERE later.person = earlier.person AND later.hired >= earlier.rehired)
+        QUALIFY row_number() OVER (PARTITION BY person ORDER BY "left" DESC, file, "row") = 1
+    """)
+
+
+def date_by_service(db: DuckDBPyConnection, settings: Settings, gone: str, issues: Issues) -> None:
+    """Stand-in dates for a file that has only years of service and who has left. The leavers are dealt out evenly over the
+    periods of the span, and each is in post when theirs begins. Whole years are taken at their middle."""
+    people, period = settings.people, settings.period
+    assert people.since and people.until
+    count = max(round(periods_between(people.since, people.until, period)), 1)
+    dates = [add_periods(people.until, step - count, period) for step in range(count + 1)]
+    db.execute("CREATE OR REPLACE TEMP TABLE sample_dates AS SELECT unnest(?::DATE[]) AS date", [dates])
+    db.execute(
+        f"""
+        UPDATE typed SET "left" = last_day, hired = least(coalesce(last_day, $until) - days, opening)
+        FROM (
+            SELECT file, "row", (365.25 * (service + IF(bool_and(service % 1 = 0) OVER (), 0.5, 0)))::INT AS days,
+                1 + row_number() OVER (PARTITION BY {gone} ORDER BY service, file, "row") % {count} AS step,
+                IF({gone}, $dates[step], NULL) AS opening, opening + (($dates[step + 1] - opening) // 2)::INT AS last_day
+            FROM typed WHERE problem IS NULL
+        ) found WHERE typed.file = found.file AND typed.row = found.row
+        """,
+        {"until": people.until, "dates": dates},
+    )
+    issues.warn(
+        f"The records have no dates, so the exits were spread evenly from {dates[0]} to {dates[-1]} and hires worked out from "
+        "years of service. They cannot show promotions, seasons, trends or how good a forecast is, and every rate is wrong if "
+        "the leavers left over another span. Export hire and exit dates to see those.",
+        "span_is_covered",
+    )

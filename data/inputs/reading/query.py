@@ -1,0 +1,103 @@
+"""Running an input's `query` over its files, in a database of its own that can reach nothing else."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from data.errors import InputError, listing
+from data.inputs.reading.parquet import open_parquet
+from data.inputs.reading.sheets import Sheet, insert_rows, named, quoted
+from data.inputs.reading.statements import one_select
+from data.settings.inputs import Files
+
+EVERY_FILE = "all_files"
+# A column gets the first type that all its values plainly have. 007 and 1.234 stay text, for the readers to judge.
+_DAY, _CLOCK = r"\d{4}-\d\d-\d\d", r"[ T]\d\d:\d\d(:\d\d(\.\d+)?)?"
+TYPES = {
+    "BIGINT": r"0|-?[1-9]\d{0,17}",
+    "DOUBLE": r"-?(0(\.\d+)?|[1-9]\d{0,2}(\.(\d\d?|\d{4,}))?|[1-9]\d{3,11}(\.\d+)?)",
+    "DATE": _DAY,
+    "TIMESTAMP": f"{_DAY}({_CLOCK})?",
+    "TIMESTAMPTZ": rf"{_DAY}{_CLOCK}(Z|[+-]00(:00)?)",
+}
+
+
+def table_name(sheet: Sheet) -> str:
+    """What a query calls a file: its name without the ending, and then its sheet's where several are read."""
+    return (
+        re.sub(r"\W+", "_", " ".join(filter(None, [Path(sheet.file).stem, sheet.title]))).strip("_").lower() or "file"
+    )
+
+
+def unpivot(sheet: Sheet, cell: str) -> str:
+    """The query that gives a wide file a row for each filled cell under a date."""
+    others = ", ".join(named(header) for header in sheet.headers if header and header not in sheet.date_headers)
+    return f"UNPIVOT {named(table_name(sheet))} ON COLUMNS(* EXCLUDE ({others}))::TEXT INTO NAME date VALUE {cell}"
+
+
+def run_query(sheets: list[Sheet], settings: Files, section: str, scratch: Path) -> Sheet:
+    key, store, result = f"{section}.query", scratch / "files.duckdb", scratch / "result.parquet"
+    query = one_select(settings.query or "", key)
+    with duckdb.connect(store) as db:
+        tables = _load(db, sheets, settings, scratch)
+    with duckdb.connect(store, read_only=True) as db:
+        db.execute(f"""
+            SET TimeZone = {quoted(settings.timezone or "UTC")}; SET enable_progress_bar = false;
+            SET allowed_paths = [{quoted(result)}]; SET enable_external_access = false; SET lock_configuration = true
+        """)
+        try:
+            db.sql(query).write_parquet(str(result), use_tmp_file=False)
+        except duckdb.Error as error:
+            problem = str(error).partition("\n\nLINE")[0].strip()
+            raise InputError(
+                f"cadre.yaml, {key}: {problem}\nCorrect it. It can read only the tables {listing(tables)}, and write nothing."
+            ) from None
+    notes = [f"{sheet.name} {note}" for sheet in sheets for note in sheet.notes]
+    return replace(open_parquet(result, key), notes=notes)
+
+
+def _load(db: DuckDBPyConnection, sheets: list[Sheet], settings: Files, scratch: Path) -> list[str]:
+    """A view for each file name, and one of all the files together. Returns their names."""
+    db.execute("SET enable_progress_bar = false; CREATE SCHEMA loaded")
+    parts = defaultdict(list)
+    for number, sheet in enumerate(sheets):
+        table, cells = f"loaded.t{number}", [f"c{index}" for index in range(len(sheet.headers))]
+        db.execute(f"CREATE TABLE {table} (file INT, line INT, flaw TEXT, {', '.join(f'{c} TEXT' for c in cells)})")
+        insert_rows(db, table, number, sheet, ", ".join(f"nullif(trim({cell}), '')" for cell in cells), scratch)
+        for line, flaw in db.execute(f"SELECT line, flaw FROM {table} WHERE flaw <> '' LIMIT 1").fetchall():
+            raise InputError(f"{sheet.name}, row {line}: {flaw}. Correct the row.")
+        columns = [
+            f"{cell}::{_type(db, table, cell, settings, header in sheet.numeric)} AS {named(header)}"
+            for cell, header in zip(cells, sheet.headers, strict=True)
+            if header
+        ]
+        parts[table_name(sheet)].append((sheet.name, f"SELECT {', '.join(columns)} FROM {table}"))
+    views = {name: [rows for _, rows in found] for name, found in parts.items()}
+    together = [
+        f"SELECT *, {quoted(name)} AS file_name FROM ({rows})" for found in parts.values() for name, rows in found
+    ]
+    views = {EVERY_FILE: together} | views
+    for name, selects in views.items():
+        db.execute(f"CREATE VIEW {named(name)} AS {' UNION ALL BY NAME '.join(selects)}")
+    return list(views)
+
+
+def _type(db: DuckDBPyConnection, table: str, cell: str, settings: Files, numeric: bool) -> str:
+    if numeric:
+        return "DOUBLE"
+    tests = [
+        f"bool_and(regexp_full_match(v, '{shape}') AND TRY_CAST(v AS {kind}) IS NOT NULL)"
+        for kind, shape in TYPES.items()
+    ]
+    [(*fits, apart)] = db.execute(
+        f"SELECT {', '.join(tests)}, count(DISTINCT TRY_CAST(v AS DOUBLE)) = count(*) "
+        f"FROM (SELECT DISTINCT {cell} AS v FROM {table} WHERE {cell} IS NOT NULL)"
+    ).fetchall()
+    kind = next((kind for kind, fit in zip(TYPES, fits, strict=True) if fit), "TEXT")
+    # 1.1 and 1.10 may be two codes, and a stated pattern may read 2021-04-03 as the fourth of March.
+    doubtful = (kind == "DOUBLE" and not apart) or (kind == "DATE" and settings.date_format)
+    return "TEXT" if doubtful else kind

@@ -1,0 +1,1 @@
+"""Inputs that live in a database or on an object store."""
