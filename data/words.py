@@ -62,7 +62,7 @@ def target_name(target: str) -> str:
     return (
         {"span": f"{grade} supervision", "dismissals": f"{grade} dismissals"}.get(kind, f"{grade} {kind}")
         if grade
-        else target
+        else {"fte": "FTE", "fiscal year": "year's budget"}.get(target, target)
     )
 
 

@@ -12,6 +12,7 @@ from data.inputs.demand import load_demand
 from data.inputs.people import panel
 from data.inputs.people.records import load_records
 from data.inputs.people.suspicions import suspicions
+from data.inputs.pins import load_pins
 from data.inputs.projects import load_projects
 from data.inputs.reading.columns import Source
 from data.inputs.reading.issues import BLANKED, IGNORED, NOTE, SET_ASIDE, WARNING
@@ -71,6 +72,7 @@ def check(project: Project) -> Checked:
             tables.append(rows)
             found.append(issues)
             ledgers.append(ledger(db).assign(input=name))
+        load_pins(db, project, settings)
     if counts.payroll.notna().any():
         counts.loc[counts.people == 0, "payroll"] = 0
     lines, issues = (

@@ -110,6 +110,27 @@ def run(folder: Folder) -> None:
 
 
 @app.command()
+def adopt(
+    folder: Folder,
+    name: Annotated[str | None, typer.Option(help="What to call it.")] = None,
+    scenario: Annotated[str, typer.Option(help="Which of the run's plans.")] = "base",
+    run_id: Annotated[
+        str | None, typer.Option("--run", help="The start of an earlier run's id, from meta.runs.")
+    ] = None,
+) -> None:
+    """Make a published plan the plan of record, which later runs are compared with."""
+    from data.settings import load_settings
+    from data.store import adoption
+
+    load_settings(project := Project(folder.resolve()))
+    plan, until = adoption.adopt(project, scenario, run_id, name)
+    print(
+        f'"{plan.name}" is now the plan of record: the {scenario} plan of run {plan.run_id[:8]}, from records to {until}.'
+    )
+    print("From the next run, the report compares the records with it.")
+
+
+@app.command()
 def ui(
     folder: Folder, port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000
 ) -> None:

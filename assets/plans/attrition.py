@@ -31,7 +31,7 @@ def frontline_turnover(case: Case) -> Floats:
     names, moves = case.settings.grade_names, case.whole["estimates.transitions"]
     outside = moves.to_grade.isin(set(names) - set(frontline_grades(case)))
     elsewhere = moves[outside].groupby("from_grade").probability.sum().reindex(names, fill_value=0)
-    return _over_frontline(case, exit_model(case).chances + elsewhere.to_numpy())
+    return over_frontline(case, exit_model(case).chances + elsewhere.to_numpy())
 
 
 def frontline_lasting(case: Case) -> float:
@@ -39,7 +39,7 @@ def frontline_lasting(case: Case) -> float:
     return float(exit_model(case).lasting[case.whole["work.service"].grade.min()])
 
 
-def _over_frontline(case: Case, by_grade: Floats) -> Floats:
+def over_frontline(case: Case, by_grade: Floats) -> Floats:
     people = case.tables["work.service"].groupby("grade").today.sum()
     return np.average(by_grade[..., people.index], axis=-1, weights=people + 1e-9)
 

@@ -14,6 +14,11 @@ from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
 
 
+def for_grade(setting: Any, name: str) -> Any:
+    """A setting that is given once for all grades, or by grade."""
+    return setting.get(name) if isinstance(setting, dict) else setting
+
+
 def plan_horizon(case: Case, setting: int | None) -> int:
     return case.assumed.choose("horizon, periods", setting, DEFAULT_HORIZON[case.settings.period])
 

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from assets.report import grades
+from assets.report import grades, money, own_plan, plan_of_record
 from assets.report.blocks import Block, Figure, Figures, Part, Points, Text, grid
 from assets.report.charts import GREY, ORANGE, RED, Chart
 from assets.report.risks import conflicts, stated_risks
@@ -15,7 +15,7 @@ from data.settings import ALL, BASE
 
 MOST_ROWS, MOST_RISKS, MOST_CHANGES = 8, 3, 4
 WORTH_SAYING = 0.02  # a chance
-OPTIONS = {"plan": "This plan", "usual": "Carry on as usual"}
+OPTIONS = {"plan": "This plan", "usual": "Carry on as usual", "unpinned": "Without your figures"}
 
 
 def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
@@ -25,11 +25,23 @@ def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
         return {"What to do next": [also], "What changed": _changed(source)}
     state = source.state("grades")
     remark = [Text(state.reason)] if state.reason and source.settings.plans.grades.objective == "steady" else []
-    now = [grades.next_period(source, plan[plan.date == plan.date.min()]), *(conflicts(source) or remark), also]
+    now = [
+        grades.next_period(source, plan[plan.date == plan.date.min()]),
+        *(conflicts(source) or remark),
+        *own_plan.open_now(source),
+        *own_plan.better_figures(source),
+        also,
+    ]
+    record = plan_of_record.standing(source)
     return {
         "What to do next": now,
-        "What comes after": [_course(source, plan), Figures([_people(source)])],
-        "What it costs": _costs(source),
+        **({"Against the plan of record": record} if record else {}),
+        # The chart gives way, so that the brief still prints on two pages.
+        "What comes after": [
+            _course(source, plan),
+            *([] if record or len(source["plans.pins"]) else [Figures([_people(source)])]),
+        ],
+        "What it costs": [*_costs(source), *money.next_budget(source)],
         "The chief risks": [Points([("", risk) for risk in _risks(source)])],
         "What changed": _changed(source),
     }
@@ -93,7 +105,7 @@ def _costs(source: Source) -> list[Block]:
     columns: dict[str, dict[str, str]] = {}
     totals = costs.groupby(["option", "kind"], sort=False).cost.sum(min_count=1)
     for option, title in OPTIONS.items():
-        plan, prefix = (source["plans.grades"], "") if option == "plan" else (source["plans.usual"], "usual_")
+        plan, prefix = (source["plans.grades"], "") if option == "plan" else (source[f"plans.{option}"], f"{option}_")
         if plan.empty:
             continue
         columns[title] = {
@@ -111,13 +123,13 @@ def _costs(source: Source) -> list[Block]:
     )
     span = words.people(risk.date.nunique(), source.period, f"{source.period}s")
     note = f"Over {span}, in today's money." + " Usual is the pace of hiring and promotion of the last three years." * (
-        len(columns) > 1
+        OPTIONS["usual"] in columns
     )
     return [*_lead(totals, span), grid(rows, note), *_keeping_the_shape(risk, stated)]
 
 
 def _lead(totals: pd.Series, span: str) -> list[Block]:
-    plan, usual = (totals[option].sum(skipna=False) if option in totals else math.nan for option in OPTIONS)
+    plan, usual = (totals[option].sum(skipna=False) if option in totals else math.nan for option in ("plan", "usual"))
     if math.isnan(plan):
         return []
     difference = (
@@ -170,6 +182,9 @@ def _risks(source: Source) -> list[str]:
     if len(exits := source.rows("estimates.exits", segment=ALL, grade=ALL)):
         first, scored = exits.iloc[0], source.rows("backtest.exits", grade=ALL)
         text = f"Anywhere from {words.count(first.low)} to {words.people(first.high)} may leave next {source.period}."
+        plan = source["plans.grades"]
+        if known := plan.known_exits[plan.date == plan.date.min()].sum():
+            text += f" The plan counts {words.count(known)} of them as certain."
         said.append(f"{text} {verdict('At forecasting that in the past', scored)}" if len(scored) else text)
     return said
 

@@ -29,6 +29,8 @@ def _decision(source: Source, first: pd.DataFrame) -> str:
     actions += [f"dismiss {words.count(dismissals)}"] if dismissals else []
     sentence = f"By {words.day(first.date.iloc[0])}, {words.joined(actions)}."
     unreachable = source.state("grades").status == "unreachable"
+    if len(source["plans.pins"]):
+        return f"With your figures{', a target is missed on average' * unreachable}: b{sentence[1:]}"
     return f"The targets cannot all be met. To come closest: b{sentence[1:]}" if unreachable else sentence
 
 
@@ -38,7 +40,9 @@ def next_period(source: Source, first: pd.DataFrame) -> Block:
     rows = (
         {"Grade": row.grade, "Today": words.count(today[row.grade])}
         | ({"Likely to leave": words.count(row.exits)} if steady else {})
-        | {"Hire": words.count(row.hires), "Promote into": words.count(row.promotions)}
+        | {"Hire": words.count(row.hires)}
+        | ({"Of them signed": words.count(row.known_hires)} if first.known_hires.any() else {})
+        | {"Promote into": words.count(row.promotions)}
         | ({"Dismiss": words.count(row.dismissals)} if total(first, "dismissals") else {})
         | {"Fill up to" if steady else f"In a {source.period}": words.count(row.people)}
         | {"90% range": words.between(row.people_low, row.people_high)}

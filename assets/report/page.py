@@ -6,12 +6,13 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from assets.report import bench, grades, hiring, technology, valuation
+from assets.report import bench, grades, hiring, own_plan, plan_of_record, technology, valuation
 from assets.report.assumptions import assumptions
 from assets.report.blocks import Heading, Part
 from assets.report.brief import brief
 from assets.report.departments import departments
 from assets.report.evidence import evidence
+from assets.report.money import money
 from assets.report.reconciliation import reconciliation
 from assets.report.scenarios import scenarios
 from assets.report.source import Source
@@ -63,13 +64,16 @@ def write_report(source: Source, path: Path) -> list[str]:
     sections = brief(source, {topic: part for topic, part in parts.items() if part is not lead})
     chapters = {
         "Risks": [block for part in parts.values() for block in part.risks],
+        "Your own plan": own_plan.own_plans(source),
+        "Fiscal years": money(source),
         "Scenarios": scenarios(source),
         "Departments": departments(source),
         "The plans in full": [
             *(block for topic, part in parts.items() for block in (Heading(topic), *part.beside, *part.detail)),
+            *own_plan.vacancies(source),
             *reconciliation(source, topics),
         ],
-        "Track record": track_record(source),
+        "Track record": [*plan_of_record.in_full(source), *track_record(source)],
         "Evidence": [*evidence(source), *(block for part in parts.values() for block in part.evidence)],
         "Assumptions": assumptions(source, topics),
     }

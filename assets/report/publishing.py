@@ -13,6 +13,7 @@ from assets.runtime.freshness import current_versions, key_of, name_of, stale
 from assets.runtime.resources import Workspace
 from data.errors import listing
 from data.inputs.sources import Observed
+from data.store.adoption import adoptions
 from data.store.publishing import Run, export_tables
 from data.store.staging import staged
 from data.store.versions import recorded_versions
@@ -35,7 +36,8 @@ def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mat
             f"Nothing was published, because {listing([name.replace('.', '/') for name in behind], 4)} "
             "must first be built from the current inputs. Launch the job refresh, or use `cadre run`."
         )
-    run = Run(context.run.run_id, observed.hashes, version_to_publish(observed))
+    adopted = [each.model_dump() for each in adoptions(project)]
+    run = Run(context.run.run_id, observed.hashes, version_to_publish(observed), adopted, settings.periods_a_year)
     with staged(*project.published_files, project.last_published) as (plans, report, workbook, copy):
         export_tables(workspace.db, plans, project, settings.min_group_size, run)
         shutil.copyfile(plans, copy)

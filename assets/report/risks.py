@@ -10,6 +10,11 @@ from data.settings import ALL, BASE
 from data.words import target_name
 
 MOST_BARS = 9
+CEILINGS = {  # and their units
+    "headcount": "People",
+    "fte": "Full-time equivalents",
+    "budget": "Payroll a period, in today's money",
+}
 COMPARED = {
     "This plan": "miss_probability",
     "Redone each period": "replanned_miss_probability",
@@ -63,7 +68,7 @@ def risks(source: Source) -> list[Block]:
     totals = [
         _against_goal(rows)
         for name, rows in risk.dropna(subset="goal").groupby("target", sort=False)
-        if ": " not in name
+        if ": " not in name and name != "fiscal year"
     ]
     blocks: list[Block] = [Heading("Targets of the hiring and promotion plan"), Figures([compared, *totals])]
     if source.settings.plans.grades.objective == "steady":
@@ -116,13 +121,13 @@ def _guarantees(risk: pd.DataFrame) -> list[Block]:
 
 def _against_goal(rows: pd.DataFrame) -> Figure:
     name, worst = rows.target.iloc[0], rows.loc[rows.miss_probability.idxmax()]
-    side, label = ("exceeding", "Ceiling") if name in ("headcount", "budget") else ("falling below", "Floor")
-    title = f"{words.capital(name)}: the chance of {side} the target is "
+    side, label = ("exceeding", "Ceiling") if name in CEILINGS else ("falling below", "Floor")
+    title = f"{words.capital(target_name(name))}: the chance of {side} the target is "
     title += (
         f"{words.chance(worst.miss_probability)} at its highest"
         if worst.miss_probability >= 0.01
         else "under 1% throughout"
     )
-    unit = {"headcount": "People", "budget": "Payroll a period, in today's money"}.get(name, "Units a period")
+    unit = CEILINGS.get(name, "Units a period")
     chart = Chart().band(rows.date, rows.low, rows.high).line(rows.date, rows.expected, "Expected")
     return chart.line(rows.date, rows.goal, label, RED, dashed=True).figure(title, f"{unit}, with the 90% range.")

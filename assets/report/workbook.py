@@ -7,13 +7,20 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from assets.report.source import Source
+from data.inputs import pins
 from data.tables import TABLES
 from data.tables.schema import Column
 
+HEADING = {"bold": True, "bg_color": "#e8eff7", "bottom": 1, "text_wrap": True, "valign": "top"}
 SHEETS = {
     "Hiring and promotion": "plans.grades",
     "Carry on as usual": "plans.usual",
     "Costs": "plans.costs",
+    "Fiscal years": "plans.years",
+    "Bridges": "plans.bridges",
+    "Vacancies": "plans.vacancies",
+    "Better figures": "plans.improvements",
+    "Plan of record": "backtest.adopted",
     "Reconciliation": "plans.reconciliation",
     "Risks": "plans.risk",
     "Conflicts": "plans.conflicts",
@@ -44,9 +51,25 @@ def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
         )
         for row, line in enumerate([*headlines, "", note], 2):
             sheet.write_string(row, 0, line)
+        if source["plans.grades"].hire_up_to.notna().any():
+            _write_draft(book, source["plans.grades"])
         for title, name in SHEETS.items():
             if len(source.tables[name]):
                 _write_table(book, title, TABLES[name].columns, source.tables[name])
+
+
+def _write_draft(book: Workbook, plan: pd.DataFrame) -> None:
+    """The base plan in the form that `plans.grades.fixed` reads."""
+    sheet, day = book.add_worksheet(pins.SHEET), book.add_format({"num_format": "yyyy-mm-dd"})
+    sheet.write_row(0, 0, pins.HEADERS.values(), book.add_format(HEADING))
+    sheet.write_comment(0, 2, f"Edit these, save a copy, and name it in {pins.KEY}. Cadre chooses any cell left empty.")
+    for row, (date, grade, *moves) in enumerate(plan[list(pins.HEADERS)].itertuples(index=False), 1):
+        sheet.write_datetime(row, 0, date, day)
+        sheet.write_string(row, 1, grade)
+        sheet.write_row(row, 2, map(round, moves))
+    sheet.data_validation(1, 2, len(plan), 3, {"validate": "integer", "criteria": ">=", "value": 0})
+    sheet.set_column(0, 3, 18)
+    sheet.freeze_panes(1, 0)
 
 
 def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame: pd.DataFrame) -> None:
@@ -54,7 +77,7 @@ def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame:
     if len(frame) >= sheet.xls_rowmax:
         sheet.write_string(0, 0, f"These {len(frame):,} rows are more than a sheet holds. They are in plans.duckdb.")
         return
-    heading = book.add_format({"bold": True, "bg_color": "#e8eff7", "bottom": 1, "text_wrap": True, "valign": "top"})
+    heading = book.add_format(HEADING)
     writers: dict[str, Any] = {
         "VARCHAR": sheet.write_string,
         "DATE": sheet.write_datetime,
@@ -82,6 +105,6 @@ def _format(column: Column, values: pd.Series) -> str:
     if any(word in column.name for word in ("probability", "share", "gap", "shortfall")):
         return "0.0%"
     people = column.name.startswith(
-        ("people", "hires", "promotions", "dismissals", "transfers", "staff", "exits", "hire_up")
+        ("people", "hires", "promotions", "dismissals", "transfers", "staff", "exits", "hire_up", "known")
     )
     return "#,##0" if people or values.abs().max() >= 100 else "0.00" if values.abs().max() >= 1 else "0.0000"

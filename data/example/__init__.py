@@ -3,11 +3,17 @@
 from importlib.resources import files
 from string import Template
 
-from data.example.firm import LAST_DATE, Firm, catalogue, daily_cases, projects, snapshots
+import numpy as np
+import pandas as pd
+
+from data.example.firm import Firm, catalogue, daily_cases, projects, staff_by_quarter
+from data.example.next_quarter import known_and_later
 from data.store.folder import Project
 
 MARK = "# The example firm. Every person and figure in it is synthetic."
 ROOM = 1.1  # the ceilings over today's headcount and payroll
+YEAR_ROOM = 1.25  # the year's budget over today's payroll, for on-costs, the rise, recruiting and growth
+LATER = "later/synthetic_people_2026_q1.csv"  # for trying out a plan of record
 
 
 def is_example(project: Project) -> bool:
@@ -17,18 +23,25 @@ def is_example(project: Project) -> bool:
 def write_example(project: Project, people: int = Firm.people, seed: int = 0) -> None:
     """Write the settings and inputs, refusing to overwrite anything."""
     firm = Firm(people=people)
+    *earlier, (today, staff) = staff_by_quarter(firm, np.random.default_rng(seed))
+    signed, last_days, later = known_and_later(firm, staff, seed)
+    today = today.assign(last_day=today.employee_id.map(last_days))
     tables = {
-        "synthetic_people.csv": snapshots(firm, seed),
+        "synthetic_people.csv": pd.concat([*(rows for rows, _ in earlier), today, signed]),
+        LATER: later.assign(last_day=None),
         "synthetic_cases.csv": daily_cases(firm, seed),
         "synthetic_projects.csv": projects(firm, seed),
         "synthetic_catalogue.csv": catalogue(firm),
     }
     project.start(*tables)
+    (project.folder / LATER).parent.mkdir(exist_ok=True)
     for name, frame in tables.items():
         frame.to_csv(project.folder / name, index=False)
     settings = files(__name__).joinpath("cadre.yaml").read_text(encoding="utf-8")
-    today = tables["synthetic_people.csv"].query(f"as_of == '{LAST_DATE}'")
     settings = Template(settings).substitute(
-        headcount=round(ROOM * people), budget=int(round(ROOM * today.salary.sum() / 4, -4))
+        headcount=round(ROOM * people),
+        budget=int(round(ROOM * today.salary.sum() / 4, -4)),
+        year_budget=int(round(YEAR_ROOM * today.salary.sum(), -4)),
+        draft=round(0.04 * people),
     )
     project.settings_file.write_text(f"{MARK}\n{settings}", encoding="utf-8")

@@ -6,12 +6,13 @@ grades: [Associate, Specialist, Team lead, Manager]  # lowest first
 
 people:
   shape: snapshots
-  files: [synthetic_people.csv]
+  files: [synthetic_people*.csv]
   columns:
     person: employee_id
     date: as_of
     grade: grade
     hired: hire_date
+    left: last_day
     salary: salary
     segment: department
     output: cases_closed
@@ -39,6 +40,14 @@ plans:
     span: {Team lead: 10, Manager: 7}
     max_promotion_share: 0.05
     min_time_in_grade: 4
+    known_moves: true  # starters and notices in the records
+    time_to_hire: {Team lead: 1, Manager: 2}
+    vacancies: [{grade: Team lead, count: 1}]
+    money:
+      on_costs: 0.15
+      pay_rises: {01-01: 0.03}
+      inflation: {01-01: 0.02}
+      budgets: {2026: $year_budget}
   hiring:
     hire_cost: 4000
     overtime: {share: 0.08, unit_cost: 24}  # a case
@@ -58,9 +67,12 @@ plans:
     exit_cost: 25000
     skills: {workflow: {hire_cost: 3000}, analytics: {hire_cost: 14000, wage: 500}}
 
+schedule: {cron: "0 6 * * 1", timezone: UTC}
+
 scenarios:
   high attrition: {attrition: 1.25, description: 25% more people leave}
   hiring freeze: {hiring_freeze: 1, description: No hires from outside next quarter}
   busier: {growth: 0.06, demand: 1.05, description: 5% more work and faster growth}
-
-schedule: {cron: "0 6 * * 1", timezone: UTC}
+  level hiring:
+    description: Finance's draft, with the same intake of associates every quarter
+    plans: {grades: {fixed: {hires: {Associate: $draft}}}}

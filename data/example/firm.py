@@ -60,14 +60,14 @@ def staff_by_quarter(firm: Firm, random: np.random.Generator) -> Iterator[tuple[
     for ago in range(RUN_IN + firm.quarters, -1, -1):
         day = add_periods(LAST_DATE, -ago, "quarter")
         if len(staff):
-            staff = _next_quarter(firm, staff, random)
-        joining = _hires(firm, max(round(firm.people / (1 + firm.growth) ** ago) - len(staff), 0), hired, day, random)
+            staff = next_quarter(firm, staff, random)
+        joining = hires(firm, max(round(firm.people / (1 + firm.growth) ** ago) - len(staff), 0), hired, day, random)
         staff, hired = pd.concat([staff, joining], ignore_index=True), hired + len(joining)
         if ago <= firm.quarters:
-            yield _snapshot(firm, staff, day, ago, random), staff
+            yield snapshot(firm, staff, day, ago, random), staff
 
 
-def _next_quarter(firm: Firm, staff: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
+def next_quarter(firm: Firm, staff: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
     grade, time = staff.grade.to_numpy(), staff.time.to_numpy()
     shock = random.gamma(firm.shock**-2, firm.shock**2) if firm.shock else 1
     stays = random.random(len(staff)) >= shock * firm.hazard(grade, time)
@@ -75,7 +75,7 @@ def _next_quarter(firm: Firm, staff: pd.DataFrame, random: np.random.Generator) 
     return staff.assign(grade=grade + promoted, time=np.where(promoted, 0, time + 1))[stays]
 
 
-def _hires(firm: Firm, count: int, before: int, day: date, random: np.random.Generator) -> pd.DataFrame:
+def hires(firm: Firm, count: int, before: int, day: date, random: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "number": before + np.arange(count) + 1,
@@ -89,7 +89,7 @@ def _hires(firm: Firm, count: int, before: int, day: date, random: np.random.Gen
     )
 
 
-def _snapshot(firm: Firm, staff: pd.DataFrame, day: date, ago: int, random: np.random.Generator) -> pd.DataFrame:
+def snapshot(firm: Firm, staff: pd.DataFrame, day: date, ago: int, random: np.random.Generator) -> pd.DataFrame:
     grade, time = staff.grade.to_numpy(), staff.time.to_numpy()
     pay = (np.array(firm.base)[grade] + np.array(firm.increment)[grade] * np.minimum(time, 60)) * staff.premium
     luck = random.gamma(firm.variation**-2, firm.variation**2, len(staff))

@@ -13,6 +13,7 @@ from typing import Any
 
 from data import limits
 from data.errors import InputError
+from data.inputs.pins import pin_files
 from data.inputs.reading.files import display_name, find_files
 from data.inputs.reading.origins import stored_files
 from data.inputs.remote import database
@@ -23,10 +24,11 @@ from data.store.folder import Project
 INPUTS = ("people", "demand", "projects", "technology")
 SOURCES = {
     **{f"inputs.{name}": f"The {name} files, and the settings that say how to read them." for name in INPUTS},
+    "inputs.pins": "The files that hold a planner's own hires and promotions.",
     "settings.estimates": "The settings that the estimates follow.",
     "settings.horizon": "How far ahead any plan of any scenario looks.",
     **{f"settings.{name}": f"The settings and scenarios of the {name} plan." for name in Plans.model_fields},
-    "settings.report": "All of cadre.yaml, and the names of the input files.",
+    "settings.report": "All of cadre.yaml, the plans of record, and the names of the input files.",
 }
 PRESENTATION = {"name", "synthetic", "compute", "schedule"}
 PLANNING = {"plans", "scenarios"}
@@ -35,7 +37,7 @@ ESTIMATES_READ = {
     "grades": {"productivity", "productivity_profile", "productivity_variation"},
     "bench": {"distribution"},
 }
-PLANS_READ = {"hiring": {"grades"}, "valuation": {"hiring", "grades"}, "grades": {"hiring"}}
+PLANS_READ = {"hiring": {"grades"}, "valuation": {"hiring", "grades"}, "grades": {"hiring", "technology"}}
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,8 @@ class Observed:
 
 
 def observe(project: Project, settings: Settings) -> Observed:
-    files = {name: _file_hashes(project, settings, name) for name in INPUTS}
-    hashes = {project.settings_file.name: _file_hash(project.settings_file)}
+    files = {name: _file_hashes(project, settings, name) for name in (*INPUTS, "pins")}
+    hashes = {path.name: _file_hash(path) for path in (project.settings_file, project.adoptions) if path.is_file()}
     hashes |= {name: found for each in files.values() for name, found in each.items()}
     given = settings.model_dump(mode="json", exclude_unset=True)
 
@@ -58,6 +60,7 @@ def observe(project: Project, settings: Settings) -> Observed:
         "inputs.people": [files["people"], reading, _calendar(settings)],
         **{f"inputs.{name}": [files[name], given.get(name)] for name in INPUTS[2:]},
         "inputs.demand": [files["demand"], given.get("demand"), given.get("departments")],
+        "inputs.pins": [files["pins"], settings.grade_names, settings.people.date_format],
         "settings.estimates": [without(*INPUTS), settings.plans.model_dump(mode="json", include=ESTIMATES_READ)],
         "settings.horizon": settings.longest_horizon,
         **{f"settings.{name}": [without(), _plan_settings(settings, name)] for name in Plans.model_fields},
@@ -98,6 +101,8 @@ def _calendar(settings: Settings) -> str | None:
 
 
 def _file_hashes(project: Project, settings: Settings, section: str) -> dict[str, str]:
+    if section == "pins":
+        return {name: _file_hash(path) for name, path in pin_files(project, settings).items()}
     if not (given := settings.inputs.get(section)):
         return {}
     if given.database:

@@ -6,7 +6,9 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from data.settings.base import Amount, Count, Horizon, Names, Positive, Rate, Section, Share, one_or_many
+from data.settings.own_figures import Fixed, Money, Vacancy
 
+STEADY_ONLY = ("mix", "fixed", "known_moves", "vacancies", "time_to_hire", "money")
 Goals = Annotated[tuple[Positive, ...], BeforeValidator(one_or_many)]  # the last value holds for later periods
 
 
@@ -16,6 +18,7 @@ class Growth(Section):
     headcount: Rate = 0.02
     budget: Rate = 0.02
     output: Rate = 0
+    fte: Rate = 0  # only where it is stated
 
 
 class Targets(Section):
@@ -24,6 +27,7 @@ class Targets(Section):
     headcount: Goals = ()
     budget: Goals = ()
     output: Goals = ()
+    fte: Goals = ()
 
 
 class Measure(Section):
@@ -55,6 +59,11 @@ class GradesPlan(Section):
     segments: Literal["separately", "together", "none"] = "separately"
     transfers: Share | None = None  # of a department's grade in a period, when they are planned together
     sweeps: bool = True
+    fixed: Fixed | str = Fixed()  # or a file in the form of the workbook's sheet
+    known_moves: bool = False
+    vacancies: tuple[Vacancy, ...] = ()
+    time_to_hire: Count | dict[str, Count] = 0  # periods
+    money: Money = Money()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -65,15 +74,22 @@ class GradesPlan(Section):
         targets = ["headcount", "budget", "output", "span", "dismissals"]
         if clash := set(self.measures) & set(targets):
             raise ValueError(f'a measure cannot be called "{min(clash)}"; rename it')
-        if unknown := set(self.weights) - {*targets, *self.measures}:
+        if unknown := set(self.weights) - {*targets, *self.measures, "fte"}:
             raise ValueError(f'weights names "{min(unknown)}"; use {", ".join([*targets, *self.measures])}')
         if sum(self.mix.values()) > 1.005:
             raise ValueError(
                 f"the shares in mix add up to {sum(self.mix.values()):g}; give shares such as 0.25, up to 1 in all"
             )
-        if self.mix and self.objective != "steady":
-            raise ValueError("mix needs the objective steady; remove one of them")
+        used = [key for key in STEADY_ONLY if getattr(self, key) != type(self).model_fields[key].default]
+        if (used := used + ["fte"] * self.limits_fte) and self.objective != "steady":
+            raise ValueError(f"{used[0]} needs the objective steady; remove one of them")
+        if self.limits_fte and "fte" in self.measures:
+            raise ValueError('"fte" is both a ceiling and a measure; rename the measure')
         return self
+
+    @property
+    def limits_fte(self) -> bool:
+        return bool(self.targets.fte) or "fte" in self.growth.model_fields_set
 
     @property
     def stated_targets(self) -> tuple[str, ...]:
@@ -81,7 +97,7 @@ class GradesPlan(Section):
         given = [name for name, goals in self.targets if goals or name in self.growth.model_fields_set]
         return (*given, *self.measures)
 
-    def grades_named(self) -> Iterator[tuple[tuple[str, ...], str]]:
+    def grades_named(self) -> Iterator[tuple[tuple[str | int, ...], str]]:
         """Every grade name used here, with the place where it stands."""
         for key in (
             "mix",
@@ -92,9 +108,15 @@ class GradesPlan(Section):
             "min_time_in_grade",
             "outside_hires",
             "promotions",
+            "time_to_hire",
         ):
             if isinstance(by_grade := getattr(self, key), dict):
                 yield from (((key, name), name) for name in by_grade)
+        for section, keys in (("fixed", ("hires", "promotions")), ("money", ("on_costs", "recruiting"))):
+            for key in keys:
+                if isinstance(by_grade := getattr(getattr(self, section), key, None), dict):
+                    yield from (((section, key, name), name) for name in by_grade)
+        yield from ((("vacancies", index, "grade"), each.grade) for index, each in enumerate(self.vacancies))
         for manager, below in self.supervises.items():
             yield from ((("supervises", manager), name) for name in below)
         for title, measure in self.measures.items():

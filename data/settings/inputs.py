@@ -127,6 +127,7 @@ class PeopleColumns(Section):
     output: Names = ()
     skills: Names = ()
     rehired: Names = ()
+    contract_end: Names = ()
     currency: Names = ()
     hours: Names = ()  # a week, in place of fte
     service: Names = ()  # years, in place of hired

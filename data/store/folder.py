@@ -15,6 +15,10 @@ class Project:
         return self.folder / "cadre.yaml"
 
     @property
+    def adoptions(self) -> Path:
+        return self.folder / "adopted.yaml"
+
+    @property
     def private(self) -> Path:
         """Person-level rows live here, so only the owner may look inside."""
         path = self.folder / ".cadre"

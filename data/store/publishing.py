@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
 from data.inputs.reading.sheets import quoted
-from data.store import history
+from data.store import history, tracking
 from data.store.folder import Project
 from data.store.warehouse import create_table, is_current, transaction
 from data.tables import FORMAT_VERSION, HISTORY, PUBLISHED
@@ -24,6 +25,8 @@ class Run:
     id: str
     input_hashes: dict[str, str]
     data_version: str
+    adopted: list[dict[str, Any]]
+    periods_a_year: int
 
 
 def export_tables(db: DuckDBPyConnection, path: Path, project: Project, least: int, run: Run) -> None:
@@ -50,6 +53,7 @@ def export_tables(db: DuckDBPyConnection, path: Path, project: Project, least: i
             )
         history.carry_forward(db, project)
         history.compare(db, run.id)
+        tracking.track(db, run.adopted, run.periods_a_year, least)
         db.execute("CHECKPOINT published")  # so that a full disk is an error here, and not a silently unfinished file
     finally:
         with suppress(duckdb.Error):

@@ -9,6 +9,7 @@ from data.tables import (
     grades,
     hiring,
     meta,
+    own_figures,
     records,
     technology,
     together,
@@ -44,6 +45,7 @@ _DEFINED = [
         bench,
         technology,
         together,
+        own_figures,
         track_record,
         meta,
     )

@@ -6,6 +6,7 @@ from data.tables.schema import (
     SCENARIO,
     SEGMENT,
     derived,
+    external,
     flag,
     heads,
     pay,
@@ -15,7 +16,7 @@ from data.tables.schema import (
     whole,
 )
 
-TARGET = text("target", "headcount, budget, an output measure, span: <grade> or dismissals: <grade>")
+TARGET = text("target", "headcount, fte, budget, fiscal year, an output measure, span: <grade> or dismissals: <grade>")
 GOAL = derived("goal", "The goal in its own unit: people, money a period or output; for span, people left unsupervised")
 
 COURSE = (
@@ -33,6 +34,7 @@ COURSE = (
     heads("transfers_in", "For a department, people who come from the others"),
     heads("transfers_out", "People who go to the others"),
     heads("exits", "Expected leavers during the period; NULL under the objective risk_index"),
+    heads("fte", "Expected people as shares of full time, at each grade's mean today; NULL under risk_index"),
 )
 
 TABLES = [
@@ -44,6 +46,9 @@ TABLES = [
             "hire_up_to",
             "The level to fill the grade to by the period's end as leavers become known; NULL under risk_index",
         ),
+        heads("known_hires", "Those of the hires who are already in the records"),
+        heads("known_exits", "Those of the exits whose date is already in the records"),
+        external("pay_index", "The factor on cost for the pay rises stated up to the period's end"),
     ),
     table(
         "plans.usual",
@@ -100,6 +105,8 @@ TABLES = [
             "Where the targets take the plan away from the shape, the chance if it is kept",
         ),
         derived("same_shape_expected", "The average outcome of that"),
+        ratio("unpinned_miss_probability", "Where figures are pinned, the chance under the plan with none"),
+        derived("unpinned_expected", "The average outcome of that"),
     ),
     table(
         "plans.conflicts",

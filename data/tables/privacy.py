@@ -7,7 +7,7 @@ nobody's record at all. A row that does not say is withheld too.
 from data.tables.schema import Table
 
 
-def publishable(table: Table, least: int) -> str:
+def publishable(table: Table, least: int, source: str | None = None) -> str:
     """A query for a table's rows as they may be shown."""
     crowd = f' AND "{table.members}" >= {least}' if table.members else ""
     shown = [
@@ -16,4 +16,4 @@ def publishable(table: Table, least: int) -> str:
         else f'"{column.name}"'
         for column in table.columns
     ]
-    return f"SELECT {', '.join(shown)} FROM {table.name} ORDER BY rowid"
+    return f"SELECT {', '.join(shown)} FROM {source or table.name} ORDER BY rowid"

@@ -10,6 +10,7 @@ from assets.plans.refusals import require_exits
 
 Job = steady.Job | risk_index.Job
 ESTIMATES = ("retention", "wages", "productivity", "transitions", "promotion")
+OWN_FIGURES = ("pins", "unpinned", "improvements", "vacancies", "years", "bridges")
 
 
 def cases(base: Case) -> Iterator[Case]:
@@ -41,8 +42,11 @@ MODEL = Model(
         "work.lateness",
         "work.service",
         "work.need",
+        "work.pins",
+        "work.known_moves",
+        "work.payroll",
     ),
-    outputs=("plans.grades", "plans.promotions", "plans.risk", "plans.conflicts", "plans.usual"),
+    outputs=tuple(f"plans.{name}" for name in ("grades", "promotions", "risk", "conflicts", "usual", *OWN_FIGURES)),
     prepare=prepare,
     work=work,
     cases=cases,

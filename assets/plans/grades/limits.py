@@ -8,16 +8,12 @@ import numpy as np
 import pandas as pd
 
 from assets.plans.case import Case
+from assets.plans.common import for_grade
 from data.periods import Period, periods_between
 from data.settings import ALL
 from models.estimation.known import NOBODY
 
 TRAINING_GRADE = 0.5  # a grade is one where at least this share moves on in a period
-
-
-def for_grade(setting: Any, name: str) -> Any:
-    """A setting that is given once for all grades, or by grade."""
-    return setting.get(name) if isinstance(setting, dict) else setting
 
 
 def share_of_whole(case: Case, grade: str | None = None) -> float:

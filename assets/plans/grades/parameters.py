@@ -8,9 +8,9 @@ import pandas as pd
 from assets.estimates.productivity import extended, with_settings
 from assets.plans.attrition import exit_model, scaled_to
 from assets.plans.case import Case
-from assets.plans.common import plan_horizon
+from assets.plans.common import for_grade, plan_horizon
 from assets.plans.grades.known import totals_known, wage_row
-from assets.plans.grades.limits import for_grade, limits, share_of_whole, usual_moves
+from assets.plans.grades.limits import limits, share_of_whole, usual_moves
 from assets.plans.refusals import Skipped
 from data.settings import ALL
 from models.base import Floats
@@ -141,7 +141,8 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
         name: share_of_whole(case, name) * (for_grade(plan.dismissals, name) or 0) for name in case.settings.grade_names
     }
     case.assumed.note("most dismissals in a period, by grade", tuple(allowed.values()), plan.source("dismissals"))
-    weights = {name: weight for name, weight in plan.weights.items() if name != "budget" or "budget" in targets}
+    weighed = {*targets, *plan.measures, "span", "dismissals"}
+    weights = {name: weight for name, weight in plan.weights.items() if name in weighed}
     for name, weight in weights.items():
         case.assumed.note(f"weight on {name}", weight, "setting")
     return targets | {"dismissals": allowed, "weights": weights}

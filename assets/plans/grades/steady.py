@@ -1,6 +1,6 @@
 """From estimates and settings to the steady plan's organisation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -10,17 +10,20 @@ from assets.estimates.productivity import extended
 from assets.plans.attrition import exit_model, frontline_grades
 from assets.plans.case import Case
 from assets.plans.grades.known import pay_known, totals_known
+from assets.plans.grades.money import YEAR_BUDGET, Books, books_of, year_target
 from assets.plans.grades.parameters import departments, grades_parameters, needed
+from assets.plans.grades.pins import Pin, as_array, pins_of, require_eligible
+from assets.plans.grades.settled import known_moves, settled_moves
 from assets.plans.grades.usual import LATELY, recorded, usual_flows
 from data.errors import InputError
-from data.settings import ALL
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
 from models.grades import Parameters
 from models.grades.steady import Careers, Organisation
 from models.grades.steady.departments import Departments
-from models.grades.steady.organisation import Need, measure_values
+from models.grades.steady.organisation import Need, Target, continued, measure_names, measure_values
+from models.grades.steady.settled import Settled
 from models.uncertainty import Uncertainty
 
 MOST_BEYOND = 6  # periods planned after the horizon: a year, or this if fewer
@@ -35,6 +38,8 @@ class Segment:
     uncertainty: Uncertainty
     pay_known: dict[str, int]  # by grade
     totals_known: dict[str, int]  # by target
+    fte: Floats  # [grade] of one person
+    starters: Floats  # [period, grade] already in the records
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,10 @@ class Job:
     segments: list[Segment]  # the whole organisation, then each department
     departments: Departments | None
     lasting: Floats  # [grade] the share of hires still there at the period's end; the model counts only those
+    settled: Settled  # with every hire counted
+    pins: list[Pin]
+    books: Books | None
+    today: date
     dates: list[date]
     seed: int
 
@@ -57,6 +66,13 @@ def prepare(case: Case, *, with_departments: bool = True) -> Job:
     if need := _need(case, len(years)):
         size = need.people * people.sum() / max(people @ need.frontline, 1)
     leavers = people * model.chances[:yearly].mean(axis=0)
+    settled, books = settled_moves(case, len(years)), books_of(case, parameters)
+    settled = as_array(pins := pins_of(case, parameters.horizon, settled), settled)
+    more = [_fte_target(case, parameters, years)] if plan.limits_fte else []
+    if books:
+        more.append(year_target(books, parameters, len(years), model.lasting, plan.weights.get("budget", 1)))
+    elif plan.money.budgets:
+        raise InputError("cadre.yaml, plans.grades.money.budgets: no pay is known. Name people.columns.salary.")
     organisation = Organisation(
         _net(parameters, model.lasting),
         plan.stated_targets,
@@ -66,24 +82,56 @@ def prepare(case: Case, *, with_departments: bool = True) -> Job:
         _mix(case, people, leavers, years),
         size,
         need,
+        settled.net(model.lasting),
+        tuple(more),
     )
-    segments = [Segment(ALL, parameters, model.uncertainty, pay_known(case), totals_known(case))]
+    require_eligible(case, pins, organisation)
+    whole = _segment(case, parameters, len(years))
+    segments = [replace(whole, totals_known=whole.totals_known | {YEAR_BUDGET: books.known if books else NOBODY})]
     parts = [case.within(name) for name in departments(case)] if with_departments and plan.segments != "none" else []
     for part in parts:
-        segments.append(
-            Segment(
-                part.segment, grades_parameters(part), exit_model(part).uncertainty, pay_known(part), totals_known(part)
-            )
-        )
+        segments.append(_segment(part, grades_parameters(part), len(years)))
         case.assumed.departments[part.segment] = part.assumed
     return Job(
         organisation,
         segments,
         _departments(parts, segments[1:]) if parts else None,
         model.lasting,
+        settled,
+        pins,
+        books,
+        case.today,
         case.period_ends(parameters.horizon),
         case.settings.seed,
     )
+
+
+def _segment(case: Case, parameters: Parameters, periods: int) -> Segment:
+    known, starters = (pay_known(case), totals_known(case)), known_moves(case, periods, "starters")
+    return Segment(case.segment, parameters, exit_model(case).uncertainty, *known, _fte(case)[0], starters)
+
+
+def _fte(case: Case) -> tuple[Floats, float]:
+    """[grade] one person's share of full time today, and the total."""
+    rows = case.tables["hr.headcount"]
+    today = rows[rows.date == rows.date.max()].set_index("grade").loc[case.settings.grade_names]
+    return ratio(today.fte.to_numpy(float), today.people.to_numpy(float), 1), today.fte.sum()
+
+
+def _fte_target(case: Case, parameters: Parameters, years: Floats) -> Target:
+    plan, (each, today), ahead = case.settings.plans.grades, _fte(case), years[: parameters.horizon]
+    faster = 0 if (growth := case.changes.growth()) is None else growth - plan.growth.headcount
+    if plan.targets.fte:
+        goals = (
+            extended(case.assumed.note("FTE target", plan.targets.fte, "setting"), len(ahead)) * (1 + faster) ** ahead
+        )
+    else:
+        goals = (
+            today * max(1 + case.assumed.note("FTE growth, a year", plan.growth.fte + faster, "setting"), 0.01) ** ahead
+        )
+    weights, goals = np.zeros((len(measure_names(parameters)) + 1, len(each))), continued(goals, len(years))
+    weights[0] = each
+    return Target("fte", weights, goals, 1, np.abs(goals) + 1e-9, plan.weights.get("fte", 1))
 
 
 def _need(case: Case, periods: int) -> Need | None:
@@ -161,7 +209,8 @@ def _departments(parts: list[Case], segments: list[Segment]) -> Departments:
         )
         weights = stock + 1e-9 * (np.arange(stock.shape[1]) == 0)
         values = (measure_values(segment.parameters) * weights).sum(axis=2) / weights.sum(axis=1)
-        rows.append((people, exit_model(part).chances[0], sending, coming, np.vstack([values, np.ones(len(people))])))
+        values, notices = np.vstack([values, np.ones(len(people))]), known_moves(part, len(segment.starters), "leavers")
+        rows.append((people, exit_model(part).chances[0], sending, coming, values, segment.starters, notices))
     return Departments(*map(np.array, zip(*rows, strict=True)))
 
 

@@ -1,14 +1,16 @@
 """Solving the steady plan, and its result as tables."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from assets.plans.grades import own_tables
+from assets.plans.grades.reasons import reason
 from assets.plans.grades.steady import Job, Segment
-from assets.plans.grades.tables import GUARANTEED, dated, unreachable, with_range
+from assets.plans.grades.tables import GUARANTEED, dated, with_range
 from assets.plans.model import Outcome
-from data import words
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
@@ -16,58 +18,67 @@ from models.grades.steady import Organisation, Result, solve
 from models.grades.steady.departments import share_out, share_whole
 from models.grades.steady.futures import Futures, Replanning, simulate
 from models.grades.steady.objective import SAFE
-from models.grades.steady.organisation import Target, measure_names, targets_of
+from models.grades.steady.organisation import HIRES, Target, measure_names, targets_of
 from models.grades.steady.projection import Path
-from models.grades.steady.solver import departs, misplaced
+from models.grades.steady.settled import Settled
+from models.grades.steady.solver import Course, misplaced, off_need
 
 DEPARTMENT_RUNS = 1000
 
 
 def work(job: Job) -> Outcome:
-    organisation, whole, horizon = job.organisation, job.segments[0], len(job.dates)
-    result = solve(organisation, job.seed)
+    organisation, whole = job.organisation, job.segments[0]
+    result, free = solve(organisation, job.seed), job.settled.unpinned()
+    unpinned = solve(replace(organisation, settled=organisation.known.unpinned()), job.seed) if job.pins else None
+    others = {"usual": result.usual, "same_shape": result.same_shape, "unpinned": unpinned.plan if unpinned else None}
     plans = [_plan(whole, result.plan.path, result.plan.futures)]
-    risks = [
-        _risk(whole, organisation.targets, result.plan.path, result.plan.futures, _comparisons(organisation, result))
-    ]
-    for segment, path in zip(
-        job.segments[1:], share_out(result.plan.path, job.departments) if job.departments else (), strict=True
-    ):
-        targets = targets_of(segment.parameters, organisation.stated, horizon)
-        factors = segment.uncertainty.factors(DEPARTMENT_RUNS, horizon, np.random.default_rng([job.seed, 1]))
-        futures = simulate(path, targets, factors, job.seed)
-        replanned = simulate(path, targets, factors, job.seed, Replanning(organisation.most, organisation.usual.inside))
-        independent = simulate(path, targets, np.ones_like(factors), job.seed)
-        plans.append(_plan(segment, path, futures))
-        risks.append(
-            _risk(
-                segment,
-                targets,
-                path,
-                futures,
-                {"replanned_miss_probability": replanned.chances, "independent_miss_probability": independent.chances},
-            )
-        )
-    conflicts = pd.DataFrame(
-        asdict(each) | {"people_known": whole.totals_known.get(each.target, NOBODY)} for each in result.blame.conflicts
-    )
-    tables = {
-        "plans.grades": pd.concat(_with_short_stays(plans, job.lasting)),
-        "plans.usual": _with_short_stays([_plan(whole, result.usual.path, result.usual.futures)], job.lasting)[0].drop(
-            columns="hire_up_to"
-        ),
+    compared = _comparisons(organisation, result, others)
+    risks = [_risk(whole, organisation.targets, result.plan.path, result.plan.futures, compared)]
+    if organisation.need:  # the plan works towards the output that demand calls for, by way of the people
+        risks[0].loc[risks[0].target == "output", "stated"] = True
+    paths = share_out(result.plan.path, job.departments) if job.departments else ()
+    for plan, risk in map(partial(_department, job), job.segments[1:], paths):
+        plans.append(plan)
+        risks.append(risk)
+    plans = _with_short_stays(plans, job.lasting, job.settled, organisation)
+    options = {"plan": (plans[0], result.plan)}
+    for name, settled in (("usual", replace(free, time_to_hire=0 * free.time_to_hire)), ("unpinned", free)):
+        if course := others[name]:
+            [table] = _with_short_stays([_plan(whole, course.path, course.futures)], job.lasting, settled, organisation)
+            options[name] = table.drop(columns=["hire_up_to", "known_hires", "known_exits"]), course
+    tables = {f"plans.{name}": table for name, (table, _) in options.items() if name != "plan"} | {
+        "plans.grades": pd.concat(plan.assign(pay_index=_pay_index(job)[plan.period - 1]) for plan in plans),
         "plans.promotions": _promotions(organisation, result),
         "plans.risk": pd.concat(risks),
-        "plans.conflicts": conflicts,
+        "plans.conflicts": pd.DataFrame(
+            asdict(each) | {"people_known": whole.totals_known.get(each.target, NOBODY)}
+            for each in result.blame.conflicts
+        ),
+        "plans.pins": own_tables.pins(job),
+        "plans.improvements": own_tables.better_figures(job, result, unpinned) if unpinned else pd.DataFrame(),
+        "plans.vacancies": own_tables.vacancies(job, plans[0]),
     }
-    return Outcome(
-        result.status,
-        _reason(organisation, result),
-        result.gap,
-        dated(tables, job.dates),
-        summary(organisation, result),
-        NOBODY,
-    )
+    tables = dated(tables, job.dates) | own_tables.fiscal_years(job, options)
+    return Outcome(result.status, reason(job, result), result.gap, tables, summary(organisation, result), NOBODY)
+
+
+def _department(job: Job, segment: Segment, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Its plan and its risks."""
+    targets = targets_of(segment.parameters, job.organisation.stated, len(job.dates))
+    factors = segment.uncertainty.factors(DEPARTMENT_RUNS, len(job.dates), np.random.default_rng([job.seed, 1]))
+    futures = simulate(path, targets, factors, job.seed)
+    replanned = simulate(path, targets, factors, job.seed, Replanning.of(job.organisation, whole=False))
+    independent = simulate(path, targets, np.ones_like(factors), job.seed)
+    more = {"replanned_miss_probability": replanned.chances, "independent_miss_probability": independent.chances}
+    return _plan(segment, path, futures), _risk(segment, targets, path, futures, more)
+
+
+def _pay_index(job: Job) -> Floats:
+    """[period] without a scenario's own rise, which the plan's cost already has."""
+    if not (books := job.books):
+        return np.ones(len(job.dates))
+    calendar = books.ledger.calendar
+    return calendar.pay.at(calendar.knots[-books.horizon :]) / (1 + calendar.pay.rises[-1])
 
 
 def summary(organisation: Organisation, result: Result) -> dict[str, float | None]:
@@ -85,6 +96,7 @@ def summary(organisation: Organisation, result: Result) -> dict[str, float | Non
         "objective_lower_bound": result.lower_bound,
         "objective_in_whole_people": result.whole_cost,
         "misplaced": float(misplaced(organisation, result.plan.path)[-1]),
+        "off_need": off_need(organisation, result.plan.path),
         **{name: float(each.chances[stated].max()) if any(stated) else None for name, each in futures.items()},
     }
 
@@ -115,6 +127,7 @@ def _plan(segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
     )
     columns |= {"people": path.people, "exits": path.exits, "hire_up_to": np.floor(path.people + 0.5)}
     columns |= {"cost": path.totals[:, measures.index("budget")] if "budget" in measures else 0 * path.people}
+    columns |= {"fte": path.people * segment.fte, "known_hires": segment.starters, "known_exits": path.notices}
     index = pd.MultiIndex.from_product([range(1, horizon + 1), names], names=["period", "grade"])
     table = pd.DataFrame({name: values[:horizon].ravel() for name, values in columns.items()}, index).reset_index()
     return with_range(table, futures.people.swapaxes(0, 1).round()).assign(
@@ -122,10 +135,17 @@ def _plan(segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
     )
 
 
-def _with_short_stays(plans: list[pd.DataFrame], lasting: Floats) -> list[pd.DataFrame]:
+def _with_short_stays(
+    plans: list[pd.DataFrame], lasting: Floats, settled: Settled, organisation: Organisation
+) -> list[pd.DataFrame]:
     """Add those who are hired and leave within a period, to the whole organisation's plan and then its departments'."""
     hires = np.array([plan.hires for plan in plans])  # [segment, row]
     more = np.round(hires[0] * np.resize(1 / lasting - 1, hires.shape[1]))
+    # Rounding must not move a figure that the planner or the records gave.
+    least, most = settled.bounds(np.full(organisation.limits.shape, np.inf), organisation.parameters.hiring_freeze)
+    least, most = (bound[HIRES].ravel()[: len(more)] for bound in (least, most))
+    at_least = hires[0] <= np.round(least * np.resize(lasting, len(more)))
+    more = np.where(at_least, least, np.minimum(hires[0] + more, most)) - hires[0]
     parts = [
         share_whole(total, own * ratio(total, own.sum()), np.full(len(own), np.inf))
         for total, own in zip(more, hires[1:].T, strict=True)
@@ -150,13 +170,13 @@ def _promotions(organisation: Organisation, result: Result) -> pd.DataFrame:
     )
 
 
-def _comparisons(organisation: Organisation, result: Result) -> dict[str, Floats]:
+def _comparisons(organisation: Organisation, result: Result, others: dict[str, Course | None]) -> dict[str, Floats]:
     """Further columns of the whole organisation's risks, as [target, period]."""
     columns = {
         "replanned_miss_probability": result.replanned.chances,
         "independent_miss_probability": result.independent.chances,
     }
-    for name, course in (("usual", result.usual), ("same_shape", result.same_shape)):
+    for name, course in others.items():
         if course:
             columns |= {
                 f"{name}_miss_probability": course.futures.chances,
@@ -175,7 +195,9 @@ def _comparisons(organisation: Organisation, result: Result) -> dict[str, Floats
 
 
 def _expected(targets: list[Target], path: Path, futures: Futures) -> Floats:
-    return np.einsum("tmg,pmg->tp", [target.weights for target in targets], path.totals[: len(futures.people)])
+    totals, hires = path.totals[: len(futures.people)], path.moves[HIRES, ..., None]
+    weighted = [np.einsum("mg,pmg->p", target.weights, totals)[:, None] for target in targets]
+    return np.array([each.counted(own, hires, np.ones(1))[:, 0] for each, own in zip(targets, weighted, strict=True)])
 
 
 def _risk(
@@ -196,7 +218,10 @@ def _risk(
         [[target.name for target in targets], range(1, horizon + 1)], names=["target", "period"]
     )
     table = pd.DataFrame({name: values.ravel() for name, values in (columns | more).items()}, index).reset_index()
-    table = pd.concat([table, _dismissals(segment, path, horizon)]).sort_values("period", kind="stable")
+    in_force = np.ravel(
+        [np.ones(horizon, bool) if each.in_force is None else each.in_force[:horizon] for each in targets]
+    )
+    table = pd.concat([table[in_force], _dismissals(segment, path, horizon)]).sort_values("period", kind="stable")
     return table.assign(segment=segment.name, people_known=table.target.map(segment.totals_known).fillna(NOBODY))
 
 
@@ -216,27 +241,3 @@ def _dismissals(segment: Segment, path: Path, horizon: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["target", "period", "goal", "expected", "low", "high"]).assign(
         stated=False, binding=False, **chances
     )
-
-
-def _reason(organisation: Organisation, result: Result) -> str | None:
-    said, parameters = [], organisation.parameters
-    if result.blame.conflicts:
-        said.append(
-            unreachable(
-                result.blame.conflicts, result.blame.shortfall, result.blame.rules, bool(parameters.hiring_freeze)
-            )
-        )
-    elif not organisation.need and not any(target.importance for target in organisation.targets):
-        said.append("No targets are stated, so the plan holds the size and the shape.")
-    if departs(organisation, path := result.plan.path):
-        period = int(misplaced(organisation, path).argmax())
-        wanted = organisation.mix[period] * path.people[period].sum()
-        grade = int((np.abs(path.people[period] - wanted) / np.sqrt(wanted + 1)).argmax())
-        planned, usual = words.people(path.people[period, grade]), words.count(wanted[grade])
-        cause = (
-            "The targets take the plan away from the shape"
-            if result.same_shape
-            else "The limits on moves keep the plan from the shape"
-        )
-        said.append(f"{cause}: {parameters.names[grade]} comes to have {planned} where the mix gives {usual}.")
-    return " ".join(said) or None

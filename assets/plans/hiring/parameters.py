@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.productivity import extended
-from assets.plans.attrition import exit_model, frontline_lasting, frontline_turnover, scaled_to
+from assets.plans.attrition import exit_model, frontline_lasting, frontline_turnover, over_frontline, scaled_to
 from assets.plans.case import Case, each_scenario
-from assets.plans.common import capacity_factors, coming_demand, discount_factor, plan_horizon
+from assets.plans.common import capacity_factors, coming_demand, discount_factor, for_grade, plan_horizon
 from assets.plans.refusals import Skipped, require_crowd, require_exits
 from data.periods import DEFAULT_HORIZON
 from data.settings import ALL
@@ -63,6 +63,7 @@ def prepare(case: Case) -> Job:
     horizon, listed = plan_horizon(case, plan.horizon), list[dict[str, Any]]()
     furthest = max(horizon, case.settings.plans.grades.horizon or DEFAULT_HORIZON[case.settings.period])
     forecast, levels = coming_demand(case, furthest), learning_levels(case)
+    levels = levels.assign(wage=levels.wage * (1 + _on_costs(case)))
     factors, lasting = capacity_factors(case, forecast), frontline_lasting(case)
     for row in levels.itertuples():
         case.assumed.note(
@@ -126,6 +127,13 @@ def prepare(case: Case) -> Job:
         horizon,
         known,
     )
+
+
+def _on_costs(case: Case) -> float:
+    """They make a hire dearer against overtime and outsourcing."""
+    each = [for_grade(case.settings.plans.grades.money.on_costs, name) or 0 for name in case.settings.grade_names]
+    share = float(over_frontline(case, np.array(each)))
+    return case.assumed.note("on-costs, share of pay", share, "setting") if share else 0.0
 
 
 def learning_levels(case: Case) -> pd.DataFrame:

@@ -12,7 +12,18 @@ from assets.plans.together import costs
 from assets.plans.together.reconciliation import reconcile
 from data.store.warehouse import Tables
 
-PLANS = ("grades", "usual", "risk", "hiring", "valuation_flows", "bench", "technology", "technology_periods")
+PLANS = (
+    "grades",
+    "usual",
+    "unpinned",
+    "pins",
+    "risk",
+    "hiring",
+    "valuation_flows",
+    "bench",
+    "technology",
+    "technology_periods",
+)
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,18 @@ import pandas as pd
 from assets.estimates.productivity import extended
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
+from assets.plans.grades.money import by_grade, recruiting_costs
 from assets.plans.hiring import parameters as hiring
 from assets.plans.hiring.tables import follow
 from data.settings import ALL
 from models.base import Floats, Ints
 from models.estimation.known import NOBODY, fewest
 
-OPTIONS = {"plan": ("plans.grades", "expected", ""), "usual": ("plans.usual", "usual_expected", "usual_")}
+OPTIONS = {
+    "plan": ("plans.grades", "expected", ""),
+    "usual": ("plans.usual", "usual_expected", "usual_"),
+    "unpinned": ("plans.unpinned", "unpinned_expected", ""),
+}
 
 
 @dataclass(frozen=True)
@@ -39,23 +44,26 @@ def prepare(case: Case) -> Job:
         case.planned("work.tools"),
         case.planned("plans.risk").query("target == 'budget'"),
     )
-    hire_cost = next((plan.hire_cost for plan in (plans.hiring, plans.technology) if plan), None)
+    hire_costs, on_costs = recruiting_costs(case), by_grade(case, plans.grades.money.on_costs)
     options, known = [], fewest(budget.people_known, NOBODY)
     for name, (table, payroll, prefix) in OPTIONS.items():
         if (plan := case.planned(table)).empty:
             continue
-        everyone = plan.groupby("date").hires.sum().to_numpy()
+        hires, pay = (plan[column].to_numpy().reshape(-1, len(on_costs)) for column in ("hires", "cost"))
         frontline = plan[plan.grade.isin(frontline_grades(case))].groupby("date")[["people", "hires"]].sum()
         costs = {"pay": budget[payroll].to_numpy()} if len(budget) else {}
-        costs |= {} if hire_cost is None else {"recruiting": hire_cost * everyone}
+        costs |= {"on-costs": pay @ on_costs} if len(budget) and on_costs.any() else {}
+        costs |= {} if hire_costs is None else {"recruiting": hires @ hire_costs}
         if len(tools):
             own = {
-                column: extended(tools[column].to_numpy(), len(everyone))
+                column: extended(tools[column].to_numpy(), len(hires))
                 for column in (f"{prefix}cost", f"{prefix}premium", "extra_wage")
             }
-            skills = own[f"{prefix}premium"] * frontline.hires + own["extra_wage"] * frontline.people * (name == "plan")
+            skills = own[f"{prefix}premium"] * frontline.hires + own["extra_wage"] * frontline.people * (
+                name != "usual"
+            )
             costs["tools and skills"] = own[f"{prefix}cost"] + skills.to_numpy()
-        staffing = _staffing(case, with_tools=name == "plan") if len(case.planned("work.need")) else None
+        staffing = _staffing(case, with_tools=name != "usual") if len(case.planned("work.need")) else None
         known = fewest(known, staffing.known if staffing else NOBODY)
         options.append(Option(name, costs, frontline.people.to_numpy(), staffing))
     return Job(options, case.period_ends(len(options[0].frontline)), known)

@@ -14,6 +14,7 @@ from models.estimation.known import NOBODY, fewest
 
 Row = tuple[date, str, str, float, float, str]  # date, model, measure, its own figure, the plan's, and the reason
 CLOSE = 0.005  # of the frontline
+CEILINGS = ("headcount", "fte", "budget", "fiscal year")
 AGREES = "They agree, apart from rounding and the error of simulation."
 
 
@@ -66,7 +67,7 @@ def _hiring(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
             same_level = abs(people - row.staff) <= max(CLOSE * people, 1)
             timing = (
                 "The plan reaches the same level, with its own promotions and leavers "
-                "by grade, and makes up any earlier difference."
+                "by grade, known or forecast, and makes up any earlier difference."
             )
             yield row.date, "hiring", "hires", row.hires, hires, timing if same_level else why
             if case.settings.people.columns.output:
@@ -80,15 +81,17 @@ def _hiring(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
 def _why_not_as_needed(case: Case, binding: pd.DataFrame, *, short: bool) -> str:
     if case.segment != ALL:
         return "The plan keeps each department's share of the whole, whatever its own demand."
+    if len(case.planned("plans.pins")):
+        return "The plan has pinned figures. The overtime and outsourcing that follow are in its cost."
     if needed(case).empty:
         return "The plan follows its own output target, and not the demand."
-    if short and len(ceilings := [name for name in binding.target.unique() if name in ("headcount", "budget")]):
+    if short and len(ceilings := [words.target_name(name) for name in binding.target.unique() if name in CEILINGS]):
         return (
             f"The {words.joined(ceilings)} ceiling holds the plan back. The overtime "
             "and outsourcing that follow are in its cost."
         )
     if short:
-        return "Limits on hiring, or keeping the shape and pace, hold the plan back. What follows is in its cost."
+        return "Limits on hiring and its speed, or keeping the shape and pace, hold the plan back. What follows is in its cost."
     return "The plan keeps its shape and pace, and lets the frontline shrink only as people leave."
 
 

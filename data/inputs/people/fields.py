@@ -91,6 +91,7 @@ FIELDS = {
 
 # These take room in `typed` only where they are wanted.
 OCCASIONAL = {
+    "contract_end": Field("date", open_ended=True),
     "rehired": Field(
         "start date",
         usual=_usual("rehire date, last rehire date, most recent rehire date, date of rehire, rehired, wiedereintritt"),

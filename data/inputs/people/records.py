@@ -16,6 +16,7 @@ from data.inputs.people.fields import fields_for, watched_for
 from data.inputs.people.grades import fill_grades
 from data.inputs.people.identifiers import lasting_parts, warn_of_respelling, warn_of_sharing
 from data.inputs.people.jobs import one_row_each
+from data.inputs.people.known_moves import keep_known_moves
 from data.inputs.people.meanings import grade_titles, interpret, reason_sql
 from data.inputs.people.pay import fte_sql, salary_sql
 from data.inputs.people.shapes import sample
@@ -79,6 +80,7 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Re
     warn_of_sharing(db, people, issues)
     warn_of_respelling(db, issues)
     count_short_stays(db, settings, issues)
+    keep_known_moves(db, people)
     set_strays_aside(db, settings, issues)
     output_by_period(db, settings, issues)
     db.execute("DROP TABLE typed")

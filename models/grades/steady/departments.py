@@ -23,6 +23,8 @@ class Departments:
     sending: Floats  # the chance of a transfer out in a period
     receiving: Floats  # transfers in, in any unit
     values: Floats  # [department, measure, grade] what one person adds today, as for leaving
+    starters: Floats  # [department, period, grade] who are already in the records
+    notices: Floats  # the same for leavers
 
 
 def share_out(whole: Path, departments: Departments) -> list[Path]:
@@ -30,7 +32,9 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
     overall = people.sum(axis=1, keepdims=True) / people.sum()
     shares = np.where(people.sum(axis=0) > 0, _shares(people), overall)
     for period in range(len(whole.exits)):
-        exits = _capped(whole.exits[period], people * departments.leaving, people)
+        notices = _capped(whole.notices[period], departments.notices[:, period], people)
+        unsure = people - notices
+        exits = notices + _capped(whole.exits[period] - whole.notices[period], unsure * departments.leaving, unsure)
         staying = people - exits
         moves = np.zeros((3, *people.shape))
         going = staying * departments.sending * departments.receiving.any(axis=0)
@@ -43,13 +47,14 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
             hires, promotions, dismissals = whole.moves[:, period, grade]
             need = shares[:, grade] * whole.people[period, grade] - staying[:, grade] - arriving[:, grade]
             moves[DISMISSALS, :, grade] = share_whole(dismissals, -need, staying[:, grade])
-            inflow = _level(hires + promotions, need + moves[DISMISSALS, :, grade], np.full(len(need), np.inf))
+            starters, any_number = departments.starters[:, period, grade], np.full(len(need), np.inf)
+            signed = share_whole(min(starters.sum(), round(hires)), starters, starters)
+            hires -= signed.sum()
+            inflow = _level(hires + promotions, need + moves[DISMISSALS, :, grade] - signed, any_number)
             sources = whole.sources[period, grade]
             wanted = inflow * ratio(promotions, hires + promotions)
             moves[PROMOTIONS, :, grade] = share_whole(promotions, wanted, staying @ (sources > 0))
-            moves[HIRES, :, grade] = share_whole(
-                hires, inflow - moves[PROMOTIONS, :, grade], np.full(len(need), np.inf)
-            )
+            moves[HIRES, :, grade] = signed + share_whole(hires, inflow - moves[PROMOTIONS, :, grade], any_number)
             # A department that lacks its own people to promote takes them from the others.
             inside = np.outer(moves[PROMOTIONS, :, grade], sources)
             taken = _capped(promotions * sources, inside, staying)
@@ -62,8 +67,8 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
         people = np.maximum(staying + arriving + moves[HIRES] + moves[PROMOTIONS], 0)
         worth = people[:, None] * np.where(departments.values.any(axis=0), departments.values, 1)
         totals = whole.totals[period] * _shares(worth)
-        rows.append((moves.swapaxes(0, 1), demotions, np.stack([coming, going], axis=1), exits, totals))
-    moves, demotions, transfers, exits, totals = (np.stack(each, axis=1) for each in zip(*rows, strict=True))
+        rows.append((moves.swapaxes(0, 1), demotions, np.stack([coming, going], axis=1), exits, notices, totals))
+    moves, demotions, transfers, exits, notices, totals = (np.stack(each, axis=1) for each in zip(*rows, strict=True))
     paths = []
     for index, opening in enumerate(departments.people):
         part = ratio(totals[index].sum(axis=2), whole.totals.sum(axis=2))  # [period, measure]
@@ -71,6 +76,7 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
         own = {
             "demotions": demotions[index],
             "exits": exits[index],
+            "notices": notices[index],
             "totals": totals[index],
             "leavers_value": whole.leavers_value * dearer,
         }

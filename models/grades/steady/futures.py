@@ -10,7 +10,7 @@ import numpy as np
 
 from models.base import Floats
 from models.estimation.loess import ratio
-from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Target
+from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, Target
 from models.grades.steady.projection import Path
 
 
@@ -30,8 +30,16 @@ class Futures:
 class Replanning:
     """Each period's hires and promotions are set afresh, to bring every grade back to its planned level."""
 
-    most: Floats  # [kind, period, grade]
+    least: Floats  # [kind, period, grade]
+    most: Floats
     inside: Floats  # [grade]
+    time_to_hire: Floats  # [grade] periods before a change in hiring takes effect
+
+    @classmethod
+    def of(cls, organisation: Organisation, *, whole: bool = True) -> "Replanning":
+        """The whole organisation's fewest moves do not bind one department."""
+        least, most = organisation.bounds
+        return cls(least * whole, most, organisation.usual.inside, organisation.known.time_to_hire)
 
 
 def simulate(
@@ -42,15 +50,16 @@ def simulate(
     above, scatter = np.zeros((runs, grades)), np.zeros(path.scatter.shape[1])  # people above the expected course
     surprises, people, counts = list[Floats](), [], []
     weights = np.array([target.weights for target in targets])
+    planned = np.repeat(path.moves[:, :periods, None], runs, axis=2)  # [kind, period, run, grade]
     for period in range(periods):
         # Each period has streams of its own, so a longer horizon or another target changes no earlier draw.
         random, noise = np.random.default_rng([seed, period]).spawn(2)
-        present, chance = np.maximum(path.before[period] + above, 0), path.leavers_chance[period]
-        expected = np.clip(path.exits[period] + above * chance, 0, present)
-        moves = np.repeat(path.moves[:, period, None], runs, axis=1)
+        unsure, chance = path.exits[period] - path.notices[period], path.leavers_chance[period]
+        present = np.maximum(path.before[period] - path.notices[period] + above, 0)
+        expected, moves = np.clip(unsure + above * chance, 0, present), planned[:, period]
         if replanning and period:
             foreseen = expected * _foreseen(factors[period], surprises)
-            _restore(moves, path.exits[period] - foreseen + above, path.sources[period], replanning, period)
+            _restore(planned, unsure - foreseen + above, path, replanning, period)
         # One binomial with the mean and variance of people whose chances differ.
         exposed = np.minimum(np.ceil(ratio(expected, chance) - 1e-6), np.ceil(present - 1e-6))
         exits = random.binomial(
@@ -64,7 +73,10 @@ def simulate(
         spread = np.sqrt(np.abs(weights).max(axis=2) @ (scatter + path.luck[period]))
         counts.append(np.tensordot(weights, totals, ((1, 2), (1, 2))) + np.outer(spread, noise.standard_normal(runs)))
         people.append(now)
-    found = np.stack(counts, axis=1)
+    hires, one = planned[HIRES].swapaxes(1, 2), np.ones(runs)
+    found = np.array(
+        [each.counted(own, hires, one) for each, own in zip(targets, np.stack(counts, axis=1), strict=True)]
+    )
     excess = np.array(
         [target.sign * (own - target.goals[:periods, None]) for target, own in zip(targets, found, strict=True)]
     )
@@ -93,18 +105,18 @@ def _foreseen(factors: Floats, surprises: list[Floats]) -> Floats:
     return np.maximum(seen @ np.linalg.lstsq(seen, factors, rcond=1e-8)[0], 0)
 
 
-def _restore(moves: Floats, above: Floats, sources: Floats, replanning: Replanning, period: int) -> None:
-    """Change `moves[kind, run, grade]` from the top grade down, to close the gaps `above[run, grade]` that are foreseen."""
-    most = replanning.most[:, period]
+def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, period: int) -> None:
+    """Change `moves[kind, period, run, grade]` from the top grade down, to close the foreseen gaps `above[run, grade]`."""
     for grade in reversed(range(above.shape[1])):
-        planned = moves[PROMOTIONS, :, grade].copy()
-        needed = np.maximum(np.round(moves[HIRES, :, grade] + planned - above[:, grade]), 0)
-        promoted = np.round(planned - replanning.inside[grade] * above[:, grade])
-        promoted = np.minimum(
-            np.clip(promoted, np.maximum(needed - most[HIRES, grade], 0), needed), most[PROMOTIONS, grade]
-        )
-        moves[PROMOTIONS, :, grade], moves[HIRES, :, grade] = (
-            promoted,
-            np.minimum(needed - promoted, most[HIRES, grade]),
-        )
-        above = above - np.outer(promoted - planned, sources[grade])
+        own, least, most = moves[..., grade], replanning.least[..., grade], replanning.most[..., grade]
+        arrival, planned = period + int(replanning.time_to_hire[grade]), own[PROMOTIONS, period].copy()
+        on_their_way = own[HIRES, period:arrival] - path.moves[HIRES, : own.shape[1], grade, None][period:arrival]
+        gap = above[:, grade] + on_their_way.sum(axis=0)
+        promoted = np.round(planned - replanning.inside[grade] * gap)
+        if arrival < own.shape[1]:
+            needed = np.maximum(np.round(own[HIRES, arrival] + planned - gap), 0)
+            promoted = np.clip(promoted, needed - most[HIRES, arrival], needed - least[HIRES, arrival])
+        own[PROMOTIONS, period] = promoted = np.clip(promoted, least[PROMOTIONS, period], most[PROMOTIONS, period])
+        if arrival < own.shape[1]:
+            own[HIRES, arrival] = np.clip(needed - promoted, least[HIRES, arrival], most[HIRES, arrival])
+        above = above - np.outer(promoted - planned, path.sources[period, grade])

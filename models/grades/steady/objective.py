@@ -4,7 +4,7 @@ With the pattern of who is promoted held fixed, every count is linear in the mov
 linear one, r, whose slope is r held between two limits: a square, a hinge, or either with a straight tail.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,8 +55,20 @@ class Terms:
         worst = (self.risks @ np.append(moves, 1)).max(axis=1)
         return self._rows(moves)[0] + float(self.worst_weight @ _bent(worst, 0, 1))
 
-    def floor(self, moves: Floats, prices: Floats, most: Floats) -> float:
-        """A lower bound on the cost of any moves from 0 to `most`, from any moves and any `prices[period, target]`.
+    def along(self, moves: Floats, cell: tuple[int, ...]) -> Callable[[float], float]:
+        """The cost as a function of one of the moves."""
+        index, value = np.ravel_multi_index(cell, moves.shape), self.slopes @ moves.ravel() + self.offset
+        risks = self.risks @ np.append(moves, 1)
+
+        def cost(count: float) -> float:
+            more = count - moves[cell]
+            rows = self.weight @ _bent(value + more * self.slopes[:, index], self.low, self.high)
+            return float(rows + self.worst_weight @ _bent((risks + more * self.risks[..., index]).max(axis=1), 0, 1))
+
+        return cost
+
+    def floor(self, moves: Floats, prices: Floats, least: Floats, most: Floats) -> float:
+        """A lower bound on the cost of any moves from `least` to `most`, from any moves and any `prices[period, target]`.
 
         It is the least of a plane that lies under the cost: the rows' tangent, and the priced risks less f's conjugate.
         """
@@ -64,7 +76,8 @@ class Terms:
         prices /= np.maximum(prices.sum(axis=1) / self.worst_weight, 1)[:, None]
         (cost, gradient), priced = self._rows(moves), np.tensordot(prices, self.risks, 2)
         at_zero = cost - gradient @ moves.ravel() + priced[-1] - (prices.sum(axis=1) ** 2 / self.worst_weight).sum() / 2
-        return float(at_zero + np.minimum(gradient + priced[:-1], 0) @ most.ravel())
+        slope = gradient + priced[:-1]
+        return float(at_zero + slope @ np.where(slope < 0, most.ravel(), least.ravel()))
 
     def _rows(self, moves: Floats) -> tuple[float, Floats]:
         """Their cost and its gradient."""
@@ -94,8 +107,10 @@ def linear_totals(projection: Projection) -> Floats:
 def excess(organisation: Organisation, totals: Floats) -> Floats:
     """[period, target, move and 1] by how much each target is missed on average."""
     one = np.arange(totals.shape[3]) == totals.shape[3] - 1
+    hires = np.eye(organisation.most[HIRES].size, len(one)).reshape(*organisation.most[HIRES].shape, -1)
     rows = [
-        each.sign * (np.einsum("mg,pmgx->px", each.weights, totals) - np.outer(each.goals, one))
+        each.sign
+        * (each.counted(np.einsum("mg,pmgx->px", each.weights, totals), hires, one) - np.outer(each.goals, one))
         for each in organisation.targets
     ]
     return np.stack(rows, axis=1)

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from models.base import Floats, Ints
+from models.base import Flags, Floats
 from models.estimation.loess import ratio
 from models.grades.parameters import Parameters
+from models.grades.steady.settled import Settled
 from models.uncertainty import Uncertainty
 
 HIRES, PROMOTIONS, DISMISSALS = range(3)  # the first axis of a plan's moves[kind, period, grade]
@@ -24,6 +25,24 @@ class Careers:
     leaving: Floats  # [period, grade, kind] the chance of leaving
     readiness: Floats  # [grade entered, grade left, time in grade] how likely to be promoted, in any unit
     lateness: Floats  # [period, kind] 0 to 1, a factor on that late in a career
+    noticed: int = 0  # the first kinds, whose day of leaving is known
+
+    def with_notices(self, settled: Settled) -> "Careers":
+        """Those who are known to leave in each period become a kind, typical of their grade and never promoted."""
+        if not len(when := np.flatnonzero(settled.leavers.any(axis=1))):
+            return self
+        people, periods = self.stock.sum(axis=(1, 2)), np.arange(len(self.leaving))
+        shares = ratio(settled.leavers[when], people).T  # [grade, new kind]
+        others = settled.on_the_others((self.leaving * self.stock.sum(axis=2)).sum(axis=2), people)
+        gone = np.broadcast_to(periods[:, None, None] >= when, (len(periods), *shares.shape))
+        going, rest = shares[..., None] * self.stock.sum(axis=1)[:, None], np.maximum(1 - shares.sum(axis=1), 0)
+        return Careers(
+            np.concatenate([going, self.stock * rest[:, None, None]], axis=1),
+            np.concatenate([gone, self.leaving * others[..., None]], axis=2),
+            self.readiness,
+            np.pad(self.lateness, ((0, 0), (len(when), 0))),
+            len(when),
+        )
 
 
 @dataclass(frozen=True)
@@ -46,6 +65,15 @@ class Need:
 
 
 @dataclass(frozen=True)
+class Tally:
+    """Turns a count in each period into a sum over periods, such as a year's cost."""
+
+    over: Floats  # [period, period summed]
+    hires: Floats  # [period, period summed, grade] what each hire adds
+    fixed: Floats  # [period]
+
+
+@dataclass(frozen=True)
 class Target:
     """A weighted count of people, which is met where `sign * (count - goal) <= 0`."""
 
@@ -55,6 +83,19 @@ class Target:
     sign: int
     scale: Floats  # [period] as in the paper
     importance: float  # 0 for one that is only reported
+    tally: Tally | None = None
+    in_force: Flags | None = None  # [period]; all of them by default
+
+    def counted(self, weighted: Floats, hires: Floats, one: Floats) -> Floats:
+        """[period, any] from the weighted people as [period, any], the hires as [period, grade, any], and 1 as [any]."""
+        if (tally := self.tally) is None:
+            return weighted
+        n = len(weighted)
+        return (
+            tally.over[:n, :n] @ weighted
+            + np.tensordot(tally.hires[:n, :n], hires[:n], 2)
+            + np.outer(tally.fixed[:n], one)
+        )
 
 
 @dataclass(frozen=True)
@@ -69,6 +110,16 @@ class Organisation:
     mix: Floats  # [period, grade] the shares to keep near
     size: Floats  # [period] the headcount to hold where no target says otherwise
     need: Need | None = None
+    settled: Settled | None = None
+    more_targets: tuple[Target, ...] = ()
+
+    @cached_property
+    def known(self) -> Settled:
+        return self.settled or Settled.nothing(self.periods, len(self.opening))
+
+    @cached_property
+    def known_careers(self) -> Careers:
+        return self.careers.with_notices(self.known)
 
     @property
     def periods(self) -> int:
@@ -97,11 +148,11 @@ class Organisation:
 
     @cached_property
     def targets(self) -> list[Target]:
-        return targets_of(self.parameters, self.stated, self.periods)
+        return [*targets_of(self.parameters, self.stated, self.periods), *self.more_targets]
 
     @cached_property
-    def most(self) -> Ints:
-        """[kind, period, grade] the limits on moves."""
+    def limits(self) -> Floats:
+        """[kind, period, grade] on moves, from the rules alone."""
         grades, room = self.parameters.grades, 3 * max(self.opening.sum(), self.size.max(), 100)
         limits = [
             [room if grade.outside_hires is None else grade.outside_hires for grade in grades],
@@ -111,6 +162,15 @@ class Organisation:
         most = np.repeat(np.floor(np.minimum(limits, room))[:, None], self.periods, axis=1)
         most[HIRES, : self.parameters.hiring_freeze] = 0
         return most
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """[kind, period, grade] the fewest and the most moves, given what is settled."""
+        return self.known.bounds(self.limits, self.parameters.hiring_freeze)
+
+    @property
+    def most(self) -> Floats:
+        return self.bounds[1]
 
     @cached_property
     def holding(self) -> Floats:
@@ -144,16 +204,19 @@ def measure_values(parameters: Parameters) -> Floats:
     return np.array([[each[name] for each in by_grade] for name in measure_names(parameters)], float)
 
 
+def continued(goals: Floats, periods: int) -> Floats:
+    """Beyond their horizon, goals go on by the smaller of their last two changes, as a single step is not a trend."""
+    changes = np.diff(goals[-3:]) if len(goals) > 1 else np.zeros(1)
+    return np.append(goals, goals[-1] + min(changes, key=abs) * np.arange(1, periods - len(goals) + 1))
+
+
 def targets_of(parameters: Parameters, stated: tuple[str, ...], periods: int) -> list[Target]:
-    """Beyond their horizon, goals go on changing as they did in its last period."""
     names, grades, given = measure_names(parameters), parameters.grades, parameters.targets
-    targets, beyond = [], np.arange(1, periods - parameters.horizon + 1)
+    targets = []
     for name, series in given.series.items():
         weights, sign = np.zeros((len(names) + 1, len(grades))), -1 if name in given.measures else 1
         weights[names.index(name)] = 1
-        # A step in the last period is not a trend, so the smaller of the last two changes is the one that goes on.
-        changes = np.diff(series[-3:]) if len(series) > 1 else np.zeros(1)
-        goals = np.array([*series, *(series[-1] + min(changes, key=abs) * beyond)])
+        goals = continued(np.array(series), periods)
         targets.append(
             Target(
                 name,

@@ -24,15 +24,16 @@ class Blame:
     rules: list[str] = field(default_factory=list)  # the limits that hold the plan back
 
 
-def least_cost(terms: Terms, most: Floats) -> tuple[Floats, Floats]:
-    """The best moves from 0 to `most`, and [period, target] the prices of the risks.
+def least_cost(terms: Terms, least: Floats, most: Floats) -> tuple[Floats, Floats]:
+    """The best moves from `least` to `most`, and [period, target] the prices of the risks.
 
     Each term's value is split into a part that is squared and two straight tails.
     """
-    free, moves, (periods, targets, _) = most.ravel() > 0, np.zeros(most.size), terms.risks.shape
+    room, offset = (most - least).ravel(), terms.offset + terms.slopes @ least.ravel()
+    free, moves, (periods, targets, _) = room > 0, np.zeros(most.size), terms.risks.shape
     free[0], unit = True, float(np.sqrt(most.max() + 1))  # there must be a variable, even if it can only be 0
     chosen, root = cp.Variable(int(free.sum())), np.sqrt(terms.weight)
-    value, cost = sparse.csr_array(terms.slopes[:, free] * unit * root[:, None]) @ chosen + terms.offset * root, 0
+    value, cost = sparse.csr_array(terms.slopes[:, free] * unit * root[:, None]) @ chosen + offset * root, 0
     for side, limit in ((1, terms.high), (-1, terms.low)):
         rows = np.flatnonzero(np.isfinite(limit))
         tail = cp.Variable(len(rows), nonneg=True)
@@ -43,18 +44,18 @@ def least_cost(terms: Terms, most: Floats) -> tuple[Floats, Floats]:
         cp.Variable(periods, nonneg=True),
         terms.risks.reshape(periods * targets, -1),
     )
-    worst = sparse.csr_array(risks[:, :-1][:, free] * unit) @ chosen + risks[:, -1] <= np.repeat(
+    worst = sparse.csr_array(risks[:, :-1][:, free] * unit) @ chosen + risks @ np.append(least, 1) <= np.repeat(
         np.eye(periods), targets, axis=0
     ) @ (squared + straight)
     cost = cost + terms.worst_weight @ (cp.square(squared) / 2 + straight)
     problem = cp.Problem(
-        cp.Minimize(cp.sum_squares(value) / 2 + cost), [worst, chosen >= 0, chosen <= most.ravel()[free] / unit]
+        cp.Minimize(cp.sum_squares(value) / 2 + cost), [worst, chosen >= 0, chosen <= room[free] / unit]
     )
     problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10, tol_feas=1e-10)
     if chosen.value is None:
         raise SolverError(f"Clarabel ended with status {problem.status}")
     moves[free] = chosen.value * unit
-    return np.clip(moves.reshape(most.shape), 0, most), worst.dual_value.reshape(periods, targets)
+    return np.clip(least + moves.reshape(most.shape), least, most), worst.dual_value.reshape(periods, targets)
 
 
 def conflicts(organisation: Organisation, projection: Projection) -> Blame:
@@ -75,7 +76,8 @@ def conflicts(organisation: Organisation, projection: Projection) -> Blame:
         moves, ease = cp.Variable(rows.shape[1] - 1, nonneg=True), cp.Variable(nonneg=True)
         met = unit * (rows[:, :-1] @ moves + rows[:, -1]) <= ease * np.tile(eased, horizon)
         limited = moves <= organisation.most.ravel()
-        cp.Problem(cp.Minimize(ease), [met, limited, unmet[:, :-1] @ moves + unmet[:, -1] <= 1]).solve(solver=cp.HIGHS)
+        possible = [moves >= organisation.bounds[0].ravel(), unmet[:, :-1] @ moves + unmet[:, -1] <= 1]
+        cp.Problem(cp.Minimize(ease), [met, limited, *possible]).solve(solver=cp.HIGHS)
         return (
             None
             if ease.value is None
@@ -99,7 +101,10 @@ def conflicts(organisation: Organisation, projection: Projection) -> Blame:
                     alone[0] * scale if alone else None,
                 )
             )
-    pressing = limit_prices.reshape(organisation.most.shape).max(axis=1) > 1e-6
+    # A pin is the planner's own choice, and is not named as a limit.
+    pressing = (limit_prices.reshape(organisation.most.shape)[:2] * np.isnan(organisation.known.pins)).max(
+        axis=1
+    ) > 1e-6
     rules = [
         f"{rule}: {names[grade]}"
         for kind, rule in ((HIRES, "outside hires"), (PROMOTIONS, "promotions"))

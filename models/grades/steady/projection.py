@@ -23,7 +23,8 @@ class Path:
     demotions: Floats  # [period, grade entered, grade left]
     transfers: Floats  # [in and out, period, grade] for a department
     exits: Floats
-    leavers_chance: Floats  # the mean chance of leaving among those who leave
+    notices: Floats  # those of the exits that are certain
+    leavers_chance: Floats  # the mean chance of leaving among the others who leave
     totals: Floats  # [period, measure, grade] at the period's end
     leavers_value: Floats  # [period, measure, grade] what each leaver would have added
     scatter: Floats  # [period, measure] variance from which of a grade's people leave
@@ -50,15 +51,17 @@ class Projection:
 
 
 def project(organisation: Organisation, wanted: Floats, *, with_effects: bool = False) -> Projection:
-    careers, values = organisation.careers, organisation.values
+    careers, values = organisation.known_careers, organisation.values
     (periods, grades, kinds), times = careers.leaving.shape, np.arange(values.shape[2])
     aged = values[..., np.minimum(times + 1, times[-1])]
     stock, moves, rows = careers.stock.copy(), wanted.astype(float), list[dict[str, Floats]]()
     effects = np.zeros((periods, len(values), grades, *moves.shape) if with_effects else 0)
     for period, leaving in enumerate(careers.leaving):
         lateness = careers.lateness[period]
-        gone, gone_twice = (np.stack([leaving, leaving**2], axis=1) @ stock).swapaxes(0, 1)  # [grade, time]
-        row = _leavers(gone, gone_twice, aged)
+        unsure = leaving * (np.arange(kinds) >= careers.noticed)
+        gone, gone_twice = (np.stack([unsure, unsure**2], axis=1) @ stock).swapaxes(0, 1)  # [grade, time]
+        row = _leavers(gone, gone_twice, aged) | {"notices": ((leaving - unsure) * stock.sum(axis=2)).sum(axis=1)}
+        row["exits"] += row["notices"]
         stock *= 1 - leaving[..., None]
         staying, ready = stock.sum(axis=1), lateness @ stock
         allowed, arrivals = values[-1].copy(), np.zeros((grades, kinds))
@@ -135,7 +138,7 @@ def _effect(
     organisation: Organisation, period: int, taken: dict[int, Floats], into: int | None = None, *, hired: bool = False
 ) -> Floats:
     """[period from this one on, measure, grade] the change from moving one person, made up of `taken[grade][kind, time]`."""
-    leaving, values = organisation.careers.leaving, organisation.values
+    leaving, values = organisation.known_careers.leaving, organisation.values
     later, last = np.arange(len(leaving) - period), values.shape[2] - 1
     effect = np.zeros((len(later), *values.shape[:2]))
 

@@ -49,6 +49,7 @@ class Result:
     lower_bound: float
     whole_cost: float  # after rounding
     blame: Blame
+    stance: Stance
 
     @property
     def gap(self) -> float:
@@ -66,7 +67,7 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
             projection = project(organisation, np.floor(projection.path.moves + 1e-6))
         return Course(projection, simulate(projection.path, targets, factors[:horizon], seed))
 
-    start = project(organisation, organisation.holding, with_effects=True)
+    start = project(organisation, np.clip(organisation.holding, *organisation.bounds), with_effects=True)
     futures = simulate(start.path, targets, factors[:, :SPREAD_RUNS], seed)
     spreads = _spreads(organisation, futures)
     need = np.maximum((futures.people @ organisation.need.frontline).std(axis=1), 0.5) if organisation.need else None
@@ -83,26 +84,29 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
         size = best.path.people.sum(axis=1) if (each * is_span > 0).any() else None
         stance = Stance(spreads, importance, np.where(hopeless, -np.inf, is_span * SPAN_MARGIN), need, size=size)
         best, cost, bound = optimise(organisation, best, stance)
-    plan, same_shape = course(whole_people(best, organisation.most)), None
-    if (each > 0).any() and departs(organisation, plan.path):
+    plan, same_shape = course(whole_people(best, *organisation.bounds)), None
+    if (each > 0).any() and not organisation.known.pinned and departs(organisation, plan.path):
         strict = replace(
             stance, insisted=np.full(len(targets), -np.inf), strictness=STRICT, size=plan.path.people.sum(axis=1)
         )
-        kept = course(whole_people(optimise(organisation, best, strict)[0], organisation.most))
+        kept = course(whole_people(optimise(organisation, best, strict)[0], *organisation.bounds))
         if misplaced(organisation, kept.path).max() < 0.75 * misplaced(organisation, plan.path).max():
             same_shape = kept
     lately = np.array([organisation.usual.hires, organisation.usual.promotions, 0 * organisation.opening])[:, None]
+    usual = np.diff(np.round(np.minimum(lately, organisation.limits).cumsum(axis=1)), axis=1, prepend=0)
+    usual[HIRES] = np.maximum(usual[HIRES], organisation.known.starters)
     return Result(
         "unreachable" if blame.conflicts else "optimal" if cost - bound <= PROVEN * (1 + cost) else "feasible",
         plan,
-        simulate(plan.path, targets, factors[:horizon], seed, Replanning(organisation.most, organisation.usual.inside)),
+        simulate(plan.path, targets, factors[:horizon], seed, Replanning.of(organisation)),
         simulate(plan.path, targets, np.ones_like(factors[:horizon]), seed),
-        course(np.diff(np.round(np.minimum(lately, organisation.most).cumsum(axis=1)), axis=1, prepend=0)),
+        course(usual),
         same_shape,
         cost,
         bound,
         objective(organisation, best, stance).cost(plan.path.moves),
         blame,
+        stance,
     )
 
 
@@ -111,14 +115,14 @@ def optimise(organisation: Organisation, start: Projection, stance: Stance) -> t
     projection = start
     for round_ in range(MOST_ROUNDS + 1):
         terms = objective(organisation, projection, stance)
-        (moves, prices), cost = least_cost(terms, organisation.most), terms.cost(projection.path.moves)
+        (moves, prices), cost = least_cost(terms, *organisation.bounds), terms.cost(projection.path.moves)
         if round_ == MOST_ROUNDS or (round_ and cost - terms.cost(moves) < PROVEN / 10 * (1 + cost)):
             break
         projection = project(organisation, moves, with_effects=True)
-    return projection, cost, proven(max(terms.floor(moves, prices, organisation.most), 0), cost)
+    return projection, cost, proven(max(terms.floor(moves, prices, *organisation.bounds), 0), cost)
 
 
-def whole_people(projection: Projection, most: Floats) -> Floats:
+def whole_people(projection: Projection, least: Floats, most: Floats) -> Floats:
     """Round from the top grade down, carrying what is left over, so that no grade's level strays by more than half a person."""
     path, (_, periods, grades) = projection.path, most.shape
     moves, short, owed = np.zeros(most.shape), np.zeros(grades), np.zeros(grades)
@@ -130,11 +134,10 @@ def whole_people(projection: Projection, most: Floats) -> Floats:
             (hires, promotions, _), sources = path.moves[:, period, grade], path.sources[period, grade]
             able = min(most[PROMOTIONS, period, grade], np.floor(room[sources > 0].sum() + 1e-6))
             needed = max(np.floor(hires + promotions + short[grade] + 0.5), 0)
-            promoted = min(
-                np.clip(np.floor(promotions + owed[grade] + 0.5), max(needed - most[HIRES, period, grade], 0), needed),
-                able,
-            )
-            hired = min(needed - promoted, most[HIRES, period, grade])
+            fewest_hires, most_hires = least[HIRES, period, grade], most[HIRES, period, grade]
+            promoted = np.clip(np.floor(promotions + owed[grade] + 0.5), needed - most_hires, needed - fewest_hires)
+            promoted = max(min(promoted, able), least[PROMOTIONS, period, grade])
+            hired = np.clip(needed - promoted, fewest_hires, most_hires)
             moves[[HIRES, PROMOTIONS], period, grade] = hired, promoted
             short[grade] += hires + promotions - hired - promoted
             owed[grade] += promotions - promoted
@@ -152,6 +155,13 @@ def misplaced(organisation: Organisation, path: Path) -> Floats:
         )
         / 2
     )
+
+
+def off_need(organisation: Organisation, path: Path) -> float | None:
+    """People more or fewer on the frontline than demand calls for, on average over the periods."""
+    if (need := organisation.need) is None:
+        return None
+    return float(np.abs(path.people @ need.frontline - need.people)[: organisation.parameters.horizon].mean())
 
 
 def departs(organisation: Organisation, path: Path) -> bool:

@@ -8,6 +8,7 @@ from benchmarks.direct import Direct
 from data.example import write_example
 from data.example.firm import GRADES, Firm, staff_by_quarter
 from data.store.folder import Project
+from tests.lives import lived_through
 from tests.sampling import assert_share
 from tests.support import change_settings, query
 
@@ -27,26 +28,14 @@ def test_the_grades_and_hiring_plans_agree_and_every_difference_has_a_reason(dem
 
 
 def test_followed_in_the_generator_the_plan_keeps_its_promises(demo):
-    firm, runs, random = Firm(), 300, np.random.default_rng(0)
-    *_, (_, today) = staff_by_quarter(firm, np.random.default_rng(0))
+    firm, runs = Firm(), 300
+    *_, (rows, today) = staff_by_quarter(firm, np.random.default_rng(0))
+    noticed = rows.employee_id.isin(pd.read_csv(demo / "synthetic_people.csv").dropna(subset="last_day").employee_id)
     plan, risk = (query(demo, f"FROM plans.{name} WHERE {BASE} ORDER BY date") for name in ("grades", "risk"))
-    moves, found = (
-        [rows.set_index("grade").loc[list(GRADES), BY_GRADE].to_numpy(int).T for _, rows in plan.groupby("date")],
-        [],
-    )
-    for _ in range(runs):
-        grade, time = today.grade.to_numpy(), today.time.to_numpy()
-        for hires, promotions in moves:
-            stays = random.random(len(grade)) >= random.gamma(firm.shock**-2, firm.shock**2) * firm.hazard(grade, time)
-            grade, time = grade[stays], time[stays] + 1
-            for into in (3, 2, 1):
-                chosen = random.choice(
-                    np.flatnonzero((grade == into - 1) & (time > 4)), promotions[into], replace=False
-                )
-                grade[chosen], time[chosen] = into, 0
-            grade, time = np.append(grade, np.repeat(range(4), hires)), np.append(time, np.zeros(hires.sum(), int))
-            found.append((len(grade), np.nansum(np.array(firm.factor)[grade] * firm.profile(time))))
-    for lived, target in zip(np.reshape(found, (runs, len(moves), 2)).T, ("headcount", "output"), strict=True):
+    moves = [rows.set_index("grade").loc[list(GRADES), BY_GRADE].to_numpy(int).T for _, rows in plan.groupby("date")]
+    # A third of the first quarter's leavers are known, so the others have two thirds of their chance.
+    found = lived_through(firm, today[~noticed], moves, runs, first_share=2 / 3)
+    for lived, target in zip(found, ("headcount", "output"), strict=True):
         promised = risk[risk.target == target]
         assert lived.mean(axis=1) == pytest.approx(promised.expected.to_numpy(), rel=0.015)
         held = ((promised.low.to_numpy()[:, None] <= lived) & (lived <= promised.high.to_numpy()[:, None])).mean(axis=1)
@@ -63,6 +52,7 @@ def example(folder, plans=(), edit=None, **changes):
         "horizon": 2 * yearly,
         "targets": None,
         "segments": "none",
+        **dict.fromkeys(["known_moves", "time_to_hire", "vacancies", "money"]),
         "min_time_in_grade": yearly,
         "max_promotion_share": 0.2 / yearly,
     }
@@ -121,6 +111,7 @@ def test_more_attrition_never_lowers_hires_and_no_scenario_changes_the_base(tmp_
         "high attrition": {"attrition": 1.3},
         "hiring freeze": {"hiring_freeze": 0, "plans": {"hiring": {"horizon": 12}}},
         "busier": None,
+        "level hiring": None,
     }
     firm = example(tmp_path, {"valuation": {"horizon": 2}}, scenarios=scenarios)
     for name in ("plans.grades", "plans.hiring", "plans.risk"):

@@ -9,13 +9,14 @@ WHOLE = "segment = 'all'"
 
 def test_every_model_is_solved_in_every_scenario(demo):
     states = query(demo, f"FROM meta.models WHERE {WHOLE}")
-    assert len(states) == 5 * 4 and not states.status.isin(["failed", "skipped"]).any()
+    assert len(states) == 5 * 5 and not states.status.isin(["failed", "skipped"]).any()
 
 
 def test_scenarios_move_the_plans_the_way_they_should(demo):
     first = f"SELECT scenario, sum(hires) AS hires FROM plans.grades WHERE {WHOLE} AND date = '2026-03-31' GROUP BY 1"
     hires = query(demo, first).set_index("scenario").hires
-    assert hires["hiring freeze"] < 0.01 and hires["base"] < min(hires["high attrition"], hires["busier"])
+    signed = query(demo, f"SELECT sum(known_hires) AS n FROM plans.grades WHERE {WHOLE} AND scenario = 'base'").n[0]
+    assert hires["hiring freeze"] == signed and hires["base"] < min(hires["high attrition"], hires["busier"])
     starters = query(demo, f"FROM plans.hiring WHERE {WHOLE} AND date = '2026-03-31'").set_index("scenario").hires
     assert starters["hiring freeze"] == 0 and starters["base"] < starters["busier"]
 

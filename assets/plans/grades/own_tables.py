@@ -1,0 +1,114 @@
+"""The steady plan's tables of pins, vacancies and fiscal years."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from assets.plans.grades.money import YEAR_BUDGET, Books
+from assets.plans.grades.pins import MOVES
+from assets.plans.grades.steady import Job
+from data.periods import month_end
+from models.estimation.known import NOBODY
+from models.finance import Ledger
+from models.grades.steady import Result
+from models.grades.steady.improvements import improvements
+from models.grades.steady.organisation import HIRES
+from models.grades.steady.solver import Course, misplaced, off_need
+
+
+def pins(job: Job) -> pd.DataFrame:
+    names = job.organisation.parameters.names
+    return pd.DataFrame(
+        [(pin.period + 1, names[pin.grade], MOVES[pin.kind], pin.count, pin.place) for pin in job.pins],
+        columns=["period", "grade", "move", "count", "place"],
+    )
+
+
+def better_figures(job: Job, own: Result, unpinned: Result) -> pd.DataFrame:
+    organisation, rows = job.organisation, list[dict[str, object]]()
+    stated = [bool(each.importance or (organisation.need and each.name == "output")) for each in organisation.targets]
+    for change in improvements(organisation, own, unpinned, job.seed):
+        (kind, period, grade), course = change.cell, change.result.plan
+        rows.append(
+            {
+                "position": len(rows) + 1,
+                "period": period + 1,
+                "grade": organisation.parameters.names[grade],
+                "move": MOVES[kind],
+                "pinned": job.settled.pins[change.cell],
+                "suggested": round(change.count / (job.lasting[grade] if kind == HIRES else 1)),
+                "miss_probability": course.futures.chances[stated].max() if any(stated) else None,
+                "off_need": off_need(organisation, course.path),
+                "misplaced": misplaced(organisation, course.path)[-1],
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def vacancies(job: Job, plan: pd.DataFrame) -> pd.DataFrame:
+    settled, horizon = job.settled, len(job.dates)
+    if not (settled.time_to_hire.any() or settled.vacancies.any()):
+        return pd.DataFrame()
+    opens = np.maximum(np.arange(horizon)[:, None] - settled.time_to_hire.astype(int), 0)
+    columns = {
+        "signed": settled.starters,
+        "already_open": settled.vacancies,
+        "to_open": settled.to_open(plan.hires.to_numpy().reshape(horizon, -1)),
+        "open_by": np.array([job.today, *job.dates])[opens],
+    }
+    return plan[["period", "grade", "hires"]].assign(**{name: each[:horizon].ravel() for name, each in columns.items()})
+
+
+def fiscal_years(job: Job, options: dict[str, tuple[pd.DataFrame, Course]]) -> dict[str, pd.DataFrame]:
+    """From each option's table and course."""
+    if not (books := job.books) or not books.years:
+        return {}
+    ledgers, position = {}, [target.name for target in job.organisation.targets].index(YEAR_BUDGET)
+    for option, (plan, course) in options.items():
+        people, payroll, hires = (
+            plan[name].to_numpy().reshape(books.horizon, -1) for name in ("people", "cost", "hires")
+        )
+        ledgers[option] = books.filled(people, payroll, hires, hires - course.path.moves[HIRES, : books.horizon])
+    years = [
+        _years(books, ledgers[option], course.futures.counts[position]).assign(option=option)
+        for option, (_, course) in options.items()
+    ]
+    return {"plans.years": pd.concat(years), "plans.bridges": pd.DataFrame(_bridges(books, ledgers["plan"]))}
+
+
+def _years(books: Books, ledger: Ledger, draws: np.ndarray) -> pd.DataFrame:
+    """`draws[period, run]` are of the year in which the period starts."""
+    costs, calendar = pd.DataFrame(ledger.costs()), ledger.calendar
+    cost, spent = costs.sum(axis=1).to_numpy(), pd.DataFrame(ledger.costs(calendar.pay.today)).sum(axis=1)
+    futures = np.repeat(cost[:, None], draws.shape[1], axis=1)  # a year that is over is certain
+    for year, own in zip(books.year_of_period, draws, strict=True):
+        if 0 <= year < len(cost):
+            futures[year] = own
+    low, high = np.quantile(futures, [0.05, 0.95], axis=1)
+    return costs.assign(
+        year=books.years,
+        date=[
+            month_end(year, int((edge - 2) % 12) + 1)
+            for year, edge in zip(books.years, calendar.edges[1:], strict=True)
+        ],
+        people=ledger.mean_people,
+        cost=cost,
+        spent=spent,
+        low=low,
+        high=high,
+        budget=books.budgets,
+        miss_probability=np.where(np.isnan(books.budgets), np.nan, (futures > books.budgets[:, None]).mean(axis=1)),
+        people_known=books.known,
+    )
+
+
+def _bridges(books: Books, ledger: Ledger) -> Iterator[dict[str, object]]:
+    for measure, steps, years, known in (
+        ("cost", ledger.cost_bridge(), books.years[1:], books.known),
+        ("people", ledger.people_bridge(), books.years, NOBODY),
+    ):
+        for index, year in enumerate(years):
+            for position, (step, amounts) in enumerate(steps.items(), 1):
+                row = {"measure": measure, "year": year, "position": position, "step": step}
+                yield row | {"amount": amounts[index], "people_known": known}

@@ -1,0 +1,132 @@
+"""The planner's own hires and promotions, checked cell by cell."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from assets.plans.case import Case
+from data import words
+from data.errors import InputError
+from data.periods import add_periods
+from data.settings import BASE
+from data.settings.scenarios import Scenario
+from models.base import Floats
+from models.grades.steady import Organisation
+from models.grades.steady.organisation import HIRES, PROMOTIONS
+from models.grades.steady.projection import project
+from models.grades.steady.settled import Settled
+
+MOVES = ("hires", "promotions")
+NEAR = 10  # days from a period's end
+
+
+@dataclass(frozen=True)
+class Pin:
+    kind: int
+    period: int  # from 0
+    grade: int
+    count: int
+    place: str
+
+    @property
+    def cell(self) -> tuple[int, int, int]:
+        return self.kind, self.period, self.grade
+
+
+def pins_of(case: Case, horizon: int, settled: Settled) -> list[Pin]:
+    """A scenario that inherits pins drops those that its own changes rule out. Any other that cannot be is refused."""
+    pins = []
+    for pin in _listed(case, horizon):
+        if not (problem := _problem(case, pin, horizon, settled)):
+            pins.append(pin)
+        elif _are_its_own(case):
+            raise InputError(f"{pin.place}: {problem}")
+        else:
+            case.assumed.note(f"not used: {pin.place}", pin.count, "setting")
+    if pins:
+        case.assumed.note("figures pinned", len(pins), "setting")
+    return pins
+
+
+def as_array(pins: list[Pin], settled: Settled) -> Settled:
+    counts = settled.pins.copy()
+    for pin in pins:
+        counts[pin.cell] = pin.count
+    return replace(settled, pins=counts)
+
+
+def require_eligible(case: Case, pins: list[Pin], organisation: Organisation) -> None:
+    """Refuse promotions for which there is nobody, even if the free figures fill the grades below generously."""
+    promotions = [pin for pin in pins if pin.kind == PROMOTIONS and pin.count]
+    if not (promotions and _are_its_own(case)):
+        return
+    generous: Floats = organisation.holding * 0
+    generous[HIRES] = organisation.holding[HIRES] + organisation.bounds[0][PROMOTIONS].sum(axis=1).max()
+    generous[PROMOTIONS] = organisation.holding[PROMOTIONS]
+    tries = [
+        project(organisation, np.clip(moves, *organisation.bounds)).path.moves for moves in (generous, 0 * generous)
+    ]
+    for pin in sorted(promotions, key=lambda pin: pin.period):
+        if (able := int(max(moves[pin.cell] for moves in tries) + 1e-6)) < pin.count:
+            raise InputError(
+                f"{pin.place}: {pin.count:,} cannot be promoted into {case.settings.grade_names[pin.grade]}, as only "
+                f"{able:,} will be eligible. Lower it, or ease plans.grades.max_promotion_share or min_time_in_grade."
+            )
+
+
+def _are_its_own(case: Case) -> bool:
+    return "fixed" in (case.change.plans.get("grades") or {}) or (case.scenario == BASE and case.change == Scenario())
+
+
+def _listed(case: Case, horizon: int) -> list[Pin]:
+    fixed, names = case.settings.plans.grades.fixed, case.settings.grade_names
+    if isinstance(fixed, str):
+        return _from_file(case, case.whole["work.pins"][case.whole["work.pins"].file == fixed])
+    under = f"scenarios.{case.scenario}." * (case.scenario != BASE and _are_its_own(case))
+    return [
+        Pin(kind, period, names.index(grade), count, f"cadre.yaml, {under}plans.grades.fixed.{move}.{grade}[{period}]")
+        for kind, move in enumerate(MOVES)
+        for grade, counts in getattr(fixed, move).items()
+        for period, count in enumerate([counts] * horizon if isinstance(counts, int) else counts)
+        if count is not None
+    ]
+
+
+def _from_file(case: Case, rows: pd.DataFrame) -> list[Pin]:
+    """Periods that the records have caught up with are passed over, so that one draft serves all year."""
+    pins, coming = [], rows[rows.date > pd.Timestamp(case.today) + pd.Timedelta(days=NEAR)]
+    if len(coming) < len(rows):
+        case.assumed.note("pinned figures that are now past", len(rows) - len(coming), "setting")
+    for row in coming.to_dict("records"):
+        day = row["date"].date()
+        ahead = max(round((day - case.today).days / 365.25 * case.settings.periods_a_year), 1)
+        if abs((end := add_periods(case.today, ahead, case.settings.period)) - day).days > NEAR:
+            raise InputError(
+                f"{row['place']}: no {case.settings.period} of the plan ends on {words.day(day)}. "
+                f"Use the nearest that does, {words.day(end)}."
+            )
+        grade = case.settings.grade_names.index(row["grade"])
+        pins.append(Pin(MOVES.index(row["move"]), ahead - 1, grade, row["count"], row["place"]))
+    return pins
+
+
+def _problem(case: Case, pin: Pin, horizon: int, settled: Settled) -> str | None:
+    name, at = case.settings.grade_names[pin.grade], (pin.period, pin.grade)
+    if pin.period >= horizon:
+        return f"is beyond the plan's {horizon} periods. Leave it out, or lengthen plans.grades.horizon."
+    if pin.kind == PROMOTIONS:
+        return (
+            f"nobody can be promoted into {name}, the lowest grade. Make it 0." if pin.count and not pin.grade else None
+        )
+    signed, in_hand = round(settled.starters[at]), round(settled.starters[at] + settled.vacancies[at])
+    if pin.count < signed:
+        return f"the records already hold {words.people(signed, 'starter', 'starters')} for {name}. Make it {signed} or more."
+    if pin.count > signed and pin.period < case.changes.frozen_periods(horizon):
+        return f"hiring is frozen then. Make it {signed}, or shorten the freeze."
+    if pin.count > in_hand and settled.too_soon[at]:
+        return (
+            f"with the time to hire, only the {in_hand} already signed or advertised can start as {name} by then. "
+            "Move the others later, or list them in plans.grades.vacancies."
+        )
+    return None

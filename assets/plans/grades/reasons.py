@@ -1,0 +1,46 @@
+"""What a steady plan has to say for itself, in a planner's words."""
+
+import numpy as np
+
+from assets.plans.grades.steady import Job
+from assets.plans.grades.tables import unreachable
+from data import words
+from models.grades.steady import Result
+from models.grades.steady.solver import departs, misplaced
+
+
+def reason(job: Job, result: Result) -> str | None:
+    said, organisation, parameters = [], job.organisation, job.organisation.parameters
+    if result.blame.conflicts and job.pins:
+        names = dict.fromkeys(words.target_name(conflict.target) for conflict in result.blame.conflicts)
+        said.append(f"With the pinned figures, the goals for {words.joined(list(names))} are missed on average.")
+    elif result.blame.conflicts:
+        said.append(
+            unreachable(
+                result.blame.conflicts, result.blame.shortfall, result.blame.rules, bool(parameters.hiring_freeze)
+            )
+        )
+    elif not (organisation.need or job.pins) and not any(target.importance for target in organisation.targets):
+        said.append("No targets are stated, so the plan holds the size and the shape.")
+    if departs(organisation, path := result.plan.path):
+        period = int(misplaced(organisation, path).argmax())
+        wanted = organisation.mix[period] * path.people[period].sum()
+        grade = int((np.abs(path.people[period] - wanted) / np.sqrt(wanted + 1)).argmax())
+        planned, usual = words.people(path.people[period, grade]), words.count(wanted[grade])
+        cause = (
+            "The targets take the plan away from the shape"
+            if result.same_shape
+            else "The pinned figures take the plan away from the shape"
+            if job.pins
+            else "The limits on moves keep the plan from the shape"
+        )
+        said.append(f"{cause}: {parameters.names[grade]} comes to have {planned} where the mix gives {usual}.")
+    short = (np.nan_to_num(organisation.known.pins) - result.plan.path.moves[:2] > 0.5).sum()
+    if short:
+        said.append(
+            f"There are too few people for {words.people(short, 'pinned promotion figure', 'pinned promotion figures')}."
+        )
+    if job.books and job.books.left_out:
+        years = words.joined(list(map(str, job.books.left_out)))
+        said.append(f"The budget for {years} is not used, as the records and the horizon do not cover the whole year.")
+    return " ".join(said) or None

@@ -1,0 +1,28 @@
+"""What the grades plan takes as settled, and the payroll that its fiscal years start from."""
+
+import pandas as pd
+
+from assets.records.people import PANEL
+from assets.runtime.resources import Workspace
+from assets.runtime.tables import table_asset
+from data.inputs.people import known_moves as moves
+from data.inputs.pins import load_pins
+from data.settings import ALL
+
+
+@table_asset("work.pins", group="records", after=["inputs.pins"])
+def pins(workspace: Workspace) -> pd.DataFrame:
+    """The planner's own hires and promotions, where they are given in a file."""
+    return load_pins(workspace.db, workspace.project, workspace.settings)
+
+
+@table_asset("work.known_moves", group="records", after=PANEL)
+def known_moves(workspace: Workspace) -> pd.DataFrame:
+    """Signed starters, notices and the ends of contracts, counted by day and grade."""
+    return moves.known_moves(workspace.db)
+
+
+@table_asset("work.payroll", group="records", reads={"cohorts": "work.cohorts"})
+def payroll(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+    """Recorded pay by date and grade."""
+    return cohorts[cohorts.segment == ALL].groupby(["date", "grade"], as_index=False)[["people", "paid", "pay"]].sum()
