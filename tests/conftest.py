@@ -3,15 +3,21 @@ import shutil
 
 import pytest
 from filelock import FileLock
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from playwright.sync_api import sync_playwright
 
 from tests.support import cadre, publish, refresh, shared, small_firm
 
 # Two test processes share two cores, so threads in the numerical libraries only get in each other's way.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Shrinking a failure takes minutes where each example is a solve.
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    phases=[Phase.explicit, Phase.generate],
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 

@@ -59,7 +59,7 @@ def better_figures(source: Source, scenario: str = BASE) -> list[Block]:
         "off_need": ("People off demand", summary.off_need, words.count),
         "misplaced": ("Outside the mix", summary.misplaced, partial(words.percent, digits=1)),
     }
-    first = {"change": "None"} | {column: now for column, (_, now, _) in measures.items()}
+    first: dict[str, Any] = {"change": "None"} | {column: now for column, (_, now, _) in measures.items()}
     rows = (
         {"Changes that help most, in turn": row["change"]}
         | {label: shown(row[column]) for column, (label, now, shown) in measures.items() if pd.notna(now)}

@@ -145,13 +145,13 @@ def test_a_firm_that_opens_the_vacancies_advised_keeps_to_its_ranges(tmp_path):
 
 
 def hand_worked(folder, period, **plan):
-    """Ten full-timers at 48,000 and ten half-timers at 24,000, on each quarter's end. Long ago, two were replaced."""
+    """Ten full-timers at 48,000 and ten half-timers at 24,000, on each quarter's end. Long ago, one of each was replaced."""
     days = pd.date_range("2021-12-31", "2025-12-31", freq="QE")
     rows = pd.DataFrame([(day, person) for day in days for person in range(20)], columns=["date", "person"])
     rows = rows.assign(
         fte=np.where(rows.person < 10, 1, 0.5), salary=lambda rows: 48_000 * rows.fte, hired="2010-01-01"
     )
-    rows.loc[(rows.person < 2) & (rows.date > "2022-06-30"), "person"] += 100
+    rows.loc[rows.person.isin([0, 10]) & (rows.date > "2022-06-30"), "person"] += 100
     rows.loc[rows.person > 99, "hired"] = "2022-08-01"
     rows.to_csv(folder / "people.csv", index=False)
     money = {"on_costs": 0.2, "recruiting": 5000, "pay_rises": {"2026-04-01": 0.05}, "inflation": {"2026-01-01": 0.1}}
@@ -184,12 +184,9 @@ def test_a_fiscal_years_cost_by_hand(tmp_path, period, horizon):
 
 
 def test_a_starter_is_paid_for_half_a_period_and_costs_recruiting(tmp_path):
-    """One hire in the second quarter: an eighth of a year's starting pay with the rise and on-costs, and 5,000 with 10% inflation."""
-    found = hand_worked(tmp_path, "quarter", horizon=2, fixed={"hires": {"all": [0, 1]}})
-    starting = 4 * np.diff(found["plans.grades"].cost).item()  # with the others' increments, if any were fitted
-    cost = found["plans.years"].query("option == 'plan' and year == 2026").cost.item()
-    first = 4 * found["plans.grades"].cost.iloc[0] - 720_000
-    assert cost == pytest.approx(874_800 + starting / 8 * 1.05 * 1.2 + 5500 + first * (1 / 8 + 1.05 / 4) * 1.2)
+    """One hire in the second quarter adds 36,000 / 8 * 1.05 * 1.2 = 5,670, and 5,000 with 10% inflation."""
+    years = hand_worked(tmp_path, "quarter", horizon=2, fixed={"hires": {"all": [0, 1]}})["plans.years"]
+    assert years.query("option == 'plan' and year == 2026").cost.item() == pytest.approx(874_800 + 5670 + 5500)
 
 
 def test_known_days_are_paid_to_the_day(tmp_path):

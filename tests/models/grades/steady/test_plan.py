@@ -171,7 +171,7 @@ def test_any_plan_is_whole_within_its_limits_and_shared_out_exactly(people, grow
     random = np.random.default_rng(seed)
     split = np.array([random.multinomial(count, [0.7, 0.28, 0.02]) for count in organisation.opening]).T
     rates = random.uniform(0.01, 0.2, (3, 3, 3))
-    parts = share_out(path, Departments(split, *rates, np.ones((3, 4, 3))))
+    parts = share_out(path, Departments(split, *rates, np.ones((3, 4, 3)), *np.zeros((2, 3, *path.exits.shape))))
     for name in ("moves", "people", "exits", "totals"):
         assert sum(getattr(part, name) for part in parts) == pytest.approx(getattr(path, name), abs=1e-6)
     for part in parts:
