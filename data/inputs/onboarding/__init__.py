@@ -56,7 +56,8 @@ def start_from(project: Project, paths: list[Path]) -> list[str]:
     lines += [*_grades(guess), "", "people:", f"  shape: {guess.shape}  # snapshots, roster or history"]
     lines += _files(project, [each.path for each in by_kind["people"]] or unread)
     lines += [
-        *_columns({"person": []} | guess.columns),
+        *_columns(guess.columns),
+        *["    # person:  # needed"] * ("person" not in guess.columns),
         *_options(guess.options),
         *(f"  # {hint}" for hint in guess.hints),
     ]
@@ -102,10 +103,10 @@ def _files(project: Project, paths: list[Path]) -> list[str]:
 
 
 def _columns(columns: dict[str, list[str]]) -> list[str]:
-    listed = {field: ", ".join(map(_text, names)) or " # needed" for field, names in columns.items()}
+    listed = {field: ", ".join(map(_text, names)) for field, names in columns.items()}
     return [
-        "  columns:",
-        *(f"    {field}: {names if len(columns[field]) < 2 else f'[{names}]'}" for field, names in listed.items()),
+        "  columns:" if columns else "  columns: {}",
+        *(f"    {field}: {names if len(columns[field]) == 1 else f'[{names}]'}" for field, names in listed.items()),
     ]
 
 

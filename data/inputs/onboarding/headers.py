@@ -7,6 +7,7 @@ from pathlib import Path
 from data.inputs.demand import CONTACT_IDS
 from data.inputs.onboarding.cells import Cells
 from data.inputs.people.fields import FIELDS, OCCASIONAL
+from data.inputs.people.statuses import NO, YES
 from data.inputs.reading.files import open_sheets
 from data.inputs.reading.names import header_key, plain
 from data.inputs.reading.sheets import Hints, Sheet
@@ -93,12 +94,10 @@ def _by_values(columns: dict[str, str], cells: Cells) -> dict[str, str]:
     def free(headers: list[str]) -> list[str]:
         return [header for header in headers if header not in columns.values()]
 
-    if (
-        "left" in columns
-        and set(cells.values(columns["left"])) <= {"0", "1", "Yes", "No", "True", "False"}
-        and cells.values(columns["left"])
-    ):
+    if "left" in columns and (flags := set(map(plain, cells.values(columns["left"])))) and flags <= YES | NO:
         columns["status"] = columns.pop("left")
+    if columns.get("status") in cells.dates:  # as under "Terminated"
+        columns.setdefault("left", columns.pop("status"))
     if "person" not in columns and (identifier := cells.identifier(free(list(cells.rows)))):
         columns["person"] = identifier
     if not (person := columns.get("person")):

@@ -14,8 +14,8 @@ from data.errors import InputError, listing
 from data.inputs.onboarding import choices
 from data.inputs.onboarding.headers import USUAL, Survey, find
 from data.inputs.people.fields import EFFECTIVE, FIELDS, OCCASIONAL
-from data.inputs.people.meanings import pay_basis, times_a_year
-from data.inputs.people.pay import ABSURD
+from data.inputs.people.meanings import pay_basis
+from data.inputs.people.pay import clashing_bases
 from data.inputs.people.statuses import usual_status
 from data.inputs.reading.columns import Request
 from data.inputs.reading.date_columns import AmbiguousDates
@@ -25,6 +25,7 @@ from data.periods import Period
 from data.settings.inputs import Files, People
 
 MOST_GRADES, MOST_SEGMENTS = 20, 100
+NAME_PARTS = (("first name", "given name", "vorname"), ("last name", "surname", "family name", "nachname"))
 SENIORITY = (
     "intern|apprent|trainee|graduate",
     "junior|jr|assist",
@@ -62,6 +63,10 @@ def guess_people(surveys: list[Survey]) -> Guess:
     try:
         _require_identifier(surveys, guess)
         _from_values(surveys, guess)
+        if "person" not in surveys[0].columns:
+            guess.said.append(
+                "No column is an identifier, so names stand in. Namesakes count as one, and a new name as a hire."
+            )
     except InputError as error:
         guess.shape = (
             "roster" if "date" not in guess.columns and {"hired", "service"} & set(guess.columns) else guess.shape
@@ -83,6 +88,12 @@ def _require_identifier(surveys: list[Survey], guess: Guess) -> None:
                 f"{each.path.name} seems to have no header row. Add one and start again, or name its columns in order in "
                 "people.header, and fill in people.shape and people.columns."
             )
+        if (
+            all(names := [find(each.headers, usual) for usual in NAME_PARTS])
+            and len({*map(str, names), *guess.columns.get("person", ())}) == 2
+        ):
+            guess.columns["person"] = list(map(str, names))
+            continue
         raise InputError(
             f"{each.path.name}: no column looks like an employee identifier among {listing(filter(None, each.headers))}. "
             "Name it in people.columns.person, or list the columns that make one together."
@@ -178,7 +189,8 @@ def _shape(db: DuckDBPyConnection, guess: Guess, in_names: bool) -> None:
     else:
         raise InputError(
             "The files hold neither a snapshot date nor a hire date, so they cannot show who came or left.\n"
-            "Name those columns in people.columns, export a hire date and an exit date, or put each snapshot's date in its file name."
+            "Name those columns in people.columns, export a hire date and an exit date, "
+            "or put each snapshot's date in its file name."
         )
     if guess.shape != "snapshots":
         guess.hints.append("since: 2020-01-01  # with until, the span in which the export holds every leaver")
@@ -244,22 +256,12 @@ def _pay(db: DuckDBPyConnection, guess: Guess) -> None:
     [(typical,)] = db.execute("SELECT median(salary) FROM typed WHERE salary > 0").fetchall()
     bases = [pay_basis(key) for (key,) in db.execute("SELECT key FROM pay_basis_labels").fetchall()]
     stated = pay_basis(re.sub("salary|gehalt", "", guess.columns.get("salary", [""])[0].lower()))
-    if not typical or not bases or None in bases or stated or _already_one_basis(db):
+    if not typical or not bases or None in bases or stated or clashing_bases(db, People.model_construct()):
         guess.columns.pop("pay_basis", None)
     if typical and "pay_basis" not in guess.columns:
         basis = stated or ("hourly" if typical < 300 else "monthly" if typical < 12_000 else "annual")
         guess.options["pay_basis"] = basis
         guess.said.append(f"Pay is {basis}, going by its {'header' if stated else f'typical value of {typical:,.0f}'}.")
-
-
-def _already_one_basis(db: DuckDBPyConnection) -> bool:
-    """Whether the column says only how people are paid, so that converting by it would put their pay absurdly far apart."""
-    usual = People.model_construct()
-    typical = db.execute(
-        "SELECT key, median(salary) FROM typed JOIN pay_basis_labels ON code = pay_basis WHERE salary > 0 GROUP BY 1"
-    )
-    yearly = [pay * (times_a_year(pay_basis(key), usual) or 1) for key, pay in typical.fetchall()]
-    return bool(yearly) and max(yearly) > ABSURD * min(yearly)
 
 
 def _prune(db: DuckDBPyConnection, guess: Guess) -> None:

@@ -21,8 +21,8 @@ FIELDS = {
         "identifier",
         required=True,
         usual=_usual("""employee id, worker id, person id, person id external, associate id, employee number, employee no,
-            emp id, emplid, pernr, emp no, staff id, staff number, personnel number, personalnummer, mitarbeiter id, user id, eeid,
-            employee, file number, matricule, id, person, worker"""),
+            emp id, emplid, pernr, emp no, staff id, staff number, personnel number, personalnummer, mitarbeiter id,
+            user id, eeid, employee, file number, matricule, id, person, worker"""),
     ),
     "date": Field("date", required=True, usual=(*AS_OF, *EFFECTIVE)),
     "hired": Field(

@@ -41,7 +41,8 @@ def one_row_each(db: DuckDBPyConnection, issues: Issues, by_date: bool) -> None:
     again = "the person has another row on this date" if by_date else "the person holds another job at the same time"
     in_conflict = "false"
     if not by_date:
-        in_conflict = "person IN (SELECT person FROM spells GROUP BY person, first_day HAVING count(last_day) BETWEEN 1 AND count(*) - 1)"
+        in_conflict = """person IN (
+            SELECT person FROM spells GROUP BY person, first_day HAVING count(last_day) BETWEEN 1 AND count(*) - 1)"""
     issues.add(
         f'SELECT file, "row", bool_and(copy) AS copy, bool_or({in_conflict}) AS conflict FROM jobs WHERE place > 1 GROUP BY 1, 2',
         f"'{MERGED}'",

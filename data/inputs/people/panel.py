@@ -113,8 +113,9 @@ def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
         )
         SELECT segment, date, $names[grade + 1] AS grade, coalesce(people, 0)::BIGINT AS people,
             coalesce(fte, 0)::DOUBLE AS fte,
-            IF(step > 0, coalesce(COLUMNS('^(hires|.*motions|exits|returns|retirements|dismissals|.*_in|.*_out|short_stays)$'), 0), NULL)
-                ::BIGINT AS '\\1'
+            IF(step > 0,
+                coalesce(COLUMNS('^(hires|.*motions|exits|returns|retirements|dismissals|.*_in|.*_out|short_stays)$'), 0),
+                NULL)::BIGINT AS '\\1'
         FROM private.dates CROSS JOIN range(len($names)) grades(grade) CROSS JOIN (SELECT DISTINCT segment FROM seen)
         LEFT JOIN arrivals USING (segment, step, grade) LEFT JOIN departures USING (segment, step, grade)
         LEFT JOIN stays USING (segment, date, grade)

@@ -1,6 +1,6 @@
 """Bringing pay to what each person actually costs in a year."""
 
-from itertools import product
+from itertools import permutations
 
 from duckdb import DuckDBPyConnection
 
@@ -9,7 +9,8 @@ from data.inputs.people.meanings import interpret, pay_basis, times_a_year
 from data.inputs.reading.issues import Issues
 from data.settings.inputs import People
 
-ABSURD = 50  # times the yearly pay on another basis
+FAR_APART = 6  # times
+FEW_ROWS = 3  # on a basis, below which odd pay is left to the search for strays
 
 
 def fte_sql(db: DuckDBPyConnection, people: People, issues: Issues) -> str:
@@ -41,7 +42,7 @@ def salary_sql(db: DuckDBPyConnection, people: People, fte: str, rate: str, issu
     times = f"coalesce({stated}, {times_a_year(people.pay_basis, people)})"
     yearly, by_time = f"nullif(salary, 0) * {times} * {rate}", f"{times} > 52"
     if people.columns.pay_basis and people.columns.salary:
-        _account_for_bases(db, people, yearly, issues)
+        _account_for_bases(db, people, rate, issues)
     full_time = people.salary_is_full_time
     if full_time is None and (people.columns.fte or people.columns.hours) and people.columns.salary:
         [(quoted_for_full_time,)] = db.execute(f"""
@@ -57,18 +58,33 @@ def salary_sql(db: DuckDBPyConnection, people: People, fte: str, rate: str, issu
     return f"{yearly} * IF({by_time} OR {bool(full_time)}, coalesce(nullif({fte}, 0), 1), 1)"
 
 
-def _account_for_bases(db: DuckDBPyConnection, people: People, yearly: str, issues: Issues) -> None:
-    """List each basis in the ledger. Stop where the pay was a year's already, and the column only says how it is paid."""
+def clashing_bases(db: DuckDBPyConnection, people: People, rate: str = "1") -> tuple[str, str, float] | None:
+    """Two bases whose figures are alike as they stand and far apart once converted, with that factor. The pay was then on
+    one basis already, and the column only says how people are paid."""
     found = db.execute(f"""
-        SELECT key, label, count(*), exp(avg(ln({yearly}))), exp(avg(ln(salary)))
-        FROM typed JOIN pay_basis_labels ON code = pay_basis WHERE problem IS NULL AND salary > 0 GROUP BY ALL ORDER BY 4, 1
+        SELECT key, label, exp(avg(ln(salary * {rate}))) FROM typed JOIN pay_basis_labels ON code = pay_basis
+        WHERE problem IS NULL AND salary > 0 GROUP BY 1, 2 HAVING count(*) >= {FEW_ROWS} ORDER BY 1
     """).fetchall()
-    for key, label, rows, *_ in found:
-        issues.count(f"paid {times_a_year(pay_basis(key), people):,g} times a year", label, rows, "pay basis")
-    for (_, low, _, least, quoted_low), (_, high, rows, most, quoted_high) in product(found[:1], found[1:]):
-        if most > ABSURD * least or (most > 8 * least and quoted_high > quoted_low / 2 and rows >= 5):
-            raise InputError(
-                f'{issues.label}, column "{people.columns.pay_basis[0]}": read as it says, "{high}" pay comes to '
-                f'{most / least:,.0f} times "{low}" pay in a year.\nIf "{people.columns.salary[0]}" is on one basis for '
-                "everyone, leave people.columns.pay_basis out and give that basis in people.pay_basis."
-            )
+    bases = [(label, pay, times_a_year(pay_basis(key), people) or 1) for key, label, pay in found]
+    for (high, pay, times), (low, other_pay, other_times) in permutations(bases, 2):
+        if (
+            times > other_times
+            and pay > other_pay / 3
+            and (factor := pay * times / (other_pay * other_times)) > FAR_APART
+        ):
+            return high, low, factor
+    return None
+
+
+def _account_for_bases(db: DuckDBPyConnection, people: People, rate: str, issues: Issues) -> None:
+    for key, label, rows in db.execute(
+        "SELECT key, label, count(*) FROM typed JOIN pay_basis_labels ON code = pay_basis WHERE problem IS NULL GROUP BY ALL"
+    ).fetchall():
+        issues.count(f"times {times_a_year(pay_basis(key), people):,g} for a year", label, rows, "pay basis")
+    if clash := clashing_bases(db, people, rate):
+        high, low, factor = clash
+        raise InputError(
+            f'{issues.label}, column "{people.columns.pay_basis[0]}": read as it says, "{high}" pay comes to '
+            f'{factor:,.0f} times "{low}" pay in a year.\nIf "{people.columns.salary[0]}" is on one basis for everyone, '
+            "leave people.columns.pay_basis out and give that basis in people.pay_basis."
+        )

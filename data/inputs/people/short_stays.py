@@ -12,9 +12,11 @@ FROM_SPELLS = """
     FROM (
         SELECT *, sum(joins::INT) OVER (PARTITION BY person ORDER BY first_day, file, "row") AS employment
         FROM (
-            SELECT *, coalesce(last_day, DATE '9999-01-01') AS ends, coalesce(first_day > max(ends) OVER before + 1, true) AS joins
+            SELECT *, coalesce(last_day, DATE '9999-01-01') AS ends,
+                coalesce(first_day > max(ends) OVER before + 1, true) AS joins
             FROM spells
-            WINDOW before AS (PARTITION BY person ORDER BY first_day, file, "row" ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+            WINDOW before AS (PARTITION BY person ORDER BY first_day, file, "row"
+                ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
         )
     )
     GROUP BY person, employment

@@ -2,7 +2,7 @@
 
 import math
 from datetime import date, timedelta
-from statistics import median
+from statistics import median_low
 from typing import cast
 
 from duckdb import DuckDBPyConnection
@@ -81,7 +81,7 @@ def _since(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> date:
     if not (quiet * exits > MISSED * eventful if exits >= SIZEABLE else too_quiet(quiet, eventful, exits - 2)):
         return cast(date, first)
     since = add_periods(period_end(first_exit, settings.period, settings.year_starts), -1, settings.period)
-    if since > first:
+    if since > period_end(first, settings.period, settings.year_starts):
         issues.note(issues.label, f"has no exits from {first} to {since}, so it is taken to lack that time's leavers")
     return since
 
@@ -114,7 +114,7 @@ def _stops_early(events: dict[date, int], dates: list[date]) -> date | None:
     for day in sorted({day for day in events if end - length < day <= end} | {dates[-2]}):
         if (tail := end - day) < length / 10:
             break
-        usual = median(within(tail, close) for close in dates[1:-1][-COMPARED:])
+        usual = median_low(within(tail, close) for close in dates[1:-1][-COMPARED:])
         if usual >= MISSED and within(tail, end) <= usual / 20:
             return day
     return None

@@ -23,7 +23,7 @@ _IN_POST = re.compile(
     r"|contract|casual|seasonal|intern|future|onboarding|(new |re-?)?hire|promot|demot|transfer|return|stayed|eintritt)"
     r"|change|notice"
 )
-_YES, _NO = {"yes", "y", "true", "1", "ja"}, {"no", "n", "false", "0", "nein"}
+YES, NO = {"yes", "y", "true", "1", "ja"}, {"no", "n", "false", "0", "nein"}
 _FLAGS = {
     True: r"ina[ck]tiv|attrit|left|leaver|term|resign|exit|churn|quit|separat",
     False: r"a[ck]tiv|current|employed",
@@ -38,9 +38,9 @@ class Status:
 
 def usual_status(word: str, header: str = "") -> Status:
     """What a word in its plain form usually means. What "yes" means depends on the header."""
-    if word in _YES | _NO:
+    if word in YES | NO:
         flagged = next((gone for gone, words in _FLAGS.items() if re.search(words, plain(header))), None)
-        return Status(False, sure=False) if flagged is None else Status(flagged == (word in _YES))
+        return Status(False, sure=False) if flagged is None else Status(flagged == (word in YES))
     if _GONE.search(word):
         return Status(False, sure=False) if _NOT_YET.search(word) else Status(True)
     if _AWAY.search(word):

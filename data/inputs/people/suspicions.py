@@ -1,5 +1,6 @@
 """Signs that an export is not what it seems. Each fails an asset check and is flagged at the top of the report."""
 
+import json
 from collections.abc import Iterator
 
 import pandas as pd
@@ -26,6 +27,7 @@ CHECKS = {
 }
 FEW = 10  # people, below which a share means little
 LARGE_LOSS = 0.25
+MOST_RENAMINGS = 20
 PAY_GAP = 5  # times, with nobody in between
 FILLED = ("hired", "born", "salary", "fte", "segment", "output", "skills")
 
@@ -146,12 +148,16 @@ def _renamings(db: DuckDBPyConnection, settings: Settings) -> Iterator[tuple[str
         QUALIFY people >= {FEW / 2} AND people >= 0.8 * sum(people) OVER (PARTITION BY segment) ORDER BY 3 DESC, 1
     """).fetchall()
     if found:
+        merged: dict[str, list[str]] = {}
+        for old, new, _ in found[:MOST_RENAMINGS]:
+            merged.setdefault(new, []).append(old)
         old, new, people = found[0]
         yield (
             "departments_persist",
             f'"{old}" ends as {people:,} of its people move to "{new}"'
             + f", and {len(found) - 1:,} more end likewise" * (len(found) > 1)
-            + f". If it was renamed or merged, its history is cut in two; set departments to {{{new}: [{old}]}}.",
+            + ". A department that was renamed or merged has its history cut in two. To join it, set departments to "
+            + f"{json.dumps(merged, ensure_ascii=False)}.",
         )
 
 

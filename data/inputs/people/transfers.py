@@ -24,7 +24,8 @@ def link_spells(db: DuckDBPyConnection, issues: Issues) -> None:
             AND later.first_day - spells.last_day BETWEEN 0 AND {max(GAPS)}
     """)
     ends = f"""SELECT person, last_day - DATE '1970-01-01' AS time, grade FROM spells
-        QUALIFY row_number() OVER (PARTITION BY person ORDER BY first_day DESC) = 1 AND reason = {TRANSFERRED} AND time NOT NULL"""
+        QUALIFY row_number() OVER (PARTITION BY person ORDER BY first_day DESC) = 1
+            AND reason = {TRANSFERRED} AND time NOT NULL"""
     starts = "SELECT person, min(first_day) - DATE '1970-01-01', arg_min(grade, first_day) FROM spells GROUP BY 1"
     _link(db, ends, starts, GAPS, issues)
     db.execute(f"""

@@ -75,10 +75,12 @@ def _load(db: DuckDBPyConnection, sheets: list[Sheet], settings: Files, scratch:
             for cell, header in zip(cells, sheet.headers, strict=True)
             if header
         ]
-        parts[table_name(sheet)].append((sheet.name, f"SELECT {', '.join(columns)} FROM {table}"))
+        parts[table_name(sheet)].append((sheet, f"SELECT {', '.join(columns)} FROM {table}"))
     views = {name: [rows for _, rows in found] for name, found in parts.items()}
     together = [
-        f"SELECT *, {quoted(name)} AS file_name FROM ({rows})" for found in parts.values() for name, rows in found
+        f"SELECT *, {quoted(sheet.name)} AS file_name, nullif({quoted(sheet.date_in_name or '')}, '') AS file_date FROM ({rows})"
+        for found in parts.values()
+        for sheet, rows in found
     ]
     views = {EVERY_FILE: together} | views
     for name, selects in views.items():
