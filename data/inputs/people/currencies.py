@@ -48,9 +48,10 @@ def rate_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> str:
         return fitting.pop() if len(fitting) == 1 and _code(mark) not in rates else _code(mark)
 
     rows: dict[str, int] = {}
-    for mark, count in sorted(marks, key=lambda pair: (-pair[1], pair[0])):
+    for mark, count in marks:
         if mark not in NOT_MONEY:
             rows[currency(mark)] = rows.get(currency(mark), 0) + count
+    rows = dict(sorted(rows.items(), key=lambda pair: (-pair[1], pair[0])))
     if not settings.currency and len(rows) < 2:
         return "1"
     main = settings.currency or next(iter(rows)).upper()

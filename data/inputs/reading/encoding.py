@@ -24,6 +24,12 @@ CODE_PAGES = [
     "mac_roman",
     "cp850",
 ]
+# The two bytes of an everyday letter in each East Asian code page. The narrowest range comes first.
+EVERYDAY = {
+    "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x98][\x40-\x7e\x80-\xfc]",
+}
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -55,16 +61,22 @@ def code_page(sample: bytes, expected: Iterable[str] = ()) -> str:
     words = [word.casefold() for word in expected if not word.isascii()]
     found = {name: sum(word in text for word in words) for name, text in texts.items()}
     best = [name for name in texts if found[name] == max(found.values())]
+    if len(best) > 1 and (eastern := next((name for name in EVERYDAY if name in best and _fits(sample, name)), None)):
+        return eastern
     high = [byte > 127 for byte in sample]
     in_runs = sum(map(all, zip(high, high[1:], high[2:], strict=False)))
     if len(best) == 1 or in_runs < 0.2 * sum(high):
         return best[0]
     from charset_normalizer import from_bytes
 
-    # The few cells in another script would be lost among the dates and numbers.
-    cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", sample) if not cell.isascii())
-    match = from_bytes(b" ".join(cells), cp_isolation=best).best() or from_bytes(sample, cp_isolation=best).best()
+    match = from_bytes(sample, cp_isolation=best).best()
     return match.encoding if match else best[0]
+
+
+def _fits(sample: bytes, name: str) -> bool:
+    """Whether nearly all that is not ASCII is words of everyday letters, which a few cells are enough to show."""
+    rest = re.sub(rb"(?:%s){2,}" % EVERYDAY[name], b"", sample)
+    return sum(byte > 127 for byte in rest) < 0.05 * sum(byte > 127 for byte in sample)
 
 
 def decode(content: bytes) -> str:

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 import dagster as dg
 import pytest
+import yaml
 
 from benchmarks import postgres
 from data.errors import InputError
@@ -19,6 +20,7 @@ from data.settings import load_settings
 from data.store.folder import Project
 from pipelines.check import check
 from pipelines.graph import build_definitions
+from tests.data.inputs.recipes import recipe
 from tests.support import change_settings, free_port, instance_of, query, refresh, small_firm
 
 pytestmark = pytest.mark.served
@@ -169,6 +171,27 @@ def test_a_query_that_hangs_is_empty_or_writes_is_refused(in_database, changes, 
         check(Project(in_database))
     change_settings(in_database, people={"query": f"{STAFF} WHERE grade LIKE '%' -- all of them\n;", "timeout": 60})
     assert check(Project(in_database)).headcount.equals(before)
+
+
+def test_the_recipe_for_dbt_workday(server, tmp_path, monkeypatch):
+    """Of three workers, the first changes position in May and the second leaves in August."""
+    postgres.execute(
+        server,
+        """CREATE TABLE workday__employee_daily_history AS
+        SELECT day::date AS date_day, 'W' || n AS worker_id, md5(n || moved::text) AS employee_id, NOT gone AS is_active,
+            date '2018-03-01' AS hire_date, CASE WHEN gone THEN date '2024-08-15' END AS termination_date,
+            CASE WHEN gone THEN 'Resigned' END AS primary_termination_reason, 'G' || 1 + moved::int AS compensation_grade_id,
+            60000.00 AS annual_currency_summary_total_base_pay, 'USD' AS annual_currency_summary_currency, 100 AS fte_percent
+        FROM generate_series(1, 3) n, generate_series(timestamp '2024-01-01', '2024-12-31', '1 day') day,
+            LATERAL (SELECT n = 1 AND day > '2024-05-10' AS moved, n = 2 AND day > '2024-08-15' AS gone) events""",
+    )
+    (tmp_path / "cadre.yaml").write_text(yaml.safe_dump(recipe("The daily history of dbt_workday")))
+    monkeypatch.setenv("HR_DATABASE", server)
+    checked = check(Project(tmp_path))
+    counts = checked.headcount
+    assert counts[["hires", "promotions", "exits"]].sum().tolist() == [0, 1, 1] and counts.date.nunique() == 12
+    assert counts.payroll.tail(3).tolist() == [60_000, 60_000, 0]
+    assert "people.query" in observe(Project(tmp_path), checked.settings).hashes
 
 
 def test_a_wrong_password_is_not_repeated(in_database, server, monkeypatch):
