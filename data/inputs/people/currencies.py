@@ -60,7 +60,7 @@ def rate_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> str:
             f'{issues.label}, column "{columns.salary[0]}": pay is in '
             f"{', '.join(f'{code.upper()} ({rows_of(count)})' for code, count in list(rows.items())[:12])}, and there is no "
             f"rate for {listing(unknown)}.\nIn cadre.yaml, set currency to {main} and give in exchange_rates the worth of "
-            f"one {unknown[0]} in it, as {{{unknown[0]}: 0.01}}."
+            f"one {unknown[0]} in it, as {{{unknown[0]}: RATE}}."
         )
     for code, count in rows.items():
         issues.count(f"{rates[code]:g} {main} each", code.upper(), count, "currency")

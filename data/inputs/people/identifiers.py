@@ -64,10 +64,16 @@ def warn_of_sharing(db: DuckDBPyConnection, people: People, issues: Issues) -> N
     signs = []
     if people.columns.born:
         signs.append("SELECT person FROM meant GROUP BY 1 HAVING max(born) - min(born) > 366")
-    signs.append("""
-        SELECT person FROM jobs WHERE coalesce(fte, 1) > 0.9 GROUP BY person, date
-        HAVING count(DISTINCT hired) > 1 OR (count(hired) = 0 AND count(*) FILTER (NOT copy) > 2)
-    """)
+    if db.execute("FROM jobs LIMIT 1").fetchall():
+        # A spell's hire date in `jobs` is that of the whole employment, so the row's own is looked up.
+        signs.append("""
+            SELECT jobs.person FROM jobs JOIN meant USING (file, "row")
+            WHERE coalesce(jobs.fte, 1) > 0.9 AND "left" IS DISTINCT FROM jobs.date
+            GROUP BY jobs.person, jobs.date
+            HAVING count(DISTINCT meant.hired) > 1 OR (count(meant.hired) = 0 AND count(*) FILTER (NOT copy) > 2)
+        """)
+    if not signs:
+        return
     [(shared,)] = db.execute(f"SELECT count(DISTINCT person) FROM ({' UNION ALL '.join(signs)})").fetchall()
     if shared:
         issues.warn(

@@ -107,6 +107,7 @@ def _stops_early(events: dict[date, int], dates: list[date]) -> date | None:
     if len(dates) < 3:
         return None
     end, length = dates[-1], dates[-1] - dates[-2]
+    events = {day: count for day, count in events.items() if day > dates[-COMPARED - 2 :][0]}
 
     def within(tail: timedelta, close: date) -> int:
         return sum(count for day, count in events.items() if close - tail < day <= close)

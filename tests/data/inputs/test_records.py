@@ -160,6 +160,7 @@ def leaving(years):
     ("shape", "header", "rows", "warning"),
     [
         ("snapshots", "person,date,born", ["1,2020,1970", "1,2021,1990"], "stand for several people"),
+        ("roster", "person,hired,left", ["1,2011-01-01,", "1,2015-01-01,"], "stand for several people"),
         (
             "snapshots",
             "person,date,status,left",
