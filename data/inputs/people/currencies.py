@@ -48,9 +48,10 @@ def rate_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> str:
         return fitting.pop() if len(fitting) == 1 and _code(mark) not in rates else _code(mark)
 
     rows: dict[str, int] = {}
-    for mark, count in sorted(marks, key=lambda pair: (-pair[1], pair[0])):
+    for mark, count in marks:
         if mark not in NOT_MONEY:
             rows[currency(mark)] = rows.get(currency(mark), 0) + count
+    rows = dict(sorted(rows.items(), key=lambda pair: (-pair[1], pair[0])))
     if not settings.currency and len(rows) < 2:
         return "1"
     main = settings.currency or next(iter(rows)).upper()
@@ -59,7 +60,7 @@ def rate_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> str:
             f'{issues.label}, column "{columns.salary[0]}": pay is in '
             f"{', '.join(f'{code.upper()} ({rows_of(count)})' for code, count in list(rows.items())[:12])}, and there is no "
             f"rate for {listing(unknown)}.\nIn cadre.yaml, set currency to {main} and give in exchange_rates the worth of "
-            f"one {unknown[0]} in it, as {{{unknown[0]}: 0.01}}."
+            f"one {unknown[0]} in it, as {{{unknown[0]}: RATE}}."
         )
     for code, count in rows.items():
         issues.count(f"{rates[code]:g} {main} each", code.upper(), count, "currency")
