@@ -33,5 +33,7 @@ def _add_missing_sections(config: Path, shipped: Path) -> None:
     """A home made by an earlier release gains the new sections, and keeps whatever its owner has changed."""
     text = config.read_text(encoding="utf-8") if config.exists() else ""
     held = yaml.safe_load(text) or {}
-    if missing := {key: value for key, value in yaml.safe_load(shipped.read_text(encoding="utf-8")).items() if key not in held}:
+    if missing := {
+        key: value for key, value in yaml.safe_load(shipped.read_text(encoding="utf-8")).items() if key not in held
+    }:
         config.write_text(f"{text}\n{yaml.safe_dump(missing)}", encoding="utf-8")

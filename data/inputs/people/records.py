@@ -66,7 +66,8 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Re
     )
     if people.shape == "roster" and not people.undated:
         rosters.join_lists(db, sources, issues)
-        issues.stop_if_many(people.max_bad_share)
+        cure = "Setting leavers aside hides their exits, so export them with their hire dates."
+        issues.stop_if_many(people.max_bad_share, {rosters.UNMATCHED: cure})
     store_groups(db, settings)
     _interpret(db, settings, issues)
     warn_of_overlooked(db, issues)

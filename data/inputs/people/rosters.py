@@ -8,6 +8,7 @@ from data.inputs.reading.issues import MERGED, SET_ASIDE, Issues
 from data.periods import add_periods, periods_between
 from data.settings import Settings
 
+UNMATCHED = "no file gives this person an earlier hire date"
 FILLED_IN = (
     "left",
     "exit_reason",
@@ -56,9 +57,7 @@ def join_lists(db: DuckDBPyConnection, sources: list[Source], issues: Issues) ->
     """)
     [(joined,)] = db.execute("SELECT count(main_row) FROM additions").fetchall()
     issues.count(MERGED, "joined to the same person's row in another file", joined)
-    issues.add(
-        "FROM additions WHERE main_row IS NULL", f"'{SET_ASIDE}'", "'no file gives this person an earlier hire date'"
-    )
+    issues.add("FROM additions WHERE main_row IS NULL", f"'{SET_ASIDE}'", f"'{UNMATCHED}'")
 
 
 def apply_rehires(db: DuckDBPyConnection, shape: str, gone: str, issues: Issues) -> None:

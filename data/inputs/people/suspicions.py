@@ -107,7 +107,7 @@ def _quiet_ends(totals: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """A year or more without exits at either end. A shorter lull may be the season."""
     at_risk = (totals.people.shift() * totals.index.to_series().diff().dt.days).dropna()
     eventful = totals.index[totals.exits > 0]
-    if eventful.empty:
+    if totals.exits.sum() <= totals.returns.sum():  # nobody leaves at all, which is said elsewhere
         return
     opening, closing = totals.index[totals.index < eventful[0]][-1], eventful[-1]
     for first, last, key, day in (

@@ -8,7 +8,9 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\x1a"))
 
 def tidy(text: str) -> str:
     """A value without stray spaces, invisible marks or a spreadsheet's ="..." wrapper."""
-    text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+    if not (text.isascii() and text.isprintable()):  # most identifiers are, and there may be a million
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    text = " ".join(text.split())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
