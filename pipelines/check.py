@@ -67,6 +67,9 @@ def check(project: Project) -> Checked:
         counts = headcount[headcount.segment == ALL].merge(panel.payroll(db, settings), how="left")
         found, tables = [suspicions(db, headcount, settings), reading.issues], []
         for name, load in {"demand": load_demand, "projects": load_projects, "technology": load_catalogue}.items():
+            if name not in settings.inputs:
+                tables.append(pd.DataFrame())
+                continue
             rows, issues = load(db, project.folder, settings)
             tables.append(rows)
             found.append(issues)
