@@ -44,7 +44,7 @@ def cases(base: Case) -> Iterator[Case]:
     """A segment is planned where the demand files give its own demand."""
     for case in each_scenario(base):
         yield case
-        if case.settings.plans.hiring and case.settings.demand and case.settings.demand.files:
+        if case.settings.plans.hiring and case.settings.demand and case.settings.demand.has_rows:
             own = [
                 name
                 for name, tables in case.by_segment.items()
