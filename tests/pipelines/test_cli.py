@@ -55,6 +55,7 @@ def test_solve_refuses_an_impossible_parameter_by_name(tmp_path):
     assert "line 4, parameters.grades[0].retention[1]: should be less than or equal to 1" in done.stderr
 
 
+@pytest.mark.served
 def test_bad_records_give_one_message_and_publish_nothing(tmp_path):
     write_example(Project(tmp_path), people=50)
     people = tmp_path / "synthetic_people.csv"

@@ -41,6 +41,7 @@ def test_new_records_are_compared_with_the_plan_even_if_the_output_folder_was_lo
     assert "Plan against actual" in page and "What changed since the last plan" in page
 
 
+@pytest.mark.served
 def test_two_runs_take_turns_while_an_analyst_holds_the_file(folder):
     with duckdb.connect(folder / "output" / "plans.duckdb") as analyst:
         before, runs = analyst.execute("FROM plans.grades").df(), [start(folder), start(folder)]
@@ -55,6 +56,7 @@ def test_two_runs_take_turns_while_an_analyst_holds_the_file(folder):
     pd.testing.assert_frame_equal(query(folder, "FROM plans.grades"), before)
 
 
+@pytest.mark.served
 def test_after_kills_and_a_full_disk_the_next_run_gives_the_same_plans_afresh(first, folder):
     before = published(folder)
     (folder / ".cadre" / "warehouse.duckdb").unlink()
@@ -79,8 +81,9 @@ def test_after_kills_and_a_full_disk_the_next_run_gives_the_same_plans_afresh(fi
         pd.testing.assert_frame_equal(query(folder, f"FROM {name}"), query(first, f"FROM {name}"), check_exact=True)
 
 
+@pytest.mark.served
 def test_a_model_that_times_out_is_reported_and_the_rest_is_published(folder):
-    hiring = {"hiring": {"hire_cost": 4000, "outsourcing_cost": 90_000, "capacity": 1}}
+    hiring = {"hiring": {"hire_cost": 0, "outsourcing_cost": 90_000, "capacity": 1}}  # so the grades job is as before
     small_firm(
         folder, until="2024", plans=hiring, demand={"values": 300}, compute={"time_limit": 0.001}, plan={"sweeps": True}
     )
@@ -95,6 +98,7 @@ def test_a_model_that_times_out_is_reported_and_the_rest_is_published(folder):
     assert {"plans.hiring", "plans.sweeps"} <= set(stale_tables(project, observe(project, load_settings(project))))
 
 
+@pytest.mark.served
 def test_a_file_in_the_working_directory_does_not_hide_a_package(folder, monkeypatch):
     (folder / "models.py").write_text("raise SystemExit")
     change_settings(folder, plans={"grades": {"horizon": 2}})
