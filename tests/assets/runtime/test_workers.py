@@ -84,8 +84,10 @@ def test_a_lost_scheduler_fails_the_solves_left_and_the_rest_is_published(tmp_pa
 @pytest.mark.served
 def test_a_cluster_that_loses_a_worker_gives_the_local_plans(tmp_path, cluster):
     address, client, (_, worker, _) = cluster
-    local = small_firm(tmp_path / "local", columns={"segment": "department"})
-    remote = small_firm(tmp_path / "remote", columns={"segment": "department"}, compute={"scheduler": address})
+    # The paper's plan solves each department apart, which keeps both workers busy.
+    apart = {"columns": {"segment": "department"}, "plan": {"objective": "risk_index"}}
+    local = small_firm(tmp_path / "local", **apart)
+    remote = small_firm(tmp_path / "remote", **apart, compute={"scheduler": address})
     publish(local)
 
     def kill_while_busy():
