@@ -83,10 +83,7 @@ def forecast_demand(
             volumes, today, settings.model_copy(update={"period": "quarter"}), 4 * len(dates)
         )
         if len(quarters):
-            figures = dict.fromkeys(("mean", "lower", "upper"), "sum") | dict.fromkeys(
-                ("variation", "working_days"), "mean"
-            )
-            return past, quarters.groupby(quarters.index // 4).agg(figures | {"date": "last", "method": "last"}), said
+            return past, _by_year(quarters), said
     if past.used.sum() < FEWEST:
         return past, pd.DataFrame(), remarks
     periods, shift = np.arange(1, len(dates) + 1), 0
@@ -111,3 +108,10 @@ def forecast_demand(
     if "too short" in result.method:
         remarks.append((NOTE, f"the forecast has {result.method}"))
     return past, ahead, remarks
+
+
+def _by_year(quarters: pd.DataFrame) -> pd.DataFrame:
+    figures = dict.fromkeys(("mean", "lower", "upper"), "sum") | dict.fromkeys(("variation", "working_days"), "mean")
+    year, daily = quarters.index // 4, quarters["mean"] / quarters.working_days
+    years = quarters.groupby(year).agg(figures | {"date": "last", "method": "last"})
+    return years.assign(last_quarter=daily.groupby(year).last() / daily.groupby(year).mean())

@@ -2,16 +2,20 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from assets.estimates.given_demand import given_demand
 from assets.estimates.productivity import extended
+from assets.plans.attrition import frontline_turnover
 from assets.plans.case import Case
 from assets.plans.refusals import Skipped
 from data.periods import DEFAULT_HORIZON
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
+
+PEAK_OVER_MEAN = 3 / 8  # years of turnover, for a staff hired in one quarter: the mean of 0, 1/4, 1/2 and 3/4
 
 
 def for_grade(setting: Any, name: str) -> Any:
@@ -55,8 +59,14 @@ def capacity_factors(case: Case, forecast: pd.DataFrame) -> Floats:
 
 
 def _time_worked(case: Case, forecast: pd.DataFrame) -> Floats:
-    """[period] for each person at its end. A staff that follows a trend ends a year half a year's growth above its mean."""
+    """[period] for each person at its end. A year's work is done by its mean staff, which is not the staff that it ends with.
+
+    A staff that follows a trend ends half a year's growth above its mean. It follows a season too, to the last quarter's
+    demand, but can fall from a peak no faster than people leave.
+    """
     days, mean = forecast.working_days.to_numpy(), forecast["mean"].to_numpy()
     if case.settings.period != "year" or (case.settings.demand and case.settings.demand.values):
         return days
-    return days * 2 / (1 + extended(ratio(mean[1:], mean[:-1], 1), len(mean)))
+    trend = (1 + extended(ratio(mean[1:], mean[:-1], 1), len(mean))) / 2
+    swing, closing = PEAK_OVER_MEAN * frontline_turnover(case)[0], forecast.last_quarter.to_numpy(float)
+    return days / np.where(np.isnan(closing), trend, np.clip(closing, trend * (1 - swing), trend * (1 + swing)))

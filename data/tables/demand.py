@@ -25,6 +25,7 @@ TABLES = [
         ratio(
             "working_days", "The period's working days over the average period's; 1 where the records do not show them"
         ),
+        ratio("last_quarter", "In a plan by year, a working day's demand in the last quarter over the whole year's"),
         text("method", "How it was forecast, in words"),
     ),
 ]

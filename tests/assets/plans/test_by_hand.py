@@ -213,9 +213,14 @@ def test_capacity_follows_working_days(tmp_path):
     assert prepared(firm, hiring).parameters.demand == pytest.approx([800 * 65.223] * 8, rel=1e-4)
 
 
-def test_a_year_ends_with_half_a_years_growth_on_its_mean_staff(firm):
+@pytest.mark.parametrize(
+    ("last_quarter", "at_end"),
+    [(np.nan, 1.05), (1.07, 1.07), (1.5, 1.05 * 1.0375), (0.5, 1.05 * 0.9625)],
+    ids=["half a year's growth", "a season", "a peak beyond 3/8 of a turnover of 10%", "as deep a trough"],
+)
+def test_a_year_ends_above_or_below_its_mean_staff(firm, last_quarter, at_end):
     case = firm.case(hiring.MODEL)
     yearly = replace(case, settings=case.settings.model_copy(update={"period": "year", "demand": None}))
-    forecast = pd.DataFrame({"mean": [100, 110, 121], "working_days": 1.0})
+    forecast = pd.DataFrame({"mean": [100, 110, 121], "working_days": 1.0, "last_quarter": last_quarter})
     bare = replace(yearly, scenario="no tools")
-    assert capacity_factors(bare, forecast) == pytest.approx([100 / 105] * 3)
+    assert capacity_factors(bare, forecast) == pytest.approx([1 / at_end] * 3, rel=0.002)

@@ -86,12 +86,14 @@ def quarterly(tmp_path_factory):
     return example(tmp_path_factory.mktemp("quarterly"))
 
 
+def by_year(firm):
+    plan, costs = firm.read("plans.grades"), firm.read("plans.costs").query("option == 'plan'")
+    return np.array([rows.groupby(rows.date.dt.year)[name].sum() for rows, name in ((plan, "hires"), (costs, "cost"))])
+
+
 @pytest.mark.parametrize("period", ["month", "year"])
-def test_the_same_records_by_another_period_give_the_same_hires_and_cost(tmp_path, quarterly, period):
-    found = totals(example(tmp_path, period=period))
-    assert found[["hires", "cost"]].to_numpy() == pytest.approx(
-        totals(quarterly)[["hires", "cost"]].to_numpy(), rel=0.1
-    )
+def test_the_same_records_by_another_period_give_each_year_the_same_hires_and_cost(tmp_path, quarterly, period):
+    assert by_year(example(tmp_path, period=period)) == pytest.approx(by_year(quarterly), rel=0.1)
 
 
 def test_stray_cells_move_no_decision(tmp_path, quarterly):
