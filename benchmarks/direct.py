@@ -1,11 +1,12 @@
 """A planning folder's tables and plans, built in this process and in memory, without the cost of Dagster's event log."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from assets.graph import TABLE_ASSETS
 from assets.plans.case import Case, base_case
@@ -25,6 +26,7 @@ class Direct:
     def __init__(self, folder: Path) -> None:
         self.project, self.db = Project(folder), duckdb.connect()
         self.settings = load_settings(self.project)
+        self.cores, self.count = self, 1
         self._memory: dict[str, Any] = {}
 
     def read(self, name: str) -> pd.DataFrame:
@@ -39,8 +41,12 @@ class Direct:
     def workers(self, name: str) -> "Direct":
         return self
 
-    def run(self, work: Work, jobs: list[Any]) -> list[Done]:
+    def run(self, work: Work, jobs: Iterable[Any]) -> list[Done]:
         return [Done(work(job), 0) for job in jobs]
+
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+        with threadpool_limits(1):
+            return list(map(function, items))
 
     def case(self, model: Model) -> Case:
         return base_case(self.settings, {name: self.read(name) for name in model.inputs})

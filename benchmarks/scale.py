@@ -1,39 +1,34 @@
-"""100,000 people, 10 years of monthly records, 50 departments and 4 scenarios beside the base."""
+"""Large organisations with the grades, hiring and valuation plans, and four scenarios beside the base."""
 
-from itertools import islice
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import duckdb
-
-from assets.plans import grades
-from assets.plans.case import base_case
-from assets.runtime.workers import Workers
 from benchmarks.large_firm import write_firm
 from benchmarks.processes import CADRE, measure
-from benchmarks.timing import show, timed
-from data.settings import Compute, load_settings
+from benchmarks.timing import show
+from data.periods import Period
 from data.store.folder import Project
-from data.store.warehouse import load_table
+from data.store.publishing import open_published
 
-COMPARED = 24  # solves, on one core and on two
+# People, months of records, departments, the period, and the target.
+SIZES: dict[str, tuple[int, int, int, Period, str]] = {
+    "100000": (100_000, 120, 50, "month", "180 s, 4 GB"),
+    "1000000": (1_000_000, 60, 200, "quarter", "900 s, 8 GB"),
+}
 
 
-def main() -> None:
+def run(people: int, months: int, departments: int, period: Period, target: str) -> None:
     with TemporaryDirectory() as scratch:
-        project = Project(write_firm(Path(scratch), people=100_000, months=120, departments=50))
-        show("The whole run", str(measure(CADRE, "run", project.folder)), "600 s, 4 GB")
-        with duckdb.connect(project.warehouse, read_only=True) as db:
-            tables = {name: load_table(db, name) for name in grades.MODEL.inputs}
-            states = "SELECT status, count(*), sum(seconds) FROM meta.models WHERE model = 'grades' GROUP BY ALL"
-            for status, count, seconds in db.execute(states).fetchall():
-                show(f"Solves that ended {status}", f"{count}, in {seconds:.0f} core-seconds")
-        jobs = list(map(grades.prepare, islice(grades.cases(base_case(load_settings(project), tables)), COMPARED)))
-        Workers(Compute()).run(grades.MODEL.work, jobs[:1])  # starts the process that workers are forked from
-        one, _ = timed(lambda: Workers(Compute(workers=1)).run(grades.MODEL.work, jobs))
-        two, _ = timed(lambda: Workers(Compute(workers=2)).run(grades.MODEL.work, jobs))
-        show(f"{len(jobs)} solves on two cores", f"{two:.1f} s, {one / two:.2f} times as fast as one", "1.6 times")
+        project = Project(write_firm(Path(scratch), people, months, departments, period, frontline=True))
+        what = f"{people:,} people, {months} months by {period}, {departments} departments"
+        show(what, str(measure(CADRE, "run", project.folder)), target)
+        with open_published(project.plans) as db:
+            states = "SELECT model, status, count(*), sum(seconds) FROM meta.models WHERE seconds > 0 GROUP BY ALL ORDER BY ALL"
+            for model, status, count, seconds in db.execute(states).fetchall():
+                show(f"  {model}, {status}", f"{count} solves in {seconds:.0f} core-seconds")
 
 
 if __name__ == "__main__":
-    main()
+    for size in sys.argv[1:] or SIZES:
+        run(*SIZES[size])

@@ -2,6 +2,7 @@
 
 from calendar import monthrange
 from datetime import date
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 Period: TypeAlias = Literal["year", "quarter", "month"]
@@ -39,6 +40,7 @@ def in_months(day: date) -> float:
     return day.year * 12 + day.month + day.day / monthrange(day.year, day.month)[1]
 
 
+@lru_cache(maxsize=4096)
 def periods_between(first: date, second: date, period: Period) -> float:
     """The distance between two snapshots. One taken a few days early or late counts as on time."""
     months = in_months(second) - in_months(first)

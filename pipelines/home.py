@@ -5,6 +5,7 @@ from pathlib import Path
 
 import yaml
 from dagster import DagsterInstance
+from dagster._core.instance.ref import InstanceRef
 from filelock import FileLock
 
 from data.store.folder import Project
@@ -27,6 +28,20 @@ def dagster_home(project: Project) -> Path:
             draft.rename(home)
         _add_missing_sections(home / CONFIG, shipped)
     return home
+
+
+def instance_for_run(project: Project) -> DagsterInstance:
+    """With the faster event log, unless the home's owner has chosen a storage."""
+    home = dagster_home(project)
+    chosen = any(key.endswith("storage") for key in yaml.safe_load((home / CONFIG).read_text(encoding="utf-8")))
+    log = {
+        "module": "pipelines.event_log",
+        "class": "OpenEventLog",
+        "config": {"base_dir": str(home / "history" / "runs")},
+    }
+    return DagsterInstance.from_ref(
+        InstanceRef.from_dir(str(home), overrides={} if chosen else {"event_log_storage": log})
+    )
 
 
 def _add_missing_sections(config: Path, shipped: Path) -> None:

@@ -15,7 +15,7 @@ from data.inputs.sources import observe
 from data.settings import load_settings
 from data.store.folder import Project
 from pipelines.graph import build_definitions
-from pipelines.home import dagster_home
+from pipelines.home import instance_for_run
 from pipelines.refresh import JOB, selection, stale_tables
 from pipelines.schedule import schedule_at
 
@@ -68,7 +68,7 @@ def run(project: Project, console: Console) -> Published:
         if not (stale := stale_tables(project, observe(project, settings))):
             progress.say("Nothing has changed since the last run, so its plans are published again.")
         definitions = dg.Definitions.merge(build_definitions(project), dg.Definitions(loggers={"console": quiet}))
-        with dg.DagsterInstance.from_config(str(dagster_home(project))) as instance:
+        with instance_for_run(project) as instance:
             try:
                 result = definitions.resolve_job_def(JOB).execute_in_process(
                     {"loggers": {"console": {}}}, instance=instance, asset_selection=selection(stale)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,14 @@ class ExitModel:
 
     @classmethod
     def from_rows(cls, rows: pd.DataFrame) -> "ExitModel":
-        arrays: dict[str, Any] = {
-            name: np.array(json.loads(numbers))[()] for name, numbers in zip(rows.name, rows.numbers, strict=True)
-        }
+        arrays: dict[str, Any] = {name: _parsed(numbers) for name, numbers in zip(rows.name, rows.numbers, strict=True)}
         hazard, uncertainty = ([arrays.pop(field.name) for field in fields(part)] for part in (Hazard, Uncertainty))
         return cls(Hazard(*hazard), Uncertainty(*uncertainty), **arrays)
+
+
+@lru_cache(maxsize=4096)
+def _parsed(numbers: str) -> Floats:
+    """Every scenario of every plan reads the same rows."""
+    array = np.array(json.loads(numbers))
+    array.flags.writeable = False
+    return array[()]

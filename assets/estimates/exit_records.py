@@ -1,13 +1,18 @@
 """Between the warehouse's names and dates and the forecast's positions and clock."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
+from assets.runtime.cores import Cores
 from data.periods import in_months
 from data.settings import ALL, Settings
 from models.estimation.exits.backtest import backtest
 from models.estimation.exits.forecast import Forecast
 from models.estimation.exits.records import WHOLE, Records
+
+MOST_SHARES = 4  # of the backtest; each takes a copy of the counts
 
 
 class ExitRecords:
@@ -43,14 +48,18 @@ class ExitRecords:
         ends = known.clock[-1] + years_each * np.arange(1, periods + 1)
         return Forecast(known, ends, self.settings.seed) if known.past.exits.sum() else None
 
-    def backtest(self, departures: pd.DataFrame) -> pd.DataFrame:
+    def backtest(self, departures: pd.DataFrame, cores: Cores) -> pd.DataFrame:
         """Every horizon, with `periods` to tell them apart."""
         positions = {name: self.dates.searchsorted(departures[name]) for name in ("origin", "date")}
-        rows = backtest(
-            self.records,
+        gone, count = (
             departures.assign(department=self._number(departures.segment), **positions),
-            self.settings.seed,
+            min(cores.count, MOST_SHARES),
         )
+        shares = cores.map(
+            partial(backtest, self.records, gone, self.settings.seed), [(index, count) for index in range(count)]
+        )
+        if len(rows := pd.concat(shares)):
+            rows = rows.sort_values("origin", kind="stable", ignore_index=True)
         return (
             self.named(rows.assign(origin=self.dates[rows.origin], date=self.dates[rows.date])) if len(rows) else rows
         )

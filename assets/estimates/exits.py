@@ -54,8 +54,7 @@ def exits(headcount: pd.DataFrame, workspace: Workspace) -> Tables:
 @estimate(*BACKTEST, after=["work.exposure"], departures="work.departures")
 def backtest(departures: pd.DataFrame, workspace: Workspace) -> Tables:
     """Each past period's exits, forecast from earlier records alone, beside what happened and flat rates."""
-    with threadpool_limits(1):
-        rows = _records(workspace).backtest(departures)
+    rows = _records(workspace).backtest(departures, workspace.cores)
     if rows.empty:
         return dict.fromkeys(BACKTEST, rows)
     whole, extra = rows.segment == ALL, ["independent_low", "independent_high"]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.exit_model import ExitModel
-from assets.plans.case import Case
+from assets.plans.case import Case, remembered
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
@@ -22,6 +22,7 @@ def exit_model(case: Case) -> ExitModel:
     return model
 
 
+@remembered()
 def frontline_grades(case: Case) -> list[str]:
     return [case.settings.grade_names[grade] for grade in sorted(case.whole["work.service"].grade.unique())]
 

@@ -1,8 +1,10 @@
 """One scenario in one segment, which is what a model is prepared from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import wraps
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -13,6 +15,8 @@ from data.settings import ALL, BASE, Settings
 from data.settings.scenarios import Scenario
 from data.store.warehouse import Tables
 
+Function = TypeVar("Function", bound=Callable[..., Any])
+
 
 @dataclass(frozen=True)
 class Case:
@@ -22,6 +26,7 @@ class Case:
     settings: Settings
     by_segment: dict[str, Tables]
     assumed: Assumptions = field(default_factory=Assumptions)
+    memory: dict[Hashable, Any] = field(default_factory=dict)  # shared by all cases of these tables; see `remembered`
 
     @property
     def tables(self) -> Tables:
@@ -69,4 +74,23 @@ def base_case(settings: Settings, tables: Tables) -> Case:
 def each_scenario(base: Case) -> Iterator[Case]:
     yield base
     for name, change in base.settings.scenarios.items():
-        yield Case(name, change, ALL, base.settings.under(name), base.by_segment)
+        yield Case(name, change, ALL, base.settings.under(name), base.by_segment, memory=base.memory)
+
+
+def remembered(*settings: str) -> Callable[[Function], Function]:
+    """Work a function of a case out once for all scenarios. It must note no assumption, and its result must not be changed.
+
+    Of all that a scenario can change, it may read only these `settings` of the grades plan.
+    """
+
+    def decorate(function: Any) -> Any:
+        @wraps(function)
+        def recall(case: Case, *arguments: Hashable) -> Any:
+            stated = repr([getattr(case.settings.plans.grades, name) for name in settings])
+            if (key := (function, case.segment, stated, arguments)) not in case.memory:
+                case.memory[key] = function(case, *arguments)
+            return case.memory[key]
+
+        return recall
+
+    return decorate

@@ -1,6 +1,7 @@
 """Running a model over its cases, and gathering the outcomes into tables. One case's failure leaves the others standing."""
 
 import logging
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -18,9 +19,15 @@ from data.tables import TABLES
 
 
 def run_model(model: Model, settings: Settings, tables: Tables, workers: Workers) -> Tables:
-    cases = list(model.cases(base_case(settings, tables)))
-    jobs = [_prepare(model, case) for case in cases]
-    solved = iter(workers.run(model.work, [job for job in jobs if not isinstance(job, Skipped | Failure)]))
+    cases, jobs = list(model.cases(base_case(settings, tables))), list[Any]()
+
+    def prepared() -> Iterator[Any]:
+        for case in cases:
+            jobs.append(_prepare(model, case))
+            if not isinstance(jobs[-1], Skipped | Failure):
+                yield jobs[-1]
+
+    solved = iter(workers.run(model.work, prepared()))
     parts: dict[str, list[pd.DataFrame]] = {
         name: [] for name in (*model.outputs, "meta.models", "meta.parameters", "plans.summary")
     }

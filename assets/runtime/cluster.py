@@ -1,7 +1,7 @@
 """Solving on a Dask cluster."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -21,7 +21,9 @@ class Cluster:
         self._client: Any = None
         self._lost = False
 
-    def solve(self, work: Work, jobs: dict[str, Any]) -> Iterator[tuple[str, Done | Failure]]:
+    def solve(self, work: Work, given: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Done | Failure]]:
+        if not (jobs := dict(given)):
+            return
         self._client, waiting = self._client or self._connect(), set(jobs)
         results = self._results(work, jobs)
         while waiting and not self._lost:

@@ -12,9 +12,10 @@ from duckdb import DuckDBPyConnection
 from pydantic import PrivateAttr
 
 from assets.runtime.cluster import Cluster
+from assets.runtime.cores import Cores, warm_up
 from assets.runtime.reuse import Store
 from assets.runtime.turns import alive, close_dead_runs, turn
-from assets.runtime.workers import Workers, warm_up
+from assets.runtime.workers import Workers
 from data.inputs.sources import Observed, observe
 from data.settings import Settings, load_settings
 from data.store import history
@@ -34,7 +35,8 @@ class Workspace(dg.ConfigurableResource):
     _settings: Settings = PrivateAttr()
     _db: DuckDBPyConnection = PrivateAttr()
     _observed: Observed = PrivateAttr()
-    _cluster: Cluster = PrivateAttr()
+    _cores: Cores = PrivateAttr()
+    _place: Cores | Cluster = PrivateAttr()
     _say: Callable[[str], None] = PrivateAttr()
     _memory: dict[str, Any] = PrivateAttr()
 
@@ -55,6 +57,10 @@ class Workspace(dg.ConfigurableResource):
         """The state of the inputs when the run began."""
         return self._observed
 
+    @property
+    def cores(self) -> Cores:
+        return self._cores
+
     def read(self, name: str) -> pd.DataFrame:
         if not is_current(self.db, name):
             raise dg.Failure(f"{name} has not been built yet. Materialise the assets upstream first.")
@@ -70,7 +76,7 @@ class Workspace(dg.ConfigurableResource):
                 last_notice = time.monotonic()
                 self._say(f"Solved {done} of {total} for plans/{name}")
 
-        return Workers(self.settings.compute, Store(self.project.private / "results" / name), progress, self._cluster)
+        return Workers(self._place, Store(self.project.private / "results" / name), progress)
 
     def once(self, name: str, compute: Callable[[], Value]) -> Value:
         """Something that several assets of one run need."""
@@ -90,10 +96,11 @@ class Workspace(dg.ConfigurableResource):
                 close_dead_runs(project, context.instance)
             self._settings, self._memory = load_settings(project), {}
             self._observed = observe(project, self._settings)
-            self._cluster = stack.enter_context(closing(Cluster(self._settings.compute)))
+            compute = self._settings.compute
+            self._cores = stack.enter_context(closing(Cores(compute)))
+            self._place = stack.enter_context(closing(Cluster(compute))) if compute.scheduler else self._cores
             chosen = context.run.asset_selection if context.run else None
-            solves = not chosen or any(key.path[0] == "plans" for key in chosen)
-            if solves and not self._settings.compute.scheduler:
+            if not chosen or any(key.path[0] in ("plans", "backtest") for key in chosen):
                 warm_up()
             self._db = stack.enter_context(closing(open_warehouse(project)))
             for path in history.earlier_files(project):  # refuse a newer format before any work is done

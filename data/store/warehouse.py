@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
+from duckdb import CatalogException, DuckDBPyConnection
 
 from data.inputs.reading.sheets import quoted
 from data.store.folder import Project
@@ -67,12 +67,10 @@ def transaction(db: DuckDBPyConnection) -> Iterator[None]:
 
 def is_current(db: DuckDBPyConnection, name: str) -> bool:
     """Whether a table exists with the columns that its definition gives."""
-    found = db.execute(
-        "SELECT column_name FROM duckdb_columns() WHERE database_name = current_database() "
-        "AND schema_name || '.' || table_name = ? ORDER BY column_index",
-        [name],
-    ).fetchall()
-    return [column for (column,) in found] == TABLES[name].column_names
+    try:
+        return db.table(name).columns == TABLES[name].column_names
+    except CatalogException:
+        return False
 
 
 def load_table(db: DuckDBPyConnection, name: str) -> pd.DataFrame:

@@ -45,5 +45,6 @@ def best_span(x: Floats, values: Floats, weights: Floats, unit_variance: float) 
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
     """Division that allows for empty cells."""
-    top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise, float), where=bottom > 0)
+    top, bottom = np.asarray(top, float), np.asarray(bottom, float)
+    filled = bottom > 0
+    return np.where(filled, top / np.where(filled, bottom, 1), otherwise)

@@ -23,6 +23,9 @@ class LinearPolicies:
     def __init__(self, parameters: Parameters, timeline: Timeline, operating: Operating) -> None:
         self.parameters, self.timeline, self.operating = parameters, timeline, operating
         self.programmes: dict[int, Parametric] = {}
+        self.flows = np.array(
+            [flow(parameters, factor) for factor in timeline.turnover]
+        )  # [phase, to level, from level]
 
     def with_margin(self, margin: float) -> Policy:
         """The policy that plans for demand raised by a share."""
@@ -51,13 +54,12 @@ class LinearPolicies:
             ]
         )
         phases = [timeline.phase(phase + ahead) for ahead in range(count)]
-        flows = {factor: flow(parameters, factor) for factor in set(timeline.turnover[phases])}
-        carried = np.zeros((count, *own.shape))
-        carried[:, :levels, 1 : levels + 1] = [-flows[factor] for factor in timeline.turnover[phases]]
-        one_later = sparse.eye_array(count * len(own), k=-len(own)) @ sparse.block_diag(
-            list(map(sparse.csr_array, carried))
-        )
-        matrix = sparse.kron(sparse.eye_array(count), sparse.csr_array(own)) + one_later
+        blocks = np.zeros((2, count, *own.shape))  # a period's own rows, and its part in the next period's
+        blocks[0] = own
+        blocks[1, :-1, :levels, 1 : levels + 1] = -self.flows[phases[:-1]]
+        later, period, row, column = found = blocks.nonzero()
+        places = (period + later) * len(own) + row, period * own.shape[1] + column
+        matrix = sparse.csr_array((blocks[found], places), shape=count * np.array(own.shape))
         limits = np.zeros((count, levels + rows, levels + 1))
         limits[0, :levels, :levels] = np.eye(levels)
         limits[:, levels:, -1] = np.outer(timeline.demand[phases], operating.by_demand)

@@ -1,6 +1,7 @@
 """Following a policy with whole people and random draws. It uses none of the exact solver's transition code."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -48,51 +49,74 @@ def simulate(
     operating: Operating | None = None,
     turnover_factors: Floats | None = None,
     earlier: tuple[Ints, Floats] | None = None,
+    normal: bool = False,
 ) -> Paths:
     """Run from today, or from a given period and staff. `turnover_factors[period, run]` replaces the model's own shocks.
 
     `earlier` is the staff one period before the first hires, and [run] the factor on their turnover until then.
+    `normal` draws each binomial count from its normal approximation. Every policy then meets exactly the same luck.
     """
     timeline, operating = Timeline.of(parameters), operating or Operating(parameters)
     first, today = start or (0, opening_staff(parameters, timeline))
     # Binomial draws use up a varying amount of randomness, so they have a stream of their own: the rest is then the same
     # under every policy, which makes comparisons sharp.
     common, counting = np.random.default_rng(seed).spawn(2)
-    staff, wages, shocks, rows = (
-        np.tile(today, (runs, 1)),
-        parameters.column("wage"),
-        shock_points(parameters.turnover_shock),
-        [],
-    )
+    phases = [timeline.phase(period) for period in range(first, first + periods)]
+    demand, shocks = _luck(timeline, parameters.turnover_shock, phases, runs, seed)
+    shocks = (shocks if turnover_factors is None else turnover_factors[:periods]) * timeline.turnover[phases, None]
+    staff, hires, after_hiring = np.tile(today, (runs, 1)), [], []
 
-    def spread_evenly(values: Floats, chances: Floats) -> Floats:
-        positions = (common.permutation(runs) + common.random(runs)) / runs
-        return values[np.minimum(np.searchsorted(chances.cumsum(), positions), len(values) - 1)]
-
-    def draw(people: Ints, proportion: Proportion, factor: Floats) -> Ints:
+    def draw(people: Ints, proportion: Proportion, factor: Floats | float = 1) -> Ints:
+        if not proportion.mean:
+            return 0 * people
         mean = np.minimum(proportion.mean * factor, 1)
-        if proportion.variance is None:
+        if proportion.variance is not None:
+            share = common.beta(*proportion.beta_shape(np.broadcast_to(mean, runs))) if proportion.variance else mean
+            return np.floor(people * share + 0.5).astype(int)
+        if not normal:
             return counting.binomial(people, mean)
-        share = common.beta(*proportion.beta_shape(mean)) if proportion.variance else mean
-        return np.floor(people * share + 0.5).astype(int)
+        expected = people * mean
+        count = expected + np.sqrt(expected * (1 - mean)) * common.standard_normal(runs) + 0.5
+        return np.minimum(np.maximum(count, 0).astype(int), people)
 
     def move_on(factor: Floats) -> None:
         arriving = np.zeros(runs, int)
         for index, level in enumerate(parameters.levels):
             staying = staff[:, index] - draw(staff[:, index], level.turnover, factor)
-            learners = draw(staying, level.learning, np.ones(runs))
+            learners = draw(staying, level.learning)
             staff[:, index], arriving = staying - learners + arriving, learners
 
     if earlier:
         staff[:] = earlier[0]
         move_on(earlier[1])
-    for period in range(first, first + periods):
-        phase = timeline.phase(period)
-        hires = policy(phase, staff)
-        staff[:, 0] += hires
-        demand = spread_evenly(*timeline.demand_points(phase))
-        costs = [parameters.hire_cost * hires, staff @ wages, *operating(staff, demand)]
-        rows.append((hires, staff.sum(axis=1), staff @ operating.capacity, demand, costs))
-        shock = spread_evenly(*shocks) if turnover_factors is None else turnover_factors[period - first]
-        move_on(shock * timeline.turnover[phase])
-    return Paths(*map(np.array, zip(*rows, strict=True)))
+    for phase, shock in zip(phases, shocks, strict=True):
+        hires.append(policy(phase, staff))
+        staff[:, 0] += hires[-1]
+        after_hiring.append(staff.copy())
+        move_on(shock)
+    hired, working = np.array(hires), np.array(after_hiring, float)  # [period, run], [period, run, level]
+    running = operating(working.reshape(periods * runs, -1), demand.ravel()).reshape(-1, periods, runs)
+    costs = np.stack([parameters.hire_cost * hired, working @ parameters.column("wage"), *running], axis=1)
+    return Paths(hired, working.sum(axis=2).astype(int), working @ operating.capacity, demand, costs)
+
+
+def _luck(timeline: Timeline, shock: float, phases: list[int], runs: int, seed: int) -> tuple[Floats, Floats]:
+    """[period, run] the demand, and the shock to turnover."""
+
+    def values_at(positions: Floats, values: Floats, chances: Floats) -> Floats:
+        return values[np.minimum(np.searchsorted(chances.cumsum(), positions), len(values) - 1)]
+
+    positions, points = (
+        _spread_evenly(len(phases), runs, seed),
+        {phase: timeline.demand_points(phase) for phase in set(phases)},
+    )
+    demand = [values_at(own, *points[phase]) for own, phase in zip(positions[:, 0], phases, strict=True)]
+    return np.array(demand), values_at(positions[:, 1], *shock_points(shock))
+
+
+@lru_cache(maxsize=2)
+def _spread_evenly(periods: int, runs: int, seed: int) -> Floats:
+    """[period, 2, run] from 0 to 1, with one run in each equal slice. A period's do not depend on how many follow it."""
+    order, within = np.random.default_rng([seed, 2]).spawn(2)
+    slices = np.tile(np.arange(runs), (periods, 2, 1))
+    return (order.permuted(slices, axis=2) + within.random(slices.shape)) / runs

@@ -23,37 +23,58 @@ QUICK_TO_EVALUATE = 20_000  # states
 
 @threadpool_limits.wrap(limits=1)
 def solve(parameters: Parameters) -> Result:
-    """The recommended policy, its cost and bound, and the costs of the plain LP and headcount policies."""
-    timeline, operating = Timeline.of(parameters), Operating(parameters)
-    trials, linear = Trials(parameters, timeline, operating), LinearPolicies(parameters, timeline, operating)
-    myopic = exact = margin = None
-    if parameters.method != "lp" and not (myopic := myopic_levels(parameters, timeline, operating)):
-        exact = optimum(parameters, timeline, operating, AFFORDABLE * (1000 if parameters.method == "exact" else 1))
-        if not exact and parameters.method == "exact":
-            raise SolverError("this problem is too large for method: exact; leave method out")
+    return Choice(parameters).result()
 
-    def costs_of(policy: Policy) -> Costs:
-        if exact:
-            costs, at_cap = exact.process.evaluate(policy)
+
+class Choice:
+    """The recommended policy. Finding it is much less work than costing it."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters, self.timeline, self.operating = problem = (
+            parameters,
+            Timeline.of(parameters),
+            Operating(parameters),
+        )
+        self.trials, self.linear = Trials(*problem), LinearPolicies(*problem)
+        self.myopic = myopic_levels(*problem) if parameters.method != "lp" else None
+        self.exact = self.margin = None
+        if parameters.method != "lp" and not self.myopic:
+            self.exact = optimum(*problem, AFFORDABLE * (1000 if parameters.method == "exact" else 1))
+            if not self.exact and parameters.method == "exact":
+                raise SolverError("this problem is too large for method: exact; leave method out")
+        if self.myopic:
+            self.method, self.policy = "myopic", hire_up_to(self.myopic[0])
+        elif self.exact:
+            self.method, self.policy = self.exact.method, self.exact.policy
+        else:
+            self.margin = best_margin(self.linear.with_margin, self.trials.costs, self.trials.people)
+            self.method, self.policy = "lp_margin", self.linear.with_margin(self.margin)
+
+    def result(self) -> Result:
+        """With its cost and bound, and the costs of the plain LP and headcount policies."""
+        parameters, timeline, trials, exact = self.parameters, self.timeline, self.trials, self.exact
+        plain = self._costs(self.linear.with_margin(0))
+        if self.myopic:
+            bound, sampled = (
+                self.myopic[1],
+                self._costs(self.policy),
+            )  # sampling gives the split; the total is known exactly
+            costs = replace(sampled, hiring=bound - sampled.total + sampled.hiring, error=0)
+        elif exact:
+            costs, bound = exact.costs, exact.lower_bound
+        else:
+            costs = self._costs(self.policy) if self.margin else plain
+            bound = proven(lower_bound(parameters, timeline, self.operating), costs.total, 5 * costs.error)
+        by_heads = partial(headcount_policy, parameters, timeline)
+        small = exact and len(exact.process.chain.staff) < QUICK_TO_EVALUATE
+        heads = best_margin(by_heads, self._costs if small else trials.costs, trials.people)
+        periods = parameters.horizon or max(OUTLOOK, timeline.phases)
+        outlook = simulate(parameters, self.policy, periods, 500, parameters.seed, operating=self.operating).table()
+        return Result(self.method, self.policy, self.margin, costs, bound, plain, self._costs(by_heads(heads)), outlook)
+
+    def _costs(self, policy: Policy) -> Costs:
+        if self.exact:
+            costs, at_cap = self.exact.process.evaluate(policy)
             if at_cap.max() < 10 * OUT_OF_REACH:
                 return costs
-        return trials.costs(policy, final=True)
-
-    plain = costs_of(linear.with_margin(0))
-    if myopic:
-        method, policy, bound = "myopic", hire_up_to(myopic[0]), myopic[1]
-        sampled = costs_of(policy)  # gives the split between kinds; the total is known exactly
-        costs = replace(sampled, hiring=bound - sampled.total + sampled.hiring, error=0)
-    elif exact:
-        method, policy, costs, bound = exact.method, exact.policy, exact.costs, exact.lower_bound
-    else:
-        margin = best_margin(linear.with_margin, trials.costs, trials.people)
-        method, policy = "lp_margin", linear.with_margin(margin)
-        costs = costs_of(policy) if margin else plain
-        bound = proven(lower_bound(parameters, timeline, operating), costs.total, 5 * costs.error)
-    by_heads = partial(headcount_policy, parameters, timeline)
-    small = exact and len(exact.process.chain.staff) < QUICK_TO_EVALUATE
-    heads = best_margin(by_heads, costs_of if small else trials.costs, trials.people)
-    periods = parameters.horizon or max(OUTLOOK, timeline.phases)
-    outlook = simulate(parameters, policy, periods, 500, parameters.seed, operating=operating).table()
-    return Result(method, policy, margin, costs, bound, plain, costs_of(by_heads(heads)), outlook)
+        return self.trials.costs(policy, final=True)

@@ -1,6 +1,7 @@
 """Time as the solvers see it: some periods that happen once, then either the end or a cycle that repeats for ever."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -63,6 +64,7 @@ class Timeline:
         return weights / weights.sum()
 
 
+@lru_cache
 def shock_points(spread: float) -> tuple[Floats, Floats]:
     """The values of a lognormal factor with mean 1, and their chances, by Gauss-Hermite quadrature."""
     if not spread:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from models.hiring.means import staff_for, steady_staff
 from models.hiring.operating import Operating
@@ -14,7 +15,8 @@ from models.hiring.simulation import simulate
 from models.hiring.timeline import Timeline
 
 WARM_UP, MEASURED = 24, 36  # periods, each rounded up to whole cycles
-FIRST_STEP = 0.04
+CROWD = 300  # people, from which a margin is tuned on normal draws
+FIRST_STEP, FINEST = 0.04, 0.0015
 MARGINS = (-0.99, 3.0)
 
 
@@ -36,7 +38,10 @@ class Trials:
             repeats = -(-MEASURED // len(cycle))
             periods += (-(-WARM_UP // len(cycle)) + repeats) * len(cycle)
         runs, seed = self.runs * (5 if final else 1), 2 * self.parameters.seed + final
-        costs = simulate(self.parameters, policy, periods, runs, seed, start=start, operating=self.operating).costs
+        normal = not final and self.people >= CROWD
+        costs = simulate(
+            self.parameters, policy, periods, runs, seed, start=start, operating=self.operating, normal=normal
+        ).costs
         if cycle:  # the last cycle stands for all later ones, so it is replaced by the average of the settled ones
             costs[-len(cycle) :] = costs[-repeats * len(cycle) :].reshape(repeats, len(cycle), -1, runs).mean(axis=0)
         by_run = np.tensordot(timeline.weights(periods), costs, 1)
@@ -55,7 +60,14 @@ def best_margin(policy_with: Callable[[float], Policy], costs_of: Callable[[Poli
     best, step = 0.0, step * (1 if cost(round(step, 6)) < cost(0.0) else -1)
     while cost(round(best + step, 6)) < cost(best):
         best, step = round(best + step, 6), 2 * step
-    while abs(step) > max(0.1 / people, 0.0015):
+    around = sorted({best + step, best - (step / 2 if best else step)})
+    ends = [cost(round(each, 6)) for each in around]
+    if people >= CROWD and cost(best) < min(ends) <= max(ends) < np.inf:
+        # The cost is smooth, so parabolas close in faster than halving. Brent's tolerance is relative, hence the 1.
+        bracket = 1 + np.array([around[0], best, around[1]])
+        found = minimize_scalar(lambda factor: cost(round(factor - 1, 6)), bracket, tol=FINEST / 2)
+        return round(float(found.x) - 1, 6)
+    while abs(step) > max(0.1 / people, FINEST):
         step /= 2
         best = next((m for m in (round(best + step, 6), round(best - step, 6)) if cost(m) < cost(best)), best)
     return best

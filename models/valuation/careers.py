@@ -65,14 +65,20 @@ class Careers:
     keeps: Flags  # [level] whether keeping beats letting go
 
 
-def best_careers(options: Options) -> Careers:
-    """Newton's method on the price (Dinkelbach's): each step prices the best career so far at its own unit cost."""
+def best_careers(options: Options, near: float | None = None) -> Careers:
+    """Newton's method on the price (Dinkelbach's): each step prices the best career so far at its own unit cost.
+
+    `near` is the unit cost of a similar job, which saves most of the steps.
+    """
     affordable = (
         options.cost[np.isfinite(options.cost)].sum()
         + options.leaving_cost.sum()
         + options.hire_cost[np.isfinite(options.hire_cost)].sum()
     )
     price = 1e6 * (affordable + 1) / options.output[options.output > 0].min()
+    if near is not None:
+        _, cost, output = _at_price(options, near)
+        price = cost / output if output else price
     for _ in range(200):
         careers, cost, output = _at_price(options, price)
         if not output:

@@ -28,7 +28,7 @@ def solve(parameters: Parameters) -> Result:
         last_level=reached[-1] + int(reached[-1] in trains and not parameters.transitions),
         value=_values(parameters, options, careers),
         attrition_point=np.array(
-            [careers.unit_cost - _with_less_attrition(parameters, level) for level in range(parameters.levels)]
+            [careers.unit_cost - _with_less_attrition(parameters, level, careers) for level in range(parameters.levels)]
         ),
     )
     if not (parameters.demand or parameters.demand_cycle):
@@ -52,10 +52,12 @@ def _values(parameters: Parameters, options: Options, careers: Careers) -> Float
     return np.maximum(staying @ (careers.on_hand + options.leaving_cost), 0 if options.dismissals else -np.inf)
 
 
-def _with_less_attrition(parameters: Parameters, level: int) -> float:
+def _with_less_attrition(parameters: Parameters, level: int, careers: Careers) -> float:
     attrition = list(parameters.attrition or [0.0] * parameters.levels)
     attrition[level] = max(attrition[level] - parameters.attrition_point, 0)
-    return best_careers(Options.of(parameters.model_copy(update={"attrition": tuple(attrition)}))).unit_cost
+    return best_careers(
+        Options.of(parameters.model_copy(update={"attrition": tuple(attrition)})), careers.unit_cost
+    ).unit_cost
 
 
 def _settled(whole: Plan, length: int) -> dict[str, list[float]]:

@@ -5,10 +5,13 @@ from typing import Any
 import pandas as pd
 
 from assets.estimates.productivity import with_settings
-from assets.plans.case import Case
+from assets.plans.case import Case, remembered
 from models.estimation.known import NOBODY, behind_total
 
+PRODUCTIVITY = ("productivity", "productivity_profile", "productivity_variation")
 
+
+@remembered()
 def wage_row(case: Case, name: str) -> Any:
     """A grade in which nobody's pay was ever recorded takes the nearest grade's. None where no pay is known."""
     names = case.settings.grade_names
@@ -20,14 +23,23 @@ def pay_known(case: Case) -> dict[str, int]:
     return {name: int(row.pay_known) if (row := wage_row(case, name)) else NOBODY for name in case.settings.grade_names}
 
 
+@remembered(*PRODUCTIVITY)
+def productivity(case: Case) -> dict[str, pd.DataFrame]:
+    """Each grade's rows of `estimates.productivity`, with what the settings state."""
+    return dict(list(with_settings(case.tables["estimates.productivity"], case.settings).groupby("grade")))
+
+
+@remembered(*PRODUCTIVITY)
 def totals_known(case: Case) -> dict[str, int]:
     """By target. Any other rests on nobody's pay or output."""
     people = case.tables["estimates.retention"].groupby("grade").people.sum()
-    output = with_settings(case.tables["estimates.productivity"], case.settings).groupby("grade")
+    output = [productivity(case)[name] for name in people.index]
     # Grades that share one wage are one group.
     payers = pd.Series({name: row.grade if (row := wage_row(case, name)) else name for name in people.index})
     paid = people.groupby(payers).sum()
     return {
         "budget": behind_total(paid, paid.index.map(pay_known(case))),
-        "output": behind_total(people * (output.output.max() > 0), output.output_known.max()),
+        "output": behind_total(
+            people * [rows.output.max() > 0 for rows in output], [rows.output_known.max() for rows in output]
+        ),
     }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assets.plans.case import Case
+from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade
 from data.periods import Period, periods_between
 from data.settings import ALL
@@ -16,12 +16,14 @@ from models.estimation.known import NOBODY
 TRAINING_GRADE = 0.5  # a grade is one where at least this share moves on in a period
 
 
+@remembered()
 def share_of_whole(case: Case, grade: str | None = None) -> float:
     """The segment's share of today's people, in one grade or in all."""
     own, whole = (_in_post(tables["hr.headcount"], grade) for tables in (case.tables, case.whole))
     return own / whole if whole else share_of_whole(case) if grade else 1.0
 
 
+@remembered()
 def usual_moves(case: Case, name: str) -> float:
     """The share of a grade that moves to another in a period, in the whole organisation."""
     moves = case.whole["estimates.transitions"]
@@ -84,6 +86,7 @@ def usual_promotions(case: Case) -> dict[str, float]:
     return found
 
 
+@remembered()
 def _most(case: Case, name: str, flow: str) -> float:
     """The most that the records show. A segment may also take its share of the whole organisation's most."""
     own, whole = (

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from assets.plans.case import Case
+from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade
 from assets.plans.grades.known import totals_known
 from assets.plans.grades.settled import beyond_half
@@ -82,28 +82,11 @@ def books_of(case: Case, parameters: Parameters) -> Books | None:
     for key, value in money.given().items():
         shown = [f"{name}: {each:.10g}" for name, each in value.items()] if isinstance(value, dict) else value
         case.assumed.note(f"money: {key.replace('_', ' ')}", shown, "setting")
-    rows, rise = case.whole["hr.headcount"], case.changes.pay(1)
-    dates = pd.DatetimeIndex(rows.date.unique()).sort_values()
-    dates = dates[max(dates.searchsorted(dates[-1] - pd.DateOffset(years=2)) - 1, 0) :]
-    people, hires = (
-        rows.assign(hires=rows.hires + rows.short_stays)
-        .pivot(index="date", columns="grade", values=name)
-        .loc[dates, parameters.names]
-        .to_numpy(float)
-        for name in ("people", "hires")
-    )
+    (dates, people, hires, pay, paid), rise = _past(case), case.changes.pay(1)
     calendar = _calendar(case, dates, horizon)
     wages = np.array([grade.wage for grade in parameters.grades]) / rise
     payroll_today = (wages * [grade.stock for grade in parameters.grades]).sum(axis=1)
     mean_today = ratio(payroll_today, people[-1]) + wages[:, 0] * (people[-1] == 0)
-    pay, paid = (
-        case.whole["work.payroll"]
-        .pivot(index="date", columns="grade", values=name)
-        .reindex(index=dates, columns=range(len(wages)))
-        .fillna(0)
-        .astype(float)
-        for name in ("pay", "paid")
-    )
     # A date with no pay on record, as in a roster, is taken at the next one's less the rises stated in between.
     mean = (pay / paid).div(calendar.pay.at(calendar.knots[: len(dates)]), axis=0)
     mean.iloc[-1] = mean_today * yearly
@@ -126,6 +109,28 @@ def books_of(case: Case, parameters: Parameters) -> Books | None:
         budgets=np.array([money.budgets.get(year, np.nan) for year in books.years]),
         left_out=tuple(year for year in money.budgets if year not in books.years and _is_open(case, year)),
     )
+
+
+@remembered()
+def _past(case: Case) -> tuple[pd.DatetimeIndex, Floats, Floats, pd.DataFrame, pd.DataFrame]:
+    """The last two years' dates, and as [date, grade] the people, the hires, the pay and the people whose pay is known."""
+    rows, names = case.whole["hr.headcount"], case.settings.grade_names
+    dates = pd.DatetimeIndex(rows.date.unique()).sort_values()
+    dates = dates[max(dates.searchsorted(dates[-1] - pd.DateOffset(years=2)) - 1, 0) :]
+    flows = rows.assign(hires=rows.hires + rows.short_stays)
+    people, hires = (
+        flows.pivot(index="date", columns="grade", values=name).loc[dates, names].to_numpy(float)
+        for name in ("people", "hires")
+    )
+    pay, paid = (
+        case.whole["work.payroll"]
+        .pivot(index="date", columns="grade", values=name)
+        .reindex(index=dates, columns=range(len(names)))
+        .fillna(0)
+        .astype(float)
+        for name in ("pay", "paid")
+    )
+    return dates, people, hires, pay, paid
 
 
 def _is_open(case: Case, year: int) -> bool:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assets.estimates.productivity import extended, with_settings
+from assets.estimates.productivity import extended
 from assets.plans.attrition import exit_model, scaled_to
-from assets.plans.case import Case
+from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade, plan_horizon
-from assets.plans.grades.known import totals_known, wage_row
+from assets.plans.grades.known import productivity, totals_known, wage_row
 from assets.plans.grades.limits import limits, share_of_whole, usual_moves
 from assets.plans.refusals import Skipped
 from data.settings import ALL
@@ -27,7 +27,6 @@ def grades_parameters(case: Case) -> Parameters:
     # The last time in grade is open-ended. Repeating it for the whole horizon means that nobody retires for reaching it.
     size = int(case.tables["estimates.retention"].time_in_grade.max()) + 1 + horizon
     chances = exit_model(case).chances
-    productivity = with_settings(case.tables["estimates.productivity"], case.settings)
     grades: list[dict[str, Any]] = [
         {"name": name}
         | _people(case, name, size, chances[:horizon, index])
@@ -36,7 +35,7 @@ def grades_parameters(case: Case) -> Parameters:
         for index, name in enumerate(case.settings.grade_names)
     ]
     for grade in grades:
-        grade |= _output(case, grade["name"], productivity[productivity.grade == grade["name"]], size)
+        grade |= _output(case, grade["name"], productivity(case)[grade["name"]], size)
     targets = _targets(case, grades, horizon)
     return Parameters.model_validate(
         {"grades": grades, "targets": targets, "hiring_freeze": case.changes.frozen_periods(horizon)}
@@ -49,11 +48,10 @@ def _people(case: Case, name: str, size: int, forecast: Floats) -> dict[str, Any
     The model moves people first and then applies attrition to those kept, so everyone it promotes is sure to stay. The
     chance of leaving is therefore taken among those not moved, and the cap leaves room for those who will resign.
     """
-    retention = case.tables["estimates.retention"]
-    rows, moved = retention[retention.grade == name], usual_moves(case, name)
-    factors = scaled_to(forecast, 1 - rows.smoothed, rows.people)
-    hazard, weights = case.changes.leaving(factors[0] * (1 - rows.smoothed)), rows.people + 1e-9
-    leaving, pooled = float(np.average(hazard, weights=weights)), np.average(rows.pooled_share, weights=weights) > THIN
+    (people, staying, pooled_share), moved = _retention(case, name), usual_moves(case, name)
+    factors = scaled_to(forecast, 1 - staying, people)
+    hazard, weights = case.changes.leaving(factors[0] * (1 - staying)), people + 1e-9
+    leaving, pooled = float(np.average(hazard, weights=weights)), np.average(pooled_share, weights=weights) > THIN
     case.assumed.note(f"{name}: chance of leaving in a period", leaving, "pooled" if pooled else "estimated", NOBODY)
     if name == case.settings.grade_names[-1]:
         moved, cap = 0.0, 1.0
@@ -64,7 +62,7 @@ def _people(case: Case, name: str, size: int, forecast: Floats) -> dict[str, Any
         cap = case.assumed.choose(
             f"{name}: most promoted in a period, share", setting, max(usual, PAPER_PROMOTION_CAP), source, NOBODY
         )
-    stock = np.where(rows.people > 1e-6, rows.people, 0)
+    stock = np.where(people > 1e-6, people, 0)
     return {
         "stock": np.pad(stock, (0, size - len(stock))).tolist(),
         "retention": extended(1 - np.minimum(hazard / max(1 - moved, 1e-9), 1), size - 1).tolist(),
@@ -73,6 +71,15 @@ def _people(case: Case, name: str, size: int, forecast: Floats) -> dict[str, Any
         if case.settings.plans.grades.objective == "steady"
         else min(cap, max(1 - leaving, 0)),
     }
+
+
+@remembered()
+def _retention(case: Case, name: str) -> Floats:
+    """[people, chance of staying and pooled share, time in grade]."""
+    rows = case.tables["estimates.retention"]
+    return np.array([rows[column].to_numpy(float) for column in ("people", "smoothed", "pooled_share")])[
+        :, rows.grade.to_numpy() == name
+    ]
 
 
 def _wage(case: Case, name: str, size: int) -> dict[str, Any]:

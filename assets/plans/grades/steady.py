@@ -8,7 +8,7 @@ import numpy as np
 from assets.estimates.exit_model import ExitModel
 from assets.estimates.productivity import extended
 from assets.plans.attrition import exit_model, frontline_grades
-from assets.plans.case import Case
+from assets.plans.case import Case, remembered
 from assets.plans.grades.known import pay_known, totals_known
 from assets.plans.grades.money import YEAR_BUDGET, Books, books_of, year_target
 from assets.plans.grades.parameters import departments, grades_parameters, needed
@@ -111,6 +111,7 @@ def _segment(case: Case, parameters: Parameters, periods: int) -> Segment:
     return Segment(case.segment, parameters, exit_model(case).uncertainty, *known, _fte(case)[0], starters)
 
 
+@remembered()
 def _fte(case: Case) -> tuple[Floats, float]:
     """[grade] one person's share of full time today, and the total."""
     rows = case.tables["hr.headcount"]
@@ -214,6 +215,7 @@ def _departments(parts: list[Case], segments: list[Segment]) -> Departments:
     return Departments(*map(np.array, zip(*rows, strict=True)))
 
 
+@remembered()
 def _mean_people(case: Case) -> Floats:
     rows = case.tables["hr.headcount"]
     recent = rows[rows.date >= rows.date.max() - np.timedelta64(366 * LATELY, "D")]

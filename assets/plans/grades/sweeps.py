@@ -63,13 +63,12 @@ def work(job: Job) -> Outcome:
 
 def _steady(job: steady.Job) -> dict[str, Any]:
     result, targets = solve_steady(job.organisation, job.seed), job.organisation.targets
-    summary = steady_tables.summary(job.organisation, result)
     nearest = (result.plan.futures.excess.mean(axis=2) / (result.plan.futures.excess.std(axis=2) + 1e-9)).max(axis=1)
     stated = [(distance, target.name) for distance, target in zip(nearest, targets, strict=True) if target.importance]
     figures = {
-        "risk": summary["risk"],
-        "shortfall": summary["shortfall"],
-        "miss_probability": summary["highest_chance"],
+        "risk": steady_tables.risk_index(targets, result.independent),
+        "shortfall": result.blame.shortfall if result.blame.conflicts else None,
+        "miss_probability": steady_tables.highest_chance(targets, result.plan.futures),
     }
     return figures | {"status": result.status, "binding": max(stated)[1] if stated else None}
 

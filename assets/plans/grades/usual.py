@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from assets.plans.case import Case
+from assets.plans.case import Case, remembered
 from data.periods import periods_between
 from models.base import Floats
 from models.estimation.known import NOBODY
@@ -14,6 +14,7 @@ LATELY, LONGEST = 3, 10  # years
 FEWEST_HIRES = 30  # from which a roster's grades of entry are read
 
 
+@remembered()
 def recorded(case: Case, flow: str, years: float) -> Floats:
     """[grade] the segment's mean a period over its last years, or over the last gap between dates if that is longer."""
     rows, names = case.tables["hr.headcount"].assign(hires=lambda r: r.hires + r.short_stays), case.settings.grade_names
@@ -28,9 +29,7 @@ def recorded(case: Case, flow: str, years: float) -> Floats:
 
 def usual_flows(case: Case, people: Floats, exits: Floats, lasting: Floats) -> Usual:
     """`people` and `exits` are [grade], today and in the coming period. Hires count if they last to a period's end."""
-    names = case.settings.grade_names
-    moves = case.whole["estimates.transitions"].pivot(index="to_grade", columns="from_grade", values="probability")
-    rates = moves.reindex(index=names, columns=names).fillna(0).to_numpy()
+    names, rates = case.settings.grade_names, _move_rates(case)
     up, down = np.tril(rates, -1), ratio(np.triu(rates, 1), np.maximum(np.triu(rates).sum(axis=0), 1e-9))
     if case.settings.people.shape == "roster":
         hires, promotions = lately = _implied(case, exits)
@@ -45,6 +44,13 @@ def usual_flows(case: Case, people: Floats, exits: Floats, lasting: Floats) -> U
     for name, share in list(zip(names, inside, strict=True))[1:]:
         case.assumed.note(f"{name}: vacancies usually filled by promotion, share", float(share), "estimated", NOBODY)
     return Usual(inside, up, down, *lately)
+
+
+@remembered()
+def _move_rates(case: Case) -> Floats:
+    """[grade entered, grade left]."""
+    moves = case.whole["estimates.transitions"].pivot(index="to_grade", columns="from_grade", values="probability")
+    return moves.reindex(index=case.settings.grade_names, columns=case.settings.grade_names).fillna(0).to_numpy()
 
 
 def _implied(case: Case, exits: Floats) -> list[Floats]:

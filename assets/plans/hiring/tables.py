@@ -7,9 +7,11 @@ import pandas as pd
 
 from assets.plans.hiring.parameters import Job
 from assets.plans.model import Outcome
+from data.store.warehouse import Tables
 from models import hiring
 from models.hiring.policies import Policy
 from models.hiring.simulation import KINDS
+from models.hiring.solver import Choice
 
 RUNS = 2000
 METHODS = {
@@ -39,8 +41,8 @@ def follow(job: Job, policy: Policy, periods: int) -> pd.DataFrame:
 
 
 def work(job: Job) -> Outcome:
-    result = hiring.solve(job.parameters)
-    outlook = follow(job, result.policy, len(job.dates) - 1)
+    choice = Choice(job.parameters)
+    tables, result = _tables(job, choice.policy), choice.result()
     summary = {
         "cost": result.costs.total,
         "lower_bound": result.lower_bound,
@@ -48,14 +50,16 @@ def work(job: Job) -> Outcome:
         "headcount_cost": result.headcount_costs.total,
         "margin": result.margin,
     }
+    return Outcome(result.status, METHODS[result.method], result.gap, tables, summary, job.known)
+
+
+def plan_alone(job: Job) -> Outcome:
+    return Outcome("feasible", None, None, _tables(job, Choice(job.parameters).policy), {}, job.known)
+
+
+def _tables(job: Job, policy: Policy) -> Tables:
+    outlook = follow(job, policy, len(job.dates) - 1)
     # The least capacity, in usual periods' work with today's tools, that overtime can stretch to meet the demand.
     least = outlook.demand / outlook.work_factor / (1 + job.parameters.overtime.share)
     need = outlook[["date", "staff"]].assign(least=least / max(job.today @ job.parameters.column("capacity"), 1e-9))
-    return Outcome(
-        result.status,
-        METHODS[result.method],
-        result.gap,
-        {"plans.hiring": outlook.head(job.shown), "work.need": need},
-        summary,
-        job.known,
-    )
+    return {"plans.hiring": outlook.head(job.shown), "work.need": need}

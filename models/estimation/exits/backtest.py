@@ -26,13 +26,16 @@ def furthest_years(period: float) -> float:
     return (1 + SLACK) * longer_horizon(period) * period
 
 
-def backtest(records: Records, departures: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+def backtest(
+    records: Records, departures: pd.DataFrame, seed: int = 0, share: tuple[int, int] = (0, 1)
+) -> pd.DataFrame:
     """One row for each origin, horizon, department and grade, with `origin` and `date` as positions among the dates.
 
     `departures` count, by `department`, `origin`, `date` and `grade`, those in post at the origin who were gone at that date.
+    `share` is (i, n) to do every nth origin from the ith.
     """
     rows, by_origin = list[dict[str, Floats]](), dict(list(departures.groupby("origin")))
-    for origin, dates in _steps(records.clock, records.period):
+    for origin, dates in list(_steps(records.clock, records.period))[share[0] :: share[1]]:
         known = records.until(origin)
         if known.past.exits.sum() and len(known.today):
             ends, spans = _ends(records.clock[origin], records.clock[list(dates.values())], records.period)

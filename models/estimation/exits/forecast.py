@@ -126,11 +126,15 @@ class Forecast:
     def futures(self, department: int = WHOLE, *, independent: bool = False) -> Ints:
         """[span, run, grade today] exits, drawn with shocks, drift and the error of the estimates unless `independent`."""
         expected, people, count = self.exits[department], self.records.people[department], len(self.spans)
-        factors = self.uncertainty_of(department).factors(RUNS, count, np.random.default_rng(self.seed))
+        factors = (
+            np.ones(count)
+            if independent
+            else self.uncertainty_of(department).factors(RUNS, count, np.random.default_rng(self.seed))
+        )
         chances = np.minimum(ratio(expected, people - expected.cumsum(axis=0) + expected), 1 - 1e-9)
         random, staying, drawn = np.random.default_rng([self.seed, 1]), np.tile(people, (RUNS, 1)), []
         for chance, factor in zip(chances, factors, strict=True):
-            drawn.append(random.binomial(staying, 1 - (1 - chance) ** (1 if independent else factor)))
+            drawn.append(random.binomial(staying, 1 - (1 - chance) ** factor))
             staying = staying - drawn[-1]
         return np.array(drawn)
 

@@ -51,13 +51,17 @@ class Terms:
     risks: Floats  # [period, target, move and 1]
     worst_weight: Floats  # [period]
 
+    def values(self, moves: Floats) -> Floats:
+        """[row] what f is applied to."""
+        return self.slopes @ moves.ravel() + self.offset
+
     def cost(self, moves: Floats) -> float:
         worst = (self.risks @ np.append(moves, 1)).max(axis=1)
         return self._rows(moves)[0] + float(self.worst_weight @ _bent(worst, 0, 1))
 
     def along(self, moves: Floats, cell: tuple[int, ...]) -> Callable[[float], float]:
         """The cost as a function of one of the moves."""
-        index, value = np.ravel_multi_index(cell, moves.shape), self.slopes @ moves.ravel() + self.offset
+        index, value = np.ravel_multi_index(cell, moves.shape), self.values(moves)
         risks = self.risks @ np.append(moves, 1)
 
         def cost(count: float) -> float:
@@ -81,7 +85,7 @@ class Terms:
 
     def _rows(self, moves: Floats) -> tuple[float, Floats]:
         """Their cost and its gradient."""
-        value = self.slopes @ moves.ravel() + self.offset
+        value = self.values(moves)
         return float(self.weight @ _bent(value, self.low, self.high)), (
             self.weight * np.clip(value, self.low, self.high)
         ) @ self.slopes

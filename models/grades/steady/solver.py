@@ -5,15 +5,17 @@ taken again from the answer, and so on until the plan is the best under its own 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from models.base import Floats, Status, proven
+from models.grades.steady.easing import Blame, conflicts
 from models.grades.steady.futures import Futures, Replanning, simulate
+from models.grades.steady.least_cost import least_cost
 from models.grades.steady.objective import LEEWAY, Stance, linear_totals, objective, risks
 from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
-from models.grades.steady.programmes import Blame, conflicts, least_cost
 from models.grades.steady.projection import Path, Projection, project
 
 RUNS = 4000
@@ -38,35 +40,80 @@ class Course:
 
 
 @dataclass(frozen=True)
+class Chance:
+    """The shocks and draws that every plan of one solve meets, so that plans can be compared."""
+
+    organisation: Organisation
+    factors: Floats  # [period, run, grade] as far as the horizon
+    seed: int
+
+    def course(self, moves: Floats) -> Course:
+        projection = project(self.organisation, moves)
+        if not np.allclose(projection.path.moves, moves, atol=1e-6):  # there were too few people to move
+            projection = project(self.organisation, np.floor(projection.path.moves + 1e-6))
+        return Course(projection, self.futures(projection.path))
+
+    def futures(self, path: Path, replanning: Replanning | None = None) -> Futures:
+        return simulate(path, self.organisation.targets, self.factors, self.seed, replanning)
+
+
+@dataclass(frozen=True)
 class Result:
+    """The plan. What it is compared with is worked out when it is asked for."""
+
     status: Status
     plan: Course
-    replanned: Futures
-    independent: Futures  # with no shocks and no error in the estimates
-    usual: Course  # carrying on at the recent pace
-    same_shape: Course | None  # only where the targets made the plan depart from the shape
     cost: float  # of the objective, before rounding to whole people
     lower_bound: float
-    whole_cost: float  # after rounding
     blame: Blame
     stance: Stance
+    unrounded: Projection
+    pressed: bool  # whether a target is near enough to a miss to shape the plan
+    chance: Chance
 
     @property
     def gap(self) -> float:
         return (self.cost - self.lower_bound) / (1 + self.cost)
+
+    @property
+    def whole_cost(self) -> float:
+        """After rounding."""
+        return objective(self.chance.organisation, self.unrounded, self.stance).cost(self.plan.path.moves)
+
+    @cached_property
+    def replanned(self) -> Futures:
+        return self.chance.futures(self.plan.path, Replanning.of(self.chance.organisation))
+
+    @cached_property
+    def independent(self) -> Futures:
+        """With no shocks and no error in the estimates."""
+        return replace(self.chance, factors=np.ones_like(self.chance.factors)).futures(self.plan.path)
+
+    @cached_property
+    def usual(self) -> Course:
+        """Carrying on at the recent pace."""
+        organisation = self.chance.organisation
+        lately = np.array([organisation.usual.hires, organisation.usual.promotions, 0 * organisation.opening])[:, None]
+        moves = np.diff(np.round(np.minimum(lately, organisation.limits).cumsum(axis=1)), axis=1, prepend=0)
+        moves[HIRES] = np.maximum(moves[HIRES], organisation.known.starters)
+        return self.chance.course(moves)
+
+    @cached_property
+    def same_shape(self) -> Course | None:
+        """Only where the targets made the plan depart from the shape."""
+        organisation, path = self.chance.organisation, self.plan.path
+        if not self.pressed or organisation.known.pinned or not departs(organisation, path):
+            return None
+        never = np.full(len(organisation.targets), -np.inf)
+        strict = replace(self.stance, insisted=never, strictness=STRICT, size=path.people.sum(axis=1))
+        kept = self.chance.course(whole_people(optimise(organisation, self.unrounded, strict)[0], *organisation.bounds))
+        return kept if misplaced(organisation, kept.path).max() < 0.75 * misplaced(organisation, path).max() else None
 
 
 @threadpool_limits.wrap(limits=1)
 def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result:
     horizon, targets = organisation.parameters.horizon, organisation.targets
     factors = organisation.uncertainty.factors(runs, organisation.periods, np.random.default_rng([seed, 1]))
-
-    def course(moves: Floats) -> Course:
-        projection = project(organisation, moves)
-        if not np.allclose(projection.path.moves, moves, atol=1e-6):  # there were too few people to move
-            projection = project(organisation, np.floor(projection.path.moves + 1e-6))
-        return Course(projection, simulate(projection.path, targets, factors[:horizon], seed))
-
     start = project(organisation, np.clip(organisation.holding, *organisation.bounds), with_effects=True)
     futures = simulate(start.path, targets, factors[:, :SPREAD_RUNS], seed)
     spreads = _spreads(organisation, futures)
@@ -84,29 +131,11 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
         size = best.path.people.sum(axis=1) if (each * is_span > 0).any() else None
         stance = Stance(spreads, importance, np.where(hopeless, -np.inf, is_span * SPAN_MARGIN), need, size=size)
         best, cost, bound = optimise(organisation, best, stance)
-    plan, same_shape = course(whole_people(best, *organisation.bounds)), None
-    if (each > 0).any() and not organisation.known.pinned and departs(organisation, plan.path):
-        strict = replace(
-            stance, insisted=np.full(len(targets), -np.inf), strictness=STRICT, size=plan.path.people.sum(axis=1)
-        )
-        kept = course(whole_people(optimise(organisation, best, strict)[0], *organisation.bounds))
-        if misplaced(organisation, kept.path).max() < 0.75 * misplaced(organisation, plan.path).max():
-            same_shape = kept
-    lately = np.array([organisation.usual.hires, organisation.usual.promotions, 0 * organisation.opening])[:, None]
-    usual = np.diff(np.round(np.minimum(lately, organisation.limits).cumsum(axis=1)), axis=1, prepend=0)
-    usual[HIRES] = np.maximum(usual[HIRES], organisation.known.starters)
+    chance = Chance(organisation, factors[:horizon], seed)
+    plan = chance.course(whole_people(best, *organisation.bounds))
+    status: Status = "optimal" if cost - bound <= PROVEN * (1 + cost) else "feasible"
     return Result(
-        "unreachable" if blame.conflicts else "optimal" if cost - bound <= PROVEN * (1 + cost) else "feasible",
-        plan,
-        simulate(plan.path, targets, factors[:horizon], seed, Replanning.of(organisation)),
-        simulate(plan.path, targets, np.ones_like(factors[:horizon]), seed),
-        course(usual),
-        same_shape,
-        cost,
-        bound,
-        objective(organisation, best, stance).cost(plan.path.moves),
-        blame,
-        stance,
+        "unreachable" if blame.conflicts else status, plan, cost, bound, blame, stance, best, (each > 0).any(), chance
     )
 
 
@@ -115,7 +144,8 @@ def optimise(organisation: Organisation, start: Projection, stance: Stance) -> t
     projection = start
     for round_ in range(MOST_ROUNDS + 1):
         terms = objective(organisation, projection, stance)
-        (moves, prices), cost = least_cost(terms, *organisation.bounds), terms.cost(projection.path.moves)
+        moves, prices = least_cost(terms, *organisation.bounds, near=projection.path.moves)
+        cost = terms.cost(projection.path.moves)
         if round_ == MOST_ROUNDS or (round_ and cost - terms.cost(moves) < PROVEN / 10 * (1 + cost)):
             break
         projection = project(organisation, moves, with_effects=True)

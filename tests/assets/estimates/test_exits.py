@@ -16,7 +16,7 @@ FORECAST = ["segment", "grade", "periods", "predicted", "low", "high", "naive", 
 
 def backtest_of(folder):
     direct = Direct(folder)
-    return ExitRecords(direct.read("work.exposure"), direct.settings).backtest(direct.read("work.departures"))
+    return ExitRecords(direct.read("work.exposure"), direct.settings).backtest(direct.read("work.departures"), direct)
 
 
 def backtest(folder, rows, period="quarter", **columns):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,7 @@ from distributed import Client
 
 from assets.runtime.attempts import Done, Failure
 from assets.runtime.cluster import Cluster
+from assets.runtime.cores import Cores
 from assets.runtime.reuse import Store
 from assets.runtime.workers import Workers
 from data.errors import InputError
@@ -22,15 +24,22 @@ from data.settings import Compute
 from tests.support import ROOT, free_port, publish, query, small_firm, wait_for
 
 
-def test_a_solve_that_fails_overruns_or_dies_leaves_the_others_standing():
-    workers = Workers(Compute(time_limit=3))
+@pytest.fixture
+def cores():
+    with closing(Cores(Compute(time_limit=3))) as cores:
+        yield cores
+
+
+def test_a_solve_that_fails_overruns_or_dies_leaves_the_others_standing(cores):
+    workers = Workers(cores)
     quick, broken, slow = workers.run(time.sleep, [0, -1, 60])
     assert isinstance(quick, Done) and "ValueError" in broken.reason and "timed out" in slow.reason
     assert workers.run(os._exit, [1]) == [Failure("Its worker process died, perhaps for lack of memory.")]
+    assert [done.value for done in workers.run(abs, [-1, -2, -3])] == [1, 2, 3]
 
 
-def test_only_changed_or_damaged_solves_are_done_again(tmp_path):
-    workers = Workers(Compute(), Store(tmp_path))
+def test_only_changed_or_damaged_solves_are_done_again(tmp_path, cores):
+    workers = Workers(cores, Store(tmp_path))
     workers.run(abs, [-1, -2])
     assert [(done.value, done.reused) for done in workers.run(abs, [-2, -3])] == [(2, True), (3, False)]
     for path in tmp_path.iterdir():
@@ -40,7 +49,7 @@ def test_only_changed_or_damaged_solves_are_done_again(tmp_path):
 
 def test_a_wrong_scheduler_address_is_refused_by_name():
     with pytest.raises(InputError, match=r"compute\.scheduler"):
-        list(Cluster(Compute(scheduler="nonsense://127.0.0.1:1")).solve(abs, {"job": 1}))
+        list(Cluster(Compute(scheduler="nonsense://127.0.0.1:1")).solve(abs, [("job", 1)]))
 
 
 @pytest.fixture

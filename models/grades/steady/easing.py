@@ -1,14 +1,13 @@
-"""The steady plan's programmes: the least cost of its objective, and the least easing that makes its targets reachable."""
+"""The least easing that makes the steady plan's targets reachable."""
 
 from dataclasses import dataclass, field
 
 import cvxpy as cp
 import numpy as np
-from scipy import sparse
 
-from models.base import Floats, SolverError
+from models.base import Floats
 from models.grades.result import Conflict
-from models.grades.steady.objective import Terms, excess, linear_totals, unmet_promotions
+from models.grades.steady.objective import excess, linear_totals, unmet_promotions
 from models.grades.steady.organisation import HIRES, PROMOTIONS, Organisation
 from models.grades.steady.projection import Projection
 
@@ -22,40 +21,6 @@ class Blame:
     shortfall: float = 0  # the share by which every target must ease
     conflicts: list[Conflict] = field(default_factory=list)
     rules: list[str] = field(default_factory=list)  # the limits that hold the plan back
-
-
-def least_cost(terms: Terms, least: Floats, most: Floats) -> tuple[Floats, Floats]:
-    """The best moves from `least` to `most`, and [period, target] the prices of the risks.
-
-    Each term's value is split into a part that is squared and two straight tails.
-    """
-    room, offset = (most - least).ravel(), terms.offset + terms.slopes @ least.ravel()
-    free, moves, (periods, targets, _) = room > 0, np.zeros(most.size), terms.risks.shape
-    free[0], unit = True, float(np.sqrt(most.max() + 1))  # there must be a variable, even if it can only be 0
-    chosen, root = cp.Variable(int(free.sum())), np.sqrt(terms.weight)
-    value, cost = sparse.csr_array(terms.slopes[:, free] * unit * root[:, None]) @ chosen + offset * root, 0
-    for side, limit in ((1, terms.high), (-1, terms.low)):
-        rows = np.flatnonzero(np.isfinite(limit))
-        tail = cp.Variable(len(rows), nonneg=True)
-        value = value - side * sparse.eye_array(len(limit), format="csc")[:, rows] @ tail
-        cost = cost + side * (limit * root)[rows] @ tail
-    squared, straight, risks = (
-        cp.Variable(periods),
-        cp.Variable(periods, nonneg=True),
-        terms.risks.reshape(periods * targets, -1),
-    )
-    worst = sparse.csr_array(risks[:, :-1][:, free] * unit) @ chosen + risks @ np.append(least, 1) <= np.repeat(
-        np.eye(periods), targets, axis=0
-    ) @ (squared + straight)
-    cost = cost + terms.worst_weight @ (cp.square(squared) / 2 + straight)
-    problem = cp.Problem(
-        cp.Minimize(cp.sum_squares(value) / 2 + cost), [worst, chosen >= 0, chosen <= room[free] / unit]
-    )
-    problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10, tol_feas=1e-10)
-    if chosen.value is None:
-        raise SolverError(f"Clarabel ended with status {problem.status}")
-    moves[free] = chosen.value * unit
-    return np.clip(least + moves.reshape(most.shape), least, most), worst.dual_value.reshape(periods, targets)
 
 
 def conflicts(organisation: Organisation, projection: Projection) -> Blame:

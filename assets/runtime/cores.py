@@ -1,0 +1,90 @@
+"""Solving on this machine's cores."""
+
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, as_completed
+from typing import Any, TypeVar
+
+from pebble import ProcessExpired, ProcessPool
+from threadpoolctl import threadpool_limits
+
+from assets.runtime.attempts import Done, Failure, Work, attempt
+from data.settings import Compute
+
+Value = TypeVar("Value")
+PRELOADED = [__name__, "assets.plans.registry", "models.estimation.exits.backtest"]
+CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
+
+
+class Cores:
+    """One run's worker processes, which start when they are first needed."""
+
+    def __init__(self, compute: Compute) -> None:
+        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self.compute, self.count = compute, compute.workers or usable or 1
+        self._pool: ProcessPool | None = None
+
+    @property
+    def pool(self) -> ProcessPool:
+        self._pool = self._pool or ProcessPool(self.count, initializer=_end_with_parent, context=_context())
+        return self._pool
+
+    def map(self, function: Callable[[Any], Value], items: Iterable[Any]) -> list[Value]:
+        """For work that is not a solve: it has no time limit, its errors are the run's, and it never goes to a cluster."""
+        return [future.result() for future in [self.pool.schedule(_on_one_core, (function, item)) for item in items]]
+
+    def solve(self, work: Work, jobs: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Done | Failure]]:
+        """Each job starts as soon as it is given."""
+        futures: dict[Future[Any], str] = {
+            self.pool.schedule(attempt, (work, job), timeout=self.compute.time_limit): key for key, job in jobs
+        }
+        for future in as_completed(futures):
+            try:
+                yield futures[future], future.result()
+            except TimeoutError:
+                yield futures[future], Failure.timed_out(self.compute.time_limit)
+            except ProcessExpired:
+                yield futures[future], Failure("Its worker process died, perhaps for lack of memory.")
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.stop()
+            self._pool.join()
+
+
+def _on_one_core(function: Callable[[Any], Value], item: Any) -> Value:
+    with threadpool_limits(1):
+        return function(item)
+
+
+def warm_up() -> None:
+    """Start the process that workers are forked from, so that it imports their libraries while the records are read."""
+    if not CAN_FORK:
+        return
+    from multiprocessing import forkserver
+
+    multiprocessing.set_forkserver_preload(PRELOADED)
+    # It is started with `python -c`, where a models.py in the working directory would hide the package.
+    before = os.environ.get("PYTHONSAFEPATH", "")
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        forkserver.ensure_running()
+    finally:
+        os.environ["PYTHONSAFEPATH"] = before
+
+
+def _context() -> Any:
+    """Workers never fork from the run itself, whose threads, lock and open warehouse they would inherit."""
+    warm_up()
+    return multiprocessing.get_context("forkserver" if CAN_FORK else "spawn")
+
+
+def _end_with_parent() -> None:
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
