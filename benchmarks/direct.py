@@ -1,6 +1,7 @@
 """A planning folder's tables and plans, built in this process and in memory, without the cost of Dagster's event log."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -41,12 +42,14 @@ class Direct:
     def workers(self, name: str) -> "Direct":
         return self
 
-    def run(self, work: Work, jobs: Iterable[Any]) -> list[Done]:
-        return [Done(work(job), 0) for job in jobs]
+    def forget(self, name: str) -> None:
+        del self._memory[name]
 
-    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-        with threadpool_limits(1):
-            return list(map(function, items))
+    def start(self, work: Work, jobs: Iterable[Any]) -> Callable[[], list[Done]]:
+        return lambda: [Done(work(job), 0) for job in jobs]
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+        return threadpool_limits.wrap(limits=1)(partial(function, *arguments))
 
     def case(self, model: Model) -> Case:
         return base_case(self.settings, {name: self.read(name) for name in model.inputs})

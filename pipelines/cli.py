@@ -1,9 +1,12 @@
 """The `cadre` command. Each command imports what it needs when it runs, so that help is instant."""
 
+import atexit
 import gc
 import io
 import json
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -88,12 +91,11 @@ def run(folder: Folder) -> None:
 
     project, progress = Project(folder.resolve()), console(stderr=True)
     load_settings(project)  # a slip in the settings should not wait for the imports
-    with progress.status("Loading"):
-        gc.disable()  # the libraries' objects live to the end, and searching them for garbage costs seconds
-        from pipelines.run import run as materialise
+    with progress.status("Loading"), _loading():
+        from assets.runtime.cores import warm_up
 
-        gc.freeze()
-        gc.enable()
+        warm_up()
+        from pipelines.run import run as materialise
     before = _identities(project)
     try:
         published = materialise(project, progress)
@@ -166,6 +168,17 @@ def solve(
     with console(stderr=True).status("Solving"):
         result = solve_file(file)
     print(json.dumps(result, allow_nan=False) if as_json else "\n".join(result_lines(result)))
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """The libraries' objects live to the end, and searching them for garbage costs seconds: now, later and on the way out."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.set_threshold(100_000)
+    gc.enable()
+    atexit.register(gc.freeze)
 
 
 def _identities(project: Project) -> dict[Path, int | None]:

@@ -9,6 +9,7 @@ from dagster._core.instance.ref import InstanceRef
 from filelock import FileLock
 
 from data.store.folder import Project
+from pipelines.event_log import OpenEventLog
 
 CONFIG = "dagster.yaml"
 
@@ -35,8 +36,8 @@ def instance_for_run(project: Project) -> DagsterInstance:
     home = dagster_home(project)
     chosen = any(key.endswith("storage") for key in yaml.safe_load((home / CONFIG).read_text(encoding="utf-8")))
     log = {
-        "module": "pipelines.event_log",
-        "class": "OpenEventLog",
+        "module": OpenEventLog.__module__,
+        "class": OpenEventLog.__name__,
         "config": {"base_dir": str(home / "history" / "runs")},
     }
     return DagsterInstance.from_ref(

@@ -1,6 +1,6 @@
 """Between the warehouse's names and dates and the forecast's positions and clock."""
 
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -48,21 +48,24 @@ class ExitRecords:
         ends = known.clock[-1] + years_each * np.arange(1, periods + 1)
         return Forecast(known, ends, self.settings.seed) if known.past.exits.sum() else None
 
-    def backtest(self, departures: pd.DataFrame, cores: Cores) -> pd.DataFrame:
-        """Every horizon, with `periods` to tell them apart."""
+    def start_backtest(self, departures: pd.DataFrame, cores: Cores) -> Callable[[], pd.DataFrame]:
+        """Returns what waits for its rows: every horizon, with `periods` to tell them apart."""
         positions = {name: self.dates.searchsorted(departures[name]) for name in ("origin", "date")}
         gone, count = (
             departures.assign(department=self._number(departures.segment), **positions),
             min(cores.count, MOST_SHARES),
         )
-        shares = cores.map(
-            partial(backtest, self.records, gone, self.settings.seed), [(index, count) for index in range(count)]
-        )
-        if len(rows := pd.concat(shares)):
+        shares = [
+            cores.call(backtest, self.records, gone, self.settings.seed, (index, count)) for index in range(count)
+        ]
+
+        def finish() -> pd.DataFrame:
+            if (rows := pd.concat(share() for share in shares)).empty:
+                return rows
             rows = rows.sort_values("origin", kind="stable", ignore_index=True)
-        return (
-            self.named(rows.assign(origin=self.dates[rows.origin], date=self.dates[rows.date])) if len(rows) else rows
-        )
+            return self.named(rows.assign(origin=self.dates[rows.origin], date=self.dates[rows.date]))
+
+        return finish
 
     def named(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Rows with the names of their department and grade. A lone grade called `all` is the total already."""

@@ -1,5 +1,7 @@
 """The forecast of exits, which is every plan's source of attrition, and its backtest."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -51,10 +53,14 @@ def exits(headcount: pd.DataFrame, workspace: Workspace) -> Tables:
         }
 
 
-@estimate(*BACKTEST, after=["work.exposure"], departures="work.departures")
-def backtest(departures: pd.DataFrame, workspace: Workspace) -> Tables:
+@estimate(*BACKTEST, after=["work.exposure"], early=True, departures="work.departures")
+def backtest(departures: pd.DataFrame, workspace: Workspace) -> Callable[[], Tables]:
     """Each past period's exits, forecast from earlier records alone, beside what happened and flat rates."""
-    rows = _records(workspace).backtest(departures, workspace.cores)
+    finish = _records(workspace).start_backtest(departures, workspace.cores)
+    return lambda: _backtest_tables(finish())
+
+
+def _backtest_tables(rows: pd.DataFrame) -> Tables:
     if rows.empty:
         return dict.fromkeys(BACKTEST, rows)
     whole, extra = rows.segment == ALL, ["independent_low", "independent_high"]

@@ -9,7 +9,9 @@ from assets.runtime.tables import Build, table_asset
 
 
 def estimate(
-    *writes: str, after: Sequence[str] = (), plot: Plot | None = None, **reads: str
+    *writes: str, after: Sequence[str] = (), plot: Plot | None = None, early: bool = False, **reads: str
 ) -> Callable[[Build], dg.AssetsDefinition]:
     """Each further keyword gives a parameter of the function the table that it names."""
-    return table_asset(*writes, group="estimates", reads=reads, after=["settings.estimates", *after], plot=plot)
+    return table_asset(
+        *writes, group="estimates", reads=reads, after=["settings.estimates", *after], plot=plot, early=early
+    )

@@ -1,7 +1,7 @@
 """Running a model over its cases, and gathering the outcomes into tables. One case's failure leaves the others standing."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -18,7 +18,8 @@ from data.store.warehouse import Tables
 from data.tables import TABLES
 
 
-def run_model(model: Model, settings: Settings, tables: Tables, workers: Workers) -> Tables:
+def start_model(model: Model, settings: Settings, tables: Tables, workers: Workers) -> Callable[[], Tables]:
+    """Returns what waits for the tables."""
     cases, jobs = list(model.cases(base_case(settings, tables))), list[Any]()
 
     def prepared() -> Iterator[Any]:
@@ -27,12 +28,20 @@ def run_model(model: Model, settings: Settings, tables: Tables, workers: Workers
             if not isinstance(jobs[-1], Skipped | Failure):
                 yield jobs[-1]
 
-    solved = iter(workers.run(model.work, prepared()))
+    def finish() -> Tables:
+        solved = iter(results())
+        return _gathered(model, cases, [job if isinstance(job, Skipped | Failure) else next(solved) for job in jobs])
+
+    results = workers.start(model.work, prepared())
+    return finish
+
+
+def _gathered(model: Model, cases: list[Case], results: list[Done | Skipped | Failure]) -> Tables:
     parts: dict[str, list[pd.DataFrame]] = {
         name: [] for name in (*model.outputs, "meta.models", "meta.parameters", "plans.summary")
     }
-    for case, job in zip(cases, jobs, strict=True):
-        for name, frame in _tables(model, case, job if isinstance(job, Skipped | Failure) else next(solved)).items():
+    for case, result in zip(cases, results, strict=True):
+        for name, frame in _tables(model, case, result).items():
             if len(frame):
                 parts[name].append(
                     frame.dropna(axis=1, how="all").assign(

@@ -1,7 +1,7 @@
 """The report: one HTML file that needs no network."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -31,8 +31,18 @@ SECTIONS: dict[str, tuple[str, Callable[[Source], Part]]] = {
 NO_PLAN = "No plan could be made from these inputs. The list under Assumptions says what each one needs."
 
 
-def write_report(source: Source, path: Path) -> list[str]:
-    """Write the report, and return its warnings and decisions as lines of text."""
+@dataclass(frozen=True)
+class Findings:
+    warnings: list[str]
+    parts: dict[str, Part]  # by topic
+
+    @property
+    def headlines(self) -> list[str]:
+        decisions = [f"{topic}: {part.decision}" for topic, part in self.parts.items()]
+        return [f"Warning: {warning}" for warning in self.warnings] + decisions
+
+
+def findings(source: Source) -> Findings:
     settings = source.settings
     states = {model: source.state(model) for model in SECTIONS}
     parts = {
@@ -59,7 +69,11 @@ def write_report(source: Source, path: Path) -> list[str]:
         parts = {
             topic: replace(part, decision=f"If the records are right: {part.decision}") for topic, part in parts.items()
         }
-    topics = {model: topic for model, (topic, _) in SECTIONS.items()}
+    return Findings(warnings, parts)
+
+
+def write_report(source: Source, found: Findings, path: Path) -> None:
+    parts, topics = found.parts, {model: topic for model, (topic, _) in SECTIONS.items()}
     lead = parts.get(topics["grades"])
     sections = brief(source, {topic: part for topic, part in parts.items() if part is not lead})
     chapters = {
@@ -87,16 +101,13 @@ def write_report(source: Source, path: Path) -> list[str]:
     )
     environment.filters["kind"] = lambda block: type(block).__name__
     page = environment.get_template("report.html").render(
-        settings=settings,
+        settings=source.settings,
         today=words.day(headcount.date.max()),
         people=words.people(headcount.people[headcount.date == headcount.date.max()].sum()),
         run=run,
-        warnings=warnings,
+        warnings=found.warnings,
         decision=lead.decision if lead else "" if parts else NO_PLAN,
         sections=sections,
         chapters={title: blocks for title, blocks in chapters.items() if blocks},
     )
     path.write_text(page, encoding="utf-8")
-    return [f"Warning: {warning}" for warning in warnings] + [
-        f"{topic}: {part.decision}" for topic, part in parts.items()
-    ]

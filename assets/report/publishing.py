@@ -1,11 +1,13 @@
 """The final asset: the files that people read."""
 
 import shutil
+from functools import partial
+from typing import Any
 
 import dagster as dg
 
 from assets.graph import TABLE_ASSETS
-from assets.report.page import write_report
+from assets.report.page import findings, write_report
 from assets.report.source import Source
 from assets.report.workbook import write_workbook
 from assets.runtime.code_versions import report_version
@@ -42,15 +44,21 @@ def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mat
         export_tables(workspace.db, plans, project, settings.min_group_size, run)
         shutil.copyfile(plans, copy)
         source = Source(plans, settings)
-        headlines = write_report(source, report)
-        write_workbook(source, headlines, workbook)
+        found = findings(source)
+        # A worker writes the workbook meanwhile, unless it would have to be started for that alone.
+        beside: Any = workspace.cores.call if workspace.cores.started else partial
+        finish_workbook = beside(write_workbook, source, found.headlines, workbook)
+        try:
+            write_report(source, found, report)
+        finally:
+            finish_workbook()
     # If these rows are published again, they were solved for an earlier run.
     workspace.db.execute("UPDATE meta.models SET reused = true WHERE seconds IS NOT NULL")
     paths = {"report": project.report, "workbook": project.workbook, "database": project.plans}
     failed = int((source.tables["meta.models"].status == "failed").sum())
     described = {name: dg.MetadataValue.path(path) for name, path in paths.items()}
     return dg.MaterializeResult(
-        metadata=described | {"headlines": "\n".join(headlines), "failed_solves": failed},
+        metadata=described | {"headlines": "\n".join(found.headlines), "failed_solves": failed},
         data_version=dg.DataVersion(run.data_version),
     )
 

@@ -92,9 +92,9 @@ def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame:
             index,
             min(max(max(map(len, values.dropna()), default=0), 10), 60) + 2 if column.type == "VARCHAR" else 14,
         )
-        for row, value in enumerate(values.tolist(), 1):
-            if not pd.isna(value):
-                writers.get(column.type, sheet.write_number)(row, index, value, style)
+        write, filled = writers.get(column.type, sheet.write_number), values.notna().to_numpy()
+        for row, value in zip(filled.nonzero()[0].tolist(), values[filled].tolist(), strict=True):
+            write(row + 1, index, value, style)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), len(columns) - 1)
 

@@ -14,7 +14,7 @@ from assets.runtime.attempts import Done, Failure, Work, attempt
 from data.settings import Compute
 
 Value = TypeVar("Value")
-PRELOADED = [__name__, "assets.plans.registry", "models.estimation.exits.backtest"]
+PRELOADED = [__name__, "assets.plans.registry", "assets.report.workbook", "models.estimation.exits.backtest"]
 CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
 
 
@@ -27,26 +27,32 @@ class Cores:
         self._pool: ProcessPool | None = None
 
     @property
+    def started(self) -> bool:
+        return self._pool is not None
+
+    @property
     def pool(self) -> ProcessPool:
         self._pool = self._pool or ProcessPool(self.count, initializer=_end_with_parent, context=_context())
         return self._pool
 
-    def map(self, function: Callable[[Any], Value], items: Iterable[Any]) -> list[Value]:
-        """For work that is not a solve: it has no time limit, its errors are the run's, and it never goes to a cluster."""
-        return [future.result() for future in [self.pool.schedule(_on_one_core, (function, item)) for item in items]]
+    def call(self, function: Callable[..., Value], *arguments: Any) -> Callable[[], Value]:
+        """Start work that is not a solve, and return what waits for it. It has no time limit, and its errors are the run's."""
+        return self.pool.schedule(_on_one_core, (function, *arguments)).result
 
     def solve(self, work: Work, jobs: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Done | Failure]]:
         """Each job starts as soon as it is given."""
         futures: dict[Future[Any], str] = {
             self.pool.schedule(attempt, (work, job), timeout=self.compute.time_limit): key for key, job in jobs
         }
-        for future in as_completed(futures):
-            try:
-                yield futures[future], future.result()
-            except TimeoutError:
-                yield futures[future], Failure.timed_out(self.compute.time_limit)
-            except ProcessExpired:
-                yield futures[future], Failure("Its worker process died, perhaps for lack of memory.")
+        return ((futures[future], self._result(future)) for future in as_completed(futures))
+
+    def _result(self, future: Future[Any]) -> Done | Failure:
+        try:
+            return future.result()
+        except TimeoutError:
+            return Failure.timed_out(self.compute.time_limit)
+        except ProcessExpired:
+            return Failure("Its worker process died, perhaps for lack of memory.")
 
     def close(self) -> None:
         if self._pool:
@@ -54,9 +60,9 @@ class Cores:
             self._pool.join()
 
 
-def _on_one_core(function: Callable[[Any], Value], item: Any) -> Value:
+def _on_one_core(function: Callable[..., Value], *arguments: Any) -> Value:
     with threadpool_limits(1):
-        return function(item)
+        return function(*arguments)
 
 
 def warm_up() -> None:

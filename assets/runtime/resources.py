@@ -13,6 +13,7 @@ from pydantic import PrivateAttr
 
 from assets.runtime.cluster import Cluster
 from assets.runtime.cores import Cores, warm_up
+from assets.runtime.freshness import name_of
 from assets.runtime.reuse import Store
 from assets.runtime.turns import alive, close_dead_runs, turn
 from assets.runtime.workers import Workers
@@ -22,6 +23,7 @@ from data.store import history
 from data.store.folder import Project
 from data.store.opening import open_warehouse
 from data.store.warehouse import is_current, load_table
+from data.tables import TABLES
 
 Value = TypeVar("Value")
 BETWEEN_NOTICES = 5  # seconds
@@ -39,6 +41,7 @@ class Workspace(dg.ConfigurableResource):
     _place: Cores | Cluster = PrivateAttr()
     _say: Callable[[str], None] = PrivateAttr()
     _memory: dict[str, Any] = PrivateAttr()
+    _unbuilt: set[str] = PrivateAttr()
 
     @property
     def project(self) -> Project:
@@ -60,6 +63,11 @@ class Workspace(dg.ConfigurableResource):
     @property
     def cores(self) -> Cores:
         return self._cores
+
+    @property
+    def unbuilt(self) -> set[str]:
+        """The assets that this run has yet to build."""
+        return self._unbuilt
 
     def read(self, name: str) -> pd.DataFrame:
         if not is_current(self.db, name):
@@ -84,6 +92,9 @@ class Workspace(dg.ConfigurableResource):
             self._memory[name] = compute()
         return self._memory[name]
 
+    def forget(self, name: str) -> None:
+        del self._memory[name]
+
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
         project, log = self.project, context.log
@@ -100,7 +111,8 @@ class Workspace(dg.ConfigurableResource):
             self._cores = stack.enter_context(closing(Cores(compute)))
             self._place = stack.enter_context(closing(Cluster(compute))) if compute.scheduler else self._cores
             chosen = context.run.asset_selection if context.run else None
-            if not chosen or any(key.path[0] in ("plans", "backtest") for key in chosen):
+            self._unbuilt = set(map(name_of, chosen)) if chosen else {*TABLES, "private.people", "private.panel"}
+            if any(name.startswith(("plans.", "backtest.")) for name in self._unbuilt):
                 warm_up()
             self._db = stack.enter_context(closing(open_warehouse(project)))
             for path in history.earlier_files(project):  # refuse a newer format before any work is done

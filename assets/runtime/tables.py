@@ -6,8 +6,9 @@ stored in one transaction, or a crash could leave tables that pass for fresh.
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import dagster as dg
 import pandas as pd
@@ -31,7 +32,8 @@ class Built:
     complete: bool = True
 
 
-Build = Callable[..., pd.DataFrame | Tables | Built]
+Result: TypeAlias = pd.DataFrame | Tables | Built
+Build = Callable[..., Result | Callable[[], Result]]
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Builder:
     reads: Mapping[str, str]
     after: Sequence[str]
     function: Build
+    early: bool
 
     @property
     def parents(self) -> list[str]:
@@ -51,10 +54,18 @@ class Builder:
     def owner(self) -> str:
         return self.writes[0].split(".")[-1]
 
-    def build(self, workspace: Any) -> Built:
-        result = self.function(
-            workspace=workspace, **{parameter: workspace.read(name) for parameter, name in self.reads.items()}
+    def start(self, workspace: Any) -> Any:
+        return workspace.once(
+            f"started {self.writes[0]}",
+            lambda: self.function(
+                workspace=workspace, **{key: workspace.read(name) for key, name in self.reads.items()}
+            ),
         )
+
+    def build(self, workspace: Any) -> Built:
+        result = self.start(workspace)
+        workspace.forget(f"started {self.writes[0]}")
+        result = result() if self.early else result
         if isinstance(result, pd.DataFrame):
             return Built({self.writes[0]: result})
         return result if isinstance(result, Built) else Built(result)
@@ -69,16 +80,20 @@ def table_asset(
     reads: Mapping[str, str] | None = None,
     after: Sequence[str] = (),
     plot: Plot | None = None,
+    early: bool = False,
 ) -> Callable[[Build], dg.AssetsDefinition]:
     """Make an asset of each table in `writes`, all built by one function.
 
     The function is given the workspace, and the table that `reads` names for each other parameter. `after` names the
     sources and tables that it takes from the workspace itself. Rows for a shared table, such as `meta.data_issues`, are
     stored under the name of the first table.
+
+    An `early` function hands its work to the workers and returns what waits for the tables. It is called as soon as its
+    parents are built, so that the workers are busy while the run does other steps.
     """
 
     def define(build: Build) -> dg.AssetsDefinition:
-        builder = Builder(writes, reads or {}, after, build)
+        builder = Builder(writes, reads or {}, after, build, early)
         BUILDERS.update(dict.fromkeys(writes, builder))
         specs = [
             dg.AssetSpec(
@@ -93,7 +108,10 @@ def table_asset(
         ]
 
         # Any one table can be asked for alone. The others are stored with it, so that they never disagree.
-        @dg.multi_asset(name=writes[0].replace(".", "__"), specs=specs, can_subset=True)
+        # A step that would only wait for the workers comes after those that have work of their own.
+        @dg.multi_asset(
+            name=writes[0].replace(".", "__"), specs=specs, can_subset=True, op_tags={"dagster/priority": -early}
+        )
         def asset(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
             db = workspace.db
             version = data_version(specs[0], recorded_versions(db) | workspace.observed.versions)
@@ -106,6 +124,8 @@ def table_asset(
             with transaction(db):
                 write_tables(db, built.tables, builder.owner)
                 record_version(db, writes, version, complete=built.complete)
+            workspace.unbuilt.difference_update(writes)
+            _start_what_is_ready(workspace)
             for name in sorted(map(name_of, context.selected_asset_keys)):
                 first = name == writes[0]
                 metadata = preview(workspace, name, plot if first else None) | (built.metadata if first else {})
@@ -116,3 +136,11 @@ def table_asset(
         return asset
 
     return define
+
+
+def _start_what_is_ready(workspace: Workspace) -> None:
+    unbuilt = workspace.unbuilt & BUILDERS.keys()
+    for name, builder in BUILDERS.items():
+        if builder.early and name in unbuilt and unbuilt.isdisjoint(builder.parents):
+            with suppress(Exception):  # its own step will try again, and is the place for the error
+                builder.start(workspace)

@@ -19,8 +19,8 @@ class Workers:
     store: Store | None = None  # where results are kept for the next run
     progress: Callable[[int, int], None] = lambda done, total: None
 
-    def run(self, work: Work, jobs: Iterable[Any]) -> list[Done | Failure]:
-        """Each job's result, in order. Equal jobs are solved once, and the first are solved while the others are prepared."""
+    def start(self, work: Work, jobs: Iterable[Any]) -> Callable[[], list[Done | Failure]]:
+        """Returns what waits for each job's result, in order. Equal jobs are solved once."""
         keys, waiting, results = list[str](), set[str](), dict[str, Done | Failure]()
 
         def unsolved() -> Iterator[tuple[str, Any]]:
@@ -32,13 +32,17 @@ class Workers:
                     waiting.add(key)
                     yield key, job
 
-        limit = self.place.compute.time_limit
-        for count, (key, result) in enumerate(self.place.solve(work, unsolved()), 1):
-            overran = isinstance(result, Done) and result.seconds > limit
-            results[key] = Failure.timed_out(limit) if overran else result
-            if self.store and isinstance(results[key], Done):
-                self.store.keep(key, result)
-            self.progress(count, len(waiting))
-        if self.store:
-            self.store.keep_only(results)
-        return [results[key] for key in keys]
+        def finish() -> list[Done | Failure]:
+            limit = self.place.compute.time_limit
+            for count, (key, result) in enumerate(solving, 1):
+                overran = isinstance(result, Done) and result.seconds > limit
+                results[key] = Failure.timed_out(limit) if overran else result
+                if self.store and isinstance(results[key], Done):
+                    self.store.keep(key, result)
+                self.progress(count, len(waiting))
+            if self.store:
+                self.store.keep_only(results)
+            return [results[key] for key in keys]
+
+        solving = self.place.solve(work, unsolved())
+        return finish

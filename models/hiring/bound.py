@@ -7,6 +7,7 @@ lies above it too.
 
 import cvxpy as cp
 import numpy as np
+from scipy import sparse
 
 from models.base import Floats, SolverError
 from models.hiring.chain import count_chances
@@ -29,7 +30,8 @@ def lower_bound(parameters: Parameters, timeline: Timeline, operating: Operating
         first, again = timeline.cycle[0], parameters.discount ** len(timeline.cycle)
         follows[first], today[first] = (1 - again) * follows[first], (1 - again) * today[first]
         follows[first, -1] += again
-    carried = cp.vstack([flow(parameters, factor) @ staff[phase] for phase, factor in enumerate(timeline.turnover)])
+    flows = sparse.block_diag([flow(parameters, factor) for factor in timeline.turnover])
+    carried = cp.reshape(flows @ cp.vec(staff, order="C"), staff.shape, order="C")
     drift = staff - follows @ carried - today - cp.outer(hires, np.eye(levels)[0])
     slack = np.outer(follows.sum(axis=1), _rounding_slack(parameters))
     weights, points = timeline.weights(phases), [timeline.demand_points(phase) for phase in range(phases)]

@@ -67,8 +67,10 @@ def plan(options: Options, careers: Careers, staff: Floats, demand: Floats) -> P
     problem = cp.Problem(
         cp.Minimize(weights @ spent - closing), [untrained + trained + let_go == on_hand + hired, served]
     )
-    # Presolve multiplies chances along whole careers. By month they then fall to 1e-23, and the simplex method fails.
-    problem.solve(solver=cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND, presolve="off")
+    # Presolve multiplies chances along whole careers. By month they then fall to 1e-23, and HiGHS fails.
+    problem.solve(
+        solver=cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND, presolve="off", highs_options={"solver": "ipm"}
+    )
     if problem.status == cp.INFEASIBLE:
         raise Unserved
     if problem.status != cp.OPTIMAL:

@@ -7,6 +7,7 @@ firm gets nearly flat curves. The steps have Student's tails, which lets a curve
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,7 @@ class Hazard:
 class Steps:
     """Parameters, or differences of them, that share one scale."""
 
-    matrix: sparse.csr_array  # [step, parameter]
+    matrix: Floats  # [step, parameter]
     mean: Floats  # [step]
     length: Floats  # [step] its variance is in proportion
     scale: float
@@ -80,7 +81,7 @@ def fit_hazard(rows: pd.DataFrame, grades: int) -> tuple[Hazard, Floats, Floats]
         rows.grade.to_numpy(int), rows.service.to_numpy(float) + years / 2, rows.age.to_numpy(float) + years / 2, grades
     )
     size, count = design.shape[1], interval.max() + 1
-    priors = _priors(grades, size)
+    priors, across = _priors(grades, size), design.T.tocsr()
     fixed = _centring(design, np.bincount(cell, people * years), grades)
     spreads = [steps.scale**2 * steps.length for steps in priors]
     scales = [steps.scale**2 for steps in priors]
@@ -90,15 +91,17 @@ def fit_hazard(rows: pd.DataFrame, grades: int) -> tuple[Hazard, Floats, Floats]
         score, weight = score_and_weight(years * np.exp((design @ effects)[cell] + levels[interval]), people, exits)
         penalty, pull = fixed.copy(), fixed @ effects
         for steps, spread in zip(priors, spreads, strict=True):
-            penalty += (steps.matrix.T @ (steps.matrix / spread[:, None])).toarray()
+            penalty += steps.matrix.T @ (steps.matrix / spread[:, None])
             pull += steps.matrix.T @ ((steps.matrix @ effects - steps.mean) / spread)
         # The levels are eliminated, as each touches only its own rows.
         cross = np.bincount(cell * count + interval, weight, design.shape[0] * count).reshape(-1, count)
-        own, cross = cross.sum(axis=0) + DATES**-2, design.T @ cross
+        own, cross = cross.sum(axis=0) + DATES**-2, across @ cross
         level_score = np.bincount(interval, score, count) - levels / DATES**2
-        information = (design.T @ (design * np.bincount(cell, weight)[:, None])).toarray() - (cross / own) @ cross.T
+        information = (across @ sparse.diags_array(np.bincount(cell, weight)) @ design).toarray() - (
+            cross / own
+        ) @ cross.T
         covariance = linalg.inv(information + penalty, check_finite=False)
-        step = covariance @ (design.T @ np.bincount(cell, score) - pull - cross @ (level_score / own))
+        step = covariance @ (across @ np.bincount(cell, score) - pull - cross @ (level_score / own))
         damping = 1 / max(np.abs(design @ step).max() / 1.5, 1)
         effects, levels = effects + damping * step, levels + damping * (level_score - cross.T @ step) / own
         if 0 < round_ < ROUNDS - 2:
@@ -161,8 +164,9 @@ def _design(grade: Ints, service: Floats, age: Floats, grades: int) -> tuple[Int
     return cell, sparse.csr_array((values, (np.tile(np.arange(len(keys)), len(entries)), columns)), shape)
 
 
+@lru_cache(maxsize=2)
 def _priors(grades: int, size: int) -> list[Steps]:
-    parts, each = _layout(grades), sparse.eye_array(size, format="csr")
+    parts, each = _layout(grades), np.eye(size)
 
     def walk(name: str, knots: Floats, clock: Floats, scale: float, mean: Floats | float = 0) -> Steps:
         index = np.arange(size)[parts[name]].reshape(-1, len(knots))

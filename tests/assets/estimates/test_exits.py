@@ -16,7 +16,9 @@ FORECAST = ["segment", "grade", "periods", "predicted", "low", "high", "naive", 
 
 def backtest_of(folder):
     direct = Direct(folder)
-    return ExitRecords(direct.read("work.exposure"), direct.settings).backtest(direct.read("work.departures"), direct)
+    return ExitRecords(direct.read("work.exposure"), direct.settings).start_backtest(
+        direct.read("work.departures"), direct
+    )()
 
 
 def backtest(folder, rows, period="quarter", **columns):

@@ -32,19 +32,19 @@ def cores():
 
 def test_a_solve_that_fails_overruns_or_dies_leaves_the_others_standing(cores):
     workers = Workers(cores)
-    quick, broken, slow = workers.run(time.sleep, [0, -1, 60])
+    quick, broken, slow = workers.start(time.sleep, [0, -1, 60])()
     assert isinstance(quick, Done) and "ValueError" in broken.reason and "timed out" in slow.reason
-    assert workers.run(os._exit, [1]) == [Failure("Its worker process died, perhaps for lack of memory.")]
-    assert [done.value for done in workers.run(abs, [-1, -2, -3])] == [1, 2, 3]
+    assert workers.start(os._exit, [1])() == [Failure("Its worker process died, perhaps for lack of memory.")]
+    assert [done.value for done in workers.start(abs, [-1, -2, -3])()] == [1, 2, 3]
 
 
 def test_only_changed_or_damaged_solves_are_done_again(tmp_path, cores):
     workers = Workers(cores, Store(tmp_path))
-    workers.run(abs, [-1, -2])
-    assert [(done.value, done.reused) for done in workers.run(abs, [-2, -3])] == [(2, True), (3, False)]
+    workers.start(abs, [-1, -2])()
+    assert [(done.value, done.reused) for done in workers.start(abs, [-2, -3])()] == [(2, True), (3, False)]
     for path in tmp_path.iterdir():
         path.write_bytes(b"half a res")
-    assert [(done.value, done.reused) for done in workers.run(abs, [-2])] == [(2, False)]
+    assert [(done.value, done.reused) for done in workers.start(abs, [-2])()] == [(2, False)]
 
 
 def test_a_wrong_scheduler_address_is_refused_by_name():
