@@ -138,14 +138,38 @@ def ui(
 ) -> None:
     """Open the Dagster UI, with the schedule running."""
     from data.settings import load_settings
+    from pipelines.loopback import HOST, listen
     from pipelines.schedule import schedule_at
-    from pipelines.ui import HOST, require_free, serve
+    from pipelines.ui import serve
 
     project = Project(folder.resolve())
     schedule_at(load_settings(project).schedule, project)
-    require_free(port)
+    listen(port).close()
     print(f"Starting the UI at http://{HOST}:{port}. Stop it with Ctrl-C.", flush=True)
     serve(project, port)
+
+
+@app.command()
+def explore(
+    folder: Folder,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port on 127.0.0.1; by default a free one.")] = 0,
+) -> None:
+    """Try what-ifs on the last run's plan, in a browser."""
+    from data.settings import load_settings
+    from pipelines.display import console
+    from pipelines.loopback import listen
+
+    load_settings(project := Project(folder.resolve()))
+    with listen(port) as listener:
+        with console(stderr=True).status("Loading"), _loading():
+            from pipelines.explore.server import Server
+            from pipelines.explore.session import Session
+        server = Server(Session(project), listener)
+        print(
+            f"Open {server.address}\nAnyone on this machine who has that address can use the page. Stop it with Ctrl-C.",
+            flush=True,
+        )
+        server.serve()
 
 
 @app.command()

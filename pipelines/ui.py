@@ -2,24 +2,12 @@
 
 import os
 import signal
-import socket
 import sys
 from typing import NoReturn
 
-from data.errors import InputError
 from data.store.folder import Project
 from pipelines.home import dagster_home
-
-HOST = "127.0.0.1"  # the UI has no login
-
-
-def require_free(port: int) -> None:
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind((HOST, port))
-        except OSError as error:
-            raise InputError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
+from pipelines.loopback import HOST
 
 
 def serve(project: Project, port: int) -> NoReturn:

@@ -24,6 +24,9 @@ class Changes:
     def pay(self, amounts: Any) -> Any:
         return amounts * (1 + self._used("pay_rise"))
 
+    def budget(self) -> float:
+        return float(self._used("budget"))
+
     def busier(self) -> float:
         """The factor on demand."""
         return 1.0 if isinstance(self.scenario.demand, dict) else float(self._used("demand"))

@@ -24,19 +24,21 @@ def start_model(model: Model, settings: Settings, tables: Tables, workers: Worke
 
     def prepared() -> Iterator[Any]:
         for case in cases:
-            jobs.append(_prepare(model, case))
+            jobs.append(prepared_job(model, case))
             if not isinstance(jobs[-1], Skipped | Failure):
                 yield jobs[-1]
 
     def finish() -> Tables:
         solved = iter(results())
-        return _gathered(model, cases, [job if isinstance(job, Skipped | Failure) else next(solved) for job in jobs])
+        return gathered_tables(
+            model, cases, [job if isinstance(job, Skipped | Failure) else next(solved) for job in jobs]
+        )
 
     results = workers.start(model.work, prepared())
     return finish
 
 
-def _gathered(model: Model, cases: list[Case], results: list[Done | Skipped | Failure]) -> Tables:
+def gathered_tables(model: Model, cases: list[Case], results: list[Done | Skipped | Failure]) -> Tables:
     parts: dict[str, list[pd.DataFrame]] = {
         name: [] for name in (*model.outputs, "meta.models", "meta.parameters", "plans.summary")
     }
@@ -58,7 +60,7 @@ def _gathered(model: Model, cases: list[Case], results: list[Done | Skipped | Fa
     }
 
 
-def _prepare(model: Model, case: Case) -> Any:
+def prepared_job(model: Model, case: Case) -> Any:
     try:
         return model.prepare(case)
     except Skipped as reason:

@@ -1,12 +1,14 @@
 """The final asset: the files that people read."""
 
 import shutil
+from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
 import dagster as dg
 
 from assets.graph import TABLE_ASSETS
+from assets.plans.last_run import ESTIMATES, LastRun
 from assets.report.page import findings, write_report
 from assets.report.source import Source
 from assets.report.workbook import write_workbook
@@ -27,7 +29,7 @@ SHOWN = {table.name for table in PUBLISHED} & {name_of(key) for asset in TABLE_A
 @dg.asset(
     key_prefix="output",
     group_name="reports",
-    deps=[key_of(name) for name in ("settings.report", *sorted(SHOWN))],
+    deps=[key_of(name) for name in ("settings.report", *sorted(SHOWN | set(ESTIMATES)))],
     code_version=report_version(),
 )
 def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
@@ -40,7 +42,13 @@ def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mat
         )
     adopted = [each.model_dump() for each in adoptions(project)]
     run = Run(context.run.run_id, observed.hashes, version_to_publish(observed), adopted, settings.periods_a_year)
-    with staged(*project.published_files, project.last_published) as (plans, report, workbook, copy):
+    with staged(*project.published_files, project.last_published, project.last_run) as (
+        plans,
+        report,
+        workbook,
+        copy,
+        basis,
+    ):
         export_tables(workspace.db, plans, project, settings.min_group_size, run)
         shutil.copyfile(plans, copy)
         source = Source(plans, settings)
@@ -50,6 +58,9 @@ def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mat
         finish_workbook = beside(write_workbook, source, found.headlines, workbook)
         try:
             write_report(source, found, report)
+            LastRun(run.id, datetime.now(UTC), settings, {name: workspace.read(name) for name in ESTIMATES}).write(
+                basis
+            )
         finally:
             finish_workbook()
     # If these rows are published again, they were solved for an earlier run.

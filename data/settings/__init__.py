@@ -94,6 +94,16 @@ class Settings(Section):
     compute: Compute = Compute()
     schedule: Schedule = Schedule()
     _variants: dict[str, "Settings"] = PrivateAttr(default_factory=dict)
+    _given: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    @property
+    def without_scenarios(self) -> dict[str, Any]:
+        """As cadre.yaml has it."""
+        return {key: value for key, value in self._given.items() if key != "scenarios"}
+
+    def with_only(self, name: str, scenario: dict[str, Any]) -> "Settings":
+        """As if this were the file's one scenario."""
+        return settings_of(Document("cadre.yaml", self.without_scenarios | {"scenarios": {name: scenario}}, {}))
 
     def under(self, scenario: str) -> "Settings":
         """The settings with a scenario's overrides."""
@@ -182,13 +192,17 @@ def load_settings(project: Project) -> Settings:
     """Read and check a planning folder's settings."""
     if not project.settings_file.is_file():
         raise InputError(f"{project.settings_file}: not found. Create it with `cadre init`, or give the right folder.")
-    document = read_yaml(project.settings_file, "cadre.yaml")
+    return settings_of(read_yaml(project.settings_file, "cadre.yaml"))
+
+
+def settings_of(document: Document) -> Settings:
     if document.data.get("format") not in (None, str(FORMAT)):
         raise InputError(
             f"{document.where(('format',))}: this version of Cadre reads format {FORMAT}, not "
             f"{document.data['format']}. Upgrade Cadre, or correct the number."
         )
     settings = validate(Settings, document, document.data)
+    settings._given = document.data
     _check_grade_names(settings, document, ())
     for name, scenario in settings.scenarios.items():
         variant = settings._variants[name] = validate(

@@ -39,9 +39,13 @@ def read_yaml(path: Path, name: str | None = None) -> Document:
     try:
         if path.stat().st_size > limits.YAML_BYTES:
             raise InputError(f"{name}: larger than the limit of {limits.YAML_BYTES // 2**20} MB. Is it the right file?")
-        text = decode(path.read_bytes()).translate(LOOKALIKES)
+        return parse_yaml(path.read_bytes(), name)
     except OSError as error:
         raise InputError(f"{name}: cannot be read ({error.strerror}). Check the path.") from None
+
+
+def parse_yaml(content: bytes, name: str) -> Document:
+    text = decode(content).translate(LOOKALIKES)
     builder = _Builder(name, yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
     try:
         documents = [value for value in builder.documents() if value is not None]

@@ -55,6 +55,11 @@ class Project:
         return self.private / "last-published.duckdb"
 
     @property
+    def last_run(self) -> Path:
+        """What the last published plans were made from. Asking for this place creates nothing."""
+        return self.folder / ".cadre" / "last-run.pickle"
+
+    @property
     def workbook(self) -> Path:
         return self.output / "plan.xlsx"
 

@@ -106,7 +106,7 @@ def books_of(case: Case, parameters: Parameters) -> Books | None:
     books = Books(ledger, horizon, yearly / rise, wages[:, 0], np.zeros(0), (), known)
     return replace(
         books,
-        budgets=np.array([money.budgets.get(year, np.nan) for year in books.years]),
+        budgets=case.changes.budget() * np.array([money.budgets.get(year, np.nan) for year in books.years]),
         left_out=tuple(year for year in money.budgets if year not in books.years and _is_open(case, year)),
     )
 

@@ -136,7 +136,8 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
 
     targets: dict[str, Any] = {"headcount": standard("headcount", [np.ones(len(grade["stock"])) for grade in grades])}
     if "wage" in grades[0]:
-        targets["budget"] = standard("budget", [grade["wage"] for grade in grades])
+        ceilings = standard("budget", [grade["wage"] for grade in grades])
+        targets["budget"] = [case.changes.budget() * each for each in ceilings]
     targets["output"] = {"output": standard("output", [grade["productivity"]["output"] for grade in grades])}
     if len(need := needed(case)):
         today = sum(np.dot(grade["stock"], grade["productivity"]["output"]) for grade in grades)

@@ -34,6 +34,12 @@ class Pin:
         return self.kind, self.period, self.grade
 
 
+class PinError(InputError):
+    def __init__(self, pin: Pin, problem: str) -> None:
+        super().__init__(f"{pin.place}: {problem}")
+        self.pin, self.problem = pin, problem
+
+
 def pins_of(case: Case, horizon: int, settled: Settled) -> list[Pin]:
     """A scenario that inherits pins drops those that its own changes rule out. Any other that cannot be is refused."""
     pins = []
@@ -41,7 +47,7 @@ def pins_of(case: Case, horizon: int, settled: Settled) -> list[Pin]:
         if not (problem := _problem(case, pin, horizon, settled)):
             pins.append(pin)
         elif _are_its_own(case):
-            raise InputError(f"{pin.place}: {problem}")
+            raise PinError(pin, problem)
         else:
             case.assumed.note(f"not used: {pin.place}", pin.count, "setting")
     if pins:
@@ -69,9 +75,10 @@ def require_eligible(case: Case, pins: list[Pin], organisation: Organisation) ->
     ]
     for pin in sorted(promotions, key=lambda pin: pin.period):
         if (able := int(max(moves[pin.cell] for moves in tries) + 1e-6)) < pin.count:
-            raise InputError(
-                f"{pin.place}: {pin.count:,} cannot be promoted into {case.settings.grade_names[pin.grade]}, as only "
-                f"{able:,} will be eligible. Lower it, or ease plans.grades.max_promotion_share or min_time_in_grade."
+            raise PinError(
+                pin,
+                f"{pin.count:,} cannot be promoted into {case.settings.grade_names[pin.grade]}, as only "
+                f"{able:,} will be eligible. Lower it, or ease plans.grades.max_promotion_share or min_time_in_grade.",
             )
 
 

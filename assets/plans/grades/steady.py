@@ -75,7 +75,8 @@ def prepare(case: Case, *, with_departments: bool = True) -> Job:
         raise InputError("cadre.yaml, plans.grades.money.budgets: no pay is known. Name people.columns.salary.")
     organisation = Organisation(
         _net(parameters, model.lasting),
-        plan.stated_targets,
+        # A scenario that moves a budget means it to hold, even where the settings state none.
+        plan.stated_targets + ("budget",) * (case.change.budget != 1 and not plan.money.budgets),
         _careers(case, model, len(years)),
         usual_flows(case, people, leavers, model.lasting),
         model.uncertainty,

@@ -33,9 +33,7 @@ def work(job: Job) -> Outcome:
     others = {"usual": result.usual, "same_shape": result.same_shape, "unpinned": unpinned.plan if unpinned else None}
     plans = [_plan(whole, result.plan.path, result.plan.futures)]
     compared = _comparisons(organisation, result, others)
-    risks = [_risk(whole, organisation.targets, result.plan.path, result.plan.futures, compared)]
-    if organisation.need:  # the plan works towards the output that demand calls for, by way of the people
-        risks[0].loc[risks[0].target == "output", "stated"] = True
+    risks = [_whole_risk(job, result, compared)]
     paths = share_out(result.plan.path, job.departments) if job.departments else ()
     for plan, risk in map(partial(_department, job), job.segments[1:], paths):
         plans.append(plan)
@@ -60,6 +58,35 @@ def work(job: Job) -> Outcome:
     }
     tables = dated(tables, job.dates) | own_tables.fiscal_years(job, options)
     return Outcome(result.status, reason(job, result), result.gap, tables, summary(organisation, result), NOBODY)
+
+
+def plan_alone(job: Job, segment: str) -> Outcome:
+    """The same plan and chances, for the whole organisation and one segment, with nothing to compare them with."""
+    result = solve(job.organisation, job.seed)
+    plans = [_plan(job.segments[0], result.plan.path, result.plan.futures)]
+    risks = [_whole_risk(job, result, {"replanned_miss_probability": result.replanned.chances})]
+    paths = share_out(result.plan.path, job.departments) if job.departments else ()
+    for each, path in zip(job.segments[1:], paths, strict=True):
+        if each.name == segment:
+            plan, risk = _department(job, each, path)
+            risks.append(risk)
+        else:  # the others' hires decide this one's share of the short stays
+            plan = pd.DataFrame({"hires": path.moves[HIRES, : len(job.dates)].ravel().round(6), "exits": 0.0})
+        plans.append(plan)
+    plans = _with_short_stays(plans, job.lasting, job.settled, job.organisation)
+    tables = {
+        "plans.grades": pd.concat(plan for plan in plans if "grade" in plan),
+        "plans.risk": pd.concat(risks),
+        "plans.pins": own_tables.pins(job),
+    }
+    return Outcome(result.status, reason(job, result), result.gap, dated(tables, job.dates), {}, NOBODY)
+
+
+def _whole_risk(job: Job, result: Result, more: dict[str, Floats]) -> pd.DataFrame:
+    risk = _risk(job.segments[0], job.organisation.targets, result.plan.path, result.plan.futures, more)
+    if job.organisation.need:  # the plan works towards the output that demand calls for, by way of the people
+        risk.loc[risk.target == "output", "stated"] = True
+    return risk
 
 
 def _department(job: Job, segment: Segment, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,0 +1,1 @@
+"""`cadre explore`: the what-if page."""

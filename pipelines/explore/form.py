@@ -1,0 +1,136 @@
+"""The page's fields, and the scenario that they stand for. Values arrive as the text that was typed."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict
+
+from assets.plans.grades.pins import MOVES
+from data import words
+from data.settings import ALL, Settings
+
+MOST_MOVES = 10_000_000
+
+
+class Form(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    sliders: dict[str, str] = {}
+    pins: dict[str, str] = {}  # by `cell`; those left out are as in the base
+    segment: str = ALL
+    name: str = ""
+
+
+class Refused(Exception):
+    def __init__(self, errors: dict[str, str]) -> None:
+        self.errors = errors  # by field
+
+
+@dataclass(frozen=True)
+class Slider:
+    key: str  # in a scenario
+    label: str
+    unit: str
+    low: float
+    high: float
+    step: float
+    base: float = 0
+    hint: str = ""
+
+    def read(self, text: str) -> float:
+        typed = re.sub(r"\s|%$", "", text.strip()).replace("\u2212", "-")
+        value = float(typed) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", typed) else math.nan
+        whole = self.key == "hiring_freeze"
+        if not self.low <= value <= self.high or (whole and not value.is_integer()):
+            raise Refused({self.key: f"Type a {'whole ' * whole}number from {self.low:g} to {self.high:g}."})
+        return value
+
+    def setting(self, value: float) -> float:
+        """From the page's unit to the scenario's."""
+        if self.key == "hiring_freeze":
+            return int(value)
+        return round(value / 100 + (self.key in ("budget", "attrition", "demand")), 8)
+
+    def described(self, value: float) -> str:
+        if self.key == "hiring_freeze":
+            return f"no outside hires for {words.people(value, self.unit[:-1], self.unit)}"
+        return f"growth of {value:g}% a year" if self.key == "growth" else f"{self.label.lower()} {value:+g}%"
+
+
+def sliders_of(settings: Settings, horizon: int, *, pay_known: bool, follows_demand: bool) -> list[Slider]:
+    """Those that can change this organisation's plan."""
+    growth = round(100 * settings.plans.grades.growth.headcount, 6)
+    grows = (
+        "Of the ceilings. The frontline follows demand." if follows_demand else "Of the plan's size and its targets."
+    )
+    sliders = [
+        Slider("growth", "Growth", "% a year", max(growth - 20, -99), min(growth + 20, 100), 0.5, growth, grows),
+        Slider("budget", "Budget", "%", -25, 25, 0.5, hint="On the payroll ceiling and each year's budget."),
+        Slider("attrition", "Attrition", "%", -50, 100, 5, hint="On the number who leave."),
+        Slider("pay_rise", "Pay", "%", -10, 20, 0.5, hint="For everyone, with no more budget."),
+        Slider("demand", "Demand", "%", -50, 50, 1, hint="On the forecast of work."),
+        Slider("hiring_freeze", "Freeze", f"{settings.period}s", 0, horizon, 1, hint="No outside hires, from today."),
+    ]
+    idle = {"budget": not pay_known, "pay_rise": not pay_known, "demand": not follows_demand}
+    return [slider for slider in sliders if not idle.get(slider.key)]
+
+
+def cell(move: int, period: int, grade: int) -> str:
+    return f"{MOVES[move]}-{period}-{grade}"
+
+
+@dataclass(frozen=True)
+class Fields:
+    sliders: list[Slider]
+    grades: list[str]
+    dates: list[pd.Timestamp]
+    pins: dict[str, int]  # the base's own, by cell
+
+    def scenario(self, form: Form) -> dict[str, Any]:
+        """With only what differs from the base. Every bad value is refused at once."""
+        scenario, said, errors, pins = dict[str, Any](), [], dict[str, str](), dict(self.pins)
+        for slider in self.sliders:
+            try:
+                if slider.key in form.sliders and (value := slider.read(form.sliders[slider.key])) != slider.base:
+                    scenario[slider.key] = slider.setting(value)
+                    said.append(slider.described(value))
+            except Refused as refusal:
+                errors |= refusal.errors
+        for key in form.pins.keys() & self._cells().keys():
+            if not (text := form.pins[key].strip()):
+                pins.pop(key, None)
+            elif (
+                re.fullmatch(r"[0-9]{1,9}|[0-9]{1,3}(,[0-9]{3}){1,2}", text)
+                and int(text.replace(",", "")) <= MOST_MOVES
+            ):
+                pins[key] = int(text.replace(",", ""))
+            else:
+                errors[key] = "Type a whole number of people, or clear it to let Cadre choose."
+        if errors:
+            raise Refused(errors)
+        if pins != self.pins:
+            scenario["plans"] = {"grades": {"fixed": self._fixed(pins)}}
+            said.append(words.people(len(pins), "figure pinned", "figures pinned"))
+        return {"description": words.capital(words.joined(said))} | scenario if scenario else {}
+
+    def _cells(self) -> dict[str, tuple[int, int, int]]:
+        places = (
+            (move, period, grade)
+            for move in range(2)
+            for period in range(len(self.dates))
+            for grade in range(len(self.grades))
+        )
+        return {cell(*place): place for place in places}
+
+    def _fixed(self, pins: dict[str, int]) -> dict[str, dict[str, list[int | None]]]:
+        """A grade that the base pins is listed even if it is now empty, or the scenario would inherit its pins."""
+        fixed: dict[str, dict[str, list[int | None]]] = {}
+        for key, (move, period, grade) in self._cells().items():
+            if key in pins or key in self.pins:
+                counts = fixed.setdefault(MOVES[move], {}).setdefault(self.grades[grade], [])
+                if key in pins:
+                    counts += [*[None] * (period - len(counts)), pins[key]]
+        return fixed

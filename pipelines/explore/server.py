@@ -1,0 +1,98 @@
+"""Serving the page on loopback, to the one person who has its address."""
+
+import secrets
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+
+import uvicorn
+from jinja2 import Environment, PackageLoader
+from pydantic import ValidationError
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.middleware import Middleware
+from starlette.middleware.base import BaseHTTPMiddleware, RequestResponseEndpoint
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
+from starlette.routing import Route
+
+from models.base import Json
+from pipelines.explore.form import Form, Refused
+from pipelines.explore.session import Session
+from pipelines.loopback import HOST
+
+LARGEST_REQUEST = 2**18  # bytes; 40 grades by 36 periods take a third of it
+POLICY = (
+    "default-src 'none'; script-src 'nonce-{0}'; style-src 'nonce-{0}'; connect-src 'self'; img-src data:; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "same-origin", "X-Content-Type-Options": "nosniff"}
+
+
+class Server:
+    def __init__(self, session: Session, listener: socket.socket) -> None:
+        self.session, self.listener, self.token = session, listener, secrets.token_urlsafe(24)
+        port = listener.getsockname()[1]
+        self.address = f"http://{HOST}:{port}/?token={self.token}"
+        self.hosts = {f"{name}:{port}".removesuffix(":80") for name in (HOST, "localhost")}
+        self.page = Environment(loader=PackageLoader(__package__), autoescape=True).get_template("page.html")
+        routes = [
+            Route("/", self._page),
+            Route("/state", self._state),
+            Route("/plan", self._plan, methods=["POST"]),
+            Route("/save", self._save, methods=["POST"]),
+        ]
+        app = Starlette(routes=routes, middleware=[Middleware(BaseHTTPMiddleware, dispatch=self._guard)])
+        # An access log would hold the token.
+        self.web = uvicorn.Server(
+            uvicorn.Config(app, log_level="error", access_log=False, ws="none", proxy_headers=False)
+        )
+
+    def serve(self) -> None:
+        with suppress(KeyboardInterrupt):
+            self.web.run([self.listener])
+
+    async def _guard(self, request: Request, onward: RequestResponseEndpoint) -> Response:
+        """Any site that the user has open can send requests here, and can point a name of its own at this address."""
+        host = request.headers.get("host", "")
+        token = request.query_params.get("token") if request.url.path == "/" else request.headers.get("x-cadre-token")
+        if host not in self.hosts or request.headers.get("origin", f"http://{host}") != f"http://{host}":
+            response: Response = PlainTextResponse(
+                "This page answers only at its own address, and only to itself.", 403
+            )
+        elif not secrets.compare_digest((token or "").encode(), self.token.encode()):
+            response = PlainTextResponse("Open the whole address that cadre explore printed, with its token.", 403)
+        else:
+            response = await onward(request)
+        response.headers.update(HEADERS)
+        return response
+
+    def _page(self, request: Request) -> Response:
+        nonce = secrets.token_urlsafe(16)
+        return HTMLResponse(self.page.render(nonce=nonce), headers={"Content-Security-Policy": POLICY.format(nonce)})
+
+    def _state(self, request: Request) -> Response:
+        return JSONResponse(self.session.state())
+
+    async def _plan(self, request: Request) -> Response:
+        return await _answer(request, self.session.plan)
+
+    async def _save(self, request: Request) -> Response:
+        return await _answer(request, self.session.save)
+
+
+async def _answer(request: Request, work: Callable[[Form], Json]) -> Response:
+    body = b""
+    async for part in request.stream():
+        if len(body := body + part) > LARGEST_REQUEST:
+            return JSONResponse(
+                {"errors": {"plan": "That is more text than the fields can hold. Reload the page."}}, 413
+            )
+    try:
+        form = Form.model_validate_json(body)
+    except ValidationError:
+        return JSONResponse({"errors": {"plan": "The request was not understood. Reload the page."}}, 400)
+    try:
+        return JSONResponse(await run_in_threadpool(work, form))
+    except Refused as refusal:
+        return JSONResponse({"errors": refusal.errors})

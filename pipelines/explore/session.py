@@ -1,0 +1,127 @@
+"""What the page can ask of a planning folder. Everything is answered from the newest published run."""
+
+import threading
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cache, partial
+
+from assets.plans.grades.pins import MOVES, PinError
+from assets.plans.last_run import LastRun
+from assets.plans.what_if import Answer, NoPlan, WhatIf
+from data import words
+from data.errors import InputError
+from data.settings import ALL, BASE, load_settings
+from data.settings.adding import add_scenario
+from data.store.folder import Project
+from models.base import Json
+from pipelines.explore.form import Fields, Form, Refused, cell, sliders_of
+from pipelines.explore.view import view
+
+LONGEST_NAME = 60
+UNUSABLE = "The newest run cannot be used here, so the figures are from an earlier one. Start cadre explore again."
+CHANGED = "cadre.yaml has changed since this run. The figures use the earlier settings until you run Cadre again."
+
+
+class Loaded:
+    """One run, with its base plan."""
+
+    def __init__(self, run: LastRun) -> None:
+        self.run, self.what_if, settings = run, WhatIf(run), run.settings
+        self.base = cache(partial(self.what_if.answer, {}))
+        try:
+            base = self.base(ALL)
+        except NoPlan as reason:
+            raise InputError(f"The last run has no plan to explore. {reason}") from None
+        dates, grades = sorted(set(base.plan.date)), settings.grade_names
+        pins = {
+            cell(MOVES.index(row["move"]), dates.index(row["date"]), grades.index(row["grade"])): row["count"]
+            for row in base.pins.to_dict("records")
+        }
+        sliders = sliders_of(
+            settings, len(dates), pay_known=(base.risk.target == "budget").any(), follows_demand=base.follows_demand
+        )
+        self.fields = Fields(sliders, grades, dates, pins)
+
+    def layout(self) -> Json:
+        settings, fields, records = self.run.settings, self.fields, self.what_if.base.today
+        ran = f"{words.day(self.run.time)} at {self.run.time:%H:%M} UTC"
+        return {
+            "run": self.run.id,
+            "name": settings.name,
+            "synthetic": settings.synthetic,
+            "source": f"From the run of {ran}, with records to {words.day(records)}.",
+            "sliders": list(map(asdict, fields.sliders)),
+            "departments": self.what_if.departments,
+            "grades": fields.grades,
+            "dates": list(map(words.month, fields.dates)),
+            "pins": fields.pins,
+            "can_pin": settings.plans.grades.objective == "steady",
+            "least": settings.min_group_size,
+        }
+
+    def answer(self, scenario: Json, segment: str) -> Answer:
+        if segment not in (ALL, *self.what_if.departments):
+            raise Refused({"segment": "The last run has no such department. Choose another."})
+        try:
+            return self.what_if.answer(scenario, segment) if scenario else self.base(segment)
+        except PinError as error:
+            raise Refused({cell(*error.pin.cell): words.capital(error.problem)}) from None
+        except (NoPlan, InputError) as error:
+            raise Refused({"plan": str(error)}) from None
+
+
+class Session:
+    def __init__(self, project: Project) -> None:
+        self.project, self.turn = project, threading.Lock()
+        self.seen, self.loaded = self._stamp(), Loaded(LastRun.read(project))
+        self.trouble = ""
+
+    def state(self) -> Json:
+        with self.turn:
+            self._catch_up()
+            return self.loaded.layout() | {"notice": self.trouble or self._notice()}
+
+    def plan(self, form: Form) -> Json:
+        with self.turn:
+            self._catch_up()
+            loaded = self.loaded
+            own, base = (loaded.answer(scenario, form.segment) for scenario in (loaded.fields.scenario(form), {}))
+            return view(own, base, loaded.fields.grades, loaded.run.settings.period) | {"run": loaded.run.id}
+
+    def save(self, form: Form) -> Json:
+        with self.turn:
+            scenario, name = self.loaded.fields.scenario(form), " ".join(form.name.split())
+            if not scenario:
+                raise Refused({"name": "This is the base plan. Change something first."})
+            if not (0 < len(name) <= LONGEST_NAME and name.isprintable()) or name == BASE:
+                raise Refused({"name": f'Type a name of up to {LONGEST_NAME} letters, other than "{BASE}".'})
+            self.loaded.answer(scenario, ALL)  # one that cannot be planned would stop the next run
+            try:
+                add_scenario(self.project, name, scenario)
+            except InputError as error:
+                raise Refused({"name": str(error)}) from None
+            except OSError as error:
+                raise Refused({"name": f"cadre.yaml cannot be written ({error.strerror}), and is unchanged."}) from None
+            return {"saved": f'Saved as "{name}" in cadre.yaml. The next run will report it.'}
+
+    def _stamp(self) -> tuple[int, int] | None:
+        with suppress(OSError):
+            found = self.project.last_run.stat()
+            return found.st_ino, found.st_mtime_ns
+        return None
+
+    def _catch_up(self) -> None:
+        if (stamp := self._stamp()) != self.seen:
+            self.seen, self.trouble = stamp, ""
+            try:
+                self.loaded = Loaded(LastRun.read(self.project))
+            except InputError:
+                self.trouble = UNUSABLE
+
+    def _notice(self) -> str:
+        try:
+            return CHANGED * (
+                load_settings(self.project).without_scenarios != self.loaded.run.settings.without_scenarios
+            )
+        except InputError as error:
+            return str(error)

@@ -1,0 +1,145 @@
+"""A what-if beside the base, as the words and numbers that the page draws."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from assets.plans.grades.pins import MOVES
+from assets.plans.what_if import Answer
+from data import words
+from models.base import Json
+from pipelines.explore.form import cell
+
+Write = Callable[[float], str]
+
+
+def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
+    pair = (own, base)
+    hires, promotions = (
+        [_by_date(each.plan.assign(n=each.plan[move].map(words.whole)), "n") for each in pair] for move in MOVES
+    )
+    people, cost = [_by_date(each.plan, "people") for each in pair], [_cost(each) for each in pair]
+    chance = [
+        each.risk[each.risk.stated].groupby("date").miss_probability.max().reindex(people[0].index) for each in pair
+    ]
+    spent = "Cost in all" if len(own.costs) else "Pay"
+    tiles = [
+        _tile("Hires", [each.sum() for each in hires], words.count),
+        _tile("Promotions", [each.sum() for each in promotions], words.count),
+        _tile(f"People by {words.month(people[0].index[-1])}", [each.iloc[-1] for each in people], words.count),
+    ]
+    charts = [
+        _chart("People, with the range that holds nine times in ten", people, words.count, _range(own)),
+        _chart(f"Hires each {period}", hires, words.count, {"bars": True}),
+    ]
+    if (own.risk.target == "budget").any():
+        tiles.append(_tile(spent, [each.sum(skipna=False) for each in cost], _amount))
+        if cost[0].notna().any():
+            charts.append(_chart(f"{spent} each {period}, in today's money", cost, _amount))
+    if chance[0].notna().any():
+        tiles.append(_tile("Highest chance of a miss", [each.max() for each in chance], _chance, _points))
+        charts.append(
+            _chart("Highest chance of missing a target, if never adjusted", chance, _chance, {"percent": True})
+        )
+    return {
+        "remark": own.remark,
+        "tiles": tiles,
+        "charts": charts,
+        "cells": _cells(own, base, grades),
+        "chances": _chances(own, base),
+        "costs": _kinds(own, base),
+    }
+
+
+def _by_date(rows: pd.DataFrame, column: str) -> pd.Series:
+    """A total is withheld if any of its parts is."""
+    return rows.groupby("date")[column].agg(lambda values: values.sum(skipna=False))
+
+
+def _cost(answer: Answer) -> pd.Series:
+    if len(answer.costs):
+        return _by_date(answer.costs, "cost")
+    return _by_date(answer.risk[answer.risk.target == "budget"], "expected")
+
+
+def _amount(value: float) -> str:
+    return "withheld" if pd.isna(value) else words.amount(value)
+
+
+def _chance(value: float) -> str:
+    return words.NOT_SHOWN if pd.isna(value) else words.chance(value)
+
+
+def _points(difference: float) -> str:
+    return words.people(100 * difference, "point", "points")
+
+
+def _change(own: float, base: float, write: Write) -> str:
+    if math.isnan(own - base) or (size := write(abs(own - base))).split()[0] == "0" or abs(own - base) < 1e-6:
+        return ""
+    return ("+" if own > base else "\u2212") + size
+
+
+def _tile(label: str, values: list[float], write: Write, write_change: Write | None = None) -> Json:
+    own, base = values
+    change = _change(own, base, write_change or write) if write(own) != write(base) else ""
+    return {"label": label, "value": write(own), "base": write(base), "change": change}
+
+
+def _numbers(values: pd.Series) -> list[float | None]:
+    return [None if pd.isna(value) else float(value) for value in values]
+
+
+def _chart(title: str, series: list[pd.Series], write: Write, more: Json | None = None) -> Json:
+    lines = {
+        name: {"values": _numbers(each), "texts": list(map(write, each))}
+        for name, each in zip(("own", "base"), series, strict=True)
+    }
+    return {"title": title, "labels": list(map(words.month, series[0].index))} | lines | (more or {})
+
+
+def _range(answer: Answer) -> Json:
+    rows = answer.risk[answer.risk.target == "headcount"]
+    if rows.empty or rows.low.isna().any():
+        return {}
+    band: dict[str, Any] = {"low": _numbers(rows.low), "high": _numbers(rows.high)}
+    band["texts"] = list(map(words.between, rows.low, rows.high))
+    ceiling = {"values": _numbers(rows.goal), "texts": list(map(words.count, rows.goal))}
+    return {"band": band} | ({"ceiling": ceiling} if rows.stated.all() else {})
+
+
+def _cells(own: Answer, base: Answer, grades: list[str]) -> dict[str, list[str]]:
+    """The what-if's figure and the base's."""
+    cells: dict[str, list[str]] = {}
+    for answer in (own, base):
+        for period, (_, rows) in enumerate(answer.plan.groupby("date")):
+            for row in rows.to_dict("records"):
+                grade = grades.index(row["grade"])
+                for move, name in enumerate(MOVES):
+                    cells.setdefault(cell(move, period, grade), []).append(words.count(row[name]))
+                cells.setdefault(f"people-{period}-{grade}", []).append(words.count(row["people"]))
+    return cells
+
+
+def _chances(own: Answer, base: Answer) -> list[list[str]]:
+    """Each stated target's highest: the what-if's, the same if replanned, and the base's."""
+    ours = (
+        own.risk[own.risk.stated]
+        .groupby("target", sort=False)[["miss_probability", "replanned_miss_probability"]]
+        .max()
+    )
+    theirs = base.risk.groupby("target").miss_probability.max().reindex(ours.index)
+    return [
+        [words.capital(words.target_name(name)), *map(_chance, [*row, theirs[name]])] for name, row in ours.iterrows()
+    ]
+
+
+def _kinds(own: Answer, base: Answer) -> list[list[str]]:
+    ours, theirs = (each.costs.groupby("kind", sort=False).cost.sum(min_count=1) for each in (own, base))
+    theirs = theirs.reindex(ours.index)
+    return [
+        [words.capital(kind), _amount(cost), _amount(theirs[kind]), _change(cost, theirs[kind], _amount)]
+        for kind, cost in ours.items()
+    ]
