@@ -28,7 +28,9 @@ def add_scenario(project: Project, name: str, scenario: dict[str, Any]) -> None:
         raise InputError(f'There is already a scenario called "{name}". Choose another name.')
     codec = _codec(content)
     entry = _entry(name, scenario, unicode=codec != "latin-1")
-    wanted = before.data | {"scenarios": others | parse_yaml(entry.encode(), NAME).data}
+    if list(added := parse_yaml(f"{{{entry}}}".encode(), NAME).data) != [name]:
+        raise InputError(f"{NAME} cannot hold that name as it is typed. Choose a plainer one.")
+    wanted = before.data | {"scenarios": others | added}
     settings_of(Document(NAME, wanted, before.lines))
     for text in _edits(content.decode(codec), before, entry):
         with suppress(InputError):
@@ -92,4 +94,6 @@ def _edits(text: str, document: Document, entry: str) -> Iterator[str]:
         lines[key] = re.sub(EMPTY, r"\1", lines[key], count=1)
     following = next((line for line in tops if line > key), len(lines))
     yield after_last_value(following, (indent(children[0]) if children else indent(key) + "  ") + entry)
+    if children:
+        yield "".join([*lines[: children[0]], indent(children[0]), entry, end, *lines[children[0] :]])
     yield in_bracket(key, entry, "scenarios")

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -78,8 +79,8 @@ def sliders_of(settings: Settings, horizon: int, *, pay_known: bool, follows_dem
     return [slider for slider in sliders if not idle.get(slider.key)]
 
 
-def cell(move: int, period: int, grade: int) -> str:
-    return f"{MOVES[move]}-{period}-{grade}"
+def cell(kind: str, period: int, grade: int) -> str:
+    return f"{kind}-{period}-{grade}"
 
 
 @dataclass(frozen=True)
@@ -116,13 +117,8 @@ class Fields:
             said.append(words.people(len(pins), "figure pinned", "figures pinned"))
         return {"description": words.capital(words.joined(said))} | scenario if scenario else {}
 
-    def _cells(self) -> dict[str, tuple[int, int, int]]:
-        places = (
-            (move, period, grade)
-            for move in range(2)
-            for period in range(len(self.dates))
-            for grade in range(len(self.grades))
-        )
+    def _cells(self) -> dict[str, tuple[str, int, int]]:
+        places = product(MOVES, range(len(self.dates)), range(len(self.grades)))
         return {cell(*place): place for place in places}
 
     def _fixed(self, pins: dict[str, int]) -> dict[str, dict[str, list[int | None]]]:
@@ -130,7 +126,7 @@ class Fields:
         fixed: dict[str, dict[str, list[int | None]]] = {}
         for key, (move, period, grade) in self._cells().items():
             if key in pins or key in self.pins:
-                counts = fixed.setdefault(MOVES[move], {}).setdefault(self.grades[grade], [])
+                counts = fixed.setdefault(move, {}).setdefault(self.grades[grade], [])
                 if key in pins:
                     counts += [*[None] * (period - len(counts)), pins[key]]
         return fixed

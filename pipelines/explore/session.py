@@ -34,7 +34,7 @@ class Loaded:
             raise InputError(f"The last run has no plan to explore. {reason}") from None
         dates, grades = sorted(set(base.plan.date)), settings.grade_names
         pins = {
-            cell(MOVES.index(row["move"]), dates.index(row["date"]), grades.index(row["grade"])): row["count"]
+            cell(row["move"], dates.index(row["date"]), grades.index(row["grade"])): row["count"]
             for row in base.pins.to_dict("records")
         }
         sliders = sliders_of(
@@ -65,7 +65,9 @@ class Loaded:
         try:
             return self.what_if.answer(scenario, segment) if scenario else self.base(segment)
         except PinError as error:
-            raise Refused({cell(*error.pin.cell): words.capital(error.problem)}) from None
+            raise Refused(
+                {cell(MOVES[error.pin.kind], error.pin.period, error.pin.grade): words.capital(error.problem)}
+            ) from None
         except (NoPlan, InputError) as error:
             raise Refused({"plan": str(error)}) from None
 

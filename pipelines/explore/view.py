@@ -28,7 +28,11 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
     tiles = [
         _tile("Hires", [each.sum() for each in hires], words.count),
         _tile("Promotions", [each.sum() for each in promotions], words.count),
-        _tile(f"People by {words.month(people[0].index[-1])}", [each.iloc[-1] for each in people], words.count),
+        _tile(
+            f"People by {words.month(people[0].index[-1])}",
+            [words.whole(each.iloc[-1]) for each in people],
+            words.count,
+        ),
     ]
     charts = [
         _chart("People, with the range that holds nine times in ten", people, words.count, _range(own)),
@@ -84,8 +88,15 @@ def _change(own: float, base: float, write: Write) -> str:
 
 def _tile(label: str, values: list[float], write: Write, write_change: Write | None = None) -> Json:
     own, base = values
-    change = _change(own, base, write_change or write) if write(own) != write(base) else ""
-    return {"label": label, "value": write(own), "base": write(base), "change": change}
+    change = _change(own, base, write_change or write)
+    note = (
+        "as in the base"
+        if write(own) == write(base)
+        else f"{change} from {write(base)}"
+        if change
+        else f"base {write(base)}"
+    )
+    return {"label": label, "value": write(own), "note": note}
 
 
 def _numbers(values: pd.Series) -> list[float | None]:
@@ -113,13 +124,11 @@ def _range(answer: Answer) -> Json:
 def _cells(own: Answer, base: Answer, grades: list[str]) -> dict[str, list[str]]:
     """The what-if's figure and the base's."""
     cells: dict[str, list[str]] = {}
-    for answer in (own, base):
-        for period, (_, rows) in enumerate(answer.plan.groupby("date")):
-            for row in rows.to_dict("records"):
-                grade = grades.index(row["grade"])
-                for move, name in enumerate(MOVES):
-                    cells.setdefault(cell(move, period, grade), []).append(words.count(row[name]))
-                cells.setdefault(f"people-{period}-{grade}", []).append(words.count(row["people"]))
+    for plan in (own.plan, base.plan):
+        places = list(zip(plan.date.factorize(sort=True)[0], map(grades.index, plan.grade), strict=True))
+        for kind in (*MOVES, "people"):
+            for (period, grade), count in zip(places, plan[kind], strict=True):
+                cells.setdefault(cell(kind, period, grade), []).append(words.count(count))
     return cells
 
 

@@ -1,5 +1,6 @@
 """One person's pay or output is planted, and searched for in everything that leaves the private folder."""
 
+import json
 import re
 from itertools import permutations
 
@@ -8,6 +9,9 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
+from data.store.folder import Project
+from pipelines.explore.form import Form
+from pipelines.explore.session import Session
 from tests.support import instance_of, query, refresh, write_settings
 
 LONE_PAY, TOP_PAY, LONE_OUTPUT = 91_234, 187_654, 77_713
@@ -114,3 +118,11 @@ def test_figures_of_large_groups_are_still_published(planted):
     assert costs.to_dict() == {"Agent": 2, "Senior": 2, "Contractor": 0, "Director": 0}
     budgets = query(planted, "FROM plans.risk WHERE target = 'budget'").groupby("segment").goal.count()
     assert budgets["all"] == 2 and not budgets.get("Agency")
+
+
+def test_a_what_if_withholds_what_a_run_does(planted):
+    session = Session(Project(planted))
+    whole, agency = (session.plan(Form(sliders={"attrition": "10"}, segment=name)) for name in ("all", "Agency"))
+    assert not sightings(numbers(json.dumps([whole, agency, session.state()])))
+    assert {tile["label"]: tile["value"] for tile in agency["tiles"]}["Pay"] == "withheld"
+    assert not any(chart["title"].startswith("Pay") for chart in agency["charts"])

@@ -8,6 +8,8 @@ from data import words
 from models.grades.steady import Result
 from models.grades.steady.solver import departs, misplaced
 
+FALLEN = 0.92  # of today's frontline
+
 
 def reason(job: Job, result: Result) -> str | None:
     said, organisation, parameters = [], job.organisation, job.organisation.parameters
@@ -27,14 +29,9 @@ def reason(job: Job, result: Result) -> str | None:
         wanted = organisation.mix[period] * path.people[period].sum()
         grade = int((np.abs(path.people[period] - wanted) / np.sqrt(wanted + 1)).argmax())
         planned, usual = words.people(path.people[period, grade]), words.count(wanted[grade])
-        cause = (
-            "The targets take the plan away from the shape"
-            if result.same_shape
-            else "The pinned figures take the plan away from the shape"
-            if job.pins
-            else "The limits on moves keep the plan from the shape"
+        said.append(
+            f"{_cause(job, result)}: {parameters.names[grade]} comes to have {planned} where the mix gives {usual}."
         )
-        said.append(f"{cause}: {parameters.names[grade]} comes to have {planned} where the mix gives {usual}.")
     short = (np.nan_to_num(organisation.known.pins) - result.plan.path.moves[:2] > 0.5).sum()
     if short:
         said.append(
@@ -44,3 +41,18 @@ def reason(job: Job, result: Result) -> str | None:
         years = words.joined(list(map(str, job.books.left_out)))
         said.append(f"The budget for {years} is not used, as the records and the horizon do not cover the whole year.")
     return " ".join(said) or None
+
+
+def _cause(job: Job, result: Result) -> str:
+    """Of a departure from the shape."""
+    need = job.organisation.need
+    if job.pins:
+        return "The pinned figures take the plan away from the shape"
+    frozen = job.organisation.parameters.hiring_freeze
+    if need and not frozen and need.people[: len(job.dates)].min() < FALLEN * job.organisation.opening @ need.frontline:
+        return "Demand falls, and the grades shrink only as their people leave"
+    return (
+        "The targets take the plan away from the shape"
+        if result.same_shape
+        else "The limits on moves keep the plan from the shape"
+    )

@@ -25,6 +25,8 @@ LEEWAY, BEYOND_LEEWAY = 0.1, 200  # a grade's relative departure beyond which it
 # Half a point for each 1% off the size, so it is held exactly unless a target needs otherwise.
 SIZE, SIZE_BEND = 0.5, 5e-4
 NEED, NEED_BEND = 0.5, 0.02  # demand is followed until a ceiling has about one chance in twelve of a miss
+SURPLUS, SURPLUS_BEND = 2000, 0.01  # on a frontline beyond the need: more than the shape, less than a target
+EVENNESS = 40  # on a period's relative shortage beyond its fiscal year's
 SETTLED_SIZE = 200  # or shrinking would pass for a way to meet a span
 # On relative departures from the usual share promoted, the usual rate, and last period's promotions.
 SOURCE, PACE, STEADINESS = 0.1, 0.01, 0.05
@@ -130,6 +132,8 @@ class Stance:
     need_spreads: Floats | None = None  # [period] of the frontline's people
     strictness: float = 1  # multiplies the weight on shape
     size: Floats | None = None  # [period] a headcount to stay near, once the totals have settled it
+    most_frontline: Floats | None = None  # [period] people, beyond whom none is hired for the sake of the shape
+    squeezed: Floats | None = None  # [period, period] 1 where both lie in a year whose budget falls short of the need
 
 
 def risks(organisation: Organisation, totals: Floats, spreads: Floats) -> Floats:
@@ -139,11 +143,15 @@ def risks(organisation: Organisation, totals: Floats, spreads: Floats) -> Floats
     return rows
 
 
+def period_weights(periods: int) -> Floats:
+    weights = np.maximum(LATER ** np.arange(periods), 0.05)
+    return weights / weights.sum()
+
+
 def objective(organisation: Organisation, projection: Projection, stance: Stance) -> Terms:
     """Around a projection."""
     forms, columns = _Forms(organisation, projection), []
-    by_period = np.maximum(LATER ** np.arange(organisation.periods), 0.05)
-    by_period /= by_period.sum()
+    by_period = period_weights(organisation.periods)
     each = risks(organisation, forms.totals, stance.spreads)
     for rows, weight, low, high in (*forms.targets(each, stance), *forms.shape(stance), *forms.pace(), *forms.rules()):
         rows = rows.reshape(len(rows), -1, rows.shape[-1])
@@ -174,7 +182,21 @@ class _Forms:
         yield each, EACH * stance.importance, 0, 1
         if (need := self.organisation.need) and stance.need_spreads is not None:
             short = np.outer(need.people, self.one) - np.tensordot(self.totals[:, 0], need.frontline, (1, 0))
-            yield short / (SAFE * stance.need_spreads[:, None]), NEED / NEED_BEND, -NEED_BEND, NEED_BEND
+            worth = 1 / (SAFE * stance.need_spreads)
+            if (year := stance.squeezed) is not None:
+                # One budget pays for them all, so an early period must not outbid the later ones, and the shortage is shared.
+                weights = period_weights(len(year))
+                least = np.where(year, worth * weights, np.inf).min(axis=1)
+                worth = np.where(year.any(axis=1), least / weights, worth)
+                share = short / (need.people[:, None] + 1)
+                uneven = share - ratio(year, year.sum(axis=1, keepdims=True)) @ share
+                yield uneven * year.max(axis=1, keepdims=True), 2 * EVENNESS, -np.inf, np.inf
+            yield short * worth[:, None], NEED / NEED_BEND, -NEED_BEND, NEED_BEND
+        if need and stance.most_frontline is not None:
+            surplus = np.tensordot(self.totals[:, 0], need.frontline, (1, 0)) - np.outer(
+                stance.most_frontline, self.one
+            )
+            yield surplus / self.everyone, 2 * SURPLUS, 0, SURPLUS_BEND
         insists = np.isfinite(stance.insisted)
         starts = 1 - np.where(insists, stance.insisted, 0) / SAFE
         yield each - np.outer(starts, self.one), INSISTENCE * stance.importance * insists, 0, 1

@@ -6,6 +6,7 @@ taken again from the answer, and so on until the plan is the best under its own 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -24,6 +25,7 @@ MOST_ROUNDS = 8
 PROVEN = 1e-3  # a tenth of a point of chance
 MISPLACED = 0.02  # of all people, beyond which the plan has departed from the shape
 SPAN_MARGIN = 1.3  # standard deviations, or one chance in ten
+SHORT, PRESSING = 0.01, 0.1  # of the need, and the risk from which a year's budget is taken to be the cause
 STRICT = 1000  # times the weight on shape, for the plan that keeps it
 
 
@@ -120,23 +122,70 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
     need = np.maximum((futures.people @ organisation.need.frontline).std(axis=1), 0.5) if organisation.need else None
     importance, is_span = np.array([(target.importance, target.name.startswith("span: ")) for target in targets]).T
     # The totals settle the size first, and then the spans have their say.
-    stance = Stance(spreads, importance * (1 - is_span), np.full(len(targets), -np.inf), need)
+    stance = Stance(
+        spreads,
+        importance * (1 - is_span),
+        np.full(len(targets), -np.inf),
+        need,
+        most_frontline=_most_frontline(organisation),
+    )
     best, cost, bound = optimise(organisation, start, stance)
-    each = risks(organisation, linear_totals(best), spreads) @ np.append(best.path.moves, 1) * (importance > 0)
+    if (squeezed := _squeezed(organisation, best, stance)).any():
+        stance = replace(stance, squeezed=squeezed)
+        best, cost, bound = optimise(organisation, best, stance)
+    each = _risks(organisation, best, spreads)
     missed, blame = (each[:horizon] > 1).any(), Blame()
     if missed or (each * is_span > 0).any():
         blame = conflicts(organisation, best) if missed else blame
         # The shape gives way to targets that can be met. To give it up for those that cannot would gain nothing.
         hopeless = [target.name in {conflict.target for conflict in blame.conflicts} for target in targets]
         size = best.path.people.sum(axis=1) if (each * is_span > 0).any() else None
-        stance = Stance(spreads, importance, np.where(hopeless, -np.inf, is_span * SPAN_MARGIN), need, size=size)
+        insisted = np.where(hopeless, -np.inf, is_span * SPAN_MARGIN)
+        stance = replace(stance, importance=importance, insisted=insisted, size=size)
         best, cost, bound = optimise(organisation, best, stance)
     chance = Chance(organisation, factors[:horizon], seed)
     plan = chance.course(whole_people(best, *organisation.bounds))
     status: Status = "optimal" if cost - bound <= PROVEN * (1 + cost) else "feasible"
     return Result(
-        "unreachable" if blame.conflicts else status, plan, cost, bound, blame, stance, best, (each > 0).any(), chance
+        "unreachable" if blame.conflicts else status,
+        plan,
+        cost,
+        bound,
+        blame,
+        stance,
+        best,
+        bool((each > 0).any()),
+        chance,
     )
+
+
+def _most_frontline(organisation: Organisation) -> Floats | None:
+    """[period] the need, or those who are there anyway. None where intake is capped, as it must then run ahead of a peak."""
+    need, grades = organisation.need, organisation.parameters.grades
+    if not need or any(grade.outside_hires for grade in compress(grades, need.frontline)):
+        return None
+    moves = organisation.holding.copy()
+    moves[HIRES] *= 1 - need.frontline
+    anyway = project(organisation, np.clip(moves, *organisation.bounds)).path.people @ need.frontline
+    return np.maximum(need.people, anyway) + 1
+
+
+def _risks(organisation: Organisation, projection: Projection, spreads: Floats) -> Floats:
+    """[period, target] over 0 where a stated target is not safe, and over 1 where it is missed on average."""
+    stated = [target.importance > 0 for target in organisation.targets]
+    return risks(organisation, linear_totals(projection), spreads) @ np.append(projection.path.moves, 1) * stated
+
+
+def _squeezed(organisation: Organisation, projection: Projection, stance: Stance) -> Floats:
+    """[period, period] 1 where both lie in a year whose budget holds the frontline under the need."""
+    together, each = np.zeros((organisation.periods,) * 2), _risks(organisation, projection, stance.spreads)
+    if need := organisation.need:
+        short = projection.path.people @ need.frontline < (1 - SHORT) * need.people
+        for target, risk in zip(organisation.targets, each.T, strict=True):
+            if target.tally is not None:
+                alike = (target.tally.over[:, None] == target.tally.over).all(axis=2) & (risk > PRESSING)
+                together += alike & (alike @ short)[:, None]
+    return together
 
 
 def optimise(organisation: Organisation, start: Projection, stance: Stance) -> tuple[Projection, float, float]:

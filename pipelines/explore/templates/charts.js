@@ -59,14 +59,16 @@ function drawChart(chart) {
 
 function withValues(chart, picture, marker, slot) {
   const shown = Object.keys(NAMES).filter((name) => chart[name]);
-  const legend = html("p", { class: "legend", "aria-live": "polite" });
-  const figure = html("figure", { tabindex: 0 }, html("figcaption", {}, chart.title), legend, picture);
+  const entry = (name, value = "") => html("span", {}, html("i", { class: name }), NAMES[name], " ", html("b", {}, value));
+  const legend = html("p", { class: "legend" }, ...shown.map((name) => entry(name)));
+  const values = html("p", { "aria-live": "polite" });
+  const figure = html("figure", { tabindex: 0 }, html("figcaption", {}, chart.title), legend, picture, values);
   let at = null;
 
   function point(index) {
     at = index == null ? null : Math.max(0, Math.min(index, chart.labels.length - 1));
-    const entry = (name) => html("span", {}, html("i", { class: name }), NAMES[name], at == null ? "" : ` ${chart[name].texts[at]}`);
-    legend.replaceChildren(...(at == null ? [] : [html("b", {}, chart.labels[at])]), ...shown.map(entry));
+    values.className = `values ${2 * at < chart.labels.length ? "right" : "left"}`;
+    values.replaceChildren(...(at == null ? [] : [html("b", {}, chart.labels[at]), ...shown.map((name) => entry(name, chart[name].texts[at]))]));
     filled(marker, { x: LEFT + slot * at, visibility: at == null ? "hidden" : "visible" }, []);
   }
 

@@ -39,8 +39,7 @@ async function replan() {
 }
 
 function draw(answer, form) {
-  const tile = ({ label, value, base, change }) =>
-    html("div", {}, html("dt", {}, label), html("dd", {}, value), html("dd", { class: "note" }, value === base ? "as in the base" : `${change} from ${base}`));
+  const tile = ({ label, value, note }) => html("div", {}, html("dt", {}, label), html("dd", {}, value), html("dd", { class: "note" }, note));
   byId("tiles").replaceChildren(...answer.tiles.map(tile));
   say("remark", answer.remark);
   const focused = [...byId("charts").children].indexOf(document.activeElement);

@@ -1,0 +1,53 @@
+"""A what-if gives a run's own figures, and sensible ones far from the base."""
+
+import pandas as pd
+import pytest
+
+from assets.plans.last_run import LastRun
+from assets.plans.what_if import WhatIf
+from data.store.folder import Project
+from tests.support import query
+
+FRONTLINE = ["Associate", "Specialist"]
+
+
+@pytest.fixture(scope="module")
+def what_if(demo):
+    return WhatIf(LastRun.read(Project(demo)))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "segment"),
+    [("base", "all"), ("busier", "all"), ("level hiring", "all"), ("high attrition", "Fraud")],
+)
+def test_it_equals_the_published_scenario(demo, what_if, scenario, segment):
+    given = what_if.run.settings.scenarios.get(scenario)
+    answer = what_if.answer(given.model_dump(exclude_unset=True) if given else {}, segment)
+    own = f"WHERE scenario = '{scenario}' AND segment = '{segment}'"
+    for found, table, columns in (
+        (answer.plan, f"plans.grades {own}", "date, grade, hires, promotions, people, people_low, cost"),
+        (answer.risk, f"plans.risk {own}", "target, goal, expected, miss_probability, replanned_miss_probability"),
+        (answer.costs, f"plans.costs {own} AND option = 'plan'", "date, kind, cost"),
+    ):
+        published = query(demo, f"SELECT {columns} FROM {table}")
+        assert len(published) or (segment != "all" and found is answer.costs)
+        pd.testing.assert_frame_equal(found[published.columns].reset_index(drop=True), published, rtol=1e-9)
+
+
+def frontline(answer):
+    return answer.plan[answer.plan.grade.isin(FRONTLINE)].groupby("date")[["people", "hires", "known_hires"]].sum()
+
+
+def test_a_smaller_budget_is_a_share_of_each_ceiling_and_its_shortage_is_spread_over_the_year(what_if):
+    base, cut = what_if.answer({}), what_if.answer({"budget": 0.95})
+    money = [each.risk[each.risk.target.isin(["budget", "fiscal year"])] for each in (base, cut)]
+    assert money[1].goal.to_numpy() == pytest.approx(0.95 * money[0].goal.to_numpy())
+    assert money[1].miss_probability.max() < 0.15
+    short = (1 - frontline(cut).people / frontline(base).people).to_numpy()[:4]
+    assert short.min() > 0.01 and short.max() < 2 * short.mean()
+
+
+def test_when_demand_falls_far_hardly_anyone_is_hired_to_keep_the_shape(what_if):
+    answer = what_if.answer({"demand": 0.7})
+    rows = frontline(answer)
+    assert (rows.hires - rows.known_hires).sum() < 0.01 * rows.people.iloc[0] and "Demand falls" in answer.remark
