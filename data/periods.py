@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 Period: TypeAlias = Literal["year", "quarter", "month"]
 MONTHS: dict[Period, int] = {"year": 12, "quarter": 3, "month": 1}
 DEFAULT_HORIZON: dict[Period, int] = {"year": 5, "quarter": 8, "month": 12}
+NEAR_DAYS = 10  # a date this near to the end of a planned period stands for it
 
 
 def month_end(year: int, month: int) -> date:

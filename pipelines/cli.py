@@ -114,7 +114,7 @@ def run(folder: Folder) -> None:
 @app.command()
 def adopt(
     folder: Folder,
-    name: Annotated[str | None, typer.Option(help="What to call it.")] = None,
+    name: Annotated[str | None, typer.Option("--as", "--name", metavar="LABEL", help="What to call it.")] = None,
     scenario: Annotated[str, typer.Option(help="Which of the run's plans.")] = "base",
     run_id: Annotated[
         str | None, typer.Option("--run", help="The start of an earlier run's id, from meta.runs.")

@@ -14,7 +14,7 @@ import pandas as pd
 from assets.plans import grades, hiring, technology, together
 from assets.plans.assumptions import Assumptions
 from assets.plans.case import Case, base_case
-from assets.plans.grades import risk_index, steady, steady_tables
+from assets.plans.grades import department_pins, risk_index, steady, steady_tables
 from assets.plans.grades.parameters import departments
 from assets.plans.hiring.tables import plan_alone
 from assets.plans.last_run import LastRun
@@ -119,7 +119,7 @@ def _grades(segment: str) -> Model:
     def prepare(case: Case) -> grades.Job:
         require_exits(case)
         if case.settings.plans.grades.objective == "steady":
-            return steady.prepare(case, with_departments=segment != ALL)
+            return department_pins.prepare(case, with_departments=segment != ALL)
         return risk_index.prepare(case)
 
     return replace(grades.MODEL, prepare=prepare, work=partial(_grades_alone, segment=segment))

@@ -96,7 +96,10 @@ def _people(source: Source) -> Figure:
         chart.line(dates, [today, *risk.usual_expected], "Carry on as usual", ORANGE, dashed=True)
     if risk.stated.all():
         chart.line(risk.date, risk.goal, "Ceiling", RED, dashed=True)
-    title = f"Headcount goes from {words.count(today)} to {words.count(risk.expected.iloc[-1])}"
+    plan = source["plans.grades"]
+    title = (
+        f"Headcount goes from {words.count(today)} to {grades.total(plan[plan.date == plan.date.max()], 'people'):,}"
+    )
     return chart.figure(title, "With the range that holds nine times in ten if the plan is never adjusted.")
 
 

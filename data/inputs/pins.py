@@ -23,6 +23,7 @@ FIELDS = {
     "grade": Field("text", required=True),
     "hires": Field("count", vital=True),
     "promotions": Field("count", vital=True),
+    "segment": Field("text"),
 }
 MOST = 1_000_000
 
@@ -46,9 +47,11 @@ def load_pins(db: DuckDBPyConnection, project: Project, settings: Settings) -> p
 
 def _read(db: DuckDBPyConnection, project: Project, name: str, settings: Settings) -> pd.DataFrame:
     given = Files(files=(name,), sheet=(SHEET,), max_bad_share=1, date_format=settings.people.date_format)
-    wanted, issues = {field: (header,) for field, header in HEADERS.items()}, Issues(db, KEY, name)
+    wanted = {field: (header, field) for field, header in HEADERS.items()} | {"segment": ("segment", "Department")}
+    request = Request(project.folder, given, wanted, FIELDS, tuple(settings.grades), optional=frozenset({"segment"}))
+    issues = Issues(db, KEY, name)
     try:
-        read_table(db, Request(project.folder, given, wanted, FIELDS, tuple(settings.grades)), issues)
+        headers = read_table(db, request, issues)[0].headers
     except InputError as error:
         # The reader's remedies name settings that only the other inputs have.
         problem = str(error).partition(f", which {KEY}")[0].partition(f" Set {KEY}")[0].partition(f"\nSet {KEY}")[0]
@@ -59,18 +62,22 @@ def _read(db: DuckDBPyConnection, project: Project, name: str, settings: Setting
     for issue in found[found.action.isin([SET_ASIDE, BLANKED])].itertuples():
         raise InputError(f"{name}, row {issue.row}: {issue.reason}. Correct the cell.")
     rows = db.execute("""
-        SELECT "row", date, label, hires, promotions FROM typed JOIN grade_labels ON code = grade
+        SELECT "row", date, grades.label, nullif(parts.label, 'all') AS department, hires, promotions
+        FROM typed JOIN grade_labels grades ON grades.code = grade LEFT JOIN segment_labels parts ON parts.code = segment
         WHERE problem IS NULL ORDER BY 1
     """).df()
     rows["grade"] = rows.label.map(plain).map({plain(grade): grade for grade in settings.grade_names})
     for row in rows[rows.grade.isna()].itertuples():
         advice = suggestion(row.label, settings.grade_names)
-        raise InputError(f'{name}, row {row.row}, column "Grade": "{row.label}" is not one of the grades. {advice}')
-    for row in rows[rows.duplicated(["date", "grade"])].itertuples():
+        place = f'{name}, row {row.row}, column "{headers["grade"]}"'
+        raise InputError(f'{place}: "{row.label}" is not one of the grades. {advice}')
+    for row in rows[rows.duplicated(["date", "grade", "department"])].itertuples():
         raise InputError(f"{name}, row {row.row}: an earlier row has the same period and grade. Keep one.")
-    cells = rows.melt(["row", "date", "grade"], ["hires", "promotions"], "move", "count").dropna(subset="count")
+    cells = rows.melt(["row", "date", "grade", "department"], ["hires", "promotions"], "move", "count").dropna(
+        subset="count"
+    )
     cells["place"] = [
-        f'{name}, row {row}, column "{HEADERS[move]}"' for row, move in zip(cells.row, cells.move, strict=True)
+        f'{name}, row {row}, column "{headers[move]}"' for row, move in zip(cells.row, cells.move, strict=True)
     ]
     for cell in cells[(cells["count"] % 1 != 0) | ~cells["count"].between(0, MOST)].to_dict("records"):
         raise InputError(

@@ -12,10 +12,10 @@ SELECT run_id, records_until, planned.segment, planned.date, planned.grade,
     planned.hires AS planned_hires, planned.promotions AS planned_promotions, flows.hires AS actual_hires,
     flows.promotions AS actual_promotions
 FROM planned
-JOIN hr.headcount actual ON actual.segment = planned.segment AND actual.grade = planned.grade AND abs(actual.date - planned.date) <= 10,
+JOIN hr.headcount actual ON actual.segment = planned.segment AND actual.grade = planned.grade AND abs(actual.date - planned.date) <= getvariable('near_days'),
 LATERAL (
     SELECT sum(hires) AS hires, sum(promotions) AS promotions FROM hr.headcount since
-    WHERE since.segment = planned.segment AND since.grade = planned.grade AND since.date > start + 10 AND since.date <= actual.date
+    WHERE since.segment = planned.segment AND since.grade = planned.grade AND since.date > start + getvariable('near_days') AND since.date <= actual.date
 ) flows
 QUALIFY row_number() OVER (PARTITION BY run_id, planned.segment, planned.date, planned.grade ORDER BY abs(actual.date - planned.date)) = 1
 ORDER BY records_until, planned.segment, planned.date;

@@ -16,6 +16,7 @@ from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
 from data.inputs.reading.sheets import quoted
+from data.periods import NEAR_DAYS
 from data.store.folder import Project
 from data.tables import FORMAT_VERSION, HISTORY
 
@@ -72,5 +73,5 @@ def carry_forward(db: DuckDBPyConnection, project: Project) -> None:
 
 def compare(db: DuckDBPyConnection, run_id: str) -> None:
     """Fill `backtest.plans` and `meta.changes` in `published`."""
-    db.execute(f"SET VARIABLE this_run = {quoted(run_id)}")
+    db.execute(f"SET VARIABLE this_run = {quoted(run_id)}; SET VARIABLE near_days = {NEAR_DAYS}")
     db.execute(files(__package__).joinpath("comparisons.sql").read_text())

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from data.periods import NEAR_DAYS
 from data.settings import ALL, BASE
 from data.tables import TABLES
 from data.tables.privacy import publishable
 
-NEAR = pd.Timedelta(days=10)  # between a planned date and a date of the records
+NEAR = pd.Timedelta(days=NEAR_DAYS)
 Row = dict[str, Any]
 
 

@@ -28,6 +28,7 @@ TABLES = [
         "work.pins",
         "The cells of each file that a fixed setting names.",
         text("file", "As the setting gives it"),
+        text("department", "As the file writes it; NULL for the whole organisation"),
         PERIOD_END,
         GRADE,
         MOVE,

@@ -17,10 +17,8 @@ Write = Callable[[float], str]
 
 def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
     pair = (own, base)
-    hires, promotions = (
-        [_by_date(each.plan.assign(n=each.plan[move].map(words.whole)), "n") for each in pair] for move in MOVES
-    )
-    people, cost = [_by_date(each.plan, "people") for each in pair], [_cost(each) for each in pair]
+    hires, promotions, people = ([_in_whole_people(each.plan, name) for each in pair] for name in (*MOVES, "people"))
+    cost = [_cost(each) for each in pair]
     chance = [
         each.risk[each.risk.stated].groupby("date").miss_probability.max().reindex(people[0].index) for each in pair
     ]
@@ -30,7 +28,7 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
         _tile("Promotions", [each.sum() for each in promotions], words.count),
         _tile(
             f"People by {words.month(people[0].index[-1])}",
-            [words.whole(each.iloc[-1]) for each in people],
+            [each.iloc[-1] for each in people],
             words.count,
         ),
     ]
@@ -44,9 +42,7 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
             charts.append(_chart(f"{spent} each {period}, in today's money", cost, _amount))
     if chance[0].notna().any():
         tiles.append(_tile("Highest chance of a miss", [each.max() for each in chance], _chance, _points))
-        charts.append(
-            _chart("Highest chance of missing a target, if never adjusted", chance, _chance, {"percent": True})
-        )
+        charts.append(_chart("Highest chance of a miss, if never adjusted", chance, _chance, {"percent": True}))
     return {
         "remark": own.remark,
         "tiles": tiles,
@@ -55,6 +51,11 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
         "chances": _chances(own, base),
         "costs": _kinds(own, base),
     }
+
+
+def _in_whole_people(plan: pd.DataFrame, column: str) -> pd.Series:
+    """By date, the sum of what the grades show, as in the report."""
+    return plan[column].map(words.whole).groupby(plan.date).sum()
 
 
 def _by_date(rows: pd.DataFrame, column: str) -> pd.Series:

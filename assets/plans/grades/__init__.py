@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from assets.plans.case import Case, each_scenario
-from assets.plans.grades import risk_index, steady, steady_tables
+from assets.plans.grades import department_pins, risk_index, steady, steady_tables
 from assets.plans.grades.parameters import departments
 from assets.plans.model import Model, Outcome
 from assets.plans.refusals import require_exits
@@ -24,7 +24,9 @@ def cases(base: Case) -> Iterator[Case]:
 
 def prepare(case: Case) -> Job:
     require_exits(case)
-    return steady.prepare(case) if case.settings.plans.grades.objective == "steady" else risk_index.prepare(case)
+    return (
+        department_pins.prepare(case) if case.settings.plans.grades.objective == "steady" else risk_index.prepare(case)
+    )
 
 
 def work(job: Job) -> Outcome:

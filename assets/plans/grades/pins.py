@@ -1,5 +1,6 @@
 """The planner's own hires and promotions, checked cell by cell."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from assets.plans.case import Case
 from data import words
 from data.errors import InputError
-from data.periods import add_periods
+from data.periods import NEAR_DAYS, add_periods
 from data.settings import BASE
 from data.settings.scenarios import Scenario
 from models.base import Floats
@@ -18,7 +19,6 @@ from models.grades.steady.projection import project
 from models.grades.steady.settled import Settled
 
 MOVES = ("hires", "promotions")
-NEAR = 10  # days from a period's end
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Pin:
     grade: int
     count: int
     place: str
+    department: str | None = None
 
     @property
     def cell(self) -> tuple[int, int, int]:
@@ -40,10 +41,13 @@ class PinError(InputError):
         self.pin, self.problem = pin, problem
 
 
-def pins_of(case: Case, horizon: int, settled: Settled) -> list[Pin]:
-    """A scenario that inherits pins drops those that its own changes rule out. Any other that cannot be is refused."""
+def pins_of(case: Case, horizon: int, settled: Settled, totals: Sequence[Pin] = ()) -> list[Pin]:
+    """The whole organisation's, with the `totals` that its departments' pins come to.
+
+    A scenario that inherits pins drops those that its own changes rule out. Any other that cannot be is refused.
+    """
     pins = []
-    for pin in _listed(case, horizon):
+    for pin in [*(pin for pin in listed_pins(case, horizon) if not pin.department), *totals]:
         if not (problem := _problem(case, pin, horizon, settled)):
             pins.append(pin)
         elif _are_its_own(case):
@@ -86,7 +90,7 @@ def _are_its_own(case: Case) -> bool:
     return "fixed" in (case.change.plans.get("grades") or {}) or (case.scenario == BASE and case.change == Scenario())
 
 
-def _listed(case: Case, horizon: int) -> list[Pin]:
+def listed_pins(case: Case, horizon: int) -> list[Pin]:
     fixed, names = case.settings.plans.grades.fixed, case.settings.grade_names
     if isinstance(fixed, str):
         return _from_file(case, case.whole["work.pins"][case.whole["work.pins"].file == fixed])
@@ -102,19 +106,22 @@ def _listed(case: Case, horizon: int) -> list[Pin]:
 
 def _from_file(case: Case, rows: pd.DataFrame) -> list[Pin]:
     """Periods that the records have caught up with are passed over, so that one draft serves all year."""
-    pins, coming = [], rows[rows.date > pd.Timestamp(case.today) + pd.Timedelta(days=NEAR)]
+    pins, coming = [], rows[rows.date > pd.Timestamp(case.today) + pd.Timedelta(days=NEAR_DAYS)]
     if len(coming) < len(rows):
         case.assumed.note("pinned figures that are now past", len(rows) - len(coming), "setting")
     for row in coming.to_dict("records"):
         day = row["date"].date()
         ahead = max(round((day - case.today).days / 365.25 * case.settings.periods_a_year), 1)
-        if abs((end := add_periods(case.today, ahead, case.settings.period)) - day).days > NEAR:
+        if abs((end := add_periods(case.today, ahead, case.settings.period)) - day).days > NEAR_DAYS:
             raise InputError(
                 f"{row['place']}: no {case.settings.period} of the plan ends on {words.day(day)}. "
                 f"Use the nearest that does, {words.day(end)}."
             )
-        grade = case.settings.grade_names.index(row["grade"])
-        pins.append(Pin(MOVES.index(row["move"]), ahead - 1, grade, row["count"], row["place"]))
+        grade, department = (
+            case.settings.grade_names.index(row["grade"]),
+            row["department"] if pd.notna(row["department"]) else None,
+        )
+        pins.append(Pin(MOVES.index(row["move"]), ahead - 1, grade, row["count"], row["place"], department))
     return pins
 
 

@@ -1,5 +1,6 @@
 """From estimates and settings to the steady plan's organisation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -54,9 +55,10 @@ class Job:
     today: date
     dates: list[date]
     seed: int
+    department_pins: Floats | None = None  # [department, hires and promotions, period, grade], NaN where there is none
 
 
-def prepare(case: Case, *, with_departments: bool = True) -> Job:
+def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] = ()) -> Job:
     plan, model, parameters = case.settings.plans.grades, exit_model(case), grades_parameters(case)
     yearly, people = case.settings.periods_a_year, np.array([sum(grade.stock) for grade in parameters.grades])
     years = np.arange(1, parameters.horizon + min(yearly, MOST_BEYOND) + 1) / yearly
@@ -67,7 +69,7 @@ def prepare(case: Case, *, with_departments: bool = True) -> Job:
         size = need.people * people.sum() / max(people @ need.frontline, 1)
     leavers = people * model.chances[:yearly].mean(axis=0)
     settled, books = settled_moves(case, len(years)), books_of(case, parameters)
-    settled = as_array(pins := pins_of(case, parameters.horizon, settled), settled)
+    settled = as_array(pins := pins_of(case, parameters.horizon, settled, totals), settled)
     more = [_fte_target(case, parameters, years)] if plan.limits_fte else []
     if books:
         more.append(year_target(books, parameters, len(years), model.lasting, plan.weights.get("budget", 1)))

@@ -15,7 +15,7 @@ from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
 from models.grades.steady import Organisation, Result, solve
-from models.grades.steady.departments import share_out, share_whole
+from models.grades.steady.departments import share_around, share_out, share_whole
 from models.grades.steady.futures import Futures, Replanning, simulate
 from models.grades.steady.objective import SAFE
 from models.grades.steady.organisation import HIRES, Target, measure_names, targets_of
@@ -38,11 +38,11 @@ def work(job: Job) -> Outcome:
     for plan, risk in map(partial(_department, job), job.segments[1:], paths):
         plans.append(plan)
         risks.append(risk)
-    plans = _with_short_stays(plans, job.lasting, job.settled, organisation)
+    plans = _with_short_stays(plans, job, job.settled)
     options = {"plan": (plans[0], result.plan)}
     for name, settled in (("usual", replace(free, time_to_hire=0 * free.time_to_hire)), ("unpinned", free)):
         if course := others[name]:
-            [table] = _with_short_stays([_plan(whole, course.path, course.futures)], job.lasting, settled, organisation)
+            [table] = _with_short_stays([_plan(whole, course.path, course.futures)], job, settled)
             options[name] = table.drop(columns=["hire_up_to", "known_hires", "known_exits"]), course
     tables = {f"plans.{name}": table for name, (table, _) in options.items() if name != "plan"} | {
         "plans.grades": pd.concat(plan.assign(pay_index=_pay_index(job)[plan.period - 1]) for plan in plans),
@@ -73,7 +73,7 @@ def plan_alone(job: Job, segment: str) -> Outcome:
         else:  # the others' hires decide this one's share of the short stays
             plan = pd.DataFrame({"hires": path.moves[HIRES, : len(job.dates)].ravel().round(6), "exits": 0.0})
         plans.append(plan)
-    plans = _with_short_stays(plans, job.lasting, job.settled, job.organisation)
+    plans = _with_short_stays(plans, job, job.settled)
     tables = {
         "plans.grades": pd.concat(plan for plan in plans if "grade" in plan),
         "plans.risk": pd.concat(risks),
@@ -167,10 +167,9 @@ def _plan(segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
     )
 
 
-def _with_short_stays(
-    plans: list[pd.DataFrame], lasting: Floats, settled: Settled, organisation: Organisation
-) -> list[pd.DataFrame]:
+def _with_short_stays(plans: list[pd.DataFrame], job: Job, settled: Settled) -> list[pd.DataFrame]:
     """Add those who are hired and leave within a period, to the whole organisation's plan and then its departments'."""
+    lasting, organisation = job.lasting, job.organisation
     hires = np.array([plan.hires for plan in plans])  # [segment, row]
     more = np.round(hires[0] * np.resize(1 / lasting - 1, hires.shape[1]))
     # Rounding must not move a figure that the planner or the records gave.
@@ -183,6 +182,13 @@ def _with_short_stays(
         for total, own in zip(more, hires[1:].T, strict=True)
         if len(own)
     ]
+    if job.department_pins is not None and parts:
+        for row, pins in enumerate(job.department_pins[:, HIRES, : len(job.dates)].reshape(len(plans) - 1, -1).T):
+            if not np.isnan(pins).all():
+                own = hires[1:, row]
+                parts[row] = (
+                    share_around(pins, hires[0, row] + more[row], own + parts[row], np.full(len(own), np.inf)) - own
+                )
     return [
         plan.assign(hires=plan.hires + own, exits=plan.exits + own)
         for plan, own in zip(plans, [more, *np.transpose(parts)], strict=True)

@@ -9,7 +9,7 @@ import pandas as pd
 from assets.plans import grades
 from assets.plans.assumptions import Assumptions
 from assets.plans.case import Case
-from assets.plans.grades import risk_index, steady, steady_tables
+from assets.plans.grades import department_pins, risk_index, steady, steady_tables
 from assets.plans.model import Model, Outcome
 from assets.plans.refusals import Skipped, require_exits
 from data.settings.scenarios import Scenario
@@ -42,7 +42,7 @@ def prepare(case: Case) -> Job:
         raise Skipped("plans.grades.sweeps is off.")
     require_exits(case)
     if plan.objective == "steady":
-        return Job(steady.prepare(case, with_departments=False), None, *_point(case))
+        return Job(department_pins.prepare(case, with_departments=False), None, *_point(case))
     return Job(risk_index.prepare(case), risk_index.prepare(replace(case, change=Scenario())), *_point(case))
 
 

@@ -71,9 +71,14 @@ def with_known(
     """Add the distinct people with a known output for each value of one key. Unlike records, people cannot be added up."""
     if not summary.measured.any():
         return summary.assign(**{name: 0})
+    # Grades need no careers worked out, which is most of the cost of the panel.
+    people = """(SELECT person, label AS segment, grade, 1 AS output
+        FROM (SELECT DISTINCT person, segment AS own, grade FROM private.people WHERE output IS NOT NULL)
+        JOIN private.segments ON code IS NOT DISTINCT FROM own)"""
     known = db.execute(f"""
         WITH seen AS MATERIALIZED (
-            SELECT DISTINCT person, segment, {value or key} AS {key} FROM private.panel WHERE output IS NOT NULL AND {where}
+            SELECT DISTINCT person, segment, {value or key} AS {key}
+            FROM {people if key == "grade" else "private.panel"} WHERE output IS NOT NULL AND {where}
         )
         SELECT '{ALL}' AS segment, {key}, count(DISTINCT person) AS {name} FROM seen GROUP BY ALL
         UNION ALL SELECT segment, {key}, count(*) FROM seen WHERE segment <> '{ALL}' GROUP BY ALL

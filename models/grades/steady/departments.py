@@ -25,12 +25,14 @@ class Departments:
     values: Floats  # [department, measure, grade] what one person adds today, as for leaving
     starters: Floats  # [department, period, grade] who are already in the records
     notices: Floats  # the same for leavers
+    pins: Floats | None = None  # [department, hires and promotions, period, grade], NaN where the sharing decides
 
 
 def share_out(whole: Path, departments: Departments) -> list[Path]:
     people, rows = departments.people.astype(float), []
     overall = people.sum(axis=1, keepdims=True) / people.sum()
     shares = np.where(people.sum(axis=0) > 0, _shares(people), overall)
+    pins = np.full((len(people), 2, *whole.exits.shape), np.nan) if departments.pins is None else departments.pins
     for period in range(len(whole.exits)):
         notices = _capped(whole.notices[period], departments.notices[:, period], people)
         unsure = people - notices
@@ -48,13 +50,17 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
             need = shares[:, grade] * whole.people[period, grade] - staying[:, grade] - arriving[:, grade]
             moves[DISMISSALS, :, grade] = share_whole(dismissals, -need, staying[:, grade])
             starters, any_number = departments.starters[:, period, grade], np.full(len(need), np.inf)
+            pinned_hires, pinned_promotions = pins[:, :, period, grade].T
+            starters = np.where(np.isnan(pinned_hires), starters, pinned_hires)
             signed = share_whole(min(starters.sum(), round(hires)), starters, starters)
             hires -= signed.sum()
             inflow = _level(hires + promotions, need + moves[DISMISSALS, :, grade] - signed, any_number)
             sources = whole.sources[period, grade]
             wanted = inflow * ratio(promotions, hires + promotions)
-            moves[PROMOTIONS, :, grade] = share_whole(promotions, wanted, staying @ (sources > 0))
-            moves[HIRES, :, grade] = signed + share_whole(hires, inflow - moves[PROMOTIONS, :, grade], any_number)
+            moves[PROMOTIONS, :, grade] = share_around(pinned_promotions, promotions, wanted, staying @ (sources > 0))
+            moves[HIRES, :, grade] = signed + share_around(
+                0 * pinned_hires, hires, inflow - moves[PROMOTIONS, :, grade], any_number
+            )
             # A department that lacks its own people to promote takes them from the others.
             inside = np.outer(moves[PROMOTIONS, :, grade], sources)
             taken = _capped(promotions * sources, inside, staying)
@@ -109,3 +115,13 @@ def share_whole(total: float, need: Floats, most: Floats) -> Floats:
     whole = np.floor(parts + 1e-9)
     whole[np.argsort(whole - parts, kind="stable")[: round(total - whole.sum())]] += 1
     return whole
+
+
+def share_around(pins: Floats, total: float, need: Floats, most: Floats) -> Floats:
+    """The same, with each pinned department served first. The rest goes to the others, if there are any."""
+    if (free := np.isnan(pins)).all():
+        return share_whole(total, need, most)
+    fixed, free = np.nan_to_num(pins), free | ~free.any()
+    parts = share_whole(min(fixed.sum(), round(total)), fixed, fixed)
+    parts[free] += share_whole(total - parts.sum(), need[free], most[free])
+    return parts

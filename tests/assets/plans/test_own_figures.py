@@ -209,3 +209,26 @@ def test_bridges_add_up_and_ceilings_in_fte_and_by_year_hold_the_plan_back(tmp_p
     assert tight["plans.years"].query("option == 'plan' and year == 2027").miss_probability.item() < 0.2
     fewer = tables(tmp_path, growth={}, targets={"fte": 280})
     assert fewer["plans.grades"].groupby("date").fte.sum().max() < 280
+
+
+def test_a_file_in_the_databases_own_words_may_pin_departments(tmp_path):
+    small_firm(tmp_path, columns={"segment": "department"}, plan={"fixed": "draft.csv"})
+    head = "date,grade,segment,hires,promotions\n"
+    firm = Direct(tmp_path)
+
+    def plan(rows):
+        (tmp_path / "draft.csv").write_text(head + rows)
+        firm._memory.pop("work.pins", None)
+        found = grades.work(grades.prepare(firm.case(grades.MODEL))).tables["plans.grades"]
+        return found[found.date == found.date.min()].set_index(["grade", "segment"])
+
+    free = plan("2026-12-31,Manager,,,\n")
+    pinned = plan("2026-12-31,Associate,claims,50,\n2026-12-31,Specialist,all,9,\n2026-12-31,Specialist,Fraud,7,3\n")
+    hires, others = pinned.hires["Associate"], free.hires["Associate"].drop(["all", "Claims"]).sum()
+    assert hires["Claims"] == 50 and hires["all"] == hires.drop("all").sum() == 50 + others
+    assert pinned.loc[("Specialist", "Fraud"), ["hires", "promotions"]].tolist() == [7, 3]
+    assert pinned.hires["Specialist"]["all"] == pinned.hires["Specialist"].drop("all").sum() == 9
+    with pytest.raises(InputError, match=r'row 2, column "hires": "Clams" is not one of the departments.*Claims'):
+        plan("2026-12-31,Associate,Clams,5,\n")
+    with pytest.raises(InputError, match=r"row 2.*own rows come to 6"):
+        plan("2026-12-31,Associate,,5,\n2026-12-31,Associate,Fraud,6,\n")

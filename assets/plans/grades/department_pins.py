@@ -1,0 +1,76 @@
+"""Pins for single departments. They become pins on the whole organisation's totals, and then steer the sharing out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from assets.plans.case import Case
+from assets.plans.common import plan_horizon
+from assets.plans.grades import steady
+from assets.plans.grades.pins import Pin, PinError, listed_pins
+from data import words
+from data.errors import suggestion
+from data.inputs.reading.names import plain
+from models.base import Floats
+from models.grades.steady import solve
+from models.grades.steady.departments import share_out
+from models.grades.steady.organisation import HIRES
+
+
+def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:
+    """The departments that are not pinned keep what they would have had."""
+    horizon = plan_horizon(case, case.settings.plans.grades.horizon)
+    if not (own := [pin for pin in listed_pins(case, horizon) if pin.department]):
+        return steady.prepare(case, with_departments=with_departments)
+    free = steady.prepare(case)
+    if not free.departments:
+        raise PinError(
+            own[0], "names a department, but none is planned. Leave it empty, or name people.columns.segment."
+        )
+    counts = _by_department(case, free, own, free.departments.starters)
+    net = counts.copy()
+    net[:, HIRES] = np.round(net[:, HIRES] * free.lasting)
+    others = np.array(
+        [path.moves[:2] for path in share_out(solve(free.organisation, free.seed).plan.path, free.departments)]
+    )
+    others[:, HIRES] = np.maximum(np.round(others[:, HIRES] / free.lasting), free.departments.starters)
+    sums, stated = np.where(np.isnan(counts), others, counts).sum(axis=0), {pin.cell: pin for pin in free.pins}
+    for cell in stated.keys() & {pin.cell for pin in own}:
+        _require_room(stated[cell], counts[:, *cell])
+    totals = {
+        pin.cell: replace(pin, count=round(sums[pin.cell]), department=None) for pin in own if pin.cell not in stated
+    }
+    job = steady.prepare(case, with_departments=with_departments, totals=list(totals.values()))
+    dropped = np.isnan(job.settled.pins)  # by a scenario that rules them out
+    departments = job.departments and replace(job.departments, pins=np.where(dropped, np.nan, net))
+    return replace(job, departments=departments, department_pins=np.where(dropped, np.nan, counts))
+
+
+def _by_department(case: Case, job: steady.Job, pins: list[Pin], starters: Floats) -> Floats:
+    names = [segment.name for segment in job.segments[1:]]
+    counts, position = (
+        np.full((len(names), *job.settled.pins.shape), np.nan),
+        {plain(name): n for n, name in enumerate(names)},
+    )
+    for pin in pins:
+        [named] = case.settings.merged_departments([str(pin.department)])
+        if (index := position.get(plain(named))) is None:
+            raise PinError(pin, f'"{named}" is not one of the departments. {suggestion(named, names)}')
+        if pin.period >= len(job.dates):
+            raise PinError(pin, f"is beyond the plan's {len(job.dates)} periods. Leave it out.")
+        if pin.kind == HIRES and pin.count < (signed := starters[index, pin.period, pin.grade]):
+            raise PinError(
+                pin, f"the records already hold {words.people(signed, 'starter', 'starters')} there. Allow for them."
+            )
+        counts[index, *pin.cell] = (
+            np.nan_to_num(counts[index, *pin.cell]) + pin.count
+        )  # departments may have been merged
+    return counts
+
+
+def _require_room(total: Pin, parts: Floats) -> None:
+    pinned = round(np.nansum(parts))
+    if pinned > total.count or (pinned < total.count and not np.isnan(parts).any()):
+        raise PinError(
+            total, f"the departments' own rows come to {pinned:,}. Make them agree, or leave this one empty."
+        )
