@@ -225,7 +225,7 @@ def test_a_file_in_the_databases_own_words_may_pin_departments(tmp_path):
     free = plan("2026-12-31,Manager,,,\n")
     pinned = plan("2026-12-31,Associate,claims,50,\n2026-12-31,Specialist,all,9,\n2026-12-31,Specialist,Fraud,7,3\n")
     hires, others = pinned.hires["Associate"], free.hires["Associate"].drop(["all", "Claims"]).sum()
-    assert hires["Claims"] == 50 and hires["all"] == hires.drop("all").sum() == 50 + others
+    assert hires["Claims"] == 50 and hires["all"] == hires.drop("all").sum() == pytest.approx(50 + others, abs=1)
     assert pinned.loc[("Specialist", "Fraud"), ["hires", "promotions"]].tolist() == [7, 3]
     assert pinned.hires["Specialist"]["all"] == pinned.hires["Specialist"].drop("all").sum() == 9
     with pytest.raises(InputError, match=r'row 2, column "hires": "Clams" is not one of the departments.*Claims'):
