@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -20,6 +21,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# As in the command, the libraries' objects are not searched for garbage.
+gc.freeze()
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")

@@ -2,7 +2,6 @@
 
 import json
 import re
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -98,9 +97,9 @@ def test_no_figure_or_ratio_of_two_in_the_database_is_a_canary(planted):
     for name in query(planted, "SELECT schema_name || '.' || table_name AS name FROM duckdb_tables()").name:
         rows = query(planted, f"FROM {name}")
         assert not sightings(numbers(rows.to_csv(sep=" "))), name
-        figures = rows.select_dtypes("number").astype(float)
-        for top, bottom in permutations(figures, 2):
-            assert not sightings(figures[top] / figures[bottom]), (name, top, bottom)
+        figures = rows.select_dtypes("number").astype(float).to_numpy()
+        with np.errstate(all="ignore"):
+            assert not sightings(figures[:, :, None] / figures[:, None]), name
 
 
 def test_no_canary_is_in_the_workbook_the_page_or_the_event_log(planted):

@@ -24,6 +24,7 @@ def test_the_manuals_walk_through(tmp_path):
     assert "The plan of record is &#34;Budget 2026&#34;" in (tmp_path / "plan/output/report.html").read_text()
 
 
+@pytest.mark.served
 def test_a_plan_sent_through_the_workbook_scores_the_same_and_is_tracked(folder):
     project = Project(folder)
     shutil.copyfile(project.workbook, folder / "draft.xlsx")

@@ -28,6 +28,7 @@ def published(folder):
     return {name: (folder / "output" / name).read_bytes() for name in ("plans.duckdb", "report.html", "plan.xlsx")}
 
 
+@pytest.mark.served
 def test_new_records_are_compared_with_the_plan_even_if_the_output_folder_was_lost(first, folder):
     shutil.rmtree(folder / "output")
     publish(small_firm(folder, until="2025"))

@@ -44,6 +44,7 @@ def test_departments_add_up_and_the_small_one_borrows(demo):
     assert borrowed.segment[borrowed.share.idxmax()] == "Fraud"
 
 
+@pytest.mark.served
 def test_archetypes_planned_together_share_the_targets(tmp_path):
     scenarios = {
         "frozen": {"hiring_freeze": True},
