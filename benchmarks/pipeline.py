@@ -5,6 +5,7 @@ Both versions are installed afresh, each with its own constraints, and take turn
 
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -30,7 +31,10 @@ def installed(commit: str, folder: Path) -> Path:
 
 
 def main() -> None:
-    with TemporaryDirectory() as scratch:
+    with (
+        TemporaryDirectory() as scratch,
+        chdir(scratch),
+    ):  # in the checkout, the release's workers would import its code
         ours, theirs = (installed(commit, Path(scratch, commit)) for commit in ("HEAD", RELEASE))
         seconds, _ = timed(lambda: subprocess.run([ours, "--help"], capture_output=True, check=True), 9)
         show("cadre --help", f"{seconds:.2f} s", "0.3 s")
