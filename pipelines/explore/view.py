@@ -22,7 +22,7 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
     chance = [
         each.risk[each.risk.stated].groupby("date").miss_probability.max().reindex(people[0].index) for each in pair
     ]
-    spent = "Cost in all" if len(own.costs) else "Pay"
+    spent = "Cost in all" if (own.costs.kind != "pay").any() else "Pay"
     tiles = [
         _tile("Hires", [each.sum() for each in hires], words.count),
         _tile("Promotions", [each.sum() for each in promotions], words.count),
