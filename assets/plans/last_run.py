@@ -27,6 +27,7 @@ class LastRun:
     time: datetime
     settings: Settings
     tables: Tables
+    warnings: tuple[str, ...] = ()  # those that open the report
 
     def write(self, path: Path) -> None:
         path.write_bytes(code_version().encode() + pickle.dumps(self))

@@ -58,9 +58,13 @@ def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mat
         finish_workbook = beside(write_workbook, source, found.headlines, workbook)
         try:
             write_report(source, found, report)
-            LastRun(run.id, datetime.now(UTC), settings, {name: workspace.read(name) for name in ESTIMATES}).write(
-                basis
-            )
+            LastRun(
+                run.id,
+                datetime.now(UTC),
+                settings,
+                {name: workspace.read(name) for name in ESTIMATES},
+                tuple(found.warnings),
+            ).write(basis)
         finally:
             finish_workbook()
     # If these rows are published again, they were solved for an earlier run.

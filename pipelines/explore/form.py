@@ -38,7 +38,7 @@ class Slider:
     low: float
     high: float
     step: float
-    base: float = 0
+    offset: float = 0  # the scenario's value where the slider is at 0
     hint: str = ""
 
     def read(self, text: str) -> float:
@@ -53,29 +53,31 @@ class Slider:
         """From the page's unit to the scenario's."""
         if self.key == "hiring_freeze":
             return int(value)
-        return round(value / 100 + (self.key in ("budget", "attrition", "demand")), 8)
+        return round(value / 100 + self.offset, 8)
 
     def described(self, value: float) -> str:
         if self.key == "hiring_freeze":
             return f"no outside hires for {words.people(value, self.unit[:-1], self.unit)}"
-        return f"growth of {value:g}% a year" if self.key == "growth" else f"{self.label.lower()} {value:+g}%"
+        return f"growth {value:+g} points a year" if self.key == "growth" else f"{self.label.lower()} {value:+g}%"
 
 
-def sliders_of(settings: Settings, horizon: int, *, pay_known: bool, follows_demand: bool) -> list[Slider]:
+def sliders_of(
+    settings: Settings, horizon: int, *, pay_known: bool, has_budget: bool, follows_demand: bool
+) -> list[Slider]:
     """Those that can change this organisation's plan."""
-    growth = round(100 * settings.plans.grades.growth.headcount, 6)
-    grows = (
-        "Of the ceilings. The frontline follows demand." if follows_demand else "Of the plan's size and its targets."
+    growth = settings.plans.grades.growth.headcount
+    grows = "More than in the base, for " + (
+        "the ceilings. The frontline follows demand." if follows_demand else "size and targets."
     )
     sliders = [
-        Slider("growth", "Growth", "% a year", max(growth - 20, -99), min(growth + 20, 100), 0.5, growth, grows),
-        Slider("budget", "Budget", "%", -25, 25, 0.5, hint="On the payroll ceiling and each year's budget."),
-        Slider("attrition", "Attrition", "%", -50, 100, 5, hint="On the number who leave."),
+        Slider("growth", "Growth", "points a year", -20, 20, 0.5, growth, grows),
+        Slider("budget", "Budget", "%", -25, 25, 0.5, 1, "On the payroll ceiling and each year's budget."),
+        Slider("attrition", "Attrition", "%", -50, 100, 5, 1, "On the number who leave."),
         Slider("pay_rise", "Pay", "%", -10, 20, 0.5, hint="For everyone, with no more budget."),
-        Slider("demand", "Demand", "%", -50, 50, 1, hint="On the forecast of work."),
+        Slider("demand", "Demand", "%", -50, 50, 1, 1, "On the forecast of work."),
         Slider("hiring_freeze", "Freeze", f"{settings.period}s", 0, horizon, 1, hint="No outside hires, from today."),
     ]
-    idle = {"budget": not pay_known, "pay_rise": not pay_known, "demand": not follows_demand}
+    idle = {"budget": not has_budget, "pay_rise": not pay_known, "demand": not follows_demand}
     return [slider for slider in sliders if not idle.get(slider.key)]
 
 
@@ -95,7 +97,7 @@ class Fields:
         scenario, said, errors, pins = dict[str, Any](), [], dict[str, str](), dict(self.pins)
         for slider in self.sliders:
             try:
-                if slider.key in form.sliders and (value := slider.read(form.sliders[slider.key])) != slider.base:
+                if slider.key in form.sliders and (value := slider.read(form.sliders[slider.key])) != 0:
                     scenario[slider.key] = slider.setting(value)
                     said.append(slider.described(value))
             except Refused as refusal:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import cache, partial
 
+from assets.plans.grades.money import YEAR_BUDGET
 from assets.plans.grades.pins import MOVES, PinError
 from assets.plans.last_run import LastRun
 from assets.plans.what_if import Answer, NoPlan, WhatIf
@@ -19,6 +20,9 @@ from pipelines.explore.view import view
 
 LONGEST_NAME = 60
 UNUSABLE = "The newest run cannot be used here, so the figures are from an earlier one. Start cadre explore again."
+RISK_INDEX = (
+    "The objective is risk_index, which values neither shape nor pace and may promote far more than is sensible."
+)
 CHANGED = "cadre.yaml has changed since this run. The figures use the earlier settings until you run Cadre again."
 
 
@@ -38,7 +42,11 @@ class Loaded:
             for row in base.pins.to_dict("records")
         }
         sliders = sliders_of(
-            settings, len(dates), pay_known=(base.risk.target == "budget").any(), follows_demand=base.follows_demand
+            settings,
+            len(dates),
+            pay_known=(base.risk.target == "budget").any(),
+            has_budget=base.risk.stated[base.risk.target.isin(["budget", YEAR_BUDGET])].any(),
+            follows_demand=base.follows_demand,
         )
         self.fields = Fields(sliders, grades, dates, pins)
 
@@ -50,6 +58,7 @@ class Loaded:
             "name": settings.name,
             "synthetic": settings.synthetic,
             "source": f"From the run of {ran}, with records to {words.day(records)}.",
+            "warnings": [*self.run.warnings, *[RISK_INDEX] * (settings.plans.grades.objective == "risk_index")],
             "sliders": list(map(asdict, fields.sliders)),
             "departments": self.what_if.departments,
             "grades": fields.grades,

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from assets.plans.grades.pins import MOVES
+from assets.plans.together.reconciliation import CEILINGS
 from assets.plans.what_if import Answer
 from data import words
 from models.base import Json
@@ -44,13 +45,24 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
         tiles.append(_tile("Highest chance of a miss", [each.max() for each in chance], _chance, _points))
         charts.append(_chart("Highest chance of a miss, if never adjusted", chance, _chance, {"percent": True}))
     return {
-        "remark": own.remark,
+        "remark": own.remark or _held_back(own),
         "tiles": tiles,
         "charts": charts,
         "cells": _cells(own, base, grades),
         "chances": _chances(own, base),
         "costs": _kinds(own, base),
     }
+
+
+def _held_back(answer: Answer) -> str:
+    """Where a miss is likelier than not, the targets that stand in the way."""
+    stated = answer.risk[answer.risk.stated]
+    missed = stated.target[stated.miss_probability > 0.5].unique()
+    pressing = stated.target[stated.binding & stated.target.isin(CEILINGS) & ~stated.target.isin(missed)].unique()
+    if not (len(missed) and len(pressing)):
+        return ""
+    goals, ceilings = (words.joined(list(map(words.target_name, names))) for names in (missed, pressing))
+    return f"A miss is likely for {goals}, as the plan keeps within its ceilings on {ceilings}."
 
 
 def _in_whole_people(plan: pd.DataFrame, column: str) -> pd.Series:

@@ -19,8 +19,9 @@ from data.errors import InputError
 from data.example.firm import GRADES
 from data.settings import load_settings
 from data.store.folder import Project
+from pipelines.explore.form import Form
 from pipelines.explore.server import Server
-from pipelines.explore.session import Session
+from pipelines.explore.session import Loaded, Session
 from pipelines.loopback import listen
 from tests.support import CADRE, cadre, change_settings, query, small_firm
 
@@ -235,3 +236,13 @@ def test_a_saved_what_if_is_what_the_next_run_reports_while_the_page_stays_open(
         finally:
             command.send_signal(signal.SIGINT)
     assert command.returncode == 0
+
+
+def test_only_sliders_that_can_act_are_shown_each_starts_at_the_base_and_warnings_carry_over(firm):
+    run = LastRun.read(Project(firm))
+    unstated = run.settings.with_only("bare", {"plans": {"grades": {"growth": None}}}).under("bare")
+    loaded = Loaded(replace(run, settings=unstated, warnings=("Too few leavers.",)))
+    assert [slider.key for slider in loaded.fields.sliders] == ["growth", "attrition", "pay_rise", "hiring_freeze"]
+    assert loaded.fields.scenario(Form(sliders={"growth": "0"})) == {}
+    assert loaded.fields.scenario(Form(sliders={"growth": "3"}))["growth"] == 0.05  # three points on the default 2%
+    assert loaded.layout()["warnings"] == ["Too few leavers."]

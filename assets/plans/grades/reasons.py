@@ -23,7 +23,8 @@ def reason(job: Job, result: Result) -> str | None:
             )
         )
     elif not (organisation.need or job.pins) and not any(target.importance for target in organisation.targets):
-        said.append("No targets are stated, so the plan holds the size and the shape.")
+        held = "the size and the shape" if np.ptp(organisation.size) < 1e-6 else "the shape at this scenario's growth"
+        said.append(f"No targets are stated, so the plan holds {held}.")
     if departs(organisation, path := result.plan.path):
         period = int(misplaced(organisation, path).argmax())
         wanted = organisation.mix[period] * path.people[period].sum()

@@ -77,8 +77,7 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
         raise InputError("cadre.yaml, plans.grades.money.budgets: no pay is known. Name people.columns.salary.")
     organisation = Organisation(
         _net(parameters, model.lasting),
-        # A scenario that moves a budget means it to hold, even where the settings state none.
-        plan.stated_targets + ("budget",) * (case.change.budget != 1 and not plan.money.budgets),
+        plan.stated_targets,
         _careers(case, model, len(years)),
         usual_flows(case, people, leavers, model.lasting),
         model.uncertainty,

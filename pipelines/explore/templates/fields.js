@@ -3,9 +3,9 @@
 const ROWS = { hires: "Hire", promotions: "Promote into", people: "People" };
 
 function sliderField(slider, typed, changed) {
-  const { key, label, unit, low, high, step, base, hint } = slider;
+  const { key, label, unit, low, high, step, hint } = slider;
   const about = { "aria-describedby": `${key}-hint ${key}-error` };
-  const box = html("input", { id: key, class: "typed", autocomplete: "off", value: typed ?? base, ...about });
+  const box = html("input", { id: key, class: "typed", autocomplete: "off", value: typed ?? 0, ...about });
   const range = html("input", { id: `${key}-slider`, type: "range", min: low, max: high, step, "aria-label": `${label}, ${unit}`, ...about });
   range.value = box.value;
   range.oninput = () => {
@@ -75,6 +75,7 @@ function showErrors(errors) {
     if (box?.closest("#grid")) {
       const line = html("td", { colspan: box.closest("tr").cells.length, role: "alert" }, `${box.ariaLabel}: ${message}`);
       box.closest("tr").after(html("tr", { id: `${id}-error`, class: "error" }, line));
+      line.scrollIntoView({ block: "nearest" });
     } else {
       (byId(`${id}-error`) ?? byId("plan-error")).textContent = message;
     }

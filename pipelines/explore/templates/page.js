@@ -73,12 +73,11 @@ function start(next) {
     delete typed.pins;
     newRun += " Its periods, grades or pins differ, so the figures that you typed were cleared.";
   }
-  // A slider that was left alone follows the new base.
-  for (const { key, base } of layout?.sliders ?? []) if (Number(typed.sliders[key]) === base) delete typed.sliders[key];
   layout = next;
   document.title = `What if: ${layout.name}`;
   say("title", document.title);
   say("source", layout.source);
+  byId("warnings").replaceChildren(...layout.warnings.map((text) => html("p", { class: "notice" }, text)));
   say("privacy", `Pay and output are withheld for fewer than ${layout.least} people.`);
   byId("synthetic").hidden = !layout.synthetic;
   buildFields(layout, typed, replan);
