@@ -50,23 +50,21 @@ def iterates(
 
     `start` is a point from a similar problem, taken early enough to be well inside its limits.
     """
-    search = _Search(expand, rules, objective, start)
+    search = Search(expand, rules, objective, start)
     for _ in range(MOST_STEPS):
         yield search.iterate()
-        try:
-            with np.errstate(over="raise", invalid="raise", divide="raise"):
-                search.step()
-        except (np.linalg.LinAlgError, FloatingPointError):
+        if not search.step():
             return
+        search.look(expand(search.moves))
 
 
-class _Search:
+class Search:
     """The state of one search. `room` and `dual` run over all inequalities: moves, their ceilings, then rows."""
 
     def __init__(
         self, expand: Callable[[Floats], Expansion], rules: Rows, objective: Objective, start: Iterate | None
     ) -> None:
-        self.expand, self.rules, self.cohorts, self.cost = expand, rules.mean, rules.cohorts, objective.cost
+        self.rules, self.cohorts, self.cost = rules.mean, rules.cohorts, objective.cost
         self.targets = len(objective.give)
 
         def padded(values: Floats | float, fill: float) -> Floats:
@@ -76,7 +74,8 @@ class _Search:
         self.discomfort, self.margin = padded(objective.discomfort, 0), padded(objective.margin, 1)
         self.exact = np.concatenate([np.zeros(self.targets, bool), rules.exact])
         self.live = np.concatenate([self.cohorts.free.ravel(), self.cohorts.free.ravel(), ~self.exact])
-        self._move_to(start.moves if start else self.cohorts.interior_plan())
+        self.moves = start.moves if start else self.cohorts.interior_plan()
+        self.look(expand(self.moves))
         if start:
             self.room, self.dual, self.prices, self.ease = start.room, start.dual, start.prices, 0.0
         else:
@@ -94,21 +93,46 @@ class _Search:
         self.dual = self.live * barrier / self.room
         self.prices = self._parts(self.dual)[2].copy()
 
-    def iterate(self) -> Iterate:
-        gap = float(self.room @ self.dual)
-        return Iterate(self.moves, self.values, self.slopes, self.prices, gap, self.room, self.dual)
+    @property
+    def gap(self) -> float:
+        return float(self.room @ self.dual)
 
-    def step(self) -> None:
+    def iterate(self) -> Iterate:
+        return Iterate(self.moves, self.values, self.slopes, self.prices, self.gap, self.room, self.dual)
+
+    def look(self, here: Expansion) -> None:
+        """Take in the targets around the present moves."""
+        self.curvature, self.values, self.slopes = here.curvature, here.values, here.slopes
+        if len(self.rules.offset):
+            self.values = np.concatenate([here.values, self.rules.values(self.moves)])
+            self.slopes = np.concatenate([here.slopes, self.rules.slopes])
+
+    def absorb(self, ease: float, give: Floats) -> None:
+        """The targets themselves have been eased by this much. What is left of the easing goes on in a new unit."""
+        give = np.concatenate([give, self.give[self.targets :]])
+        scale = float(self.prices @ self.give / (self.prices @ give))
+        self.give, self.ease = give, scale * (self.ease - ease)
+        self.dual, self.prices = scale * self.dual, scale * self.prices
+
+    def step(self) -> bool:
+        """Move on, unless rounding allows no more progress. `look` must follow."""
+        try:
+            with np.errstate(over="raise", invalid="raise", divide="raise"):
+                self._predict_and_correct()
+        except (np.linalg.LinAlgError, FloatingPointError):
+            return False
+        return True
+
+    def _predict_and_correct(self) -> None:
         """Mehrotra's predictor and corrector."""
         newton = self._factorise()
-        gap = self.room @ self.dual
+        gap = self.gap
         _, _, room, dual, _ = newton(np.zeros_like(self.room), False)
         reached = (self.room + _longest(self.room, room) * room) @ (self.dual + _longest(self.dual, dual) * dual)
-        aim = max((reached / gap) ** 3, 0.02) * gap / self.live.sum()
+        aim = max(float(reached / gap) ** 3, 0.02) * gap / self.live.sum()
         moves, ease, room, dual, prices = newton(self.live * (aim - room * dual), True)
         length = TO_BOUNDARY * min(_longest(self.room, room), _longest(self.dual, dual))
-        self._move_to(self.moves + length * moves)
-        self.ease += length * ease
+        self.moves, self.ease = self.moves + length * moves, self.ease + length * ease
         self.room, self.dual = self.room + length * room, self.dual + length * dual
         self.prices = self.prices + length * prices
 
@@ -124,7 +148,7 @@ class _Search:
         diagonal = np.einsum("cmm->cm", blocks)
         diagonal += floor + ~self.cohorts.free + 1e-14 * diagonal
         # With blocks = L L', the rows' Schur complement is a Gram matrix, which keeps it positive definite.
-        root = np.linalg.inv(np.linalg.cholesky(blocks))
+        root = _inverse_root(blocks)
         flat = self.slopes.reshape(len(self.values), -1)
         whitened = (root @ self.slopes.transpose(1, 2, 0)).reshape(-1, len(self.values))
         schur = whitened.T @ whitened + np.diag(softness)
@@ -163,12 +187,6 @@ class _Search:
 
         return newton
 
-    def _move_to(self, moves: Floats) -> None:
-        here = self.expand(moves)
-        self.moves, self.curvature = moves, here.curvature
-        self.values = np.concatenate([here.values, self.rules.values(moves)])
-        self.slopes = np.concatenate([here.slopes, self.rules.slopes])
-
     def _residual(self) -> Floats:
         """Limits are loosened by a hair, so that one which can only just hold still has an inside."""
         slack = self._parts(self.room)[2] - TOLERANCE / 10
@@ -180,10 +198,19 @@ class _Search:
 
 
 def _apply(blocks: Floats, vectors: Floats) -> Floats:
-    return (blocks @ vectors[..., None])[..., 0]
+    return np.einsum("cmn,cn->cm", blocks, vectors)
+
+
+def _inverse_root(blocks: Floats) -> Floats:
+    """The inverse of each block's Cholesky factor, by substitution over all blocks at once: LAPACK takes them one by one."""
+    factor = np.linalg.cholesky(blocks).transpose(1, 2, 0)
+    inverse = np.zeros(factor.shape)
+    for index, row in enumerate(factor):
+        inverse[index, :index] = -np.einsum("kc,kmc->mc", row[:index], inverse[:index, :index]) / row[index]
+        inverse[index, index] = 1 / row[index]
+    return inverse.transpose(2, 0, 1).copy()
 
 
 def _longest(values: Floats, change: Floats) -> float:
     """The longest step, up to 1, that keeps the values positive."""
-    falling = change < -values
-    return float((values[falling] / -change[falling]).min(initial=1.0))
+    return 1 / max(-float((change / np.maximum(values, 1e-200)).min()), 1.0)

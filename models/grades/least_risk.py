@@ -1,8 +1,9 @@
 """The search for the least risk index, closed in from both sides.
 
-At a fixed risk level k the targets are convex. Each round finds the plan that must ease them least, with each row's
-easing in proportion to how fast it falls as log k rises. That plan's own risk is an upper bound. Where the easing is
-provably positive, k is a lower bound. The easing itself is Newton's step in log k.
+At a fixed risk level k the targets are convex. A search finds the plan that must ease them least, with each row's easing
+in proportion to how fast it falls as log k rises. The easing is then Newton's step in log k. A first search takes those
+steps as it goes, which is quick but proves nothing. Rounds at fixed levels follow, usually one or two. Each plan's own
+risk is an upper bound, and where the easing is provably positive, k is a lower bound.
 """
 
 from dataclasses import dataclass
@@ -12,12 +13,14 @@ import numpy as np
 
 from models.base import Floats, SolverError
 from models.grades.cohorts import Cohorts
-from models.grades.interior import Iterate, Objective, iterates
+from models.grades.interior import MOST_STEPS, Iterate, Objective, Search, iterates
 from models.grades.linear import Easing
-from models.grades.rows import LEAST_RISK, MOST_RISK, TOLERANCE, Rows
+from models.grades.rows import LEAST_RISK, MOST_RISK, TOLERANCE, Expansion, Rows
 
 GAP = 2e-4  # relative distance between the bounds at which the search stops
 MOST_ROUNDS = 40
+FOLLOW, NEAR = 1.0, 5 * GAP  # k follows the easing while the search's gap falls from the first to the second
+FAR = 3  # an easing beyond this says little of the right level
 WARM = 0.3  # the next round starts from the last point whose gap was this large beside the easing
 
 
@@ -35,11 +38,14 @@ def least_risk(targets: Rows, rules: Rows, on_average: Easing) -> LeastRisk:
     """Minimise the risk index, from the plan that meets every target on average with the most room."""
     best = moves = on_average.moves
     # With rows of mean + variance / 2k, the rows that bind use up the room at half this; other rows add to it.
-    variance = on_average.target_prices @ targets.deviations(moves) ** 2
+    variances = targets.deviations(moves) ** 2
+    variance = max(on_average.target_prices @ variances, 0.01 * variances.max())  # those that bind may have none yet
     risk = float(np.clip(variance / -on_average.ease, 1e-6, 1e3))
-    upper, lower, warm = targets.risk(moves, risk), 0.0, None
+    upper, lower = targets.risk(moves, risk), 0.0
+    risk, centre = _approach(targets, rules, moves, risk)
+    moves, warm = centre.moves if centre else moves, centre
     for round_number in range(MOST_ROUNDS):
-        give = _give(targets, moves, risk)
+        give = _give(targets, targets.expand(moves, risk), risk)
         point, ease, proof, warm = _ease_least(targets, rules, risk, give, warm)
         moves = point.moves
         if proof > 0:
@@ -53,7 +59,28 @@ def least_risk(targets: Rows, rules: Rows, on_average: Easing) -> LeastRisk:
     if not np.isfinite(upper):
         raise SolverError("the targets can be met on average, but no plan of finite risk was found")
     pressure = point.prices[: targets.count] * give
-    return LeastRisk(best, upper, min(lower, upper), pressure / pressure.sum(), point.prices[targets.count :], warm)
+    return LeastRisk(
+        best, upper, min(lower, upper), pressure / pressure.sum(), point.prices[targets.count :], centre or warm
+    )
+
+
+def _approach(targets: Rows, rules: Rows, moves: Floats, risk: float) -> tuple[float, Iterate | None]:
+    """A level close to the least risk and a point near its plan, from one search in which k follows the easing."""
+    level, give = risk, _give(targets, targets.expand(moves, risk), risk)
+    search = Search(partial(targets.expand, risk=risk), rules, Objective(give), None)
+    for _ in range(MOST_STEPS // 2):
+        if not search.step() or abs(search.ease) > FAR + search.gap:
+            break
+        # The least easing lies within the gap below the present one, so k takes up all but half of the gap.
+        follows = search.gap < FOLLOW
+        shift = float(np.clip(search.ease - search.gap / 2, -1, 0.5)) * follows
+        level /= 1 - shift
+        search.look(here := targets.expand(search.moves, level))
+        if follows:
+            search.absorb(shift, _give(targets, here, level))
+        if max(search.gap, abs(shift)) < NEAR:
+            return level, search.iterate()
+    return risk, None
 
 
 def meets(rules: Rows, point: Iterate) -> bool:
@@ -61,10 +88,9 @@ def meets(rules: Rows, point: Iterate) -> bool:
     return bool((np.where(rules.exact, np.abs(values), values) <= TOLERANCE).all())
 
 
-def _give(targets: Rows, moves: Floats, risk: float) -> Floats:
+def _give(targets: Rows, here: Expansion, risk: float) -> Floats:
     """[row] the fall in each certainty equivalent for a unit rise in log k, kept off zero on random rows."""
-    fall = (targets.values(moves, risk) - targets.values(moves, risk * 1.01)) / np.log(1.01)
-    return targets.random * np.maximum(fall, max(1e-3 * fall.max(), 1e-3 * min(risk, 1e-3)))
+    return targets.random * np.maximum(here.fall, max(1e-3 * np.max(here.fall), 1e-3 * min(risk, 1e-3)))
 
 
 def _ease_least(
@@ -76,7 +102,7 @@ def _ease_least(
     for point in iterates(partial(targets.expand, risk=risk), rules, Objective(give), warm):
         values = point.values[: targets.count]
         ease = float((values[targets.random] / give[targets.random]).max())
-        if point.gap > WARM * abs(ease) and abs(ease) < 3:
+        if point.gap > WARM * abs(ease) and abs(ease) < FAR:
             next_start = point
         if ease < least and meets(rules, point) and (values[~targets.random] <= TOLERANCE).all():
             best, least = point, ease

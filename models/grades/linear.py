@@ -1,7 +1,6 @@
 """The model's linear programmes: its two limits, k infinite and k zero, and the paper's deterministic plan (31)."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import highspy
 import numpy as np
@@ -9,7 +8,15 @@ from scipy import sparse
 
 from models.base import Floats, SolverError
 from models.grades.rows import Linear, Rows
+from models.highs import loaded
 
+# Most moves stay at zero, where the primal simplex method starts, so it takes half the time of HiGHS's own choice.
+OPTIONS = {
+    "simplex_strategy": highspy.simplex_constants.kSimplexStrategyPrimal.value,
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
 NO_PLAN = (
     highspy.HighsModelStatus.kInfeasible,
     highspy.HighsModelStatus.kUnbounded,
@@ -44,10 +51,7 @@ def _unit(rules: Rows) -> float:
 
 
 def _least(cost: Floats, rows: Linear, rules: Rows, give: Floats) -> Easing | None:
-    """Minimise `cost . moves + ease` within the rules and the limits on moves. The variables are the free moves, then the ease.
-
-    HiGHS is called directly, as cvxpy took longer to compile this than it takes to solve.
-    """
+    """Minimise `cost . moves + ease` within the rules and the limits on moves. The ease is the last variable."""
     cohorts, unit = rules.cohorts, _unit(rules)
     free, (blocks, limit) = cohorts.free.ravel(), cohorts.ceilings
     slopes = np.concatenate([rows.slopes, rules.mean.slopes])[:, cohorts.free]
@@ -58,14 +62,9 @@ def _least(cost: Floats, rows: Linear, rules: Rows, give: Floats) -> Easing | No
     matrix = sparse.vstack([eased, ceilings], format="csr")
     most = np.concatenate([-unit * rows.offset, -unit * rules.mean.offset, limit.ravel()[free]])
     exact, size = np.pad(rules.exact, (len(give), ceilings.shape[0])), eased.shape[1]
-    highs: Any = highspy.Highs()
-    highs.silent()
-    for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
-        highs.setOptionValue(option, 1e-9)
-    highs.addVars(size, np.append(np.zeros(size - 1), -unit), np.full(size, np.inf))
-    highs.changeColsCost(size, np.arange(size), np.append(cost[cohorts.free], 1.0))
-    highs.addRows(
-        len(most), np.where(exact, most, -np.inf), most, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+    limits = np.append(np.zeros(size - 1), -unit), np.full(size, np.inf)
+    highs = loaded(
+        np.append(cost[cohorts.free], 1.0), limits, matrix, (np.where(exact, most, -np.inf), most), **OPTIONS
     )
     highs.run()
     if (status := highs.getModelStatus()) in NO_PLAN:

@@ -27,6 +27,7 @@ class Expansion:
     values: Floats  # [row]
     slopes: Floats  # [row, cohort, move]
     curvature: Callable[[Floats], Floats | float]  # weights[row] -> their sum's Hessian [cohort, move, move]
+    fall: Floats | float = 0  # [row] for a unit rise in log k
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ class Linear:
 class Rows:
     """Families of constraints, one row for each period of each, in shares of their scale.
 
-    A cohort appears in few of the rows, so its terms are packed into slots: most arrays here are [cohort, slot].
+    A cohort appears in few of the rows, so its terms are packed into slots: arrays here are [slot, cohort] or
+    [period, slot, cohort].
     """
 
     def __init__(self, families: list[Family], cohorts: Cohorts) -> None:
@@ -63,21 +65,26 @@ class Rows:
         in_post = spread(lambda f: f.active * f.sign * f.in_post / f.scale)
         taken_out = spread(lambda f: f.active * f.sign * f.taken_out / f.scale)
         used = (in_post != 0) | (taken_out != 0)
-        # Slots are sorted by how many periods of attrition they pass through, so each period works on a prefix.
-        depth = np.arange(self.count) % self.horizon + (taken_out == 0)
-        self._row = np.argsort(np.where(used, -depth, 1), axis=1, kind="stable")[:, : used.sum(axis=1).max()]
-        self._cohort = np.arange(count)[:, None]
-        packed = (self._cohort, self._row)
+        # Slots are sorted from the last period to the first, so each period works on a prefix of them.
+        order = np.argsort(np.where(used, -(np.arange(self.count) % self.horizon), 1), axis=1, kind="stable")
+        self._row = order[:, : used.sum(axis=1).max()].T.copy()
+        packed = (np.arange(count), self._row)
         self._weight = (in_post + taken_out)[packed]
         self._spread = spread(lambda f: f.variation)[packed] ** 2
-        period, moved = self._row % self.horizon, taken_out[packed] != 0
+        period, moved, periods = (
+            self._row % self.horizon,
+            taken_out[packed] != 0,
+            np.arange(self.horizon)[:, None, None],
+        )
+        self._width = ((periods <= period) & used[packed]).sum(axis=1).max(axis=1)  # [period]
         # A term counts a cohort's size at the period's end, or its move, which comes before that period's attrition.
-        slopes = np.where(moved[..., None], np.eye(self.horizon)[period], cohorts.effect[self._cohort, period])
-        self._unit_slopes = slopes.transpose(0, 2, 1).copy()  # [cohort, move, slot]
-        self._unit_offset = np.where(moved, 0, cohorts.opening[:, None])
-        exposed = (np.arange(self.horizon)[:, None, None] <= period - moved) & used[packed]
-        self._width = exposed.sum(axis=2).max(axis=1)  # [period]
-        self._retention = np.where(exposed, cohorts.retention.T[:, :, None], 1.0)  # [period, cohort, slot]
+        self._counted = np.ravel_multi_index((moved, np.arange(count), period), (2, count, self.horizon))
+        self._by_size = np.where(moved, 1.0 * (periods == period - 1) - (periods == period), periods == period)
+        self._opening = np.where(moved, 0, cohorts.opening)
+        self._retention = np.where(periods <= period - moved, cohorts.retention.T[:, None], 1.0)
+        self._rising = 1.0 * ((self._retention == 1) | ((self._weight > 0) & (self._retention > 0)))
+        self._other = np.abs(self._rising - self._retention)
+        self._place = (np.arange(cohorts.cap.size).reshape(count, -1, 1) * self.count + self._row.T[:, None]).ravel()
 
     def family(self, row: int) -> Family:
         return self.families[row // self.horizon]
@@ -102,37 +109,52 @@ class Rows:
 
     def values(self, moves: Floats, risk: float) -> Floats:
         """[row] certainty equivalents at a risk level."""
-        term = self._adjusted_weight(risk) * self._amounts(moves)
-        reach = self._reach(moves, risk)
+        amounts, reach = self._amounts(moves, risk)
+        term = self._adjusted_weight(risk) * amounts
         for period, width in reversed(list(enumerate(self._width))):
-            exponent = term[:, :width] / reach[period]
-            term[:, :width] = reach[period] * _relay(exponent, self._retention[period, :, :width])[0]
+            term[:width] = reach[period] * self._relay(term[:width] / reach[period], period)[0]
         return self._total(term) + self.offset
 
     def expand(self, moves: Floats, risk: float) -> Expansion:
-        """Certainty equivalents with their first and second derivatives."""
-        weight = self._adjusted_weight(risk)
-        term, slopes = weight * self._amounts(moves), weight[:, None] * self._unit_slopes
-        reach = self._reach(moves, risk)
-        layers = []
+        """Certainty equivalents with their derivatives, taken by the cohorts' sizes and then turned to their moves."""
+        weight, (amounts, reach) = self._adjusted_weight(risk), self._amounts(moves, risk)
+        term, layers = weight * amounts, []
         for period, width in reversed(list(enumerate(self._width))):
-            exponent = term[:, :width] / reach[period]
-            relay, tilted = _relay(exponent, self._retention[period, :, :width])
-            size_slopes = risk * self.cohorts.effect[:, period, :, None]
-            direction = slopes[..., :width] - exponent[:, None] * size_slopes
-            layers.append((width, tilted, tilted * (1 - tilted) / reach[period], direction))
-            term[:, :width] = reach[period] * relay
-            slopes[..., :width] = tilted[:, None] * direction + relay[:, None] * size_slopes
+            exponent = term[:width] / reach[period]
+            relay, change = self._relay(exponent, period)
+            tilted = np.abs(self._rising[period, :width] - (self._other[period, :width] + change) / (1 + change))
+            direction = weight[:width] * self._by_size[period, :width] - risk * exponent
+            layers.append((period, width, tilted, direction, risk * relay + tilted * direction))
+            term[:width] = reach[period] * relay
+        layers.reverse()
+        carried, slopes = np.ones(term.shape), np.zeros(self._by_size.shape)
+        for period, width, tilted, _, slope in layers:
+            slopes[period, :width] = carried[:width] * slope
+            carried[:width] *= tilted
+        by_cohort = slopes.transpose(2, 0, 1).copy()
 
         def curvature(weights: Floats) -> Floats:
-            """Each layer is a perspective function, whose Hessian has rank one."""
-            carried, total = weights[self._row], np.zeros(self.cohorts.effect.shape)
-            for width, tilted, bend, direction in reversed(layers):
-                total += (direction * (carried[:, :width] * bend)[:, None]) @ direction.transpose(0, 2, 1)
-                carried[:, :width] *= tilted
-            return total
+            """Each layer is a perspective function, whose Hessian has rank one and follows the later sizes' slopes.
 
-        return Expansion(self._total(term) + self.offset, self._unpacked(slopes), curvature)
+            So an entry above the diagonal is a factor of the earlier period times the slope of the later one.
+            """
+            priced, bent, factors = weights[self._row], np.zeros(term.shape), np.zeros(slopes.shape)
+            carried, own = np.ones(term.shape), np.zeros(self.cohorts.cap.shape)
+            for period, width, tilted, direction, slope in layers:
+                bend = priced[:width] * (1 - tilted) / reach[period]
+                passed, turned = bent[:width] * slope, bend * direction
+                factors[period, :width] = passed + turned
+                own[:, period] = (carried[:width] * (passed * slope + turned * tilted * direction)).sum(axis=0)
+                bent[:width] = bent[:width] * tilted + bend
+                carried[:width] *= tilted
+            upper = np.triu(factors.transpose(2, 0, 1).copy() @ by_cohort.transpose(0, 2, 1), 1)
+            whole = upper + upper.transpose(0, 2, 1)
+            np.einsum("ctt->ct", whole)[:] = own
+            return self.cohorts.effect.transpose(0, 2, 1) @ whole @ self.cohorts.effect
+
+        # Scaling k and the weights together scales a term, so its slope in log k is what the weights' slope leaves.
+        fall = carried * amounts * self._weight / (1 + np.abs(self._weight) * self._spread / risk) - term
+        return Expansion(self._total(term) + self.offset, self._unpacked(by_cohort), curvature, self._total(fall))
 
     def deviations(self, moves: Floats) -> Floats:
         """[row] standard deviations, from C_k = mean + variance / 2k at large k."""
@@ -171,30 +193,26 @@ class Rows:
         spread = np.where(varies, self._spread, 1)
         return np.where(varies, -risk / spread * np.log1p(np.abs(self._weight) * spread / risk), self._weight)
 
-    def _amounts(self, moves: Floats) -> Floats:
-        return np.maximum((moves[:, None] @ self._unit_slopes)[:, 0] + self._unit_offset, 0)
+    def _amounts(self, moves: Floats, risk: float) -> tuple[Floats, Floats]:
+        """The people whom each term counts; and [period, cohort] k d, kept off zero, as an empty cohort's term is zero anyway."""
+        sizes = self.cohorts.sizes(moves)
+        reach = risk * np.where(self.cohorts.present, np.maximum(sizes, 1e-30), 1.0)
+        return np.concatenate([sizes, np.maximum(moves, 0)]).take(self._counted), reach.T.copy()
 
-    def _reach(self, moves: Floats, risk: float) -> Floats:
-        """[period, cohort, 1] k d, kept off zero: an empty cohort's term is zero whatever divides it."""
-        sizes = np.where(self.cohorts.present, np.maximum(self.cohorts.sizes(moves), 1e-30), 1.0)
-        return risk * sizes.T[..., None]
+    def _relay(self, exponent: Floats, period: int) -> tuple[Floats, Floats]:
+        """The relay function (13), without overflow and exactly at retentions of 0 and 1; and its argument less one."""
+        change = self._other[period, : len(exponent)] * np.expm1(-np.abs(exponent))
+        return np.log1p(change) + self._rising[period, : len(exponent)] * exponent, change
 
     def _linear(self, weight: Floats) -> Linear:
-        slopes = self._unpacked(weight[:, None] * self._unit_slopes)
-        return Linear(slopes, self._total(weight * self._unit_offset) + self.offset)
+        slopes = self._unpacked((weight * self._by_size).transpose(2, 0, 1))
+        return Linear(slopes, self._total(weight * self._opening) + self.offset)
 
     def _total(self, terms: Floats) -> Floats:
         return np.bincount(self._row.ravel(), terms.ravel(), minlength=self.count).astype(float)
 
-    def _unpacked(self, slopes: Floats) -> Floats:
-        full = np.zeros((self.count, *self.cohorts.cap.shape))
-        full[self._row, self._cohort] = slopes.transpose(0, 2, 1)
-        return full
-
-
-def _relay(exponent: Floats, retention: Floats) -> tuple[Floats, Floats]:
-    """The relay function (13) and its derivative, without overflow and exactly at retentions of 0 and 1."""
-    rising = (retention == 1) | ((exponent > 0) & (retention > 0))
-    other = np.abs(rising - retention)
-    change = other * np.expm1(-np.abs(exponent))
-    return np.log1p(change) + rising * exponent, np.abs(rising - (other + change) / (1 + change))
+    def _unpacked(self, by_size: Floats) -> Floats:
+        """[row, cohort, move] from slopes by [cohort, period, slot]. In memory the rows come last, as the search uses them."""
+        full = np.zeros((*self.cohorts.cap.shape, self.count))
+        full.ravel()[self._place] = (self.cohorts.effect.transpose(0, 2, 1) @ by_size).ravel()
+        return full.transpose(2, 0, 1)

@@ -5,14 +5,13 @@ region of right-hand sides, in which the solution is affine, so HiGHS is called 
 region. It is called directly, because cvxpy neither exposes the basis nor compiles fast enough.
 """
 
-from typing import Any
-
 import highspy
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from models.base import Floats, SolverError
+from models.highs import loaded
 
 SLACK = 1e-7
 MOST_REGIONS = 200
@@ -26,15 +25,8 @@ class Parametric:
         self.outputs = np.pad(outputs, ((0, 0), (0, len(limits))))
         self.with_slacks = sparse.hstack([matrix, sparse.eye_array(len(limits))], format="csc")
         self.regions: list[tuple[Floats, Floats]] = []  # the tests of membership, and the outputs, as maps of a point
-        self.highs: Any = highspy.Highs()
-        self.highs.silent()
-        self.highs.setOptionValue("presolve", "off")
-        rows = sparse.csr_array(matrix)
-        self.highs.addVars(len(cost), np.zeros(len(cost)), np.full(len(cost), np.inf))
-        self.highs.changeColsCost(len(cost), np.arange(len(cost)), cost / max(np.abs(cost).max(), 1e-12))
-        self.highs.addRows(
-            len(limits), *self._bounds(limits[:, -1]), rows.nnz, rows.indptr[:-1], rows.indices, rows.data
-        )
+        unit_cost, positive = cost / max(np.abs(cost).max(), 1e-12), (np.zeros(len(cost)), np.full(len(cost), np.inf))
+        self.highs = loaded(unit_cost, positive, matrix, self._bounds(limits[:, -1]), presolve="off")
 
     def __call__(self, points: Floats) -> Floats:
         """[point, output] `outputs @ x` at each point's optimum."""

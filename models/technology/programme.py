@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from models.base import Flags, Floats, Ints
+from models.highs import loaded
 
 GRACE = 0.5  # seconds that HiGHS may run past a deadline before it is left behind
 # Strong branching and restarts cost more than they save on these models.
@@ -111,16 +112,10 @@ class Programme:
         rows = np.flatnonzero(
             (np.bincount(part.indices, minlength=len(self.low)) > 0) | (self.low > 0) | (self.high < 0)
         )
-        part = sparse.csr_array(part)[rows]
-        highs: Any = highspy.Highs()
-        highs.silent()
-        every = np.arange(len(columns), dtype=np.int32)
-        highs.addVars(
-            len(columns), np.zeros(len(columns)), np.full(len(columns), np.inf) if relaxed else self.most[columns]
-        )
-        highs.changeColsCost(len(columns), every, self.cost[columns])
-        highs.addRows(len(rows), self.low[rows], self.high[rows], part.nnz, part.indptr[:-1], part.indices, part.data)
+        limits = np.zeros(len(columns)), np.full(len(columns), np.inf) if relaxed else self.most[columns]
+        highs = loaded(self.cost[columns], limits, sparse.csr_array(part)[rows], (self.low[rows], self.high[rows]))
         if not relaxed:
+            every = np.arange(len(columns), dtype=np.int32)
             highs.changeColsIntegrality(len(columns), every, self.whole[columns].astype(np.uint8))
         return highs, rows
 

@@ -19,6 +19,8 @@ def test_derivatives_match_finite_differences(seed, risk):
     here, ahead, behind = (rows.expand(moves + sign * step, risk) for sign in (0, 1, -1))
     assert here.values == pytest.approx(rows.values(moves, risk))
     assert np.tensordot(here.slopes, step) == pytest.approx((ahead.values - behind.values) / 2, rel=1e-5, abs=1e-12)
+    lower, higher = (rows.values(moves, risk * np.exp(sign * 1e-4)) for sign in (-1, 1))
+    assert here.fall == pytest.approx((lower - higher) / 2e-4, rel=1e-5, abs=1e-9)
     change = np.tensordot(weights, ahead.slopes - behind.slopes, 1) / 2
     assert np.einsum("cmn,cn->cm", here.curvature(weights), step) == pytest.approx(change, rel=1e-3, abs=1e-11)
 
