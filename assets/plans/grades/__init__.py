@@ -22,11 +22,11 @@ def cases(base: Case) -> Iterator[Case]:
             yield from map(case.within, departments(case))
 
 
-def prepare(case: Case) -> Job:
+def prepare(case: Case, *, with_departments: bool = True) -> Job:
     require_exits(case)
-    return (
-        department_pins.prepare(case) if case.settings.plans.grades.objective == "steady" else risk_index.prepare(case)
-    )
+    if case.settings.plans.grades.objective == "steady":
+        return department_pins.prepare(case, with_departments=with_departments)
+    return risk_index.prepare(case)
 
 
 def work(job: Job) -> Outcome:

@@ -12,8 +12,7 @@ from assets.plans.common import for_grade
 from data.periods import Period, periods_between
 from data.settings import ALL
 from models.estimation.known import NOBODY
-
-TRAINING_GRADE = 0.5  # a grade is one where at least this share moves on in a period
+from models.grades.steady.organisation import TRAINING
 
 
 @remembered()
@@ -80,7 +79,7 @@ def usual_promotions(case: Case) -> dict[str, float]:
     """
     found = {}
     for below, name in pairwise(case.settings.grade_names):
-        if usual_moves(case, below) < TRAINING_GRADE and for_grade(case.settings.plans.grades.promotions, name) is None:
+        if usual_moves(case, below) < TRAINING and for_grade(case.settings.plans.grades.promotions, name) is None:
             label = f"{name}: most promoted into it in a period, if that can meet the targets"
             found[name] = case.assumed.note(label, _most(case, name, "promotions"), "estimated", NOBODY)
     return found

@@ -19,7 +19,7 @@ def reason(job: Job, result: Result) -> str | None:
     elif result.blame.conflicts:
         said.append(
             unreachable(
-                result.blame.conflicts, result.blame.shortfall, result.blame.rules, bool(parameters.hiring_freeze)
+                result.blame.conflicts, result.blame.shortfall or 0, result.blame.rules, bool(parameters.hiring_freeze)
             )
         )
     elif not (organisation.need or job.pins) and not any(target.importance for target in organisation.targets):
@@ -30,9 +30,8 @@ def reason(job: Job, result: Result) -> str | None:
         wanted = organisation.mix[period] * path.people[period].sum()
         grade = int((np.abs(path.people[period] - wanted) / np.sqrt(wanted + 1)).argmax())
         planned, usual = words.people(path.people[period, grade]), words.count(wanted[grade])
-        said.append(
-            f"{_cause(job, result)}: {parameters.names[grade]} comes to have {planned} where the mix gives {usual}."
-        )
+        cause = _cause(job, result, period, grade)
+        said.append(f"{cause}: {parameters.names[grade]} comes to have {planned} where the mix gives {usual}.")
     short = (np.nan_to_num(organisation.known.pins) - result.plan.path.moves[:2] > 0.5).sum()
     if short:
         said.append(
@@ -44,11 +43,14 @@ def reason(job: Job, result: Result) -> str | None:
     return " ".join(said) or None
 
 
-def _cause(job: Job, result: Result) -> str:
+def _cause(job: Job, result: Result, period: int, grade: int) -> str:
     """Of a departure from the shape."""
     need = job.organisation.need
     if job.pins:
         return "The pinned figures take the plan away from the shape"
+    people = result.plan.path.people[period]
+    if (result.stance.intake & (people > job.organisation.mix[period] * people.sum()))[grade]:
+        return "Outside hires are at their limit, so more people are trained"
     frozen = job.organisation.parameters.hiring_freeze
     if need and not frozen and need.people[: len(job.dates)].min() < FALLEN * job.organisation.opening @ need.frontline:
         return "Demand falls, and the grades shrink only as their people leave"

@@ -24,11 +24,7 @@ from models.grades.simulation import RUNS
 from models.uncertainty import Uncertainty
 
 MORE_PROMOTIONS = "This takes more promotions than the records make usual."
-
-
 SEGMENT_RUNS = 1000  # simulated futures for a department planned on its own
-
-
 MOST_TOGETHER = 400  # departments times grades times periods
 
 

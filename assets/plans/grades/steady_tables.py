@@ -117,7 +117,7 @@ def summary(organisation: Organisation, result: Result) -> dict[str, float | Non
     return {
         "risk": risk_index(organisation.targets, result.independent),
         "risk_lower_bound": None,
-        "shortfall": result.blame.shortfall if result.blame.conflicts else None,
+        "shortfall": result.blame.shortfall,
         "objective": result.cost,
         "objective_lower_bound": result.lower_bound,
         "objective_in_whole_people": result.whole_cost,

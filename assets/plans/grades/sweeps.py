@@ -9,9 +9,9 @@ import pandas as pd
 from assets.plans import grades
 from assets.plans.assumptions import Assumptions
 from assets.plans.case import Case
-from assets.plans.grades import department_pins, risk_index, steady, steady_tables
+from assets.plans.grades import risk_index, steady, steady_tables
 from assets.plans.model import Model, Outcome
-from assets.plans.refusals import Skipped, require_exits
+from assets.plans.refusals import Skipped
 from data.settings.scenarios import Scenario
 from data.store.warehouse import Tables
 from models.grades import solve, solve_deterministic
@@ -40,10 +40,9 @@ def prepare(case: Case) -> Job:
     plan = case.settings.plans.grades
     if not plan.sweeps:
         raise Skipped("plans.grades.sweeps is off.")
-    require_exits(case)
-    if plan.objective == "steady":
-        return Job(department_pins.prepare(case, with_departments=False), None, *_point(case))
-    return Job(risk_index.prepare(case), risk_index.prepare(replace(case, change=Scenario())), *_point(case))
+    point = grades.prepare(case, with_departments=False)
+    base = None if isinstance(point, steady.Job) else risk_index.prepare(replace(case, change=Scenario()))
+    return Job(point, base, *_point(case))
 
 
 def failed(case: Case) -> Tables:
@@ -67,7 +66,7 @@ def _steady(job: steady.Job) -> dict[str, Any]:
     stated = [(distance, target.name) for distance, target in zip(nearest, targets, strict=True) if target.importance]
     figures = {
         "risk": steady_tables.risk_index(targets, result.independent),
-        "shortfall": result.blame.shortfall if result.blame.conflicts else None,
+        "shortfall": result.blame.shortfall,
         "miss_probability": steady_tables.highest_chance(targets, result.plan.futures),
     }
     return figures | {"status": result.status, "binding": max(stated)[1] if stated else None}

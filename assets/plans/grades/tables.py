@@ -12,8 +12,6 @@ from models.base import Ints
 from models.grades.result import Conflict
 
 GUARANTEED = 0.1  # the chance for which the paper's guarantee is quoted
-
-
 MOST_RULES = 5  # named in a sentence
 
 
@@ -25,13 +23,6 @@ def dated(tables: Tables, dates: list[date]) -> Tables:
     }
 
 
-def _rule(name: str) -> str:
-    flow, _, grade = name.partition(": ")
-    return (
-        flow if grade in ("", ALL) else f"{flow} {'into' if flow.startswith(('outside', 'promo')) else 'from'} {grade}"
-    )
-
-
 def with_range(table: pd.DataFrame, people: Ints) -> pd.DataFrame:
     table, (low, high) = table.round(6), np.quantile(people, [0.05, 0.95], axis=0, method="nearest").reshape(2, -1)
     # Rounding to whole people can put a tiny grade's simulated range beside its average.
@@ -41,7 +32,15 @@ def with_range(table: pd.DataFrame, people: Ints) -> pd.DataFrame:
 
 
 def limits_named(rules: list[str]) -> str:
-    return joined([*map(_rule, rules[:MOST_RULES]), *["others"] * (len(rules) > MOST_RULES)])
+    """Each kind of limit once, with its grades."""
+    by_flow: dict[str, list[str]] = {}
+    for flow, _, grade in (rule.partition(": ") for rule in rules[:MOST_RULES]):
+        by_flow.setdefault(flow, []).extend([grade] if grade not in ("", ALL) else [])
+    named = [
+        f"{flow} {'into' if flow.startswith(('outside', 'promo')) else 'from'} {joined(grades)}" if grades else flow
+        for flow, grades in by_flow.items()
+    ]
+    return ", and ".join([*named, *["others"] * (len(rules) > MOST_RULES)])
 
 
 def unreachable(conflicts: list[Conflict], shortfall: float, rules: list[str], frozen: bool) -> str:

@@ -18,7 +18,7 @@ REACHABLE = 1e-6  # of a target's scale
 class Blame:
     """Why the targets cannot be met on average in any shape; empty where they can."""
 
-    shortfall: float = 0  # the share by which every target must ease
+    shortfall: float | None = None  # the share by which every target must ease
     conflicts: list[Conflict] = field(default_factory=list)
     rules: list[str] = field(default_factory=list)  # the limits that hold the plan back
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.base import Floats
+from models.base import Flags, Floats
 from models.estimation.loess import ratio
 from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
 from models.grades.steady.projection import Projection
@@ -31,8 +31,8 @@ SETTLED_SIZE = 200  # or shrinking would pass for a way to meet a span
 # On relative departures from the usual share promoted, the usual rate, and last period's promotions.
 SOURCE, PACE, STEADINESS = 0.1, 0.01, 0.05
 PACE_LEEWAY, BEYOND_PACE_LEEWAY = 0.25, 10  # the same as for shape
-# A grade that at least this share move on from each period, and the weight on doing so.
-TRAINING, TRAINING_PACE = 0.5, 1.0
+TRAINING_PACE = 1.0  # the weight on the usual rate out of a training grade
+LARGER_INTAKE = 0.01  # of the weight on shape
 GROWTH_CHANGE = 0.01
 DISMISSAL = 10  # for dismissing everyone
 OUT_OF_REACH = 1  # on the square of each promotion for which nobody is eligible
@@ -134,6 +134,7 @@ class Stance:
     size: Floats | None = None  # [period] a headcount to stay near, once the totals have settled it
     most_frontline: Floats | None = None  # [period] people, beyond whom none is hired for the sake of the shape
     squeezed: Floats | None = None  # [period, period] 1 where both lie in a year whose budget falls short of the need
+    intake: Flags | bool = False  # [grade] training grades that may outgrow the mix, as there is no other way in
 
 
 def risks(organisation: Organisation, totals: Floats, spreads: Floats) -> Floats:
@@ -153,7 +154,12 @@ def objective(organisation: Organisation, projection: Projection, stance: Stance
     forms, columns = _Forms(organisation, projection), []
     by_period = period_weights(organisation.periods)
     each = risks(organisation, forms.totals, stance.spreads)
-    for rows, weight, low, high in (*forms.targets(each, stance), *forms.shape(stance), *forms.pace(), *forms.rules()):
+    for rows, weight, low, high in (
+        *forms.targets(each, stance),
+        *forms.shape(stance),
+        *forms.pace(stance),
+        *forms.rules(),
+    ):
         rows = rows.reshape(len(rows), -1, rows.shape[-1])
         weights = np.broadcast_to(weight * by_period[-len(rows) :, None], rows.shape[:2])
         used = weights > 0
@@ -177,6 +183,9 @@ class _Forms:
         today = (organisation.values * organisation.careers.stock.sum(axis=1)).sum(axis=2)
         self.before = np.concatenate([today[None, ..., None] * self.one, self.totals[:-1]])
         self.everyone = max(organisation.opening.sum(), 1)
+        # [period, grade] a training grade whose intake is stopped runs empty: nobody is kept in training to fill it.
+        usual = organisation.usual
+        self.emptying = usual.trains_for.any(axis=0) & (organisation.most[HIRES] < usual.hires / 2)
 
     def targets(self, each: Floats, stance: Stance) -> Iterator[Term]:
         yield each, EACH * stance.importance, 0, 1
@@ -205,10 +214,15 @@ class _Forms:
         mix, people = self.organisation.mix, self.totals[:, 0]
         everyone = people.sum(axis=1)
         wanted = mix * self.everyone + 1
-        relative = (people - mix[..., None] * everyone[:, None]) / wanted[..., None]
-        yield relative, 2 * stance.strictness * SHAPE * wanted / self.everyone, -np.inf, np.inf
-        for side in (1, -1):
-            yield side * relative - LEEWAY * self.one, 2 * BEYOND_LEEWAY * wanted / self.everyone, 0, np.inf
+        counts, held = ~self.emptying, ~self.emptying & ~np.asarray(stance.intake)
+        # The size at which the mix would give the grades that are held to it the people that they have.
+        implied = ratio((people * held[..., None]).sum(axis=1), (mix * held).sum(axis=1, keepdims=True))
+        relative = (people - mix[..., None] * implied[:, None]) / wanted[..., None]
+        weight = 2 * counts * wanted / self.everyone
+        yield relative, stance.strictness * SHAPE * weight * np.where(held, 1, LARGER_INTAKE), -np.inf, np.inf
+        yield -relative, SHAPE * weight * ~held, 0, np.inf
+        yield relative - LEEWAY * self.one, BEYOND_LEEWAY * weight * held, 0, np.inf
+        yield -relative - LEEWAY * self.one, BEYOND_LEEWAY * weight, 0, np.inf
         yield (
             (everyone - np.outer(self.organisation.size, self.one)) / self.everyone,
             SIZE / SIZE_BEND,
@@ -218,27 +232,35 @@ class _Forms:
         if stance.size is not None:
             yield (everyone - np.outer(stance.size, self.one)) / self.everyone, 2 * SETTLED_SIZE, -np.inf, np.inf
 
-    def pace(self) -> Iterator[Term]:
+    def pace(self, stance: Stance) -> Iterator[Term]:
         usual, (hires, promotions, _) = self.organisation.usual, self.moves
         at_usual_rates = np.einsum("gf,pfx->pgx", usual.promotion_rates, self.before[:, 0])
         pace = usual.promotion_rates @ self.organisation.opening + 1  # [grade]
         share = pace / pace[1:].sum() * (np.arange(len(pace)) > 0) if len(pace) > 1 else 0 * pace
-        training = (usual.promotion_rates >= TRAINING).any(axis=1)
+        training = usual.trains_for.any(axis=1)
+        # [period, grade] the weight on keeping up the usual numbers, which an emptied training grade cannot supply
+        keeping_up = share * ~(np.pad(self.emptying[:-1], ((1, 0), (0, 0))) @ usual.trains_for.T)
         holding = self.organisation.holding
         vacancies = holding[HIRES] + holding[PROMOTIONS]
         inside = ratio(holding[PROMOTIONS], vacancies, 1)  # [period, grade] the usual share, as far as the limits allow
         off_source = (promotions - inside[..., None] * (hires + promotions)) / (holding[PROMOTIONS, ..., None] + 1)
-        yield off_source, 2 * SOURCE * share, -np.inf, np.inf
+        yield off_source, 2 * SOURCE * keeping_up, -np.inf, np.inf
         slower = (holding[PROMOTIONS, ..., None] * self.one - promotions) / (holding[PROMOTIONS, ..., None] + 1)
-        for departure in (off_source, -off_source, slower):
-            yield departure - PACE_LEEWAY * self.one, 2 * BEYOND_PACE_LEEWAY * share, 0, np.inf
+        fed = usual.trains_for @ np.broadcast_to(stance.intake, len(pace))
+        for departure in (off_source * ~fed[:, None], -off_source, slower):
+            yield departure - PACE_LEEWAY * self.one, 2 * BEYOND_PACE_LEEWAY * keeping_up, 0, np.inf
         yield (
             (promotions - at_usual_rates) / pace[:, None],
             2 * np.where(training, TRAINING_PACE, PACE) * share,
             -np.inf,
             np.inf,
         )
-        yield np.diff(promotions, axis=0) / pace[:, None], 2 * STEADINESS * share, -np.inf, np.inf
+        yield (
+            np.diff(promotions, axis=0) / pace[:, None],
+            2 * STEADINESS * np.minimum(keeping_up[:-1], keeping_up[1:]),
+            -np.inf,
+            np.inf,
+        )
         growth = (self.totals[:, 0] - self.before[:, 0]).sum(axis=1)
         yield (
             np.diff(growth, axis=0) / (self.path.exits.sum(axis=1).mean() + 0.01 * self.everyone + 1),

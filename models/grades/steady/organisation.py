@@ -12,6 +12,7 @@ from models.grades.steady.settled import Settled
 from models.uncertainty import Uncertainty
 
 HIRES, PROMOTIONS, DISMISSALS = range(3)  # the first axis of a plan's moves[kind, period, grade]
+TRAINING = 0.5  # at least this share move on from a training grade in a period
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ class Usual:
     demotion_rates: Floats  # the same, for moves down; they go on whatever is planned
     hires: Floats  # lately
     promotions: Floats  # lately
+
+    @property
+    def trains_for(self) -> Flags:
+        """[grade entered, grade left] where the second is a training grade for the first."""
+        return self.promotion_rates >= TRAINING
 
 
 @dataclass(frozen=True)

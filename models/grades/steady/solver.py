@@ -11,7 +11,7 @@ from itertools import compress
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from models.base import Floats, Status, proven
+from models.base import Flags, Floats, Status, proven
 from models.grades.steady.easing import Blame, conflicts
 from models.grades.steady.futures import Futures, Replanning, simulate
 from models.grades.steady.least_cost import least_cost
@@ -107,7 +107,7 @@ class Result:
         if not self.pressed or organisation.known.pinned or not departs(organisation, path):
             return None
         never = np.full(len(organisation.targets), -np.inf)
-        strict = replace(self.stance, insisted=never, strictness=STRICT, size=path.people.sum(axis=1))
+        strict = replace(self.stance, insisted=never, strictness=STRICT, intake=False, size=path.people.sum(axis=1))
         kept = self.chance.course(whole_people(optimise(organisation, self.unrounded, strict)[0], *organisation.bounds))
         return kept if misplaced(organisation, kept.path).max() < 0.75 * misplaced(organisation, path).max() else None
 
@@ -130,8 +130,9 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
         most_frontline=_most_frontline(organisation),
     )
     best, cost, bound = optimise(organisation, start, stance)
-    if (squeezed := _squeezed(organisation, best, stance)).any():
-        stance = replace(stance, squeezed=squeezed)
+    squeezed, intake = _squeezed(organisation, best, stance), _intake(organisation, best.path)
+    if squeezed.any() or intake.any():
+        stance = replace(stance, squeezed=squeezed if squeezed.any() else None, intake=intake)
         best, cost, bound = optimise(organisation, best, stance)
     each = _risks(organisation, best, spreads)
     missed, blame = (each[:horizon] > 1).any(), Blame()
@@ -168,6 +169,13 @@ def _most_frontline(organisation: Organisation) -> Floats | None:
     moves[HIRES] *= 1 - need.frontline
     anyway = project(organisation, np.clip(moves, *organisation.bounds)).path.people @ need.frontline
     return np.maximum(need.people, anyway) + 1
+
+
+def _intake(organisation: Organisation, path: Path) -> Flags:
+    """[grade] the training grades that feed one which takes all the outside hires that its limit allows, freezes apart."""
+    after = slice(organisation.parameters.hiring_freeze, None)
+    full = (path.moves[HIRES, after] > organisation.limits[HIRES, after] - 0.5).any(axis=0)
+    return full @ organisation.usual.trains_for
 
 
 def _risks(organisation: Organisation, projection: Projection, spreads: Floats) -> Floats:

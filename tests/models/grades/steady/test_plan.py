@@ -179,3 +179,24 @@ def test_any_plan_is_whole_within_its_limits_and_shared_out_exactly(people, grow
         promoted_out = np.einsum("pg,pgf->pf", part.moves[PROMOTIONS], part.sources)
         flows = part.moves[:2].sum(axis=0) - part.exits - promoted_out + part.transfers[0] - part.transfers[1]
         assert part.people == pytest.approx(part.before + flows, abs=1e-5)
+
+
+def academy(leaving=0.1, freeze=0):
+    """Nobody joins the seniors but from 100 juniors, who all move on within a period."""
+    grades = {"Junior": {"min_time_in_grade": 0, "max_promotion_share": 1}, "Senior": {"outside_hires": 0}}
+    organisation = firm((100, 800, 100), freeze=freeze, **grades)
+    careers = replace(organisation.careers, leaving=np.full(organisation.careers.leaving.shape, leaving))
+    usual = replace(organisation.usual, inside=np.array([0, 1, 1]), promotion_rates=np.diag([0.9, 0.0125], -1))
+    return replace(organisation, careers=careers, usual=replace(usual, hires=np.array([100, 0, 0])))
+
+
+def test_a_training_grade_grows_where_it_is_the_only_way_in():
+    """At 10% leaving, 900 people need 90 a period from 100 trainees. At 15%, 850 need 128 from 150."""
+    assert solve(academy()).plan.path.people[:4, 0] == pytest.approx(100, abs=8)
+    people = solve(academy(leaving=0.15)).plan.path.people[:4]
+    assert people[1:, 0].min() > 130 and people.sum(axis=1).min() > 970
+
+
+def test_nobody_is_kept_in_training_to_fill_the_grade_in_a_freeze():
+    path = solve(academy(freeze=1)).plan.path
+    assert path.moves[PROMOTIONS, 0, 1] >= 85 and path.people[0, 0] <= 5
