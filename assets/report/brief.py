@@ -7,7 +7,7 @@ import pandas as pd
 from assets.report import grades, money, own_plan, plan_of_record
 from assets.report.blocks import Block, Figure, Figures, Part, Points, Text, grid
 from assets.report.charts import GREY, ORANGE, RED, Chart
-from assets.report.risks import conflicts, stated_risks
+from assets.report.risks import conflicts, highest, stated_risks
 from assets.report.source import Source
 from assets.report.track_record import verdict
 from data import words
@@ -119,7 +119,7 @@ def _costs(source: Source) -> list[Block]:
             columns[title] |= {words.capital(kind): words.amount(cost) for kind, cost in totals[option].items()}
             columns[title]["Cost in all"] = words.amount(totals[option].sum(skipna=False))
         if len(stated):
-            columns[title]["Highest chance of missing a target"] = _highest(stated, prefix)
+            columns[title]["Highest chance of missing a target"] = highest(stated, prefix)
     rows = (
         {"": label} | {title: column.get(label, words.NOT_SHOWN) for title, column in columns.items()}
         for label in columns[OPTIONS["plan"]]
@@ -141,17 +141,11 @@ def _lead(totals: pd.Series, span: str) -> list[Block]:
     return [Text(f"The plan costs {words.amount(plan)} over {span}{'' if math.isnan(usual) else difference}.")]
 
 
-def _highest(risk: pd.DataFrame, prefix: str) -> str:
-    worst = risk.loc[risk[f"{prefix}miss_probability"].idxmax()]
-    chance = worst[f"{prefix}miss_probability"]
-    return words.chance(chance) + f", {words.target_name(worst.target)}" * bool(chance >= 0.01)
-
-
 def _keeping_the_shape(risk: pd.DataFrame, stated: pd.DataFrame) -> list[Block]:
     if risk.same_shape_miss_probability.isna().all():
         return []
     said, pay = (
-        (f"Keeping the shape would make the highest chance of a miss {_highest(stated, 'same_shape_')}"),
+        (f"Keeping the shape would make the highest chance of a miss {highest(stated, 'same_shape_')}"),
         risk[risk.target == "budget"],
     )
     if pay.expected.notna().any():

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from assets.report.blocks import Block, Fold, Text, grid
+from assets.report.blocks import Block, Fold, Points, Text, grid
 from assets.report.grades import total
 from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
 from models.estimation.retention import THIN
 
+MOST_SPANS, LIKELY = 3, 0.2
 WAYS = {
     "steady": "The plan is shared among the departments so that each keeps its part of every grade, after its own leavers and "
     "its usual transfers. They add up to the whole.",
@@ -47,8 +48,21 @@ def departments(source: Source) -> list[Block]:
     return [
         Text(text),
         grid(rows, note),
+        Points([("", each) for each in _short_of_managers(source)[:MOST_SPANS]] if way == "steady" else []),
         Fold("By department and grade", [grid(detail, labels=2)]),
         grid(archetypes, labels=2),
+    ]
+
+
+def _short_of_managers(source: Source) -> list[str]:
+    """Spans are planned for the whole organisation, and one department can fall short while the whole does not."""
+    risk = source.rows("plans.risk", scenario=BASE)
+    risk = risk[(risk.segment != ALL) & risk.target.str.startswith("span: ") & (risk.miss_probability >= LIKELY)]
+    worst = risk.sort_values("miss_probability", ascending=False, kind="stable").drop_duplicates(["segment", "target"])
+    return [
+        f"On its own, {row.segment} has a chance of {words.chance(row.miss_probability)} of missing "
+        f"{words.target_name(row.target)} in {words.month(row.date)}."
+        for row in worst.itertuples()
     ]
 
 
@@ -71,5 +85,6 @@ def _row(source: Source, segment: str, plan: pd.DataFrame, together: bool) -> di
             "Transfer out": words.count(plan.transfers_out.sum()),
         }
     state = source.rows("meta.models", model="grades", scenario=BASE, segment=segment).status.iloc[0]
-    risk = source.rows("plans.risk", scenario=BASE, segment=segment).miss_probability.max()
-    return row | {"Highest chance of a miss": "cannot be met" if state == "unreachable" else words.chance(risk)}
+    risk = source.rows("plans.risk", scenario=BASE, segment=segment)
+    chance = "cannot be met" if state == "unreachable" else words.chance(risk.miss_probability.max())
+    return row | {"Highest chance of a miss": chance}

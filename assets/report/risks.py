@@ -27,6 +27,13 @@ def stated_risks(source: Source, scenario: str = BASE, segment: str = ALL) -> pd
     return source.rows("plans.risk", scenario=scenario, segment=segment).query("stated")
 
 
+def highest(risk: pd.DataFrame, prefix: str = "") -> str:
+    """The highest chance of a miss, with its target."""
+    worst = risk.loc[risk[f"{prefix}miss_probability"].idxmax()]
+    chance = worst[f"{prefix}miss_probability"]
+    return words.chance(chance) + f", {words.target_name(worst.target)}" * bool(chance >= 0.01)
+
+
 def conflicts(source: Source) -> list[Block]:
     if source.state("grades").status != "unreachable":
         return []

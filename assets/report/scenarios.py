@@ -6,7 +6,7 @@ from assets.plans.grades.risk_index import MORE_PROMOTIONS
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
 from assets.report.charts import PALETTE, RED, Chart
 from assets.report.grades import total
-from assets.report.risks import stated_risks
+from assets.report.risks import highest, stated_risks
 from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
@@ -45,7 +45,6 @@ def _column(source: Source, scenario: str) -> dict[str, str]:
     states, column = rows("meta.models").set_index("model").status, {}
     if len(plan := rows("plans.grades")):
         first, risk = plan[plan.date == plan.date.min()], stated_risks(source, scenario)
-        binding = risk[risk.binding].sort_values("miss_probability", ascending=False, kind="stable").target
         remarks = " ".join(rows("meta.models").reason.dropna())
         met = "with extra promotions" if MORE_PROMOTIONS in remarks else "yes"
         column = {
@@ -56,10 +55,10 @@ def _column(source: Source, scenario: str) -> dict[str, str]:
         }
         if len(risk):
             column["Targets can be met"] = "no" if states["grades"] == "unreachable" else met
-            column["Highest chance of a miss"] = words.chance(risk.miss_probability.max())
-            column["Target that binds"] = target_name(binding.iloc[0]) if len(binding) else "none"
-    for row in rows("plans.hiring").head(1).itertuples():
-        column[f"Frontline needed next {source.period}"] = words.count(row.staff)
+            column["Highest chance of a miss"] = highest(risk)
+    planned = rows("plans.reconciliation").query("model == 'hiring' and measure == 'people'").plan
+    for people in (planned if len(planned) else rows("plans.hiring").staff).head(1):
+        column[f"On the frontline next {source.period}"] = words.count(people)
     if len(costs := rows("plans.costs").query("option == 'plan'")):
         column["Overtime and outsourcing"] = words.amount(
             costs.cost[costs.kind.isin(["overtime", "outsourcing"])].sum(min_count=1)
