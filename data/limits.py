@@ -13,3 +13,4 @@ GRADES = 40
 SEGMENTS = 2_000
 SNAPSHOTS = 2_000
 SCENARIOS = 50
+PINNED = 1_000_000  # people in one figure

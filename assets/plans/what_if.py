@@ -14,12 +14,12 @@ import pandas as pd
 from assets.plans import grades, hiring, technology, together
 from assets.plans.assumptions import Assumptions
 from assets.plans.case import Case, base_case
-from assets.plans.grades import department_pins, risk_index, steady, steady_tables
+from assets.plans.grades import risk_index, steady, steady_tables
 from assets.plans.grades.parameters import departments
 from assets.plans.hiring.tables import plan_alone
 from assets.plans.last_run import LastRun
 from assets.plans.model import Model, Outcome
-from assets.plans.refusals import Skipped, require_exits
+from assets.plans.refusals import Skipped
 from assets.plans.running import gathered_tables, prepared_job
 from assets.plans.together import costs
 from assets.runtime.attempts import Done, Failure, attempt
@@ -47,6 +47,7 @@ class Answer:
     risk: pd.DataFrame
     costs: pd.DataFrame
     pins: pd.DataFrame
+    today: pd.Series  # people by grade
     remark: str
     follows_demand: bool
 
@@ -91,7 +92,9 @@ class WhatIf:
                     raise NoPlan(remark)
             whole |= self._store(gathered_tables(model, [own], [result]))
         rows, risk, spending, pins = (self._published(name, segment) for name in SHOWN)
-        return Answer(rows, risk, spending, pins, remark, follows_demand=len(whole["work.need"]) > 0)
+        counts = case.within(segment).tables["hr.headcount"]
+        today = counts[counts.date == counts.date.max()].set_index("grade").people
+        return Answer(rows, risk, spending, pins, today, remark, follows_demand=len(whole["work.need"]) > 0)
 
     def _solve(self, model: Model, case: Case, segment: str) -> Done | Skipped | Failure:
         """A slider that a model does not feel costs that model nothing."""
@@ -116,12 +119,7 @@ class WhatIf:
 
 
 def _grades(segment: str) -> Model:
-    def prepare(case: Case) -> grades.Job:
-        require_exits(case)
-        if case.settings.plans.grades.objective == "steady":
-            return department_pins.prepare(case, with_departments=segment != ALL)
-        return risk_index.prepare(case)
-
+    prepare = partial(grades.prepare, with_departments=segment != ALL)
     return replace(grades.MODEL, prepare=prepare, work=partial(_grades_alone, segment=segment))
 
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from assets.plans.grades.pins import MOVES
-from data import words
+from data import limits, words
 from data.settings import ALL, Settings
-
-MOST_MOVES = 10_000_000
+from data.settings.own_figures import Fixed
 
 
 class Form(BaseModel):
@@ -54,6 +54,11 @@ class Slider:
         if self.key == "hiring_freeze":
             return int(value)
         return round(value / 100 + self.offset, 8)
+
+    def text(self, setting: float) -> str:
+        """From the scenario's unit to the page's."""
+        value = setting if self.key == "hiring_freeze" else 100 * (setting - self.offset)
+        return np.format_float_positional(round(value, 6), trim="-")
 
     def described(self, value: float) -> str:
         if self.key == "hiring_freeze":
@@ -107,7 +112,7 @@ class Fields:
                 pins.pop(key, None)
             elif (
                 re.fullmatch(r"[0-9]{1,9}|[0-9]{1,3}(,[0-9]{3}){1,2}", text)
-                and int(text.replace(",", "")) <= MOST_MOVES
+                and int(text.replace(",", "")) <= limits.PINNED
             ):
                 pins[key] = int(text.replace(",", ""))
             else:
@@ -118,6 +123,38 @@ class Fields:
             scenario["plans"] = {"grades": {"fixed": self._fixed(pins)}}
             said.append(words.people(len(pins), "figure pinned", "figures pinned"))
         return {"description": words.capital(words.joined(said))} | scenario if scenario else {}
+
+    def form(self, settings: Settings, name: str) -> Form | None:
+        """The fields as they would stand for a scenario; None if it changes something that they cannot."""
+        changes = settings.scenarios[name].model_dump(exclude_defaults=True, exclude={"description"})
+        plans, fixed = changes.pop("plans", {}), settings.under(name).plans.grades.fixed
+        sliders = {slider.key: slider for slider in self.sliders}
+        if changes.keys() - sliders.keys() or any(isinstance(value, bool | dict) for value in changes.values()):
+            return None
+        pins = self.pins
+        if plans:
+            if list(plans) != ["grades"] or list(plans["grades"] or ()) != ["fixed"] or isinstance(fixed, str):
+                return None
+            pins = self._pins(fixed)
+        form = Form(
+            sliders={key: sliders[key].text(value) for key, value in changes.items()},
+            pins=dict.fromkeys(self.pins, "") | {key: str(count) for key, count in pins.items()},
+            name=name,
+        )
+        try:
+            self.scenario(form)
+        except Refused:
+            return None
+        return form if pins.keys() <= self._cells().keys() else None
+
+    def _pins(self, fixed: Fixed) -> dict[str, int]:
+        return {
+            cell(move, period, self.grades.index(grade)): count
+            for move in MOVES
+            for grade, counts in getattr(fixed, move).items()
+            for period, count in enumerate([counts] * len(self.dates) if isinstance(counts, int) else counts)
+            if count is not None
+        }
 
     def _cells(self) -> dict[str, tuple[str, int, int]]:
         places = product(MOVES, range(len(self.dates)), range(len(self.grades)))

@@ -90,7 +90,7 @@ class Session:
     def state(self) -> Json:
         with self.turn:
             self._catch_up()
-            return self.loaded.layout() | {"notice": self.trouble or self._notice()}
+            return self.loaded.layout() | self._from_the_file()
 
     def plan(self, form: Form) -> Json:
         with self.turn:
@@ -129,10 +129,15 @@ class Session:
             except InputError:
                 self.trouble = UNUSABLE
 
-    def _notice(self) -> str:
+    def _from_the_file(self) -> Json:
+        """What cadre.yaml says now. Its scenarios can be opened as long as the rest of it is that of the run."""
+        settings, notice = self.loaded.run.settings, ""
         try:
-            return CHANGED * (
-                load_settings(self.project).without_scenarios != self.loaded.run.settings.without_scenarios
-            )
+            if (now := load_settings(self.project)).without_scenarios == settings.without_scenarios:
+                settings = now
+            else:
+                notice = CHANGED
         except InputError as error:
-            return str(error)
+            notice = str(error)
+        forms = (self.loaded.fields.form(settings, name) for name in settings.scenarios)
+        return {"notice": self.trouble or notice, "scenarios": [form.model_dump() for form in forms if form]}

@@ -49,6 +49,8 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
         "tiles": tiles,
         "charts": charts,
         "cells": _cells(own, base, grades),
+        "today": [words.count(own.today.get(grade, 0)) for grade in grades],
+        "replanned": bool(own.risk.replanned_miss_probability.notna().any()),
         "chances": _chances(own, base),
         "costs": _kinds(own, base),
     }
@@ -139,7 +141,7 @@ def _cells(own: Answer, base: Answer, grades: list[str]) -> dict[str, list[str]]
     cells: dict[str, list[str]] = {}
     for plan in (own.plan, base.plan):
         places = list(zip(plan.date.factorize(sort=True)[0], map(grades.index, plan.grade), strict=True))
-        for kind in (*MOVES, "people"):
+        for kind in (kind for kind in (*MOVES, "exits", "people") if plan[kind].notna().all()):
             for (period, grade), count in zip(places, plan[kind], strict=True):
                 cells.setdefault(cell(kind, period, grade), []).append(words.count(count))
     return cells

@@ -128,6 +128,16 @@ def test_a_pin_is_planned_around_and_saved_and_nothing_else_is_written(page, ser
     assert after.pop(project.settings_file).startswith(before.pop(project.settings_file)) and after == before
     typed(page, "#name", "Big intake")
     expect(page.locator("#name-error")).to_contain_text("already a scenario")
+    shown = hires(page)
+    page.reload()
+    assert hires(settled(page)) == shown and page.input_value("#hires-0-0") == str(pinned)
+    page.click("#reset")
+    assert hires(settled(page)) != shown
+    page.select_option("#scenario", "Big intake")
+    assert hires(settled(page)) == shown and page.input_value("#budget") == "2.5"
+    today, left = (int(page.inner_text(each)) for each in ("#today-0", "#exits-0-0-cell span"))
+    promoted = int(page.get_attribute("#promotions-0-1", "placeholder"))
+    assert int(page.inner_text("#people-0-0-cell span")) == pytest.approx(today + pinned - left - promoted, abs=1)
 
 
 def test_a_bad_value_gets_a_message_beside_its_field(page, server):
@@ -246,3 +256,23 @@ def test_only_sliders_that_can_act_are_shown_each_starts_at_the_base_and_warning
     assert loaded.fields.scenario(Form(sliders={"growth": "0"})) == {}
     assert loaded.fields.scenario(Form(sliders={"growth": "3"}))["growth"] == 0.05  # three points on the default 2%
     assert loaded.layout()["warnings"] == ["Too few leavers."]
+
+
+def test_a_scenario_opens_only_if_the_fields_can_say_all_of_it(firm):
+    run = LastRun.read(Project(firm))
+    fields = Loaded(run).fields
+
+    def opened(**scenario):
+        return fields.form(run.settings.with_only("x", scenario), "x")
+
+    form = opened(growth=0.05, attrition=1.25, hiring_freeze=2, plans={"grades": {"fixed": {"hires": {GRADES[1]: 4}}}})
+    assert form.sliders == {"growth": "-3", "attrition": "25", "hiring_freeze": "2"}  # the base grows by 8%
+    assert form.pins == {"hires-0-1": "4", "hires-1-1": "4", "hires-2-1": "4"}
+    beyond = {"fixed": {"hires": {GRADES[1]: [1, 1, 1, 1]}}}
+    for other in (
+        {"attrition": 5},
+        {"demand": 1.1},
+        {"plans": {"grades": {"horizon": 2}}},
+        {"plans": {"grades": beyond}},
+    ):
+        assert opened(**other) is None

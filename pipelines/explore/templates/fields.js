@@ -1,6 +1,6 @@
 // The sliders and the plan's cells. They are built once for each run, so an answer never disturbs what is being typed.
 
-const ROWS = { hires: "Hire", promotions: "Promote into", people: "People" };
+const ROWS = { hires: "Hire", promotions: "Promote into", exits: "Expected to leave", people: "People" };
 
 function sliderField(slider, typed, changed) {
   const { key, label, unit, low, high, step, hint } = slider;
@@ -32,7 +32,7 @@ function planRow(layout, kind, grade, pins, changed) {
   const cells = layout.dates.map((date, period) => {
     const id = `${kind}-${period}-${grade}`;
     const cell = html("td", { id: `${id}-cell` }, html("span"), html("small"));
-    if (kind !== "people" && layout.can_pin) {
+    if (["hires", "promotions"].includes(kind) && layout.can_pin) {
       const about = { "aria-label": `${ROWS[kind]} ${name}, ${date}`, "aria-describedby": `${id}-error` };
       const box = html("input", { id, inputmode: "numeric", autocomplete: "off", value: pins[id] ?? "", ...about });
       box.onchange = changed;
@@ -40,7 +40,8 @@ function planRow(layout, kind, grade, pins, changed) {
     }
     return cell;
   });
-  return html("tr", {}, html("th", { scope: "row" }, name), ...cells);
+  const today = html("td", kind === "people" ? { id: `today-${grade}` } : {});
+  return html("tr", {}, html("th", { scope: "row" }, name), today, ...cells);
 }
 
 function buildFields(layout, typed, changed) {
@@ -53,11 +54,20 @@ function buildFields(layout, typed, changed) {
   byId("segment").value = layout.departments.includes(typed.segment) ? typed.segment : "all";
   const sections = Object.entries(ROWS).map(([kind, title]) => {
     const grades = [...layout.grades.keys()].slice(kind === "promotions" ? 1 : 0);
-    const heading = html("tr", {}, ...[title, ...layout.dates].map((text) => html("th", { scope: "col" }, text)));
+    const heading = html("tr", {}, ...[title, kind === "people" ? "Today" : "", ...layout.dates].map((text) => html("th", { scope: "col" }, text)));
     const rows = grades.map((grade) => planRow(layout, kind, grade, typed.pins ?? layout.pins, changed));
-    return html("tbody", {}, ...(rows.length ? [heading, ...rows] : []));
+    return html("tbody", { id: `${kind}-rows` }, ...(rows.length ? [heading, ...rows] : []));
   });
   byId("grid").replaceChildren(...sections);
+}
+
+function listScenarios(scenarios) {
+  const [choice, names] = [byId("scenario"), ["", ...scenarios.map(({ name }) => name)]];
+  byId("opening").hidden = !scenarios.length;
+  if (JSON.stringify(names) === JSON.stringify([...choice.options].map(({ value }) => value))) return;
+  const chosen = choice.value;
+  choice.replaceChildren(...names.map((name) => html("option", { value: name }, name)));
+  choice.value = chosen;
 }
 
 function typedValues() {

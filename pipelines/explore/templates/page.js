@@ -3,7 +3,8 @@
 const TOKEN = new URLSearchParams(location.search).get("token");
 const BETWEEN_LOOKS = 2000; // milliseconds
 const GONE = "Cadre is not answering. Start cadre explore again, and open its new address.";
-let [layout, asking, wanted, unheard, newRun] = [null, false, false, false, ""];
+let [layout, asking, wanted, unheard, newRun, scenarios] = [null, false, false, false, "", []];
+const shapeOf = (each) => JSON.stringify([each.dates, each.grades, each.pins]);
 
 async function ask(path, form) {
   const sent = form ? { method: "POST", body: JSON.stringify(form) } : {};
@@ -26,6 +27,7 @@ async function replan() {
   while (wanted) {
     wanted = false;
     const form = typedValues();
+    history.replaceState({ typed: form, shape: shapeOf(layout) }, ""); // so that a reload keeps the what-if
     const answer = await ask("/plan", form);
     if (answer.run && answer.run !== layout.run) await look();
     else if (!answer.errors) draw(answer, form);
@@ -36,6 +38,11 @@ async function replan() {
   }
   asking = false;
   byId("answer").ariaBusy = "false";
+}
+
+function edited() {
+  byId("scenario").value = "";
+  replan();
 }
 
 function draw(answer, form) {
@@ -57,6 +64,9 @@ function draw(answer, form) {
     cell.querySelector("span").textContent = own;
     cell.querySelector("small").textContent = own === base ? "" : base;
   }
+  answer.today.forEach((people, grade) => say(`today-${grade}`, people));
+  byId("exits-rows").hidden = !answer.cells["exits-0-0"];
+  byId("chances").classList.toggle("replanned", answer.replanned);
   for (const name of ["chances", "costs"]) {
     const row = ([label, ...figures]) => html("tr", {}, html("th", { scope: "row" }, label), ...figures.map((text) => html("td", {}, text)));
     byId(name).querySelector("tbody").replaceChildren(...answer[name].map(row));
@@ -65,11 +75,11 @@ function draw(answer, form) {
 }
 
 function start(next) {
-  const typed = layout ? typedValues() : {};
-  const shape = (each) => JSON.stringify([each.dates, each.grades, each.pins]);
+  const { typed = {}, shape } = layout ? { typed: typedValues(), shape: shapeOf(layout) } : (history.state ?? {});
   const focused = document.activeElement?.id;
-  if (layout) newRun = "A new run was published, and the figures are now from it.";
-  if (layout && shape(layout) !== shape(next)) {
+  const differs = shape && shape !== shapeOf(next);
+  if (layout || differs) newRun = "A new run was published, and the figures are now from it.";
+  if (differs) {
     delete typed.pins;
     newRun += " Its periods, grades or pins differ, so the figures that you typed were cleared.";
   }
@@ -80,7 +90,7 @@ function start(next) {
   byId("warnings").replaceChildren(...layout.warnings.map((text) => html("p", { class: "notice" }, text)));
   say("privacy", `Pay and output are withheld for fewer than ${layout.least} people.`);
   byId("synthetic").hidden = !layout.synthetic;
-  buildFields(layout, typed, replan);
+  buildFields(layout, typed, edited);
   if (focused) byId(focused)?.focus();
   replan();
 }
@@ -93,15 +103,21 @@ function look() {
     if (state.run !== layout?.run) start(state);
     else if (unheard) replan();
     unheard = false;
+    listScenarios((scenarios = state.scenarios));
     say("notice", state.notice || newRun);
   });
   return looking;
 }
 
 byId("segment").onchange = replan;
-byId("reset").onclick = () => {
-  buildFields(layout, { segment: byId("segment").value }, replan);
+byId("scenario").onchange = () => {
+  const { sliders, pins } = scenarios.find(({ name }) => name === byId("scenario").value) ?? {};
+  buildFields(layout, { sliders, pins, segment: byId("segment").value }, edited);
   replan();
+};
+byId("reset").onclick = () => {
+  buildFields(layout, { segment: byId("segment").value }, edited);
+  edited();
 };
 byId("saving").onsubmit = async (event) => {
   event.preventDefault();
