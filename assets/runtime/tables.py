@@ -8,6 +8,7 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeAlias
 
 import dagster as dg
@@ -142,5 +143,9 @@ def _start_what_is_ready(workspace: Workspace) -> None:
     unbuilt = workspace.unbuilt & BUILDERS.keys()
     for name, builder in BUILDERS.items():
         if builder.early and name in unbuilt and unbuilt.isdisjoint(builder.parents):
-            with suppress(Exception):  # its own step will try again, and is the place for the error
-                builder.start(workspace)
+            workspace.once(f"tried {builder.writes[0]}", partial(_try, builder, workspace))
+
+
+def _try(builder: Builder, workspace: Workspace) -> None:
+    with suppress(Exception):  # its own step will try again, and is the place for the error
+        builder.start(workspace)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from data import limits
 from data.errors import InputError, suggestion
 from data.inputs.reading.columns import Field, Request
 from data.inputs.reading.files import matching
@@ -25,7 +26,6 @@ FIELDS = {
     "promotions": Field("count", vital=True),
     "segment": Field("text"),
 }
-MOST = 1_000_000
 
 
 def pin_files(project: Project, settings: Settings) -> dict[str, Path]:
@@ -72,14 +72,15 @@ def _read(db: DuckDBPyConnection, project: Project, name: str, settings: Setting
         place = f'{name}, row {row.row}, column "{headers["grade"]}"'
         raise InputError(f'{place}: "{row.label}" is not one of the grades. {advice}')
     for row in rows[rows.duplicated(["date", "grade", "department"])].itertuples():
-        raise InputError(f"{name}, row {row.row}: an earlier row has the same period and grade. Keep one.")
+        same = "period, grade and department" if pd.notna(row.department) else "period and grade"
+        raise InputError(f"{name}, row {row.row}: an earlier row has the same {same}. Keep one.")
     cells = rows.melt(["row", "date", "grade", "department"], ["hires", "promotions"], "move", "count").dropna(
         subset="count"
     )
     cells["place"] = [
         f'{name}, row {row}, column "{headers[move]}"' for row, move in zip(cells.row, cells.move, strict=True)
     ]
-    for cell in cells[(cells["count"] % 1 != 0) | ~cells["count"].between(0, MOST)].to_dict("records"):
+    for cell in cells[(cells["count"] % 1 != 0) | ~cells["count"].between(0, limits.PINNED)].to_dict("records"):
         raise InputError(
             f"{cell['place']}: {cell['count']:g} is not a number of people. Give a whole number, or leave it empty."
         )

@@ -61,8 +61,7 @@ def best_margin(policy_with: Callable[[float], Policy], costs_of: Callable[[Poli
     while cost(round(best + step, 6)) < cost(best):
         best, step = round(best + step, 6), 2 * step
     around = sorted({best + step, best - (step / 2 if best else step)})
-    ends = [cost(round(each, 6)) for each in around]
-    if people >= CROWD and cost(best) < min(ends) <= max(ends) < np.inf:
+    if people >= CROWD and all(cost(best) < cost(round(each, 6)) < np.inf for each in around):
         # The cost is smooth, so parabolas close in faster than halving. Brent's tolerance is relative, hence the 1.
         bracket = 1 + np.array([around[0], best, around[1]])
         found = minimize_scalar(lambda factor: cost(round(factor - 1, 6)), bracket, tol=FINEST / 2)
