@@ -8,14 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from models.base import Flags, Floats, SolverError
-from models.grades.steady.objective import Terms
+from models.grades.steady.objective import Prices, Terms
 
 NEAR = 0.05  # how far below its bend a hinge is taken into the programme
 ACCURACY = 1e-10
 
 
-def least_cost(terms: Terms, least: Floats, most: Floats, near: Floats) -> tuple[Floats, Floats]:
-    """The best moves from `least` to `most`, and [period, target] the prices of the risks.
+def least_cost(terms: Terms, least: Floats, most: Floats, near: Floats) -> tuple[Floats, Prices]:
+    """The best moves from `least` to `most`, and the prices that prove them so.
 
     Most hinges cost nothing anywhere near the moves `near`. They are left out until an answer reaches them.
     """
@@ -27,7 +27,7 @@ def least_cost(terms: Terms, least: Floats, most: Floats, near: Floats) -> tuple
         weighed |= terms.values(moves) > -NEAR
 
 
-def _solve(terms: Terms, weighed: Flags, least: Floats, most: Floats) -> tuple[Floats, Floats]:
+def _solve(terms: Terms, weighed: Flags, least: Floats, most: Floats) -> tuple[Floats, Prices]:
     """Each bent term, and each period's worst risk, is covered by a part that is squared and a straight tail on either side.
 
     The variables are the free moves, then the squared parts, then the tails.
@@ -71,8 +71,13 @@ def _solve(terms: Terms, weighed: Flags, least: Floats, most: Floats) -> tuple[F
         raise SolverError(f"Clarabel ended with status {found.status}")
     moves = least.astype(float).ravel()
     moves[free] += unit * np.array(found.x[: free.sum()])
-    prices = np.array(found.z[len(rows) - len(risks) : len(rows)])
-    return np.clip(moves.reshape(most.shape), least, most), prices.reshape(periods, targets)
+    moves = np.clip(moves.reshape(most.shape), least, most)
+    # At a bend the multiplier is far more accurate than the slope at the answer.
+    rising, falling, at_risk = np.split(np.array(found.z[: len(rows)]), [len(bent), len(bent) + len(two_sided)])
+    rising[two_sided] -= falling
+    by_row = terms.values(moves)
+    by_row[bent] = rising / root[bent]
+    return moves, Prices(by_row, at_risk.reshape(periods, targets))
 
 
 def _settings() -> clarabel.DefaultSettings:

@@ -39,6 +39,12 @@ OUT_OF_REACH = 1  # on the square of each promotion for which nobody is eligible
 
 
 @dataclass(frozen=True)
+class Prices:
+    rows: Floats  # [row] for each unit of its weight
+    risks: Floats  # [period, target]
+
+
+@dataclass(frozen=True)
 class Terms:
     """The sum over rows of `weight * f(slopes @ moves + offset)`, where f(0) = 0 and f'(r) = clip(r, low, high).
 
@@ -59,7 +65,9 @@ class Terms:
 
     def cost(self, moves: Floats) -> float:
         worst = (self.risks @ np.append(moves, 1)).max(axis=1)
-        return self._rows(moves)[0] + float(self.worst_weight @ _bent(worst, 0, 1))
+        return float(
+            self.weight @ _bent(self.values(moves), self.low, self.high) + self.worst_weight @ _bent(worst, 0, 1)
+        )
 
     def along(self, moves: Floats, cell: tuple[int, ...]) -> Callable[[float], float]:
         """The cost as a function of one of the moves."""
@@ -73,24 +81,18 @@ class Terms:
 
         return cost
 
-    def floor(self, moves: Floats, prices: Floats, least: Floats, most: Floats) -> float:
-        """A lower bound on the cost of any moves from `least` to `most`, from any moves and any `prices[period, target]`.
+    def floor(self, prices: Prices, least: Floats, most: Floats) -> float:
+        """A lower bound on the cost of any moves from `least` to `most`, from any prices.
 
-        It is the least of a plane that lies under the cost: the rows' tangent, and the priced risks less f's conjugate.
+        It is the least of a plane that lies under the cost, as f(r) is at least s r - s^2 / 2 for any s within its limits.
         """
-        prices = np.maximum(prices, 0)
-        prices /= np.maximum(prices.sum(axis=1) / self.worst_weight, 1)[:, None]
-        (cost, gradient), priced = self._rows(moves), np.tensordot(prices, self.risks, 2)
-        at_zero = cost - gradient @ moves.ravel() + priced[-1] - (prices.sum(axis=1) ** 2 / self.worst_weight).sum() / 2
-        slope = gradient + priced[:-1]
+        rows, risks = np.clip(prices.rows, self.low, self.high), np.maximum(prices.risks, 0)
+        risks /= np.maximum(risks.sum(axis=1) / self.worst_weight, 1)[:, None]
+        priced = np.tensordot(risks, self.risks, 2)
+        at_zero = self.weight @ (rows * (self.offset - rows / 2)) + priced[-1]
+        at_zero -= (risks.sum(axis=1) ** 2 / self.worst_weight).sum() / 2
+        slope = (self.weight * rows) @ self.slopes + priced[:-1]
         return float(at_zero + slope @ np.where(slope < 0, most.ravel(), least.ravel()))
-
-    def _rows(self, moves: Floats) -> tuple[float, Floats]:
-        """Their cost and its gradient."""
-        value = self.values(moves)
-        return float(self.weight @ _bent(value, self.low, self.high)), (
-            self.weight * np.clip(value, self.low, self.high)
-        ) @ self.slopes
 
 
 def _bent(value: Floats, low: Floats | float, high: Floats | float) -> Floats:

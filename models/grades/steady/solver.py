@@ -206,7 +206,7 @@ def optimise(organisation: Organisation, start: Projection, stance: Stance) -> t
         if round_ == MOST_ROUNDS or (round_ and cost - terms.cost(moves) < PROVEN / 10 * (1 + cost)):
             break
         projection = project(organisation, moves, with_effects=True)
-    return projection, cost, proven(max(terms.floor(moves, prices, *organisation.bounds), 0), cost)
+    return projection, cost, proven(max(terms.floor(prices, *organisation.bounds), 0), cost)
 
 
 def whole_people(projection: Projection, least: Floats, most: Floats) -> Floats:
