@@ -27,15 +27,27 @@ gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory, worker_id):
-    """The example firm, run once for all test processes. Tests that change it take a copy."""
+def run_once(tmp_path_factory, worker_id):
+    """Gives a folder that is run once for all test processes. Tests that change it take a copy."""
     root = tmp_path_factory.getbasetemp()
-    folder = (root if worker_id == "master" else root.parent) / "demo"
-    with FileLock(f"{folder}.lock"):
-        if not (folder / "output" / "report.html").exists():
-            done = cadre("demo", folder)
-            assert done.returncode == 0, done.stderr
-    return folder
+
+    def folder_of(name, run):
+        folder = (root if worker_id == "master" else root.parent) / name
+        with FileLock(f"{folder}.lock"):
+            if not (folder / "output" / "report.html").exists():
+                run(folder)
+        return folder
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def demo(run_once):
+    def run(folder):
+        done = cadre("demo", folder)
+        assert done.returncode == 0, done.stderr
+
+    return run_once("demo", run)
 
 
 @pytest.fixture(scope="session")
@@ -56,11 +68,9 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def first(tmp_path_factory):
+def first(run_once):
     """A small firm that has been planned once."""
-    folder = small_firm(tmp_path_factory.mktemp("first"), until="2024")
-    refresh(folder)
-    return folder
+    return run_once("first", lambda folder: refresh(small_firm(folder, until="2024")))
 
 
 @pytest.fixture

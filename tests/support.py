@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 import dagster as dg
@@ -78,9 +79,14 @@ def change_settings(folder, **changes):
     path.write_text(yaml.safe_dump(merged(yaml.safe_load(path.read_text()), changes), sort_keys=False))
 
 
+@cache
+def _small_firms_snapshots():
+    return snapshots(Firm(people=300, quarters=20), seed=3)
+
+
 def small_firm(folder, until="2025", edit=lambda rows: rows, **settings):
     """A synthetic firm of 300 with yearly snapshots, which is quick to plan."""
-    rows = snapshots(Firm(people=300, quarters=20), seed=3)
+    rows = _small_firms_snapshots()
     rows = rows[rows.as_of.str.endswith("12-31") & (rows.as_of.str[:4] <= until)]
     folder.mkdir(exist_ok=True)
     edit(rows).to_csv(folder / "people.csv", index=False)
@@ -106,10 +112,21 @@ def wait_for(condition, seconds=120):
     return found
 
 
+def opened(folder):
+    """The published file, as an analyst would open it."""
+    return duckdb.connect(folder / "output" / "plans.duckdb", read_only=True)
+
+
 def query(folder, sql):
-    """Ask the published file, opened as an analyst would open it."""
-    with duckdb.connect(folder / "output" / "plans.duckdb", read_only=True) as db:
+    with opened(folder) as db:
         return db.execute(sql).df()
+
+
+def published(folder):
+    """Every table by name. Opening the file takes far longer than reading one."""
+    with opened(folder) as db:
+        names = db.execute("SELECT schema_name || '.' || table_name FROM duckdb_tables()").fetchall()
+        return {name: db.execute(f"FROM {name}").df() for (name,) in names}
 
 
 def write_settings(folder, columns, people=None, **rest):

@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 from data.store.folder import Project
 from pipelines.explore.form import Form
 from pipelines.explore.session import Session
-from tests.support import instance_of, query, refresh, write_settings
+from tests.support import instance_of, published, query, refresh, write_settings
 
 LONE_PAY, TOP_PAY, LONE_OUTPUT = 91_234, 187_654, 77_713
 GRADES = ["Agent", "Senior", "Contractor", "Director"]
@@ -94,8 +94,7 @@ def numbers(text):
 
 def test_no_figure_or_ratio_of_two_in_the_database_is_a_canary(planted):
     assert len(query(planted, "FROM plans.valuation")) and len(query(planted, "FROM plans.hiring"))
-    for name in query(planted, "SELECT schema_name || '.' || table_name AS name FROM duckdb_tables()").name:
-        rows = query(planted, f"FROM {name}")
+    for name, rows in published(planted).items():
         assert not sightings(numbers(rows.to_csv(sep=" "))), name
         figures = rows.select_dtypes("number").astype(float).to_numpy()
         with np.errstate(all="ignore"):

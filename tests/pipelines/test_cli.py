@@ -6,7 +6,7 @@ import pytest
 from data.example import write_example
 from data.store.folder import Project
 from data.tables import PUBLISHED
-from tests.support import cadre, query
+from tests.support import cadre, published, query
 
 CASE = """
 model: grades
@@ -17,8 +17,9 @@ parameters:
 
 
 def test_the_demo_publishes_every_table_with_comments_and_no_person(demo):
+    tables = published(demo)
     for table in PUBLISHED:
-        assert list(query(demo, f"FROM {table.name}")) == table.column_names
+        assert list(tables[table.name]) == table.column_names
     assert query(demo, "FROM duckdb_columns() WHERE NOT internal AND comment IS NULL").empty
     assert query(demo, "FROM duckdb_tables() WHERE schema_name IN ('private', 'work')").empty
     assert stat.S_IMODE((demo / ".cadre").stat().st_mode) == 0o700

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from python_calamine import CalamineWorkbook
 
-from tests.support import cadre, publish, query, small_firm
+from tests.support import cadre, publish, published, query, small_firm
 
 GRADES = {"Associate": "<script>alert(1)</script>", "Specialist": "=1+1", "Team lead": "'; drop", "Manager": "$a$ & co"}
 DEPARTMENTS = {"Claims": "<img src=x onerror=alert(1)>", "Customer service": "@SUM(A1)", "Underwriting": "all"}
@@ -85,8 +85,7 @@ def test_one_persons_pay_is_in_no_published_file(hostile):
     assert query(hostile, "FROM meta.models WHERE model IN ('hiring', 'valuation')").reason.str.contains("reveal").all()
     wages = query(hostile, "FROM estimates.wages")
     assert wages.base[wages.people < 5].isna().all() and wages.base[wages.people >= 5].notna().all()
-    for name in query(hostile, "SELECT schema_name || '.' || table_name AS name FROM duckdb_tables()").name:
-        rows = query(hostile, f"FROM {name}")
+    for name, rows in published(hostile).items():
         assert not (rows.select_dtypes(float) / LONE_PAY - 1).abs().lt(1e-4).any(axis=None), name
         assert str(LONE_PAY) not in rows.to_csv(), name
     book = CalamineWorkbook.from_path(hostile / "output" / "plan.xlsx")

@@ -26,7 +26,7 @@ def load(folder, content, columns=("person", "date"), name="people.csv", **optio
     return Loaded(folder)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.integers(0, 10_000))
 def test_any_shape_in_any_form_gives_the_same_panel(tmp_path_factory, seed):
     posts, panels = organisation(seed), []

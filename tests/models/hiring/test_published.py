@@ -14,6 +14,7 @@ LEAD_TIME = {
     0.2: {1: (154.9, 2.2), 10: (161.9, 0.0), 20: (165.7, 0.0), 50: (172.1, 3.1), 100: (177.7, 10.8)},
     0.1: {1: (156.1, 1.7), 10: (170.6, 1.7), 20: (176.5, 7.6), 50: (185.0, 29.2), 100: (191.9, 67.4)},
 }
+CORNERS = [(0.3, 1), (0.1, 100)]
 # Hiring, wages and operating cost in thousands under the optimum; then the LP policy's operating cost.
 TABLE_2 = {
     (0.3, 1): (14.6, 128.2, 11.9, 4.5),
@@ -59,6 +60,7 @@ def test_table_2(overtime, outsourcing):
     assert as_booked(result.lp_costs) == pytest.approx((15.7, 138.0, printed[3]), abs=0.4)
 
 
-@pytest.mark.parametrize("instance", INSTANCES)
+@pytest.mark.parametrize("instance", [each for each in INSTANCES if each[0] == "lead time" or each[1:] in CORNERS])
 def test_the_scalable_policy_is_near_the_optimum(instance):
+    """The speed-up instances barely differ, so their corners stand for them. benchmarks.hiring takes all 45."""
     assert -1e-6 < excess_of_scalable(call_centre(*instance)) < 0.005

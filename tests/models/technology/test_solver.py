@@ -121,12 +121,12 @@ def test_the_time_limit_gives_the_best_plan_and_its_gap():
     assert result.lower_bound < result.plans["integrated"].cost
 
 
-@pytest.mark.parametrize(("action", "message"), [("assign", "falls short"), ("buy", "not held"), ("hire", "not there")])
-def test_the_replay_catches_a_broken_plan(action, message):
+def test_the_replay_catches_a_broken_plan():
     parameters = workshop(2, 0, scale=3)
     actions = solve(parameters).plans["hierarchical"].actions
-    with pytest.raises(SolverError, match=message):
-        replay(parameters, [replace(step, count=0) if step.action == action else step for step in actions])
+    for action, message in {"assign": "falls short", "buy": "not held", "hire": "not there"}.items():
+        with pytest.raises(SolverError, match=message):
+            replay(parameters, [replace(step, count=0) if step.action == action else step for step in actions])
 
 
 def test_an_unknown_skill_is_refused_by_name():
