@@ -49,7 +49,7 @@ def _cause(job: Job, result: Result, period: int, grade: int) -> str:
     if job.pins:
         return "The pinned figures take the plan away from the shape"
     people = result.plan.path.people[period]
-    if (result.stance.intake & (people > job.organisation.mix[period] * people.sum()))[grade]:
+    if (result.stance.larger & (people > job.organisation.mix[period] * people.sum()))[grade]:
         return "Outside hires are at their limit, so more people are trained"
     frozen = job.organisation.parameters.hiring_freeze
     if need and not frozen and need.people[: len(job.dates)].min() < FALLEN * job.organisation.opening @ need.frontline:

@@ -65,11 +65,11 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
     case.assumed.note("objective", plan.objective, plan.source("objective"))
     growth = case.changes.growth()
     size = people.sum() * max(1 + (0 if growth is None else growth - plan.growth.headcount), 0.01) ** years
-    if need := _need(case, len(years)):
-        size = need.people * people.sum() / max(people @ need.frontline, 1)
     leavers = people * model.chances[:yearly].mean(axis=0)
     settled, books = settled_moves(case, len(years)), books_of(case, parameters)
     settled = as_array(pins := pins_of(case, parameters.horizon, settled, totals), settled)
+    if need := _need(case, settled.starters * model.lasting):
+        size = need.people * people.sum() / max(people @ need.frontline, 1)
     more = [_fte_target(case, parameters, years)] if plan.limits_fte else []
     if books:
         more.append(year_target(books, parameters, len(years), model.lasting, plan.weights.get("budget", 1)))
@@ -137,13 +137,14 @@ def _fte_target(case: Case, parameters: Parameters, years: Floats) -> Target:
     return Target("fte", weights, goals, 1, np.abs(goals) + 1e-9, plan.weights.get("fte", 1))
 
 
-def _need(case: Case, periods: int) -> Need | None:
+def _need(case: Case, starters: Floats) -> Need | None:
     if (rows := needed(case)).empty:
         return None
     case.assumed.note("frontline people", "as the hiring plan needs them", "estimated", NOBODY)
-    return Need(
-        1.0 * np.isin(case.settings.grade_names, frontline_grades(case)), extended(rows.staff.to_numpy(), periods)
-    )
+    frontline, periods = 1.0 * np.isin(case.settings.grade_names, frontline_grades(case)), len(starters)
+    # In a freeze the hiring plan has only those who stay. Signed starters come too, and are no surplus to be promoted away.
+    signed = (starters @ frontline).cumsum() * (np.arange(periods) < case.changes.frozen_periods(periods))
+    return Need(frontline, extended(rows.staff.to_numpy(), periods) + signed)
 
 
 def _net(parameters: Parameters, lasting: Floats) -> Parameters:

@@ -44,8 +44,9 @@ def limits_named(rules: list[str]) -> str:
 
 
 def unreachable(conflicts: list[Conflict], shortfall: float, rules: list[str], frozen: bool) -> str:
-    names = joined(list(dict.fromkeys(target_name(conflict.target) for conflict in conflicts)))
-    limits = f", given {'the hiring freeze and ' * frozen}the limits on {limits_named(rules)}" if rules else ""
+    names = list(dict.fromkeys(target_name(conflict.target) for conflict in conflicts))
+    given = [*["the hiring freeze"] * frozen, *([f"the limits on {limits_named(rules)}"] if rules else [])]
+    goals, limits = f"The goals for {joined(names)}", f", given {joined(given)}" if given else ""
     if shortfall < 1e-6:
-        return f"The goals for {names} can be met on average but leave no room for chance{limits}."
-    return f"The goals for {names} cannot be met{limits}. Every target would have to ease by {shortfall:.2%}."
+        return f"{goals} can be met on average but leave no room for chance{limits}."
+    return f"{goals} cannot be met{' together' * (len(names) > 1)}{limits}. Every target would have to ease by {shortfall:.2%}."

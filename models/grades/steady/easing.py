@@ -12,6 +12,7 @@ from models.grades.steady.organisation import HIRES, PROMOTIONS, Organisation
 from models.grades.steady.projection import Projection
 
 REACHABLE = 1e-6  # of a target's scale
+MINOR = 0.05  # a target is not named if easing it would do less than this share of what easing the chief one does
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Blame:
 
 def conflicts(organisation: Organisation, projection: Projection) -> Blame:
     """From the prices of the least easing."""
-    horizon, names = organisation.parameters.horizon, organisation.parameters.names
+    horizon = organisation.parameters.horizon
     chosen = [index for index, target in enumerate(organisation.targets) if target.importance]
     targets = [organisation.targets[index] for index in chosen]
     scales = np.array([target.scale[:horizon] for target in targets]).T
@@ -53,7 +54,8 @@ def conflicts(organisation: Organisation, projection: Projection) -> Blame:
         return Blame()
     shortfall, prices, limit_prices = together
     found = []
-    for index in sorted(np.flatnonzero(prices.max(axis=0) > 1e-7), key=lambda index: -prices[:, index].sum()):
+    blame = prices.sum(axis=0) / prices.sum()
+    for index in sorted(np.flatnonzero(blame >= MINOR * blame.max()), key=lambda index: -blame[index]):
         alone, target = least_easing(np.eye(len(targets))[index]), targets[index]
         for period in np.flatnonzero(prices[:, index] > 1e-7):
             scale = float(scales[period, index])
@@ -66,13 +68,18 @@ def conflicts(organisation: Organisation, projection: Projection) -> Blame:
                     alone[0] * scale if alone else None,
                 )
             )
-    # A pin is the planner's own choice, and is not named as a limit.
-    pressing = (limit_prices.reshape(organisation.most.shape)[:2] * np.isnan(organisation.known.pins)).max(
-        axis=1
-    ) > 1e-6
-    rules = [
-        f"{rule}: {names[grade]}"
+    return Blame(shortfall, found, _rules(organisation, limit_prices.reshape(organisation.most.shape)))
+
+
+def _rules(organisation: Organisation, prices: Floats) -> list[str]:
+    """Pins and a freeze are the planner's own choices, and are not named. Closed grades are named only if nothing else is."""
+    pressing, frozen = (prices[:2] > 1e-6) & np.isnan(organisation.known.pins), organisation.parameters.hiring_freeze
+    by_freeze = pressing[HIRES, :frozen].any()
+    pressing[HIRES, :frozen] = False
+    if (among_open := pressing & (organisation.limits[:2] > 0)).any() or by_freeze:
+        pressing = among_open
+    return [
+        f"{rule}: {organisation.parameters.names[grade]}"
         for kind, rule in ((HIRES, "outside hires"), (PROMOTIONS, "promotions"))
-        for grade in np.flatnonzero(pressing[kind])
+        for grade in np.flatnonzero(pressing[kind].any(axis=0))
     ]
-    return Blame(shortfall, found, rules)

@@ -32,7 +32,7 @@ SETTLED_SIZE = 200  # or shrinking would pass for a way to meet a span
 SOURCE, PACE, STEADINESS = 0.1, 0.01, 0.05
 PACE_LEEWAY, BEYOND_PACE_LEEWAY = 0.25, 10  # the same as for shape
 TRAINING_PACE = 1.0  # the weight on the usual rate out of a training grade
-LARGER_INTAKE = 0.01  # of the weight on shape
+INTAKE = 0.01  # of the weights on shape and source, for a training grade that sets the intake
 GROWTH_CHANGE = 0.01
 DISMISSAL = 10  # for dismissing everyone
 OUT_OF_REACH = 1  # on the square of each promotion for which nobody is eligible
@@ -136,7 +136,8 @@ class Stance:
     size: Floats | None = None  # [period] a headcount to stay near, once the totals have settled it
     most_frontline: Floats | None = None  # [period] people, beyond whom none is hired for the sake of the shape
     squeezed: Floats | None = None  # [period, period] 1 where both lie in a year whose budget falls short of the need
-    intake: Flags | bool = False  # [grade] training grades that may outgrow the mix, as there is no other way in
+    larger: Flags | bool = False  # [grade] training grades that may outgrow the mix, as there is no other way in
+    smaller: Flags | bool = False  # and those that may fall below it, as there is no other hiring to stop
 
 
 def risks(organisation: Organisation, totals: Floats, spreads: Floats) -> Floats:
@@ -216,15 +217,16 @@ class _Forms:
         mix, people = self.organisation.mix, self.totals[:, 0]
         everyone = people.sum(axis=1)
         wanted = mix * self.everyone + 1
-        counts, held = ~self.emptying, ~self.emptying & ~np.asarray(stance.intake)
+        larger, smaller = self.emptying | stance.larger, self.emptying | stance.smaller
+        held = ~(larger | smaller)
         # The size at which the mix would give the grades that are held to it the people that they have.
         implied = ratio((people * held[..., None]).sum(axis=1), (mix * held).sum(axis=1, keepdims=True))
         relative = (people - mix[..., None] * implied[:, None]) / wanted[..., None]
-        weight = 2 * counts * wanted / self.everyone
-        yield relative, stance.strictness * SHAPE * weight * np.where(held, 1, LARGER_INTAKE), -np.inf, np.inf
-        yield -relative, SHAPE * weight * ~held, 0, np.inf
-        yield relative - LEEWAY * self.one, BEYOND_LEEWAY * weight * held, 0, np.inf
-        yield -relative - LEEWAY * self.one, BEYOND_LEEWAY * weight, 0, np.inf
+        weight = 2 * ~self.emptying * wanted / self.everyone
+        yield relative, stance.strictness * SHAPE * weight * np.where(held, 1, INTAKE), -np.inf, np.inf
+        for side, free in ((1, larger), (-1, smaller)):
+            yield side * relative, SHAPE * weight * ~(held | free), 0, np.inf
+            yield side * relative - LEEWAY * self.one, BEYOND_LEEWAY * weight * ~free, 0, np.inf
         yield (
             (everyone - np.outer(self.organisation.size, self.one)) / self.everyone,
             SIZE / SIZE_BEND,
@@ -246,17 +248,14 @@ class _Forms:
         vacancies = holding[HIRES] + holding[PROMOTIONS]
         inside = ratio(holding[PROMOTIONS], vacancies, 1)  # [period, grade] the usual share, as far as the limits allow
         off_source = (promotions - inside[..., None] * (hires + promotions)) / (holding[PROMOTIONS, ..., None] + 1)
-        yield off_source, 2 * SOURCE * keeping_up, -np.inf, np.inf
+        fed = usual.trains_for @ np.broadcast_to(stance.larger | stance.smaller, len(pace))
+        yield off_source, 2 * SOURCE * keeping_up * np.where(fed, INTAKE, 1), -np.inf, np.inf
         slower = (holding[PROMOTIONS, ..., None] * self.one - promotions) / (holding[PROMOTIONS, ..., None] + 1)
-        fed = usual.trains_for @ np.broadcast_to(stance.intake, len(pace))
-        for departure in (off_source * ~fed[:, None], -off_source, slower):
+        for departure in (off_source * ~fed[:, None], -off_source, slower * ~fed[:, None]):
             yield departure - PACE_LEEWAY * self.one, 2 * BEYOND_PACE_LEEWAY * keeping_up, 0, np.inf
-        yield (
-            (promotions - at_usual_rates) / pace[:, None],
-            2 * np.where(training, TRAINING_PACE, PACE) * share,
-            -np.inf,
-            np.inf,
-        )
+        faster = (promotions - at_usual_rates) / pace[:, None]
+        yield faster, 2 * np.where(training, TRAINING_PACE, PACE) * share, -np.inf, np.inf
+        yield -faster - LEEWAY * self.one, 2 * BEYOND_PACE_LEEWAY * share * training, 0, np.inf
         yield (
             np.diff(promotions, axis=0) / pace[:, None],
             2 * STEADINESS * np.minimum(keeping_up[:-1], keeping_up[1:]),

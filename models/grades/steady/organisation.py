@@ -157,6 +157,15 @@ class Organisation:
         return [*targets_of(self.parameters, self.stated, self.periods), *self.more_targets]
 
     @cached_property
+    def aimed_at(self) -> list[bool]:
+        """[target] those that are stated, and the output that demand calls for, which is planned by way of the people."""
+        return [bool(each.importance or (self.need and each.name == "output")) for each in self.targets]
+
+    def highest(self, chances: Floats) -> float | None:
+        """Of the chances[target, period] of missing a target that the plan aims at."""
+        return float(chances[self.aimed_at].max()) if any(self.aimed_at) else None
+
+    @cached_property
     def limits(self) -> Floats:
         """[kind, period, grade] on moves, from the rules alone."""
         grades, room = self.parameters.grades, 3 * max(self.opening.sum(), self.size.max(), 100)

@@ -78,6 +78,10 @@ class Result:
         return (self.cost - self.lower_bound) / (1 + self.cost)
 
     @property
+    def highest_chance(self) -> float | None:
+        return self.chance.organisation.highest(self.plan.futures.chances)
+
+    @property
     def whole_cost(self) -> float:
         """After rounding."""
         return objective(self.chance.organisation, self.unrounded, self.stance).cost(self.plan.path.moves)
@@ -107,7 +111,9 @@ class Result:
         if not self.pressed or organisation.known.pinned or not departs(organisation, path):
             return None
         never = np.full(len(organisation.targets), -np.inf)
-        strict = replace(self.stance, insisted=never, strictness=STRICT, intake=False, size=path.people.sum(axis=1))
+        strict = replace(
+            self.stance, insisted=never, strictness=STRICT, larger=False, smaller=False, size=path.people.sum(axis=1)
+        )
         kept = self.chance.course(whole_people(optimise(organisation, self.unrounded, strict)[0], *organisation.bounds))
         return kept if misplaced(organisation, kept.path).max() < 0.75 * misplaced(organisation, path).max() else None
 
@@ -130,19 +136,22 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
         most_frontline=_most_frontline(organisation),
     )
     best, cost, bound = optimise(organisation, start, stance)
-    squeezed, intake = _squeezed(organisation, best, stance), _intake(organisation, best.path)
-    if squeezed.any() or intake.any():
-        stance = replace(stance, squeezed=squeezed if squeezed.any() else None, intake=intake)
+    squeezed, (larger, smaller) = _squeezed(organisation, best, stance), _intake(organisation, best.path)
+    if squeezed.any() or larger.any() or smaller.any():
+        stance = replace(stance, squeezed=squeezed if squeezed.any() else None, larger=larger, smaller=smaller)
         best, cost, bound = optimise(organisation, best, stance)
     each = _risks(organisation, best, spreads)
-    missed, blame = (each[:horizon] > 1).any(), Blame()
-    if missed or (each * is_span > 0).any():
-        blame = conflicts(organisation, best) if missed else blame
-        # The shape gives way to targets that can be met. To give it up for those that cannot would gain nothing.
-        hopeless = [target.name in {conflict.target for conflict in blame.conflicts} for target in targets]
-        size = best.path.people.sum(axis=1) if (each * is_span > 0).any() else None
-        insisted = np.where(hopeless, -np.inf, is_span * SPAN_MARGIN)
+    missed = (each[:horizon] > 1).any(axis=0)
+    blame = conflicts(organisation, best) if missed.any() else Blame()
+    insisted = np.where(_hopeless(organisation, blame), -np.inf, is_span * SPAN_MARGIN)
+    if (missed * (1 - is_span) * np.isfinite(insisted)).any():
+        stance = replace(stance, insisted=insisted)
+        best, cost, bound = optimise(organisation, best, stance)
+    spans_press = (_risks(organisation, best, spreads) * is_span > 0).any()
+    if missed.any() or spans_press:
+        size, (more, fewer) = best.path.people.sum(axis=1) if spans_press else None, _intake(organisation, best.path)
         stance = replace(stance, importance=importance, insisted=insisted, size=size)
+        stance = replace(stance, larger=larger | more, smaller=smaller | fewer)
         best, cost, bound = optimise(organisation, best, stance)
     chance = Chance(organisation, factors[:horizon], seed)
     plan = chance.course(whole_people(best, *organisation.bounds))
@@ -160,6 +169,18 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
     )
 
 
+def _hopeless(organisation: Organisation, blame: Blame) -> list[bool]:
+    """[target] those that the shape does not give way to, as that would gain nothing.
+
+    Ceilings that are out of reach by themselves are not among them: hiring to keep the shape would only break them further.
+    """
+    names = {conflict.target for conflict in blame.conflicts}
+    only_ceilings = all(
+        each.sign > 0 and each.weights.min() >= 0 for each in organisation.targets if each.name in names
+    )
+    return [each.name in names and not only_ceilings for each in organisation.targets]
+
+
 def _most_frontline(organisation: Organisation) -> Floats | None:
     """[period] the need, or those who are there anyway. None where intake is capped, as it must then run ahead of a peak."""
     need, grades = organisation.need, organisation.parameters.grades
@@ -171,11 +192,12 @@ def _most_frontline(organisation: Organisation) -> Floats | None:
     return np.maximum(need.people, anyway) + 1
 
 
-def _intake(organisation: Organisation, path: Path) -> Flags:
-    """[grade] the training grades that feed one which takes all the outside hires that its limit allows, freezes apart."""
+def _intake(organisation: Organisation, path: Path) -> tuple[Flags, Flags]:
+    """[grade] the training grades that feed one whose outside hires are at their limit; and at none. Freezes apart."""
     after = slice(organisation.parameters.hiring_freeze, None)
-    full = (path.moves[HIRES, after] > organisation.limits[HIRES, after] - 0.5).any(axis=0)
-    return full @ organisation.usual.trains_for
+    hires, most = path.moves[HIRES, after], organisation.limits[HIRES, after]
+    trains_for = organisation.usual.trains_for
+    return (most - hires < 0.5).any(axis=0) @ trains_for, (hires < 0.5).any(axis=0) @ trains_for
 
 
 def _risks(organisation: Organisation, projection: Projection, spreads: Floats) -> Floats:

@@ -200,3 +200,15 @@ def test_a_training_grade_grows_where_it_is_the_only_way_in():
 def test_nobody_is_kept_in_training_to_fill_the_grade_in_a_freeze():
     path = solve(academy(freeze=1)).plan.path
     assert path.moves[PROMOTIONS, 0, 1] >= 85 and path.people[0, 0] <= 5
+
+
+def test_nobody_is_hired_under_a_ceiling_that_is_out_of_reach():
+    result = solve(firm(targets={"headcount": [800, 650, 500, 400]}, Head=SPAN))
+    assert [*{conflict.target for conflict in result.blame.conflicts}] == ["headcount"]
+    assert result.plan.path.moves[HIRES, :4].sum() <= 2  # rounding to whole people
+
+
+def test_a_freeze_is_not_blamed_on_limits_that_it_overrides():
+    capped = {"Junior": {"outside_hires": 300}, "Senior": {"outside_hires": 100}, "Head": {"outside_hires": 0}}
+    result = solve(firm(targets={"output": [1000] * 4}, freeze=2, **capped))
+    assert result.status == "unreachable" and not result.blame.rules
