@@ -126,7 +126,7 @@ def published(folder):
     """Every table by name. Opening the file takes far longer than reading one."""
     with opened(folder) as db:
         names = db.execute("SELECT schema_name || '.' || table_name FROM duckdb_tables()").fetchall()
-        return {name: db.execute(f"FROM {name}").df() for (name,) in names}
+        return {name.replace("main.", "plans."): db.execute(f"FROM {name}").df() for (name,) in names}
 
 
 def write_settings(folder, columns, people=None, **rest):

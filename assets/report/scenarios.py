@@ -34,6 +34,7 @@ def scenarios(source: Source) -> list[Block]:
         if rows[["risk", "miss_probability"]].notna().any(axis=None)
     ]:
         text = "Each point is the best plan for that growth or attrition."
+        text += " The frontline needed is the base's throughout." * bool(len(source["plans.hiring"]))
         blocks += [Heading("How the risk moves"), Text(text), Figures(figures)]
     return blocks
 

@@ -27,7 +27,6 @@ def pins(job: Job) -> pd.DataFrame:
 
 def better_figures(job: Job, own: Result, unpinned: Result) -> pd.DataFrame:
     organisation, rows = job.organisation, list[dict[str, object]]()
-    stated = [bool(each.importance or (organisation.need and each.name == "output")) for each in organisation.targets]
     for change in improvements(organisation, own, unpinned, job.seed):
         (kind, period, grade), course = change.cell, change.result.plan
         rows.append(
@@ -38,7 +37,7 @@ def better_figures(job: Job, own: Result, unpinned: Result) -> pd.DataFrame:
                 "move": MOVES[kind],
                 "pinned": job.settled.pins[change.cell],
                 "suggested": round(change.count / (job.lasting[grade] if kind == HIRES else 1)),
-                "miss_probability": course.futures.chances[stated].max() if any(stated) else None,
+                "miss_probability": change.result.highest_chance,
                 "off_need": off_need(organisation, course.path),
                 "misplaced": misplaced(organisation, course.path)[-1],
             }

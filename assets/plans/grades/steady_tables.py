@@ -123,14 +123,8 @@ def summary(organisation: Organisation, result: Result) -> dict[str, float | Non
         "objective_in_whole_people": result.whole_cost,
         "misplaced": float(misplaced(organisation, result.plan.path)[-1]),
         "off_need": off_need(organisation, result.plan.path),
-        **{name: highest_chance(organisation.targets, each) for name, each in futures.items()},
+        **{name: organisation.highest(each.chances) for name, each in futures.items()},
     }
-
-
-def highest_chance(targets: list[Target], futures: Futures) -> float | None:
-    """Of missing a stated target in any period."""
-    stated = [bool(target.importance) for target in targets]
-    return float(futures.chances[stated].max()) if any(stated) else None
 
 
 def risk_index(targets: list[Target], independent: Futures) -> float | None:

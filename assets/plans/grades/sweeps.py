@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -63,11 +64,11 @@ def work(job: Job) -> Outcome:
 def _steady(job: steady.Job) -> dict[str, Any]:
     result, targets = solve_steady(job.organisation, job.seed), job.organisation.targets
     nearest = (result.plan.futures.excess.mean(axis=2) / (result.plan.futures.excess.std(axis=2) + 1e-9)).max(axis=1)
-    stated = [(distance, target.name) for distance, target in zip(nearest, targets, strict=True) if target.importance]
+    stated = list(compress(zip(nearest, (target.name for target in targets), strict=True), job.organisation.aimed_at))
     figures = {
         "risk": steady_tables.risk_index(targets, result.independent),
         "shortfall": result.blame.shortfall,
-        "miss_probability": steady_tables.highest_chance(targets, result.plan.futures),
+        "miss_probability": result.highest_chance,
     }
     return figures | {"status": result.status, "binding": max(stated)[1] if stated else None}
 

@@ -5,47 +5,71 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize_scalar
+from threadpoolctl import threadpool_limits
 
 from models.base import Floats
-from models.grades.steady.objective import Terms, objective
+from models.grades.steady.least_cost import least_cost
+from models.grades.steady.objective import Stance, Terms, objective
 from models.grades.steady.organisation import Organisation
 from models.grades.steady.projection import project
 from models.grades.steady.solver import Result, solve
 
+Cell = tuple[int, int, int]  # kind of move, period and grade
 MOST_CHANGES = 3
+MOST_JUDGED, MOST_TRIED = 6, 3  # for each change
+NOISE = 0.01  # in a simulated chance
 WORTH_SAYING = 0.005  # half a point of chance
 
 
 @dataclass(frozen=True)
 class Improvement:
-    cell: tuple[int, int, int]  # kind of move, period and grade
+    cell: Cell
     count: float
     result: Result  # with this change and those before it
 
 
 def improvements(organisation: Organisation, own: Result, unpinned: Result, seed: int) -> Iterator[Improvement]:
-    """One pinned figure at a time is moved to its best value, and the free ones are chosen again."""
-    least, most = replace(organisation, settled=organisation.known.unpinned()).bounds
+    """One pinned figure at a time is moved to its best value, and the free ones are chosen again.
+
+    A change is passed over if it makes a miss likelier than it is both now and without any pins.
+    """
     cells = [(kind, period, grade) for kind, period, grade in np.argwhere(~np.isnan(organisation.known.pins)).tolist()]
     for _ in range(min(MOST_CHANGES, len(cells))):
-        moves = own.plan.path.moves
-        terms = objective(organisation, project(organisation, moves, with_effects=True), unpinned.stance)
-        best = {cell: _best(terms, moves, cell, least[cell], most[cell]) for cell in cells}
-        cell = max(best, key=best.__getitem__)
-        gain, count = best[cell]
-        if gain < WORTH_SAYING:
+        allowed = max(own.highest_chance or 0, unpinned.highest_chance or 0) + NOISE
+        for cell, count in _worthwhile(organisation, own, unpinned.stance, cells)[:MOST_TRIED]:
+            result = solve(changed := _pinned(organisation, cell, count), seed)
+            if (result.highest_chance or 0) <= allowed:
+                break
+        else:
             return
-        pins = organisation.known.pins.copy()
-        pins[cell] = count
-        organisation = replace(organisation, settled=replace(organisation.known, pins=pins))
-        own = solve(organisation, seed)
+        organisation, own = changed, result
         cells.remove(cell)
         yield Improvement(cell, round(own.plan.path.moves[cell]), own)
 
 
-def _best(terms: Terms, moves: Floats, cell: tuple[int, ...], least: float, most: float) -> tuple[float, float]:
-    """The gain, and the whole number that gives it."""
+@threadpool_limits.wrap(limits=1)
+def _worthwhile(organisation: Organisation, own: Result, stance: Stance, cells: list[Cell]) -> list[tuple[Cell, float]]:
+    """Changes, best first. Those that gain most with all else held are then judged with the free figures chosen again."""
+    least, most = replace(organisation, settled=organisation.known.unpinned()).bounds
+    moves = own.plan.path.moves
+    terms = objective(organisation, project(organisation, moves, with_effects=True), stance)
+    promising = sorted(cells, key=lambda cell: -_gain(terms, moves, cell, least, most))[:MOST_JUDGED]
+    now, found = terms.cost(least_cost(terms, *organisation.bounds, near=moves)[0]), []
+    for cell in promising:
+        best = least_cost(terms, *_pinned(organisation, cell, np.nan).bounds, near=moves)[0]
+        if (gain := now - terms.cost(best)) >= WORTH_SAYING and round(best[cell]) != organisation.known.pins[cell]:
+            found.append((gain, cell, round(best[cell])))
+    return [(cell, count) for _, cell, count in sorted(found, reverse=True)]
+
+
+def _pinned(organisation: Organisation, cell: Cell, count: float) -> Organisation:
+    pins = organisation.known.pins.copy()
+    pins[cell] = count
+    return replace(organisation, settled=replace(organisation.known, pins=pins))
+
+
+def _gain(terms: Terms, moves: Floats, cell: Cell, least: Floats, most: Floats) -> float:
+    """From moving one figure alone."""
     cost = terms.along(moves, cell)
-    span = (min(least, moves[cell]), max(most, moves[cell]))
-    count = round(minimize_scalar(cost, bounds=span, method="bounded", options={"xatol": 0.1}).x)
-    return cost(moves[cell]) - cost(count), count
+    span = (min(least[cell], moves[cell]), max(most[cell], moves[cell]))
+    return float(cost(moves[cell]) - minimize_scalar(cost, bounds=span, method="bounded", options={"xatol": 0.1}).fun)

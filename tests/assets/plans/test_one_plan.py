@@ -135,3 +135,15 @@ def test_a_ceiling_that_holds_the_plan_back_is_named_and_costed(tmp_path, quarte
         for each in (quarterly, firm)
     ]
     assert extra[1] > 1.5 * extra[0]
+
+
+def test_signed_starters_in_a_freeze_are_not_promoted_away(demo):
+    first = query(demo, "FROM plans.grades WHERE segment = 'all' AND date = '2026-03-31' AND grade = 'Team lead'")
+    people = first.set_index("scenario").people
+    assert people["hiring freeze"] <= people["base"]
+
+
+def test_no_change_advised_to_a_draft_makes_a_miss_likelier(demo):
+    own = query(demo, "FROM plans.risk WHERE scenario = 'level hiring' AND segment = 'all' AND stated")
+    advised = query(demo, "FROM plans.improvements ORDER BY position").miss_probability
+    assert len(advised) and np.diff([own.miss_probability.max(), *advised]).max() <= 0.01
