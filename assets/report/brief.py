@@ -97,9 +97,8 @@ def _people(source: Source) -> Figure:
     if risk.stated.all():
         chart.line(risk.date, risk.goal, "Ceiling", RED, dashed=True)
     plan = source["plans.grades"]
-    title = (
-        f"Headcount goes from {words.count(today)} to {grades.total(plan[plan.date == plan.date.max()], 'people'):,}"
-    )
+    end = grades.total(plan[plan.date == plan.date.max()], "people")
+    title = f"Headcount {'stays at' if end == today else f'goes from {words.count(today)} to'} {end:,}"
     return chart.figure(title, "With the range that holds nine times in ten if the plan is never adjusted.")
 
 
@@ -125,9 +124,8 @@ def _costs(source: Source) -> list[Block]:
         for label in columns[OPTIONS["plan"]]
     )
     span = words.people(risk.date.nunique(), source.period, f"{source.period}s")
-    note = f"Over {span}, in today's money." + " Usual is the pace of hiring and promotion of the last three years." * (
-        OPTIONS["usual"] in columns
-    )
+    note = f"Over {span}, in today's money." if len(totals) else f"Over {span}. No pay is known, so there are no costs."
+    note += " Usual is the pace of hiring and promotion of the last three years." * (OPTIONS["usual"] in columns)
     return [*_lead(totals, span), grid(rows, note), *_keeping_the_shape(risk, stated)]
 
 

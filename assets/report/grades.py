@@ -7,6 +7,7 @@ from assets.report.charts import GREY, Chart
 from assets.report.risks import risks
 from assets.report.source import Source
 from data import words
+from data.settings import ALL
 
 
 def part(source: Source) -> Part:
@@ -103,4 +104,7 @@ def _grade(history: pd.DataFrame, plan: pd.DataFrame) -> Figure:
     verb = "stays at" if change == 0 else f"{'grows' if change > 0 else 'shrinks'} from {words.count(today.people)} to"
     chart = Chart(from_zero=True).line(history.date, history.people, "Records", GREY)
     chart.band(ahead.date, ahead.people_low, ahead.people_high).line(ahead.date, ahead.people, "Plan")
-    return chart.figure(f"{today.grade} {verb} {words.count(end.people)}", "People in post, with the 90% range.")
+    return chart.figure(
+        f"{'Headcount' if today.grade == ALL else today.grade} {verb} {words.count(end.people)}",
+        "People in post, with the 90% range.",
+    )

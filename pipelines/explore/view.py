@@ -42,10 +42,10 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
         if cost[0].notna().any():
             charts.append(_chart(f"{spent} each {period}, in today's money", cost, _amount))
     if chance[0].notna().any():
-        tiles.append(_tile("Highest chance of a miss", [each.max() for each in chance], _chance, _points))
+        tiles.append(_tile("Highest chance of a miss", [each.max() for each in chance], _chance, _points, digits=2))
         charts.append(_chart("Highest chance of a miss, if never adjusted", chance, _chance, {"percent": True}))
     return {
-        "remark": own.remark or _held_back(own),
+        "remark": f"{own.remark} {_likely_misses(own)}".strip(),
         "tiles": tiles,
         "charts": charts,
         "cells": _cells(own, base, grades),
@@ -56,15 +56,17 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
     }
 
 
-def _held_back(answer: Answer) -> str:
-    """Where a miss is likelier than not, the targets that stand in the way."""
+def _likely_misses(answer: Answer) -> str:
+    """Targets that are likelier than not to be missed, unless the plan's remark names them."""
     stated = answer.risk[answer.risk.stated]
     missed = stated.target[stated.miss_probability > 0.5].unique()
-    pressing = stated.target[stated.binding & stated.target.isin(CEILINGS) & ~stated.target.isin(missed)].unique()
-    if not (len(missed) and len(pressing)):
+    if not (names := [name for name in map(words.target_name, missed) if name not in answer.remark]):
         return ""
-    goals, ceilings = (words.joined(list(map(words.target_name, names))) for names in (missed, pressing))
-    return f"A miss is likely for {goals}, as the plan keeps within its ceilings on {ceilings}."
+    pressing = stated.target[stated.binding & stated.target.isin(CEILINGS) & ~stated.target.isin(missed)].unique()
+    ceilings = words.joined(sorted(map(words.target_name, pressing))) if "output" in names and len(pressing) else ""
+    return f"A miss is likely for {words.joined(names)}." + f" The plan keeps within its ceilings: {ceilings}." * bool(
+        ceilings
+    )
 
 
 def _in_whole_people(plan: pd.DataFrame, column: str) -> pd.Series:
@@ -101,9 +103,9 @@ def _change(own: float, base: float, write: Write) -> str:
     return ("+" if own > base else "\u2212") + size
 
 
-def _tile(label: str, values: list[float], write: Write, write_change: Write | None = None) -> Json:
+def _tile(label: str, values: list[float], write: Write, write_change: Write | None = None, digits: int = 9) -> Json:
     own, base = values
-    change = _change(own, base, write_change or write)
+    change = _change(round(own, digits), round(base, digits), write_change or write)  # so that the figures shown add up
     note = (
         "as in the base"
         if write(own) == write(base)

@@ -135,6 +135,8 @@ def test_a_pin_is_planned_around_and_saved_and_nothing_else_is_written(page, ser
     assert hires(settled(page)) != shown
     page.select_option("#scenario", "Big intake")
     assert hires(settled(page)) == shown and page.input_value("#budget") == "2.5"
+    page.reload()
+    expect(settled(page).locator("#scenario")).to_have_value("Big intake")
     today, left = (int(page.inner_text(each)) for each in ("#today-0", "#exits-0-0-cell span"))
     promoted = int(page.get_attribute("#promotions-0-1", "placeholder"))
     assert int(page.inner_text("#people-0-0-cell span")) == pytest.approx(today + pinned - left - promoted, abs=1)

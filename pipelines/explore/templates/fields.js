@@ -61,13 +61,12 @@ function buildFields(layout, typed, changed) {
   byId("grid").replaceChildren(...sections);
 }
 
-function listScenarios(scenarios) {
+function listScenarios(scenarios, opened) {
   const [choice, names] = [byId("scenario"), ["", ...scenarios.map(({ name }) => name)]];
   byId("opening").hidden = !scenarios.length;
   if (JSON.stringify(names) === JSON.stringify([...choice.options].map(({ value }) => value))) return;
-  const chosen = choice.value;
   choice.replaceChildren(...names.map((name) => html("option", { value: name }, name)));
-  choice.value = chosen;
+  choice.value = opened;
 }
 
 function typedValues() {

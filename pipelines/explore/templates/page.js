@@ -4,6 +4,7 @@ const TOKEN = new URLSearchParams(location.search).get("token");
 const BETWEEN_LOOKS = 2000; // milliseconds
 const GONE = "Cadre is not answering. Start cadre explore again, and open its new address.";
 let [layout, asking, wanted, unheard, newRun, scenarios] = [null, false, false, false, "", []];
+let opened = history.state?.opened ?? ""; // the scenario that the fields show
 const shapeOf = (each) => JSON.stringify([each.dates, each.grades, each.pins]);
 
 async function ask(path, form) {
@@ -27,7 +28,7 @@ async function replan() {
   while (wanted) {
     wanted = false;
     const form = typedValues();
-    history.replaceState({ typed: form, shape: shapeOf(layout) }, ""); // so that a reload keeps the what-if
+    history.replaceState({ typed: form, shape: shapeOf(layout), opened }, ""); // so that a reload keeps the what-if
     const answer = await ask("/plan", form);
     if (answer.run && answer.run !== layout.run) await look();
     else if (!answer.errors) draw(answer, form);
@@ -41,7 +42,7 @@ async function replan() {
 }
 
 function edited() {
-  byId("scenario").value = "";
+  byId("scenario").value = opened = "";
   replan();
 }
 
@@ -54,7 +55,7 @@ function draw(answer, form) {
   byId("charts").children[focused]?.focus();
   const typeable = layout.can_pin && form.segment === "all";
   byId("grid").classList.toggle("typeable", typeable);
-  const hint = typeable ? "Type over a figure to pin it, and clear it to let Cadre choose. " : "";
+  const hint = typeable ? "Type over a figure and press Enter to pin it, or clear it to let Cadre choose. " : "";
   const pinned = layout.can_pin && !typeable ? "Figures are pinned for the whole organisation, and shared out. " : "";
   say("how", `${hint}${pinned}Small figures are the base's, where it differs.`);
   for (const [id, [own, base]] of Object.entries(answer.cells)) {
@@ -81,6 +82,7 @@ function start(next) {
   if (layout || differs) newRun = "A new run was published, and the figures are now from it.";
   if (differs) {
     delete typed.pins;
+    byId("scenario").value = opened = "";
     newRun += " Its periods, grades or pins differ, so the figures that you typed were cleared.";
   }
   layout = next;
@@ -103,7 +105,7 @@ function look() {
     if (state.run !== layout?.run) start(state);
     else if (unheard) replan();
     unheard = false;
-    listScenarios((scenarios = state.scenarios));
+    listScenarios((scenarios = state.scenarios), opened);
     say("notice", state.notice || newRun);
   });
   return looking;
@@ -111,7 +113,8 @@ function look() {
 
 byId("segment").onchange = replan;
 byId("scenario").onchange = () => {
-  const { sliders, pins } = scenarios.find(({ name }) => name === byId("scenario").value) ?? {};
+  opened = byId("scenario").value;
+  const { sliders, pins } = scenarios.find(({ name }) => name === opened) ?? {};
   buildFields(layout, { sliders, pins, segment: byId("segment").value }, edited);
   replan();
 };
