@@ -61,5 +61,5 @@ def compare(people: int, turns: int, target: str) -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        compare(5000, 3, "10 times")
+        compare(5000, 5, "10 times")
         compare(100_000, 1, "")

@@ -11,7 +11,8 @@ from models.grades.steady.departments import Departments, share_out
 from models.grades.steady.objective import Stance, objective
 from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS
 from models.grades.steady.projection import project
-from models.grades.steady.solver import misplaced, optimise
+from models.grades.steady.search import optimise
+from models.grades.steady.solver import misplaced
 from tests.models.grades.steady.firms import TIMES, firm, lived_through
 from tests.sampling import assert_mean, assert_share
 
