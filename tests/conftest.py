@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.support import cadre, publish, refresh, shared, small_firm
 
-# Two test processes share two cores, so threads in the numerical libraries only get in each other's way.
+# The test processes fill the cores, so threads in the numerical libraries only get in each other's way.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 # Shrinking a failure takes minutes where each example is a solve.
 settings.register_profile(
