@@ -1,7 +1,6 @@
 """Solving the steady plan, and its result as tables."""
 
 from dataclasses import asdict, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,8 @@ import pandas as pd
 from assets.plans.grades import own_tables
 from assets.plans.grades.reasons import reason
 from assets.plans.grades.steady import Job, Segment
-from assets.plans.grades.tables import GUARANTEED, dated, with_range
+from assets.plans.grades.steady_risks import comparisons, risk_index, risk_table, whole_risk
+from assets.plans.grades.tables import dated, with_range
 from assets.plans.model import Outcome
 from models.base import Floats
 from models.estimation.known import NOBODY
@@ -17,11 +17,10 @@ from models.estimation.loess import ratio
 from models.grades.steady import Organisation, Result, solve
 from models.grades.steady.departments import share_around, share_out, share_whole
 from models.grades.steady.futures import Futures, Replanning, simulate
-from models.grades.steady.objective import SAFE
-from models.grades.steady.organisation import HIRES, Target, measure_names, targets_of
+from models.grades.steady.organisation import HIRES, measure_names, targets_of
 from models.grades.steady.projection import Path
 from models.grades.steady.settled import Settled
-from models.grades.steady.solver import Course, misplaced, off_need
+from models.grades.steady.solver import misplaced, off_need
 
 DEPARTMENT_RUNS = 1000
 
@@ -31,14 +30,7 @@ def work(job: Job) -> Outcome:
     result, free = solve(organisation, job.seed), job.settled.unpinned()
     unpinned = solve(replace(organisation, settled=organisation.known.unpinned()), job.seed) if job.pins else None
     others = {"usual": result.usual, "same_shape": result.same_shape, "unpinned": unpinned.plan if unpinned else None}
-    plans = [_plan(whole, result.plan.path, result.plan.futures)]
-    compared = _comparisons(organisation, result, others)
-    risks = [_whole_risk(job, result, compared)]
-    paths = share_out(result.plan.path, job.departments) if job.departments else ()
-    for plan, risk in map(partial(_department, job), job.segments[1:], paths):
-        plans.append(plan)
-        risks.append(risk)
-    plans = _with_short_stays(plans, job, job.settled)
+    plans, risks = _by_segment(job, result, comparisons(organisation, result, others))
     options = {"plan": (plans[0], result.plan)}
     for name, settled in (("usual", replace(free, time_to_hire=0 * free.time_to_hire)), ("unpinned", free)):
         if course := others[name]:
@@ -63,30 +55,25 @@ def work(job: Job) -> Outcome:
 def plan_alone(job: Job, segment: str) -> Outcome:
     """The same plan and chances, for the whole organisation and one segment, with nothing to compare them with."""
     result = solve(job.organisation, job.seed)
-    plans = [_plan(job.segments[0], result.plan.path, result.plan.futures)]
-    risks = [_whole_risk(job, result, {"replanned_miss_probability": result.replanned.chances})]
+    plans, risks = _by_segment(job, result, {"replanned_miss_probability": result.replanned.chances}, only=segment)
+    tables = {"plans.grades": pd.concat(plans), "plans.risk": pd.concat(risks), "plans.pins": own_tables.pins(job)}
+    return Outcome(result.status, reason(job, result), result.gap, dated(tables, job.dates), {}, NOBODY)
+
+
+def _by_segment(
+    job: Job, result: Result, compared: dict[str, Floats], only: str | None = None
+) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
+    """The plans and the risks of the whole organisation, and then of every department or `only` one."""
+    plans, risks = [_plan(job.segments[0], result.plan.path, result.plan.futures)], [whole_risk(job, result, compared)]
     paths = share_out(result.plan.path, job.departments) if job.departments else ()
     for each, path in zip(job.segments[1:], paths, strict=True):
-        if each.name == segment:
+        if only in (None, each.name):
             plan, risk = _department(job, each, path)
             risks.append(risk)
         else:  # the others' hires decide this one's share of the short stays
             plan = pd.DataFrame({"hires": path.moves[HIRES, : len(job.dates)].ravel().round(6), "exits": 0.0})
         plans.append(plan)
-    plans = _with_short_stays(plans, job, job.settled)
-    tables = {
-        "plans.grades": pd.concat(plan for plan in plans if "grade" in plan),
-        "plans.risk": pd.concat(risks),
-        "plans.pins": own_tables.pins(job),
-    }
-    return Outcome(result.status, reason(job, result), result.gap, dated(tables, job.dates), {}, NOBODY)
-
-
-def _whole_risk(job: Job, result: Result, more: dict[str, Floats]) -> pd.DataFrame:
-    risk = _risk(job.segments[0], job.organisation.targets, result.plan.path, result.plan.futures, more)
-    if job.organisation.need:  # the plan works towards the output that demand calls for, by way of the people
-        risk.loc[risk.target == "output", "stated"] = True
-    return risk
+    return [plan for plan in _with_short_stays(plans, job, job.settled) if "grade" in plan], risks
 
 
 def _department(job: Job, segment: Segment, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -97,7 +84,7 @@ def _department(job: Job, segment: Segment, path: Path) -> tuple[pd.DataFrame, p
     replanned = simulate(path, targets, factors, job.seed, Replanning.of(job.organisation, whole=False))
     independent = simulate(path, targets, np.ones_like(factors), job.seed)
     more = {"replanned_miss_probability": replanned.chances, "independent_miss_probability": independent.chances}
-    return _plan(segment, path, futures), _risk(segment, targets, path, futures, more)
+    return _plan(segment, path, futures), risk_table(segment, targets, path, futures, more)
 
 
 def _pay_index(job: Job) -> Floats:
@@ -125,21 +112,6 @@ def summary(organisation: Organisation, result: Result) -> dict[str, float | Non
         "off_need": off_need(organisation, result.plan.path),
         **{name: organisation.highest(each.chances) for name, each in futures.items()},
     }
-
-
-def risk_index(targets: list[Target], independent: Futures) -> float | None:
-    """The paper's index of this plan, taking each outcome as normal; None where a stated target is missed on average."""
-    indices = []
-    for target, excess in zip(targets, independent.excess, strict=True):
-        if target.importance:
-            if (excess.mean(axis=1) >= 0).any():
-                return None
-            indices.append(
-                (
-                    excess.var(axis=1) / (-2 * excess.mean(axis=1) * target.scale[: len(excess)] / target.importance)
-                ).max()
-            )
-    return float(max(indices)) if indices else None
 
 
 def _plan(segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
@@ -199,77 +171,4 @@ def _promotions(organisation: Organisation, result: Result) -> pd.DataFrame:
             "time_in_grade": time,
             "share": shares[period, grade, time],
         }
-    )
-
-
-def _comparisons(organisation: Organisation, result: Result, others: dict[str, Course | None]) -> dict[str, Floats]:
-    """Further columns of the whole organisation's risks, as [target, period]."""
-    columns = {
-        "replanned_miss_probability": result.replanned.chances,
-        "independent_miss_probability": result.independent.chances,
-    }
-    for name, course in others.items():
-        if course:
-            columns |= {
-                f"{name}_miss_probability": course.futures.chances,
-                f"{name}_expected": _expected(organisation.targets, course.path, course.futures),
-            }
-    if index := risk_index(organisation.targets, result.independent):
-        horizon = organisation.parameters.horizon
-        margins = (
-            -np.log(GUARANTEED)
-            * index
-            * np.array([each.scale[:horizon] / (each.importance or np.nan) for each in organisation.targets])
-        )
-        beyond = (result.plan.futures.excess > margins[..., None]).mean(axis=2)
-        columns |= {"guarantee": margins, "beyond_guarantee_probability": np.where(np.isnan(margins), np.nan, beyond)}
-    return columns
-
-
-def _expected(targets: list[Target], path: Path, futures: Futures) -> Floats:
-    totals, hires = path.totals[: len(futures.people)], path.moves[HIRES, ..., None]
-    weighted = [np.einsum("mg,pmg->p", target.weights, totals)[:, None] for target in targets]
-    return np.array([each.counted(own, hires, np.ones(1))[:, 0] for each, own in zip(targets, weighted, strict=True)])
-
-
-def _risk(
-    segment: Segment, targets: list[Target], path: Path, futures: Futures, more: dict[str, Floats]
-) -> pd.DataFrame:
-    horizon, (low, high) = len(futures.people), np.quantile(futures.counts, [0.05, 0.95], axis=2)
-    stated = np.repeat([[bool(target.importance)] for target in targets], horizon, axis=1)
-    columns = {
-        "goal": np.array([target.goals[:horizon] for target in targets]),
-        "expected": _expected(targets, path, futures),
-        "low": low,
-        "high": high,
-        "miss_probability": futures.chances,
-        "stated": stated,
-        "binding": stated & (futures.excess.mean(axis=2) > -1.05 * SAFE * futures.excess.std(axis=2)),
-    }
-    index = pd.MultiIndex.from_product(
-        [[target.name for target in targets], range(1, horizon + 1)], names=["target", "period"]
-    )
-    table = pd.DataFrame({name: values.ravel() for name, values in (columns | more).items()}, index).reset_index()
-    in_force = np.ravel(
-        [np.ones(horizon, bool) if each.in_force is None else each.in_force[:horizon] for each in targets]
-    )
-    table = pd.concat([table[in_force], _dismissals(segment, path, horizon)]).sort_values("period", kind="stable")
-    return table.assign(segment=segment.name, people_known=table.target.map(segment.totals_known).fillna(NOBODY))
-
-
-def _dismissals(segment: Segment, path: Path, horizon: int) -> pd.DataFrame:
-    """The plan decides these, so they carry no risk."""
-    rows = [
-        (
-            f"dismissals: {name}",
-            period + 1,
-            segment.parameters.dismissal_goal(grade),
-            *[path.moves[-1, period, grade]] * 3,
-        )
-        for grade, name in enumerate(segment.parameters.names)
-        for period in range(horizon)
-    ]
-    chances = dict.fromkeys(("miss_probability", "replanned_miss_probability", "independent_miss_probability"), 0.0)
-    return pd.DataFrame(rows, columns=["target", "period", "goal", "expected", "low", "high"]).assign(
-        stated=False, binding=False, **chances
     )

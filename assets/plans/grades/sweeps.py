@@ -10,7 +10,7 @@ import pandas as pd
 from assets.plans import grades
 from assets.plans.assumptions import Assumptions
 from assets.plans.case import Case
-from assets.plans.grades import risk_index, steady, steady_tables
+from assets.plans.grades import risk_index, steady, steady_risks
 from assets.plans.model import Model, Outcome
 from assets.plans.refusals import Skipped
 from data.settings.scenarios import Scenario
@@ -66,7 +66,7 @@ def _steady(job: steady.Job) -> dict[str, Any]:
     nearest = (result.plan.futures.excess.mean(axis=2) / (result.plan.futures.excess.std(axis=2) + 1e-9)).max(axis=1)
     stated = list(compress(zip(nearest, (target.name for target in targets), strict=True), job.organisation.aimed_at))
     figures = {
-        "risk": steady_tables.risk_index(targets, result.independent),
+        "risk": steady_risks.risk_index(targets, result.independent),
         "shortfall": result.blame.shortfall,
         "miss_probability": result.highest_chance,
     }
