@@ -63,7 +63,7 @@ def excess(organisation: Organisation, totals: Floats) -> Floats:
 class Stance:
     """What one solve weighs. Arrays are [target] unless they say otherwise."""
 
-    spreads: Floats  # [target, period] standard deviations
+    spreads: Floats  # [target, period] standard deviations, or less where a narrower margin must do
     importance: Floats
     insisted: Floats  # the distance from a miss, in standard deviations, inside which the shape gives way; -inf if it never does
     need_spreads: Floats | None = None  # [period] of the frontline's people
@@ -133,8 +133,8 @@ class _Forms:
             if (year := stance.squeezed) is not None:
                 # One budget pays for them all, so an early period must not outbid the later ones, and the shortage is shared.
                 weights = period_weights(len(year))
-                least = np.where(year, worth * weights, np.inf).min(axis=1)
-                worth = np.where(year.any(axis=1), least / weights, worth)
+                alike = ratio(year @ weights, SAFE * year @ stance.need_spreads)
+                worth = np.where(year.any(axis=1), alike / weights, worth)
                 share = short / (need.people[:, None] + 1)
                 uneven = share - ratio(year, year.sum(axis=1, keepdims=True)) @ share
                 yield uneven * year.max(axis=1, keepdims=True), 2 * EVENNESS, -np.inf, np.inf

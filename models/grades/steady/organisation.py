@@ -92,6 +92,11 @@ class Target:
     tally: Tally | None = None
     in_force: Flags | None = None  # [period]; all of them by default
 
+    @property
+    def is_ceiling(self) -> bool:
+        """Not a floor, nor a span, which more people can also help to meet."""
+        return bool(self.sign > 0 and self.weights.min() >= 0)
+
     def counted(self, weighted: Floats, hires: Floats, one: Floats) -> Floats:
         """[period, any] from the weighted people as [period, any], the hires as [period, grade, any], and 1 as [any]."""
         if (tally := self.tally) is None:

@@ -11,16 +11,18 @@ from itertools import compress
 import numpy as np
 
 from models.base import Flags, Floats, proven
+from models.estimation.loess import ratio
 from models.grades.steady.easing import Blame, conflicts
 from models.grades.steady.futures import Futures
 from models.grades.steady.least_cost import least_cost
-from models.grades.steady.objective import Stance, linear_totals, objective, risks
+from models.grades.steady.objective import SAFE, Stance, linear_totals, objective, risks
 from models.grades.steady.organisation import HIRES, Organisation
 from models.grades.steady.projection import Path, Projection, project
 
 MOST_ROUNDS = 8
 PROVEN = 1e-3  # a tenth of a point of chance
 SPAN_MARGIN = 1.3  # standard deviations, or one chance in ten
+DEEP_CUT = 0.025
 SHORT, PRESSING = 0.01, 0.1  # of the need, and the risk from which a year's budget is taken to be the cause
 
 
@@ -48,7 +50,7 @@ def search(organisation: Organisation, start: Projection, futures: Futures) -> F
         need,
         most_frontline=_most_frontline(organisation),
     )
-    best, cost, bound = optimise(organisation, start, stance)
+    stance, (best, cost, bound) = _sized(organisation, start, stance, futures)
     squeezed, (larger, smaller) = _squeezed(organisation, best, stance), _intake(organisation, best.path)
     if squeezed.any() or larger.any() or smaller.any():
         stance = replace(stance, squeezed=squeezed if squeezed.any() else None, larger=larger, smaller=smaller)
@@ -69,15 +71,35 @@ def search(organisation: Organisation, start: Projection, futures: Futures) -> F
     return Found(best, cost, bound, blame, stance, bool((each > 0).any()))
 
 
+def _sized(
+    organisation: Organisation, start: Projection, stance: Stance, futures: Futures
+) -> tuple[Stance, tuple[Projection, float, float]]:
+    """With no floor or demand to weigh against them, ceilings would buy their last points of safety with any cut in staff.
+
+    So their margin is narrowed where it would take over `DEEP_CUT` of all people, to one chance in twelve at the most.
+    """
+    signs = np.array([target.sign for target in organisation.targets])
+
+    def floors_press(projection: Projection) -> bool:
+        return bool((_risks(organisation, projection, stance.spreads)[:, signs < 0] > 0).any())
+
+    if not (organisation.need or floors_press(start)):
+        margin = SAFE * futures.people.sum(axis=2).std(axis=1)  # [period] people
+        share = np.clip(ratio(DEEP_CUT * organisation.size, margin, 1), 0.5, 1)
+        ceilings = np.array([target.is_ceiling for target in organisation.targets])
+        sparing = replace(stance, spreads=stance.spreads * np.where(ceilings[:, None], share, 1))
+        if not floors_press((found := optimise(organisation, start, sparing))[0]):
+            return sparing, found
+    return stance, optimise(organisation, start, stance)
+
+
 def _hopeless(organisation: Organisation, blame: Blame) -> list[bool]:
     """[target] those that the shape does not give way to, as that would gain nothing.
 
     Ceilings that are out of reach by themselves are not among them: hiring to keep the shape would only break them further.
     """
     names = {conflict.target for conflict in blame.conflicts}
-    only_ceilings = all(
-        each.sign > 0 and each.weights.min() >= 0 for each in organisation.targets if each.name in names
-    )
+    only_ceilings = all(each.is_ceiling for each in organisation.targets if each.name in names)
     return [each.name in names and not only_ceilings for each in organisation.targets]
 
 

@@ -213,3 +213,10 @@ def test_a_freeze_is_not_blamed_on_limits_that_it_overrides():
     capped = {"Junior": {"outside_hires": 300}, "Senior": {"outside_hires": 100}, "Head": {"outside_hires": 0}}
     result = solve(firm(targets={"output": [1000] * 4}, freeze=2, **capped))
     assert result.status == "unreachable" and not result.blame.rules
+
+
+@pytest.mark.parametrize("floor", [{}, {"output": [500] * 4}])
+def test_a_ceiling_alone_buys_no_deep_margin(floor):
+    """A floor that is safe is no reason to. At 2.75 standard deviations, the last period would be 10% under the ceiling."""
+    futures = solve(firm(targets={"headcount": [1000] * 4} | floor)).plan.futures
+    assert futures.counts[0].mean(axis=1).min() > 940 and 0.04 < futures.chances[0].max() < 0.12
