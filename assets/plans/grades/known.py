@@ -6,6 +6,7 @@ import pandas as pd
 
 from assets.estimates.productivity import with_settings
 from assets.plans.case import Case, remembered
+from assets.plans.grades.need import producing
 from models.estimation.known import NOBODY, behind_total
 
 PRODUCTIVITY = ("productivity", "productivity_profile", "productivity_variation")
@@ -29,9 +30,13 @@ def productivity(case: Case) -> dict[str, pd.DataFrame]:
     return dict(list(with_settings(case.tables["estimates.productivity"], case.settings).groupby("grade")))
 
 
-@remembered(*PRODUCTIVITY)
 def totals_known(case: Case) -> dict[str, int]:
     """By target. Any other rests on nobody's pay or output."""
+    return _totals_known(case, producing(case))
+
+
+@remembered(*PRODUCTIVITY)
+def _totals_known(case: Case, counted: tuple[str, ...]) -> dict[str, int]:
     people = case.tables["estimates.retention"].groupby("grade").people.sum()
     output = [productivity(case)[name] for name in people.index]
     # Grades that share one wage are one group.
@@ -40,6 +45,7 @@ def totals_known(case: Case) -> dict[str, int]:
     return {
         "budget": behind_total(paid, paid.index.map(pay_known(case))),
         "output": behind_total(
-            people * [rows.output.max() > 0 for rows in output], [rows.output_known.max() for rows in output]
+            people * people.index.isin(counted) * [rows.output.max() > 0 for rows in output],
+            [rows.output_known.max() for rows in output],
         ),
     }

@@ -1,5 +1,6 @@
 """From the records and the settings to the fiscal years that a plan is costed over, and their budgets as a target."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -32,7 +33,7 @@ class Books:
     to_yearly: float  # from a plan's payroll, which is for a period and has any scenario's rise in it
     starting_pay: Floats  # [grade] a period, in today's money
     budgets: Floats  # [year] NaN where none is stated
-    left_out: tuple[int, ...]  # years with a budget that the records and the horizon do not cover
+    left_out: dict[int, int]  # years with a budget that are not covered whole, and the periods to their ends
     known: int
 
     @property
@@ -103,11 +104,13 @@ def books_of(case: Case, parameters: Parameters) -> Books | None:
         blank[0] if recruiting is None else recruiting,
     )
     known = fewest(totals_known(case)["budget"], [*map(behind_total, people, paid.to_numpy())])
-    books = Books(ledger, horizon, yearly / rise, wages[:, 0], np.zeros(0), (), known)
+    books = Books(ledger, horizon, yearly / rise, wages[:, 0], np.zeros(0), {}, known)
     return replace(
         books,
         budgets=case.changes.budget() * np.array([money.budgets.get(year, np.nan) for year in books.years]),
-        left_out=tuple(year for year in money.budgets if year not in books.years and _is_open(case, year)),
+        left_out={
+            year: n for year in money.budgets if year not in books.years and (n := _periods_left(case, year)) > 0
+        },
     )
 
 
@@ -133,8 +136,9 @@ def _past(case: Case) -> tuple[pd.DatetimeIndex, Floats, Floats, pd.DataFrame, p
     return dates, people, hires, pay, paid
 
 
-def _is_open(case: Case, year: int) -> bool:
-    return 12 * year + (case.settings.year_starts - 1 or 12) + 1 > in_months(case.today) + NEAR
+def _periods_left(case: Case, year: int) -> int:
+    months = 12 * year + (case.settings.year_starts - 1 or 12) + 1 - in_months(case.today) - NEAR
+    return math.ceil(months / MONTHS[case.settings.period])
 
 
 def _calendar(case: Case, dates: pd.DatetimeIndex, horizon: int) -> Calendar:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from assets.estimates.productivity import extended
 from assets.plans.attrition import exit_model, scaled_to
@@ -11,6 +10,7 @@ from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade, plan_horizon
 from assets.plans.grades.known import productivity, totals_known, wage_row
 from assets.plans.grades.limits import limits, share_of_whole, usual_moves
+from assets.plans.grades.need import needed, producing
 from assets.plans.refusals import Skipped
 from data.settings import ALL
 from models.base import Floats
@@ -34,8 +34,9 @@ def grades_parameters(case: Case) -> Parameters:
         | limits(case, name, size)
         for index, name in enumerate(case.settings.grade_names)
     ]
+    counted = producing(case)
     for grade in grades:
-        grade |= _output(case, grade["name"], productivity(case)[grade["name"]], size)
+        grade |= _output(case, grade["name"], size, counts=grade["name"] in counted)
     targets = _targets(case, grades, horizon)
     return Parameters.model_validate(
         {"grades": grades, "targets": targets, "hiring_freeze": case.changes.frozen_periods(horizon)}
@@ -99,10 +100,12 @@ def _wage(case: Case, name: str, size: int) -> dict[str, Any]:
     }
 
 
-def _output(case: Case, name: str, rows: pd.DataFrame, size: int) -> dict[str, Any]:
-    factor = float(rows.output.sum() / max(rows.profile.sum(), 1e-9))
+def _output(case: Case, name: str, size: int, *, counts: bool) -> dict[str, Any]:
+    rows = productivity(case)[name]
+    output = rows.output.to_numpy() * counts
+    factor = float(output.sum() / max(rows.profile.sum(), 1e-9))
     case.assumed.note(f"{name}: output of one person, a period", factor, rows.source.iloc[0], rows.output_known.iloc[0])
-    measures = {"output": extended(rows.output.to_numpy(), size).tolist()}
+    measures = {"output": extended(output, size).tolist()}
     for title, measure in case.settings.plans.grades.measures.items():
         factor = case.assumed.choose(f"{name}: {title} of one person, a period", measure.productivity.get(name), 0.0)
         measures[title] = (factor * extended(rows.profile.to_numpy(), size)).tolist()
@@ -154,12 +157,6 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
     for name, weight in weights.items():
         case.assumed.note(f"weight on {name}", weight, "setting")
     return targets | {"dismissals": allowed, "weights": weights}
-
-
-def needed(case: Case) -> pd.DataFrame:
-    """What the hiring plan needs of the whole organisation; nothing if the settings state an output target themselves."""
-    plan, rows = case.settings.plans.grades, case.whole["work.need"]
-    return rows[(rows.scenario == case.scenario) & (plan.objective == "steady" and "output" not in plan.stated_targets)]
 
 
 def departments_together(case: Case) -> Parameters:

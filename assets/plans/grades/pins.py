@@ -140,7 +140,7 @@ def _problem(case: Case, pin: Pin, horizon: int, settled: Settled) -> str | None
         return f"hiring is frozen then. Make it {signed}, or shorten the freeze."
     if pin.count > in_hand and settled.too_soon[at]:
         return (
-            f"with the time to hire, only the {in_hand} already signed or advertised can start as {name} by then. "
+            f"with the time to hire, only those already signed or advertised can start by then, and there are {in_hand}. "
             "Move the others later, or list them in plans.grades.vacancies."
         )
     return None

@@ -1,13 +1,18 @@
 """What a steady plan has to say for itself, in a planner's words."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from assets.plans.grades.money import Books
 from assets.plans.grades.steady import Job
+from assets.plans.grades.steady_risks import expected_counts
 from assets.plans.grades.tables import unreachable
 from data import words
 from models.grades.steady import Result
 from models.grades.steady.solver import departs, misplaced
 
+NOTICEABLE = 0.005  # of a target's scale
 FALLEN = 0.92  # of today's frontline
 
 
@@ -22,6 +27,7 @@ def reason(job: Job, result: Result) -> str | None:
                 result.blame.conflicts, result.blame.shortfall or 0, result.blame.rules, bool(parameters.hiring_freeze)
             )
         )
+        said += _missed(job, result)
     elif not (organisation.need or job.pins) and not any(target.importance for target in organisation.targets):
         held = "the size and the shape" if np.ptp(organisation.size) < 1e-6 else "the shape at this scenario's growth"
         said.append(f"No targets are stated, so the plan holds {held}.")
@@ -37,10 +43,28 @@ def reason(job: Job, result: Result) -> str | None:
         said.append(
             f"There are too few people for {words.people(short, 'pinned promotion figure', 'pinned promotion figures')}."
         )
-    if job.books and job.books.left_out:
-        years = words.joined(list(map(str, job.books.left_out)))
-        said.append(f"The budget for {years} is not used, as the records and the horizon do not cover the whole year.")
-    return " ".join(said) or None
+    return " ".join([*said, *(_unused_budgets(job.books) if job.books else [])]) or None
+
+
+def _missed(job: Job, result: Result) -> list[str]:
+    """The least easing is for a plan of any shape, and is set by the worst period. This plan may miss by more, or miss others."""
+    targets, horizon = job.organisation.targets, len(job.dates)
+    shares = {
+        words.target_name(target.name): (target.sign * (counts - target.goals[:horizon]) / target.scale[:horizon]).max()
+        for target, counts in zip(targets, expected_counts(targets, result.plan.path, result.plan.futures), strict=True)
+        if target.importance
+    }
+    missed = [f"{share:.1%} on {name}" for name, share in shares.items() if share >= NOTICEABLE]
+    further = max(shares.values()) >= (result.blame.shortfall or 0) + NOTICEABLE
+    return [f"At worst, this plan misses by {words.joined(missed)}."] if further else []
+
+
+def _unused_budgets(books: Books) -> Iterator[str]:
+    for year, horizon in books.left_out.items():
+        why = "the records start later than that year does"
+        if horizon > books.horizon:
+            why = f"the plan ends before that year does. Set plans.grades.horizon to {horizon}"
+        yield f"The budget for {year} is not used, as {why}."
 
 
 def _cause(job: Job, result: Result, period: int, grade: int) -> str:

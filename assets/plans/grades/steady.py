@@ -12,7 +12,8 @@ from assets.plans.attrition import exit_model, frontline_grades
 from assets.plans.case import Case, remembered
 from assets.plans.grades.known import pay_known, totals_known
 from assets.plans.grades.money import YEAR_BUDGET, Books, books_of, year_target
-from assets.plans.grades.parameters import departments, grades_parameters, needed
+from assets.plans.grades.need import needed
+from assets.plans.grades.parameters import departments, grades_parameters
 from assets.plans.grades.pins import Pin, as_array, pins_of, require_eligible
 from assets.plans.grades.settled import known_moves, settled_moves
 from assets.plans.grades.usual import LATELY, recorded, usual_flows

@@ -47,7 +47,7 @@ def comparisons(organisation: Organisation, result: Result, others: dict[str, Co
         if course:
             columns |= {
                 f"{name}_miss_probability": course.futures.chances,
-                f"{name}_expected": _expected(organisation.targets, course.path, course.futures),
+                f"{name}_expected": expected_counts(organisation.targets, course.path, course.futures),
             }
     if index := risk_index(organisation.targets, result.independent):
         horizon = organisation.parameters.horizon
@@ -68,7 +68,7 @@ def risk_table(
     stated = np.repeat([[bool(target.importance)] for target in targets], horizon, axis=1)
     columns = {
         "goal": np.array([target.goals[:horizon] for target in targets]),
-        "expected": _expected(targets, path, futures),
+        "expected": expected_counts(targets, path, futures),
         "low": low,
         "high": high,
         "miss_probability": futures.chances,
@@ -86,7 +86,8 @@ def risk_table(
     return table.assign(segment=segment.name, people_known=table.target.map(segment.totals_known).fillna(NOBODY))
 
 
-def _expected(targets: list[Target], path: Path, futures: Futures) -> Floats:
+def expected_counts(targets: list[Target], path: Path, futures: Futures) -> Floats:
+    """[target, period]."""
     totals, hires = path.totals[: len(futures.people)], path.moves[HIRES, ..., None]
     weighted = [np.einsum("mg,pmg->p", target.weights, totals)[:, None] for target in targets]
     return np.array([each.counted(own, hires, np.ones(1))[:, 0] for each, own in zip(targets, weighted, strict=True)])

@@ -7,7 +7,8 @@ import pandas as pd
 
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
-from assets.plans.grades.parameters import needed
+from assets.plans.common import for_grade
+from assets.plans.grades.need import needed
 from data import words
 from data.settings import ALL
 from models.estimation.known import NOBODY, fewest
@@ -59,10 +60,12 @@ def reconcile(case: Case) -> list[dict[str, object]]:
 def _hiring(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
     risk = case.planned("plans.risk")
     output = risk[risk.target == "output"].set_index("date").expected
-    for row in case.planned("plans.hiring").itertuples():
+    for period, row in enumerate(case.planned("plans.hiring").itertuples()):
         if row.date in frontline.index:
             people, hires = frontline.loc[row.date, ["people", "hires"]]
-            why = _why_not_as_needed(case, risk[risk.binding & (risk.date <= row.date)], short=people < row.staff)
+            why = _why_not_as_needed(
+                case, period, risk[risk.binding & (risk.date <= row.date)], short=people < row.staff
+            )
             yield row.date, "hiring", "people", row.staff, people, why
             same_level = abs(people - row.staff) <= max(CLOSE * people, 1)
             timing = (
@@ -78,17 +81,21 @@ def _hiring(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
                 yield row.date, "hiring", "output", row.capacity, output[row.date], why
 
 
-def _why_not_as_needed(case: Case, binding: pd.DataFrame, *, short: bool) -> str:
+def _why_not_as_needed(case: Case, period: int, binding: pd.DataFrame, *, short: bool) -> str:
     if case.segment != ALL:
         return "The plan keeps each department's share of the whole, whatever its own demand."
     if len(case.planned("plans.pins")):
         return "The plan has pinned figures. The overtime and outsourcing that follow are in its cost."
     if needed(case).empty:
         return "The plan follows its own output target, and not the demand."
+    if short and period < (for_grade(case.settings.plans.grades.time_to_hire, frontline_grades(case)[0]) or 0):
+        return (
+            "With the time to hire, a vacancy opened today is not filled by then. What follows is in the plan's cost."
+        )
     if short and len(ceilings := [words.target_name(name) for name in binding.target.unique() if name in CEILINGS]):
         return (
-            f"The {words.joined(ceilings)} ceiling holds the plan back. The overtime "
-            "and outsourcing that follow are in its cost."
+            f"The {words.joined(ceilings)} {'ceilings hold' if len(ceilings) > 1 else 'ceiling holds'} the plan back. "
+            "The overtime and outsourcing that follow are in its cost."
         )
     if short:
         return "Limits on hiring and its speed, or keeping the shape and pace, hold the plan back. What follows is in its cost."

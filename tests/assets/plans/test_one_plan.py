@@ -10,7 +10,7 @@ from data.example.firm import GRADES, Firm, staff_by_quarter
 from data.store.folder import Project
 from tests.lives import lived_through
 from tests.sampling import assert_share
-from tests.support import change_settings, query
+from tests.support import change_settings, query, small_firm
 
 BASE = "scenario = 'base' AND segment = 'all'"
 BY_GRADE = ["hires", "promotions"]
@@ -147,3 +147,37 @@ def test_no_change_advised_to_a_draft_makes_a_miss_likelier(demo):
     own = query(demo, "FROM plans.risk WHERE scenario = 'level hiring' AND segment = 'all' AND stated")
     advised = query(demo, "FROM plans.improvements ORDER BY position").miss_probability
     assert len(advised) and np.diff([own.miss_probability.max(), *advised]).max() <= 0.01
+
+
+@pytest.fixture(scope="module")
+def unmeasured(tmp_path_factory):
+    """No output is recorded, demand grows, the Associates alone meet it, and hiring takes a year."""
+    folder = small_firm(
+        tmp_path_factory.mktemp("unmeasured"),
+        plan={"growth": None, "time_to_hire": 1, "targets": {"headcount": [310, 1000]}},
+        plans={"hiring": {"hire_cost": 4000, "outsourcing_cost": 900, "capacity": [100]}},
+        estimation={"frontline": ["Associate"]},
+        demand={"values": [17_000], "growth": 0.1},
+    )
+    return Direct(folder)
+
+
+def test_only_the_frontlines_output_counts_against_demand(unmeasured):
+    """At 100 each, a demand of 17,000 takes 170 people, and then 187."""
+    output = unmeasured.read("plans.risk").query("target == 'output'")
+    frontline = unmeasured.read("plans.grades").query("grade == 'Associate'")
+    assert output.expected.tolist() == pytest.approx(frontline.people.tolist())
+    assert output.goal[:2].tolist() == pytest.approx([170, 187], rel=0.01)
+
+
+def test_a_shortage_before_anyone_can_start_is_not_put_down_to_a_ceiling(unmeasured):
+    first = unmeasured.read("plans.reconciliation").query("model == 'hiring' and measure == 'people'").iloc[0]
+    assert first.plan < first.own and "time to hire" in first.reason
+
+
+def test_a_short_budget_is_spent_until_it_has_about_one_chance_in_twelve_of_a_miss(tmp_path, quarterly):
+    cost = quarterly.read("plans.years").query("option == 'plan' and year == 2026").cost.item()
+    example(tmp_path)
+    change_settings(tmp_path, plans={"grades": {"money": {"budgets": {2026: 0.98 * cost}}}})
+    firm = Direct(tmp_path)
+    assert 0.04 < firm.read("plans.years").query("option == 'plan' and year == 2026").miss_probability.item() < 0.15

@@ -1,5 +1,7 @@
 """Pins, known moves, the time to hire and money, in small synthetic firms."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -50,7 +52,7 @@ def test_a_plan_that_hires_nobody_is_sure_to_miss(tmp_path):
         ("2026-12-31,Manager,,200", {}, r'row 3, column "Promote into": 200 cannot be .* only \d+ will be eligible'),
         ("2026-09-30,Associate,1,", {}, 'row 3, column "Hire": no year of the plan ends on 30 September 2026'),
         ("2029-12-31,Associate,1,", {}, "row 3.*beyond the plan's 3 periods"),
-        ("2026-12-31,Associate,1,", {"time_to_hire": 1}, "row 3.*only the 0 already signed or advertised"),
+        ("2026-12-31,Associate,1,", {"time_to_hire": 1}, "row 3.*already signed or advertised.*there are 0"),
     ],
 )
 def test_a_pin_that_cannot_be_is_refused_by_cell(small, row, plan, message):
@@ -222,7 +224,7 @@ def test_a_file_in_the_databases_own_words_may_pin_departments(tmp_path):
         found = grades.work(grades.prepare(firm.case(grades.MODEL))).tables["plans.grades"]
         return found[found.date == found.date.min()].set_index(["grade", "segment"])
 
-    free = plan("2026-12-31,Manager,,,\n")
+    free = plan("2026-12-31,Specialist,all,9,\n")
     pinned = plan("2026-12-31,Associate,claims,50,\n2026-12-31,Specialist,all,9,\n2026-12-31,Specialist,Fraud,7,3\n")
     hires, others = pinned.hires["Associate"], free.hires["Associate"].drop(["all", "Claims"]).sum()
     assert hires["Claims"] == 50 and hires["all"] == hires.drop("all").sum() == pytest.approx(50 + others, abs=1)
@@ -232,3 +234,21 @@ def test_a_file_in_the_databases_own_words_may_pin_departments(tmp_path):
         plan("2026-12-31,Associate,Clams,5,\n")
     with pytest.raises(InputError, match=r"row 2.*own rows come to 6"):
         plan("2026-12-31,Associate,,5,\n2026-12-31,Associate,Fraud,6,\n")
+
+
+def test_a_budget_beyond_the_horizon_is_named_with_the_horizon_that_reaches_it(tmp_path):
+    """From December 2025 to the end of 2030 is five years."""
+    outcome = planned(small_firm(tmp_path, plan={"money": {"budgets": {2020: 1e7, 2030: 1e7}}}))
+    assert outcome.reason == (
+        "The budget for 2030 is not used, as the plan ends before that year does. Set plans.grades.horizon to 5."
+    )
+
+
+def test_a_plan_that_misses_by_more_than_the_least_easing_says_so(tmp_path):
+    outcome = planned(small_firm(tmp_path, plan={"growth": {"headcount": 0, "output": 0.05}}))
+    risk = outcome.tables["plans.risk"].query("target in ('headcount', 'output')")
+    name, share = max(
+        (risk.expected / risk.goal - 1).abs().groupby(risk.target).max().items(), key=lambda each: each[1]
+    )
+    said = re.search(rf"this plan misses by .*?([\d.]+)% on {name}", outcome.reason)
+    assert outcome.status == "unreachable" and float(said[1]) == pytest.approx(100 * share, abs=0.05)

@@ -1,0 +1,17 @@
+"""What the grades plan takes from the hiring plan."""
+
+import pandas as pd
+
+from assets.plans.attrition import frontline_grades
+from assets.plans.case import Case
+
+
+def needed(case: Case) -> pd.DataFrame:
+    """What the hiring plan needs of the whole organisation; nothing if the settings state an output target themselves."""
+    plan, rows = case.settings.plans.grades, case.whole["work.need"]
+    return rows[(rows.scenario == case.scenario) & (plan.objective == "steady" and "output" not in plan.stated_targets)]
+
+
+def producing(case: Case) -> tuple[str, ...]:
+    """The grades whose output counts. Only the frontline's meets demand."""
+    return tuple(frontline_grades(case) if len(needed(case)) else case.settings.grade_names)
