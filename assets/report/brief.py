@@ -14,7 +14,7 @@ from data import words
 from data.settings import ALL, BASE
 
 MOST_ROWS, MOST_RISKS, MOST_CHANGES = 8, 3, 4
-WORTH_SAYING = 0.02  # a chance
+WORTH_SAYING = 0.02  # a chance, or a share of all people
 OPTIONS = {"plan": "This plan", "usual": "Carry on as usual", "unpinned": "Without your figures"}
 
 
@@ -96,10 +96,17 @@ def _people(source: Source) -> Figure:
         chart.line(dates, [today, *risk.usual_expected], "Carry on as usual", ORANGE, dashed=True)
     if risk.stated.all():
         chart.line(risk.date, risk.goal, "Ceiling", RED, dashed=True)
-    plan = source["plans.grades"]
-    end = grades.total(plan[plan.date == plan.date.max()], "people")
-    title = f"Headcount {'stays at' if end == today else f'goes from {words.count(today)} to'} {end:,}"
+    levels = [grades.total(rows, "people") for _, rows in source["plans.grades"].groupby("date")]
+    title = _course_in_words(today, levels)
     return chart.figure(title, "With the range that holds nine times in ten if the plan is never adjusted.")
+
+
+def _course_in_words(today: int, levels: list[int]) -> str:
+    end = levels[-1]
+    beyond = {max(levels): max(levels) - max(today, end), min(levels): min(today, end) - min(levels)}
+    if beyond[furthest := max(beyond, key=beyond.__getitem__)] > max(WORTH_SAYING * today, 1):
+        return f"Headcount goes from {today:,} to {end:,}, by way of {furthest:,}"
+    return f"Headcount stays at {end:,}" if end == today else f"Headcount goes from {today:,} to {end:,}"
 
 
 def _costs(source: Source) -> list[Block]:
@@ -156,10 +163,12 @@ def _risks(source: Source) -> list[str]:
     risk, said = stated_risks(source), []
     worst = risk.loc[risk.groupby("target").miss_probability.idxmax()].nlargest(MOST_RISKS, "miss_probability")
     for row in worst[worst.miss_probability >= WORTH_SAYING].itertuples():
-        text = (
-            f"The chance of missing the {words.target_name(row.target)} target is highest in "
-            f"{words.month(row.date)}, at {words.chance(row.miss_probability)}"
-        )
+        what = f"missing the {words.target_name(row.target)} target is highest in {words.month(row.date)}"
+        if row.target == "fiscal year":
+            what = (
+                f"exceeding a year's budget is highest for the year to {words.month(money.year_of(source, row.date))}"
+            )
+        text = f"The chance of {what}, at {words.chance(row.miss_probability)}"
         if row.date > risk.date.min() and pd.notna(row.replanned_miss_probability):
             text += f", or {words.chance(row.replanned_miss_probability)} if the plan is redone each {source.period}"
         said.append(f"{text}.")

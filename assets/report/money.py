@@ -5,6 +5,7 @@ import pandas as pd
 from assets.report.blocks import Block, Heading, Text, grid
 from assets.report.source import Source
 from data import words
+from data.periods import MONTHS, NEAR_DAYS
 
 LABELS = {"pay": "Pay", "on_costs": "On-costs", "recruiting": "Recruiting", "cost": "Cost", "budget": "Budget"}
 
@@ -24,6 +25,12 @@ def next_budget(source: Source) -> list[Block]:
             )
         ]
     return []
+
+
+def year_of(source: Source, end: pd.Timestamp) -> pd.Timestamp:
+    """The last day of the fiscal year in which a period starts."""
+    start, ends = end - pd.DateOffset(months=MONTHS[source.period]), source["plans.years"].date
+    return ends[ends > start + pd.Timedelta(days=NEAR_DAYS)].min()
 
 
 def money(source: Source) -> list[Block]:

@@ -69,17 +69,20 @@ def better_figures(source: Source, scenario: str = BASE) -> list[Block]:
 
 
 def _change(row: Any) -> str:
-    action = f"Hire {row.suggested:,} as" if row.move == "hires" else f"Promote {row.suggested:,} into"
-    return f"{action} {row.grade} by {words.month(row.date)}, not {row.pinned:,}"
+    action, link = ("Hire", "as") if row.move == "hires" else ("Promote", "into")
+    grade = f" {link} {row.grade}" * (row.grade != ALL)
+    return f"{action} {row.suggested:,}{grade} by {words.month(row.date)}, not {row.pinned:,}"
 
 
 def open_now(source: Source) -> list[Block]:
     if (rows := source["plans.vacancies"]).empty:
         return []
     now = rows[rows.open_by == rows.open_by.min()].groupby("grade", sort=False).to_open.sum()
-    each = words.joined([f"{count:,} for {grade}" for grade, count in now[now > 0].items()])
+    each = ": " + words.joined([f"{count:,} for {grade}" for grade, count in now[now > 0].items()])
     said = (
-        f"Open {words.people(now.sum(), 'vacancy', 'vacancies')} now: {each}." if now.any() else "Open no vacancy now."
+        f"Open {words.people(now.sum(), 'vacancy', 'vacancies')} now{each * (len(now) > 1)}."
+        if now.any()
+        else "Open no vacancy now."
     )
     spare = rows.already_open.sum() - (rows.hires - rows.signed - rows.to_open).sum()
     return [Text(said + f" The plan has no use for {spare:,} of those already open." * bool(spare > 0))]
