@@ -25,6 +25,11 @@ INSERT INTO published.meta.changes BY NAME
 WITH previous AS (
     SELECT arg_max(run_id, time) AS run_id FROM published.meta.runs
     WHERE input_hashes <> (SELECT input_hashes FROM published.meta.runs WHERE run_id = getvariable('this_run'))
+), lengths AS (
+    SELECT run_id, round((min(date) - any_value(records_until)) / 30.4) AS months
+    FROM (SELECT run_id, date FROM published.history.grades UNION SELECT run_id, date FROM published.history.hiring)
+    JOIN published.meta.runs USING (run_id)
+    WHERE run_id IN (getvariable('this_run'), (FROM previous)) GROUP BY run_id
 ), facts AS (
     SELECT run_id, scenario, segment, 'plan' AS kind, 'grades' AS model, grade || ' ' || flow || ' by ' || date AS name,
         round(amount)::BIGINT::VARCHAR AS value, date
@@ -44,5 +49,6 @@ WITH previous AS (
 SELECT before.run_id AS previous_run_id, scenario, segment, kind, model, name, before.value AS before, now.value AS now
 FROM (FROM facts WHERE run_id = getvariable('this_run')) now
 JOIN (FROM facts SEMI JOIN previous USING (run_id)) before USING (scenario, segment, kind, model, name)
-WHERE before.value <> now.value
+-- A quarter's hires are not compared with those of a year that ends on the same day.
+WHERE before.value <> now.value AND (now.date IS NULL OR (SELECT count(DISTINCT months) = 1 FROM lengths))
 ORDER BY kind DESC, now.date, model, name, scenario, segment;

@@ -26,6 +26,7 @@ _DISMISSED = re.compile(
 _TRANSFERRED = re.compile(r"(internal|inter.?company|intra.?company).*(transfer|move)|^transfer(red)?$|^versetzung")
 # Reasons that are the employer's choice in one firm and the employee's in another, or may be no exit at all.
 _EITHER = re.compile(r"mutual|agreement|contract|^terminat(ed|ion)$|^kündigung$|aufhebung")
+_STILL_HERE = re.compile(r"still.?(employed|active|here|working)|^(active|current|employed)$")
 KINDS = ("attrition", "retirement", "dismissal", "transfer")
 FREE_TEXT, RARE = 40, 5  # among more reasons than the first, those on fewer rows than the second may tell of one person
 _PAID_PER = {  # the first that fits
@@ -58,12 +59,13 @@ def exit_kind(reason: str, people: People) -> int:
 def reason_sql(db: DuckDBPyConnection, people: People, issues: Issues) -> str:
     """SQL over `typed` for the kind of exit. Each reason goes into the ledger, and a doubtful one into a warning."""
     found = db.execute("""
-        SELECT key, label, count(*) FROM typed JOIN exit_reason_labels ON code = exit_reason
+        SELECT key, label, count(*), count("left") FROM typed JOIN exit_reason_labels ON code = exit_reason
         WHERE problem IS NULL GROUP BY ALL ORDER BY 3 DESC, 1
     """).fetchall()
     counts, doubts = Counter[tuple[str, str]](), defaultdict(list)
-    for key, label, rows in found:
-        kind, shown = KINDS[exit_kind(key, people)], len(found) <= FREE_TEXT or rows >= RARE
+    for key, label, rows, dated in found:
+        kind = "no exit" if _STILL_HERE.search(key) and not dated else KINDS[exit_kind(key, people)]
+        shown = len(found) <= FREE_TEXT or rows >= RARE
         counts[kind, label if shown else "(rare reasons)"] += rows
         if shown and (setting := _doubt(key, people)):
             doubts[setting].append(f'"{label}" as {kind} ({rows_of(rows)})')

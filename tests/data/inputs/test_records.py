@@ -260,3 +260,13 @@ def test_output_survives_an_ascii_locale(tmp_path):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     done = subprocess.run([CADRE, "init", tmp_path, "--from", tmp_path / "a.csv"], env=ascii_only, capture_output=True)
     assert done.returncode == 0 and rb"Anw\xe4rter" in done.stdout
+
+
+def test_a_reason_that_says_someone_is_still_here_is_not_listed_as_attrition(tmp_path):
+    rows = ["1,2015-01-01,,N/A-StillEmployed", "2,2015-01-01,2020-06-30,Unhappy"]
+    found = ledger(roster(tmp_path, *rows, header="person,hired,left,exit_reason").db)
+    reasons = found[found.topic == "exit reason"]
+    assert dict(zip(reasons.item, reasons.reading, strict=True)) == {
+        "N/A-StillEmployed": "no exit",
+        "Unhappy": "attrition",
+    }
