@@ -13,4 +13,5 @@ GRADES = 40
 SEGMENTS = 2_000
 SNAPSHOTS = 2_000
 SCENARIOS = 50
+PERIODS = 36  # in a plan
 PINNED = 1_000_000  # people in one figure

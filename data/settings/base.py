@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from data import limits
+
 Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
@@ -23,7 +25,7 @@ def _year_as_day(value: Any) -> Any:
 Names = Annotated[tuple[str, ...], BeforeValidator(one_or_many)]
 Amounts = Annotated[tuple[Amount, ...], BeforeValidator(one_or_many), Field(max_length=240)]
 Day = Annotated[date, BeforeValidator(_year_as_day)]
-Horizon = Annotated[int, Field(ge=1, le=36)]
+Horizon = Annotated[int, Field(ge=1, le=limits.PERIODS)]
 
 
 class Section(BaseModel):

@@ -8,7 +8,7 @@ from assets.plans.grades.money import Books
 from assets.plans.grades.steady import Job
 from assets.plans.grades.steady_risks import expected_counts
 from assets.plans.grades.tables import unreachable
-from data import words
+from data import limits, words
 from models.grades.steady import Result
 from models.grades.steady.solver import departs, misplaced
 
@@ -60,11 +60,17 @@ def _missed(job: Job, result: Result) -> list[str]:
 
 
 def _unused_budgets(books: Books) -> Iterator[str]:
-    for year, horizon in books.left_out.items():
-        why = "the records start later than that year does"
-        if horizon > books.horizon:
-            why = f"the plan ends before that year does. Set plans.grades.horizon to {horizon}"
-        yield f"The budget for {year} is not used, as {why}."
+    def unused(years: list[int]) -> str:
+        listed = words.joined(list(map(str, years)))
+        return f"The budgets for {listed} are not used" if len(years) > 1 else f"The budget for {listed} is not used"
+
+    late = {year: horizon for year, horizon in sorted(books.left_out.items()) if horizon > books.horizon}
+    if early := sorted(books.left_out.keys() - late.keys()):
+        yield f"{unused(early)}, as the records start too late to cost the whole year."
+    if late:
+        within = [horizon for horizon in late.values() if horizon <= limits.PERIODS]
+        remedy = f" Set plans.grades.horizon to {max(within)}." if within else ""
+        yield f"{unused(list(late))}, as the plan ends too soon to cost the whole year.{remedy}"
 
 
 def _cause(job: Job, result: Result, period: int, grade: int) -> str:
@@ -76,6 +82,8 @@ def _cause(job: Job, result: Result, period: int, grade: int) -> str:
     if (result.stance.larger & (people > job.organisation.mix[period] * people.sum()))[grade]:
         return "Outside hires are at their limit, so more people are trained"
     frozen = job.organisation.parameters.hiring_freeze
+    if period < frozen:
+        return "In the freeze, the grades shrink as their people leave"
     if need and not frozen and need.people[: len(job.dates)].min() < FALLEN * job.organisation.opening @ need.frontline:
         return "Demand falls, and the grades shrink only as their people leave"
     return (

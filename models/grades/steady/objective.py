@@ -73,6 +73,11 @@ class Stance:
     squeezed: Floats | None = None  # [period, period] 1 where both lie in a year whose budget falls short of the need
     larger: Flags | bool = False  # [grade] training grades that may outgrow the mix, as there is no other way in
     smaller: Flags | bool = False  # and those that may fall below it, as there is no other hiring to stop
+    closed: Flags | bool = False  # [kind, period, grade] moves that are held at their fewest
+
+    def bounds(self, organisation: Organisation) -> tuple[Floats, Floats]:
+        least, most = organisation.bounds
+        return least, np.where(self.closed, least, most)
 
 
 def risks(organisation: Organisation, totals: Floats, spreads: Floats) -> Floats:
@@ -183,6 +188,10 @@ class _Forms:
         vacancies = holding[HIRES] + holding[PROMOTIONS]
         inside = ratio(holding[PROMOTIONS], vacancies, 1)  # [period, grade] the usual share, as far as the limits allow
         off_source = (promotions - inside[..., None] * (hires + promotions)) / (holding[PROMOTIONS, ..., None] + 1)
+        # Where a freeze, a wait, a pin or dismissals set the hires, there is no choice between the two sources.
+        off_source *= (stance.bounds(self.organisation)[1][HIRES] >= self.organisation.standing_limits[HIRES])[
+            ..., None
+        ]
         fed = usual.trains_for @ np.broadcast_to(stance.larger | stance.smaller, len(pace))
         yield off_source, 2 * SOURCE * keeping_up * np.where(fed, INTAKE, 1), -np.inf, np.inf
         slower = (holding[PROMOTIONS, ..., None] * self.one - promotions) / (holding[PROMOTIONS, ..., None] + 1)

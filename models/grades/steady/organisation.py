@@ -171,15 +171,20 @@ class Organisation:
         return float(chances[self.aimed_at].max()) if any(self.aimed_at) else None
 
     @cached_property
-    def limits(self) -> Floats:
-        """[kind, period, grade] on moves, from the rules alone."""
+    def standing_limits(self) -> Floats:
+        """[kind, grade] on the moves of any period."""
         grades, room = self.parameters.grades, 3 * max(self.opening.sum(), self.size.max(), 100)
         limits = [
             [room if grade.outside_hires is None else grade.outside_hires for grade in grades],
             [0, *(room if grade.promotions is None else grade.promotions for grade in grades[1:])],
             [self.parameters.dismissal_goal(index) for index in range(len(grades))],
         ]
-        most = np.repeat(np.floor(np.minimum(limits, room))[:, None], self.periods, axis=1)
+        return np.floor(np.minimum(limits, room))
+
+    @cached_property
+    def limits(self) -> Floats:
+        """[kind, period, grade] on moves, from the rules alone."""
+        most = np.repeat(self.standing_limits[:, None], self.periods, axis=1)
         most[HIRES, : self.parameters.hiring_freeze] = 0
         return most
 
@@ -194,7 +199,10 @@ class Organisation:
 
     @cached_property
     def holding(self) -> Floats:
-        """[kind, period, grade] moves that replace today's leavers in every period, from the usual sources within the limits."""
+        """[kind, period, grade] moves that replace today's leavers in every period, from the usual sources within the limits.
+
+        Promotion makes up for a standing limit on hires. A freeze, a wait or a pin leaves vacancies instead.
+        """
         usual, leaving = self.usual, (self.careers.leaving[0] * self.careers.stock.sum(axis=2)).sum(axis=1)
         staying, moves = self.opening - leaving, np.zeros(self.most.shape)
         short = np.tile(
@@ -204,7 +212,8 @@ class Organisation:
         for grade in reversed(range(len(staying))):
             vacancies, (most_hires, most_promotions, _) = np.maximum(short[:, grade], 0), self.most[..., grade]
             sources = usual.promotion_rates[grade] * self.opening + 1e-9 * (np.arange(len(staying)) == grade - 1)
-            promoted = np.minimum(np.maximum(usual.inside[grade] * vacancies, vacancies - most_hires), most_promotions)
+            unfilled = vacancies - np.maximum(most_hires, self.standing_limits[HIRES, grade])
+            promoted = np.minimum(np.maximum(usual.inside[grade] * vacancies, unfilled), most_promotions)
             moves[PROMOTIONS, :, grade] = promoted = np.minimum(promoted, room[sources > 0].sum())
             moves[HIRES, :, grade] = np.minimum(vacancies - promoted, most_hires)
             short += np.outer(promoted, ratio(sources, sources.sum()))

@@ -16,13 +16,13 @@ from models.grades.steady.easing import Blame, conflicts
 from models.grades.steady.futures import Futures
 from models.grades.steady.least_cost import least_cost
 from models.grades.steady.objective import SAFE, Stance, linear_totals, objective, risks
-from models.grades.steady.organisation import HIRES, Organisation
+from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
 from models.grades.steady.projection import Path, Projection, project
 
 MOST_ROUNDS = 8
 PROVEN = 1e-3  # a tenth of a point of chance
 SPAN_MARGIN = 1.3  # standard deviations, or one chance in ten
-DEEP_CUT = 0.025
+WIDE_MARGIN = 0.025
 SHORT, PRESSING = 0.01, 0.1  # of the need, and the risk from which a year's budget is taken to be the cause
 
 
@@ -68,29 +68,39 @@ def search(organisation: Organisation, start: Projection, futures: Futures) -> F
         stance = replace(stance, importance=importance, insisted=insisted, size=size)
         stance = replace(stance, larger=larger | more, smaller=smaller | fewer)
         best, cost, bound = optimise(organisation, best, stance)
+    if (closed := _one_way(organisation, best.path)) is not None:
+        best, cost, bound = optimise(organisation, best, stance := replace(stance, closed=closed))
     return Found(best, cost, bound, blame, stance, bool((each > 0).any()))
 
 
 def _sized(
     organisation: Organisation, start: Projection, stance: Stance, futures: Futures
 ) -> tuple[Stance, tuple[Projection, float, float]]:
-    """With no floor or demand to weigh against them, ceilings would buy their last points of safety with any cut in staff.
+    """Ceilings alone would buy their last points of safety with any cut in staff, and floors alone with any growth.
 
-    So their margin is narrowed where it would take over `DEEP_CUT` of all people, to one chance in twelve at the most.
+    So their margin is narrowed where it would take over `WIDE_MARGIN` of all people, to one chance in twelve at the most.
     """
-    signs = np.array([target.sign for target in organisation.targets])
+    ceilings, floors = np.array([(target.is_ceiling, target.sign < 0) for target in organisation.targets]).T
 
-    def floors_press(projection: Projection) -> bool:
-        return bool((_risks(organisation, projection, stance.spreads)[:, signs < 0] > 0).any())
+    def both_press(projection: Projection) -> bool:
+        pressing = _risks(organisation, projection, stance.spreads) > 0
+        return bool(pressing[:, ceilings].any() and pressing[:, floors].any())
 
-    if not (organisation.need or floors_press(start)):
+    if not (organisation.need or both_press(start)):
         margin = SAFE * futures.people.sum(axis=2).std(axis=1)  # [period] people
-        share = np.clip(ratio(DEEP_CUT * organisation.size, margin, 1), 0.5, 1)
-        ceilings = np.array([target.is_ceiling for target in organisation.targets])
-        sparing = replace(stance, spreads=stance.spreads * np.where(ceilings[:, None], share, 1))
-        if not floors_press((found := optimise(organisation, start, sparing))[0]):
+        share = np.clip(ratio(WIDE_MARGIN * organisation.size, margin, 1), 0.5, 1)
+        sparing = replace(stance, spreads=stance.spreads * np.where((ceilings | floors)[:, None], share, 1))
+        if not both_press((found := optimise(organisation, start, sparing))[0]):
             return sparing, found
     return stance, optimise(organisation, start, stance)
+
+
+def _one_way(organisation: Organisation, path: Path) -> Flags | None:
+    """[kind, period, grade] the moves to stop, if a grade would dismiss some people in a period and choose to take others in."""
+    chosen = path.moves - organisation.bounds[0]
+    coming, going = chosen[HIRES] + chosen[PROMOTIONS], chosen[DISMISSALS]
+    shrinking = going > coming + 0.01
+    return np.array([shrinking, shrinking, ~shrinking]) if (np.minimum(coming, going) > 0.1).any() else None
 
 
 def _hopeless(organisation: Organisation, blame: Blame) -> list[bool]:
@@ -142,15 +152,15 @@ def _squeezed(organisation: Organisation, projection: Projection, stance: Stance
 
 def optimise(organisation: Organisation, start: Projection, stance: Stance) -> tuple[Projection, float, float]:
     """The best plan in fractions of people, its cost, and a lower bound on that of any plan with its pattern of promotion."""
-    projection = start
+    projection, bounds = start, stance.bounds(organisation)
     for round_ in range(MOST_ROUNDS + 1):
         terms = objective(organisation, projection, stance)
-        moves, prices = least_cost(terms, *organisation.bounds, near=projection.path.moves)
+        moves, prices = least_cost(terms, *bounds, near=projection.path.moves)
         cost = terms.cost(projection.path.moves)
         if round_ == MOST_ROUNDS or (round_ and cost - terms.cost(moves) < PROVEN / 10 * (1 + cost)):
             break
         projection = project(organisation, moves, with_effects=True)
-    return projection, cost, proven(max(terms.floor(prices, *organisation.bounds), 0), cost)
+    return projection, cost, proven(max(terms.floor(prices, *bounds), 0), cost)
 
 
 def _spreads(organisation: Organisation, futures: Futures) -> Floats:

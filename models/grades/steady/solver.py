@@ -105,7 +105,8 @@ class Result:
         strict = replace(
             self.stance, insisted=never, strictness=STRICT, larger=False, smaller=False, size=path.people.sum(axis=1)
         )
-        kept = self.chance.course(whole_people(optimise(organisation, self.unrounded, strict)[0], *organisation.bounds))
+        best = optimise(organisation, self.unrounded, strict)[0]
+        kept = self.chance.course(whole_people(best, *strict.bounds(organisation)))
         return kept if misplaced(organisation, kept.path).max() < 0.75 * misplaced(organisation, path).max() else None
 
 
@@ -117,7 +118,7 @@ def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result
     futures = simulate(start.path, targets, factors[:, :SPREAD_RUNS], seed)
     found = search(organisation, start, futures)
     chance = Chance(organisation, factors[:horizon], seed)
-    plan = chance.course(whole_people(found.best, *organisation.bounds))
+    plan = chance.course(whole_people(found.best, *found.stance.bounds(organisation)))
     status: Status = "optimal" if found.cost - found.bound <= PROVEN * (1 + found.cost) else "feasible"
     status = "unreachable" if found.blame.conflicts else status
     return Result(status, plan, found.cost, found.bound, found.blame, found.stance, found.best, found.pressed, chance)

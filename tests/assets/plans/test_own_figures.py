@@ -240,7 +240,7 @@ def test_a_budget_beyond_the_horizon_is_named_with_the_horizon_that_reaches_it(t
     """From December 2025 to the end of 2030 is five years."""
     outcome = planned(small_firm(tmp_path, plan={"money": {"budgets": {2020: 1e7, 2030: 1e7}}}))
     assert outcome.reason == (
-        "The budget for 2030 is not used, as the plan ends before that year does. Set plans.grades.horizon to 5."
+        "The budget for 2030 is not used, as the plan ends too soon to cost the whole year. Set plans.grades.horizon to 5."
     )
 
 

@@ -220,3 +220,24 @@ def test_a_ceiling_alone_buys_no_deep_margin(floor):
     """A floor that is safe is no reason to. At 2.75 standard deviations, the last period would be 10% under the ceiling."""
     futures = solve(firm(targets={"headcount": [1000] * 4} | floor)).plan.futures
     assert futures.counts[0].mean(axis=1).min() > 940 and 0.04 < futures.chances[0].max() < 0.12
+
+
+def test_a_floor_alone_buys_no_wide_margin():
+    futures = solve(firm(growth={"output": 0.02})).plan.futures
+    assert 0.04 < futures.chances[2].max() < 0.12
+
+
+@pytest.mark.parametrize("growth", [{"headcount": -0.1}, {"budget": -0.14}])
+def test_no_grade_dismisses_people_while_it_takes_others_in(growth):
+    moves = solve(firm(growth=growth, targets={"dismissals": 30})).plan.path.moves
+    assert moves[DISMISSALS].any() and not (moves[DISMISSALS] * (moves[HIRES] + moves[PROMOTIONS])).any()
+
+
+def test_a_freeze_is_not_made_up_for_by_promotion():
+    """Where nine vacancies in ten are filled from outside, the tenth is no way to fill the others."""
+    organisation = firm(freeze=2)
+    usual = replace(organisation.usual, inside=np.array([0, 0.1, 0.1]))
+    free, frozen = (
+        solve(replace(each, usual=usual)).plan.path.moves[PROMOTIONS, :2] for each in (firm(), organisation)
+    )
+    assert 0 < frozen.sum() <= 1.2 * free.sum()
