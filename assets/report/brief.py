@@ -98,7 +98,7 @@ def _people(source: Source) -> Figure:
         chart.line(risk.date, risk.goal, "Ceiling", RED, dashed=True)
     levels = [grades.total(rows, "people") for _, rows in source["plans.grades"].groupby("date")]
     title = _course_in_words(today, levels)
-    return chart.figure(title, "With the range that holds nine times in ten if the plan is never adjusted.")
+    return chart.figure(title, "With the 90% range if the plan is never adjusted.")
 
 
 def _course_in_words(today: int, levels: list[int]) -> str:
