@@ -113,6 +113,7 @@ def _costs(source: Source) -> list[Block]:
     costs, risk, stated = source["plans.costs"], source["plans.risk"], stated_risks(source)
     columns: dict[str, dict[str, str]] = {}
     totals = costs.groupby(["option", "kind"], sort=False).cost.sum(min_count=1)
+    dismisses = bool(source["plans.grades"].dismissals.any())
     for option, title in OPTIONS.items():
         plan, prefix = (source["plans.grades"], "") if option == "plan" else (source[f"plans.{option}"], f"{option}_")
         if plan.empty:
@@ -121,6 +122,8 @@ def _costs(source: Source) -> list[Block]:
             "Hires": words.count(grades.total(plan, "hires")),
             "Promotions": words.count(grades.total(plan, "promotions")),
         }
+        if dismisses:
+            columns[title]["Dismissals"] = words.count(grades.total(plan, "dismissals"))
         if option in totals:
             columns[title] |= {words.capital(kind): words.amount(cost) for kind, cost in totals[option].items()}
             columns[title]["Cost in all"] = words.amount(totals[option].sum(skipna=False))
@@ -132,6 +135,7 @@ def _costs(source: Source) -> list[Block]:
     )
     span = words.people(risk.date.nunique(), source.period, f"{source.period}s")
     note = f"Over {span}, in today's money." if len(totals) else f"Over {span}. No pay is known, so there are no costs."
+    note += " Severance is not counted." * (dismisses and len(totals) > 0)
     note += " Usual is the pace of hiring and promotion of the last three years." * (OPTIONS["usual"] in columns)
     return [*_lead(totals, span), grid(rows, note), *_keeping_the_shape(risk, stated)]
 

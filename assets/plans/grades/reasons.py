@@ -9,10 +9,12 @@ from assets.plans.grades.steady import Job
 from assets.plans.grades.steady_risks import expected_counts
 from assets.plans.grades.tables import unreachable
 from data import limits, words
+from models.base import Floats
 from models.grades.steady import Result
 from models.grades.steady.solver import departs, misplaced
 
 NOTICEABLE = 0.005  # of a target's scale
+AT_STAKE, WIDE = 0.02, 0.04  # a chance of a miss, and a margin as a share of the target's scale
 FALLEN = 0.92  # of today's frontline
 
 
@@ -29,8 +31,9 @@ def reason(job: Job, result: Result) -> str | None:
         )
         said += _missed(job, result)
     elif not (organisation.need or job.pins) and not any(target.importance for target in organisation.targets):
-        held = "the size and the shape" if np.ptp(organisation.size) < 1e-6 else "the shape at this scenario's growth"
-        said.append(f"No targets are stated, so the plan holds {held}.")
+        said.append(f"No targets are stated, so the plan {_aim(job)}.")
+    elif not (organisation.need or job.pins):
+        said += _margin(job, result)
     if departs(organisation, path := result.plan.path):
         period = int(misplaced(organisation, path).argmax())
         wanted = organisation.mix[period] * path.people[period].sum()
@@ -46,17 +49,42 @@ def reason(job: Job, result: Result) -> str | None:
     return " ".join([*said, *(_unused_budgets(job.books) if job.books else [])]) or None
 
 
-def _missed(job: Job, result: Result) -> list[str]:
-    """The least easing is for a plan of any shape, and is set by the worst period. This plan may miss by more, or miss others."""
+def _aim(job: Job) -> str:
+    grows, reshapes = (np.ptp(each, axis=0).max() > 1e-6 for each in (job.organisation.size, job.organisation.mix))
+    if reshapes:
+        return "moves towards the stated mix, at " + ("this scenario's growth" if grows else "today's size")
+    return "holds the shape at this scenario's growth" if grows else "holds the size and the shape"
+
+
+def _excess(job: Job, result: Result) -> dict[str, Floats]:
+    """By stated target, [period] the share of its scale by which it is missed on average."""
     targets, horizon = job.organisation.targets, len(job.dates)
-    shares = {
-        words.target_name(target.name): (target.sign * (counts - target.goals[:horizon]) / target.scale[:horizon]).max()
+    return {
+        target.name: target.sign * (counts - target.goals[:horizon]) / target.scale[:horizon]
         for target, counts in zip(targets, expected_counts(targets, result.plan.path, result.plan.futures), strict=True)
         if target.importance
     }
+
+
+def _missed(job: Job, result: Result) -> list[str]:
+    """The least easing is for a plan of any shape, and is set by the worst period. This plan may miss by more, or miss others."""
+    shares = {words.target_name(name): each.max() for name, each in _excess(job, result).items()}
     missed = [f"{share:.1%} on {name}" for name, share in shares.items() if share >= NOTICEABLE]
     further = max(shares.values()) >= (result.blame.shortfall or 0) + NOTICEABLE
     return [f"At worst, this plan misses by {words.joined(missed)}."] if further else []
+
+
+def _margin(job: Job, result: Result) -> list[str]:
+    """Where one target alone is at stake, a wide margin from it would otherwise look like a cut or a growth for no reason."""
+    names = [target.name for target in job.organisation.targets]
+    chances, excess = dict(zip(names, result.plan.futures.chances, strict=True)), _excess(job, result)
+    margins = {name: -each[near].min() for name, each in excess.items() if (near := chances[name] > AT_STAKE).any()}
+    return [
+        f"To allow for chance, the plan keeps up to {share:.0%} clear of the {words.target_name(name)} target. "
+        "Later plans may need less."
+        for name, share in margins.items()
+        if len(margins) == 1 and share > WIDE and not name.startswith("span: ")
+    ]
 
 
 def _unused_budgets(books: Books) -> Iterator[str]:
@@ -86,8 +114,6 @@ def _cause(job: Job, result: Result, period: int, grade: int) -> str:
         return "In the freeze, the grades shrink as their people leave"
     if need and not frozen and need.people[: len(job.dates)].min() < FALLEN * job.organisation.opening @ need.frontline:
         return "Demand falls, and the grades shrink only as their people leave"
-    return (
-        "The targets take the plan away from the shape"
-        if result.same_shape
-        else "The limits on moves keep the plan from the shape"
-    )
+    if result.same_shape:
+        return "The targets take the plan away from the shape"
+    return "The limits on moves, and the pace at which people leave, keep the plan from the shape"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import cvxpy as cp
 import numpy as np
 
-from models.base import Floats
+from models.base import Flags, Floats
 from models.grades.result import Conflict
 from models.grades.steady.objective import excess, linear_totals, unmet_promotions
 from models.grades.steady.organisation import HIRES, PROMOTIONS, Organisation
@@ -13,6 +13,7 @@ from models.grades.steady.projection import Projection
 
 REACHABLE = 1e-6  # of a target's scale
 MINOR = 0.05  # a target is not named if easing it would do less than this share of what easing the chief one does
+MATTERS = 0.5  # limits are not named if, without them, more than this share of the shortfall would remain
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,10 @@ def conflicts(organisation: Organisation, projection: Projection) -> Blame:
         max(organisation.opening.sum(), 1),
     )
 
-    def least_easing(eased: Floats) -> tuple[float, Floats, Floats] | None:
+    def least_easing(eased: Floats, most: Floats = organisation.most) -> tuple[float, Floats, Floats] | None:
         moves, ease = cp.Variable(rows.shape[1] - 1, nonneg=True), cp.Variable(nonneg=True)
         met = unit * (rows[:, :-1] @ moves + rows[:, -1]) <= ease * np.tile(eased, horizon)
-        limited = moves <= organisation.most.ravel()
+        limited = moves <= most.ravel()
         possible = [moves >= organisation.bounds[0].ravel(), unmet[:, :-1] @ moves + unmet[:, -1] <= 1]
         cp.Problem(cp.Minimize(ease), [met, limited, *possible]).solve(solver=cp.HIGHS)
         return (
@@ -68,16 +69,31 @@ def conflicts(organisation: Organisation, projection: Projection) -> Blame:
                     alone[0] * scale if alone else None,
                 )
             )
-    return Blame(shortfall, found, _rules(organisation, limit_prices.reshape(organisation.most.shape)))
+    pressing, lifted = _pressing(organisation, limit_prices.reshape(organisation.most.shape)), organisation.most.copy()
+    lifted[:2] += pressing.any(axis=1, keepdims=True) * _is_standing(organisation) * unit
+    without = least_easing(np.ones(len(targets)), lifted) if pressing.any() else None
+    return Blame(
+        shortfall, found, _rules(organisation, pressing) if without and without[0] < MATTERS * shortfall else []
+    )
 
 
-def _rules(organisation: Organisation, prices: Floats) -> list[str]:
-    """Pins and a freeze are the planner's own choices, and are not named. Closed grades are named only if nothing else is."""
-    pressing, frozen = (prices[:2] > 1e-6) & np.isnan(organisation.known.pins), organisation.parameters.hiring_freeze
-    by_freeze = pressing[HIRES, :frozen].any()
-    pressing[HIRES, :frozen] = False
-    if (among_open := pressing & (organisation.limits[:2] > 0)).any() or by_freeze:
-        pressing = among_open
+def _is_standing(organisation: Organisation) -> Flags:
+    """[hires and promotions, period, grade] where the limit is not that of a pin, a freeze or a wait."""
+    return (organisation.most[:2] >= organisation.standing_limits[:2, None]) & np.isnan(organisation.known.pins)
+
+
+def _pressing(organisation: Organisation, prices: Floats) -> Flags:
+    """The standing limits that have a price. Closed grades count only if nothing else does."""
+    priced = prices[:2] > 1e-6
+    pressing, by_freeze = (
+        priced & _is_standing(organisation),
+        priced[HIRES, : organisation.parameters.hiring_freeze].any(),
+    )
+    among_open = pressing & (organisation.limits[:2] > 0)
+    return among_open if among_open.any() or by_freeze else pressing
+
+
+def _rules(organisation: Organisation, pressing: Flags) -> list[str]:
     return [
         f"{rule}: {organisation.parameters.names[grade]}"
         for kind, rule in ((HIRES, "outside hires"), (PROMOTIONS, "promotions"))

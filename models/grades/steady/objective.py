@@ -32,6 +32,7 @@ TRAINING_PACE = 1.0  # the weight on the usual rate out of a training grade
 INTAKE = 0.01  # of the weights on shape and source, for a training grade that sets the intake
 GROWTH_CHANGE = 0.01
 DISMISSAL = 10  # for dismissing everyone
+NOT_FOR_MARGIN = 0.75  # of what one person fewer is worth at a headcount ceiling that is just met
 OUT_OF_REACH = 1  # on the square of each promotion for which nobody is eligible
 
 
@@ -69,6 +70,8 @@ class Stance:
     need_spreads: Floats | None = None  # [period] of the frontline's people
     strictness: float = 1  # multiplies the weight on shape
     size: Floats | None = None  # [period] a headcount to stay near, once the totals have settled it
+    firmness: float = 1  # multiplies the weight on that
+    mix: Floats | None = None  # [period, grade] the nearest shares within reach, where the organisation's own are not
     most_frontline: Floats | None = None  # [period] people, beyond whom none is hired for the sake of the shape
     squeezed: Floats | None = None  # [period, period] 1 where both lie in a year whose budget falls short of the need
     larger: Flags | bool = False  # [grade] training grades that may outgrow the mix, as there is no other way in
@@ -101,7 +104,7 @@ def objective(organisation: Organisation, projection: Projection, stance: Stance
         *forms.targets(each, stance),
         *forms.shape(stance),
         *forms.pace(stance),
-        *forms.rules(),
+        *forms.rules(stance),
     ):
         rows = rows.reshape(len(rows), -1, rows.shape[-1])
         weights = np.broadcast_to(weight * by_period[-len(rows) :, None], rows.shape[:2])
@@ -154,7 +157,7 @@ class _Forms:
         yield each - np.outer(starts, self.one), INSISTENCE * stance.importance * insists, 0, 1
 
     def shape(self, stance: Stance) -> Iterator[Term]:
-        mix, people = self.organisation.mix, self.totals[:, 0]
+        mix, people = self.organisation.mix if stance.mix is None else stance.mix, self.totals[:, 0]
         everyone = people.sum(axis=1)
         wanted = mix * self.everyone + 1
         larger, smaller = self.emptying | stance.larger, self.emptying | stance.smaller
@@ -174,7 +177,8 @@ class _Forms:
             SIZE_BEND,
         )
         if stance.size is not None:
-            yield (everyone - np.outer(stance.size, self.one)) / self.everyone, 2 * SETTLED_SIZE, -np.inf, np.inf
+            off_size = (everyone - np.outer(stance.size, self.one)) / self.everyone
+            yield off_size, 2 * SETTLED_SIZE * stance.firmness, -np.inf, np.inf
 
     def pace(self, stance: Stance) -> Iterator[Term]:
         usual, (hires, promotions, _) = self.organisation.usual, self.moves
@@ -189,9 +193,8 @@ class _Forms:
         inside = ratio(holding[PROMOTIONS], vacancies, 1)  # [period, grade] the usual share, as far as the limits allow
         off_source = (promotions - inside[..., None] * (hires + promotions)) / (holding[PROMOTIONS, ..., None] + 1)
         # Where a freeze, a wait, a pin or dismissals set the hires, there is no choice between the two sources.
-        off_source *= (stance.bounds(self.organisation)[1][HIRES] >= self.organisation.standing_limits[HIRES])[
-            ..., None
-        ]
+        is_open = stance.bounds(self.organisation)[1][HIRES] >= self.organisation.standing_limits[HIRES]
+        off_source *= is_open[..., None]
         fed = usual.trains_for @ np.broadcast_to(stance.larger | stance.smaller, len(pace))
         yield off_source, 2 * SOURCE * keeping_up * np.where(fed, INTAKE, 1), -np.inf, np.inf
         slower = (holding[PROMOTIONS, ..., None] * self.one - promotions) / (holding[PROMOTIONS, ..., None] + 1)
@@ -214,14 +217,10 @@ class _Forms:
             np.inf,
         )
 
-    def rules(self) -> Iterator[Term]:
+    def rules(self, stance: Stance) -> Iterator[Term]:
         yield self.unmet_promotions(), 2 * OUT_OF_REACH, 0, np.inf
-        yield (
-            self.moves[DISMISSALS] + self.one,
-            DISMISSAL / self.everyone * (self.organisation.most[DISMISSALS] > 0),
-            0,
-            1,
-        )
+        price = np.maximum(DISMISSAL / self.everyone, NOT_FOR_MARGIN / (SAFE * stance.spreads[0]))  # [period]
+        yield self.moves[DISMISSALS] + self.one, price[:, None] * (self.organisation.most[DISMISSALS] > 0), 0, 1
 
     def unmet_promotions(self) -> Floats:
         """[period, grade, move and 1] those promoted out of a grade, less those who may be."""

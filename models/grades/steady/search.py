@@ -23,6 +23,8 @@ MOST_ROUNDS = 8
 PROVEN = 1e-3  # a tenth of a point of chance
 SPAN_MARGIN = 1.3  # standard deviations, or one chance in ten
 WIDE_MARGIN = 0.025
+OTHER_MIX, OUT_OF_MIX = 0.012, 0.005  # of all people: more than a period's luck, and more than rounding
+FIRM = 25  # times the weight on a settled size, where the shape must not bend it at all
 SHORT, PRESSING = 0.01, 0.1  # of the need, and the risk from which a year's budget is taken to be the cause
 
 
@@ -50,7 +52,7 @@ def search(organisation: Organisation, start: Projection, futures: Futures) -> F
         need,
         most_frontline=_most_frontline(organisation),
     )
-    stance, (best, cost, bound) = _sized(organisation, start, stance, futures)
+    stance, (best, cost, bound) = _sized(organisation, start, _within_reach(organisation, start, stance), futures)
     squeezed, (larger, smaller) = _squeezed(organisation, best, stance), _intake(organisation, best.path)
     if squeezed.any() or larger.any() or smaller.any():
         stance = replace(stance, squeezed=squeezed if squeezed.any() else None, larger=larger, smaller=smaller)
@@ -71,6 +73,29 @@ def search(organisation: Organisation, start: Projection, futures: Futures) -> F
     if (closed := _one_way(organisation, best.path)) is not None:
         best, cost, bound = optimise(organisation, best, stance := replace(stance, closed=closed))
     return Found(best, cost, bound, blame, stance, bool((each > 0).any()))
+
+
+def _within_reach(organisation: Organisation, start: Projection, stance: Stance) -> Stance:
+    """A mix that is out of reach would be chased by changing the size.
+
+    So the size is held firmly. Where a target or demand must be free to move it, the nearest mix at that size is the aim.
+    """
+    opening = organisation.opening / max(organisation.opening.sum(), 1)
+    capped = (organisation.holding[:2, -1] > organisation.standing_limits[:2] - 0.5).all(axis=0)
+    if not (capped.any() or _apart(organisation.mix, opening) > OTHER_MIX):
+        return stance
+    held = replace(stance, size=organisation.size, firmness=FIRM)
+    nearest = optimise(organisation, start, replace(held, importance=0 * stance.importance))[0]
+    shares = ratio(nearest.path.people, nearest.path.people.sum(axis=1, keepdims=True))
+    if _apart(shares, organisation.mix) <= OUT_OF_MIX:
+        return stance
+    pulled = organisation.need or (_risks(organisation, nearest, stance.spreads) * stance.importance > 0).any()
+    return replace(stance, mix=shares) if pulled else held
+
+
+def _apart(shares: Floats, others: Floats) -> float:
+    """The share of people who are in another grade, in the period where it is highest."""
+    return float(np.abs(shares - others).sum(axis=1).max() / 2)
 
 
 def _sized(
@@ -107,10 +132,13 @@ def _hopeless(organisation: Organisation, blame: Blame) -> list[bool]:
     """[target] those that the shape does not give way to, as that would gain nothing.
 
     Ceilings that are out of reach by themselves are not among them: hiring to keep the shape would only break them further.
+    Nor are floors that standing limits put out of reach, as the room that the limits leave should then be used.
     """
     names = {conflict.target for conflict in blame.conflicts}
-    only_ceilings = all(each.is_ceiling for each in organisation.targets if each.name in names)
-    return [each.name in names and not only_ceilings for each in organisation.targets]
+    blamed = [each for each in organisation.targets if each.name in names]
+    by_limits = blame.rules and not organisation.parameters.hiring_freeze
+    one_sided = all(each.is_ceiling for each in blamed) or (by_limits and all(each.sign < 0 for each in blamed))
+    return [each.name in names and not one_sided for each in organisation.targets]
 
 
 def _most_frontline(organisation: Organisation) -> Floats | None:

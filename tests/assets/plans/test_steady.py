@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import change_settings, planned, query, refresh, write_settings
+from tests.support import change_settings, planned, query, refresh, small_firm, write_settings
 
 COLUMNS = {name: name for name in ("person", "date", "grade", "hired", "segment")}
 
@@ -77,3 +77,9 @@ def test_with_no_targets_the_report_does_not_speak_of_missing_them(folder):
     assert end.people.sum() == pytest.approx(294, rel=0.02) and end.people[0] / end.people.sum() == pytest.approx(
         0.5, abs=0.01
     )
+
+
+def test_a_wide_margin_under_a_ceiling_is_explained(tmp_path):
+    outcome = planned(small_firm(tmp_path, plan={"growth": {"headcount": 0}}))
+    margin = 1 - outcome.tables["plans.risk"].query("target == 'headcount'").expected.min() / 300
+    assert f"keeps up to {margin:.0%} clear of the headcount target" in outcome.reason

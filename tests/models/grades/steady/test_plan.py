@@ -241,3 +241,27 @@ def test_a_freeze_is_not_made_up_for_by_promotion():
         solve(replace(each, usual=usual)).plan.path.moves[PROMOTIONS, :2] for each in (firm(), organisation)
     )
     assert 0 < frozen.sum() <= 1.2 * free.sum()
+
+
+@pytest.mark.parametrize(
+    "settings", [{"mix": [0.8, 0.15, 0.05]}, {"Senior": {"outside_hires": 0, "promotions": 10}}], ids=["mix", "limits"]
+)
+def test_a_shape_that_is_out_of_reach_is_not_chased_by_changing_the_size(settings):
+    assert solve(firm(**settings)).plan.path.people[:4].sum(axis=1) == pytest.approx(1000, rel=0.02)
+
+
+def test_a_floor_that_limits_put_out_of_reach_uses_the_room_that_they_leave():
+    capped = {"Junior": {"outside_hires": 150}, "Senior": {"outside_hires": 0, "promotions": 20}}
+    result = solve(firm(growth={"output": 0.06}, **capped))
+    assert result.status == "unreachable" and result.plan.path.moves[HIRES, :4, 0].min() >= 149
+
+
+def test_limits_are_not_blamed_for_a_conflict_that_would_remain_without_them():
+    result = solve(firm(targets={"headcount": [900] * 4, "output": [1500] * 4}, Senior={"outside_hires": 20}))
+    assert result.status == "unreachable" and not result.blame.rules
+
+
+def test_few_are_dismissed_for_a_margin_alone():
+    """Turnover alone leaves about 880, so some 80 must go."""
+    result = solve(firm(horizon=1, targets={"headcount": [800], "dismissals": 100}))
+    assert 785 < result.plan.path.people[0].sum() <= 800
