@@ -14,7 +14,7 @@ from models.grades.steady import Result
 from models.grades.steady.solver import departs, misplaced
 
 NOTICEABLE = 0.005  # of a target's scale
-AT_STAKE, WIDE = 0.02, 0.04  # a chance of a miss, and a margin as a share of the target's scale
+AT_STAKE, WIDE = 0.02, 0.04  # a chance of a miss, and a distance as a share of its goal
 FALLEN = 0.92  # of today's frontline
 
 
@@ -31,7 +31,8 @@ def reason(job: Job, result: Result) -> str | None:
         )
         said += _missed(job, result)
     elif not (organisation.need or job.pins) and not any(target.importance for target in organisation.targets):
-        said.append(f"No targets are stated, so the plan {_aim(job)}.")
+        short = (result.plan.path.people.sum(axis=1) < (1 - WIDE) * organisation.size)[: len(job.dates)].any()
+        said.append(f"No targets are stated, so the plan {_aim(job)}{', as far as hiring allows' * bool(short)}.")
     elif not (organisation.need or job.pins):
         said += _margin(job, result)
     if departs(organisation, path := result.plan.path):
@@ -41,10 +42,10 @@ def reason(job: Job, result: Result) -> str | None:
         planned, usual = words.people(path.people[period, grade]), words.count(wanted[grade])
         cause = _cause(job, result, period, grade)
         said.append(f"{cause}: {parameters.names[grade]} comes to have {planned} where the mix gives {usual}.")
-    short = (np.nan_to_num(organisation.known.pins) - result.plan.path.moves[:2] > 0.5).sum()
-    if short:
+    unfilled = (np.nan_to_num(organisation.known.pins) - result.plan.path.moves[:2] > 0.5).sum()
+    if unfilled:
         said.append(
-            f"There are too few people for {words.people(short, 'pinned promotion figure', 'pinned promotion figures')}."
+            f"There are too few people for {words.people(unfilled, 'pinned promotion figure', 'pinned promotion figures')}."
         )
     return " ".join([*said, *(_unused_budgets(job.books) if job.books else [])]) or None
 

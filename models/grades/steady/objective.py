@@ -25,6 +25,7 @@ NEED, NEED_BEND = 0.5, 0.02  # demand is followed until a ceiling has about one 
 SURPLUS, SURPLUS_BEND = 2000, 0.01  # on a frontline beyond the need: more than the shape, less than a target
 EVENNESS = 40  # on a period's relative shortage beyond its fiscal year's
 SETTLED_SIZE = 200  # or shrinking would pass for a way to meet a span
+MOST_FOR_SIZE = 100  # points for each 1% short: more than the shape, and too little to promote so that fewer leave
 # On relative departures from the usual share promoted, the usual rate, and last period's promotions.
 SOURCE, PACE, STEADINESS = 0.1, 0.01, 0.05
 PACE_LEEWAY, BEYOND_PACE_LEEWAY = 0.25, 10  # the same as for shape
@@ -178,7 +179,8 @@ class _Forms:
         )
         if stance.size is not None:
             off_size = (everyone - np.outer(stance.size, self.one)) / self.everyone
-            yield off_size, 2 * SETTLED_SIZE * stance.firmness, -np.inf, np.inf
+            firm = 2 * SETTLED_SIZE * stance.firmness
+            yield off_size, firm, -MOST_FOR_SIZE / firm, np.inf
 
     def pace(self, stance: Stance) -> Iterator[Term]:
         usual, (hires, promotions, _) = self.organisation.usual, self.moves

@@ -265,3 +265,10 @@ def test_few_are_dismissed_for_a_margin_alone():
     """Turnover alone leaves about 880, so some 80 must go."""
     result = solve(firm(horizon=1, targets={"headcount": [800], "dismissals": 100}))
     assert 785 < result.plan.path.people[0].sum() <= 800
+
+
+def test_a_size_that_is_out_of_reach_is_not_chased_by_promotion():
+    """Heads leave least."""
+    capped = {name: {"outside_hires": 5} for name in ("Junior", "Senior", "Head")}
+    promoted = solve(organisation := firm(**capped)).plan.path.moves[PROMOTIONS, 0]
+    assert (promoted <= 1.3 * organisation.holding[PROMOTIONS, 0]).all()
