@@ -60,7 +60,11 @@ def test_table_2(overtime, outsourcing):
     assert as_booked(result.lp_costs) == pytest.approx((15.7, 138.0, printed[3]), abs=0.4)
 
 
-@pytest.mark.parametrize("instance", [each for each in INSTANCES if each[0] == "lead time" or each[1:] in CORNERS])
+def is_middling(learning, overtime, outsourcing):
+    return learning == "lead time" and (overtime == 0.2 or outsourcing == 20)
+
+
+@pytest.mark.parametrize("instance", [each for each in INSTANCES if each[1:] in CORNERS or is_middling(*each)])
 def test_the_scalable_policy_is_near_the_optimum(instance):
-    """The speed-up instances barely differ, so their corners stand for them. benchmarks.hiring takes all 45."""
+    """Each table's corners, and the middle row and column of the one that varies. benchmarks.hiring takes all 45."""
     assert -1e-6 < excess_of_scalable(call_centre(*instance)) < 0.005

@@ -16,6 +16,7 @@ from models.hiring.exact import optimum
 from models.hiring.means import flow
 from models.hiring.operating import Operating
 from models.hiring.policies import LinearPolicies
+from models.hiring.solver import Choice
 from models.hiring.timeline import Timeline
 from tests.sampling import SIGMAS, assert_mean
 
@@ -157,9 +158,8 @@ def test_simulation_and_bounds_agree_with_the_exact_cost(variant):
     assert 0.8 * result.costs.total < lower_bound(parameters, timeline, Operating(parameters)) <= result.costs.total
     for other in (result.lp_costs, result.headcount_costs):
         assert other.total + SIGMAS * other.error >= (1 - 1e-6) * result.costs.total
-    assert solve(parameters.model_copy(update={"method": "lp"})).costs.total == pytest.approx(
-        result.costs.total, rel=0.025
-    )
+    scalable = Choice(parameters.model_copy(update={"method": "lp"}))
+    assert scalable.trials.costs(scalable.policy, final=True).total == pytest.approx(result.costs.total, rel=0.025)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from benchmarks.workshops import PATTERNS, workshop
 from models.base import SolverError
 from models.technology import Parameters, programme, replay, solve
 from models.technology.covers import minimal_covers
+from models.technology.hierarchical import hierarchical
 from models.technology.joint import Selection
 from tests.support import check_reference_case
 
@@ -123,7 +124,7 @@ def test_the_time_limit_gives_the_best_plan_and_its_gap():
 
 def test_the_replay_catches_a_broken_plan():
     parameters = workshop(2, 0, scale=3)
-    actions = solve(parameters).plans["hierarchical"].actions
+    actions = hierarchical(parameters, time.monotonic() + 60)
     for action, message in {"assign": "falls short", "buy": "not held", "hire": "not there"}.items():
         with pytest.raises(SolverError, match=message):
             replay(parameters, [replace(step, count=0) if step.action == action else step for step in actions])
