@@ -10,9 +10,8 @@ from pydantic import AfterValidator, Field
 from data import limits
 from data.settings.base import Amount, Count, Day, Positive, Rate, Section, Share
 
-Pins = (
-    Count | Annotated[tuple[Count | None, ...], Field(max_length=limits.PERIODS)]
-)  # for every period, or period by period
+# For every period, or period by period.
+Pins = Count | Annotated[tuple[Count | None, ...], Field(max_length=limits.PERIODS)]
 
 
 def _day_or_anniversary(text: str) -> str:

@@ -30,11 +30,9 @@ def reason(job: Job, result: Result) -> str | None:
             )
         )
         said += _missed(job, result)
-    elif not (organisation.need or job.pins) and not any(target.importance for target in organisation.targets):
-        short = (result.plan.path.people.sum(axis=1) < (1 - WIDE) * organisation.size)[: len(job.dates)].any()
-        said.append(f"No targets are stated, so the plan {_aim(job)}{', as far as hiring allows' * bool(short)}.")
     elif not (organisation.need or job.pins):
-        said += _margin(job, result)
+        has_targets = any(target.importance for target in organisation.targets)
+        said += _margin(job, result) if has_targets else [_without_targets(job, result)]
     if departs(organisation, path := result.plan.path):
         period = int(misplaced(organisation, path).argmax())
         wanted = organisation.mix[period] * path.people[period].sum()
@@ -50,11 +48,15 @@ def reason(job: Job, result: Result) -> str | None:
     return " ".join([*said, *(_unused_budgets(job.books) if job.books else [])]) or None
 
 
-def _aim(job: Job) -> str:
-    grows, reshapes = (np.ptp(each, axis=0).max() > 1e-6 for each in (job.organisation.size, job.organisation.mix))
+def _without_targets(job: Job, result: Result) -> str:
+    size, mix = job.organisation.size, job.organisation.mix
+    grows, reshapes = (np.ptp(each, axis=0).max() > 1e-6 for each in (size, mix))
     if reshapes:
-        return "moves towards the stated mix, at " + ("this scenario's growth" if grows else "today's size")
-    return "holds the shape at this scenario's growth" if grows else "holds the size and the shape"
+        aim = "moves towards the stated mix, at " + ("this scenario's growth" if grows else "today's size")
+    else:
+        aim = "holds the shape at this scenario's growth" if grows else "holds the size and the shape"
+    short = (result.plan.path.people.sum(axis=1) < (1 - WIDE) * size)[: len(job.dates)].any()
+    return f"No targets are stated, so the plan {aim}{', as far as hiring allows' * bool(short)}."
 
 
 def _excess(job: Job, result: Result) -> dict[str, Floats]:

@@ -220,6 +220,11 @@ class Organisation:
         return moves
 
 
+def apart(people: Floats, mix: Floats) -> Floats:
+    """[period] the share of `people[period, grade]` who are in another grade than the mix would put them."""
+    return np.abs(ratio(people, people.sum(axis=-1, keepdims=True)) - mix).sum(axis=-1) / 2
+
+
 def measure_names(parameters: Parameters) -> list[str]:
     """Headcount is always the first."""
     return list(dict.fromkeys(["headcount", *parameters.targets.series]))

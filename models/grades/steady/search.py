@@ -16,7 +16,7 @@ from models.grades.steady.easing import Blame, conflicts
 from models.grades.steady.futures import Futures
 from models.grades.steady.least_cost import least_cost
 from models.grades.steady.objective import SAFE, Stance, linear_totals, objective, risks
-from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
+from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, apart
 from models.grades.steady.projection import Path, Projection, project
 
 MOST_ROUNDS = 8
@@ -80,22 +80,16 @@ def _within_reach(organisation: Organisation, start: Projection, stance: Stance)
 
     So the size is held firmly. Where a target or demand must be free to move it, the nearest mix at that size is the aim.
     """
-    opening = organisation.opening / max(organisation.opening.sum(), 1)
     capped = (organisation.holding[:2, -1] > organisation.standing_limits[:2] - 0.5).all(axis=0)
-    if not (capped.any() or _apart(organisation.mix, opening) > OTHER_MIX):
+    if not (capped.any() or apart(organisation.opening, organisation.mix).max() > OTHER_MIX):
         return stance
     held = replace(stance, size=organisation.size, firmness=FIRM)
     nearest = optimise(organisation, start, replace(held, importance=0 * stance.importance))[0]
-    shares = ratio(nearest.path.people, nearest.path.people.sum(axis=1, keepdims=True))
-    if _apart(shares, organisation.mix) <= OUT_OF_MIX:
+    people = nearest.path.people
+    if apart(people, organisation.mix).max() <= OUT_OF_MIX:
         return stance
     pulled = organisation.need or (_risks(organisation, nearest, stance.spreads) * stance.importance > 0).any()
-    return replace(stance, mix=shares) if pulled else held
-
-
-def _apart(shares: Floats, others: Floats) -> float:
-    """The share of people who are in another grade, in the period where it is highest."""
-    return float(np.abs(shares - others).sum(axis=1).max() / 2)
+    return replace(stance, mix=ratio(people, people.sum(axis=1, keepdims=True))) if pulled else held
 
 
 def _sized(

@@ -10,7 +10,7 @@ from models.base import Floats, Status
 from models.grades.steady.easing import Blame
 from models.grades.steady.futures import Futures, Replanning, simulate
 from models.grades.steady.objective import LEEWAY, Stance, objective
-from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
+from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, apart
 from models.grades.steady.projection import Path, Projection, project
 from models.grades.steady.search import PROVEN, optimise, search
 
@@ -150,13 +150,7 @@ def whole_people(projection: Projection, least: Floats, most: Floats) -> Floats:
 
 def misplaced(organisation: Organisation, path: Path) -> Floats:
     """[period] the share of people in another grade than the mix would put them."""
-    people = path.people[: organisation.parameters.horizon]
-    return (
-        np.abs(people / np.maximum(people.sum(axis=1, keepdims=True), 1e-9) - organisation.mix[: len(people)]).sum(
-            axis=1
-        )
-        / 2
-    )
+    return apart(path.people, organisation.mix[: len(path.people)])[: organisation.parameters.horizon]
 
 
 def off_need(organisation: Organisation, path: Path) -> float | None:
