@@ -5,7 +5,7 @@ import pandas as pd
 from assets.report.blocks import Block, Heading, Text, grid
 from assets.report.source import Source
 from data import words
-from data.periods import MONTHS, NEAR_DAYS
+from data.periods import NEAR_DAYS, add_periods
 
 LABELS = {"pay": "Pay", "on_costs": "On-costs", "recruiting": "Recruiting", "cost": "Cost", "budget": "Budget"}
 
@@ -29,7 +29,7 @@ def next_budget(source: Source) -> list[Block]:
 
 def year_of(source: Source, end: pd.Timestamp) -> pd.Timestamp:
     """The last day of the fiscal year in which a period starts."""
-    start, ends = end - pd.DateOffset(months=MONTHS[source.period]), source["plans.years"].date
+    start, ends = pd.Timestamp(add_periods(end.date(), -1, source.period)), source["plans.years"].date
     return ends[ends > start + pd.Timedelta(days=NEAR_DAYS)].min()
 
 
