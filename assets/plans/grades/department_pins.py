@@ -12,9 +12,9 @@ from data import words
 from data.errors import suggestion
 from data.inputs.reading.names import plain
 from models.base import Floats
-from models.grades.steady import solve
-from models.grades.steady.departments import share_out
-from models.grades.steady.organisation import HIRES
+from models.workforce import solve
+from models.workforce.departments import share_out
+from models.workforce.organisation import HIRES
 
 
 def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:

@@ -12,7 +12,7 @@ from assets.plans.common import for_grade
 from data.periods import Period, periods_between
 from data.settings import ALL
 from models.estimation.known import NOBODY
-from models.grades.steady.organisation import TRAINING
+from models.workforce.organisation import TRAINING
 
 
 @remembered()

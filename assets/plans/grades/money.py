@@ -17,7 +17,7 @@ from models.estimation.known import behind_total, fewest
 from models.estimation.loess import ratio
 from models.finance import Calendar, Index, Ledger
 from models.grades import Parameters
-from models.grades.steady.organisation import Tally, Target, measure_names
+from models.workforce.organisation import Tally, Target, measure_names
 
 YEAR_BUDGET = "fiscal year"
 NEAR = 0.35  # months; records this near to a month's end stand for it

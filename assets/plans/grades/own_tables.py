@@ -11,10 +11,10 @@ from assets.plans.grades.steady import Job
 from data.periods import month_end
 from models.estimation.known import NOBODY
 from models.finance import Ledger
-from models.grades.steady import Result
-from models.grades.steady.improvements import improvements
-from models.grades.steady.organisation import HIRES
-from models.grades.steady.solver import Course, misplaced, off_need
+from models.workforce import Result
+from models.workforce.improvements import improvements
+from models.workforce.organisation import HIRES
+from models.workforce.solver import Course, misplaced, off_need
 
 
 def pins(job: Job) -> pd.DataFrame:

@@ -13,10 +13,10 @@ from data.periods import NEAR_DAYS, add_periods
 from data.settings import BASE
 from data.settings.scenarios import Scenario
 from models.base import Floats
-from models.grades.steady import Organisation
-from models.grades.steady.organisation import HIRES, PROMOTIONS
-from models.grades.steady.projection import project
-from models.grades.steady.settled import Settled
+from models.workforce import Organisation
+from models.workforce.organisation import HIRES, PROMOTIONS
+from models.workforce.projection import project
+from models.workforce.settled import Settled
 
 MOVES = ("hires", "promotions")
 

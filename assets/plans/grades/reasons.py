@@ -10,8 +10,8 @@ from assets.plans.grades.steady_risks import expected_counts
 from assets.plans.grades.tables import unreachable
 from data import limits, words
 from models.base import Floats
-from models.grades.steady import Result
-from models.grades.steady.solver import departs, misplaced
+from models.workforce import Result
+from models.workforce.solver import departs, misplaced
 
 NOTICEABLE = 0.005  # of a target's scale
 AT_STAKE, WIDE = 0.02, 0.04  # a chance of a miss, and a distance as a share of its goal

@@ -11,7 +11,7 @@ from assets.plans.common import for_grade
 from data.periods import MONTHS
 from models.base import Floats, Ints
 from models.estimation.known import NOBODY
-from models.grades.steady.settled import Settled
+from models.workforce.settled import Settled
 
 # Known leavers take the place of up to this share of the forecast's, as the rest would not have given notice yet.
 # Within a month from today they all would have.

@@ -22,11 +22,11 @@ from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
 from models.grades import Parameters
-from models.grades.steady import Careers, Organisation
-from models.grades.steady.departments import Departments
-from models.grades.steady.organisation import Need, Target, continued, measure_names, measure_values
-from models.grades.steady.settled import Settled
 from models.uncertainty import Uncertainty
+from models.workforce import Careers, Organisation
+from models.workforce.departments import Departments
+from models.workforce.organisation import Need, Target, continued, measure_names, measure_values
+from models.workforce.settled import Settled
 
 MOST_BEYOND = 6  # periods planned after the horizon: a year, or this if fewer
 YEARS_TO_MIX = 2  # in which a stated mix is reached

@@ -7,12 +7,12 @@ from assets.plans.grades.steady import Job, Segment
 from assets.plans.grades.tables import GUARANTEED
 from models.base import Floats
 from models.estimation.known import NOBODY
-from models.grades.steady import Organisation, Result
-from models.grades.steady.futures import Futures
-from models.grades.steady.objective import SAFE
-from models.grades.steady.organisation import HIRES, Target
-from models.grades.steady.projection import Path
-from models.grades.steady.solver import Course
+from models.workforce import Organisation, Result
+from models.workforce.futures import Futures
+from models.workforce.objective import SAFE
+from models.workforce.organisation import HIRES, Target
+from models.workforce.projection import Path
+from models.workforce.solver import Course
 
 
 def whole_risk(job: Job, result: Result, more: dict[str, Floats]) -> pd.DataFrame:

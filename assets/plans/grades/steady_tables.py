@@ -14,13 +14,13 @@ from assets.plans.model import Outcome
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
-from models.grades.steady import Organisation, Result, solve
-from models.grades.steady.departments import share_around, share_out, share_whole
-from models.grades.steady.futures import Futures, Replanning, simulate
-from models.grades.steady.organisation import HIRES, measure_names, targets_of
-from models.grades.steady.projection import Path
-from models.grades.steady.settled import Settled
-from models.grades.steady.solver import misplaced, off_need
+from models.workforce import Organisation, Result, solve
+from models.workforce.departments import share_around, share_out, share_whole
+from models.workforce.futures import Futures, Replanning, simulate
+from models.workforce.organisation import HIRES, measure_names, targets_of
+from models.workforce.projection import Path
+from models.workforce.settled import Settled
+from models.workforce.solver import misplaced, off_need
 
 DEPARTMENT_RUNS = 1000
 

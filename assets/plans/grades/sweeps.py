@@ -16,7 +16,7 @@ from assets.plans.refusals import Skipped
 from data.settings.scenarios import Scenario
 from data.store.warehouse import Tables
 from models.grades import solve, solve_deterministic
-from models.grades.steady import solve as solve_steady
+from models.workforce import solve as solve_steady
 
 GROWTH_STEPS = (-0.04, -0.02, 0, 0.02, 0.04)  # a year, around the base
 ATTRITION_FACTORS = (0.5, 0.75, 1, 1.25, 1.5)

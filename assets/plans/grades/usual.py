@@ -8,7 +8,7 @@ from data.periods import periods_between
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
-from models.grades.steady import Usual
+from models.workforce import Usual
 
 LATELY, LONGEST = 3, 10  # years
 FEWEST_HIRES = 30  # from which a roster's grades of entry are read

@@ -7,9 +7,9 @@ import numpy as np
 
 from models.base import Flags, Floats
 from models.estimation.loess import ratio
-from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
-from models.grades.steady.projection import Projection
-from models.grades.steady.terms import Terms
+from models.workforce.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
+from models.workforce.projection import Projection
+from models.workforce.terms import Terms
 
 # Half of (1 - z / SAFE) squared stands for the chance of a miss at z standard deviations: 50% at 0, 20% at 1, 4% at 2.
 SAFE = 2.75

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.grades.steady import solve
-from models.grades.steady.organisation import HIRES
-from models.grades.steady.settled import Settled
-from tests.models.grades.steady.firms import firm
+from models.workforce import solve
+from models.workforce.organisation import HIRES
+from models.workforce.settled import Settled
+from tests.models.workforce.firms import firm
 
 TIGHT = {"headcount": 0.02, "output": 0.0}
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from models.base import Flags, Floats
 from models.grades.result import Conflict
-from models.grades.steady.objective import excess, linear_totals, unmet_promotions
-from models.grades.steady.organisation import HIRES, PROMOTIONS, Organisation
-from models.grades.steady.projection import Projection
+from models.workforce.objective import excess, linear_totals, unmet_promotions
+from models.workforce.organisation import HIRES, PROMOTIONS, Organisation
+from models.workforce.projection import Projection
 
 REACHABLE = 1e-6  # of a target's scale
 MINOR = 0.05  # a target is not named if easing it would do less than this share of what easing the chief one does

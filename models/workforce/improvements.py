@@ -8,12 +8,12 @@ from scipy.optimize import minimize_scalar
 from threadpoolctl import threadpool_limits
 
 from models.base import Floats
-from models.grades.steady.least_cost import least_cost
-from models.grades.steady.objective import Stance, objective
-from models.grades.steady.organisation import Organisation
-from models.grades.steady.projection import project
-from models.grades.steady.solver import Result, solve
-from models.grades.steady.terms import Terms
+from models.workforce.least_cost import least_cost
+from models.workforce.objective import Stance, objective
+from models.workforce.organisation import Organisation
+from models.workforce.projection import project
+from models.workforce.solver import Result, solve
+from models.workforce.terms import Terms
 
 Cell = tuple[int, int, int]  # kind of move, period and grade
 MOST_CHANGES = 3

@@ -7,12 +7,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from models.base import Floats, Status
-from models.grades.steady.easing import Blame
-from models.grades.steady.futures import Futures, Replanning, simulate
-from models.grades.steady.objective import LEEWAY, Stance, objective
-from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, apart
-from models.grades.steady.projection import Path, Projection, project
-from models.grades.steady.search import PROVEN, optimise, search
+from models.workforce.easing import Blame
+from models.workforce.futures import Futures, Replanning, simulate
+from models.workforce.objective import LEEWAY, Stance, objective
+from models.workforce.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, apart
+from models.workforce.projection import Path, Projection, project
+from models.workforce.search import PROVEN, optimise, search
 
 RUNS = 4000
 SPREAD_RUNS = 1500

@@ -12,12 +12,12 @@ import numpy as np
 
 from models.base import Flags, Floats, proven
 from models.estimation.loess import ratio
-from models.grades.steady.easing import Blame, conflicts
-from models.grades.steady.futures import Futures
-from models.grades.steady.least_cost import least_cost
-from models.grades.steady.objective import SAFE, Stance, linear_totals, objective, risks
-from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, apart
-from models.grades.steady.projection import Path, Projection, project
+from models.workforce.easing import Blame, conflicts
+from models.workforce.futures import Futures
+from models.workforce.least_cost import least_cost
+from models.workforce.objective import SAFE, Stance, linear_totals, objective, risks
+from models.workforce.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, apart
+from models.workforce.projection import Path, Projection, project
 
 MOST_ROUNDS = 8
 PROVEN = 1e-3  # a tenth of a point of chance

@@ -8,8 +8,8 @@ import numpy as np
 from models.base import Flags, Floats
 from models.estimation.loess import ratio
 from models.grades.parameters import Parameters
-from models.grades.steady.settled import Settled
 from models.uncertainty import Uncertainty
+from models.workforce.settled import Settled
 
 HIRES, PROMOTIONS, DISMISSALS = range(3)  # the first axis of a plan's moves[kind, period, grade]
 TRAINING = 0.5  # at least this share move on from a training grade in a period

@@ -10,7 +10,7 @@ import numpy as np
 
 from models.base import Floats
 from models.estimation.loess import ratio
-from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
+from models.workforce.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
 
 
 @dataclass(frozen=True)

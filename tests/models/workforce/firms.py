@@ -3,8 +3,8 @@
 import numpy as np
 
 from models.grades import Parameters
-from models.grades.steady import Careers, Organisation, Usual
 from models.uncertainty import Uncertainty
+from models.workforce import Careers, Organisation, Usual
 
 NAMES, TIMES = ["Junior", "Senior", "Head"], 6
 PAY, OUTPUT = np.outer([40, 55, 80], 1 + 0.02 * np.arange(TIMES)), np.outer([1, 1.3, 0], [0.6, 0.9, 1, 1, 1, 1])

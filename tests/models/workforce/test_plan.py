@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from models.grades.steady import solve
-from models.grades.steady.departments import Departments, share_out
-from models.grades.steady.objective import Stance, objective
-from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS
-from models.grades.steady.projection import project
-from models.grades.steady.search import optimise
-from models.grades.steady.solver import misplaced
-from tests.models.grades.steady.firms import TIMES, firm, lived_through
+from models.workforce import solve
+from models.workforce.departments import Departments, share_out
+from models.workforce.objective import Stance, objective
+from models.workforce.organisation import DISMISSALS, HIRES, PROMOTIONS
+from models.workforce.projection import project
+from models.workforce.search import optimise
+from models.workforce.solver import misplaced
+from tests.models.workforce.firms import TIMES, firm, lived_through
 from tests.sampling import assert_mean, assert_share
 
 TIGHT = {"headcount": 0.04, "budget": 0.045, "output": 0.01}

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from models.base import Flags, Floats, SolverError
-from models.grades.steady.terms import Prices, Terms
+from models.workforce.terms import Prices, Terms
 
 NEAR = 0.05  # how far below its bend a hinge is taken into the programme
 ACCURACY = 1e-10

@@ -10,8 +10,8 @@ import numpy as np
 
 from models.base import Floats
 from models.estimation.loess import ratio
-from models.grades.steady.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, Target
-from models.grades.steady.projection import Path
+from models.workforce.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, Target
+from models.workforce.projection import Path
 
 
 @dataclass(frozen=True)
