@@ -14,7 +14,7 @@ from models.hiring.exact import Optimum, optimum
 from models.hiring.operating import Operating
 from models.hiring.policies import LinearPolicies
 from models.hiring.timeline import Timeline
-from models.hiring.tuning import Trials, best_margin
+from models.hiring.tuning import Trials
 
 
 def exact(parameters: hiring.Parameters) -> Optimum:
@@ -27,7 +27,7 @@ def excess_of_scalable(parameters: hiring.Parameters) -> float:
     """How much dearer the tuned LP policy is than the optimum, with both costed exactly."""
     best, parts = exact(parameters), (parameters, Timeline.of(parameters), Operating(parameters))
     linear, trials = LinearPolicies(*parts), Trials(*parts)
-    policy = linear.with_margin(best_margin(linear.with_margin, trials.costs, trials.people))
+    policy = linear.with_margin(trials.best_margin(linear.with_margin))
     return best.process.evaluate(policy)[0].total / best.costs.total - 1
 
 

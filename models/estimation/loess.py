@@ -46,5 +46,4 @@ def best_span(x: Floats, values: Floats, weights: Floats, unit_variance: float) 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
     """Division that allows for empty cells."""
     top, bottom = np.asarray(top, float), np.asarray(bottom, float)
-    filled = bottom > 0
-    return np.where(filled, top / np.where(filled, bottom, 1), otherwise)
+    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, otherwise, float), where=bottom > 0)

@@ -23,7 +23,7 @@ class Parametric:
     def __init__(self, cost: Floats, matrix: sparse.sparray, limits: Floats, equal: Floats, outputs: Floats) -> None:
         self.limits, self.equal, self.columns = limits, equal, len(cost)
         self.outputs = np.pad(outputs, ((0, 0), (0, len(limits))))
-        self.with_slacks = sparse.hstack([matrix, sparse.eye_array(len(limits))], format="csc")
+        self.with_slacks = sparse.hstack([sparse.csc_array(matrix), sparse.eye_array(len(limits), format="csc")])
         self.regions: list[tuple[Floats, Floats]] = []  # the tests of membership, and the outputs, as maps of a point
         unit_cost, positive = cost / max(np.abs(cost).max(), 1e-12), (np.zeros(len(cost)), np.full(len(cost), np.inf))
         self.highs = loaded(unit_cost, positive, matrix, self._bounds(limits[:, -1]), presolve="off")
@@ -35,14 +35,17 @@ class Parametric:
         while len(waiting):
             known = len(served) < len(self.regions)
             if not known:
-                self.regions.append(self._region(points[waiting[0]]))
+                self.regions.append(self._region(points[0]))
             tests, outputs = self.regions[len(served)]
-            inside = (tests @ points[waiting].T).min(axis=0, initial=0) >= -SLACK
+            inside = (tests @ points.T).min(axis=0, initial=0) >= -SLACK
             inside[0] |= not known
-            results[waiting[inside]] = points[waiting[inside]] @ outputs.T
-            waiting = waiting[~inside]
+            if not served and inside.all():  # as is usual, the busiest region serves them all
+                return points @ outputs.T
+            results[waiting[inside]] = points[inside] @ outputs.T
+            waiting, points = waiting[~inside], points[~inside]
             served.append(int(inside.sum()))
-        busiest = np.argsort(-np.pad(served, (0, len(self.regions) - len(served))), kind="stable")
+        served += [0] * (len(self.regions) - len(served))
+        busiest = sorted(range(len(served)), key=served.__getitem__, reverse=True)
         self.regions = [self.regions[index] for index in busiest[:MOST_REGIONS]]
         return results
 

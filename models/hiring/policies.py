@@ -14,6 +14,7 @@ from models.hiring.parametric import Parametric
 from models.hiring.timeline import Timeline
 
 Policy: TypeAlias = Callable[[int, Ints], Ints]
+Margin: TypeAlias = float | Floats  # one for all rows, or [row]
 LOOK_AHEAD = 24  # periods, beyond one cycle
 
 
@@ -27,7 +28,7 @@ class LinearPolicies:
             [flow(parameters, factor) for factor in timeline.turnover]
         )  # [phase, to level, from level]
 
-    def with_margin(self, margin: float) -> Policy:
+    def with_margin(self, margin: Margin) -> Policy:
         """The policy that plans for demand raised by a share."""
 
         def policy(phase: int, staff: Ints) -> Ints:
@@ -73,15 +74,16 @@ class LinearPolicies:
         return Parametric(cost, matrix, limits.reshape(-1, levels + 1), equal, np.eye(1, len(cost)))
 
 
-def headcount_policy(parameters: Parameters, timeline: Timeline, margin: float) -> Policy:
+def headcount_policy(parameters: Parameters, timeline: Timeline, margin: Margin) -> Policy:
     """Remark 3: hire up to a number of heads in proportion to demand, whatever their levels."""
     lead = int(np.argmax(parameters.column("capacity") > 0))
-    heads = staff_for(parameters, 1 + margin).sum()
+    heads = staff_for(parameters, 1).sum() * (1 + margin)
 
     def policy(phase: int, staff: Ints) -> Ints:
         if phase < parameters.hiring_freeze or (not timeline.cycle and phase + lead >= timeline.phases):
             return np.zeros(len(staff), int)
-        return np.maximum(round(heads * timeline.demand[timeline.phase(phase + lead)]) - staff.sum(axis=1), 0)
+        wanted = np.round(heads * timeline.demand[timeline.phase(phase + lead)]).astype(int)
+        return np.maximum(wanted - staff.sum(axis=1), 0)
 
     return policy
 

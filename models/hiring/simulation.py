@@ -49,12 +49,13 @@ def simulate(
     operating: Operating | None = None,
     turnover_factors: Floats | None = None,
     earlier: tuple[Ints, Floats] | None = None,
-    normal: bool = False,
+    side_by_side: int = 0,
 ) -> Paths:
     """Run from today, or from a given period and staff. `turnover_factors[period, run]` replaces the model's own shocks.
 
     `earlier` is the staff one period before the first hires, and [run] the factor on their turnover until then.
-    `normal` draws each binomial count from its normal approximation. Every policy then meets exactly the same luck.
+    `side_by_side` repeats all the runs so many times with exactly the same luck, for a policy that differs from one repeat to
+    the next. Each binomial count is then drawn from its normal approximation.
     """
     timeline, operating = Timeline.of(parameters), operating or Operating(parameters)
     first, today = start or (0, opening_staff(parameters, timeline))
@@ -64,6 +65,9 @@ def simulate(
     phases = [timeline.phase(period) for period in range(first, first + periods)]
     demand, shocks = _luck(timeline, parameters.turnover_shock, phases, runs, seed)
     shocks = (shocks if turnover_factors is None else turnover_factors[:periods]) * timeline.turnover[phases, None]
+    different, repeats = runs, max(side_by_side, 1)
+    runs, demand, shocks = runs * repeats, np.tile(demand, repeats), np.tile(shocks, repeats)
+    same_luck = np.arange(runs) % different
     staff, hires, after_hiring = np.tile(today, (runs, 1)), [], []
 
     def draw(people: Ints, proportion: Proportion, factor: Floats | float = 1) -> Ints:
@@ -71,12 +75,13 @@ def simulate(
             return 0 * people
         mean = np.minimum(proportion.mean * factor, 1)
         if proportion.variance is not None:
-            share = common.beta(*proportion.beta_shape(np.broadcast_to(mean, runs))) if proportion.variance else mean
+            means = np.broadcast_to(mean, runs)[:different]
+            share = common.beta(*proportion.beta_shape(means))[same_luck] if proportion.variance else mean
             return np.floor(people * share + 0.5).astype(int)
-        if not normal:
+        if not side_by_side:
             return counting.binomial(people, mean)
         expected = people * mean
-        count = expected + np.sqrt(expected * (1 - mean)) * common.standard_normal(runs) + 0.5
+        count = expected + np.sqrt(expected * (1 - mean)) * common.standard_normal(different)[same_luck] + 0.5
         return np.minimum(np.maximum(count, 0).astype(int), people)
 
     def move_on(factor: Floats) -> None:

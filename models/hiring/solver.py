@@ -15,7 +15,7 @@ from models.hiring.result import Costs, Result
 from models.hiring.shortcuts import myopic_levels
 from models.hiring.simulation import simulate
 from models.hiring.timeline import Timeline
-from models.hiring.tuning import Trials, best_margin
+from models.hiring.tuning import Trials, downhill
 
 OUTLOOK = 12  # periods
 QUICK_TO_EVALUATE = 20_000  # states
@@ -47,7 +47,7 @@ class Choice:
         elif self.exact:
             self.method, self.policy = self.exact.method, self.exact.policy
         else:
-            self.margin = best_margin(self.linear.with_margin, self.trials.costs, self.trials.people)
+            self.margin = self.trials.best_margin(self.linear.with_margin)
             self.method, self.policy = "lp_margin", self.linear.with_margin(self.margin)
 
     def result(self) -> Result:
@@ -67,7 +67,7 @@ class Choice:
             bound = proven(lower_bound(parameters, timeline, self.operating), costs.total, 5 * costs.error)
         by_heads = partial(headcount_policy, parameters, timeline)
         small = exact and len(exact.process.chain.staff) < QUICK_TO_EVALUATE
-        heads = best_margin(by_heads, self._costs if small else trials.costs, trials.people)
+        heads = downhill(by_heads, self._costs, trials.people) if small else trials.best_margin(by_heads)
         periods = parameters.horizon or max(OUTLOOK, timeline.phases)
         outlook = simulate(parameters, self.policy, periods, 500, parameters.seed, operating=self.operating).table()
         return Result(self.method, self.policy, self.margin, costs, bound, plain, self._costs(by_heads(heads)), outlook)

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
+from models.base import Floats
+from models.estimation.loess import ratio
 from models.hiring.means import staff_for, steady_staff
 from models.hiring.operating import Operating
 from models.hiring.parameters import Parameters
-from models.hiring.policies import Policy
+from models.hiring.policies import Margin, Policy
 from models.hiring.result import Costs
 from models.hiring.simulation import simulate
 from models.hiring.timeline import Timeline
@@ -18,6 +19,7 @@ WARM_UP, MEASURED = 24, 36  # periods, each rounded up to whole cycles
 CROWD = 300  # people, from which a margin is tuned on normal draws
 FIRST_STEP, FINEST = 0.04, 0.0015
 MARGINS = (-0.99, 3.0)
+GRID = np.arange(-2, 3)  # the margins that are tried side by side, in steps from a centre
 
 
 class Trials:
@@ -30,6 +32,34 @@ class Trials:
 
     def costs(self, policy: Policy, *, final: bool = False) -> Costs:
         """A final costing uses fresh draws, and more of them, so that it is not flattered by the tuning."""
+        by_run = self._by_run(policy, self.runs * (5 if final else 1), 2 * self.parameters.seed + final)
+        hiring, wages, overtime, outsourcing = by_run.mean(axis=1)
+        error = by_run.sum(axis=0).std() / np.sqrt(by_run.shape[1])
+        return Costs(hiring, wages, overtime, outsourcing, error=float(error))
+
+    def best_margin(self, policy_with: Callable[[Margin], Policy]) -> float:
+        """A crowd's cost is smooth in the margin, so a coarse grid, a fine one and a parabola find its lowest point."""
+        if self.people < CROWD:
+            return downhill(policy_with, self.costs, self.people)
+
+        def lowest_around(centre: float, step: float) -> float:
+            while True:
+                margins = np.clip(centre + step * GRID, *MARGINS)
+                policy = policy_with(margins.repeat(self.runs))
+                by_run = self._by_run(policy, self.runs, 2 * self.parameters.seed, side_by_side=len(GRID))
+                costs = by_run.sum(axis=0).reshape(len(GRID), -1).mean(axis=1)
+                best = int(np.lexsort([np.abs(GRID), costs])[0])
+                if margins[best] in MARGINS:
+                    return float(margins[best])
+                if 0 < best < len(GRID) - 1:
+                    before, lowest, after = costs[best - 1 : best + 2]
+                    return float(margins[best] + step * ratio(before - after, 2 * (before + after - 2 * lowest)))
+                centre, step = margins[best] + step * np.sign(GRID[best]), 1.5 * step
+
+        return round(lowest_around(lowest_around(0, FIRST_STEP), FIRST_STEP / 6), 6)
+
+    def _by_run(self, policy: Policy, runs: int, seed: int, side_by_side: int = 0) -> Floats:
+        """[kind of cost, run] a period's."""
         timeline, cycle = self.timeline, self.timeline.cycle
         periods, repeats, start = timeline.phases - len(cycle), 0, None
         if cycle:
@@ -37,20 +67,24 @@ class Trials:
                 periods, start = 0, (cycle[0], steady_staff(self.parameters, timeline.demand[cycle[0] :].mean()))
             repeats = -(-MEASURED // len(cycle))
             periods += (-(-WARM_UP // len(cycle)) + repeats) * len(cycle)
-        runs, seed = self.runs * (5 if final else 1), 2 * self.parameters.seed + final
-        normal = not final and self.people >= CROWD
         costs = simulate(
-            self.parameters, policy, periods, runs, seed, start=start, operating=self.operating, normal=normal
+            self.parameters,
+            policy,
+            periods,
+            runs,
+            seed,
+            start=start,
+            operating=self.operating,
+            side_by_side=side_by_side,
         ).costs
         if cycle:  # the last cycle stands for all later ones, so it is replaced by the average of the settled ones
-            costs[-len(cycle) :] = costs[-repeats * len(cycle) :].reshape(repeats, len(cycle), -1, runs).mean(axis=0)
-        by_run = np.tensordot(timeline.weights(periods), costs, 1)
-        hiring, wages, overtime, outsourcing = by_run.mean(axis=1)
-        return Costs(hiring, wages, overtime, outsourcing, error=float(by_run.sum(axis=0).std() / np.sqrt(runs)))
+            settled = costs[-repeats * len(cycle) :]
+            costs[-len(cycle) :] = settled.reshape(repeats, len(cycle), *costs.shape[1:]).mean(axis=0)
+        return np.tensordot(timeline.weights(periods), costs, 1)
 
 
-def best_margin(policy_with: Callable[[float], Policy], costs_of: Callable[[Policy], Costs], people: float) -> float:
-    """Walk downhill in growing steps, then close in to a fraction of a person or of a percent."""
+def downhill(policy_with: Callable[[float], Policy], costs_of: Callable[[Policy], Costs], people: float) -> float:
+    """The best margin. Walk downhill in growing steps, then close in to a fraction of a person or of a percent."""
 
     @cache
     def cost(margin: float) -> float:
@@ -60,12 +94,6 @@ def best_margin(policy_with: Callable[[float], Policy], costs_of: Callable[[Poli
     best, step = 0.0, step * (1 if cost(round(step, 6)) < cost(0.0) else -1)
     while cost(round(best + step, 6)) < cost(best):
         best, step = round(best + step, 6), 2 * step
-    around = sorted({best + step, best - (step / 2 if best else step)})
-    if people >= CROWD and all(cost(best) < cost(round(each, 6)) < np.inf for each in around):
-        # The cost is smooth, so parabolas close in faster than halving. Brent's tolerance is relative, hence the 1.
-        bracket = 1 + np.array([around[0], best, around[1]])
-        found = minimize_scalar(lambda factor: cost(round(factor - 1, 6)), bracket, tol=FINEST / 2)
-        return round(float(found.x) - 1, 6)
     while abs(step) > max(0.1 / people, FINEST):
         step /= 2
         best = next((m for m in (round(best + step, 6), round(best - step, 6)) if cost(m) < cost(best)), best)
