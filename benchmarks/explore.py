@@ -15,7 +15,9 @@ from benchmarks.large_firm import write_firm
 from benchmarks.processes import CADRE
 from benchmarks.timing import show
 
+POSTS = (0.96, 0.98, 1.02, 1.04, 1.07)  # times today's size
 MOVES = {
+    "confidence-slider": (50, 70, 80, 95, 99),
     "growth-slider": (1, 2.5, 3, 5, 6),
     "budget-slider": (-3, -2, -1, 1, 2),
     "attrition-slider": (-20, -10, 10, 20, 30),
@@ -59,7 +61,9 @@ def settled(page: Page) -> None:
 def measure(name: str, folder: Path, target: str) -> None:
     with opened(folder) as page:
         seconds = {}
-        for field, values in MOVES.items():
+        people = int(page.input_value("#establishment-slider"))
+        posts = tuple(round(people * factor) for factor in POSTS)
+        for field, values in ({"establishment-slider": posts} | MOVES).items():
             seconds[field] = [page.evaluate(TIMED, [field, value]) for value in values]
             page.click("#reset")
             settled(page)
@@ -71,7 +75,7 @@ def measure(name: str, folder: Path, target: str) -> None:
         settled(page)
         department = [
             page.evaluate(TIMED, [field, values[0] + 5 * (field == "attrition-slider")])
-            for field, values in list(MOVES.items())[:5]
+            for field, values in list(MOVES.items())[1:6]
         ]
         show("  Five sliders in turn, for one department", f"median {median(department):.2f} s")
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks.direct import Direct
 from benchmarks.scores import scores
 from benchmarks.timing import CASES, show, timed
 from data.settings import ALL
 from data.tables import TABLES
+from pipelines.direct import Direct
 
 PANELS = CASES.parent / "data" / "panels"
 

@@ -21,7 +21,7 @@ SLIPS = {  # the file, its right words and the wrong ones
         "horizon + 1) / case.settings.periods_a_year",
         "horizon + 1)",
     ),
-    "A year's exits each quarter": ("assets/plans/grades/steady.py", "-length * rates", "-rates"),
+    "A year's exits each quarter": ("assets/plans/grades/careers.py", "-length * rates", "-rates"),
     "A yearly discount each quarter": ("assets/plans/common.py", "(-1 / steps_a_year)", "-1"),
     "Hiring pays a year's wage each quarter": (
         "models/estimation/learning.py",
@@ -40,8 +40,8 @@ SLIPS = {  # the file, its right words and the wrong ones
     ),
     "Valuation takes a quarter's attrition for a year's": (
         "assets/plans/valuation/parameters.py",
-        "leaving(leaving)) ** yearly",
-        "leaving(leaving))",
+        "(case, leaving)) ** yearly",
+        "(case, leaving))",
     ),
     "A point of attrition each quarter": ("assets/plans/valuation/parameters.py", "0.01 / steps", "0.01"),
     "Projects a month taken for a quarter's": ("assets/estimates/bench.py", " / MONTHS[settings.period]", ""),

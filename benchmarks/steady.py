@@ -1,5 +1,6 @@
 """The steady plan: its speed, and whether it holds the shape and pace of real organisations."""
 
+import shutil
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,13 +9,13 @@ import pandas as pd
 
 from assets.plans import grades
 from assets.plans.case import Case
-from benchmarks.direct import Direct
 from benchmarks.forecast import PANELS
 from benchmarks.timing import show, timed
 from data.example import write_example
 from data.periods import DEFAULT_HORIZON
 from data.settings import ALL
 from data.store.folder import Project
+from pipelines.direct import Direct
 
 SIZEABLE = 10  # promotions a year
 
@@ -64,8 +65,8 @@ def main() -> None:
             "1 s",
         )
         judge("The same firm", Path(scratch))
-    for folder in [*sorted(PANELS.glob("*")), *PANELS.parent.glob("baltimore")]:
-        judge(folder.name, folder)
+        for folder in [*sorted(PANELS.glob("*")), *PANELS.parent.glob("baltimore")]:
+            judge(folder.name, shutil.copytree(folder, Path(scratch, folder.name)))
 
 
 if __name__ == "__main__":

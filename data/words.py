@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import date
+from itertools import groupby
 
 import pandas as pd
 
@@ -41,6 +42,17 @@ def chance(value: float) -> str:
     return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else percent(value)
 
 
+def confidence(value: float) -> str:
+    """With as many figures as it was given."""
+    return f"{100 * value:g}%"
+
+
+def spans(dates: Sequence[date], periods: Sequence[int]) -> str:
+    """Some of the periods that end on these dates, as in "Mar 2026 to Sep 2026 and Mar 2027"."""
+    runs = [[period for _, period in run] for _, run in groupby(enumerate(periods), lambda pair: pair[1] - pair[0])]
+    return joined([" to ".join(dict.fromkeys(month(dates[period]) for period in (run[0], run[-1]))) for run in runs])
+
+
 def day(value: date) -> str:
     return f"{value.day} {value:%B %Y}"
 
@@ -64,6 +76,67 @@ def target_name(target: str) -> str:
         if grade
         else {"fte": "FTE", "fiscal year": "year's budget"}.get(target, target)
     )
+
+
+def goal_name(goal: str) -> str:
+    """A `goal` of plans.reasons."""
+    kind, _, rest = goal.partition(": ")
+    names = {
+        "establishment": "the establishment",
+        "demand": "what demand needs",
+        "even intake": "an even intake",
+        "posts": f"the posts for {rest}",
+        "mix": f"the share of {rest}",
+        "margin": f"the margin on {target_name(rest)}",
+        "confidence": f"the confidence in {target_name(rest)}",
+    }
+    return names.get(kind, f"the {target_name(goal)} target")
+
+
+def obstacle_name(held_by: str) -> str:
+    """A `held_by` of plans.reasons."""
+    kind, _, grade = held_by.partition(": ")
+    into, out_of = ("in all", "in all") if grade == "all" else (f"into {grade}", f"from {grade}")
+    names = {
+        "headcount": "the headcount ceiling",
+        "fte": "the FTE ceiling",
+        "budget": "the payroll ceiling",
+        "fiscal year": "the year's budget",
+        "span": f"the span of control of {grade}",
+        "outside hires": f"the limit on outside hires {into}",
+        "promotions": f"the limit on promotions {into}",
+        "dismissals": f"the limit on dismissals {out_of}",
+        "no dismissals": "the pace at which people leave, with no dismissals allowed",
+        "fewest dismissals": "keeping dismissals to the fewest",
+        "hiring freeze": "the hiring freeze",
+        "time to hire": f"the time to hire {into}",
+        "signed starters": "the starters who have signed",
+        "pinned hires": f"the pinned hires {into}",
+        "pinned promotions": f"the pinned promotions {into}",
+        "pinned dismissals": f"the pinned dismissals {out_of}",
+        "eligibility": f"the number in {grade} who are eligible for promotion",
+        "passes": f"the number who finish as {grade}",
+        "pace": f"the usual pace of promotion {into}",
+        "limits on catching up": "the limits on catching up after a bad period",
+        "shape": "the tolerance on the shape",
+    }
+    if kind in ("establishment", "demand", "even intake", "posts"):
+        return goal_name(held_by)
+    return names.get(kind, f"the {held_by} floor")
+
+
+def easing(held_by: str) -> str:
+    """The small easing that plans.reasons prices for a `held_by`."""
+    kind = held_by.partition(": ")[0]
+    if kind == "shape":
+        return "one more point of tolerance"
+    if kind in ("outside hires", "hiring freeze", "time to hire"):
+        return "each extra hire"
+    if kind.endswith("dismissals") and not kind.startswith("pinned"):
+        return "each extra dismissal"
+    if kind.startswith("pinned") or kind in ("promotions", "pace", "eligibility", "passes", "signed starters"):
+        return "easing that by one person"
+    return "easing it by 1%"
 
 
 def between(low: float, high: float) -> str:

@@ -64,10 +64,12 @@ class Ledger:
     people: Floats  # [knot]
     payroll: Floats  # [knot, grade] a year
     hires: Floats  # [span, grade]
+    dismissals: Floats  # [span, grade] those that are planned
     exits: Floats  # [span]
     timing: Floats  # [span, grade] pay beyond the straight line: for moves whose day is known, and for short stays
     on_costs: Floats  # [grade] as a share of pay
     recruiting: Floats  # [grade] for each hire
+    severance: Floats  # [grade] for each dismissal
 
     def pay(self, index: Index | None, until: float = np.inf) -> Floats:
         """[year, grade]."""
@@ -75,11 +77,14 @@ class Ledger:
 
     def costs(self, until: float = np.inf) -> dict[str, Floats]:
         """By kind, [year], in the money of the day."""
-        pay, hires = (
-            self.pay(self.calendar.pay, until),
-            self.calendar.of_flows(self.calendar.prices, until) @ self.hires,
-        )
-        return {"pay": pay.sum(axis=1), "on_costs": pay @ self.on_costs, "recruiting": hires @ self.recruiting}
+        calendar = self.calendar
+        pay = self.pay(calendar.pay, until)
+        return {
+            "pay": pay.sum(axis=1),
+            "on_costs": pay @ self.on_costs,
+            "recruiting": calendar.of_flows(calendar.prices, until) @ self.hires @ self.recruiting,
+            "severance": calendar.of_flows(calendar.pay, until) @ self.dismissals @ self.severance,
+        }
 
     @cached_property
     def mean_people(self) -> Floats:
@@ -96,6 +101,7 @@ class Ledger:
             "pay rises": np.diff(costs["pay"] - real),
             "on-costs": np.diff(costs["on_costs"]),
             "recruiting": np.diff(costs["recruiting"]),
+            **({"severance": np.diff(costs["severance"])} if self.severance.any() else {}),
             "the year": total[1:],
         }
 

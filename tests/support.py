@@ -15,7 +15,6 @@ import yaml
 from rich.console import Console
 
 from assets.plans import grades
-from benchmarks.direct import Direct
 from data.example.firm import GRADES, Firm, snapshots
 from data.inputs.people import panel
 from data.inputs.people.records import load_records
@@ -23,6 +22,7 @@ from data.settings import load_settings
 from data.settings.scenarios import merged
 from data.store.folder import Project
 from pipelines import run as pipeline
+from pipelines.direct import Direct
 from pipelines.graph import build_definitions
 from pipelines.home import dagster_home
 from pipelines.refresh import JOB

@@ -38,6 +38,8 @@ class Assumptions:
 
 
 def _as_text(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name}: {_as_text(each)}" for name, each in value.items())
     if isinstance(value, tuple | list):
         return ", ".join(map(_as_text, value))
     if isinstance(value, float):

@@ -38,7 +38,7 @@ class Case:
 
     @property
     def changes(self) -> Changes:
-        return Changes(self.change, self.assumed)
+        return Changes(self.change, self.settings, self.assumed)
 
     @property
     def today(self) -> date:

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from assets.plans.case import Case, base_case
-from assets.plans.model import Model
+from assets.plans.model import Model, Outcome
 from assets.plans.refusals import Skipped
 from assets.runtime.attempts import Done, Failure
 from assets.runtime.workers import Workers
@@ -45,11 +45,7 @@ def gathered_tables(model: Model, cases: list[Case], results: list[Done | Skippe
     for case, result in zip(cases, results, strict=True):
         for name, frame in _tables(model, case, result).items():
             if len(frame):
-                parts[name].append(
-                    frame.dropna(axis=1, how="all").assign(
-                        scenario=case.scenario, segment=frame.get("segment", case.segment)
-                    )
-                )
+                parts[name].append(labelled(frame, case))
     gathered = {
         name: pd.concat(frames, ignore_index=True) if frames else pd.DataFrame() for name, frames in parts.items()
     }
@@ -58,6 +54,11 @@ def gathered_tables(model: Model, cases: list[Case], results: list[Done | Skippe
             columns=["scenario", "segment", "status", "reason", "gap", "seconds", "reused"]
         )
     }
+
+
+def labelled(frame: pd.DataFrame, case: Case) -> pd.DataFrame:
+    """With its scenario and segment, and without the columns that are empty, whose type pandas would have to guess."""
+    return frame.dropna(axis=1, how="all").assign(scenario=case.scenario, segment=frame.get("segment", case.segment))
 
 
 def prepared_job(model: Model, case: Case) -> Any:
@@ -108,6 +109,11 @@ def _tables(model: Model, case: Case, result: Done | Skipped | Failure) -> Table
         ),
         "plans.summary": summary,
     }
+    return with_people_known(tables, outcome)
+
+
+def with_people_known(tables: Tables, outcome: Outcome) -> Tables:
+    """A table that does not say how many people are behind its figures takes the whole outcome's number."""
     return {
         name: rows.assign(people_known=rows.get("people_known", outcome.known))
         if "people_known" in TABLES[name].column_names

@@ -16,11 +16,12 @@ from assets.plans.assumptions import Assumptions
 from assets.plans.case import Case, base_case
 from assets.plans.grades import risk_index, steady, steady_tables
 from assets.plans.grades.parameters import departments
-from assets.plans.hiring.tables import plan_alone
+from assets.plans.hiring import tables as hiring_tables
 from assets.plans.last_run import LastRun
 from assets.plans.model import Model, Outcome
 from assets.plans.refusals import Skipped
-from assets.plans.running import gathered_tables, prepared_job
+from assets.plans.running import labelled, prepared_job, with_people_known
+from assets.plans.technology import tables as technology_tables
 from assets.plans.together import costs
 from assets.runtime.attempts import Done, Failure, attempt
 from assets.runtime.reuse import key_of
@@ -78,8 +79,8 @@ class WhatIf:
             self.db.execute(f"DELETE FROM {name}")
         apart = plan.objective == "risk_index" and plan.segments == "separately"
         steps = [
-            (technology.MODEL, ALL),
-            (replace(hiring.MODEL, work=plan_alone), ALL),
+            (replace(technology.MODEL, work=technology_tables.plan_alone), ALL),
+            (replace(hiring.MODEL, work=hiring_tables.plan_alone), ALL),
             (_grades(segment), segment if apart else ALL),
         ]
         for model, part in [*steps, *[(COSTS, ALL)] * (segment == ALL)]:
@@ -90,7 +91,8 @@ class WhatIf:
                 remark = result.value.reason or ""
                 if not len(result.value.tables.get("plans.grades", ())):
                     raise NoPlan(remark)
-            whole |= self._store(gathered_tables(model, [own], [result]))
+            if isinstance(result, Done):
+                whole |= self._store(with_people_known(result.value.tables, result.value), own)
         rows, risk, spending, pins = (self._published(name, segment) for name in SHOWN)
         counts = case.within(segment).tables["hr.headcount"]
         today = counts[counts.date == counts.date.max()].set_index("grade").people
@@ -107,10 +109,10 @@ class WhatIf:
         self.solved.move_to_end(key)
         return self.solved[key]
 
-    def _store(self, tables: Tables) -> Tables:
+    def _store(self, tables: Tables, case: Case) -> Tables:
         """Returns those that a later model reads, with the types that the warehouse would give them."""
         for name in {*PASSED_ON, *SHOWN} & tables.keys():
-            append(self.db, name, tables[name])
+            append(self.db, name, labelled(tables[name], case))
         return {name: load_table(self.db, name) for name in PASSED_ON if name in tables}
 
     def _published(self, name: str, segment: str) -> pd.DataFrame:

@@ -7,13 +7,20 @@ from assets.runtime.resources import Workspace
 from assets.runtime.tables import table_asset
 from data.inputs.people import known_moves as moves
 from data.inputs.pins import load_pins
+from data.inputs.posts import load_posts
 from data.settings import ALL
 
 
 @table_asset("work.pins", group="records", after=["inputs.pins"])
 def pins(workspace: Workspace) -> pd.DataFrame:
-    """The planner's own hires and promotions, where they are given in a file."""
+    """The planner's own hires, promotions and dismissals, where they are given in a file."""
     return load_pins(workspace.db, workspace.project, workspace.settings)
+
+
+@table_asset("work.posts", group="records", after=["inputs.pins"])
+def posts(workspace: Workspace) -> pd.DataFrame:
+    """The establishment, where it is given in a file."""
+    return load_posts(workspace.db, workspace.project, workspace.settings)
 
 
 @table_asset("work.known_moves", group="records", after=PANEL)

@@ -13,7 +13,8 @@ from typing import Any
 
 from data import limits
 from data.errors import InputError
-from data.inputs.pins import pin_files
+from data.inputs.pins import PINS
+from data.inputs.posts import POSTS
 from data.inputs.reading.files import display_name, find_files
 from data.inputs.reading.origins import stored_files
 from data.inputs.remote import database
@@ -24,7 +25,7 @@ from data.store.folder import Project
 INPUTS = ("people", "demand", "projects", "technology")
 SOURCES = {
     **{f"inputs.{name}": f"The {name} files, and the settings that say how to read them." for name in INPUTS},
-    "inputs.pins": "The files that hold a planner's own hires and promotions.",
+    "inputs.pins": "The files that hold a planner's own moves and posts.",
     "settings.estimates": "The settings that the estimates follow.",
     "settings.horizon": "How far ahead any plan of any scenario looks.",
     **{f"settings.{name}": f"The settings and scenarios of the {name} plan." for name in Plans.model_fields},
@@ -60,7 +61,12 @@ def observe(project: Project, settings: Settings) -> Observed:
         "inputs.people": [files["people"], reading, _calendar(settings)],
         **{f"inputs.{name}": [files[name], given.get(name)] for name in INPUTS[2:]},
         "inputs.demand": [files["demand"], given.get("demand"), given.get("departments")],
-        "inputs.pins": [files["pins"], settings.grade_names, settings.people.date_format],
+        "inputs.pins": [
+            files["pins"],
+            list(POSTS.files(project, settings)),
+            settings.grade_names,
+            settings.people.date_format,
+        ],
         "settings.estimates": [without(*INPUTS), settings.plans.model_dump(mode="json", include=ESTIMATES_READ)],
         "settings.horizon": settings.longest_horizon,
         **{f"settings.{name}": [without(), _plan_settings(settings, name)] for name in Plans.model_fields},
@@ -102,7 +108,8 @@ def _calendar(settings: Settings) -> str | None:
 
 def _file_hashes(project: Project, settings: Settings, section: str) -> dict[str, str]:
     if section == "pins":
-        return {name: _file_hash(path) for name, path in pin_files(project, settings).items()}
+        own = PINS.files(project, settings) | POSTS.files(project, settings)
+        return {name: _file_hash(path) for name, path in own.items()}
     if not (given := settings.inputs.get(section)):
         return {}
     if given.database:

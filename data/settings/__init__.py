@@ -11,6 +11,7 @@ from data.inputs.reading.names import plain
 from data.periods import DEFAULT_HORIZON, MONTHS, Period
 from data.settings.base import Names, Positive, Section
 from data.settings.bench import BenchPlan
+from data.settings.goals import LIMITS, names_a_total
 from data.settings.grades import GradesPlan
 from data.settings.hiring import HiringPlan
 from data.settings.inputs import Catalogue, Demand, Files, People, Projects, Zone
@@ -203,21 +204,52 @@ def settings_of(document: Document) -> Settings:
         )
     settings = validate(Settings, document, document.data)
     settings._given = document.data
-    _check_grade_names(settings, document, ())
+    _check_grades_plan(settings, document, ())
     for name, scenario in settings.scenarios.items():
         variant = settings._variants[name] = validate(
-            Settings, document, overridden(document.data, scenario), ("scenarios", name)
+            Settings, document, overridden(document.data, scenario, settings.grade_names), ("scenarios", name)
         )
-        _check_grade_names(variant, document, ("scenarios", name))
+        _check_grades_plan(variant, document, ("scenarios", name))
+        _check_scenario(variant, scenario, document, ("scenarios", name))
         if isinstance(scenario.demand, dict) and variant.demand and variant.demand.has_rows:
             raise InputError(f"{document.where(('scenarios', name, 'demand'))}: give a factor such as 1.1, or values.")
     return settings
 
 
-def _check_grade_names(settings: Settings, document: Document, under: Place) -> None:
-    named = [(("plans", "grades", *place), name) for place, name in settings.plans.grades.grades_named()]
-    for place, name in [*named, *((("estimation", "frontline"), name) for name in settings.estimation.frontline)]:
-        if name not in settings.grade_names:
+def _check_grades_plan(settings: Settings, document: Document, under: Place) -> None:
+    plan, names = settings.plans.grades, settings.grade_names
+    section = (*under, "plans", "grades")
+    for place, name in plan.grades_named():
+        _require_grade(settings, name, document.where((*section, *place)))
+    for name in settings.estimation.frontline:
+        _require_grade(settings, name, document.where((*under, "estimation", "frontline")))
+    for name, course in plan.courses.items():
+        if names.index(course.into) <= names.index(name):
             raise InputError(
-                f'{document.where((*under, *place))}: "{name}" is not one of the grades. {suggestion(name, settings.grade_names)}'
+                f"{document.where((*section, 'courses', name, 'into'))}: a course leads into a higher grade. "
+                f"List {name} before {course.into} under grades, or name another."
             )
+    for key in LIMITS if plan.objective != "steady" else ():
+        limit = getattr(plan, key)
+        by_grade = limit.values() if isinstance(limit, dict) else [limit]
+        if names_a_total(limit, names) or any(isinstance(each, tuple) for each in by_grade):
+            raise InputError(
+                f"{document.where((*section, key))}: a limit by period or in total needs the objective steady. "
+                "Give one number for each grade."
+            )
+
+
+def _check_scenario(settings: Settings, scenario: Scenario, document: Document, under: Place) -> None:
+    for key in ("attrition", "hiring_freeze"):
+        change = getattr(scenario, key)
+        for name in change if isinstance(change, dict) else ():
+            _require_grade(settings, name, document.where((*under, key, name)))
+        if isinstance(change, dict | tuple) and settings.plans.grades.objective != "steady":
+            raise InputError(
+                f"{document.where((*under, key))}: going by grade or by period needs the objective steady. Give one value."
+            )
+
+
+def _require_grade(settings: Settings, name: str, place: str) -> None:
+    if name not in settings.grade_names:
+        raise InputError(f'{place}: "{name}" is not one of the grades. {suggestion(name, settings.grade_names)}')

@@ -6,9 +6,13 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from data.settings.base import Amount, Count, Horizon, Names, Positive, Rate, Section, Share, one_or_many
+from data.settings.goals import LIMITS, TOTAL, Confidence, Course, Establishment, EvenIntake, Limit, goal_order
 from data.settings.own_figures import Fixed, Money, Vacancy
 
-STEADY_ONLY = ("mix", "fixed", "known_moves", "vacancies", "time_to_hire", "money")
+STEADY_ONLY = (
+    *("establishment", "confidence", "dismissal_confidence", "priorities", "shape_tolerance", "even_intake", "courses"),
+    *("mix", "fixed", "known_moves", "vacancies", "time_to_hire", "money"),
+)
 Goals = Annotated[tuple[Positive, ...], BeforeValidator(one_or_many)]  # the last value holds for later periods
 
 
@@ -40,6 +44,13 @@ class Measure(Section):
 
 class GradesPlan(Section):
     objective: Literal["steady", "risk_index"] = "steady"
+    establishment: Establishment = Establishment()
+    confidence: Confidence = 0.9  # of keeping each target in a period, if the plan is redone each period
+    dismissal_confidence: Confidence = 0.5  # of keeping the ceilings, as far as it takes dismissals
+    priorities: Names = ()
+    shape_tolerance: Share = 0.1
+    even_intake: EvenIntake = None  # how far a period's hires may be from their mean
+    courses: dict[str, Course] = {}  # by training grade
     mix: dict[str, Share] = {}  # of all people; the grades left out share the rest as they do today
     horizon: Horizon | None = None
     growth: Growth = Growth()
@@ -51,11 +62,11 @@ class GradesPlan(Section):
     measures: dict[str, Measure] = {}
     supervises: dict[str, Names] = {}
     span: dict[str, Positive] = {}
-    dismissals: Amount | dict[str, Amount] = 0
+    dismissals: Limit = 0.0
     max_promotion_share: Share | dict[str, Share] = {}
     min_time_in_grade: Count | dict[str, Count] = 0
-    outside_hires: Amount | dict[str, Amount] | None = None
-    promotions: Amount | dict[str, Amount] = {}
+    outside_hires: Limit | None = None
+    promotions: Limit = {}
     segments: Literal["separately", "together", "none"] = "separately"
     transfers: Share | None = None  # of a department's grade in a period, when they are planned together
     sweeps: bool = True
@@ -85,7 +96,30 @@ class GradesPlan(Section):
             raise ValueError(f"{used[0]} needs the objective steady; remove one of them")
         if self.limits_fte and "fte" in self.measures:
             raise ValueError('"fte" is both a ceiling and a measure; rename the measure')
+        if self.mix and self.establishment.by_grade:
+            raise ValueError("mix and the establishment's posts by grade both give the shape; keep one")
+        if self.dismissal_confidence > self.confidence:
+            raise ValueError("dismissal_confidence is above confidence; lower it, or raise confidence")
+        if clash := set(self.measures) & {"shape", "margins", "even_intake", "establishment"} & set(self.priorities):
+            raise ValueError(f'"{min(clash)}" in priorities is both a goal and a measure; rename the measure')
+        goal_order(self.priorities, tuple(self.measures))
         return self
+
+    @property
+    def base_growth(self) -> float:
+        """The growth a year that a scenario's `growth` takes the place of."""
+        if self.establishment.growth is not None:
+            return self.establishment.growth
+        has_ceiling = self.objective == "risk_index" or "headcount" in self.growth.model_fields_set
+        return self.growth.headcount if has_ceiling else 0
+
+    def extra_growth(self, growth: float | None) -> float:
+        """How much faster than the base a scenario with this `growth` grows."""
+        return 0 if growth is None else growth - self.base_growth
+
+    @property
+    def may_follow_demand(self) -> bool:
+        return self.objective == "steady" and "output" not in self.stated_targets and not self.establishment.is_stated
 
     @property
     def limits_fte(self) -> bool:
@@ -103,16 +137,20 @@ class GradesPlan(Section):
             "mix",
             "productivity",
             "span",
-            "dismissals",
             "max_promotion_share",
             "min_time_in_grade",
-            "outside_hires",
-            "promotions",
             "time_to_hire",
+            "courses",
+            *LIMITS,
         ):
             if isinstance(by_grade := getattr(self, key), dict):
-                yield from (((key, name), name) for name in by_grade)
-        for section, keys in (("fixed", ("hires", "promotions")), ("money", ("on_costs", "recruiting"))):
+                yield from (((key, name), name) for name in by_grade if not (key in LIMITS and name == TOTAL))
+        yield from ((("courses", name, "into"), course.into) for name, course in self.courses.items())
+        for section, keys in (
+            ("fixed", ("hires", "promotions", "dismissals")),
+            ("money", ("on_costs", "recruiting", "severance")),
+            ("establishment", ("grades",)),
+        ):
             for key in keys:
                 if isinstance(by_grade := getattr(getattr(self, section), key, None), dict):
                     yield from (((section, key, name), name) for name in by_grade)

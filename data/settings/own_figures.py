@@ -29,6 +29,7 @@ class Fixed(Section):
 
     hires: dict[str, Pins] = {}
     promotions: dict[str, Pins] = {}
+    dismissals: dict[str, Pins] = {}
 
 
 class Vacancy(Section):
@@ -38,8 +39,9 @@ class Vacancy(Section):
 
 
 class Money(Section):
-    on_costs: Share | dict[str, Share] = 0
+    on_costs: Share | dict[str, Share] = 0.0
     recruiting: Amount | dict[str, Amount] | None = None
+    severance: Amount | dict[str, Amount] | None = None  # for each dismissal
     pay_rises: Rises = {}
     inflation: Rises = {}
     budgets: dict[Annotated[int, Field(ge=1900, le=2200)], Positive] = {}  # by the calendar year in which each ends

@@ -120,6 +120,47 @@ TABLES = [
         derived("ease_alone", "Easing needed if only this target eases; NULL where that cannot be enough"),
     ),
     table(
+        "plans.reasons",
+        "What the steady plan does not reach in each period, and what holds it back. Otherwise a period has no row.",
+        SCENARIO,
+        SEGMENT,
+        PERIOD_END,
+        text(
+            "goal",
+            "establishment, demand, even intake, a target, posts: or mix: <grade>, or margin: or confidence: <target>",
+        ),
+        derived("asked", "What the goal asks for, in its own unit"),
+        derived("planned", "What the plan gives on average"),
+        heads("people_off", "Planned less asked, as a number of typical people"),
+        whole("position", "From 1, the chief obstacle first"),
+        text(
+            "held_by",
+            "A target, or a limit such as outside hires: <grade>, hiring freeze or shape; NULL if no one thing does it",
+        ),
+        derived(
+            "ease_by", "A small easing of that, in its own unit: 1% of a target, one move, or 0.01 of shape_tolerance"
+        ),
+        heads("gain", "How much nearer to its goal that easing would bring the period, in people"),
+        derived(
+            "margin", "For a target, how far the plan keeps clear of it for the sake of confidence, in its own unit"
+        ),
+        heads("margin_people", "How much nearer the period would come without that margin, in people"),
+    ),
+    table(
+        "plans.dismissal_options",
+        "Where dismissals are allowed under a ceiling: their number against the chance of a miss.",
+        SCENARIO,
+        SEGMENT,
+        whole("position", "From 1, the fewest dismissals first"),
+        ratio("dismissal_confidence", "The setting that gives this plan; NULL for the plan with no dismissals allowed"),
+        flag("chosen", "Whether it is the published plan"),
+        whole("dismissals", "People dismissed over the horizon"),
+        external("severance", "What that costs, in today's money; NULL where the settings give no severance"),
+        ratio(
+            "replanned_miss_probability", "The highest chance of exceeding a ceiling, if the plan is redone each period"
+        ),
+    ),
+    table(
         "plans.sweeps",
         "The plan's risk as growth, or attrition, is varied around the base plan.",
         SCENARIO,
@@ -131,5 +172,6 @@ TABLES = [
         ratio("shortfall", "Where they are, the share by which every target must ease"),
         text("binding", "The target that weighs most on the risk, or most in the conflict"),
         ratio("miss_probability", "For the steady plan, the highest chance of missing a stated target"),
+        ratio("replanned_miss_probability", "The same if the plan is redone each period"),
     ),
 ]

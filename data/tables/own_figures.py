@@ -18,7 +18,7 @@ from data.tables.schema import (
     whole,
 )
 
-MOVE = text("move", "hires or promotions")
+MOVE = text("move", "hires, promotions or dismissals")
 PLACE = text("place", "The cell or the setting that holds the figure")
 YEAR = whole("year", "The fiscal year, by the calendar year in which it ends")
 NAME = text("name", "The plan of record's name")
@@ -33,6 +33,16 @@ TABLES = [
         GRADE,
         MOVE,
         whole("count", "People"),
+        PLACE,
+    ),
+    table(
+        "work.posts",
+        "The rows of each file that an establishment names.",
+        text("file", "As the setting gives it"),
+        text("department", "As the file writes it; NULL for the whole organisation"),
+        day("date", "The day from which the posts are to be filled"),
+        GRADE,
+        heads("posts", "People, or full-time equivalents"),
         PLACE,
     ),
     table(
@@ -105,12 +115,14 @@ TABLES = [
         derived("pay", "Expected, in the money of the day"),
         derived("on_costs", "The employer's on-costs"),
         derived("recruiting", "The cost of recruiting"),
-        derived("cost", "Those three together"),
+        derived("cost", "Those three and severance together"),
         derived("spent", "The part of that which is past"),
         derived("low", "Lower end of the cost's 90% interval"),
         derived("high", "Upper end of that interval"),
         external("budget", "As the settings state it"),
         ratio("miss_probability", "The chance of exceeding the budget if the plan is followed blindly"),
+        derived("severance", "For the planned dismissals"),
+        ratio("replanned_miss_probability", "The chance of exceeding the budget if it is redone each period"),
     ),
     table(
         "plans.bridges",

@@ -67,7 +67,7 @@ class Targets(Frozen):
     headcount: tuple[Positive, ...] | None = None
     budget: tuple[Positive, ...] | None = None
     output: Series | dict[str, Series] | None = None
-    dismissals: Amount | dict[str, Amount] = 0  # from each grade in each period
+    dismissals: Amount | dict[str, Amount] = 0.0  # from each grade in each period
     weights: dict[str, Positive] = {}
 
     @property

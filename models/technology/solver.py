@@ -17,9 +17,14 @@ PROVEN = 1e-3  # however loose the gap asked for, no plan further off than this 
 LEAST_SECONDS = 1.0  # that the first of them gets, so that there is always a plan
 
 
-def solve(parameters: Parameters) -> Result:
+def solve(parameters: Parameters, *, compared: bool = True) -> Result:
+    """Unless they are to be `compared`, the simpler approaches are left out where they cannot help the integrated one.
+
+    That is so under attrition, where people are fractions and its search makes no use of a known plan.
+    """
     deadline, plans = time.monotonic() + parameters.time_limit, dict[str, Plan]()
-    for name, approach, least in (("joint", joint, LEAST_SECONDS), ("hierarchical", hierarchical, 0)):
+    simpler = (("joint", joint, LEAST_SECONDS), ("hierarchical", hierarchical, 0))
+    for name, approach, least in simpler if compared or not parameters.attrition else ():
         if (actions := approach(parameters, time.monotonic() + max(SHARE * parameters.time_limit, least))) is not None:
             plans[name] = replay(parameters, actions)
     candidates = list(plans.values())
@@ -30,6 +35,8 @@ def solve(parameters: Parameters) -> Result:
             raise SolverError(
                 f"the integrated plan replays to {candidates[0].cost:.2f}, not to its own cost of {cost:.2f}"
             )
+    if not candidates and not compared:
+        return solve(parameters)
     if not candidates:
         raise SolverError(f"no plan was found in {parameters.time_limit:g} s; raise time_limit")
     best = min(candidates, key=lambda plan: plan.cost)  # any plan is an integrated one

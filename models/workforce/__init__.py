@@ -1,6 +1,9 @@
-"""The steady plan: the paper's cohorts, followed with their service and age, under an objective that values shape and pace."""
+"""The plan from records: hires, promotions and dismissals that meet a planner's goals in order.
 
-from models.workforce.organisation import Careers, Organisation, Usual
+Read `search` first, then `goals` and `ranked`. `projection` and `futures` say what any plan leads to.
+"""
+
+from models.workforce.organisation import Careers, Course, Establishment, Organisation, Preferences, Usual
 from models.workforce.solver import Result, solve
 
-__all__ = ["Careers", "Organisation", "Result", "Usual", "solve"]
+__all__ = ["Careers", "Course", "Establishment", "Organisation", "Preferences", "Result", "Usual", "solve"]

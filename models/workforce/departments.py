@@ -10,7 +10,7 @@ import numpy as np
 
 from models.base import Floats
 from models.estimation.loess import ratio
-from models.workforce.organisation import DISMISSALS, HIRES, PROMOTIONS
+from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.projection import Path
 
 
@@ -25,14 +25,14 @@ class Departments:
     values: Floats  # [department, measure, grade] what one person adds today, as for leaving
     starters: Floats  # [department, period, grade] who are already in the records
     notices: Floats  # the same for leavers
-    pins: Floats | None = None  # [department, hires and promotions, period, grade], NaN where the sharing decides
+    pins: Floats | None = None  # [department, kind of move, period, grade], NaN where the sharing decides
 
 
 def share_out(whole: Path, departments: Departments) -> list[Path]:
     people, rows = departments.people.astype(float), []
     overall = people.sum(axis=1, keepdims=True) / people.sum()
     shares = np.where(people.sum(axis=0) > 0, _shares(people), overall)
-    pins = np.full((len(people), 2, *whole.exits.shape), np.nan) if departments.pins is None else departments.pins
+    pins = np.full((len(people), *whole.moves.shape), np.nan) if departments.pins is None else departments.pins
     for period in range(len(whole.exits)):
         notices = _capped(whole.notices[period], departments.notices[:, period], people)
         unsure = people - notices
@@ -48,9 +48,9 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
         for grade in reversed(range(people.shape[1])):
             hires, promotions, dismissals = whole.moves[:, period, grade]
             need = shares[:, grade] * whole.people[period, grade] - staying[:, grade] - arriving[:, grade]
-            moves[DISMISSALS, :, grade] = share_whole(dismissals, -need, staying[:, grade])
+            pinned_hires, pinned_promotions, pinned_dismissals = pins[:, :, period, grade].T
+            moves[DISMISSALS, :, grade] = share_around(pinned_dismissals, dismissals, -need, staying[:, grade])
             starters, any_number = departments.starters[:, period, grade], np.full(len(need), np.inf)
-            pinned_hires, pinned_promotions = pins[:, :, period, grade].T
             starters = np.where(np.isnan(pinned_hires), starters, pinned_hires)
             signed = share_whole(min(starters.sum(), round(hires)), starters, starters)
             hires -= signed.sum()

@@ -1,101 +1,73 @@
-"""The least easing that makes the steady plan's targets reachable."""
+"""Where a target is missed on average: the least easing that would let all of them be met."""
 
 from dataclasses import dataclass, field
 
-import cvxpy as cp
+import highspy
 import numpy as np
+from scipy import sparse
 
-from models.base import Flags, Floats
+from models.base import Floats
 from models.grades.result import Conflict
-from models.workforce.objective import excess, linear_totals, unmet_promotions
-from models.workforce.organisation import HIRES, PROMOTIONS, Organisation
-from models.workforce.projection import Projection
+from models.highs import loaded
+from models.workforce.moves import DISMISSALS, MOVES
+from models.workforce.ranked import Rows, split, stacked
+from models.workforce.search import Found
 
-REACHABLE = 1e-6  # of a target's scale
 MINOR = 0.05  # a target is not named if easing it would do less than this share of what easing the chief one does
-MATTERS = 0.5  # limits are not named if, without them, more than this share of the shortfall would remain
+KEPT = (*MOVES, "eligibility", "passes", "people", "shape", "pace")  # rows that easing a target leaves
 
 
 @dataclass(frozen=True)
-class Blame:
-    """Why the targets cannot be met on average in any shape; empty where they can."""
-
+class Easing:
     shortfall: float | None = None  # the share by which every target must ease
     conflicts: list[Conflict] = field(default_factory=list)
-    rules: list[str] = field(default_factory=list)  # the limits that hold the plan back
 
 
-def conflicts(organisation: Organisation, projection: Projection) -> Blame:
-    """From the prices of the least easing."""
-    horizon = organisation.parameters.horizon
-    chosen = [index for index, target in enumerate(organisation.targets) if target.importance]
-    targets = [organisation.targets[index] for index in chosen]
-    scales = np.array([target.scale[:horizon] for target in targets]).T
-    rows = (excess(organisation, linear_totals(projection))[:horizon, chosen] / scales[..., None]).reshape(
-        scales.size, -1
-    )
-    unmet, unit = (
-        unmet_promotions(organisation, projection).reshape(-1, rows.shape[1]),
-        max(organisation.opening.sum(), 1),
-    )
+def least_easing(found: Found) -> Easing:
+    """minimise share, subject to each target's excess <= share * its scale.
 
-    def least_easing(eased: Floats, most: Floats = organisation.most) -> tuple[float, Floats, Floats] | None:
-        moves, ease = cp.Variable(rows.shape[1] - 1, nonneg=True), cp.Variable(nonneg=True)
-        met = unit * (rows[:, :-1] @ moves + rows[:, -1]) <= ease * np.tile(eased, horizon)
-        limited = moves <= most.ravel()
-        possible = [moves >= organisation.bounds[0].ravel(), unmet[:, :-1] @ moves + unmet[:, -1] <= 1]
-        cp.Problem(cp.Minimize(ease), [met, limited, *possible]).solve(solver=cp.HIGHS)
-        return (
-            None
-            if ease.value is None
-            else (float(ease.value) / unit, met.dual_value.reshape(scales.shape), limited.dual_value)
-        )
-
-    if (together := least_easing(np.ones(len(targets)))) is None or together[0] < REACHABLE:
-        return Blame()
-    shortfall, prices, limit_prices = together
-    found = []
-    blame = prices.sum(axis=0) / prices.sum()
+    The rules and the shape stay as the plan has them, and no more people are dismissed than it dismisses.
+    """
+    organisation, targets = found.goals.organisation, found.goals.stated
+    rows = [found.goals.within_the_plan(target) for target in targets]
+    scales = [target.scale[each.periods] / each.unit for target, each in zip(targets, rows, strict=True)]
+    together = _least_share(found, rows, scales)
+    if together is None:
+        return Easing()
+    shortfall, prices = together
+    blame = np.array([own @ scale for own, scale in zip(prices, scales, strict=True)])
+    conflicts = []
     for index in sorted(np.flatnonzero(blame >= MINOR * blame.max()), key=lambda index: -blame[index]):
-        alone, target = least_easing(np.eye(len(targets))[index]), targets[index]
-        for period in np.flatnonzero(prices[:, index] > 1e-7):
-            scale = float(scales[period, index])
-            found.append(
-                Conflict(
-                    target.name,
-                    int(period) + 1,
-                    float(target.goals[period]),
-                    shortfall * scale,
-                    alone[0] * scale if alone else None,
-                )
+        target = targets[index]
+        alone = _least_share(found, rows, [scale * (other == index) for other, scale in enumerate(scales)])
+        # A fiscal year that starts after the horizon is shown under the last period.
+        priced = rows[index].periods[prices[index] * scales[index] > 1e-7]
+        for shown, period in {min(period, organisation.horizon - 1): period for period in priced.tolist()}.items():
+            scale = float(target.scale[period])
+            ease_alone = alone[0] * scale if alone else None
+            conflicts.append(
+                Conflict(target.name, shown + 1, float(target.goals[period]), shortfall * scale, ease_alone)
             )
-    pressing, lifted = _pressing(organisation, limit_prices.reshape(organisation.most.shape)), organisation.most.copy()
-    lifted[:2] += pressing.any(axis=1, keepdims=True) * _is_standing(organisation) * unit
-    without = least_easing(np.ones(len(targets)), lifted) if pressing.any() else None
-    return Blame(
-        shortfall, found, _rules(organisation, pressing) if without and without[0] < MATTERS * shortfall else []
+    return Easing(shortfall, conflicts)
+
+
+def _least_share(found: Found, rows: list[Rows], scales: list[Floats]) -> tuple[float, list[Floats]] | None:
+    """The share, and the price of each of the rows. None where no share is enough."""
+    held, start = found.reached[-1].after, found.reached[0].after.bounds
+    most = start.most.copy()
+    most[DISMISSALS] = np.maximum(held.moves[DISMISSALS], start.least[DISMISSALS])
+    all_rows = stacked([*rows, *(each for each in held.rows if each.name in KEPT)], most.size)
+    eased = np.concatenate(scales)
+    by_share = np.pad(eased, (0, len(all_rows.offset) - len(eased))) / held.size
+    highs = loaded(
+        np.append(np.zeros(most.size), 1),
+        (np.append(start.least, 0), np.append(most, np.inf)),
+        sparse.hstack([all_rows.slopes, sparse.csr_array(-by_share[:, None])]),
+        (np.full(len(by_share), -np.inf), -all_rows.offset),
     )
-
-
-def _is_standing(organisation: Organisation) -> Flags:
-    """[hires and promotions, period, grade] where the limit is not that of a pin, a freeze or a wait."""
-    return (organisation.most[:2] >= organisation.standing_limits[:2, None]) & np.isnan(organisation.known.pins)
-
-
-def _pressing(organisation: Organisation, prices: Floats) -> Flags:
-    """The standing limits that have a price. Closed grades count only if nothing else does."""
-    priced = prices[:2] > 1e-6
-    pressing, by_freeze = (
-        priced & _is_standing(organisation),
-        priced[HIRES, : organisation.parameters.hiring_freeze].any(),
-    )
-    among_open = pressing & (organisation.limits[:2] > 0)
-    return among_open if among_open.any() or by_freeze else pressing
-
-
-def _rules(organisation: Organisation, pressing: Flags) -> list[str]:
-    return [
-        f"{rule}: {organisation.parameters.names[grade]}"
-        for kind, rule in ((HIRES, "outside hires"), (PROMOTIONS, "promotions"))
-        for grade in np.flatnonzero(pressing[kind].any(axis=0))
-    ]
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    solution = highs.getSolution()
+    prices = -np.array(solution.row_dual[: len(eased)]) / held.size
+    return solution.col_value[-1] / held.size, [own for _, own in split(prices, rows)]

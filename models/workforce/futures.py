@@ -4,14 +4,16 @@ A future is followed as its departure from the expected course, which keeps this
 leaves matters only through a normal term.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.base import Floats
+from models.base import Flags, Floats
 from models.estimation.loess import ratio
-from models.workforce.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation, Target
+from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds, Limits
+from models.workforce.organisation import Organisation
 from models.workforce.projection import Path
+from models.workforce.targets import Target
 
 
 @dataclass(frozen=True)
@@ -30,22 +32,47 @@ class Futures:
 class Replanning:
     """Each period's hires and promotions are set afresh, to bring every grade back to its planned level."""
 
-    least: Floats  # [kind, period, grade]
-    most: Floats
-    inside: Floats  # [grade]
+    bounds: Bounds
+    most_in_total: Floats  # [kind, period]
+    gross: Floats  # [kind, grade] what each move counts towards that
+    inside: Floats  # [grade] the share of a gap that is closed by promotion
     time_to_hire: Floats  # [grade] periods before a change in hiring takes effect
 
     @classmethod
-    def of(cls, organisation: Organisation, *, whole: bool = True) -> "Replanning":
+    def of(cls, organisation: Organisation) -> "Replanning":
+        return cls(
+            organisation.bounds,
+            organisation.most_in_total,
+            organisation.gross,
+            organisation.inside,
+            organisation.settled.time_to_hire,
+        )
+
+    @classmethod
+    def of_department(cls, organisation: Organisation) -> "Replanning":
         """The whole organisation's fewest moves do not bind one department."""
-        least, most = organisation.bounds
-        return cls(least * whole, most, organisation.usual.inside, organisation.known.time_to_hire)
+        return replace(cls.of(organisation), bounds=Bounds(0 * organisation.bounds.least, organisation.bounds.most))
+
+    @classmethod
+    def unlimited(cls, organisation: Organisation) -> "Replanning":
+        """Only the time to hire stands in the way of catching up."""
+        limits = Limits.default(organisation.periods, len(organisation.opening))
+        bounds = Bounds(np.zeros(limits.by_grade.shape), limits.by_grade)
+        return replace(cls.of(organisation), bounds=bounds, most_in_total=limits.in_total)
 
 
 def simulate(
-    path: Path, targets: list[Target], factors: Floats, seed: int, replanning: Replanning | None = None
+    path: Path,
+    targets: list[Target],
+    factors: Floats,
+    seed: int,
+    trains_for: Flags,
+    replanning: Replanning | None = None,
 ) -> Futures:
-    """`factors[period, run, grade]` multiply the rates of leaving, and say how many periods to follow."""
+    """`factors[period, run, grade]` multiply the rates of leaving, and say how many periods to follow.
+
+    `trains_for[grade entered, grade left]` marks the courses, whose passes go with the number who are still there.
+    """
     periods, runs, grades = factors.shape
     above, scatter = np.zeros((runs, grades)), np.zeros(path.scatter.shape[1])  # people above the expected course
     surprises, people, counts = list[Floats](), [], []
@@ -59,24 +86,26 @@ def simulate(
         expected, moves = np.clip(unsure + above * chance, 0, present), planned[:, period]
         if replanning and period:
             foreseen = expected * _foreseen(factors[period], surprises)
-            _restore(planned, unsure - foreseen + above, path, replanning, period)
+            _restore(planned, unsure - foreseen + above, path, replanning, period, trains_for)
         # One binomial with the mean and variance of people whose chances differ.
         exposed = np.minimum(np.ceil(ratio(expected, chance) - 1e-6), np.ceil(present - 1e-6))
         exits = random.binomial(
             exposed.astype(int), 1 - (1 - np.minimum(ratio(expected, exposed), 1)) ** factors[period]
         )
         surprises.append(ratio(exits.sum(axis=1), expected.sum(axis=1), 1) - 1)
-        now = _moved(path, period, np.maximum(present - exits, 0), moves, random)
+        staying = np.maximum(present - exits, 0)
+        if trains_for.any():
+            passes = staying @ _pass_shares(path, period, trains_for).T
+            moves[PROMOTIONS] = np.where(trains_for.any(axis=1), passes, moves[PROMOTIONS])
+        now = _moved(path, period, staying, moves, random)
         above = now - path.people[period]
         scatter = scatter * (0 if replanning else (1 - chance.mean()) ** 2) + path.scatter[period]
-        totals = path.totals[period] + above[:, None] * path.leavers_value[period]  # [run, measure, grade]
+        on_course = (weights * path.totals[period]).sum(axis=(1, 2))  # [target]
+        each_one_above = (weights * path.leavers_value[period]).sum(axis=1)  # [target, grade]
         spread = np.sqrt(np.abs(weights).max(axis=2) @ (scatter + path.luck[period]))
-        counts.append(np.tensordot(weights, totals, ((1, 2), (1, 2))) + np.outer(spread, noise.standard_normal(runs)))
+        counts.append(on_course[:, None] + each_one_above @ above.T + np.outer(spread, noise.standard_normal(runs)))
         people.append(now)
-    hires, one = planned[HIRES].swapaxes(1, 2), np.ones(runs)
-    found = np.array(
-        [each.counted(own, hires, one) for each, own in zip(targets, np.stack(counts, axis=1), strict=True)]
-    )
+    found = np.array([each.counted(own, planned) for each, own in zip(targets, np.stack(counts, axis=1), strict=True)])
     excess = np.array(
         [target.sign * (own - target.goals[:periods, None]) for target, own in zip(targets, found, strict=True)]
     )
@@ -85,8 +114,9 @@ def simulate(
 
 def _moved(path: Path, period: int, staying: Floats, moves: Floats, random: np.random.Generator) -> Floats:
     """[run, grade] people at the period's end. Nobody is moved who is not there."""
-    able = np.minimum(ratio(staying, moves[PROMOTIONS] @ path.sources[period], 1), 1)
-    out = moves[PROMOTIONS] @ path.sources[period] * able
+    called_for = moves[PROMOTIONS] @ path.sources[period]
+    able = np.minimum(ratio(staying, called_for, 1), 1)
+    out = called_for * able
     now = staying - out + moves[PROMOTIONS] * (able @ path.sources[period].T) + moves[HIRES]
     now -= np.minimum(moves[DISMISSALS], staying - out)
     for entered, left in np.argwhere(path.demotions[period] > 0):
@@ -105,18 +135,38 @@ def _foreseen(factors: Floats, surprises: list[Floats]) -> Floats:
     return np.maximum(seen @ np.linalg.lstsq(seen, factors, rcond=1e-8)[0], 0)
 
 
-def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, period: int) -> None:
+def _pass_shares(path: Path, period: int, trains_for: Flags) -> Floats:
+    """[grade entered, grade left] the share of those who stay on a course who pass in this period."""
+    passes = path.moves[PROMOTIONS, period, :, None] * path.sources[period] * trains_for
+    return ratio(passes, path.before[period] - path.exits[period])
+
+
+def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, period: int, trains_for: Flags) -> None:
     """Change `moves[kind, period, run, grade]` from the top grade down, to close the foreseen gaps `above[run, grade]`."""
+    more_passes = above @ _pass_shares(path, period, trains_for).T
     for grade in reversed(range(above.shape[1])):
-        own, least, most = moves[..., grade], replanning.least[..., grade], replanning.most[..., grade]
+        own, least, most = moves[..., grade], replanning.bounds.least[..., grade], replanning.bounds.most[..., grade]
         arrival, planned = period + int(replanning.time_to_hire[grade]), own[PROMOTIONS, period].copy()
         on_their_way = own[HIRES, period:arrival] - path.moves[HIRES, : own.shape[1], grade, None][period:arrival]
         gap = above[:, grade] + on_their_way.sum(axis=0)
-        promoted = np.round(planned - replanning.inside[grade] * gap)
-        if arrival < own.shape[1]:
-            needed = np.maximum(np.round(own[HIRES, arrival] + planned - gap), 0)
-            promoted = np.clip(promoted, needed - most[HIRES, arrival], needed - least[HIRES, arrival])
-        own[PROMOTIONS, period] = promoted = np.clip(promoted, least[PROMOTIONS, period], most[PROMOTIONS, period])
-        if arrival < own.shape[1]:
+        can_hire = arrival < own.shape[1]
+        needed = np.maximum(np.round(own[HIRES, arrival] + planned - gap), 0) if can_hire else planned
+        if trains_for[grade].any():
+            promoted = planned + more_passes[:, grade]
+        else:
+            promoted = np.round(planned - replanning.inside[grade] * gap)
+            if can_hire:
+                promoted = np.clip(promoted, needed - most[HIRES, arrival], needed - least[HIRES, arrival])
+            promoted = np.clip(promoted, least[PROMOTIONS, period], most[PROMOTIONS, period])
+        own[PROMOTIONS, period] = promoted
+        if can_hire:
             own[HIRES, arrival] = np.clip(needed - promoted, least[HIRES, arrival], most[HIRES, arrival])
+            if trains_for[grade].any():  # what cannot be hired directly is made up by more starters on the course
+                unfilled = np.maximum(needed - promoted - own[HIRES, arrival], 0)
+                above = above - np.outer(unfilled, trains_for[grade] / trains_for[grade].sum())
         above = above - np.outer(promoted - planned, path.sources[period, grade])
+    for kind in np.flatnonzero(np.isfinite(replanning.most_in_total[:DISMISSALS, period])):
+        settled = replanning.bounds.least[kind, period]
+        chosen = np.maximum(moves[kind, period] - settled, 0)
+        room = replanning.most_in_total[kind, period] - settled @ replanning.gross[kind]
+        moves[kind, period] -= chosen * (1 - np.minimum(ratio(room, chosen @ replanning.gross[kind], 1), 1))[:, None]

@@ -1,4 +1,4 @@
-"""What the steady plan is made from: the paper's parameters, each person's career, and how the organisation usually moves."""
+"""What a plan is made from: the people in post, how they usually move, and what the planner asks for."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,10 +9,9 @@ from models.base import Flags, Floats
 from models.estimation.loess import ratio
 from models.grades.parameters import Parameters
 from models.uncertainty import Uncertainty
+from models.workforce.moves import HIRES, Bounds, Limits
 from models.workforce.settled import Settled
-
-HIRES, PROMOTIONS, DISMISSALS = range(3)  # the first axis of a plan's moves[kind, period, grade]
-TRAINING = 0.5  # at least this share move on from a training grade in a period
+from models.workforce.targets import Target, measure_names, measure_values, targets_of
 
 
 @dataclass(frozen=True)
@@ -56,100 +55,118 @@ class Usual:
     hires: Floats  # lately
     promotions: Floats  # lately
 
-    @property
-    def trains_for(self) -> Flags:
-        """[grade entered, grade left] where the second is a training grade for the first."""
-        return self.promotion_rates >= TRAINING
+
+@dataclass(frozen=True)
+class Course:
+    """A training grade, whose people move on when they have finished, whether or not there are vacancies."""
+
+    grade: int
+    into: int
+    periods: int  # from being hired to the first chance of moving on
+    finishing: float = 1  # the share of those who have served that time, and are still there, who move on in a period
 
 
 @dataclass(frozen=True)
-class Need:
-    """The people that demand calls for. The plan follows it as far as its stated targets allow."""
+class Establishment:
+    """The posts to fill, on average and with no margin."""
 
-    frontline: Floats  # [grade] 1 for those that count
-    people: Floats  # [period]
-
-
-@dataclass(frozen=True)
-class Tally:
-    """Turns a count in each period into a sum over periods, such as a year's cost."""
-
-    over: Floats  # [period, period summed]
-    hires: Floats  # [period, period summed, grade] what each hire adds
-    fixed: Floats  # [period]
-
-
-@dataclass(frozen=True)
-class Target:
-    """A weighted count of people, which is met where `sign * (count - goal) <= 0`."""
-
-    name: str
-    weights: Floats  # [measure, grade]
-    goals: Floats  # [period]
-    sign: int
-    scale: Floats  # [period] as in the paper
-    importance: float  # 0 for one that is only reported
-    tally: Tally | None = None
-    in_force: Flags | None = None  # [period]; all of them by default
+    posts: Floats  # [period, grade] in people; their shares are the mix to keep
+    counted: Floats  # [grade] what one person adds to the total: 1, their share of full time, or 1 on the frontline
+    stated_grades: Flags  # [grade] where the planner has given the posts or the share
+    in_total: bool = True  # whether the total is asked for
+    by_grade: bool = False  # whether each grade's own posts are
+    follows_demand: bool = False  # whether the total is the frontline that demand needs
 
     @property
-    def is_ceiling(self) -> bool:
-        """Not a floor, nor a span, which more people can also help to meet."""
-        return bool(self.sign > 0 and self.weights.min() >= 0)
+    def name(self) -> str:
+        return "demand" if self.follows_demand else "establishment"
 
-    def counted(self, weighted: Floats, hires: Floats, one: Floats) -> Floats:
-        """[period, any] from the weighted people as [period, any], the hires as [period, grade, any], and 1 as [any]."""
-        if (tally := self.tally) is None:
-            return weighted
-        n = len(weighted)
-        return (
-            tally.over[:n, :n] @ weighted
-            + np.tensordot(tally.hires[:n, :n], hires[:n], 2)
-            + np.outer(tally.fixed[:n], one)
-        )
+    @property
+    def totals(self) -> Floats:
+        """[period] in the unit of `counted`."""
+        return self.posts @ self.counted
+
+    @property
+    def mix(self) -> Floats:
+        """[period, grade] shares of all people."""
+        return ratio(self.posts, self.posts.sum(axis=1, keepdims=True))
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """The planner's judgements. Each is the setting of the same name."""
+
+    order: tuple[str, ...]  # the names of the goals, first to last
+    confidence: float
+    dismissal_confidence: float
+    shape_tolerance: float
+    even_intake: float | None
 
 
 @dataclass(frozen=True)
 class Organisation:
-    """The careers reach some periods beyond the targets, and those are planned too, so that the plan has no last period."""
+    """The careers reach some periods beyond the horizon, and those are planned too, so that the plan has no last period."""
 
     parameters: Parameters
     stated: tuple[str, ...]  # the targets that the plan works towards; spans always are
     careers: Careers
     usual: Usual
     uncertainty: Uncertainty
-    mix: Floats  # [period, grade] the shares to keep near
-    size: Floats  # [period] the headcount to hold where no target says otherwise
-    need: Need | None = None
-    settled: Settled | None = None
+    establishment: Establishment
+    limits: Limits  # in hires who are still there at their period's end, but for the total
+    settled: Settled
+    preferences: Preferences
+    lasting: Floats  # [grade] the share of hires who are still there at their period's end; a plan counts only those
+    courses: tuple[Course, ...] = ()
     more_targets: tuple[Target, ...] = ()
 
     @cached_property
-    def known(self) -> Settled:
-        return self.settled or Settled.nothing(self.periods, len(self.opening))
-
-    @cached_property
     def known_careers(self) -> Careers:
-        return self.careers.with_notices(self.known)
+        return self.careers.with_notices(self.settled)
+
+    @property
+    def horizon(self) -> int:
+        return self.parameters.horizon
 
     @property
     def periods(self) -> int:
+        """The horizon and the periods beyond it."""
         return len(self.careers.leaving)
 
     @cached_property
+    def simulated_periods(self) -> int:
+        """The horizon, and the rest of any fiscal year that has a budget."""
+        budgeted = [np.flatnonzero(each.tally.over[each.in_force].any(axis=0)) for each in self.targets if each.tally]
+        return max([self.horizon, *(int(period) + 1 for periods in budgeted for period in periods)])
+
+    @cached_property
     def opening(self) -> Floats:
+        """[grade] people today."""
         return self.careers.stock.sum(axis=(1, 2))
+
+    @cached_property
+    def still_there(self) -> Floats:
+        """[period, grade] today's people who have not left by the period's end, in the grades that they are in today."""
+        careers = self.known_careers
+        return ((1 - careers.leaving).cumprod(axis=0) * careers.stock.sum(axis=2)).sum(axis=2)
 
     @cached_property
     def values(self) -> Floats:
         """[measure, grade, time in grade] what one person adds. The last measure is the share that may be promoted."""
         times = np.arange(self.careers.stock.shape[2])
-        allowed = [
-            (times >= min(grade.min_time_in_grade, times[-1]))
-            * (self.parameters.max_promotion_share if grade.max_promotion_share is None else grade.max_promotion_share)
-            for grade in self.parameters.grades
-        ]
-        return np.concatenate([measure_values(self.parameters)[..., times], [allowed]])
+        eligible = []
+        for grade in self.parameters.grades:
+            share = grade.max_promotion_share
+            share = self.parameters.max_promotion_share if share is None else share
+            eligible.append(share * (times >= min(grade.min_time_in_grade, times[-1])))
+        for course in self.courses:
+            eligible[course.grade] = course.finishing * (times >= min(course.periods - 1, times[-1]))
+        return np.concatenate([measure_values(self.parameters)[..., times], [eligible]])
+
+    @cached_property
+    def opening_totals(self) -> Floats:
+        """[measure, grade] today."""
+        return (self.values * self.careers.stock.sum(axis=1)).sum(axis=2)
 
     @cached_property
     def variation(self) -> Floats:
@@ -158,116 +175,89 @@ class Organisation:
         return np.outer([*is_output, 0], [grade.productivity_variation for grade in self.parameters.grades])
 
     @cached_property
+    def trains_for(self) -> Flags:
+        """[grade entered, grade left] where the second is a course for the first."""
+        leads = np.zeros((len(self.opening),) * 2, bool)
+        for course in self.courses:
+            leads[course.into, course.grade] = True
+        return leads
+
+    @property
+    def is_course(self) -> Flags:
+        """[grade]"""
+        return np.any(self.trains_for, axis=0)
+
+    @property
+    def follows_course(self) -> Flags:
+        """[grade] where the promotions into it are a course's passes, and so no choice of the plan's."""
+        return np.any(self.trains_for, axis=1)
+
+    @cached_property
+    def starters_for_a_pass(self) -> Floats:
+        """[grade entered, course] the starters that it takes to have one pass. Courses into one grade share the task."""
+        starters = ratio(self.trains_for, self.trains_for.sum(axis=1, keepdims=True))
+        for course in self.courses:
+            staying = 1 - self.careers.leaving[-1, course.grade, -self.periods]
+            trying_again = 1 - staying * (1 - course.finishing)
+            starters[:, course.grade] *= ratio(trying_again, staying**course.periods * course.finishing)
+        return starters
+
+    @cached_property
+    def readiness(self) -> Floats:
+        """As in the careers, but a course leads into one grade, which is entered by no other promotion."""
+        recorded = np.outer(~self.follows_course, ~self.is_course)[..., None] * self.careers.readiness
+        return recorded + self.trains_for[..., None] * self.values[-1]
+
+    @cached_property
+    def has_share(self) -> Flags:
+        """[grade] where the plan keeps a share of all people. A course takes in what is needed, unless its size is stated."""
+        return ~self.is_course | self.establishment.stated_grades
+
+    @cached_property
+    def lowest_grade(self) -> int:
+        """Of those that have a share and count towards the establishment. It is the one that makes up the total."""
+        return int(np.argmax(self.has_share & (self.establishment.counted > 0)))
+
+    @cached_property
+    def inside(self) -> Floats:
+        """[grade] the share of vacancies to fill by promotion: the usual one, or all where nobody may ever be hired."""
+        is_closed = ~self.limits.by_grade[HIRES].any(axis=0) & self.readiness.any(axis=(1, 2))
+        return np.where(is_closed, 1, self.usual.inside)
+
+    @cached_property
     def targets(self) -> list[Target]:
         return [*targets_of(self.parameters, self.stated, self.periods), *self.more_targets]
 
     @cached_property
     def aimed_at(self) -> list[bool]:
         """[target] those that are stated, and the output that demand calls for, which is planned by way of the people."""
-        return [bool(each.importance or (self.need and each.name == "output")) for each in self.targets]
+        follows_demand = self.establishment.follows_demand
+        return [bool(each.importance or (follows_demand and each.name == "output")) for each in self.targets]
 
     def highest(self, chances: Floats) -> float | None:
-        """Of the chances[target, period] of missing a target that the plan aims at."""
-        return float(chances[self.aimed_at].max()) if any(self.aimed_at) else None
+        """Of the chances[target, period] of missing a target that the plan aims at, within the horizon."""
+        return float(chances[self.aimed_at, : self.horizon].max()) if any(self.aimed_at) else None
+
+    def one_person(self, target: Target) -> float:
+        """What a typical person adds to a target's count, so that all misses can be measured in people."""
+        if target.kind == "span":
+            return 1
+        each = float((target.weights * self.opening_totals).sum() / max(self.opening.sum(), 1))
+        if target.tally is not None:
+            each *= target.tally.over.sum(axis=1).max()
+        return each or 1
 
     @cached_property
-    def standing_limits(self) -> Floats:
-        """[kind, grade] on the moves of any period."""
-        grades, room = self.parameters.grades, 3 * max(self.opening.sum(), self.size.max(), 100)
-        limits = [
-            [room if grade.outside_hires is None else grade.outside_hires for grade in grades],
-            [0, *(room if grade.promotions is None else grade.promotions for grade in grades[1:])],
-            [self.parameters.dismissal_goal(index) for index in range(len(grades))],
-        ]
-        return np.floor(np.minimum(limits, room))
+    def bounds(self) -> Bounds:
+        """From the limits and what is settled."""
+        return self.settled.bounds(self.limits)
 
     @cached_property
-    def limits(self) -> Floats:
-        """[kind, period, grade] on moves, from the rules alone."""
-        most = np.repeat(self.standing_limits[:, None], self.periods, axis=1)
-        most[HIRES, : self.parameters.hiring_freeze] = 0
-        return most
+    def most_in_total(self) -> Floats:
+        """[kind, period] the limit over all grades, which gives way to pins and signed starters as the others do."""
+        return np.maximum(self.limits.in_total, (self.bounds.least * self.gross[:, None]).sum(axis=2))
 
     @cached_property
-    def bounds(self) -> tuple[Floats, Floats]:
-        """[kind, period, grade] the fewest and the most moves, given what is settled."""
-        return self.known.bounds(self.limits, self.parameters.hiring_freeze)
-
-    @property
-    def most(self) -> Floats:
-        return self.bounds[1]
-
-    @cached_property
-    def holding(self) -> Floats:
-        """[kind, period, grade] moves that replace today's leavers in every period, from the usual sources within the limits.
-
-        Promotion makes up for a standing limit on hires. A freeze, a wait or a pin leaves vacancies instead.
-        """
-        usual, leaving = self.usual, (self.careers.leaving[0] * self.careers.stock.sum(axis=2)).sum(axis=1)
-        staying, moves = self.opening - leaving, np.zeros(self.most.shape)
-        short = np.tile(
-            leaving + usual.demotion_rates.sum(axis=0) * staying - usual.demotion_rates @ staying, (self.periods, 1)
-        )
-        room = (self.values[-1] * self.careers.stock.sum(axis=1)).sum(axis=1) * ratio(staying, self.opening)
-        for grade in reversed(range(len(staying))):
-            vacancies, (most_hires, most_promotions, _) = np.maximum(short[:, grade], 0), self.most[..., grade]
-            sources = usual.promotion_rates[grade] * self.opening + 1e-9 * (np.arange(len(staying)) == grade - 1)
-            unfilled = vacancies - np.maximum(most_hires, self.standing_limits[HIRES, grade])
-            promoted = np.minimum(np.maximum(usual.inside[grade] * vacancies, unfilled), most_promotions)
-            moves[PROMOTIONS, :, grade] = promoted = np.minimum(promoted, room[sources > 0].sum())
-            moves[HIRES, :, grade] = np.minimum(vacancies - promoted, most_hires)
-            short += np.outer(promoted, ratio(sources, sources.sum()))
-        return moves
-
-
-def apart(people: Floats, mix: Floats) -> Floats:
-    """[period] the share of `people[period, grade]` who are in another grade than the mix would put them."""
-    return np.abs(ratio(people, people.sum(axis=-1, keepdims=True)) - mix).sum(axis=-1) / 2
-
-
-def measure_names(parameters: Parameters) -> list[str]:
-    """Headcount is always the first."""
-    return list(dict.fromkeys(["headcount", *parameters.targets.series]))
-
-
-def measure_values(parameters: Parameters) -> Floats:
-    """[measure, grade, time in grade]."""
-    by_grade = [
-        {"headcount": np.ones(len(grade.stock)), "budget": grade.wage} | grade.measures for grade in parameters.grades
-    ]
-    return np.array([[each[name] for each in by_grade] for name in measure_names(parameters)], float)
-
-
-def continued(goals: Floats, periods: int) -> Floats:
-    """Beyond their horizon, goals go on by the smaller of their last two changes, as a single step is not a trend."""
-    changes = np.diff(goals[-3:]) if len(goals) > 1 else np.zeros(1)
-    return np.append(goals, goals[-1] + min(changes, key=abs) * np.arange(1, periods - len(goals) + 1))
-
-
-def targets_of(parameters: Parameters, stated: tuple[str, ...], periods: int) -> list[Target]:
-    names, grades, given = measure_names(parameters), parameters.grades, parameters.targets
-    targets = []
-    for name, series in given.series.items():
-        weights, sign = np.zeros((len(names) + 1, len(grades))), -1 if name in given.measures else 1
-        weights[names.index(name)] = 1
-        goals = continued(np.array(series), periods)
-        targets.append(
-            Target(
-                name,
-                weights,
-                goals,
-                sign,
-                np.maximum(np.abs(goals), 1e-9),
-                (name in stated) * given.weights.get(name, 1),
-            )
-        )
-    for index, grade in enumerate(grades):
-        if grade.span:
-            weights = np.zeros((len(names) + 1, len(grades)))
-            weights[0] = [other.name in grade.supervises for other in grades]
-            scale = np.full(periods, max(weights[0] @ [sum(other.stock) for other in grades], 1))
-            weights[0, index] = -grade.span[0]
-            targets.append(
-                Target(f"span: {grade.name}", weights, np.zeros(periods), 1, scale, given.weights.get("span", 1))
-            )
-    return targets
+    def gross(self) -> Floats:
+        """[kind, grade] the moves that it takes to make one of the plan's, as some hires leave within their first period."""
+        return np.array([1 / self.lasting, np.ones_like(self.lasting), np.ones_like(self.lasting)])

@@ -4,13 +4,17 @@ In each period people leave, those who stay gain a period in grade, and then som
 promoted in place of leaving, and whoever is promoted brings along the service and age that make them likely to leave.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from models.base import Floats
 from models.estimation.loess import ratio
-from models.workforce.organisation import DISMISSALS, HIRES, PROMOTIONS, Organisation
+from models.workforce.effects import EffectRecorder, Effects
+from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS
+from models.workforce.organisation import Organisation
+from models.workforce.targets import Target
 
 
 @dataclass(frozen=True)
@@ -39,62 +43,104 @@ class Path:
         """People at each period's start."""
         return np.vstack([self.opening, self.people[:-1]])
 
+    def expected(self, target: Target) -> Floats:
+        """[period] a target's count."""
+        weighted = np.einsum("mg,pmg->p", target.weights, self.totals)
+        return target.counted(weighted[:, None], self.moves[:, :, None])[:, 0]
+
+    def excess(self, target: Target) -> Floats:
+        """[period] by how much a target is missed on average; negative where it is met."""
+        return target.sign * (self.expected(target) - target.goals)
+
 
 @dataclass(frozen=True)
 class Projection:
     path: Path
     promoted: Floats  # [period, grade, time in grade at the period's start] the share promoted out
     room: Floats  # [period, grade] the most who could be promoted out
-    effects: (
-        Floats  # [period, measure, grade, kind of move, its period, its grade] of one more move; empty unless asked for
-    )
+    effects: Effects | None  # only where they are asked for
 
 
-def project(organisation: Organisation, wanted: Floats, *, with_effects: bool = False) -> Projection:
+@dataclass(frozen=True)
+class Position:
+    """How things stand in a period once its leavers have gone. Arrays are [grade]."""
+
+    period: int
+    exits: Floats
+    staying: Floats
+    room: Floats  # the most who could be promoted out
+    sources: Floats  # [grade entered, grade left] where the next promotion would come from
+
+
+Rule = Callable[[Position], Floats]  # gives a period's moves as [kind, grade]
+
+
+def project(organisation: Organisation, wanted: Floats | Rule, *, with_effects: bool = False) -> Projection:
+    """From `wanted[kind, period, grade]` moves, or from a rule that decides them one period at a time."""
     careers, values = organisation.known_careers, organisation.values
     (periods, grades, kinds), times = careers.leaving.shape, np.arange(values.shape[2])
     aged = values[..., np.minimum(times + 1, times[-1])]
-    stock, moves, rows = careers.stock.copy(), wanted.astype(float), list[dict[str, Floats]]()
-    effects = np.zeros((periods, len(values), grades, *moves.shape) if with_effects else 0)
+    stock, moves = careers.stock.copy(), np.zeros((len(MOVES), periods, grades))
+    recorder = EffectRecorder(organisation) if with_effects else None
+    rows: list[dict[str, Floats]] = []
     for period, leaving in enumerate(careers.leaving):
-        lateness = careers.lateness[period]
+        if recorder:
+            recorder.start_period(period)
+
+        # People leave.
         unsure = leaving * (np.arange(kinds) >= careers.noticed)
         gone, gone_twice = (np.stack([unsure, unsure**2], axis=1) @ stock).swapaxes(0, 1)  # [grade, time]
         row = _leavers(gone, gone_twice, aged) | {"notices": ((leaving - unsure) * stock.sum(axis=2)).sum(axis=1)}
         row["exits"] += row["notices"]
         stock *= 1 - leaving[..., None]
-        staying, ready = stock.sum(axis=1), lateness @ stock
-        allowed, arrivals = values[-1].copy(), np.zeros((grades, kinds))
-        row |= {"room": (allowed * ready).sum(axis=1), "sources": np.zeros((grades, grades))}
+
+        # A long career makes a promotion less likely, but not a pass.
+        lateness = np.where(organisation.is_course[:, None], 1, careers.lateness[period])  # [grade, kind]
+        staying, ready = stock.sum(axis=1), np.einsum("gk,gkt->gt", lateness, stock)
+        allowed = values[-1].copy()
+        row["room"] = (allowed * ready).sum(axis=1)
+        if callable(wanted):
+            likely = np.einsum("gft,ft->gf", organisation.readiness, ready * (allowed > 0))
+            sources = ratio(likely, likely.sum(axis=1, keepdims=True))
+            moves[:, period] = wanted(Position(period, row["exits"], staying.sum(axis=1), row["room"], sources))
+        else:
+            moves[:, period] = wanted[:, period]
+
+        # Some are promoted, from the top grade down.
+        arrivals, row["sources"] = np.zeros((grades, kinds)), np.zeros((grades, grades))
         for grade in range(grades - 1, 0, -1):
-            share, next_one = _chosen(moves[PROMOTIONS, period, grade], careers.readiness[grade], ready, allowed)
+            share, next_one = _chosen(moves[PROMOTIONS, period, grade], organisation.readiness[grade], ready, allowed)
             allowed -= share
-            arrivals[grade] = lateness * np.einsum("gkt,gt->k", stock[:grade], share[:grade])
+            arrivals[grade] = (lateness[:grade] * np.einsum("gkt,gt->gk", stock[:grade], share[:grade])).sum(axis=0)
             moves[PROMOTIONS, period, grade] = arrivals[grade].sum()
             # With nobody promoted, the next one stands for the pattern.
             pattern = ratio(share, arrivals[grade].sum()) if arrivals[grade].sum() > 1e-6 else next_one
             row["sources"][grade] = (pattern * ready).sum(axis=1)
-            if with_effects:
-                taken = {
-                    source: stock[source] * np.outer(lateness, pattern[source])
-                    for source in np.flatnonzero(row["sources"][grade]).tolist()
-                }
-                effects[period:, :, :, PROMOTIONS, period, grade] = _effect(organisation, period, taken, grade)
+            if recorder:
+                drawn_from = np.flatnonzero(row["sources"][grade]).tolist()
+                recorder.promote(
+                    grade, {each: stock[each] * np.outer(lateness[each], pattern[each]) for each in drawn_from}
+                )
         promoted = values[-1] - allowed
         row["promoted"] = ratio(promoted * ready, staying)
-        stock *= 1 - lateness[:, None] * promoted[:, None]
+        stock *= 1 - lateness[..., None] * promoted[:, None]
+
+        # Some move down, and some are dismissed.
         left = stock.sum(axis=2)
         row["demotions"] = organisation.usual.demotion_rates * left.sum(axis=1)
         arrivals += organisation.usual.demotion_rates @ left
-        kept = 1 - organisation.usual.demotion_rates.sum(axis=0)
-        moves[DISMISSALS, period] = np.minimum(moves[DISMISSALS, period], kept * left.sum(axis=1))
-        for grade in range(grades) if with_effects else ():
-            effects[period:, :, :, HIRES, period, grade] = _effect(organisation, period, {}, grade, hired=True)
-            if organisation.most[DISMISSALS, period, grade]:
-                effects[period:, :, :, DISMISSALS, period, grade] = _effect(
-                    organisation, period, {grade: ratio(stock[grade], left[grade].sum())}
-                )
-        stock *= (kept - ratio(moves[DISMISSALS, period], left.sum(axis=1)))[:, None, None]
+        stock *= (1 - organisation.usual.demotion_rates.sum(axis=0))[:, None, None]
+        without_notice = stock[:, careers.noticed :]  # a view: nobody is dismissed whose day of leaving is known
+        present = without_notice.sum(axis=(1, 2))
+        moves[DISMISSALS, period] = np.minimum(moves[DISMISSALS, period], present)
+        if recorder:
+            typical = stock * (np.arange(kinds) >= careers.noticed)[:, None] / np.maximum(present, 1e-9)[:, None, None]
+            for grade in range(grades):
+                recorder.hire(grade)
+                recorder.dismiss(grade, typical[grade])
+        without_notice *= 1 - ratio(moves[DISMISSALS, period], present)[:, None, None]
+
+        # The rest gain a period in grade, and the newcomers join.
         stock[..., -2] += stock[..., -1]
         stock[..., 1:] = stock[..., :-1]
         arrivals[:, kinds - periods + period] += moves[HIRES, period]
@@ -105,9 +151,8 @@ def project(organisation: Organisation, wanted: Floats, *, with_effects: bool = 
         rows.append(row)
     arrays = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     promoted, room = arrays.pop("promoted"), arrays.pop("room")
-    return Projection(
-        Path(organisation.opening, moves, transfers=np.zeros((2, periods, grades)), **arrays), promoted, room, effects
-    )
+    path = Path(organisation.opening, moves, transfers=np.zeros((2, periods, grades)), **arrays)
+    return Projection(path, promoted, room, recorder.effects() if recorder else None)
 
 
 def _leavers(gone: Floats, gone_twice: Floats, values: Floats) -> dict[str, Floats]:
@@ -132,24 +177,3 @@ def _chosen(count: float, readiness: Floats, people: Floats, allowed: Floats) ->
     reached = np.minimum(np.outer(full, readiness[able]), allowed[able]) @ people[able]
     share = np.minimum(np.interp(count, [0, *reached], [0, *full]) * readiness, allowed) * able
     return share, ratio(readiness, (readiness * people).sum())
-
-
-def _effect(
-    organisation: Organisation, period: int, taken: dict[int, Floats], into: int | None = None, *, hired: bool = False
-) -> Floats:
-    """[period from this one on, measure, grade] the change from moving one person, made up of `taken[grade][kind, time]`."""
-    leaving, values = organisation.known_careers.leaving, organisation.values
-    later, last = np.arange(len(leaving) - period), values.shape[2] - 1
-    effect = np.zeros((len(later), *values.shape[:2]))
-
-    def surviving(grade: int) -> Floats:
-        return np.cumprod(np.vstack([np.ones(leaving.shape[2]), 1 - leaving[period + 1 :, grade]]), axis=0)
-
-    arriving = 1.0 * (np.arange(leaving.shape[2]) == leaving.shape[2] - len(later)) * hired
-    for grade, people in taken.items():
-        then = values[:, grade][:, np.minimum(np.arange(last + 1) + 1 + later[:, None], last)]
-        effect[:, :, grade] -= np.einsum("pt,mpt->pm", surviving(grade) @ people, then)
-        arriving += people.sum(axis=1)
-    if into is not None:
-        effect[:, :, into] += (surviving(into) @ arriving)[:, None] * values[:, into, np.minimum(later, last)].T
-    return effect

@@ -5,8 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from models.base import Floats
+from models.base import Flags, Floats
 from models.estimation.loess import ratio
+from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS, Bounds, Limits
 
 
 @dataclass(frozen=True)
@@ -18,39 +19,49 @@ class Settled:
     forecast_share: Floats  # [period] the most of the forecast's exits that known leavers can stand for
     vacancies: Floats  # already open, by the period in which they can be filled
     time_to_hire: Floats  # [grade] periods
-    pins: Floats  # [hires and promotions, period, grade], NaN where the plan chooses
+    pins: Floats  # [kind, period, grade], NaN where the plan chooses
 
     @classmethod
     def nothing(cls, periods: int, grades: int) -> Self:
         none = np.zeros((periods, grades))
-        return cls(none, none, np.zeros(periods), none, np.zeros(grades), np.full((2, periods, grades), np.nan))
+        no_pins = np.full((len(MOVES), periods, grades), np.nan)
+        return cls(none, none, np.zeros(periods), none, np.zeros(grades), no_pins)
 
     @property
-    def pinned(self) -> bool:
-        return not np.isnan(self.pins).all()
+    def pinned(self) -> Flags:
+        """[kind, period, grade]"""
+        return ~np.isnan(self.pins)
 
     @property
-    def too_soon(self) -> Floats:
+    def too_soon(self) -> Flags:
         """Where a vacancy that is opened today cannot yet be filled."""
-        return 1.0 * (np.arange(len(self.starters))[:, None] < self.time_to_hire)
+        return np.arange(len(self.starters))[:, None] < self.time_to_hire
 
     def unpinned(self) -> Self:
         return replace(self, pins=np.nan * self.pins)
 
     def net(self, lasting: Floats) -> Self:
         """With only the hires who are still there at their period's end, a share `lasting[grade]`."""
-        starters, pins = np.round(self.starters * lasting), np.stack([np.round(self.pins[0] * lasting), self.pins[1]])
+        starters = np.round(self.starters * lasting)
         vacancies = np.round((self.starters + self.vacancies) * lasting) - starters
+        pins = self.pins.copy()
+        pins[HIRES] = np.round(pins[HIRES] * lasting)
         return replace(self, starters=starters, vacancies=vacancies, pins=pins)
 
-    def bounds(self, limits: Floats, frozen: int) -> tuple[Floats, Floats]:
-        """[kind, period, grade] the fewest and most moves. A pin overrides a limit, and no freeze stops a signed starter."""
-        least, most, in_hand = np.zeros(limits.shape), limits.astype(float), self.starters + self.vacancies
-        least[0], most[0] = self.starters, np.where(self.too_soon, in_hand, np.maximum(limits[0], in_hand))
-        most[0, :frozen] = self.starters[:frozen]
-        for bound in (least, most):
-            bound[:2] = np.where(np.isnan(self.pins), bound[:2], self.pins)
-        return least, most
+    def bounds(self, limits: Limits) -> Bounds:
+        """A pin overrides a limit, and no freeze stops a signed starter.
+
+        A grade whose dismissals are pinned takes in nobody by choice in that period.
+        """
+        least, most = np.zeros(limits.by_grade.shape), limits.by_grade.astype(float)
+        in_hand = self.starters + self.vacancies
+        least[HIRES] = self.starters
+        most[HIRES] = np.where(self.too_soon, in_hand, np.maximum(most[HIRES], in_hand))
+        most[HIRES] = np.where(limits.frozen, self.starters, most[HIRES])
+        dismissing = np.nan_to_num(self.pins[DISMISSALS]) > 0
+        for kind in (HIRES, PROMOTIONS):
+            most[kind] = np.where(dismissing, least[kind], most[kind])
+        return Bounds(np.where(self.pinned, self.pins, least), np.where(self.pinned, self.pins, most))
 
     def to_open(self, hires: Floats) -> Floats:
         """[period of arrival, grade] the vacancies to open for these hires, once those already open are used up."""

@@ -10,6 +10,7 @@ from assets.plans.refusals import require_exits
 
 Job = steady.Job | risk_index.Job
 ESTIMATES = ("retention", "wages", "productivity", "transitions", "promotion")
+PLAN = ("grades", "promotions", "risk", "conflicts", "usual", "reasons", "dismissal_options")
 OWN_FIGURES = ("pins", "unpinned", "improvements", "vacancies", "years", "bridges")
 
 
@@ -45,10 +46,11 @@ MODEL = Model(
         "work.service",
         "work.need",
         "work.pins",
+        "work.posts",
         "work.known_moves",
         "work.payroll",
     ),
-    outputs=tuple(f"plans.{name}" for name in ("grades", "promotions", "risk", "conflicts", "usual", *OWN_FIGURES)),
+    outputs=tuple(f"plans.{name}" for name in (*PLAN, *OWN_FIGURES)),
     prepare=prepare,
     work=work,
     cases=cases,

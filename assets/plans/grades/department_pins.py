@@ -14,7 +14,7 @@ from data.inputs.reading.names import plain
 from models.base import Floats
 from models.workforce import solve
 from models.workforce.departments import share_out
-from models.workforce.organisation import HIRES
+from models.workforce.moves import HIRES
 
 
 def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:
@@ -29,11 +29,11 @@ def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:
         )
     counts = _by_department(case, free, own, free.departments.starters)
     net = counts.copy()
-    net[:, HIRES] = np.round(net[:, HIRES] * free.lasting)
+    net[:, HIRES] = np.round(net[:, HIRES] * free.organisation.lasting)
     others = np.array(
-        [path.moves[:2] for path in share_out(solve(free.organisation, free.seed).plan.path, free.departments)]
+        [path.moves for path in share_out(solve(free.organisation, free.seed).plan.path, free.departments)]
     )
-    others[:, HIRES] = np.maximum(np.round(others[:, HIRES] / free.lasting), free.departments.starters)
+    others[:, HIRES] = np.maximum(np.round(others[:, HIRES] / free.organisation.lasting), free.departments.starters)
     sums, stated = np.where(np.isnan(counts), others, counts).sum(axis=0), {pin.cell: pin for pin in free.pins}
     for cell in stated.keys() & {pin.cell for pin in own}:
         _require_room(stated[cell], counts[:, *cell])

@@ -12,7 +12,8 @@ from assets.plans.common import for_grade
 from data.periods import Period, periods_between
 from data.settings import ALL
 from models.estimation.known import NOBODY
-from models.workforce.organisation import TRAINING
+
+TRAINING = 0.5  # at least this share move on from a training grade in a period
 
 
 @remembered()
@@ -34,24 +35,9 @@ def usual_moves(case: Case, name: str) -> float:
 
 
 def limits(case: Case, name: str, size: int) -> dict[str, Any]:
+    """One grade's keys of the paper's parameters. The steady plan takes its limits on moves from `move_limits`."""
     plan = case.settings.plans.grades
-
-    def portion(number: float | None) -> float | None:
-        return number if number is None or case.segment == ALL else float(np.ceil(number * share_of_whole(case, name)))
-
-    stated = None if plan.outside_hires is None else portion(for_grade(plan.outside_hires, name) or 0.0)
-    most_hires, found = _most(case, name, "hires"), dict[str, Any]()
-    # The steady plan keeps to the usual sources by its objective, so the records only close a grade that never hires.
-    if (
-        stated is not None
-        or plan.objective == "risk_index"
-        or (not most_hires and name != case.settings.grade_names[0])
-    ):
-        found["outside_hires"] = case.assumed.choose(
-            f"{name}: most hires from outside in a period", stated, most_hires, "estimated", NOBODY
-        )
-    if (most := portion(for_grade(plan.promotions, name))) is not None and name != case.settings.grade_names[0]:
-        found["promotions"] = case.assumed.note(f"{name}: most promoted into it in a period", most, "setting")
+    found = _paper_limits(case, name) if plan.objective == "risk_index" else {}
     if wait := for_grade(plan.min_time_in_grade, name):
         found["min_time_in_grade"] = case.assumed.note(
             f"{name}: least periods in grade before promotion", wait, "setting"
@@ -71,6 +57,29 @@ def limits(case: Case, name: str, size: int) -> dict[str, Any]:
     }
 
 
+def _paper_limits(case: Case, name: str) -> dict[str, Any]:
+    plan = case.settings.plans.grades
+
+    def portion(number: float | None) -> float | None:
+        return number if number is None or case.segment == ALL else float(np.ceil(number * share_of_whole(case, name)))
+
+    stated = None if plan.outside_hires is None else portion(for_grade(plan.outside_hires, name) or 0.0)
+    label = f"{name}: most hires from outside in a period"
+    found = {
+        "outside_hires": case.assumed.choose(label, stated, most_on_record(case, name, "hires"), "estimated", NOBODY)
+    }
+    if (most := portion(for_grade(plan.promotions, name))) is not None and name != case.settings.grade_names[0]:
+        found["promotions"] = case.assumed.note(f"{name}: most promoted into it in a period", most, "setting")
+    return found
+
+
+def paper_dismissals(case: Case) -> dict[str, float]:
+    plan, names = case.settings.plans.grades, case.settings.grade_names
+    allowed = {name: share_of_whole(case, name) * (for_grade(plan.dismissals, name) or 0) for name in names}
+    case.assumed.note("most dismissals in a period, by grade", tuple(allowed.values()), plan.source("dismissals"))
+    return allowed
+
+
 def usual_promotions(case: Case) -> dict[str, float]:
     """Default limits on promotions into each grade: the most that the records show.
 
@@ -81,12 +90,12 @@ def usual_promotions(case: Case) -> dict[str, float]:
     for below, name in pairwise(case.settings.grade_names):
         if usual_moves(case, below) < TRAINING and for_grade(case.settings.plans.grades.promotions, name) is None:
             label = f"{name}: most promoted into it in a period, if that can meet the targets"
-            found[name] = case.assumed.note(label, _most(case, name, "promotions"), "estimated", NOBODY)
+            found[name] = case.assumed.note(label, most_on_record(case, name, "promotions"), "estimated", NOBODY)
     return found
 
 
 @remembered()
-def _most(case: Case, name: str, flow: str) -> float:
+def most_on_record(case: Case, name: str, flow: str) -> float:
     """The most that the records show. A segment may also take its share of the whole organisation's most."""
     own, whole = (
         _most_recorded(tables["hr.headcount"], name, flow, case.settings.period) for tables in (case.tables, case.whole)

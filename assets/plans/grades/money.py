@@ -17,9 +17,9 @@ from models.estimation.known import behind_total, fewest
 from models.estimation.loess import ratio
 from models.finance import Calendar, Index, Ledger
 from models.grades import Parameters
-from models.workforce.organisation import Tally, Target, measure_names
+from models.workforce.moves import DISMISSALS, HIRES, MOVES
+from models.workforce.targets import YEAR_BUDGET, Tally, Target, weights_on
 
-YEAR_BUDGET = "fiscal year"
 NEAR = 0.35  # months; records this near to a month's end stand for it
 SHORT_STAY = 1 / 3  # of a period, on average, for someone who both starts and leaves in it
 
@@ -29,7 +29,7 @@ class Books:
     """The records' part of the ledger, followed by periods that a plan has yet to fill in."""
 
     ledger: Ledger
-    horizon: int
+    periods: int  # the horizon, and the rest of a year that it partly covers if that has a budget
     to_yearly: float  # from a plan's payroll, which is for a period and has any scenario's rise in it
     starting_pay: Floats  # [grade] a period, in today's money
     budgets: Floats  # [year] NaN where none is stated
@@ -44,11 +44,11 @@ class Books:
     def year_of_period(self) -> np.ndarray:
         """[period] the position of the year in which it starts; outside the positions where that year is not whole."""
         calendar = self.ledger.calendar
-        return calendar.edges.searchsorted(calendar.knots[-self.horizon - 1 : -1] + NEAR) - 1
+        return calendar.edges.searchsorted(calendar.knots[-self.periods - 1 : -1] + NEAR) - 1
 
-    def filled(self, people: Floats, payroll: Floats, hires: Floats, short_stays: Floats) -> Ledger:
+    def filled(self, people: Floats, payroll: Floats, hires: Floats, short_stays: Floats, dismissals: Floats) -> Ledger:
         """From a plan's figures as [period, grade]."""
-        past, ahead = self.ledger, -self.horizon
+        past, ahead = self.ledger, -self.periods
         everyone, timing = np.append(past.people[:ahead], people.sum(axis=1)), past.timing.copy()
         timing[ahead:] += SHORT_STAY * short_stays * self.starting_pay
         all_hires = np.vstack([past.hires[:ahead], hires])
@@ -57,6 +57,7 @@ class Books:
             people=everyone,
             payroll=np.vstack([past.payroll[:ahead], payroll * self.to_yearly]),
             hires=all_hires,
+            dismissals=np.vstack([past.dismissals[:ahead], dismissals]),
             exits=all_hires.sum(axis=1) - np.diff(everyone),
             timing=timing,
         )
@@ -75,36 +76,59 @@ def recruiting_costs(case: Case) -> Floats | None:
     return None if stated is None and usual is None else by_grade(case, stated, usual or 0)
 
 
+def severance_costs(case: Case) -> Floats | None:
+    """[grade] for each dismissal, with a scenario's rise in pay."""
+    stated = case.settings.plans.grades.money.severance
+    return None if stated is None else case.changes.pay(by_grade(case, stated))
+
+
+def costed_periods(case: Case, horizon: int) -> int:
+    """The horizon, or on to the end of a fiscal year that has a budget and that starts within it."""
+    ends = [
+        _periods_left(case, year)
+        for year in case.settings.plans.grades.money.budgets
+        if _starts_within(case, year, horizon)
+    ]
+    return max([horizon, *ends])
+
+
+def _starts_within(case: Case, year: int, horizon: int) -> bool:
+    return _months_left(case, year - 1) + 2 * NEAR < horizon * MONTHS[case.settings.period]
+
+
 def books_of(case: Case, parameters: Parameters) -> Books | None:
     """None where no pay is known."""
     if "budget" not in parameters.targets.series:
         return None
-    money, horizon, yearly = case.settings.plans.grades.money, parameters.horizon, case.settings.periods_a_year
+    money, yearly = case.settings.plans.grades.money, case.settings.periods_a_year
+    periods = costed_periods(case, parameters.horizon)
     for key, value in money.given().items():
         shown = [f"{name}: {each:.10g}" for name, each in value.items()] if isinstance(value, dict) else value
         case.assumed.note(f"money: {key.replace('_', ' ')}", shown, "setting")
     (dates, people, hires, pay, paid), rise = _past(case), case.changes.pay(1)
-    calendar = _calendar(case, dates, horizon)
+    calendar = _calendar(case, dates, periods)
     wages = np.array([grade.wage for grade in parameters.grades]) / rise
     payroll_today = (wages * [grade.stock for grade in parameters.grades]).sum(axis=1)
     mean_today = ratio(payroll_today, people[-1]) + wages[:, 0] * (people[-1] == 0)
     # A date with no pay on record, as in a roster, is taken at the next one's less the rises stated in between.
     mean = (pay / paid).div(calendar.pay.at(calendar.knots[: len(dates)]), axis=0)
     mean.iloc[-1] = mean_today * yearly
-    timing = beyond_half(case, horizon, "starters") * wages[:, 0] + beyond_half(case, horizon, "leavers") * mean_today
-    blank, recruiting = np.zeros((horizon, len(wages))), recruiting_costs(case)
+    timing = beyond_half(case, periods, "starters") * wages[:, 0] + beyond_half(case, periods, "leavers") * mean_today
+    blank, recruiting = np.zeros((periods, len(wages))), recruiting_costs(case)
     ledger = Ledger(
         calendar,
         np.append(people.sum(axis=1), blank[:, 0]),
         np.vstack([mean.bfill().to_numpy() * people, blank]),
         np.vstack([hires[1:], blank]),
+        np.zeros((len(calendar.knots) - 1, len(wages))),
         np.zeros(len(calendar.knots) - 1),
         np.vstack([np.zeros_like(hires[1:]), timing]),
         by_grade(case, money.on_costs),
         blank[0] if recruiting is None else recruiting,
+        by_grade(case, money.severance),
     )
     known = fewest(totals_known(case)["budget"], [*map(behind_total, people, paid.to_numpy())])
-    books = Books(ledger, horizon, yearly / rise, wages[:, 0], np.zeros(0), {}, known)
+    books = Books(ledger, periods, yearly / rise, wages[:, 0], np.zeros(0), {}, known)
     return replace(
         books,
         budgets=case.changes.budget() * np.array([money.budgets.get(year, np.nan) for year in books.years]),
@@ -137,8 +161,12 @@ def _past(case: Case) -> tuple[pd.DatetimeIndex, Floats, Floats, pd.DataFrame, p
 
 
 def _periods_left(case: Case, year: int) -> int:
-    months = 12 * year + (case.settings.year_starts - 1 or 12) + 1 - in_months(case.today) - NEAR
-    return math.ceil(months / MONTHS[case.settings.period])
+    return math.ceil(_months_left(case, year) / MONTHS[case.settings.period])
+
+
+def _months_left(case: Case, year: int) -> float:
+    """Until nearly the end of a fiscal year."""
+    return 12 * year + (case.settings.year_starts - 1 or 12) + 1 - in_months(case.today) - NEAR
 
 
 def _calendar(case: Case, dates: pd.DatetimeIndex, horizon: int) -> Calendar:
@@ -172,24 +200,23 @@ def _calendar(case: Case, dates: pd.DatetimeIndex, horizon: int) -> Calendar:
 
 def year_target(books: Books, parameters: Parameters, periods: int, lasting: Floats, importance: float) -> Target:
     """Each period's count is the whole cost of the fiscal year in which it starts. It is linear in the plan."""
-    ledger, horizon, calendar = books.ledger, books.horizon, books.ledger.calendar
-    year = np.pad(books.year_of_period, (0, periods - horizon), constant_values=-1)
-    belongs, beyond = 1.0 * (year[:, None] == np.arange(len(books.years))), ((0, 0), (0, periods - horizon))
+    ledger, calendar, beyond = books.ledger, books.ledger.calendar, periods - books.periods
+    year = np.pad(books.year_of_period, (0, beyond), constant_values=-1)
+    belongs = 1.0 * (year[:, None] == np.arange(len(books.years)))  # [period, year]
 
     def ahead(weights: Floats) -> Floats:
-        return belongs @ np.pad(weights[:, -horizon:], beyond)
+        """From [year, knot or span] to [period, planned period]."""
+        return belongs @ np.pad(weights[:, -books.periods :], ((0, 0), (0, beyond)))
 
+    at_pay, at_prices = (ahead(calendar.of_flows(index))[..., None] for index in (calendar.pay, calendar.prices))
     short_stay = SHORT_STAY * (1 / lasting - 1) * books.starting_pay * (1 + ledger.on_costs)
-    tally = Tally(
-        ahead(calendar.of_levels(calendar.pay)) * books.to_yearly,
-        ahead(calendar.of_flows(calendar.prices))[..., None] * ledger.recruiting / lasting
-        + ahead(calendar.of_flows(calendar.pay))[..., None] * short_stay,
-        belongs @ sum(ledger.costs().values(), np.zeros(len(books.years))),
-    )
-    names = measure_names(parameters)
-    weights = np.zeros((len(names) + 1, len(parameters.grades)))
-    weights[names.index("budget")] = 1 + ledger.on_costs
+    of_moves = np.zeros((periods, len(MOVES), periods, len(lasting)))
+    of_moves[:, HIRES] = at_prices * ledger.recruiting / lasting + at_pay * short_stay
+    of_moves[:, DISMISSALS] = at_pay * ledger.severance
+    spent = belongs @ sum(ledger.costs().values(), np.zeros(len(books.years)))
+    tally = Tally(ahead(calendar.of_levels(calendar.pay)) * books.to_yearly, of_moves, spent)
     stated = belongs @ np.nan_to_num(books.budgets)
     # A year with no budget gets one that is out of any plan's reach.
     goals = np.where(stated > 0, stated, 10 * max(ledger.payroll.sum(axis=1).max(), 1))
-    return Target(YEAR_BUDGET, weights, goals, 1, goals, importance * bool(stated.any()), tally, stated > 0)
+    weights = weights_on(parameters, "budget", 1 + ledger.on_costs)
+    return Target(YEAR_BUDGET, "ceiling", weights, goals, goals, importance * bool(stated.any()), stated > 0, tally)

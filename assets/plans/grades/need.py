@@ -7,9 +7,9 @@ from assets.plans.case import Case
 
 
 def needed(case: Case) -> pd.DataFrame:
-    """What the hiring plan needs of the whole organisation; nothing if the settings state an output target themselves."""
+    """What the hiring plan needs of the whole organisation; nothing if the settings state the posts or the output."""
     plan, rows = case.settings.plans.grades, case.whole["work.need"]
-    return rows[(rows.scenario == case.scenario) & (plan.objective == "steady" and "output" not in plan.stated_targets)]
+    return rows[(rows.scenario == case.scenario) & plan.may_follow_demand]
 
 
 def producing(case: Case) -> tuple[str, ...]:

@@ -5,16 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from assets.plans.grades.money import YEAR_BUDGET, Books
-from assets.plans.grades.pins import MOVES
+from assets.plans.grades.money import Books
 from assets.plans.grades.steady import Job
 from data.periods import month_end
+from models.base import Floats
 from models.estimation.known import NOBODY
 from models.finance import Ledger
 from models.workforce import Result
+from models.workforce.futures import Futures
 from models.workforce.improvements import improvements
-from models.workforce.organisation import HIRES
-from models.workforce.solver import Course, misplaced, off_need
+from models.workforce.moves import DISMISSALS, HIRES, MOVES
+from models.workforce.shape import misplaced, off_need
+from models.workforce.solver import Outlook
+from models.workforce.targets import YEAR_BUDGET, measure_names
 
 
 def pins(job: Job) -> pd.DataFrame:
@@ -27,8 +30,8 @@ def pins(job: Job) -> pd.DataFrame:
 
 def better_figures(job: Job, own: Result, unpinned: Result) -> pd.DataFrame:
     organisation, rows = job.organisation, list[dict[str, object]]()
-    for change in improvements(organisation, own, unpinned, job.seed):
-        (kind, period, grade), course = change.cell, change.result.plan
+    for change in improvements(own, unpinned):
+        (kind, period, grade), path = change.cell, change.result.plan.path
         rows.append(
             {
                 "position": len(rows) + 1,
@@ -36,10 +39,10 @@ def better_figures(job: Job, own: Result, unpinned: Result) -> pd.DataFrame:
                 "grade": organisation.parameters.names[grade],
                 "move": MOVES[kind],
                 "pinned": job.settled.pins[change.cell],
-                "suggested": round(change.count / (job.lasting[grade] if kind == HIRES else 1)),
+                "suggested": round(change.count * organisation.gross[kind, grade]),
                 "miss_probability": change.result.highest_chance,
-                "off_need": off_need(organisation, course.path),
-                "misplaced": misplaced(organisation, course.path)[-1],
+                "off_need": off_need(organisation, path),
+                "misplaced": misplaced(organisation, path)[-1],
             }
         )
     return pd.DataFrame(rows)
@@ -59,29 +62,39 @@ def vacancies(job: Job, plan: pd.DataFrame) -> pd.DataFrame:
     return plan[["period", "grade", "hires"]].assign(**{name: each[:horizon].ravel() for name, each in columns.items()})
 
 
-def fiscal_years(job: Job, options: dict[str, tuple[pd.DataFrame, Course]]) -> dict[str, pd.DataFrame]:
-    """From each option's table and course."""
+def fiscal_years(
+    job: Job, options: dict[str, tuple[pd.DataFrame, Outlook]], replanned: Futures
+) -> dict[str, pd.DataFrame]:
+    """From each option's table and outlook, and the plan's futures if it is redone each period."""
     if not (books := job.books) or not books.years:
         return {}
-    ledgers, position = {}, [target.name for target in job.organisation.targets].index(YEAR_BUDGET)
-    for option, (plan, course) in options.items():
-        people, payroll, hires = (
-            plan[name].to_numpy().reshape(books.horizon, -1) for name in ("people", "cost", "hires")
-        )
-        ledgers[option] = books.filled(people, payroll, hires, hires - course.path.moves[HIRES, : books.horizon])
-    years = [
-        _years(books, ledgers[option], course.futures.counts[position]).assign(option=option)
-        for option, (_, course) in options.items()
-    ]
-    return {"plans.years": pd.concat(years), "plans.bridges": pd.DataFrame(_bridges(books, ledgers["plan"]))}
+    position = [target.name for target in job.organisation.targets].index(YEAR_BUDGET)
+    ledgers = {option: _ledger(job, books, table, outlook) for option, (table, outlook) in options.items()}
+    years = {
+        option: _years(books, ledgers[option], outlook.futures.counts[position]).assign(option=option)
+        for option, (_, outlook) in options.items()
+    }
+    when_replanned = _years(books, ledgers["plan"], replanned.counts[position])
+    years["plan"]["replanned_miss_probability"] = when_replanned.miss_probability
+    return {"plans.years": pd.concat(years.values()), "plans.bridges": pd.DataFrame(_bridges(books, ledgers["plan"]))}
 
 
-def _years(books: Books, ledger: Ledger, draws: np.ndarray) -> pd.DataFrame:
+def _ledger(job: Job, books: Books, table: pd.DataFrame, outlook: Outlook) -> Ledger:
+    """A year that runs past the horizon is costed to its end, with the periods that the plan looks ahead to."""
+    path, costed = outlook.path, slice(books.periods)
+    lasting_hires, dismissals = path.moves[[HIRES, DISMISSALS], costed]
+    hires = lasting_hires / job.organisation.lasting
+    hires[: len(job.dates)] = table.hires.to_numpy().reshape(len(job.dates), -1)
+    payroll = path.totals[costed, measure_names(job.organisation.parameters).index("budget")]
+    return books.filled(path.people[costed], payroll, hires, hires - lasting_hires, dismissals)
+
+
+def _years(books: Books, ledger: Ledger, draws: Floats) -> pd.DataFrame:
     """`draws[period, run]` are of the year in which the period starts."""
     costs, calendar = pd.DataFrame(ledger.costs()), ledger.calendar
     cost, spent = costs.sum(axis=1).to_numpy(), pd.DataFrame(ledger.costs(calendar.pay.today)).sum(axis=1)
     futures = np.repeat(cost[:, None], draws.shape[1], axis=1)  # a year that is over is certain
-    for year, own in zip(books.year_of_period, draws, strict=True):
+    for year, own in zip(books.year_of_period, draws, strict=False):
         if 0 <= year < len(cost):
             futures[year] = own
     low, high = np.quantile(futures, [0.05, 0.95], axis=1)

@@ -9,10 +9,11 @@ from assets.plans.attrition import exit_model, scaled_to
 from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade, plan_horizon
 from assets.plans.grades.known import productivity, totals_known, wage_row
-from assets.plans.grades.limits import limits, share_of_whole, usual_moves
+from assets.plans.grades.limits import limits, paper_dismissals, share_of_whole, usual_moves
 from assets.plans.grades.need import needed, producing
 from assets.plans.refusals import Skipped
 from data.settings import ALL
+from data.settings.goals import goals_by_period
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
@@ -51,7 +52,8 @@ def _people(case: Case, name: str, size: int, forecast: Floats) -> dict[str, Any
     """
     (people, staying, pooled_share), moved = _retention(case, name), usual_moves(case, name)
     factors = scaled_to(forecast, 1 - staying, people)
-    hazard, weights = case.changes.leaving(factors[0] * (1 - staying)), people + 1e-9
+    changed = case.changes.attrition(1)[0, case.settings.grade_names.index(name)]
+    hazard, weights = np.minimum(factors[0] * (1 - staying) * changed, 1), people + 1e-9
     leaving, pooled = float(np.average(hazard, weights=weights)), np.average(pooled_share, weights=weights) > THIN
     case.assumed.note(f"{name}: chance of leaving in a period", leaving, "pooled" if pooled else "estimated", NOBODY)
     if name == case.settings.grade_names[-1]:
@@ -115,8 +117,7 @@ def _output(case: Case, name: str, size: int, *, counts: bool) -> dict[str, Any]
 def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str, Any]:
     """A segment takes its share of any goal that is stated as a number."""
     plan, years = case.settings.plans.grades, np.arange(1, horizon + 1) / case.settings.periods_a_year
-    faster = 0 if (growth := case.changes.growth()) is None else growth - plan.growth.headcount
-    known = totals_known(case)
+    faster, known = case.changes.extra_growth(), totals_known(case)
     if not round(sum(sum(grade["stock"]) for grade in grades)):
         raise Skipped("Nobody is in post on the last date.")
 
@@ -125,14 +126,11 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
         today /= case.changes.pay(1) if name == "budget" else 1  # a pay rise does not raise the budget
         case.assumed.note(f"{name} today", today, "estimated", known.get(name, NOBODY))
         if stated:
-            return (
-                share_of_whole(case)
-                * extended(case.assumed.note(f"{name} target", stated, "setting"), horizon)
-                * (1 + faster) ** years
-            ).tolist()
-        return (
-            today * max(1 + case.assumed.note(f"{name} growth, a year", growth + faster, source), 0.01) ** years
-        ).tolist()
+            case.assumed.note(f"{name} target", stated, "setting")
+        else:
+            case.assumed.note(f"{name} growth, a year", growth + faster, source)
+        own_share = tuple(share_of_whole(case) * goal for goal in stated)
+        return goals_by_period(own_share, today, growth, faster, years).tolist()
 
     def standard(name: str, each: list[Any]) -> list[float]:
         return goals(name, each, getattr(plan.targets, name), getattr(plan.growth, name), plan.growth.source(name))
@@ -148,15 +146,13 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
     for title, measure in plan.measures.items():
         each = [grade["productivity"][title] for grade in grades]
         targets["output"][title] = goals(title, each, measure.target, measure.growth, measure.source("growth"))
-    allowed = {
-        name: share_of_whole(case, name) * (for_grade(plan.dismissals, name) or 0) for name in case.settings.grade_names
-    }
-    case.assumed.note("most dismissals in a period, by grade", tuple(allowed.values()), plan.source("dismissals"))
+    if plan.objective == "risk_index":
+        targets["dismissals"] = paper_dismissals(case)
     weighed = {*targets, *plan.measures, "span", "dismissals"}
     weights = {name: weight for name, weight in plan.weights.items() if name in weighed}
     for name, weight in weights.items():
         case.assumed.note(f"weight on {name}", weight, "setting")
-    return targets | {"dismissals": allowed, "weights": weights}
+    return targets | {"weights": weights}
 
 
 def departments_together(case: Case) -> Parameters:

@@ -1,9 +1,8 @@
-"""The planner's own hires and promotions, checked cell by cell."""
+"""The planner's own hires, promotions and dismissals, checked cell by cell."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from assets.plans.case import Case
@@ -12,13 +11,11 @@ from data.errors import InputError
 from data.periods import NEAR_DAYS, add_periods
 from data.settings import BASE
 from data.settings.scenarios import Scenario
-from models.base import Floats
 from models.workforce import Organisation
-from models.workforce.organisation import HIRES, PROMOTIONS
+from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS
+from models.workforce.outline import Outline
 from models.workforce.projection import project
 from models.workforce.settled import Settled
-
-MOVES = ("hires", "promotions")
 
 
 @dataclass(frozen=True)
@@ -66,24 +63,28 @@ def as_array(pins: list[Pin], settled: Settled) -> Settled:
     return replace(settled, pins=counts)
 
 
-def require_eligible(case: Case, pins: list[Pin], organisation: Organisation) -> None:
-    """Refuse promotions for which there is nobody, even if the free figures fill the grades below generously."""
-    promotions = [pin for pin in pins if pin.kind == PROMOTIONS and pin.count]
-    if not (promotions and _are_its_own(case)):
+def require_people(case: Case, pins: list[Pin], organisation: Organisation) -> None:
+    """Refuse promotions and dismissals for which there is nobody, even if the free figures are as helpful as can be."""
+    pins = [pin for pin in pins if pin.kind != HIRES and pin.count]
+    if not (pins and _are_its_own(case)):
         return
-    generous: Floats = organisation.holding * 0
-    generous[HIRES] = organisation.holding[HIRES] + organisation.bounds[0][PROMOTIONS].sum(axis=1).max()
-    generous[PROMOTIONS] = organisation.holding[PROMOTIONS]
-    tries = [
-        project(organisation, np.clip(moves, *organisation.bounds)).path.moves for moves in (generous, 0 * generous)
-    ]
-    for pin in sorted(promotions, key=lambda pin: pin.period):
-        if (able := int(max(moves[pin.cell] for moves in tries) + 1e-6)) < pin.count:
-            raise PinError(
-                pin,
-                f"{pin.count:,} cannot be promoted into {case.settings.grade_names[pin.grade]}, as only "
-                f"{able:,} will be eligible. Lower it, or ease plans.grades.max_promotion_share or min_time_in_grade.",
+    generous = Outline.of(organisation).larger.path.moves.copy()
+    generous[HIRES] += organisation.bounds.least[PROMOTIONS].sum(axis=1).max()
+    tries = [project(organisation, organisation.bounds.clip(moves)).path.moves for moves in (generous, 0 * generous)]
+    for pin in sorted(pins, key=lambda pin: pin.period):
+        able, name = int(max(moves[pin.cell] for moves in tries) + 1e-6), case.settings.grade_names[pin.grade]
+        if able >= pin.count:
+            continue
+        if pin.kind == DISMISSALS:
+            problem = f"cannot be dismissed from {name}, as only {able:,} are expected to be there. Lower it."
+        elif organisation.follows_course[pin.grade]:
+            problem = f"cannot be promoted into {name}, as only {able:,} will have finished their course. Lower it."
+        else:
+            problem = (
+                f"cannot be promoted into {name}, as only {able:,} will be eligible. "
+                "Lower it, or ease plans.grades.max_promotion_share or min_time_in_grade."
             )
+        raise PinError(pin, f"{pin.count:,} {problem}")
 
 
 def _are_its_own(case: Case) -> bool:
@@ -129,6 +130,8 @@ def _problem(case: Case, pin: Pin, horizon: int, settled: Settled) -> str | None
     name, at = case.settings.grade_names[pin.grade], (pin.period, pin.grade)
     if pin.period >= horizon:
         return f"is beyond the plan's {horizon} periods. Leave it out, or lengthen plans.grades.horizon."
+    if pin.kind == DISMISSALS:
+        return None
     if pin.kind == PROMOTIONS:
         return (
             f"nobody can be promoted into {name}, the lowest grade. Make it 0." if pin.count and not pin.grade else None
@@ -136,7 +139,7 @@ def _problem(case: Case, pin: Pin, horizon: int, settled: Settled) -> str | None
     signed, in_hand = round(settled.starters[at]), round(settled.starters[at] + settled.vacancies[at])
     if pin.count < signed:
         return f"the records already hold {words.people(signed, 'starter', 'starters')} for {name}. Make it {signed} or more."
-    if pin.count > signed and pin.period < case.changes.frozen_periods(horizon):
+    if pin.count > signed and case.changes.frozen(horizon)[at]:
         return f"hiring is frozen then. Make it {signed}, or shorten the freeze."
     if pin.count > in_hand and settled.too_soon[at]:
         return (

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from assets.plans.case import Case
+from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade
 from data.periods import MONTHS
 from models.base import Floats, Ints
@@ -55,11 +55,13 @@ def period_of(case: Case, periods: int, days: list[date] | pd.DatetimeIndex) -> 
     return pd.DatetimeIndex(case.period_ends(periods)).searchsorted(pd.DatetimeIndex(days))
 
 
+@remembered("known_moves")
 def known_moves(case: Case, periods: int, flow: str) -> Floats:
     """[period, grade] the segment's `starters` or `leavers`."""
     return _summed(case, periods, flow, case.tables["work.known_moves"][flow].to_numpy(float))
 
 
+@remembered("known_moves")
 def beyond_half(case: Case, periods: int, flow: str) -> Floats:
     """[period, grade] the time that those people are paid for in the period of their move, less half a period each."""
     counts, changes = case.tables["work.known_moves"][flow].to_numpy(float), _first_day_changed(case, flow)

@@ -6,31 +6,30 @@ from datetime import date
 
 import numpy as np
 
-from assets.estimates.exit_model import ExitModel
-from assets.estimates.productivity import extended
-from assets.plans.attrition import exit_model, frontline_grades
-from assets.plans.case import Case, remembered
+from assets.plans.attrition import exit_model
+from assets.plans.case import Case
+from assets.plans.grades.careers import careers_of, courses_of, lasting_hires, longest_course
+from assets.plans.grades.establishment import establishment_of
 from assets.plans.grades.known import pay_known, totals_known
-from assets.plans.grades.money import YEAR_BUDGET, Books, books_of, year_target
-from assets.plans.grades.need import needed
+from assets.plans.grades.money import Books, books_of, costed_periods, severance_costs, year_target
+from assets.plans.grades.move_limits import move_limits
 from assets.plans.grades.parameters import departments, grades_parameters
-from assets.plans.grades.pins import Pin, as_array, pins_of, require_eligible
+from assets.plans.grades.pins import Pin, as_array, pins_of, require_people
 from assets.plans.grades.settled import known_moves, settled_moves
-from assets.plans.grades.usual import LATELY, recorded, usual_flows
+from assets.plans.grades.usual import LATELY, full_time_shares, mean_people, people_today, recorded, usual_flows
 from data.errors import InputError
+from data.settings.goals import goal_order, goals_by_period
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
 from models.grades import Parameters
 from models.uncertainty import Uncertainty
-from models.workforce import Careers, Organisation
+from models.workforce import Organisation, Preferences
 from models.workforce.departments import Departments
-from models.workforce.organisation import Need, Target, continued, measure_names, measure_values
 from models.workforce.settled import Settled
+from models.workforce.targets import YEAR_BUDGET, Target, continued, measure_values, weights_on
 
 MOST_BEYOND = 6  # periods planned after the horizon: a year, or this if fewer
-YEARS_TO_MIX = 2  # in which a stated mix is reached
-MOST_LUCK = 0.01  # of all people
 
 
 @dataclass(frozen=True)
@@ -49,157 +48,108 @@ class Job:
     organisation: Organisation
     segments: list[Segment]  # the whole organisation, then each department
     departments: Departments | None
-    lasting: Floats  # [grade] the share of hires still there at the period's end; the model counts only those
-    settled: Settled  # with every hire counted
+    settled: Settled  # with every hire counted, where the organisation has only those who last
     pins: list[Pin]
     books: Books | None
+    severance: Floats | None  # [grade] for each dismissal, in today's money
     today: date
     dates: list[date]
     seed: int
-    department_pins: Floats | None = None  # [department, hires and promotions, period, grade], NaN where there is none
+    department_pins: Floats | None = None  # [department, kind of move, period, grade], NaN where there is none
 
 
 def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] = ()) -> Job:
     plan, model, parameters = case.settings.plans.grades, exit_model(case), grades_parameters(case)
-    yearly, people = case.settings.periods_a_year, np.array([sum(grade.stock) for grade in parameters.grades])
-    years = np.arange(1, parameters.horizon + min(yearly, MOST_BEYOND) + 1) / yearly
     case.assumed.note("objective", plan.objective, plan.source("objective"))
-    growth = case.changes.growth()
-    size = people.sum() * max(1 + (0 if growth is None else growth - plan.growth.headcount), 0.01) ** years
-    leavers = people * model.chances[:yearly].mean(axis=0)
-    settled, books = settled_moves(case, len(years)), books_of(case, parameters)
-    settled = as_array(pins := pins_of(case, parameters.horizon, settled, totals), settled)
-    if need := _need(case, settled.starters * model.lasting):
-        size = need.people * people.sum() / max(people @ need.frontline, 1)
-    more = [_fte_target(case, parameters, years)] if plan.limits_fte else []
+    periods, lasting = _periods_to_plan(case, parameters.horizon), lasting_hires(case, model)
+    people = people_today(case)
+    leavers = people * model.chances[: case.settings.periods_a_year].mean(axis=0)
+
+    settled = settled_moves(case, periods)
+    pins = pins_of(case, parameters.horizon, settled, totals)
+    settled = as_array(pins, settled)
+
+    books = books_of(case, parameters)
+    more_targets = [_fte_target(case, parameters, periods)] if plan.limits_fte else []
     if books:
-        more.append(year_target(books, parameters, len(years), model.lasting, plan.weights.get("budget", 1)))
+        more_targets.append(year_target(books, parameters, periods, lasting, plan.weights.get("budget", 1)))
     elif plan.money.budgets:
         raise InputError("cadre.yaml, plans.grades.money.budgets: no pay is known. Name people.columns.salary.")
+
     organisation = Organisation(
-        _net(parameters, model.lasting),
-        plan.stated_targets,
-        _careers(case, model, len(years)),
-        usual_flows(case, people, leavers, model.lasting),
-        model.uncertainty,
-        _mix(case, people, leavers, years),
-        size,
-        need,
-        settled.net(model.lasting),
-        tuple(more),
+        parameters=parameters,
+        stated=plan.stated_targets,
+        careers=careers_of(case, model, periods),
+        usual=usual_flows(case, people, leavers, lasting),
+        uncertainty=model.uncertainty,
+        establishment=establishment_of(case, periods, leavers, settled.starters * lasting),
+        limits=move_limits(case, periods, lasting),
+        settled=settled.net(lasting),
+        preferences=_preferences(case),
+        lasting=lasting,
+        courses=courses_of(case),
+        more_targets=tuple(more_targets),
     )
-    require_eligible(case, pins, organisation)
-    whole = _segment(case, parameters, len(years))
+    require_people(case, pins, organisation)
+
+    whole = _segment(case, parameters, periods)
     segments = [replace(whole, totals_known=whole.totals_known | {YEAR_BUDGET: books.known if books else NOBODY})]
     parts = [case.within(name) for name in departments(case)] if with_departments and plan.segments != "none" else []
     for part in parts:
-        segments.append(_segment(part, grades_parameters(part), len(years)))
+        segments.append(_segment(part, grades_parameters(part), periods))
         case.assumed.departments[part.segment] = part.assumed
     return Job(
         organisation,
         segments,
         _departments(parts, segments[1:]) if parts else None,
-        model.lasting,
         settled,
         pins,
         books,
+        severance_costs(case),
         case.today,
         case.period_ends(parameters.horizon),
         case.settings.seed,
     )
 
 
+def _periods_to_plan(case: Case, horizon: int) -> int:
+    """Far enough beyond the horizon for its last hires to matter: a year, a course, or the rest of a budget's year."""
+    beyond = max(min(case.settings.periods_a_year, MOST_BEYOND), longest_course(case))
+    return max(horizon + beyond, costed_periods(case, horizon))
+
+
+def _preferences(case: Case) -> Preferences:
+    plan = case.settings.plans.grades
+    order = goal_order(plan.priorities, tuple(plan.measures))
+    case.assumed.note("goals, in order", order, plan.source("priorities"))
+    for key in ("confidence", "dismissal_confidence", "shape_tolerance", "even_intake"):
+        if (value := getattr(plan, key)) is not None:
+            case.assumed.note(key.replace("_", " "), value, plan.source(key))
+    return Preferences(order, plan.confidence, plan.dismissal_confidence, plan.shape_tolerance, plan.even_intake)
+
+
 def _segment(case: Case, parameters: Parameters, periods: int) -> Segment:
-    known, starters = (pay_known(case), totals_known(case)), known_moves(case, periods, "starters")
-    return Segment(case.segment, parameters, exit_model(case).uncertainty, *known, _fte(case)[0], starters)
+    return Segment(
+        case.segment,
+        parameters,
+        exit_model(case).uncertainty,
+        pay_known(case),
+        totals_known(case),
+        full_time_shares(case),
+        known_moves(case, periods, "starters"),
+    )
 
 
-@remembered()
-def _fte(case: Case) -> tuple[Floats, float]:
-    """[grade] one person's share of full time today, and the total."""
-    rows = case.tables["hr.headcount"]
-    today = rows[rows.date == rows.date.max()].set_index("grade").loc[case.settings.grade_names]
-    return ratio(today.fte.to_numpy(float), today.people.to_numpy(float), 1), today.fte.sum()
-
-
-def _fte_target(case: Case, parameters: Parameters, years: Floats) -> Target:
-    plan, (each, today), ahead = case.settings.plans.grades, _fte(case), years[: parameters.horizon]
-    faster = 0 if (growth := case.changes.growth()) is None else growth - plan.growth.headcount
+def _fte_target(case: Case, parameters: Parameters, periods: int) -> Target:
+    plan, each, faster = case.settings.plans.grades, full_time_shares(case), case.changes.extra_growth()
+    years = np.arange(1, parameters.horizon + 1) / case.settings.periods_a_year
     if plan.targets.fte:
-        goals = (
-            extended(case.assumed.note("FTE target", plan.targets.fte, "setting"), len(ahead)) * (1 + faster) ** ahead
-        )
+        case.assumed.note("FTE target", plan.targets.fte, "setting")
     else:
-        goals = (
-            today * max(1 + case.assumed.note("FTE growth, a year", plan.growth.fte + faster, "setting"), 0.01) ** ahead
-        )
-    weights, goals = np.zeros((len(measure_names(parameters)) + 1, len(each))), continued(goals, len(years))
-    weights[0] = each
-    return Target("fte", weights, goals, 1, np.abs(goals) + 1e-9, plan.weights.get("fte", 1))
-
-
-def _need(case: Case, starters: Floats) -> Need | None:
-    if (rows := needed(case)).empty:
-        return None
-    case.assumed.note("frontline people", "as the hiring plan needs them", "estimated", NOBODY)
-    frontline, periods = 1.0 * np.isin(case.settings.grade_names, frontline_grades(case)), len(starters)
-    # In a freeze the hiring plan has only those who stay. Signed starters come too, and are no surplus to be promoted away.
-    signed = (starters @ frontline).cumsum() * (np.arange(periods) < case.changes.frozen_periods(periods))
-    return Need(frontline, extended(rows.staff.to_numpy(), periods) + signed)
-
-
-def _net(parameters: Parameters, lasting: Floats) -> Parameters:
-    """With limits on the hires who last."""
-    grades = (
-        grade.model_copy(update={"outside_hires": grade.outside_hires and grade.outside_hires * share})
-        for grade, share in zip(parameters.grades, lasting, strict=True)
-    )
-    return parameters.model_copy(update={"grades": tuple(grades)})
-
-
-def _careers(case: Case, model: ExitModel, periods: int) -> Careers:
-    rows, names, length = case.whole["work.stock"], case.settings.grade_names, 1 / case.settings.periods_a_year
-    known, kind = np.unique(
-        np.nan_to_num(rows[["service", "age"]].to_numpy(float), nan=-1), axis=0, return_inverse=True
-    )
-    # Those hired in a later period are given the service and age that they would have had today.
-    today = np.vstack([np.where(known < 0, np.nan, known), model.starter - length * np.arange(1, periods + 1)[:, None]])
-    service, age = today.T[:, None] + length * (np.arange(periods)[:, None] + 0.5)  # [period, kind], halfway through
-    rates = model.hazard.rate(service, age).swapaxes(0, 1) * model.level[:periods, :, None]
-    times = int(case.whole["estimates.retention"].time_in_grade.max()) + 1
-    stock, readiness = np.zeros((len(names), len(today), times)), np.zeros((len(names), len(names), times))
-    np.add.at(stock, (rows.grade, kind.ravel(), rows.time_in_grade), rows.people)
-    pattern, late = case.whole["estimates.promotion"], case.whole["work.lateness"]
-    entered, left = (pattern[column].map(names.index).to_numpy(int) for column in ("to_grade", "from_grade"))
-    readiness[entered, left, pattern.time_in_grade] = pattern.smoothed
-    lateness = np.array([1, *late.factor])[np.searchsorted(late.service, np.nan_to_num(service))]
-    return Careers(stock, case.changes.leaving(-np.expm1(-length * rates)), readiness, lateness)
-
-
-def _mix(case: Case, people: Floats, leavers: Floats, years: Floats) -> Floats:
-    """[period, grade] today's shares, or a straight line from them to those stated."""
-    plan, names, today = case.settings.plans.grades, case.settings.grade_names, _without_luck(case, people, leavers)
-    stated, rest = np.array([plan.mix.get(name, 0) for name in names]), today * [name not in plan.mix for name in names]
-    wanted = stated + max(1 - stated.sum(), 0) * ratio(rest, rest.sum())
-    if wanted.sum() < 0.995:
-        raise InputError(f"cadre.yaml, plans.grades.mix: the shares add up to {wanted.sum():g}. Make them add up to 1.")
-    for name, share in zip(names, wanted, strict=True):
-        case.assumed.note(
-            f"{name}: share of all people", float(share), "setting" if name in plan.mix else "estimated", NOBODY
-        )
-    return today + np.minimum(years / YEARS_TO_MIX, 1)[:, None] * (wanted / wanted.sum() - today)
-
-
-def _without_luck(case: Case, people: Floats, leavers: Floats) -> Floats:
-    """[grade] today's shares, moved towards those of recent years as far as chance in a period's leavers explains.
-
-    Otherwise each new plan would take the last period's luck for the shape to keep, and the luck would pile up.
-    """
-    usual, chance = _mean_people(case), 2 * np.sqrt(leavers)
-    back = np.clip(usual / usual.sum() * people.sum() - people, -chance, chance)
-    back *= min(MOST_LUCK * people.sum() / max(np.abs(back).sum() / 2, 1e-9), 1)
-    wanted = np.maximum(people + back, 0)
-    return wanted / wanted.sum()
+        case.assumed.note("FTE growth, a year", plan.growth.fte + faster, "setting")
+    goals = goals_by_period(plan.targets.fte, float(people_today(case) @ each), plan.growth.fte, faster, years)
+    goals, weights = continued(goals, periods), weights_on(parameters, "headcount", each)
+    return Target("fte", "ceiling", weights, goals, goals + 1e-9, plan.weights.get("fte", 1), np.ones(periods, bool))
 
 
 def _departments(parts: list[Case], segments: list[Segment]) -> Departments:
@@ -208,7 +158,7 @@ def _departments(parts: list[Case], segments: list[Segment]) -> Departments:
         stock = np.array([grade.stock for grade in segment.parameters.grades])
         people, most = stock.sum(axis=1).round(), part.settings.plans.grades.transfers
         going, coming = (recorded(part, flow, LATELY) for flow in ("transfers_out", "transfers_in"))
-        sending = np.minimum(ratio(going, _mean_people(part)), 0.5 if most is None else most)
+        sending = np.minimum(ratio(going, mean_people(part)), 0.5 if most is None else most)
         part.assumed.note(
             "transfers out in a period, share", float(sending @ people / people.sum()), "estimated", NOBODY
         )
@@ -217,10 +167,3 @@ def _departments(parts: list[Case], segments: list[Segment]) -> Departments:
         values, notices = np.vstack([values, np.ones(len(people))]), known_moves(part, len(segment.starters), "leavers")
         rows.append((people, exit_model(part).chances[0], sending, coming, values, segment.starters, notices))
     return Departments(*map(np.array, zip(*rows, strict=True)))
-
-
-@remembered()
-def _mean_people(case: Case) -> Floats:
-    rows = case.tables["hr.headcount"]
-    recent = rows[rows.date >= rows.date.max() - np.timedelta64(366 * LATELY, "D")]
-    return recent.groupby("grade").people.mean()[case.settings.grade_names].to_numpy()

@@ -5,107 +5,113 @@ import pandas as pd
 
 from assets.plans.grades.steady import Job, Segment
 from assets.plans.grades.tables import GUARANTEED
-from models.base import Floats
+from models.base import Flags, Floats
 from models.estimation.known import NOBODY
-from models.workforce import Organisation, Result
+from models.estimation.loess import ratio
+from models.workforce import Result
 from models.workforce.futures import Futures
-from models.workforce.objective import SAFE
-from models.workforce.organisation import HIRES, Target
+from models.workforce.moves import DISMISSALS
 from models.workforce.projection import Path
-from models.workforce.solver import Course
+from models.workforce.solver import Outlook
+from models.workforce.targets import Target
+
+TIGHT = 0.05  # people; a target binds where the plan is no further than this from the edge of its margin
 
 
 def whole_risk(job: Job, result: Result, more: dict[str, Floats]) -> pd.DataFrame:
-    risk = risk_table(job.segments[0], job.organisation.targets, result.plan.path, result.plan.futures, more)
-    if job.organisation.need:  # the plan works towards the output that demand calls for, by way of the people
+    organisation, plan = job.organisation, result.plan
+    risk = risk_table(job, job.segments[0], organisation.targets, plan.path, plan.futures, more, binding(result))
+    if organisation.establishment.follows_demand:
+        # It works towards the output that demand calls for, by way of the people.
         risk.loc[risk.target == "output", "stated"] = True
     return risk
 
 
-def risk_index(targets: list[Target], independent: Futures) -> float | None:
+def binding(result: Result) -> dict[str, Flags]:
+    """By stated target, [period] whether it has no room to spare beyond its margin."""
+    found, path = result.found, result.found.projection.path
+    return {
+        target.name: path.excess(target) + found.margins.wanted[target.name]
+        > -TIGHT * result.organisation.one_person(target)
+        for target in found.goals.stated
+    }
+
+
+def risk_index(result: Result) -> float | None:
     """The paper's index of this plan, taking each outcome as normal; None where a stated target is missed on average."""
-    indices = []
-    for target, excess in zip(targets, independent.excess, strict=True):
+    organisation, indices = result.organisation, []
+    for target, excess in zip(organisation.targets, result.independent.excess[:, : organisation.horizon], strict=True):
         if target.importance:
-            if (excess.mean(axis=1) >= 0).any():
+            mean, scale = excess.mean(axis=1), target.scale[: len(excess)] / target.importance
+            if (mean >= 0).any():
                 return None
-            indices.append(
-                (
-                    excess.var(axis=1) / (-2 * excess.mean(axis=1) * target.scale[: len(excess)] / target.importance)
-                ).max()
-            )
+            indices.append((excess.var(axis=1) / (-2 * mean * scale)).max())
     return float(max(indices)) if indices else None
 
 
-def comparisons(organisation: Organisation, result: Result, others: dict[str, Course | None]) -> dict[str, Floats]:
+def comparisons(result: Result, others: dict[str, Outlook | None]) -> dict[str, Floats]:
     """Further columns of the whole organisation's risks, as [target, period]."""
+    targets, horizon = result.organisation.targets, result.organisation.horizon
     columns = {
         "replanned_miss_probability": result.replanned.chances,
         "independent_miss_probability": result.independent.chances,
     }
-    for name, course in others.items():
-        if course:
-            columns |= {
-                f"{name}_miss_probability": course.futures.chances,
-                f"{name}_expected": expected_counts(organisation.targets, course.path, course.futures),
-            }
-    if index := risk_index(organisation.targets, result.independent):
-        horizon = organisation.parameters.horizon
-        margins = (
-            -np.log(GUARANTEED)
-            * index
-            * np.array([each.scale[:horizon] / (each.importance or np.nan) for each in organisation.targets])
-        )
-        beyond = (result.plan.futures.excess > margins[..., None]).mean(axis=2)
+    for name, outlook in others.items():
+        if outlook:
+            columns[f"{name}_miss_probability"] = outlook.futures.chances
+            columns[f"{name}_expected"] = np.array([outlook.path.expected(target) for target in targets])
+    if index := risk_index(result):
+        scales = np.array([each.scale[:horizon] / (each.importance or np.nan) for each in targets])
+        margins = -np.log(GUARANTEED) * index * scales
+        beyond = (result.plan.futures.excess[:, :horizon] > margins[..., None]).mean(axis=2)
         columns |= {"guarantee": margins, "beyond_guarantee_probability": np.where(np.isnan(margins), np.nan, beyond)}
     return columns
 
 
 def risk_table(
-    segment: Segment, targets: list[Target], path: Path, futures: Futures, more: dict[str, Floats]
+    job: Job,
+    segment: Segment,
+    targets: list[Target],
+    path: Path,
+    futures: Futures,
+    more: dict[str, Floats],
+    binds: dict[str, Flags],
 ) -> pd.DataFrame:
-    horizon, (low, high) = len(futures.people), np.quantile(futures.counts, [0.05, 0.95], axis=2)
-    stated = np.repeat([[bool(target.importance)] for target in targets], horizon, axis=1)
+    horizon, (low, high) = len(job.dates), np.quantile(futures.counts, [0.05, 0.95], axis=2)
     columns = {
-        "goal": np.array([target.goals[:horizon] for target in targets]),
-        "expected": expected_counts(targets, path, futures),
+        "goal": [target.goals for target in targets],
+        "expected": [path.expected(target) for target in targets],
         "low": low,
         "high": high,
         "miss_probability": futures.chances,
-        "stated": stated,
-        "binding": stated & (futures.excess.mean(axis=2) > -1.05 * SAFE * futures.excess.std(axis=2)),
+        "stated": [np.full(horizon, bool(target.importance)) for target in targets],
+        "binding": [binds.get(target.name, np.zeros(horizon, bool)) for target in targets],
+        "in_force": [target.in_force for target in targets],
     }
     index = pd.MultiIndex.from_product(
         [[target.name for target in targets], range(1, horizon + 1)], names=["target", "period"]
     )
-    table = pd.DataFrame({name: values.ravel() for name, values in (columns | more).items()}, index).reset_index()
-    in_force = np.ravel(
-        [np.ones(horizon, bool) if each.in_force is None else each.in_force[:horizon] for each in targets]
-    )
-    table = pd.concat([table[in_force], _dismissals(segment, path, horizon)]).sort_values("period", kind="stable")
+    flat = {name: np.concatenate([own[:horizon] for own in by_target]) for name, by_target in (columns | more).items()}
+    table = pd.DataFrame(flat, index).reset_index()
+    table = pd.concat([table[table.pop("in_force")], _dismissals(job, segment, path)])
+    table = table.sort_values("period", kind="stable")
     return table.assign(segment=segment.name, people_known=table.target.map(segment.totals_known).fillna(NOBODY))
 
 
-def expected_counts(targets: list[Target], path: Path, futures: Futures) -> Floats:
-    """[target, period]."""
-    totals, hires = path.totals[: len(futures.people)], path.moves[HIRES, ..., None]
-    weighted = [np.einsum("mg,pmg->p", target.weights, totals)[:, None] for target in targets]
-    return np.array([each.counted(own, hires, np.ones(1))[:, 0] for each, own in zip(targets, weighted, strict=True)])
-
-
-def _dismissals(segment: Segment, path: Path, horizon: int) -> pd.DataFrame:
-    """The plan decides these, so they carry no risk."""
-    rows = [
-        (
-            f"dismissals: {name}",
-            period + 1,
-            segment.parameters.dismissal_goal(grade),
-            *[path.moves[-1, period, grade]] * 3,
-        )
-        for grade, name in enumerate(segment.parameters.names)
-        for period in range(horizon)
-    ]
+def _dismissals(job: Job, segment: Segment, path: Path) -> pd.DataFrame:
+    """The plan decides these, so they carry no risk. A department's goal is its share of the limit."""
+    limits, names, horizon = job.organisation.limits, segment.parameters.names, len(job.dates)
+    most = np.minimum(limits.by_grade[DISMISSALS], limits.in_total[DISMISSALS, :, None])
+    goals = np.where(np.isinf(most), np.nan, most) * ratio(path.opening, job.organisation.opening, 1)
+    planned = path.moves[DISMISSALS, :horizon].T.ravel()
     chances = dict.fromkeys(("miss_probability", "replanned_miss_probability", "independent_miss_probability"), 0.0)
-    return pd.DataFrame(rows, columns=["target", "period", "goal", "expected", "low", "high"]).assign(
-        stated=False, binding=False, **chances
+    return pd.DataFrame(
+        {
+            "target": np.repeat([f"dismissals: {name}" for name in names], horizon),
+            "period": np.tile(np.arange(1, horizon + 1), len(names)),
+            "goal": goals[:horizon].T.ravel(),
+            **dict.fromkeys(("expected", "low", "high"), planned),
+            **dict.fromkeys(("stated", "binding"), False),
+            **chances,
+        }
     )

@@ -1,26 +1,30 @@
 """Solving the steady plan, and its result as tables."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from assets.plans.grades import own_tables
-from assets.plans.grades.reasons import reason
+from assets.plans.grades.reasons import conflicts_table, dismissal_options_table, reasons_table
+from assets.plans.grades.remarks import remarks
 from assets.plans.grades.steady import Job, Segment
-from assets.plans.grades.steady_risks import comparisons, risk_index, risk_table, whole_risk
+from assets.plans.grades.steady_risks import binding, comparisons, risk_index, risk_table, whole_risk
 from assets.plans.grades.tables import dated, with_range
 from assets.plans.model import Outcome
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
 from models.workforce import Organisation, Result, solve
+from models.workforce.comparisons import as_usual, in_the_same_shape
 from models.workforce.departments import share_around, share_out, share_whole
 from models.workforce.futures import Futures, Replanning, simulate
-from models.workforce.organisation import HIRES, measure_names, targets_of
+from models.workforce.moves import HIRES, MOVES
 from models.workforce.projection import Path
 from models.workforce.settled import Settled
-from models.workforce.solver import misplaced, off_need
+from models.workforce.shape import misplaced, off_need
+from models.workforce.solver import Outlook
+from models.workforce.targets import measure_names, targets_of
 
 DEPARTMENT_RUNS = 1000
 
@@ -28,28 +32,28 @@ DEPARTMENT_RUNS = 1000
 def work(job: Job) -> Outcome:
     organisation, whole = job.organisation, job.segments[0]
     result, free = solve(organisation, job.seed), job.settled.unpinned()
-    unpinned = solve(replace(organisation, settled=organisation.known.unpinned()), job.seed) if job.pins else None
-    others = {"usual": result.usual, "same_shape": result.same_shape, "unpinned": unpinned.plan if unpinned else None}
-    plans, risks = _by_segment(job, result, comparisons(organisation, result, others))
+    unpinned = solve(replace(organisation, settled=organisation.settled.unpinned()), job.seed) if job.pins else None
+    usual = as_usual(result)
+    others = {"usual": usual, "same_shape": in_the_same_shape(result), "unpinned": unpinned.plan if unpinned else None}
+    plans, risks = _by_segment(job, result, comparisons(result, others))
     options = {"plan": (plans[0], result.plan)}
     for name, settled in (("usual", replace(free, time_to_hire=0 * free.time_to_hire)), ("unpinned", free)):
-        if course := others[name]:
-            [table] = _with_short_stays([_plan(whole, course.path, course.futures)], job, settled)
-            options[name] = table.drop(columns=["hire_up_to", "known_hires", "known_exits"]), course
-    tables = {f"plans.{name}": table for name, (table, _) in options.items() if name != "plan"} | {
+        if outlook := others[name]:
+            [table] = _with_short_stays([_plan(job, whole, outlook.path, outlook.futures)], job, settled)
+            options[name] = table.drop(columns=["hire_up_to", "known_hires", "known_exits"]), outlook
+    by_period = {f"plans.{name}": table for name, (table, _) in options.items() if name != "plan"} | {
         "plans.grades": pd.concat(plan.assign(pay_index=_pay_index(job)[plan.period - 1]) for plan in plans),
         "plans.promotions": _promotions(organisation, result),
         "plans.risk": pd.concat(risks),
-        "plans.conflicts": pd.DataFrame(
-            asdict(each) | {"people_known": whole.totals_known.get(each.target, NOBODY)}
-            for each in result.blame.conflicts
-        ),
+        "plans.conflicts": conflicts_table(job, result),
+        "plans.reasons": reasons_table(job, result),
         "plans.pins": own_tables.pins(job),
         "plans.improvements": own_tables.better_figures(job, result, unpinned) if unpinned else pd.DataFrame(),
         "plans.vacancies": own_tables.vacancies(job, plans[0]),
     }
-    tables = dated(tables, job.dates) | own_tables.fiscal_years(job, options)
-    return Outcome(result.status, reason(job, result), result.gap, tables, summary(organisation, result), NOBODY)
+    tables = dated(by_period, job.dates) | own_tables.fiscal_years(job, options, result.replanned)
+    tables["plans.dismissal_options"] = dismissal_options_table(job, result)
+    return Outcome(result.status, remarks(job, result), result.gap, tables, _summary(result, usual), NOBODY)
 
 
 def plan_alone(job: Job, segment: str) -> Outcome:
@@ -57,18 +61,19 @@ def plan_alone(job: Job, segment: str) -> Outcome:
     result = solve(job.organisation, job.seed)
     plans, risks = _by_segment(job, result, {"replanned_miss_probability": result.replanned.chances}, only=segment)
     tables = {"plans.grades": pd.concat(plans), "plans.risk": pd.concat(risks), "plans.pins": own_tables.pins(job)}
-    return Outcome(result.status, reason(job, result), result.gap, dated(tables, job.dates), {}, NOBODY)
+    return Outcome(result.status, remarks(job, result), result.gap, dated(tables, job.dates), {}, NOBODY)
 
 
 def _by_segment(
     job: Job, result: Result, compared: dict[str, Floats], only: str | None = None
 ) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     """The plans and the risks of the whole organisation, and then of every department or `only` one."""
-    plans, risks = [_plan(job.segments[0], result.plan.path, result.plan.futures)], [whole_risk(job, result, compared)]
+    plans = [_plan(job, job.segments[0], result.plan.path, result.plan.futures)]
+    risks = [whole_risk(job, result, compared)]
     paths = share_out(result.plan.path, job.departments) if job.departments else ()
     for each, path in zip(job.segments[1:], paths, strict=True):
         if only in (None, each.name):
-            plan, risk = _department(job, each, path)
+            plan, risk = _department(job, result, each, path)
             risks.append(risk)
         else:  # the others' hires decide this one's share of the short stays
             plan = pd.DataFrame({"hires": path.moves[HIRES, : len(job.dates)].ravel().round(6), "exits": 0.0})
@@ -76,15 +81,21 @@ def _by_segment(
     return [plan for plan in _with_short_stays(plans, job, job.settled) if "grade" in plan], risks
 
 
-def _department(job: Job, segment: Segment, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Its plan and its risks."""
-    targets = targets_of(segment.parameters, job.organisation.stated, len(job.dates))
+def _department(job: Job, result: Result, segment: Segment, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Its plan and its risks. A target binds it where that binds the whole organisation."""
+    organisation = job.organisation
+    targets = targets_of(segment.parameters, organisation.stated, organisation.periods)
     factors = segment.uncertainty.factors(DEPARTMENT_RUNS, len(job.dates), np.random.default_rng([job.seed, 1]))
-    futures = simulate(path, targets, factors, job.seed)
-    replanned = simulate(path, targets, factors, job.seed, Replanning.of(job.organisation, whole=False))
-    independent = simulate(path, targets, np.ones_like(factors), job.seed)
-    more = {"replanned_miss_probability": replanned.chances, "independent_miss_probability": independent.chances}
-    return _plan(segment, path, futures), risk_table(segment, targets, path, futures, more)
+
+    def futures(factors: Floats, replanning: Replanning | None = None) -> Futures:
+        return simulate(path, targets, factors, job.seed, organisation.trains_for, replanning)
+
+    blind = futures(factors)
+    more = {
+        "replanned_miss_probability": futures(factors, Replanning.of_department(organisation)).chances,
+        "independent_miss_probability": futures(np.ones_like(factors)).chances,
+    }
+    return _plan(job, segment, path, blind), risk_table(job, segment, targets, path, blind, more, binding(result))
 
 
 def _pay_index(job: Job) -> Floats:
@@ -92,55 +103,55 @@ def _pay_index(job: Job) -> Floats:
     if not (books := job.books):
         return np.ones(len(job.dates))
     calendar = books.ledger.calendar
-    return calendar.pay.at(calendar.knots[-books.horizon :]) / (1 + calendar.pay.rises[-1])
+    return calendar.pay.at(calendar.knots[-books.periods :]) / (1 + calendar.pay.rises[-1])
 
 
-def summary(organisation: Organisation, result: Result) -> dict[str, float | None]:
+def _summary(result: Result, usual: Outlook) -> dict[str, float | None]:
+    """The objective is the last goal's, which is the distance from the posts, the mix and the usual ways."""
+    organisation, last = result.organisation, result.found.reached[-1]
     futures = {
         "highest_chance": result.plan.futures,
         "highest_replanned_chance": result.replanned,
-        "highest_usual_chance": result.usual.futures,
+        "highest_usual_chance": usual.futures,
     }
+    objective, in_whole_people = (
+        sum(rows.cost(moves) for rows in last.rows) / last.after.size**2
+        for moves in (last.after.moves, result.plan.path.moves)
+    )
     return {
-        "risk": risk_index(organisation.targets, result.independent),
+        "risk": risk_index(result),
         "risk_lower_bound": None,
-        "shortfall": result.blame.shortfall,
-        "objective": result.cost,
-        "objective_lower_bound": result.lower_bound,
-        "objective_in_whole_people": result.whole_cost,
+        "shortfall": result.easing.shortfall,
+        "objective": objective,
+        "objective_lower_bound": objective * (1 - last.gap),
+        "objective_in_whole_people": in_whole_people,
         "misplaced": float(misplaced(organisation, result.plan.path)[-1]),
         "off_need": off_need(organisation, result.plan.path),
         **{name: organisation.highest(each.chances) for name, each in futures.items()},
     }
 
 
-def _plan(segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
-    names, measures, horizon = segment.parameters.names, measure_names(segment.parameters), len(futures.people)
-    columns = dict(
-        zip(
-            ("hires", "promotions", "dismissals", "transfers_in", "transfers_out"),
-            (*path.moves, *path.transfers),
-            strict=True,
-        )
-    )
+def _plan(job: Job, segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
+    names, measures, horizon = segment.parameters.names, measure_names(segment.parameters), len(job.dates)
+    columns = dict(zip((*MOVES, "transfers_in", "transfers_out"), (*path.moves, *path.transfers), strict=True))
     columns |= {"people": path.people, "exits": path.exits, "hire_up_to": np.floor(path.people + 0.5)}
     columns |= {"cost": path.totals[:, measures.index("budget")] if "budget" in measures else 0 * path.people}
     columns |= {"fte": path.people * segment.fte, "known_hires": segment.starters, "known_exits": path.notices}
     index = pd.MultiIndex.from_product([range(1, horizon + 1), names], names=["period", "grade"])
     table = pd.DataFrame({name: values[:horizon].ravel() for name, values in columns.items()}, index).reset_index()
-    return with_range(table, futures.people.swapaxes(0, 1).round()).assign(
+    return with_range(table, futures.people[:horizon].swapaxes(0, 1).round()).assign(
         segment=segment.name, pay_known=table.grade.map(segment.pay_known)
     )
 
 
 def _with_short_stays(plans: list[pd.DataFrame], job: Job, settled: Settled) -> list[pd.DataFrame]:
     """Add those who are hired and leave within a period, to the whole organisation's plan and then its departments'."""
-    lasting, organisation = job.lasting, job.organisation
+    lasting, limits = job.organisation.lasting, job.organisation.limits
     hires = np.array([plan.hires for plan in plans])  # [segment, row]
     more = np.round(hires[0] * np.resize(1 / lasting - 1, hires.shape[1]))
     # Rounding must not move a figure that the planner or the records gave.
-    least, most = settled.bounds(np.full(organisation.limits.shape, np.inf), organisation.parameters.hiring_freeze)
-    least, most = (bound[HIRES].ravel()[: len(more)] for bound in (least, most))
+    bounds = settled.bounds(replace(limits, by_grade=np.full(limits.by_grade.shape, np.inf)))
+    least, most = (bound[HIRES].ravel()[: len(more)] for bound in (bounds.least, bounds.most))
     at_least = hires[0] <= np.round(least * np.resize(lasting, len(more)))
     more = np.where(at_least, least, np.minimum(hires[0] + more, most)) - hires[0]
     parts = [
@@ -162,7 +173,7 @@ def _with_short_stays(plans: list[pd.DataFrame], job: Job, settled: Settled) -> 
 
 
 def _promotions(organisation: Organisation, result: Result) -> pd.DataFrame:
-    shares = result.plan.projection.promoted[: organisation.parameters.horizon]
+    shares = result.plan.projection.promoted[: organisation.horizon]
     period, grade, time = np.nonzero(shares > 1e-4)
     return pd.DataFrame(
         {

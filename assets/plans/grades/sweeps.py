@@ -31,7 +31,7 @@ class Job:
 
 
 def cases(base: Case) -> Iterator[Case]:
-    growth = base.settings.plans.grades.growth.headcount
+    growth = base.settings.plans.grades.base_growth
     changes = [Scenario(growth=min(max(round(growth + step, 6), -0.99), 1)) for step in GROWTH_STEPS]
     for change in [*changes, *(Scenario(attrition=factor) for factor in ATTRITION_FACTORS)]:
         yield replace(base, change=change, assumed=Assumptions())
@@ -51,7 +51,9 @@ def failed(case: Case) -> Tables:
 
 
 def _point(case: Case) -> tuple[str, float]:
-    return ("attrition", case.change.attrition) if case.change.growth is None else ("growth", case.change.growth)
+    if case.change.growth is None:
+        return "attrition", float(case.changes.attrition(1)[0, 0])
+    return "growth", case.change.growth
 
 
 def work(job: Job) -> Outcome:
@@ -66,9 +68,10 @@ def _steady(job: steady.Job) -> dict[str, Any]:
     nearest = (result.plan.futures.excess.mean(axis=2) / (result.plan.futures.excess.std(axis=2) + 1e-9)).max(axis=1)
     stated = list(compress(zip(nearest, (target.name for target in targets), strict=True), job.organisation.aimed_at))
     figures = {
-        "risk": steady_risks.risk_index(targets, result.independent),
-        "shortfall": result.blame.shortfall,
+        "risk": steady_risks.risk_index(result),
+        "shortfall": result.easing.shortfall,
         "miss_probability": result.highest_chance,
+        "replanned_miss_probability": job.organisation.highest(result.replanned.chances),
     }
     return figures | {"status": result.status, "binding": max(stated)[1] if stated else None}
 

@@ -29,7 +29,7 @@ def recorded(case: Case, flow: str, years: float) -> Floats:
 
 def usual_flows(case: Case, people: Floats, exits: Floats, lasting: Floats) -> Usual:
     """`people` and `exits` are [grade], today and in the coming period. Hires count if they last to a period's end."""
-    names, rates = case.settings.grade_names, _move_rates(case)
+    names, rates = case.settings.grade_names, move_rates(case)
     up, down = np.tril(rates, -1), ratio(np.triu(rates, 1), np.maximum(np.triu(rates).sum(axis=0), 1e-9))
     if case.settings.people.shape == "roster":
         hires, promotions = lately = _implied(case, exits)
@@ -47,7 +47,7 @@ def usual_flows(case: Case, people: Floats, exits: Floats, lasting: Floats) -> U
 
 
 @remembered()
-def _move_rates(case: Case) -> Floats:
+def move_rates(case: Case) -> Floats:
     """[grade entered, grade left]."""
     moves = case.whole["estimates.transitions"].pivot(index="to_grade", columns="from_grade", values="probability")
     return moves.reindex(index=case.settings.grade_names, columns=case.settings.grade_names).fillna(0).to_numpy()
@@ -65,3 +65,29 @@ def _implied(case: Case, exits: Floats) -> list[Floats]:
     for grade in range(len(exits) - 1, 0, -1):
         promotions[grade] = max(unfilled[grade] + promotions[grade + 1], 0)
     return [hires, promotions[:-1]]
+
+
+@remembered()
+def people_today(case: Case) -> Floats:
+    """[grade]"""
+    return _on_the_last_date(case, "people")
+
+
+@remembered()
+def full_time_shares(case: Case) -> Floats:
+    """[grade] one person's share of full time today."""
+    shares = ratio(_on_the_last_date(case, "fte"), people_today(case))
+    return np.where(shares > 0, shares, 1)
+
+
+@remembered()
+def mean_people(case: Case) -> Floats:
+    """[grade] over the last years."""
+    rows = case.tables["hr.headcount"]
+    recent = rows[rows.date >= rows.date.max() - np.timedelta64(366 * LATELY, "D")]
+    return recent.groupby("grade").people.mean()[case.settings.grade_names].to_numpy()
+
+
+def _on_the_last_date(case: Case, column: str) -> Floats:
+    rows = case.tables["hr.headcount"]
+    return rows[rows.date == rows.date.max()].set_index("grade")[column][case.settings.grade_names].to_numpy(float)

@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.productivity import extended
-from assets.plans.attrition import exit_model, frontline_lasting, frontline_turnover, over_frontline, scaled_to
+from assets.plans.attrition import (
+    exit_model,
+    frontline_attrition,
+    frontline_grades,
+    frontline_lasting,
+    frontline_turnover,
+    in_the_coming_year,
+    over_frontline,
+    scaled_to,
+)
 from assets.plans.case import Case, each_scenario
 from assets.plans.common import capacity_factors, coming_demand, discount_factor, for_grade, plan_horizon
 from assets.plans.refusals import Skipped, require_crowd, require_exits
@@ -18,6 +27,7 @@ from data.settings import ALL
 from models import hiring
 from models.base import Floats, Ints
 from models.estimation.known import NOBODY, behind_total, fewest
+from models.estimation.loess import ratio
 from models.hiring.means import flow
 from models.uncertainty import Uncertainty
 
@@ -93,7 +103,9 @@ def prepare(case: Case) -> Job:
         stated = plan.overtime.unit_cost and case.changes.pay(plan.overtime.unit_cost)
         overtime["unit_cost"] = case.assumed.choose("overtime cost a unit", stated, usual, known=known)
     uncertainty, turnover = exit_model(case).uncertainty, frontline_turnover(case)
-    turnover = turnover[: len(forecast)] / turnover[:yearly].mean()
+    # The levels' own turnover is the coming year's, so each period's factor is relative to that.
+    changed = frontline_attrition(case, len(forecast))
+    turnover = turnover[: len(forecast)] / turnover[:yearly].mean() * ratio(changed, changed[:yearly].mean(), 1)
     parameters = {
         "levels": [*[trainee] * waiting, *listed],
         "hire_cost": case.assumed.note("cost of a hire", plan.hire_cost, "setting") / lasting,
@@ -107,7 +119,7 @@ def prepare(case: Case) -> Job:
         # The policy plans for the error of the estimates as if it were one more shock.
         "turnover_shock": min(uncertainty.spread(), 1),
         "turnover_factors": [*turnover[1:], turnover[-yearly]],
-        "hiring_freeze": case.changes.frozen_periods(furthest),
+        "hiring_freeze": case.changes.frozen_periods(furthest, frontline_grades(case)),
         "seed": case.settings.seed,
     }
     checked = hiring.Parameters.model_validate(parameters)
@@ -161,4 +173,4 @@ def learning_levels(case: Case) -> pd.DataFrame:
     require_crowd(case, behind_total(levels.people, levels.pay_known), "in the frontline")
     coming_year = frontline_turnover(case)[: case.settings.periods_a_year].mean()
     turnover = levels.turnover * scaled_to(coming_year, levels.turnover, levels.people)
-    return levels.assign(wage=case.changes.pay(levels.wage), turnover=case.changes.leaving(turnover))
+    return levels.assign(wage=case.changes.pay(levels.wage), turnover=in_the_coming_year(case, turnover))

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from assets.plans.attrition import frontline_turnover
-from assets.plans.case import Case
+from assets.plans.attrition import frontline_attrition, frontline_turnover
+from assets.plans.case import Case, remembered
 from assets.plans.common import coming_demand, discount_factor, plan_horizon
 from assets.plans.refusals import Skipped, require_crowd
 from data.errors import InputError, suggestion
@@ -55,10 +55,10 @@ def prepare(case: Case) -> Job:
     level = case.assumed.note("service level", plan.service_level, plan.source("service_level"))
     tools, courses = (catalogue[catalogue.kind == kind].to_dict("records") for kind in ("tool", "course"))
     required = (forecast["mean"] * np.exp(ndtri(level) * sigma - sigma**2 / 2) / forecast.working_days).to_numpy()
-    today = _todays_capacity(types, tools, known)
+    today = _todays_capacity(case)
     scale = _scale(case, types, today)
     turnover = frontline_turnover(case)[:horizon] if len(case.tables["work.exit_model"]) else np.zeros(horizon)
-    attrition = np.minimum(case.changes.leaving(turnover), 0.95)
+    attrition = np.minimum(turnover * frontline_attrition(case, horizon), 0.95)
     case.assumed.note("chance of leaving the frontline in a period", float(attrition.mean()), "estimated", NOBODY)
     parameters = {
         "attrition": attrition.tolist() if attrition.any() else (),
@@ -92,8 +92,11 @@ def prepare(case: Case) -> Job:
     )
 
 
-def _todays_capacity(types: pd.DataFrame, tools: list[dict[str, Any]], known: dict[str, str]) -> float:
+@remembered()
+def _todays_capacity(case: Case) -> float:
     """The catalogue's capacity for each person who runs a tool, with today's people on the best of today's tools."""
+    catalogue, types = case.tables["work.catalogue"], case.tables["estimates.skills"]
+    tools, known = catalogue[catalogue.kind == "tool"].to_dict("records"), catalogue_skills(catalogue)
     needs = [{known[plain(skill)] for skill in split_list(tool["skills"])} for tool in tools]
     able = np.array([[need <= set(split_list(skills)) for need in needs] for skills in types.skills])
     capacity, owned = (np.array([tool[key] for tool in tools], float) for key in ("capacity", "owned"))

@@ -33,6 +33,12 @@ def work(job: Job) -> Outcome:
     return Outcome(result.status, reason, result.gap, tables, summary | {"lower_bound": result.lower_bound}, job.known)
 
 
+def plan_alone(job: Job) -> Outcome:
+    """Only what is passed on to the other models."""
+    result = technology.solve(job.parameters, compared=False)
+    return Outcome(result.status, None, result.gap, {"work.tools": _passed_on(job, result.plans["integrated"])}, {})
+
+
 def _by_working_days(periods: pd.DataFrame, job: Job) -> pd.DataFrame:
     return periods.assign(required=periods.required * job.working_days, capacity=periods.capacity * job.working_days)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from assets.estimates.productivity import extended
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
-from assets.plans.grades.money import by_grade, recruiting_costs
+from assets.plans.grades.money import by_grade, recruiting_costs, severance_costs
 from assets.plans.hiring import parameters as hiring
 from assets.plans.hiring.tables import follow
 from data.settings import ALL
@@ -39,21 +39,22 @@ class Job:
 
 
 def prepare(case: Case) -> Job:
-    plans, tools, budget = (
-        case.settings.plans,
-        case.planned("work.tools"),
-        case.planned("plans.risk").query("target == 'budget'"),
-    )
+    plans, tools, risks = case.settings.plans, case.planned("work.tools"), case.planned("plans.risk")
+    budget = risks[risks.target == "budget"]
     hire_costs, on_costs = recruiting_costs(case), by_grade(case, plans.grades.money.on_costs)
     options, known = [], fewest(budget.people_known, NOBODY)
     for name, (table, payroll, prefix) in OPTIONS.items():
         if (plan := case.planned(table)).empty:
             continue
-        hires, pay = (plan[column].to_numpy().reshape(-1, len(on_costs)) for column in ("hires", "cost"))
+        hires, dismissals, pay = (
+            plan[column].to_numpy().reshape(-1, len(on_costs)) for column in ("hires", "dismissals", "cost")
+        )
         frontline = plan[plan.grade.isin(frontline_grades(case))].groupby("date")[["people", "hires"]].sum()
         costs = {"pay": budget[payroll].to_numpy()} if len(budget) else {}
         costs |= {"on-costs": pay @ on_costs} if len(budget) and on_costs.any() else {}
         costs |= {} if hire_costs is None else {"recruiting": hires @ hire_costs}
+        if (severance := severance_costs(case)) is not None:
+            costs["severance"] = dismissals @ severance
         if len(tools):
             own = {
                 column: extended(tools[column].to_numpy(), len(hires))

@@ -87,7 +87,7 @@ def _why_not_as_needed(case: Case, period: int, binding: pd.DataFrame, *, short:
     if len(case.planned("plans.pins")):
         return "The plan has pinned figures. The overtime and outsourcing that follow are in its cost."
     if needed(case).empty:
-        return "The plan follows its own output target, and not the demand."
+        return "The plan follows its own establishment or output target, and not the demand."
     if short and period < (for_grade(case.settings.plans.grades.time_to_hire, frontline_grades(case)[0]) or 0):
         return (
             "With the time to hire, a vacancy opened today is not filled by then. What follows is in the plan's cost."

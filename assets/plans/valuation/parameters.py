@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from assets.estimates.productivity import extended
-from assets.plans.attrition import frontline_grades, frontline_turnover, scaled_to
+from assets.plans.attrition import frontline_grades, frontline_turnover, in_the_coming_year, scaled_to
 from assets.plans.case import Case
 from assets.plans.common import capacity_factors, coming_demand, discount_factor
 from assets.plans.hiring.parameters import learning_levels
@@ -140,7 +140,7 @@ def _by_experience(case: Case) -> tuple[list[str], dict[str, Any], int]:
     columns = {
         "wage": case.changes.pay(table.wage),
         "productivity": table.output,
-        "attrition": 1 - (1 - case.changes.leaving(leaving)) ** yearly,
+        "attrition": 1 - (1 - in_the_coming_year(case, leaving)) ** yearly,
         "staff": table.people,
     }
     return (

@@ -6,8 +6,8 @@ import pytest
 
 from assets.estimates.exit_records import ExitRecords
 from assets.report.track_record import verdict
-from benchmarks.direct import Direct
 from data.example.firm import GRADES, Firm, snapshots
+from pipelines.direct import Direct
 from tests.support import query, small_firm, write_settings
 
 ORIGIN = "2024-12-31"

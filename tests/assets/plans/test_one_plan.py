@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.direct import Direct
 from data.example import write_example
 from data.example.firm import GRADES, Firm, staff_by_quarter
 from data.store.folder import Project
+from pipelines.direct import Direct
 from tests.lives import lived_through
 from tests.sampling import assert_share
 from tests.support import change_settings, query, small_firm
@@ -143,10 +143,11 @@ def test_signed_starters_in_a_freeze_are_not_promoted_away(demo):
     assert people["hiring freeze"] <= people["base"]
 
 
-def test_no_change_advised_to_a_draft_makes_a_miss_likelier(demo):
+def test_no_change_advised_to_a_draft_makes_a_miss_likelier_than_it_is_and_than_with_no_pins(demo):
     own = query(demo, "FROM plans.risk WHERE scenario = 'level hiring' AND segment = 'all' AND stated")
     advised = query(demo, "FROM plans.improvements ORDER BY position").miss_probability
-    assert len(advised) and np.diff([own.miss_probability.max(), *advised]).max() <= 0.01
+    before = np.maximum([own.miss_probability.max(), *advised[:-1]], own.unpinned_miss_probability.max())
+    assert len(advised) and (advised - before).max() <= 0.01
 
 
 @pytest.fixture(scope="module")
@@ -175,9 +176,10 @@ def test_a_shortage_before_anyone_can_start_is_not_put_down_to_a_ceiling(unmeasu
     assert first.plan < first.own and "time to hire" in first.reason
 
 
-def test_a_short_budget_is_spent_until_it_has_about_one_chance_in_twelve_of_a_miss(tmp_path, quarterly):
+def test_a_short_budget_is_spent_until_it_has_about_one_chance_in_ten_of_a_miss(tmp_path, quarterly):
     cost = quarterly.read("plans.years").query("option == 'plan' and year == 2026").cost.item()
     example(tmp_path)
     change_settings(tmp_path, plans={"grades": {"money": {"budgets": {2026: 0.98 * cost}}}})
     firm = Direct(tmp_path)
-    assert 0.04 < firm.read("plans.years").query("option == 'plan' and year == 2026").miss_probability.item() < 0.15
+    year = firm.read("plans.years").query("option == 'plan' and year == 2026")
+    assert 0.04 < year.replanned_miss_probability.item() < 0.15

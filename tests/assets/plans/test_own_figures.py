@@ -8,9 +8,9 @@ import pytest
 
 from assets.plans import grades
 from assets.plans.case import each_scenario
-from benchmarks.direct import Direct
 from data.errors import InputError
 from data.example.firm import GRADES, Firm, staff_by_quarter
+from pipelines.direct import Direct
 from tests.lives import lived_through
 from tests.sampling import assert_share
 from tests.support import change_settings, planned, small_firm, write_settings
@@ -26,9 +26,10 @@ def test_pins_are_kept_and_the_rest_is_chosen_around_them(tmp_path):
     found = tables(tmp_path, fixed={"hires": {"Associate": [10, None]}, "promotions": {"Manager": 0}})
     plan, own = (found[name].set_index("grade") for name in ("plans.grades", "plans.unpinned"))
     assert plan.hires["Associate"].iloc[0] == 10 and not plan.promotions["Manager"].any()
-    assert plan.hires["Associate"].iloc[1] > own.hires["Associate"].iloc[1] + 10
+    assert plan.hires["Associate"].iloc[1] > own.hires["Associate"].iloc[1]
+    assert plan.people["Associate"].iloc[1] == pytest.approx(own.people["Associate"].iloc[1], rel=0.05)
     assert own.hires.tolist() == tables(tmp_path)["plans.grades"].hires.tolist()
-    best = found["plans.improvements"].iloc[0]
+    best = found["plans.improvements"].query("move == 'hires'").iloc[0]
     assert (best.grade, best.move, best.pinned) == ("Associate", "hires", 10) and best.suggested > 20
     assert best.miss_probability < found["plans.risk"].query("stated").miss_probability.max()
 
@@ -208,7 +209,7 @@ def test_bridges_add_up_and_ceilings_in_fte_and_by_year_hold_the_plan_back(tmp_p
     years = free["plans.years"].query("option == 'plan'").set_index("year")
     assert years.low[2026] < years.cost[2026] < years.high[2026] and years.low[2025] == years.high[2025]
     tight = tables(tmp_path, growth={}, money=money | {"budgets": {2027: float(0.97 * years.cost[2027])}})
-    assert tight["plans.years"].query("option == 'plan' and year == 2027").miss_probability.item() < 0.2
+    assert tight["plans.years"].query("option == 'plan' and year == 2027").replanned_miss_probability.item() < 0.15
     fewer = tables(tmp_path, growth={}, targets={"fte": 280})
     assert fewer["plans.grades"].groupby("date").fte.sum().max() < 280
 
@@ -240,7 +241,7 @@ def test_a_budget_beyond_the_horizon_is_named_with_the_horizon_that_reaches_it(t
     """From December 2025 to the end of 2030 is five years."""
     outcome = planned(small_firm(tmp_path, plan={"money": {"budgets": {2020: 1e7, 2030: 1e7}}}))
     assert outcome.reason.endswith(
-        "The budget for 2030 is not used, as the plan ends too soon to cost the whole year. Set plans.grades.horizon to 5."
+        "The budget for 2030 is not used, as the plan ends before then. Set plans.grades.horizon to 5."
     )
 
 

@@ -81,5 +81,8 @@ def test_with_no_targets_the_report_does_not_speak_of_missing_them(folder):
 
 def test_a_wide_margin_under_a_ceiling_is_explained(tmp_path):
     outcome = planned(small_firm(tmp_path, plan={"growth": {"headcount": 0}}))
-    margin = 1 - outcome.tables["plans.risk"].query("target == 'headcount'").expected.min() / 300
-    assert f"keeps up to {margin:.0%} clear of the headcount target" in outcome.reason
+    margin = 300 - outcome.tables["plans.risk"].query("target == 'headcount'").expected.min()
+    assert (
+        f"because of the headcount ceiling. The margin for 90% confidence accounts for {margin:.0f} of"
+        in outcome.reason
+    )

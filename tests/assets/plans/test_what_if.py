@@ -42,7 +42,7 @@ def test_a_smaller_budget_is_a_share_of_each_ceiling_and_its_shortage_is_spread_
     base, cut = what_if.answer({}), what_if.answer({"budget": 0.95})
     money = [each.risk[each.risk.target.isin(["budget", "fiscal year"])] for each in (base, cut)]
     assert money[1].goal.to_numpy() == pytest.approx(0.95 * money[0].goal.to_numpy())
-    assert money[1].miss_probability.max() < 0.15
+    assert money[1].replanned_miss_probability.max() < 0.15
     short = (1 - frontline(cut).people / frontline(base).people).to_numpy()[:4]
     assert short.min() > 0.01 and short.max() < 2 * short.mean()
 
@@ -50,4 +50,5 @@ def test_a_smaller_budget_is_a_share_of_each_ceiling_and_its_shortage_is_spread_
 def test_when_demand_falls_far_hardly_anyone_is_hired_to_keep_the_shape(what_if):
     answer = what_if.answer({"demand": 0.7})
     rows = frontline(answer)
-    assert (rows.hires - rows.known_hires).sum() < 0.01 * rows.people.iloc[0] and "Demand falls" in answer.remark
+    assert (rows.hires - rows.known_hires).sum() < 0.01 * rows.people.iloc[0]
+    assert "over what demand needs, because of the pace at which people leave" in answer.remark

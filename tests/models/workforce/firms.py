@@ -1,19 +1,42 @@
 """Synthetic organisations for the steady plan, and a simulation of them person by person that shares no code with it."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from data.settings.goals import goal_order
 from models.grades import Parameters
 from models.uncertainty import Uncertainty
-from models.workforce import Careers, Organisation, Usual
+from models.workforce import Careers, Course, Establishment, Organisation, Preferences, Usual
+from models.workforce.moves import MOVES, Limits
+from models.workforce.settled import Settled
 
 NAMES, TIMES = ["Junior", "Senior", "Head"], 6
 PAY, OUTPUT = np.outer([40, 55, 80], 1 + 0.02 * np.arange(TIMES)), np.outer([1, 1.3, 0], [0.6, 0.9, 1, 1, 1, 1])
+TIGHT = {"headcount": 0.04, "budget": 0.045, "output": 0.01}
+SPAN = {"supervises": ["Junior", "Senior"], "span": [10] * TIMES}
+ANYONE = dict.fromkeys(NAMES, 10_000)
 
 
 def firm(
-    people=(600, 300, 100), horizon=4, growth=None, retiring=0.3, shock=0.15, freeze=0, mix=None, targets=None, **grades
+    people=(600, 300, 100),
+    horizon=4,
+    growth=None,
+    retiring=0.3,
+    shock=0.15,
+    freeze=0,
+    mix=None,
+    size=None,
+    targets=None,
+    most=None,
+    priorities=(),
+    confidence=0.9,
+    **grades,
 ):
-    """Two kinds are in post: the young, and a quarter who are about to retire. `growth` is a period, by target."""
+    """Two kinds are in post: the young, and a quarter who are about to retire.
+
+    `growth` is a period, by target. `most` limits each kind of move, by grade or for "all".
+    """
     periods, shares = horizon + 1, np.array([0.15, 0.15, 0.1, 0.1, 0.1, 0.4])
     stock = np.zeros((3, 2 + periods, TIMES))
     stock[:, 0], stock[:, 1, -1] = np.round(np.outer(people, 0.75 * shares)), np.round(0.25 * np.array(people))
@@ -38,18 +61,51 @@ def firm(
         | grades.get(name, {})
         for name, own, pay, output in zip(NAMES, by_time, PAY, OUTPUT, strict=True)
     ]
-    parameters = Parameters(
-        grades=listed, targets=goals | (targets or {}), max_promotion_share=0.5, hiring_freeze=freeze
-    )
+    parameters = Parameters(grades=listed, targets=goals | (targets or {}), max_promotion_share=0.5)
     usual = Usual(
         np.array([0, 0.7, 0.8]), np.diag([0.05, 0.025], -1), np.zeros((3, 3)), 0.1 * by_time.sum(axis=1), np.zeros(3)
     )
     lasting = shock**2 * 0.6 ** np.abs(np.subtract.outer(range(periods), range(periods)))
     uncertainty = Uncertainty(lasting, np.zeros((3, periods, periods)), np.full(3, 1 / 3))
     stated = tuple(name for name in today if name in {*(growth or ()), *(targets or ())})
-    mix = np.tile(by_time.sum(axis=1) / by_time.sum() if mix is None else mix, (periods, 1))
-    careers = Careers(stock, leaving, readiness, np.ones((periods, 2 + periods)))
-    return Organisation(parameters, stated, careers, usual, uncertainty, mix, np.full(periods, by_time.sum()))
+    mix = by_time.sum(axis=1) / by_time.sum() if mix is None else mix
+    posts = np.outer(np.broadcast_to(size or by_time.sum(), periods), mix)
+    limits = Limits.default(periods, 3)
+    limits.frozen[:freeze] = True
+    for kind, by_grade in (most or {}).items():
+        for name, count in by_grade.items():
+            if name == "all":
+                limits.in_total[MOVES.index(kind)] = count
+            else:
+                limits.by_grade[MOVES.index(kind), :, NAMES.index(name)] = count
+    return Organisation(
+        parameters,
+        stated,
+        Careers(stock, leaving, readiness, np.ones((periods, 2 + periods))),
+        usual,
+        uncertainty,
+        Establishment(posts, np.ones(3), np.full(3, not np.allclose(mix, by_time.sum(axis=1) / by_time.sum()))),
+        limits,
+        Settled.nothing(periods, 3),
+        Preferences(goal_order(priorities, ()), confidence, 0.5, 0.1, None),
+        lasting=np.ones(3),
+    )
+
+
+def academy(leaving=0.1, periods=1, **settings):
+    """Nobody joins the seniors but from 100 juniors, who all move on when they have finished."""
+    most = {"hires": {"Senior": 0} | settings.pop("places", {})}
+    organisation = firm((100, 800, 100), most=most, **settings)
+    stock = organisation.careers.stock.copy()
+    stock[0] = 0
+    stock[0, 0, :periods] = 100 / periods
+    careers = replace(organisation.careers, stock=stock, leaving=np.full(organisation.careers.leaving.shape, leaving))
+    usual = replace(organisation.usual, inside=np.array([0, 1, 1]), promotion_rates=np.diag([0.9, 0.0125], -1))
+    return replace(organisation, careers=careers, usual=usual, courses=(Course(0, 1, periods),))
+
+
+def preferring(organisation, **preferences):
+    return replace(organisation, preferences=replace(organisation.preferences, **preferences))
 
 
 def lived_through(organisation, moves, factors, random):

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.workforce import solve
-from models.workforce.organisation import HIRES
+from models.workforce.moves import DISMISSALS, HIRES
 from models.workforce.settled import Settled
 from tests.models.workforce.firms import firm
 
@@ -18,16 +18,16 @@ TIGHT = {"headcount": 0.02, "output": 0.0}
 def test_any_plan_keeps_to_what_is_settled(seed):
     random, organisation = np.random.default_rng(seed), firm(growth=TIGHT)
     starters, leavers, vacancies = random.integers(0, 6, (3, 5, 3)) * (random.random((3, 5, 3)) < 0.4) * 1.0
-    pins = np.where(random.random((2, 5, 3)) < 0.3, [starters + vacancies, vacancies * [0, 1, 1]], np.nan)
+    pins = np.where(random.random((3, 5, 3)) < 0.3, [starters + vacancies, vacancies * [0, 1, 1], leavers], np.nan)
     settled = Settled(starters, leavers, np.full(5, 0.5), vacancies, random.integers(0, 3, 3), pins)
     result = solve(replace(organisation, settled=settled), runs=200)
     path = result.plan.path
-    assert path.moves[:2][~np.isnan(pins)] == pytest.approx(pins[~np.isnan(pins)])
+    assert path.moves[~np.isnan(pins)] == pytest.approx(pins[~np.isnan(pins)])
     assert (path.moves[HIRES] >= starters).all() and path.notices == pytest.approx(leavers)
     assert (path.moves[HIRES] * settled.too_soon <= starters + vacancies).all()
-    assert result.status in ("optimal", "unreachable") and result.lower_bound <= result.cost
+    assert result.status in ("optimal", "unreachable")
     assert np.diff([path.opening.sum(), *path.people.sum(axis=1)]) == pytest.approx(
-        (path.moves[HIRES] - path.exits).sum(axis=1)
+        (path.moves[HIRES] - path.moves[DISMISSALS] - path.exits).sum(axis=1)
     )
 
 

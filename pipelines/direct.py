@@ -16,7 +16,7 @@ from assets.runtime.attempts import Done, Work
 from assets.runtime.tables import BUILDERS
 from data.settings import load_settings
 from data.store.folder import Project
-from data.store.warehouse import load_table, write_tables
+from data.store.warehouse import create_table, load_table, prepare, write_tables
 
 assert TABLE_ASSETS  # importing them fills BUILDERS
 
@@ -26,12 +26,17 @@ class Direct:
 
     def __init__(self, folder: Path) -> None:
         self.project, self.db = Project(folder), duckdb.connect()
+        prepare(self.db, self.project)
         self.settings = load_settings(self.project)
         self.cores, self.count = self, 1
         self._memory: dict[str, Any] = {}
 
     def read(self, name: str) -> pd.DataFrame:
         self._build(name)
+        return load_table(self.db, name)
+
+    def without_rows(self, name: str) -> pd.DataFrame:
+        create_table(self.db, name)
         return load_table(self.db, name)
 
     def once(self, name: str, compute: Callable[[], Any]) -> Any:

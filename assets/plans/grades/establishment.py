@@ -1,0 +1,148 @@
+"""The posts that the steady plan fills: those stated, or the frontline that demand needs, or today's people."""
+
+import numpy as np
+import pandas as pd
+
+from assets.estimates.productivity import extended
+from assets.plans.attrition import frontline_grades
+from assets.plans.case import Case
+from assets.plans.grades.need import needed
+from assets.plans.grades.parameters import departments
+from assets.plans.grades.usual import full_time_shares, mean_people, people_today
+from data import words
+from data.errors import InputError, suggestion
+from data.inputs.reading.names import plain
+from data.periods import NEAR_DAYS
+from models.base import Floats
+from models.estimation.known import NOBODY
+from models.estimation.loess import ratio
+from models.workforce import Establishment
+
+YEARS_TO_MIX = 2  # in which a stated mix is reached
+MOST_LUCK = 0.01  # of all people
+PLACE = "cadre.yaml, plans.grades.establishment"
+
+
+def establishment_of(case: Case, periods: int, leavers: Floats, starters: Floats) -> Establishment:
+    """`leavers[grade]` are those of a usual period, and `starters[period, grade]` those who have signed."""
+    plan, names = case.settings.plans.grades, case.settings.grade_names
+    given, people = plan.establishment, people_today(case)
+    years = np.arange(1, periods + 1) / case.settings.periods_a_year
+    for key, value in given.model_dump(exclude_unset=True).items():
+        case.assumed.note(f"establishment: {key}", value, "setting")
+    counted = full_time_shares(case) if given.unit == "fte" else np.ones(len(names))
+    growth = (max(1 + (given.growth or 0) + case.changes.extra_growth(), 0.01) ** years)[:, None]
+    if given.by_grade:
+        stated = _stated_posts(case, periods, counted)
+        posts = _with_the_other_grades(case, stated, people * counted) / counted * growth
+        return Establishment(
+            posts, counted, np.any(~np.isnan(stated), axis=0), in_total=bool(given.total), by_grade=True
+        )
+    mix, in_mix = _mix(case, people, leavers, years), np.isin(names, list(plan.mix))
+    if not needed(case).empty:
+        frontline = 1.0 * np.isin(names, frontline_grades(case))
+        posts = mix * ratio(_need(case, starters @ frontline), mix @ frontline)[:, None]
+        return Establishment(posts, frontline, in_mix, follows_demand=True)
+    totals = extended(given.total or (float(people @ counted),), periods)
+    return Establishment(mix * ratio(totals, mix @ counted)[:, None] * growth, counted, in_mix)
+
+
+def _need(case: Case, signed: Floats) -> Floats:
+    """[period] people on the frontline."""
+    case.assumed.note("frontline people", "as the hiring plan needs them", "estimated", NOBODY)
+    # In a freeze the hiring plan has only those who stay. Signed starters come too, and are no surplus to be promoted away.
+    frozen = np.arange(len(signed)) < case.changes.frozen_periods(len(signed), frontline_grades(case))
+    return extended(needed(case).staff.to_numpy(), len(signed)) + signed.cumsum() * frozen
+
+
+def _stated_posts(case: Case, periods: int, counted: Floats) -> Floats:
+    """[period, grade] in the establishment's unit, and NaN where none is stated."""
+    given, names = case.settings.plans.grades.establishment, case.settings.grade_names
+    stated = np.full((periods, len(names)), np.nan)
+    for name, posts in given.grades.items():
+        stated[:, names.index(name)] = extended(posts, periods)
+    if not given.file:
+        return stated
+    rows = case.whole["work.posts"][case.whole["work.posts"].file == given.file]
+    if rows.empty:
+        raise InputError(f"{given.file}: holds no posts. Fill in its column of posts, or remove {PLACE}.file.")
+    by_department = rows[rows.department.notna()]
+    if len(by_department):
+        stated = _departments_together(case, by_department, periods, counted)
+    whole = _standing(case, rows[rows.department.isna()], periods)
+    for period, grade in np.argwhere(np.abs(whole - stated) > 0.5):
+        raise InputError(
+            f"{given.file}: for {names[grade]} in {words.month(case.period_ends(periods)[period])}, the departments come "
+            f"to {stated[period, grade]:,.10g} posts and the row for all of them says {whole[period, grade]:,.10g}. "
+            "Make them agree, or leave one out."
+        )
+    return np.where(np.isnan(whole), stated, whole)
+
+
+def _standing(case: Case, rows: pd.DataFrame, periods: int) -> Floats:
+    """[period, grade] the posts of the latest row that is dated by each period's end; NaN before the first."""
+    posts = np.full((periods, len(case.settings.grade_names)), np.nan)
+    ends = pd.DatetimeIndex(case.period_ends(periods)) + pd.Timedelta(days=NEAR_DAYS)
+    for row in rows.sort_values("date").itertuples():
+        posts[ends >= row.date, case.settings.grade_names.index(row.grade)] = row.posts
+    return posts
+
+
+def _departments_together(case: Case, rows: pd.DataFrame, periods: int, counted: Floats) -> Floats:
+    """[period, grade] the sum over departments. One with no row for a grade keeps today's people in it."""
+    known = {plain(name): name for name in departments(case)}
+    merged = case.settings.merged_departments(rows.department.tolist())
+    for name, place in zip(merged, rows.place, strict=True):
+        if plain(name) not in known:
+            advice = suggestion(name, known.values()) if known else "Leave it empty, or name people.columns.segment."
+            raise InputError(f'{place}: "{name}" is not one of the departments. {advice}')
+    rows = rows.assign(planned_as=[known[plain(name)] for name in merged])
+    totals = np.tile(people_today(case) * counted, (periods, 1))
+    is_stated = np.zeros(totals.shape, bool)
+    for name, own in rows.groupby("planned_as"):
+        parts = np.array([_standing(case, part, periods) for _, part in own.groupby("department")])
+        has_row = ~np.isnan(parts).all(axis=0)
+        totals += has_row * (np.nansum(parts, axis=0) - people_today(case.within(name)) * counted)
+        is_stated |= has_row
+    return np.where(is_stated, totals, np.nan)
+
+
+def _with_the_other_grades(case: Case, stated: Floats, today: Floats) -> Floats:
+    """[period, grade] where no posts are stated, today's people, or their share of what a stated total leaves."""
+    total, others = case.settings.plans.grades.establishment.total, np.isnan(stated) * today
+    if total:
+        left = extended(total, len(stated)) - np.nansum(stated, axis=1)
+        for period in np.flatnonzero((left < -0.5) | ((left > 0.5) & ~others.any(axis=1))):
+            raise InputError(
+                f"{PLACE}: in {words.month(case.period_ends(len(stated))[period])} the posts by grade come to "
+                f"{np.nansum(stated[period]):,.10g}, and the total is {extended(total, len(stated))[period]:,.10g}. "
+                "Make them agree, or leave out the total."
+            )
+        others *= ratio(np.maximum(left, 0), others.sum(axis=1))[:, None]
+    return np.nan_to_num(stated) + others
+
+
+def _mix(case: Case, people: Floats, leavers: Floats, years: Floats) -> Floats:
+    """[period, grade] today's shares, or a straight line from them to those stated."""
+    plan, names, today = case.settings.plans.grades, case.settings.grade_names, _without_luck(case, people, leavers)
+    stated, rest = np.array([plan.mix.get(name, 0) for name in names]), today * [name not in plan.mix for name in names]
+    wanted = stated + max(1 - stated.sum(), 0) * ratio(rest, rest.sum())
+    if wanted.sum() < 0.995:
+        raise InputError(f"cadre.yaml, plans.grades.mix: the shares add up to {wanted.sum():g}. Make them add up to 1.")
+    for name, share in zip(names, wanted, strict=True):
+        case.assumed.note(
+            f"{name}: share of all people", float(share), "setting" if name in plan.mix else "estimated", NOBODY
+        )
+    return today + np.minimum(years / YEARS_TO_MIX, 1)[:, None] * (wanted / wanted.sum() - today)
+
+
+def _without_luck(case: Case, people: Floats, leavers: Floats) -> Floats:
+    """[grade] today's shares, moved towards those of recent years as far as chance in a period's leavers explains.
+
+    Otherwise each new plan would take the last period's luck for the shape to keep, and the luck would pile up.
+    """
+    usual, chance = mean_people(case), 2 * np.sqrt(leavers)
+    back = np.clip(usual / usual.sum() * people.sum() - people, -chance, chance)
+    back *= min(MOST_LUCK * people.sum() / max(np.abs(back).sum() / 2, 1e-9), 1)
+    wanted = np.maximum(people + back, 0)
+    return wanted / wanted.sum()

@@ -1,0 +1,157 @@
+"""What a steady plan has to say for itself, in a planner's words. It is one remark to a line, and none gives an amount of pay."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from assets.plans.grades.money import Books
+from assets.plans.grades.steady import Job
+from assets.plans.grades.tables import unreachable
+from data import limits, words
+from models.workforce import Result
+from models.workforce.obstacles import LIMITS, Obstacle
+from models.workforce.reasons import Reason
+
+NOTICEABLE = 0.005  # of a target's scale
+MOST_MIXES = 2  # grades that are named for being off their share or their posts
+
+
+def remarks(job: Job, result: Result) -> str | None:
+    said = [
+        *_what_it_aims_at(job),
+        *_missed_targets(job, result),
+        *_by_obstacle(job, [each for each in result.reasons if each.goal == job.organisation.establishment.name]),
+        *_grades_off(job, result),
+        *_narrow_margins(job, result),
+        *_by_obstacle(job, [each for each in result.reasons if each.goal == "even intake"]),
+        *_unfilled_pins(job, result),
+        *(_unused_budgets(job.books) if job.books else []),
+    ]
+    return "\n".join(said) or None
+
+
+def _what_it_aims_at(job: Job) -> Iterator[str]:
+    organisation, establishment = job.organisation, job.organisation.establishment
+    if job.pins or any(organisation.aimed_at):
+        return
+    size = "to hold today's size" if _is_todays_size(job) else "to fill the establishment"
+    shape = "in the stated mix" if establishment.stated_grades.any() else "in today's shape"
+    yield f"No targets are stated, so the plan aims {size}" + ("." if establishment.by_grade else f", {shape}.")
+
+
+def _is_todays_size(job: Job) -> bool:
+    establishment = job.organisation.establishment
+    is_level = np.allclose(establishment.totals, job.organisation.opening @ establishment.counted)
+    return is_level and not (establishment.by_grade or establishment.follows_demand)
+
+
+def _confidence(job: Job) -> str:
+    return f"{words.confidence(job.organisation.preferences.confidence)} confidence"
+
+
+def _missed_targets(job: Job, result: Result) -> Iterator[str]:
+    if result.status != "unreachable":
+        return
+    organisation, easing = job.organisation, result.easing
+    shares = {}
+    for target in result.found.goals.stated:
+        periods = result.found.goals.within_the_plan(target).periods
+        shares[target.name] = (result.plan.path.excess(target) / target.scale)[periods].max()
+    if job.pins or not easing.conflicts:
+        missed = [name for name, share in shares.items() if share > 0] or [max(shares, key=shares.__getitem__)]
+        opening = "With the pinned figures, the" if job.pins else "The"
+        said = f"{opening} goals for {words.joined(list(map(words.target_name, missed)))} are missed on average."
+    else:
+        in_the_way = dict.fromkeys(
+            obstacle.held_by for reason in result.reasons if reason.goal in shares for obstacle in reason.obstacles
+        )
+        rules = [name for name in in_the_way if name.partition(": ")[0] in LIMITS]
+        is_frozen = "hiring freeze" in in_the_way or bool(organisation.limits.frozen[0].all() and not in_the_way)
+        said = unreachable(easing.conflicts, easing.shortfall or 0, rules, is_frozen)
+        if "no dismissals" in in_the_way:
+            said += " Too few people leave, and no dismissals are allowed."
+    worst = [f"{share:.1%} on {words.target_name(name)}" for name, share in shares.items() if share >= NOTICEABLE]
+    if max(shares.values()) >= (easing.shortfall or 0) + NOTICEABLE or (job.pins and worst):
+        said += f" At worst, this plan misses by {words.joined(worst)}."
+    yield said
+
+
+def _by_obstacle(job: Job, reasons: list[Reason]) -> Iterator[str]:
+    """One remark for the periods of one goal that are off on the same side, for the same chief reason."""
+
+    def kind(reason: Reason) -> tuple[str, bool]:
+        return reason.obstacles[0].held_by if reason.obstacles else "", reason.planned > reason.asked
+
+    groups = [list(alike) for _, alike in groupby(sorted(reasons, key=kind), kind)]
+    for alike in sorted(groups, key=lambda alike: alike[0].period):
+        worst = max(alike, key=lambda reason: abs(reason.planned - reason.asked))
+        if not (off := abs(words.whole(worst.planned) - words.whole(worst.asked))):
+            continue
+        side = "over" if worst.planned > worst.asked else "short of"
+        goal = "today's size" if worst.goal == "establishment" and _is_todays_size(job) else words.goal_name(worst.goal)
+        how_far = f"{'up to ' if len(alike) > 1 else ''}{off:,} {side} {goal}"
+        said = f"{words.spans(job.dates, [each.period for each in alike])}: {how_far}"
+        yield f"{said}, {_because(job, worst.obstacles[0])}" if worst.obstacles else f"{said}."
+
+
+def _because(job: Job, obstacle: Obstacle) -> str:
+    said = f"because of {words.obstacle_name(obstacle.held_by)}."
+    if obstacle.margin_people and words.whole(obstacle.margin_people):
+        said += f" The margin for {_confidence(job)} accounts for {words.count(obstacle.margin_people)} of that."
+    if obstacle.gain and obstacle.gain >= 0.5:
+        said += f" {words.capital(words.easing(obstacle.held_by))} would close the gap by {words.count(obstacle.gain)}."
+    return said
+
+
+def _grades_off(job: Job, result: Result) -> Iterator[str]:
+    by_goal: dict[str, list[Reason]] = {}
+    for reason in result.reasons:
+        if reason.goal.startswith(("mix: ", "posts: ")):
+            by_goal.setdefault(reason.goal, []).append(reason)
+
+    def distance(reason: Reason) -> float:
+        return abs(reason.planned - reason.asked) / np.sqrt(reason.asked + 1)
+
+    furthest = sorted((max(own, key=distance) for own in by_goal.values()), key=distance, reverse=True)
+    for reason in furthest[:MOST_MIXES]:
+        kind, _, grade = reason.goal.partition(": ")
+        asked = words.count(reason.asked)
+        wanted = f"for {asked} posts" if kind == "posts" else f"where the mix gives {asked}"
+        said = f"By {words.month(job.dates[reason.period])}, {grade} has {words.people(reason.planned)} {wanted}"
+        yield f"{said}, {_because(job, reason.obstacles[0])}" if reason.obstacles else f"{said}."
+    if others := [reason.goal.partition(": ")[2] for reason in furthest[MOST_MIXES:]]:
+        yield f"{words.joined(others)} {'are' if len(others) > 1 else 'is'} off too; see plans.reasons."
+
+
+def _narrow_margins(job: Job, result: Result) -> Iterator[str]:
+    narrow = [reason for reason in result.reasons if reason.goal.startswith(("margin: ", "confidence: "))]
+    if not narrow:
+        return
+    names = dict.fromkeys(reason.goal.partition(": ")[2] for reason in narrow)
+    chief = dict.fromkeys(reason.obstacles[0].held_by for reason in narrow if reason.obstacles)
+    others = [words.obstacle_name(name) for name in chief if name not in names]
+    said = (
+        f"{words.spans(job.dates, sorted({reason.period for reason in narrow}))}: there is no room for {_confidence(job)} on "
+        f"{words.joined(list(map(words.target_name, names)))}"
+    )
+    yield f"{said}, because of {words.joined(others)}." if others else f"{said}."
+
+
+def _unfilled_pins(job: Job, result: Result) -> Iterator[str]:
+    if unfilled := (np.nan_to_num(job.organisation.settled.pins) - result.plan.path.moves > 0.5).sum():
+        yield f"There are too few people for {words.people(unfilled, 'pinned figure', 'pinned figures')}."
+
+
+def _unused_budgets(books: Books) -> Iterator[str]:
+    def unused(years: list[int]) -> str:
+        listed = words.joined(list(map(str, years)))
+        return f"The budgets for {listed} are not used" if len(years) > 1 else f"The budget for {listed} is not used"
+
+    late = {year: horizon for year, horizon in sorted(books.left_out.items()) if horizon > books.periods}
+    if early := sorted(books.left_out.keys() - late.keys()):
+        yield f"{unused(early)}, as the records start too late to cost the whole year."
+    if late:
+        within = [horizon for horizon in late.values() if horizon <= limits.PERIODS]
+        remedy = f" Set plans.grades.horizon to {max(within)}." if within else ""
+        yield f"{unused(list(late))}, as the plan ends before then.{remedy}"

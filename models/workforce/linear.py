@@ -1,0 +1,146 @@
+"""A plan's counts as linear functions of its moves.
+
+They are exact at one projection, and elsewhere hold as far as the pattern of who is promoted stays the same.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from models.base import Flags, Floats, Ints
+from models.estimation.loess import ratio
+from models.workforce.moves import PROMOTIONS
+from models.workforce.organisation import Organisation
+from models.workforce.projection import Projection
+from models.workforce.targets import Target
+
+
+@dataclass(frozen=True)
+class Linear:
+    """`slopes @ moves + offset`, with the moves flattened. Rows by period and grade run through the grades first."""
+
+    slopes: sparse.csr_array  # [row, move]
+    offset: Floats  # [row]
+
+    def at(self, moves: Floats) -> Floats:
+        return self.slopes @ moves.ravel() + self.offset
+
+    def __add__(self, other: "Linear | Floats") -> "Linear":
+        if isinstance(other, Linear):
+            return Linear(self.slopes + other.slopes, self.offset + other.offset)
+        return Linear(self.slopes, self.offset + np.ravel(other))
+
+    def __sub__(self, other: "Linear | Floats") -> "Linear":
+        if isinstance(other, Linear):
+            return Linear(self.slopes - other.slopes, self.offset - other.offset)
+        return Linear(self.slopes, self.offset - np.ravel(other))
+
+    def __mul__(self, factors: Floats | float) -> "Linear":
+        """Each row times its own factor, or all times one."""
+        by_row = np.broadcast_to(np.ravel(factors), self.offset.shape)
+        slopes = self.slopes
+        scaled = slopes.data * np.repeat(by_row, np.diff(slopes.indptr))
+        return Linear(sparse.csr_array((scaled, slopes.indices, slopes.indptr), slopes.shape), self.offset * by_row)
+
+    def __getitem__(self, rows: Ints | Flags) -> "Linear":
+        return Linear(self.slopes[rows], self.offset[rows])
+
+    def combined(self, matrix: sparse.csr_array) -> "Linear":
+        """`matrix @ self`."""
+        return Linear(matrix @ self.slopes, matrix @ self.offset)
+
+
+class Counts:
+    """Around one projection. Rows are by period and grade unless a method says otherwise."""
+
+    def __init__(self, organisation: Organisation, projection: Projection) -> None:
+        assert projection.effects is not None
+        self.organisation, self.projection, self.effects = organisation, projection, projection.effects
+        self.path = projection.path
+        self.periods, self.grades = self.path.exits.shape
+        self.total_numbers = np.arange(self.path.totals.size).reshape(self.path.totals.shape)
+
+    def moves(self, kind: int) -> Linear:
+        cells = self.periods * self.grades
+        return Linear(sparse.eye_array(cells, self.path.moves.size, k=kind * cells, format="csr"), np.zeros(cells))
+
+    @cached_property
+    def people(self) -> Linear:
+        return self._measure(0)
+
+    @cached_property
+    def eligible(self) -> Linear:
+        """Those who could be promoted out of each grade: the eligible at the last period's end, less its leavers."""
+        at_start = self.a_period_earlier(self._measure(-1))
+        today = np.zeros((self.periods, self.grades))
+        today[0] = self.organisation.opening_totals[-1]
+        at_start = at_start + today
+        now = at_start.at(self.path.moves)
+        staying = np.where(now > 1e-6, ratio(self.projection.room.ravel(), now), 1 - self.path.leavers_chance.ravel())
+        return at_start * staying
+
+    @cached_property
+    def promoted_out(self) -> Linear:
+        period, entered, left = np.nonzero(self.path.sources)
+        places = (period * self.grades + left, period * self.grades + entered)
+        shares = sparse.csr_array((self.path.sources[period, entered, left], places), (self.path.exits.size,) * 2)
+        return self.moves(PROMOTIONS).combined(shares)
+
+    def a_period_earlier(self, rows: Linear) -> Linear:
+        """Each grade's row of the period before, and 0 for the first."""
+        return rows.combined(sparse.eye_array(self.path.exits.size, k=-self.grades, format="csr"))
+
+    def so_far(self, rows: Linear) -> Linear:
+        """Each grade's rows, added up from the first period."""
+        return rows.combined(sparse.kron(np.tri(self.periods), sparse.eye_array(self.grades), format="csr"))
+
+    def summed(self, rows: Linear, weights: Floats | Flags) -> Linear:
+        """By period, the sum over grades with `weights[grade]`."""
+        return rows.combined(self._by_period(weights))
+
+    def for_each_grade(self, by_period: Linear) -> Linear:
+        return by_period[np.arange(self.periods).repeat(self.grades)]
+
+    def total(self, weights: Floats, *, no_saving_by_promotion: bool = False) -> Linear:
+        """By period, the sum of all totals with `weights[measure, grade]`, on which promotions have only a direct effect."""
+        adding = self._by_period(weights)
+        slopes = adding @ self.effects.direct
+        if no_saving_by_promotion:
+            is_choice = np.zeros(self.path.moves.shape, bool)
+            is_choice[PROMOTIONS] = ~self.organisation.follows_course
+            slopes.data[is_choice.ravel()[slopes.indices] & (slopes.data < 0)] = 0
+        return self._through(slopes, adding @ self.path.totals.ravel())
+
+    def headcount(self, weights: Floats) -> Linear:
+        """By period, the people with `weights[grade]`."""
+        on_measures = np.zeros(self.path.totals.shape[1:])
+        on_measures[0] = weights
+        return self.total(on_measures)
+
+    def excess(self, target: Target) -> Linear:
+        """By period, how far a target is missed on average, in its own unit."""
+        if target.kind == "span":
+            count = self.summed(self.people, target.weights[0])
+        else:
+            count = self.total(target.weights, no_saving_by_promotion=target.kind == "ceiling")
+        if tally := target.tally:
+            of_moves = Linear(sparse.csr_array(tally.moves.reshape(self.periods, -1)), tally.fixed)
+            count = count.combined(sparse.csr_array(tally.over)) + of_moves
+        return (count - target.goals) * target.sign
+
+    def _measure(self, measure: int) -> Linear:
+        return self._through(self.effects.full[self.total_numbers[:, measure].ravel()], self.path.totals[:, measure])
+
+    def _through(self, slopes: sparse.csr_array, values: Floats) -> Linear:
+        """The function with these slopes that has these values at the projection's own moves."""
+        return Linear(slopes, values.ravel() - slopes @ self.path.moves.ravel())
+
+    def _by_period(self, weights: Floats | Flags) -> sparse.csr_array:
+        """[period, period and any] the matrix that adds up each period's rows with the same weights."""
+        size, used = weights.size, np.flatnonzero(weights)
+        columns = (size * np.arange(self.periods)[:, None] + used).ravel()
+        entries = np.tile(weights.ravel()[used].astype(float), self.periods)
+        starts = len(used) * np.arange(self.periods + 1)
+        return sparse.csr_array((entries, columns, starts), (self.periods, self.periods * size))

@@ -1,0 +1,77 @@
+"""From a plan in fractions of people to one in whole people."""
+
+import numpy as np
+
+from models.base import Floats
+from models.estimation.loess import ratio
+from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds
+from models.workforce.organisation import Organisation
+from models.workforce.projection import Projection
+
+NO_MOVE = 0.01  # people; less than this is what a solver leaves of zero
+
+
+def whole_people(organisation: Organisation, projection: Projection, worth: Floats) -> Floats:
+    """Round from the top grade down, carrying what is left over, so that each grade and the total stay within about a person.
+
+    `worth[period, grade]` is what one person adds to the total that matters most. Rounding adds no kind of move to a period
+    and grade that had none, so it never hires while dismissing. Nor does it leave a place empty where all were filled.
+    """
+    path, (_, periods, grades) = projection.path, projection.path.moves.shape
+    least, most = organisation.bounds.least.copy(), organisation.bounds.most
+    least[HIRES] = np.where(path.moves > most - NO_MOVE, most, least)[HIRES]
+    most = np.where(path.moves > least + NO_MOVE, most, least)
+    moves, short, owed = np.zeros(most.shape), np.zeros(grades), np.zeros(grades)
+    for period in range(periods):
+        bounds, wanted = Bounds(least[:, period], most[:, period]), path.moves[:, period]
+        now = moves[:, period]
+        short *= 1 - ratio(path.exits[period], path.before[period])
+        now[DISMISSALS] = _dismissals(wanted[DISMISSALS], short, worth[period], bounds)
+        short += now[DISMISSALS] - wanted[DISMISSALS]
+        room = projection.room[period].copy()
+        for grade in reversed(range(grades)):
+            (hires, promotions, _), sources = wanted[:, grade], path.sources[period, grade]
+            able = min(bounds.most[PROMOTIONS, grade], np.floor(room[sources > 0].sum() + 1e-6))
+            needed = max(np.floor(hires + promotions + short[grade] + 0.5), 0)
+            fewest_hires, most_hires = bounds.least[HIRES, grade], bounds.most[HIRES, grade]
+            promoted = np.clip(np.floor(promotions + owed[grade] + 0.5), needed - most_hires, needed - fewest_hires)
+            promoted = max(min(promoted, able), bounds.least[PROMOTIONS, grade])
+            hired = np.clip(needed - promoted, fewest_hires, most_hires)
+            now[[HIRES, PROMOTIONS], grade] = hired, promoted
+            short[grade] += hires + promotions - hired - promoted
+            owed[grade] += promotions - promoted
+            short += (promoted - promotions) * sources
+            room = np.maximum(room - promoted * sources, 0)
+        # The grade that hires most also makes up the total.
+        grade = int(np.argmax((wanted - bounds.least)[HIRES]))
+        hired = np.clip(
+            now[HIRES, grade] + np.round(short.sum()), bounds.least[HIRES, grade], bounds.most[HIRES, grade]
+        )
+        short[grade] -= hired - now[HIRES, grade]
+        now[HIRES, grade] = hired
+        cut = _over_the_totals(organisation, period, now, wanted)
+        now -= cut
+        short += cut[HIRES] + cut[PROMOTIONS] - cut[PROMOTIONS] @ path.sources[period] - cut[DISMISSALS]
+    return moves
+
+
+def _dismissals(wanted: Floats, short: Floats, worth: Floats, bounds: Bounds) -> Floats:
+    """[grade] from the grade whose people are worth most, each making up for the rounding of those before."""
+    whole, left_over = np.zeros(len(wanted)), -short @ worth
+    for grade in np.argsort(-worth, kind="stable"):
+        aim = np.floor(wanted[grade] + ratio(left_over, worth[grade]) + 0.5)
+        whole[grade] = np.clip(aim, bounds.least[DISMISSALS, grade], bounds.most[DISMISSALS, grade])
+        left_over += (wanted[grade] - whole[grade]) * worth[grade]
+    return whole
+
+
+def _over_the_totals(organisation: Organisation, period: int, rounded: Floats, wanted: Floats) -> Floats:
+    """[kind, grade] the moves to take back, from those rounded up furthest, where rounding has passed a limit in total."""
+    cut = np.zeros(rounded.shape)
+    for kind, most in enumerate(organisation.most_in_total[:, period]):
+        while np.round((kept := rounded[kind] - cut[kind]) * organisation.gross[kind]).sum() > np.ceil(most - 1e-6):
+            may_go = kept > organisation.bounds.least[kind, period]
+            if not may_go.any():
+                break
+            cut[kind, np.argmax(np.where(may_go, kept - wanted[kind], -np.inf))] += 1
+    return cut
