@@ -13,13 +13,16 @@ from data.inputs.people import panel
 from data.inputs.people.records import load_records
 from data.inputs.people.suspicions import suspicions
 from data.inputs.pins import load_pins
+from data.inputs.posts import load_posts
 from data.inputs.projects import load_projects
 from data.inputs.reading.columns import Source
 from data.inputs.reading.issues import BLANKED, IGNORED, NOTE, SET_ASIDE, WARNING
 from data.inputs.reading.ledger import QUOTED_VALUE, ledger
-from data.settings import ALL, Settings, load_settings
+from data.settings import ALL, BASE, Settings, load_settings
+from data.settings.own_figures import Fixed
 from data.store.folder import Project
 from data.store.warehouse import prepare
+from pipelines.check_goals import goals_in_words
 from pipelines.display import print_rows
 
 MOST_DATES, MOST_ISSUES = 12, 15
@@ -41,6 +44,7 @@ class Checked:
     remarks: list[str]
     issues: pd.DataFrame
     ledger: pd.DataFrame
+    goals: dict[str, list[str]]  # by scenario
 
     def as_json(self) -> dict[str, Any]:
         counts = self.headcount.assign(date=self.headcount.date.dt.strftime("%Y-%m-%d"))
@@ -49,6 +53,7 @@ class Checked:
             "issues": _records(self.issues[["file", "row", "action", "reason"]], ["row"]),
             "inputs": self.remarks,
             "ledger": _records(self.ledger, ["rows"]),
+            "goals": self.goals,
         }
 
 
@@ -76,12 +81,34 @@ def check(project: Project) -> Checked:
             found.append(issues)
             ledgers.append(ledger(db).assign(input=name))
         load_pins(db, project, settings)
+        posts = load_posts(db, project, settings)
+    if any(
+        each.plans.grades.fixed != Fixed() or each.plans.grades.establishment.by_grade for each in settings.variants
+    ):
+        _require_feasible_figures(project)
     if counts.payroll.notna().any():
         counts.loc[counts.people == 0, "payroll"] = 0
     lines, issues = (
         pd.concat([each.astype(object) for each in frames], ignore_index=True) for frames in (ledgers, found)
     )
-    return Checked(settings, reading.sources, counts, _remarks(lines, *tables), issues, lines)
+    goals = goals_in_words(settings, counts[counts.date == counts.date.max()], posts)
+    return Checked(settings, reading.sources, counts, _remarks(lines, *tables), issues, lines, goals)
+
+
+def _require_feasible_figures(project: Project) -> None:
+    """Refuse the pins and posts that a run would. That takes the estimates, so it is done only where there are any."""
+    from assets.plans import grades  # these import Dagster, which the rest of the check does without
+    from assets.plans.case import base_case, each_scenario
+    from assets.plans.running import prepared_job
+    from pipelines.direct import Direct
+
+    direct = Direct(project.folder)
+    # Whether a figure can be carried out does not depend on what demand needs, which would take two more models.
+    tables = {
+        name: direct.without_rows(name) if name == "work.need" else direct.read(name) for name in grades.MODEL.inputs
+    }
+    for case in each_scenario(base_case(direct.settings, tables)):
+        prepared_job(grades.MODEL, case)
 
 
 def _remarks(lines: pd.DataFrame, volumes: pd.DataFrame, projects: pd.DataFrame, catalogue: pd.DataFrame) -> list[str]:
@@ -123,7 +150,16 @@ def show(checked: Checked) -> None:
     print()
     _show_grades(counts)
     print()
+    _show_goals(checked.goals)
     _show_issues(checked.issues)
+
+
+def _show_goals(goals: dict[str, list[str]]) -> None:
+    for scenario, said in goals.items():
+        print("The plan's goals, in order:" if scenario == BASE else f'In the scenario "{scenario}":')
+        for position, goal in enumerate(said, 1):
+            print(f"{position:3}. {goal}" if scenario == BASE else f"     {goal}")
+        print()
 
 
 def _show_dates(counts: pd.DataFrame, settings: Settings) -> None:

@@ -71,7 +71,7 @@ def init(
 
 @app.command()
 def check(folder: Folder, as_json: AsJson = False) -> None:
-    """Show what Cadre makes of the inputs, without solving anything."""
+    """Show what Cadre makes of the inputs and of the goals, without planning."""
     from pipelines import check as checking
     from pipelines.display import console
 

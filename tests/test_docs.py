@@ -12,7 +12,7 @@ from pipelines.solve import solve_file
 from tests.support import ROOT, query
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-PEOPLE = {"people": {"shape": "snapshots", "files": "people.csv", "columns": {"person": "id"}}}
+PEOPLE = {"people": {"shape": "snapshots", "files": "people.csv", "columns": {"person": "id", "grade": "grade"}}}
 
 
 def examples(language):

@@ -4,10 +4,10 @@ import math
 
 import pandas as pd
 
-from assets.report import grades, money, own_plan, plan_of_record
+from assets.report import grades, money, own_plan, plan_of_record, reasons
 from assets.report.blocks import Block, Figure, Figures, Part, Points, Text, grid
 from assets.report.charts import GREY, ORANGE, RED, Chart
-from assets.report.risks import conflicts, highest, stated_risks
+from assets.report.risks import conflicts, highest, leading_chance, stated_risks
 from assets.report.source import Source
 from assets.report.track_record import verdict
 from data import words
@@ -23,11 +23,10 @@ def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
     plan, also = source["plans.grades"], Points([(topic, part.decision) for topic, part in others.items()])
     if plan.empty:
         return {"What to do next": [also], "What changed": _changed(source)}
-    state = source.state("grades")
-    remark = [Text(state.reason)] if state.reason and source.settings.plans.grades.objective == "steady" else []
     now = [
         grades.next_period(source, plan[plan.date == plan.date.min()]),
-        *(conflicts(source) or remark),
+        *reasons.remarks(source),
+        *conflicts(source),
         *own_plan.open_now(source),
         *own_plan.better_figures(source),
         also,
@@ -42,7 +41,7 @@ def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
             *([] if record or len(source["plans.pins"]) else [Figures([_people(source)])]),
         ],
         "What it costs": [*_costs(source), *money.next_budget(source)],
-        "The chief risks": [Points([("", risk) for risk in _risks(source)])],
+        "The chief risks": [Points([("", risk) for risk in _risks(source)]), *reasons.dismissal_options(source)],
         "What changed": _changed(source),
     }
 
@@ -114,6 +113,7 @@ def _costs(source: Source) -> list[Block]:
     columns: dict[str, dict[str, str]] = {}
     totals = costs.groupby(["option", "kind"], sort=False).cost.sum(min_count=1)
     dismisses = bool(source["plans.grades"].dismissals.any())
+    is_replanned = leading_chance(stated) != "miss_probability"
     for option, title in OPTIONS.items():
         plan, prefix = (source["plans.grades"], "") if option == "plan" else (source[f"plans.{option}"], f"{option}_")
         if plan.empty:
@@ -128,15 +128,22 @@ def _costs(source: Source) -> list[Block]:
             columns[title] |= {words.capital(kind): words.amount(cost) for kind, cost in totals[option].items()}
             columns[title]["Cost in all"] = words.amount(totals[option].sum(skipna=False))
         if len(stated):
-            columns[title]["Highest chance of missing a target"] = highest(stated, prefix)
+            if option == "plan" and is_replanned:
+                columns[title][f"Highest chance of a miss, redone each {source.period}"] = highest(
+                    stated, leading_chance(stated)
+                )
+            label = "The same if never adjusted" if is_replanned else "Highest chance of missing a target"
+            columns[title][label] = highest(stated, f"{prefix}miss_probability")
     rows = (
         {"": label} | {title: column.get(label, words.NOT_SHOWN) for title, column in columns.items()}
         for label in columns[OPTIONS["plan"]]
     )
     span = words.people(risk.date.nunique(), source.period, f"{source.period}s")
     note = f"Over {span}, in today's money." if len(totals) else f"Over {span}. No pay is known, so there are no costs."
-    note += " Severance is not counted." * (dismisses and len(totals) > 0)
-    note += " Usual is the pace of hiring and promotion of the last three years." * (OPTIONS["usual"] in columns)
+    if dismisses and len(totals) and source.settings.plans.grades.money.severance is None:
+        note += " Severance is not counted; give plans.grades.money.severance."
+    if OPTIONS["usual"] in columns:
+        note += " Usual is the pace of hiring and promotion of the last three years."
     return [*_lead(totals, span), grid(rows, note), *_keeping_the_shape(risk, stated)]
 
 
@@ -153,10 +160,8 @@ def _lead(totals: pd.Series, span: str) -> list[Block]:
 def _keeping_the_shape(risk: pd.DataFrame, stated: pd.DataFrame) -> list[Block]:
     if risk.same_shape_miss_probability.isna().all():
         return []
-    said, pay = (
-        (f"Keeping the shape would make the highest chance of a miss {highest(stated, 'same_shape_')}"),
-        risk[risk.target == "budget"],
-    )
+    chance, pay = highest(stated, "same_shape_miss_probability"), risk[risk.target == "budget"]
+    said = f"Keeping the shape would make the highest chance of a miss, if never adjusted, {chance}"
     if pay.expected.notna().any():
         change = (pay.same_shape_expected - pay.expected).sum()
         said += f", and pay {words.amount(abs(change))} {'higher' if change > 0 else 'lower'}"
@@ -164,22 +169,23 @@ def _keeping_the_shape(risk: pd.DataFrame, stated: pd.DataFrame) -> list[Block]:
 
 
 def _risks(source: Source) -> list[str]:
-    risk, said = stated_risks(source), []
-    worst = risk.loc[risk.groupby("target").miss_probability.idxmax()].nlargest(MOST_RISKS, "miss_probability")
-    for row in worst[worst.miss_probability >= WORTH_SAYING].itertuples():
+    risk, said = stated_risks(source), list[str]()
+    risk = risk.assign(chance=risk[leading_chance(risk)])
+    worst = risk.loc[risk.groupby("target").chance.idxmax()].nlargest(MOST_RISKS, "chance")
+    redone = f"If the plan is redone each {source.period}, " if risk.replanned_miss_probability.notna().all() else ""
+    for row in worst[worst.chance >= WORTH_SAYING].itertuples():
         what = f"missing the {words.target_name(row.target)} target is highest in {words.month(row.date)}"
         if row.target == "fiscal year":
             what = (
                 f"exceeding a year's budget is highest for the year to {words.month(money.year_of(source, row.date))}"
             )
-        text = f"The chance of {what}, at {words.chance(row.miss_probability)}"
-        if row.date > risk.date.min() and pd.notna(row.replanned_miss_probability):
-            text += f", or {words.chance(row.replanned_miss_probability)} if the plan is redone each {source.period}"
-        said.append(f"{text}.")
+        text = words.capital(f"{'' if said else redone}the chance of {what}, at {words.chance(row.chance)}.")
+        if redone and (blind := risk.miss_probability[risk.target == row.target].max()) >= row.chance + WORTH_SAYING:
+            text += f" Never adjusted, it reaches {words.chance(blind)}."
+        said.append(text)
     if len(risk) and not said:
-        said.append(
-            f"No target has as much as a {words.percent(WORTH_SAYING)} chance of being missed in any {source.period}."
-        )
+        limit = f"{words.percent(WORTH_SAYING)} chance of being missed in any {source.period}"
+        said.append(words.capital(f"{redone}no target has as much as a {limit}."))
     outsourcing = source.rows("plans.costs", scenario=BASE, segment=ALL, option="plan", kind="outsourcing")
     if outsourcing.probability.max() >= WORTH_SAYING:
         row = outsourcing.loc[outsourcing.probability.idxmax()]

@@ -7,7 +7,14 @@ from assets.report.source import Source
 from data import words
 from data.periods import NEAR_DAYS, add_periods
 
-LABELS = {"pay": "Pay", "on_costs": "On-costs", "recruiting": "Recruiting", "cost": "Cost", "budget": "Budget"}
+LABELS = {
+    "pay": "Pay",
+    "on_costs": "On-costs",
+    "recruiting": "Recruiting",
+    "severance": "Severance",
+    "cost": "Cost",
+    "budget": "Budget",
+}
 
 
 def _years(source: Source) -> pd.DataFrame:
@@ -21,7 +28,7 @@ def next_budget(source: Source) -> list[Block]:
             Text(
                 f"With on-costs, recruiting and pay rises, the year to {words.month(row.date)} comes to "
                 f"{words.amount(row.cost)} against a budget of {words.amount(row.budget)}. The chance of exceeding it "
-                f"is {words.chance(row.miss_probability)}."
+                f"is {words.chance(row.replanned_miss_probability)}."
             )
         ]
     return []
@@ -44,10 +51,17 @@ def money(source: Source) -> list[Block]:
                 if row["spent"] >= row["cost"]
                 else f"{words.amount(row['low'])} to {words.amount(row['high'])}"
             }
-            | ({"Chance of exceeding it": words.chance(row["miss_probability"])} if years.budget.any() else {})
+            | (
+                {"Chance of exceeding it": words.chance(row["replanned_miss_probability"])}
+                if years.budget.any()
+                else {}
+            )
             for row in years.to_dict("records")
         )
-        blocks.append(grid(rows, "In the money of the day, without overtime, outsourcing or tools."))
+        note = "In the money of the day, without overtime, outsourcing or tools. The range is for a plan that is never adjusted"
+        blocks.append(
+            grid(rows, f"{note}, and the chance for one that is redone." if years.budget.any() else f"{note}.")
+        )
     for measure, title in (
         ("cost", "From one year's cost to the next"),
         ("people", "From opening to closing headcount"),

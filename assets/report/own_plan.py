@@ -13,6 +13,8 @@ from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
 
+ACTIONS = {"hires": ("Hire", "as"), "promotions": ("Promote", "into"), "dismissals": ("Dismiss", "from")}
+
 
 def own_plans(source: Source) -> list[Block]:
     """For each scenario that has pins. One that shares the base's is in the table of scenarios."""
@@ -40,7 +42,8 @@ def _beside(source: Source, scenario: str, pinned: int) -> Block:
         }
     rows = pd.DataFrame(columns).rename_axis("").reset_index().to_dict("records")
     return grid(
-        rows, f"{words.people(pinned, 'figure is', 'figures are')} pinned. Each chance is for its worst period."
+        rows,
+        f"{words.people(pinned, 'figure is', 'figures are')} pinned. Each chance is for its worst period, if never adjusted.",
     )
 
 
@@ -52,7 +55,7 @@ def better_figures(source: Source, scenario: str = BASE) -> list[Block]:
         return [Text("No one change to your figures would help much.")]
     measures: dict[str, tuple[str, float, Callable[[float], str]]] = {
         "miss_probability": (
-            "Highest chance of a miss",
+            "Chance of a miss, never adjusted",
             stated_risks(source, scenario).miss_probability.max(),
             words.chance,
         ),
@@ -69,7 +72,7 @@ def better_figures(source: Source, scenario: str = BASE) -> list[Block]:
 
 
 def _change(row: Any) -> str:
-    action, link = ("Hire", "as") if row.move == "hires" else ("Promote", "into")
+    action, link = ACTIONS[row.move]
     grade = f" {link} {row.grade}" * (row.grade != ALL)
     return f"{action} {row.suggested:,}{grade} by {words.month(row.date)}, not {row.pinned:,}"
 

@@ -16,8 +16,8 @@ CEILINGS = {  # and their units
     "budget": "Payroll a period, in today's money",
 }
 COMPARED = {
-    "This plan": "miss_probability",
     "Redone each period": "replanned_miss_probability",
+    "Never adjusted": "miss_probability",
     "Carrying on as usual": "usual_miss_probability",
     "A plan made on averages": "deterministic_miss_probability",
 }
@@ -27,11 +27,16 @@ def stated_risks(source: Source, scenario: str = BASE, segment: str = ALL) -> pd
     return source.rows("plans.risk", scenario=scenario, segment=segment).query("stated")
 
 
-def highest(risk: pd.DataFrame, prefix: str = "") -> str:
-    """The highest chance of a miss, with its target."""
-    worst = risk.loc[risk[f"{prefix}miss_probability"].idxmax()]
-    chance = worst[f"{prefix}miss_probability"]
-    return words.chance(chance) + f", {words.target_name(worst.target)}" * bool(chance >= 0.01)
+def leading_chance(risk: pd.DataFrame) -> str:
+    """The column to lead with: for a plan that is redone each period, if the objective gives that."""
+    return "replanned_miss_probability" if risk.replanned_miss_probability.notna().all() else "miss_probability"
+
+
+def highest(risk: pd.DataFrame, column: str) -> str:
+    """The highest of a column of chances, with its target."""
+    worst = risk.loc[risk[column].idxmax()]
+    chance = words.chance(worst[column])
+    return f"{chance}, {words.target_name(worst.target)}" if worst[column] >= 0.01 else chance
 
 
 def conflicts(source: Source) -> list[Block]:
@@ -47,10 +52,10 @@ def conflicts(source: Source) -> list[Block]:
         }
         for row in source["plans.conflicts"].itertuples()
     )
-    return [
-        Text(source.state("grades").reason),
-        grid(rows, "Ease by more than this to leave room for chance.", labels=2),
-    ]
+    table = grid(rows, "Ease by more than this to leave room for chance.", labels=2)
+    return (
+        [table] if source.settings.plans.grades.objective == "steady" else [Text(source.state("grades").reason), table]
+    )
 
 
 def risks(source: Source) -> list[Block]:
@@ -61,7 +66,7 @@ def risks(source: Source) -> list[Block]:
     worst = risk.groupby("target", sort=False)[list(series.values())].max()
     worst = worst[~worst.index.str.startswith("dismissals: ") | (worst.max(axis=1) >= 0.01)]
     worst = worst.loc[worst.index.isin(worst.miss_probability.nlargest(MOST_BARS).index)]
-    title = f"The highest chance of a miss is {words.chance(worst.miss_probability.max())}"
+    title = f"The highest chance of a miss is {words.chance(worst[leading_chance(risk)].max())}"
     for column, otherwise in (("usual", "carrying on as usual"), ("deterministic", "planning on averages")):
         if (column := f"{column}_miss_probability") in worst:
             title += f", against {words.chance(worst[column].max())} when {otherwise}"
@@ -91,8 +96,8 @@ def _by_period(source: Source, risk: pd.DataFrame) -> Block:
     rows = (
         {"Target": words.capital(target_name(row.target)), "By": words.month(row.date)}
         | {
-            "Followed blindly": words.chance(row.miss_probability),
             f"Redone each {source.period}": words.chance(row.replanned_miss_probability),
+            "Never adjusted": words.chance(row.miss_probability),
         }
         | {"Carrying on as usual": words.chance(row.usual_miss_probability)}
         for _, own in risk.groupby("target", sort=False)
@@ -127,14 +132,12 @@ def _guarantees(risk: pd.DataFrame) -> list[Block]:
 
 
 def _against_goal(rows: pd.DataFrame) -> Figure:
-    name, worst = rows.target.iloc[0], rows.loc[rows.miss_probability.idxmax()]
+    name, chance = rows.target.iloc[0], rows[leading_chance(rows)].max()
     side, label = ("exceeding", "Ceiling") if name in CEILINGS else ("falling below", "Floor")
     title = f"{words.capital(target_name(name))}: the chance of {side} the target is "
-    title += (
-        f"{words.chance(worst.miss_probability)} at its highest"
-        if worst.miss_probability >= 0.01
-        else "under 1% throughout"
-    )
+    title += f"{words.chance(chance)} at its highest" if chance >= 0.01 else "under 1% throughout"
     unit = CEILINGS.get(name, "Units a period")
     chart = Chart().band(rows.date, rows.low, rows.high).line(rows.date, rows.expected, "Expected")
-    return chart.line(rows.date, rows.goal, label, RED, dashed=True).figure(title, f"{unit}, with the 90% range.")
+    return chart.line(rows.date, rows.goal, label, RED, dashed=True).figure(
+        title, f"{unit}, with the 90% range if the plan is never adjusted."
+    )

@@ -6,7 +6,7 @@ from assets.plans.grades.risk_index import MORE_PROMOTIONS
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
 from assets.report.charts import PALETTE, RED, Chart
 from assets.report.grades import total
-from assets.report.risks import highest, stated_risks
+from assets.report.risks import highest, leading_chance, stated_risks
 from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
@@ -47,16 +47,18 @@ def _column(source: Source, scenario: str) -> dict[str, str]:
     if len(plan := rows("plans.grades")):
         first, risk = plan[plan.date == plan.date.min()], stated_risks(source, scenario)
         remarks = " ".join(rows("meta.models").reason.dropna())
+        dismisses = source.tables["plans.grades"].dismissals.max() >= 0.5
         met = "with extra promotions" if MORE_PROMOTIONS in remarks else "yes"
         column = {
             f"Hire next {source.period}": words.count(total(first, "hires")),
             f"Promote next {source.period}": words.count(total(first, "promotions")),
             "Hire in all": words.count(total(plan, "hires")),
+            **({"Dismiss in all": words.count(total(plan, "dismissals"))} if dismisses else {}),
             "People at the end": words.count(total(plan[plan.date == plan.date.max()], "people")),
         }
         if len(risk):
             column["Targets can be met"] = "no" if states["grades"] == "unreachable" else met
-            column["Highest chance of a miss"] = highest(risk)
+            column["Highest chance of a miss"] = highest(risk, leading_chance(risk))
     planned = rows("plans.reconciliation").query("model == 'hiring' and measure == 'people'").plan
     for people in (planned if len(planned) else rows("plans.hiring").staff).head(1):
         column[f"On the frontline next {source.period}"] = words.count(people)
@@ -87,7 +89,7 @@ def _paths(source: Source) -> list[Figure]:
 
 def _sweep(name: str, rows: pd.DataFrame) -> Figure:
     steady = rows.miss_probability.notna().any()
-    rows = rows.assign(risk=rows.miss_probability) if steady else rows
+    rows = rows.assign(risk=rows.replanned_miss_probability) if steady else rows
     met, growth = rows[rows.risk.notna()], name == "growth"
     x = rows.value * 100
     chart = Chart(
@@ -101,6 +103,10 @@ def _sweep(name: str, rows: pd.DataFrame) -> Figure:
     binding = [target_name(target) for target in rows.binding.dropna().unique()]
     return chart.figure(
         title,
-        ("The highest chance of a miss." if steady else "Risk index: the lower, the rarer large misses are.")
+        (
+            "The highest chance of a miss, if the plan is redone each period."
+            if steady
+            else "Risk index: the lower, the rarer large misses are."
+        )
         + (f" The target that binds most: {', then '.join(binding)}." if binding else ""),
     )

@@ -8,6 +8,7 @@ from xlsxwriter import Workbook
 
 from assets.report.source import Source
 from data.inputs import pins
+from data.inputs.own_files import LABELS
 from data.tables import TABLES
 from data.tables.schema import Column
 
@@ -23,6 +24,8 @@ SHEETS = {
     "Plan of record": "backtest.adopted",
     "Reconciliation": "plans.reconciliation",
     "Risks": "plans.risk",
+    "Reasons": "plans.reasons",
+    "Dismissals and risk": "plans.dismissal_options",
     "Conflicts": "plans.conflicts",
     "Starters": "plans.hiring",
     "Value of experience": "plans.valuation",
@@ -61,14 +64,19 @@ def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
 def _write_draft(book: Workbook, plan: pd.DataFrame) -> None:
     """The base plan in the form that `plans.grades.fixed` reads."""
     sheet, day = book.add_worksheet(pins.SHEET), book.add_format({"num_format": "yyyy-mm-dd"})
-    sheet.write_row(0, 0, pins.HEADERS.values(), book.add_format(HEADING))
-    sheet.write_comment(0, 2, f"Edit these, save a copy, and name it in {pins.KEY}. Cadre chooses any cell left empty.")
-    for row, (date, grade, *moves) in enumerate(plan[list(pins.HEADERS)].itertuples(index=False), 1):
+    headers = {column: LABELS[column] for column in ("date", "grade")} | pins.PINS.figures
+    if not plan.dismissals.any():
+        del headers["dismissals"]
+    sheet.write_row(0, 0, headers.values(), book.add_format(HEADING))
+    sheet.write_comment(
+        0, 2, f"Edit these, save a copy, and name it in {pins.PINS.key}. Cadre chooses any cell left empty."
+    )
+    for row, (date, grade, *moves) in enumerate(plan[list(headers)].itertuples(index=False), 1):
         sheet.write_datetime(row, 0, date, day)
         sheet.write_string(row, 1, grade)
         sheet.write_row(row, 2, map(round, moves))
-    sheet.data_validation(1, 2, len(plan), 3, {"validate": "integer", "criteria": ">=", "value": 0})
-    sheet.set_column(0, 3, 18)
+    sheet.data_validation(1, 2, len(plan), len(headers) - 1, {"validate": "integer", "criteria": ">=", "value": 0})
+    sheet.set_column(0, len(headers) - 1, 18)
     sheet.freeze_panes(1, 0)
 
 

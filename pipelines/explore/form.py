@@ -1,19 +1,20 @@
 """The page's fields, and the scenario that they stand for. Values arrive as the text that was typed."""
 
-import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
-from assets.plans.grades.pins import MOVES
 from data import limits, words
 from data.settings import ALL, Settings
 from data.settings.own_figures import Fixed
+from data.settings.scenarios import merged
+from models.workforce.moves import MOVES
+from pipelines.explore.sliders import Refused, Slider
 
 
 class Form(BaseModel):
@@ -23,67 +24,6 @@ class Form(BaseModel):
     pins: dict[str, str] = {}  # by `cell`; those left out are as in the base
     segment: str = ALL
     name: str = ""
-
-
-class Refused(Exception):
-    def __init__(self, errors: dict[str, str]) -> None:
-        self.errors = errors  # by field
-
-
-@dataclass(frozen=True)
-class Slider:
-    key: str  # in a scenario
-    label: str
-    unit: str
-    low: float
-    high: float
-    step: float
-    offset: float = 0  # the scenario's value where the slider is at 0
-    hint: str = ""
-
-    def read(self, text: str) -> float:
-        typed = re.sub(r"\s|%$", "", text.strip()).replace("\u2212", "-")
-        value = float(typed) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", typed) else math.nan
-        whole = self.key == "hiring_freeze"
-        if not self.low <= value <= self.high or (whole and not value.is_integer()):
-            raise Refused({self.key: f"Type a {'whole ' * whole}number from {self.low:g} to {self.high:g}."})
-        return value
-
-    def setting(self, value: float) -> float:
-        """From the page's unit to the scenario's."""
-        if self.key == "hiring_freeze":
-            return int(value)
-        return round(value / 100 + self.offset, 8)
-
-    def text(self, setting: float) -> str:
-        """From the scenario's unit to the page's."""
-        value = setting if self.key == "hiring_freeze" else 100 * (setting - self.offset)
-        return np.format_float_positional(round(value, 6), trim="-")
-
-    def described(self, value: float) -> str:
-        if self.key == "hiring_freeze":
-            return f"no outside hires for {words.people(value, self.unit[:-1], self.unit)}"
-        return f"growth {value:+g} points a year" if self.key == "growth" else f"{self.label.lower()} {value:+g}%"
-
-
-def sliders_of(
-    settings: Settings, horizon: int, *, pay_known: bool, has_budget: bool, follows_demand: bool
-) -> list[Slider]:
-    """Those that can change this organisation's plan."""
-    growth = settings.plans.grades.growth.headcount
-    grows = "More than in the base, for " + (
-        "the ceilings. The frontline follows demand." if follows_demand else "size and targets."
-    )
-    sliders = [
-        Slider("growth", "Growth", "points a year", -20, 20, 0.5, growth, grows),
-        Slider("budget", "Budget", "%", -25, 25, 0.5, 1, "On the payroll ceiling and each year's budget."),
-        Slider("attrition", "Attrition", "%", -50, 100, 5, 1, "On the number who leave."),
-        Slider("pay_rise", "Pay", "%", -10, 20, 0.5, hint="For everyone, with no more budget."),
-        Slider("demand", "Demand", "%", -50, 50, 1, 1, "On the forecast of work."),
-        Slider("hiring_freeze", "Freeze", f"{settings.period}s", 0, horizon, 1, hint="No outside hires, from today."),
-    ]
-    idle = {"budget": not has_budget, "pay_rise": not pay_known, "demand": not follows_demand}
-    return [slider for slider in sliders if not idle.get(slider.key)]
 
 
 def cell(kind: str, period: int, grade: int) -> str:
@@ -102,8 +42,8 @@ class Fields:
         scenario, said, errors, pins = dict[str, Any](), [], dict[str, str](), dict(self.pins)
         for slider in self.sliders:
             try:
-                if slider.key in form.sliders and (value := slider.read(form.sliders[slider.key])) != 0:
-                    scenario[slider.key] = slider.setting(value)
+                if slider.key in form.sliders and (value := slider.read(form.sliders[slider.key])) != slider.start:
+                    scenario = merged(scenario, slider.change(value))
                     said.append(slider.described(value))
             except Refused as refusal:
                 errors |= refusal.errors
@@ -120,27 +60,24 @@ class Fields:
         if errors:
             raise Refused(errors)
         if pins != self.pins:
-            scenario["plans"] = {"grades": {"fixed": self._fixed(pins)}}
+            scenario = merged(scenario, {"plans": {"grades": {"fixed": self._fixed(pins)}}})
             said.append(words.people(len(pins), "figure pinned", "figures pinned"))
         return {"description": words.capital(words.joined(said))} | scenario if scenario else {}
 
     def form(self, settings: Settings, name: str) -> Form | None:
         """The fields as they would stand for a scenario; None if it changes something that they cannot."""
         changes = settings.scenarios[name].model_dump(exclude_defaults=True, exclude={"description"})
-        plans, fixed = changes.pop("plans", {}), settings.under(name).plans.grades.fixed
-        sliders = {slider.key: slider for slider in self.sliders}
-        if changes.keys() - sliders.keys() or any(isinstance(value, bool | dict) for value in changes.values()):
-            return None
-        pins = self.pins
-        if plans:
-            if list(plans) != ["grades"] or list(plans["grades"] or ()) != ["fixed"] or isinstance(fixed, str):
+        fixed, pins, texts = settings.under(name).plans.grades.fixed, self.pins, {}
+        sliders = {slider.place: slider for slider in self.sliders}
+        for place, value in _leaves(changes):
+            if place[:3] == ("plans", "grades", "fixed") and not isinstance(fixed, str):
+                pins = self._pins(fixed)
+            elif place in sliders and type(value) in (int, float, str):
+                texts[sliders[place].key] = sliders[place].text(float(value))
+            else:
                 return None
-            pins = self._pins(fixed)
-        form = Form(
-            sliders={key: sliders[key].text(value) for key, value in changes.items()},
-            pins=dict.fromkeys(self.pins, "") | {key: str(count) for key, count in pins.items()},
-            name=name,
-        )
+        pinned = dict.fromkeys(self.pins, "") | {key: str(count) for key, count in pins.items()}
+        form = Form(sliders=texts, pins=pinned, name=name)
         try:
             self.scenario(form)
         except Refused:
@@ -169,3 +106,12 @@ class Fields:
                 if key in pins:
                     counts += [*[None] * (period - len(counts)), pins[key]]
         return fixed
+
+
+def _leaves(changes: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Each value in nested mappings, with the keys that lead to it."""
+    for key, value in changes.items():
+        if isinstance(value, dict):
+            yield from (((key, *place), leaf) for place, leaf in _leaves(value))
+        else:
+            yield (key,), value

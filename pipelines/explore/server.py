@@ -17,8 +17,9 @@ from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, R
 from starlette.routing import Route
 
 from models.base import Json
-from pipelines.explore.form import Form, Refused
+from pipelines.explore.form import Form
 from pipelines.explore.session import Session
+from pipelines.explore.sliders import Refused
 from pipelines.loopback import HOST
 
 LARGEST_REQUEST = 2**18  # bytes; 40 grades by 36 periods take a third of it

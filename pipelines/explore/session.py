@@ -5,8 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import cache, partial
 
-from assets.plans.grades.money import YEAR_BUDGET
-from assets.plans.grades.pins import MOVES, PinError
+from assets.plans.grades.pins import PinError
 from assets.plans.last_run import LastRun
 from assets.plans.what_if import Answer, NoPlan, WhatIf
 from data import words
@@ -15,7 +14,10 @@ from data.settings import ALL, BASE, load_settings
 from data.settings.adding import add_scenario
 from data.store.folder import Project
 from models.base import Json
-from pipelines.explore.form import Fields, Form, Refused, cell, sliders_of
+from models.workforce.moves import MOVES
+from models.workforce.targets import YEAR_BUDGET
+from pipelines.explore.form import Fields, Form, cell
+from pipelines.explore.sliders import Refused, sliders_of
 from pipelines.explore.view import view
 
 LONGEST_NAME = 60
@@ -44,6 +46,8 @@ class Loaded:
         sliders = sliders_of(
             settings,
             len(dates),
+            people=int(base.today.sum()),
+            has_targets=base.risk.stated.any(),
             pay_known=(base.risk.target == "budget").any(),
             has_budget=base.risk.stated[base.risk.target.isin(["budget", YEAR_BUDGET])].any(),
             follows_demand=base.follows_demand,
@@ -65,6 +69,8 @@ class Loaded:
             "dates": list(map(words.month, fields.dates)),
             "pins": fields.pins,
             "can_pin": settings.plans.grades.objective == "steady",
+            "dismisses": bool(settings.plans.grades.dismissals)
+            or any(key.startswith("dismissals") for key in fields.pins),
             "least": settings.min_group_size,
         }
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from assets.plans.grades.pins import MOVES
 from assets.plans.together.reconciliation import CEILINGS
 from assets.plans.what_if import Answer
+from assets.report.risks import leading_chance
 from data import words
 from models.base import Json
+from models.workforce.moves import MOVES
 from pipelines.explore.form import cell
 
 Write = Callable[[float], str]
@@ -18,11 +19,13 @@ Write = Callable[[float], str]
 
 def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
     pair = (own, base)
-    hires, promotions, people = ([_in_whole_people(each.plan, name) for each in pair] for name in (*MOVES, "people"))
+    hires, promotions, people = (
+        [_in_whole_people(each.plan, name) for each in pair] for name in ("hires", "promotions", "people")
+    )
     cost = [_cost(each) for each in pair]
-    chance = [
-        each.risk[each.risk.stated].groupby("date").miss_probability.max().reindex(people[0].index) for each in pair
-    ]
+    leading = leading_chance(own.risk)
+    chance = [each.risk[each.risk.stated].groupby("date")[leading].max().reindex(people[0].index) for each in pair]
+    adjusted = "never adjusted" if leading == "miss_probability" else f"redone each {period}"
     spent = "Cost in all" if (own.costs.kind != "pay").any() else "Pay"
     tiles = [
         _tile("Hires", [each.sum() for each in hires], words.count),
@@ -33,6 +36,10 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
             words.count,
         ),
     ]
+    if own.plan.dismissals.max() >= 0.5 or base.plan.dismissals.max() >= 0.5:
+        tiles.insert(
+            2, _tile("Dismissals", [_in_whole_people(each.plan, "dismissals").sum() for each in pair], words.count)
+        )
     charts = [
         _chart("People, with the range that holds nine times in ten", people, words.count, _range(own)),
         _chart(f"Hires each {period}", hires, words.count, {"bars": True}),
@@ -43,9 +50,9 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
             charts.append(_chart(f"{spent} each {period}, in today's money", cost, _amount))
     if chance[0].notna().any():
         tiles.append(_tile("Highest chance of a miss", [each.max() for each in chance], _chance, _points, digits=2))
-        charts.append(_chart("Highest chance of a miss, if never adjusted", chance, _chance, {"percent": True}))
+        charts.append(_chart(f"Highest chance of a miss, if {adjusted}", chance, _chance, {"percent": True}))
     return {
-        "remark": f"{own.remark} {_likely_misses(own)}".strip(),
+        "remark": f"{own.remark}\n{_likely_misses(own)}".strip(),
         "tiles": tiles,
         "charts": charts,
         "cells": _cells(own, base, grades),
@@ -59,7 +66,7 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
 def _likely_misses(answer: Answer) -> str:
     """Targets that are likelier than not to be missed, unless the plan's remark names them."""
     stated = answer.risk[answer.risk.stated]
-    missed = stated.target[stated.miss_probability > 0.5].unique()
+    missed = stated.target[stated[leading_chance(stated)] > 0.5].unique()
     if not (names := [name for name in map(words.target_name, missed) if name not in answer.remark]):
         return ""
     pressing = stated.target[stated.binding & stated.target.isin(CEILINGS) & ~stated.target.isin(missed)].unique()
@@ -150,13 +157,10 @@ def _cells(own: Answer, base: Answer, grades: list[str]) -> dict[str, list[str]]
 
 
 def _chances(own: Answer, base: Answer) -> list[list[str]]:
-    """Each stated target's highest: the what-if's, the same if replanned, and the base's."""
-    ours = (
-        own.risk[own.risk.stated]
-        .groupby("target", sort=False)[["miss_probability", "replanned_miss_probability"]]
-        .max()
-    )
-    theirs = base.risk.groupby("target").miss_probability.max().reindex(ours.index)
+    """Each stated target's highest: the what-if's, the same if never adjusted, and the base's."""
+    leading, stated = leading_chance(own.risk), own.risk[own.risk.stated]
+    ours = stated.assign(leading=stated[leading]).groupby("target", sort=False)[["leading", "miss_probability"]].max()
+    theirs = base.risk.groupby("target")[leading].max().reindex(ours.index)
     return [
         [words.capital(words.target_name(name)), *map(_chance, [*row, theirs[name]])] for name, row in ours.iterrows()
     ]

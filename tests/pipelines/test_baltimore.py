@@ -7,7 +7,7 @@ import pytest
 
 from assets.plans import grades
 from assets.plans.grades import sweeps
-from benchmarks.direct import Direct
+from pipelines.direct import Direct
 from tests.support import change_settings, query, shared
 
 
@@ -77,4 +77,4 @@ def test_the_backtest_is_published_and_wider_than_independence(baltimore):
 
 def test_more_attrition_never_looks_safer(baltimore):
     sweep = query(baltimore, "FROM plans.sweeps WHERE sweep = 'attrition' ORDER BY value")
-    assert sweep.miss_probability.is_monotonic_increasing and len(sweep) == 5
+    assert sweep.replanned_miss_probability.is_monotonic_increasing and len(sweep) == 5

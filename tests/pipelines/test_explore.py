@@ -14,11 +14,11 @@ import pytest
 from playwright.sync_api import expect
 
 from assets.plans.last_run import ESTIMATES, LastRun
-from benchmarks.direct import Direct
 from data.errors import InputError
 from data.example.firm import GRADES
 from data.settings import load_settings
 from data.store.folder import Project
+from pipelines.direct import Direct
 from pipelines.explore.form import Form
 from pipelines.explore.server import Server
 from pipelines.explore.session import Loaded, Session
@@ -94,7 +94,7 @@ def files(folder):
 
 def test_a_slider_and_the_charts_work_from_the_keyboard_and_names_stay_text(page):
     base = hires(page)
-    for _ in range(6):
+    for _ in range(10):
         page.keyboard.press("Tab")
     page.keyboard.press("End")
     assert settled(page).input_value("#attrition") == "100" and hires(page) > 1.5 * base
@@ -254,9 +254,13 @@ def test_only_sliders_that_can_act_are_shown_each_starts_at_the_base_and_warning
     run = LastRun.read(Project(firm))
     unstated = run.settings.with_only("bare", {"plans": {"grades": {"growth": None}}}).under("bare")
     loaded = Loaded(replace(run, settings=unstated, warnings=("Too few leavers.",)))
-    assert [slider.key for slider in loaded.fields.sliders] == ["growth", "attrition", "pay_rise", "hiring_freeze"]
+    assert [slider.key for slider in loaded.fields.sliders] == [
+        *("establishment", "growth", "attrition", "pay_rise", "hiring_freeze")
+    ]
     assert loaded.fields.scenario(Form(sliders={"growth": "0"})) == {}
-    assert loaded.fields.scenario(Form(sliders={"growth": "3"}))["growth"] == 0.05  # three points on the default 2%
+    assert loaded.fields.scenario(Form(sliders={"growth": "3"}))["growth"] == 0.03
+    more = loaded.fields.scenario(Form(sliders={"establishment": "330"}))
+    assert more["plans"] == {"grades": {"establishment": {"total": 330}}}
     assert loaded.layout()["warnings"] == ["Too few leavers."]
 
 

@@ -1,11 +1,11 @@
 // The sliders and the plan's cells. They are built once for each run, so an answer never disturbs what is being typed.
 
-const ROWS = { hires: "Hire", promotions: "Promote into", exits: "Expected to leave", people: "People" };
+const ROWS = { hires: "Hire", promotions: "Promote into", dismissals: "Dismiss", exits: "Expected to leave", people: "People" };
 
 function sliderField(slider, typed, changed) {
-  const { key, label, unit, low, high, step, hint } = slider;
+  const { key, label, unit, low, high, step, start, hint } = slider;
   const about = { "aria-describedby": `${key}-hint ${key}-error` };
-  const box = html("input", { id: key, class: "typed", autocomplete: "off", value: typed ?? 0, ...about });
+  const box = html("input", { id: key, class: "typed", autocomplete: "off", value: typed ?? start, ...about });
   const range = html("input", { id: `${key}-slider`, type: "range", min: low, max: high, step, "aria-label": `${label}, ${unit}`, ...about });
   range.value = box.value;
   range.oninput = () => {
@@ -32,7 +32,7 @@ function planRow(layout, kind, grade, pins, changed) {
   const cells = layout.dates.map((date, period) => {
     const id = `${kind}-${period}-${grade}`;
     const cell = html("td", { id: `${id}-cell` }, html("span"), html("small"));
-    if (["hires", "promotions"].includes(kind) && layout.can_pin) {
+    if (["hires", "promotions", "dismissals"].includes(kind) && layout.can_pin) {
       const about = { "aria-label": `${ROWS[kind]} ${name}, ${date}`, "aria-describedby": `${id}-error` };
       const box = html("input", { id, inputmode: "numeric", autocomplete: "off", value: pins[id] ?? "", ...about });
       box.onchange = changed;
@@ -52,7 +52,8 @@ function buildFields(layout, typed, changed) {
     ...layout.departments.map((name) => html("option", { value: name }, name)),
   );
   byId("segment").value = layout.departments.includes(typed.segment) ? typed.segment : "all";
-  const sections = Object.entries(ROWS).map(([kind, title]) => {
+  const shown = Object.entries(ROWS).filter(([kind]) => kind !== "dismissals" || layout.dismisses);
+  const sections = shown.map(([kind, title]) => {
     const grades = [...layout.grades.keys()].slice(kind === "promotions" ? 1 : 0);
     const heading = html("tr", {}, ...[title, kind === "people" ? "Today" : "", ...layout.dates].map((text) => html("th", { scope: "col" }, text)));
     const rows = grades.map((grade) => planRow(layout, kind, grade, typed.pins ?? layout.pins, changed));

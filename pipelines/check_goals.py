@@ -1,0 +1,207 @@
+"""For `cadre check`: the steady plan's goals said back in words, in their order and with their figures."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from data import words
+from data.periods import DEFAULT_HORIZON, add_periods
+from data.settings import BASE, Settings
+from data.settings.goals import LIMITS, TOTAL, goal_order, goals_by_period, names_a_total
+from data.settings.scenarios import Scenario, is_frozen
+
+MOVES = {
+    "outside_hires": ("outside hires", "into"),
+    "promotions": ("promotions", "into"),
+    "dismissals": ("dismissals", "from"),
+}
+
+
+def goals_in_words(settings: Settings, today: pd.DataFrame, posts: pd.DataFrame) -> dict[str, list[str]]:
+    """By scenario, with only what differs from the base. `today` has each grade's people, FTE and payroll on the last date."""
+    found: dict[str, list[str]] = {}
+    for name, scenario in {BASE: Scenario(), **settings.scenarios}.items():
+        if settings.under(name).plans.grades.objective == "steady":
+            said = _Goals(settings.under(name), scenario, today, posts).in_order()
+            base = found.get(BASE, [])
+            if [each for each in said if each in base] == [each for each in base if each in said]:
+                said = [each for each in said if each not in base]
+            found[name] = said
+    return {name: said for name, said in found.items() if said}
+
+
+class _Goals:
+    def __init__(self, settings: Settings, scenario: Scenario, today: pd.DataFrame, posts: pd.DataFrame) -> None:
+        self.settings, self.plan, self.scenario, self.today = settings, settings.plans.grades, scenario, today
+        self.posts = posts[posts.file == self.plan.establishment.file] if len(posts) else posts
+        ahead = range(1, (self.plan.horizon or DEFAULT_HORIZON[settings.period]) + 1)
+        self.dates = [add_periods(today.date.max().date(), count, settings.period) for count in ahead]
+        self.years = np.array(ahead) / settings.periods_a_year
+        self.extra_growth = self.plan.extra_growth(scenario.growth)
+
+    def in_order(self) -> list[str]:
+        goals: dict[str, Callable[[], Iterator[str]]] = {
+            "headcount": self._headcount,
+            "fte": self._fte,
+            "budget": self._budget,
+            "dismissals": self._dismissals,
+            "span": self._spans,
+            "shape": self._shape,
+            "margins": self._margins,
+            "even_intake": self._even_intake,
+            "establishment": self._establishment,
+        }
+        said = [*self._limits(), *self._freezes(), *self._courses(), *self._pins()]
+        for name in goal_order(self.plan.priorities, tuple(self.plan.measures)):
+            said += goals[name]() if name in goals else self._floor(name)
+        return said
+
+    def _limits(self) -> Iterator[str]:
+        names = self.settings.grade_names
+        for key in LIMITS:
+            limit, (moves, link) = getattr(self.plan, key), MOVES[key]
+            if limit is None or limit == {} or (key == "dismissals" and not limit):
+                continue
+            by_grade = limit if isinstance(limit, dict) else {"each grade": limit}
+            parts = [
+                f"{_by_period(most)} {'in all' if name == TOTAL else f'{link} {name}'}"
+                for name, most in by_grade.items()
+            ]
+            closes_the_rest = isinstance(limit, dict) and key != "promotions" and not names_a_total(limit, names)
+            if closed := [name for name in names if closes_the_rest and name not in by_grade]:
+                parts.append(f"none {link} {words.joined(closed)}")
+            yield f"Keep {moves} in a {self.settings.period} to: {'; '.join(parts)}."
+
+    def _freezes(self) -> Iterator[str]:
+        freeze = self.scenario.hiring_freeze
+        for grade, when in (freeze if isinstance(freeze, dict) else {"any grade": freeze}).items():
+            if frozen := [period for period in range(len(self.dates)) if is_frozen(when, period)]:
+                ends = words.spans(self.dates, frozen)
+                yield f"Hire nobody into {grade} in any {self.settings.period} that ends in {ends}."
+
+    def _courses(self) -> Iterator[str]:
+        for name, course in self.plan.courses.items():
+            length = words.people(course.periods, self.settings.period, f"{self.settings.period}s")
+            share = words.percent(course.pass_rate)
+            yield f"Move {share} of those who start as {name} on to {course.into} after {length}."
+
+    def _pins(self) -> Iterator[str]:
+        if isinstance(fixed := self.plan.fixed, str):
+            yield f"Carry out the figures in {fixed}."
+            return
+        for move, by_grade in fixed:
+            for name, counts in by_grade.items():
+                yield f"Pin the {move} of {name} in a {self.settings.period} at {_by_period(counts)}."
+
+    def _headcount(self) -> Iterator[str]:
+        if "headcount" in self.plan.stated_targets:
+            today = self.today.people.sum()
+            yield self._ceiling("headcount", self._target("headcount", today), today, words.count)
+
+    def _fte(self) -> Iterator[str]:
+        if self.plan.limits_fte:
+            today = self.today.fte.sum()
+            yield self._ceiling("FTE", self._target("fte", today), today, words.count)
+
+    def _budget(self) -> Iterator[str]:
+        if "budget" in self.plan.stated_targets and self.today.payroll.notna().any():
+            today = self.today.payroll.sum() / self.settings.periods_a_year
+            ceilings = self.scenario.budget * self._target("budget", today)
+            yield self._ceiling(f"base pay for a {self.settings.period}", ceilings, today, words.amount)
+        for year, budget in self.plan.money.budgets.items():
+            ceiling = words.amount(self.scenario.budget * budget)
+            yield f"On average, keep the whole cost of the fiscal year {year} at or under {ceiling}."
+
+    def _ceiling(self, name: str, ceilings: np.ndarray, today: float, write: Callable[[float], str]) -> str:
+        return (
+            f"On average, keep {name} at or under {self._first_and_last(ceilings, write)}. It is {write(today)} today."
+        )
+
+    def _dismissals(self) -> Iterator[str]:
+        if not self.plan.dismissals:
+            return
+        said = "Dismiss as few as the goals above allow, and take nobody in while dismissing."
+        if self.plan.dismissal_confidence > 0.5:
+            said += f" Dismiss enough for a {words.confidence(self.plan.dismissal_confidence)} chance of keeping each ceiling."
+        yield said
+
+    def _spans(self) -> Iterator[str]:
+        people = self.today.set_index("grade").people
+        for manager, below in self.plan.supervises.items():
+            said = f"On average, have at most {self.plan.span[manager]:g} in {words.joined(below)} for each {manager}."
+            yield said + (
+                f" There are {people[list(below)].sum() / people[manager]:.1f} today." if people[manager] else ""
+            )
+
+    def _shape(self) -> Iterator[str]:
+        if len(self.settings.grade_names) == 1:
+            return
+        shares = "its share today"
+        if self.plan.mix:
+            stated = words.joined([f"{words.percent(share)} for {name}" for name, share in self.plan.mix.items()])
+            shares = f"its share, which moves over two years to {stated}"
+        elif self.plan.establishment.by_grade:
+            shares = "its share of the posts"
+        tolerance = words.percent(self.plan.shape_tolerance)
+        yield f"Keep each grade within {tolerance} of {shares}, and promotions within half of their usual pace."
+
+    def _floor(self, name: str) -> Iterator[str]:
+        if name not in self.plan.stated_targets:
+            return
+        measure = self.plan.measures.get(name)
+        stated, growth = (
+            (measure.target, measure.growth) if measure else (self.plan.targets.output, self.plan.growth.output)
+        )
+        floors = goals_by_period(stated, 1, growth, self.extra_growth, self.years)
+        said = self._first_and_last(floors, words.amount if stated else lambda share: f"{share:.0%} of today's")
+        yield f"On average, keep {name} for a {self.settings.period} at or over {said}."
+
+    def _margins(self) -> Iterator[str]:
+        if self.plan.confidence > 0.5 and (self.plan.stated_targets or self.plan.span or self.plan.money.budgets):
+            confidence, period = words.confidence(self.plan.confidence), self.settings.period
+            yield f"Leave room for a {confidence} chance of keeping each target, with the plan redone each {period}."
+
+    def _even_intake(self) -> Iterator[str]:
+        if self.plan.even_intake is not None:
+            within = words.percent(self.plan.even_intake)
+            yield f"Keep each {self.settings.period}'s hires within {within} of the mean that fills the posts."
+
+    def _establishment(self) -> Iterator[str]:
+        given = self.plan.establishment
+        if self.plan.may_follow_demand and self.settings.plans.hiring and self.settings.demand:
+            yield "Staff the frontline as the hiring plan finds that demand needs."
+            return
+        today = self.today.fte.sum() if given.unit == "fte" else self.today.people.sum()
+        unit = "FTE" if given.unit == "fte" else "people"
+        growth = max(1 + (given.growth or 0) + self.extra_growth, 0.01) ** self.years
+
+        def posts(stated: Sequence[float]) -> str:
+            return self._first_and_last(goals_by_period(tuple(stated), today, 0, 0, self.years) * growth)
+
+        if given.total or not given.by_grade:
+            yield f"Fill the posts in all, in {unit}: {posts(given.total)}. There are {words.count(today)} today."
+        for name, stated in given.grades.items():
+            yield f"Fill the posts for {name}, in {unit}: {posts(stated)}."
+        if len(self.posts):
+            grades, dates = words.joined(self.posts.grade.unique().tolist()), self.posts.date
+            span = " to ".join(dict.fromkeys(words.month(day) for day in (dates.min(), dates.max())))
+            latest = self.posts.sort_values("date").drop_duplicates(["grade", "department"], keep="last")
+            whole = latest[latest.department.isna() | ~latest.grade.isin(latest.grade[latest.department.isna()])]
+            total = words.count(whole.posts.sum())
+            yield f"Fill the posts in {given.file} for {grades}, dated {span}. They end at {total} {unit}."
+
+    def _target(self, name: str, today: float) -> np.ndarray:
+        stated, growth = getattr(self.plan.targets, name), getattr(self.plan.growth, name)
+        return goals_by_period(stated, today, growth, self.extra_growth, self.years)
+
+    def _first_and_last(self, values: np.ndarray, write: Callable[[float], str] = words.count) -> str:
+        first, last = write(values[0]), write(values[-1])
+        if len(set(map(write, values))) == 1:
+            return first
+        return f"{first} in {words.month(self.dates[0])}, going to {last} by {words.month(self.dates[-1])}"
+
+
+def _by_period(limit: Any) -> str:
+    return ", then ".join("any number" if each is None else words.count(each) for each in np.atleast_1d(limit))
