@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, as_completed
@@ -36,8 +37,11 @@ class Cores:
         return self._pool
 
     def call(self, function: Callable[..., Value], *arguments: Any) -> Callable[[], Value]:
-        """Start work that is not a solve, and return what waits for it. It has no time limit, and its errors are the run's."""
-        return self.pool.schedule(_on_one_core, (function, *arguments)).result
+        """Start work that is not a solve, and return what waits for it. It has no time limit, and its errors are the run's.
+
+        The arguments are packed here. The pool would do it in a thread, which dies if they are changed meanwhile.
+        """
+        return self.pool.schedule(_on_one_core, (pickle.dumps((function, arguments)),)).result
 
     def solve(self, work: Work, jobs: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Done | Failure]]:
         """Each job starts as soon as it is given."""
@@ -60,7 +64,8 @@ class Cores:
             self._pool.join()
 
 
-def _on_one_core(function: Callable[..., Value], *arguments: Any) -> Value:
+def _on_one_core(packed: bytes) -> Any:
+    function, arguments = pickle.loads(packed)
     with threadpool_limits(1):
         return function(*arguments)
 
