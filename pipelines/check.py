@@ -22,6 +22,7 @@ from data.settings import ALL, BASE, Settings, load_settings
 from data.settings.own_figures import Fixed
 from data.store.folder import Project
 from data.store.warehouse import prepare
+from pipelines.check_families import ladders_drawn, moves_between_families
 from pipelines.check_goals import goals_in_words
 from pipelines.display import print_rows
 
@@ -45,6 +46,7 @@ class Checked:
     issues: pd.DataFrame
     ledger: pd.DataFrame
     goals: dict[str, list[str]]  # by scenario
+    family_moves: pd.DataFrame
 
     def as_json(self) -> dict[str, Any]:
         counts = self.headcount.assign(date=self.headcount.date.dt.strftime("%Y-%m-%d"))
@@ -54,6 +56,8 @@ class Checked:
             "inputs": self.remarks,
             "ledger": _records(self.ledger, ["rows"]),
             "goals": self.goals,
+            "families": self.settings.families,
+            "family_moves": _records(self.family_moves, ["people"]),
         }
 
 
@@ -70,6 +74,7 @@ def check(project: Project) -> Checked:
         ledgers = [ledger(db).assign(input="people")]
         panel.build_panel(db, settings)
         headcount = panel.headcount(db, settings)
+        family_moves = moves_between_families(db, settings)
         counts = headcount[headcount.segment == ALL].merge(panel.payroll(db, settings), how="left")
         found, tables = [suspicions(db, headcount, settings), reading.issues], []
         for name, load in {"demand": load_demand, "projects": load_projects, "technology": load_catalogue}.items():
@@ -92,7 +97,7 @@ def check(project: Project) -> Checked:
         pd.concat([each.astype(object) for each in frames], ignore_index=True) for frames in (ledgers, found)
     )
     goals = goals_in_words(settings, counts[counts.date == counts.date.max()], posts)
-    return Checked(settings, reading.sources, counts, _remarks(lines, *tables), issues, lines, goals)
+    return Checked(settings, reading.sources, counts, _remarks(lines, *tables), issues, lines, goals, family_moves)
 
 
 def _require_feasible_figures(project: Project) -> None:
@@ -148,7 +153,10 @@ def show(checked: Checked) -> None:
     print()
     _show_dates(counts, settings)
     print()
-    _show_grades(counts)
+    if settings.families:
+        print(*ladders_drawn(counts, checked.family_moves, settings), sep="\n")
+    else:
+        _show_grades(counts)
     print()
     _show_goals(checked.goals)
     _show_issues(checked.issues)
@@ -166,7 +174,7 @@ def _show_dates(counts: pd.DataFrame, settings: Settings) -> None:
     flows = ["people", "hires", "promotions", "exits", *["short_stays"] * bool(counts.short_stays.any())]
     totals = counts.groupby("date")[flows].sum(min_count=1).astype(object)
     by_grade = counts.pivot(index="date", columns="grade", values="people")[
-        settings.grade_names if settings.grades else []
+        settings.grade_names if settings.grades and not settings.families else []
     ]
     rows = [
         [

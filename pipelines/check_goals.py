@@ -9,7 +9,7 @@ import pandas as pd
 from data import words
 from data.periods import DEFAULT_HORIZON, add_periods
 from data.settings import BASE, Settings
-from data.settings.goals import LIMITS, TOTAL, goal_order, goals_by_period, names_a_total
+from data.settings.goals import LIMITS, TOTAL, goal_order, goals_by_period
 from data.settings.scenarios import Scenario, is_frozen
 
 MOVES = {
@@ -59,7 +59,6 @@ class _Goals:
         return said
 
     def _limits(self) -> Iterator[str]:
-        names = self.settings.grade_names
         for key in LIMITS:
             limit, (moves, link) = getattr(self.plan, key), MOVES[key]
             if limit is None or limit == {} or (key == "dismissals" and not limit):
@@ -69,9 +68,8 @@ class _Goals:
                 f"{_by_period(most)} {'in all' if name == TOTAL else f'{link} {name}'}"
                 for name, most in by_grade.items()
             ]
-            closes_the_rest = isinstance(limit, dict) and key != "promotions" and not names_a_total(limit, names)
-            if closed := [name for name in names if closes_the_rest and name not in by_grade]:
-                parts.append(f"none {link} {words.joined(closed)}")
+            if closed := self.settings.closed_by(key):
+                parts.append(f"none {link} {'any other grade' if self.settings.families else words.joined(closed)}")
             yield f"Keep {moves} in a {self.settings.period} to: {'; '.join(parts)}."
 
     def _freezes(self) -> Iterator[str]:
@@ -146,6 +144,8 @@ class _Goals:
             shares = "its share of the posts"
         tolerance = words.percent(self.plan.shape_tolerance)
         yield f"Keep each grade within {tolerance} of {shares}, and promotions within half of their usual pace."
+        if self.settings.families:
+            yield "Promote within a family only, and change all families' sizes by the same share where a target changes any."
 
     def _floor(self, name: str) -> Iterator[str]:
         if name not in self.plan.stated_targets:

@@ -16,6 +16,7 @@ from rich.console import Console
 
 from assets.plans import grades
 from data.example.firm import GRADES, Firm, snapshots
+from data.example.hospital import Hospital
 from data.inputs.people import panel
 from data.inputs.people.records import load_records
 from data.settings import load_settings
@@ -95,6 +96,16 @@ def small_firm(folder, until="2025", edit=lambda rows: rows, **settings):
     plans = {"grades": plan} | settings.pop("plans", {})
     columns |= settings.pop("columns", {})
     write_settings(folder, columns, **{"synthetic": True, "grades": list(GRADES), "plans": plans} | settings)
+    return folder
+
+
+def write_hospital(folder, edit=lambda rows: rows, columns=None, **settings):
+    """The synthetic hospital's yearly snapshots, with its true families."""
+    hospital = Hospital()
+    edit(hospital.snapshots(hospital.history(8))).to_csv(folder / "people.csv", index=False)
+    named = {"person": "employee_id", "date": "as_of", "grade": "grade_name", "hired": "hire_date", "salary": "salary"}
+    given = {"synthetic": True, "families": hospital.families} | settings
+    write_settings(folder, named | {"segment": "department"} | (columns or {}), **given)
     return folder
 
 

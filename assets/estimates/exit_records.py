@@ -40,6 +40,7 @@ class ExitRecords:
             len(self.departments),
             1 / settings.periods_a_year,
             settings.min_group_size,
+            tuple(settings.family_numbers),
         )
 
     def forecast(self, periods: int, years_each: float) -> Forecast | None:

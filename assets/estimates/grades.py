@@ -7,6 +7,7 @@ import pandas as pd
 
 from assets.estimates.stage import estimate
 from assets.estimates.workforce import Workforce
+from assets.families import families_of
 from assets.runtime.previews import Plot
 from assets.runtime.resources import Workspace
 from data.settings import ALL
@@ -60,7 +61,7 @@ def turnover(workspace: Workspace) -> pd.DataFrame:
 def promotion(careers: pd.DataFrame, workspace: Workspace) -> Tables:
     """Who is promoted, by time in grade and service, and today's people in the same terms."""
     fit, names, today = _workforce(workspace).fits[ALL], workspace.settings.grade_names, careers[careers.today]
-    curves, lateness = estimate_promotion(careers[~careers.today], fit)
+    curves, lateness = estimate_promotion(careers[~careers.today], fit, families_of(workspace.settings).is_promotion)
     entered, left, time = np.nonzero(curves["smoothed"])
     pattern = {"from_grade": np.array(names)[left], "to_grade": np.array(names)[entered], "time_in_grade": time}
     people = spread_over_time(today, fit) * today.people.to_numpy()[:, None]

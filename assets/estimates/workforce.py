@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from assets.estimates.productivity import productivity_table
@@ -55,7 +56,8 @@ class Workforce:
     def _fit(self, cohorts: pd.DataFrame, pool: Retention | None = None) -> Retention:
         yearly, chosen = self.settings.periods_a_year, self.settings.estimation
         last = pool.people.shape[1] - 1 if pool else chosen.last_time_in_grade or last_bucket(cohorts, yearly)
-        return estimate_retention(cohorts, len(self.names), yearly, last, chosen.loess_span, pool)
+        families = np.array(self.settings.family_numbers)
+        return estimate_retention(cohorts, len(self.names), yearly, last, chosen.loess_span, pool, families)
 
     @cached_property
     def _level_spread(self) -> float:

@@ -52,6 +52,12 @@ class Answer:
     remark: str
     follows_demand: bool
 
+    def of_grades(self, grades: tuple[str, ...]) -> "Answer":
+        """One family's people, moves and pay. The chances are still those of the targets, which are not the family's own."""
+        plan = self.plan[self.plan.grade.isin(grades)]
+        pay = plan.groupby("date", as_index=False).cost.agg(lambda costs: costs.sum(skipna=False)).assign(kind="pay")
+        return replace(self, plan=plan, risk=self.risk.assign(low=float("nan")), costs=pay)
+
 
 class WhatIf:
     """Not for several threads at once."""

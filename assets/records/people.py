@@ -82,7 +82,7 @@ flows_add_up = none_of(
     "Each grade's headcount is the one before, plus those who came, less those who went.",
     """SELECT segment, date, grade FROM hr.headcount
     QUALIFY people <> lag(people) OVER (PARTITION BY segment, grade ORDER BY date)
-        + hires + promotions + demotions + transfers_in - exits - moves_out - transfers_out""",
+        + hires + promotions + demotions + family_moves_in + transfers_in - exits - moves_out - transfers_out""",
 )
 
 

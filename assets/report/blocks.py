@@ -33,6 +33,22 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class Shaded:
+    text: str
+    depth: float  # from 0 to 1
+    is_warning: bool
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """A table whose rows are a label and then shaded cells."""
+
+    columns: Sequence[str]
+    rows: Sequence[tuple[str, Sequence[Shaded]]]
+    caption: str
+
+
+@dataclass(frozen=True)
 class Figure:
     title: str  # states the finding
     note: str  # units and what any band means
@@ -53,7 +69,7 @@ class Fold:
     blocks: Sequence["Block"]
 
 
-Block: TypeAlias = Heading | Text | Points | Grid | Figures | Fold
+Block: TypeAlias = Heading | Text | Points | Grid | HeatMap | Figures | Fold
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from assets.report import grades, money, own_plan, plan_of_record, reasons
+from assets.report import families, grades, money, own_plan, plan_of_record, reasons
 from assets.report.blocks import Block, Figure, Figures, Part, Points, Text, grid
 from assets.report.charts import GREY, ORANGE, RED, Chart
 from assets.report.risks import conflicts, highest, leading_chance, stated_risks
@@ -23,8 +23,9 @@ def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
     plan, also = source["plans.grades"], Points([(topic, part.decision) for topic, part in others.items()])
     if plan.empty:
         return {"What to do next": [also], "What changed": _changed(source)}
+    first = plan[plan.date == plan.date.min()]
     now = [
-        grades.next_period(source, plan[plan.date == plan.date.min()]),
+        *(families.gaps(source) if source.goes_by_family else [grades.next_period(source, first)]),
         *reasons.remarks(source),
         *conflicts(source),
         *own_plan.open_now(source),

@@ -30,7 +30,7 @@ def _retention(source: Source) -> list[Block]:
         )
     seen = table[table.at_risk >= 1]
     limits = (max(float(np.quantile(seen.lower, 0.02)) - 0.03, 0), 1.003)
-    figures = [_curve(rows, period, limits) for _, rows in seen.groupby("grade", sort=False)]
+    figures = [_curve(rows, period, limits) for _, rows in source.charted(seen).groupby("grade", sort=False)]
     return [Heading("Who stays"), Text(text), Figures(figures)]
 
 

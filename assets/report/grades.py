@@ -36,8 +36,7 @@ def _decision(source: Source, first: pd.DataFrame) -> str:
 
 
 def next_period(source: Source, first: pd.DataFrame) -> Block:
-    headcount, steady = source["hr.headcount"], first.hire_up_to.notna().all()
-    today = headcount[headcount.date == headcount.date.max()].set_index("grade").people
+    today, steady = source.today.set_index("grade").people, first.hire_up_to.notna().all()
     rows = (
         {"Grade": row.grade, "Today": words.count(today[row.grade])}
         | ({"Likely to leave": words.count(row.exits)} if steady else {})
@@ -57,7 +56,7 @@ def next_period(source: Source, first: pd.DataFrame) -> Block:
 
 def _who_is_promoted(source: Source) -> list[Block]:
     """Figure 8 of the paper, for each grade."""
-    shares, stock, figures = source["plans.promotions"], source["estimates.retention"], []
+    shares, stock, figures = source.charted(source["plans.promotions"]), source["estimates.retention"], []
     for grade, rows in shares[shares.date == shares.date.min()].groupby("grade", sort=False):
         people = stock[stock.grade == grade].set_index("time_in_grade").people
         share = rows.set_index("time_in_grade").share.reindex(people.index, fill_value=0)
@@ -75,7 +74,8 @@ def _who_is_promoted(source: Source) -> list[Block]:
 
 def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
     history = source["hr.headcount"]
-    figures = [_grade(history[history.grade == name], rows) for name, rows in plan.groupby("grade", sort=False)]
+    by_grade = source.charted(plan).groupby("grade", sort=False)
+    figures = [_grade(history[history.grade == name], rows) for name, rows in by_grade]
     flows = plan.groupby("date")[["hires", "promotions"]].sum()
     bars = Chart().bars(flows.index, {"Hires": flows.hires, "Promotions": flows.promotions})
     title = f"The plan hires {words.count(total(plan, 'hires'))} and promotes {words.count(total(plan, 'promotions'))} in all"

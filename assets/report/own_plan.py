@@ -82,6 +82,7 @@ def open_now(source: Source) -> list[Block]:
         return []
     now = rows[rows.open_by == rows.open_by.min()].groupby("grade", sort=False).to_open.sum()
     each = ": " + words.joined([f"{count:,} for {grade}" for grade, count in now[now > 0].items()])
+    each = "" if source.goes_by_family else each
     said = (
         f"Open {words.people(now.sum(), 'vacancy', 'vacancies')} now{each * (len(now) > 1)}."
         if now.any()
@@ -94,6 +95,8 @@ def open_now(source: Source) -> list[Block]:
 def vacancies(source: Source) -> list[Block]:
     if (rows := source["plans.vacancies"]).empty:
         return []
+    if source.goes_by_family:
+        return [Heading("Vacancies to open"), Text('The sheet "Vacancies" of the workbook lists them by grade.')]
     table = rows.pivot_table(index="open_by", columns="grade", values="to_open", aggfunc="sum", sort=False).sort_index()
     listed = (
         {"Open by": words.day(day)} | {grade: words.count(count) for grade, count in counts.items()}

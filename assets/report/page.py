@@ -6,7 +6,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from assets.report import bench, grades, hiring, own_plan, plan_of_record, reasons, technology, valuation
+from assets.report import bench, families, grades, hiring, own_plan, plan_of_record, reasons, technology, valuation
 from assets.report.assumptions import assumptions
 from assets.report.blocks import Heading, Part
 from assets.report.brief import brief
@@ -77,6 +77,7 @@ def write_report(source: Source, found: Findings, path: Path) -> None:
     lead = parts.get(topics["grades"])
     sections = brief(source, {topic: part for topic, part in parts.items() if part is not lead})
     chapters = {
+        "Job families": families.chapter(source),
         "Risks": [block for part in parts.values() for block in part.risks],
         "What holds the plan back": reasons.by_period(source),
         "Your own plan": own_plan.own_plans(source),

@@ -9,6 +9,8 @@ from data.store.publishing import open_published
 from data.store.warehouse import load_table
 from data.tables import HISTORY, PUBLISHED
 
+MOST_GRADES = 8
+
 
 class Source:
     def __init__(self, plans: Path, settings: Settings) -> None:
@@ -17,10 +19,21 @@ class Source:
             self.tables = {
                 table.name: load_table(db, table.name) for table in PUBLISHED if table not in HISTORY.values()
             }
+        headcount = self["hr.headcount"]
+        self.today = headcount[headcount.date == headcount.date.max()]
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         """A table's rows for the whole organisation in the base scenario."""
         return self.rows(name, scenario=BASE, segment=ALL)
+
+    @property
+    def goes_by_family(self) -> bool:
+        """Whether there are too many grades to show each."""
+        return bool(self.settings.families) and len(self.settings.grades) > MOST_GRADES
+
+    def charted(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows of the grades that get a chart each: all, or the largest where the report goes by family."""
+        return rows[rows.grade.isin(self.today.nlargest(MOST_GRADES, "people").grade)] if self.goes_by_family else rows
 
     def rows(self, name: str, **wanted: str) -> pd.DataFrame:
         frame = self.tables[name]

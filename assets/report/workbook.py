@@ -7,8 +7,9 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from assets.report.source import Source
-from data.inputs import pins
+from data.inputs import pins, posts
 from data.inputs.own_files import LABELS
+from data.settings import ALL
 from data.tables import TABLES
 from data.tables.schema import Column
 
@@ -52,13 +53,25 @@ def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
             f"Pay and output for fewer than {source.settings.min_group_size} people are left blank. Each heading's "
             "note gives its meaning."
         )
+        if source.goes_by_family:
+            note += " Departments are shown in the plan's own sheet; their other figures are in plans.duckdb."
         for row, line in enumerate([*headlines, "", note], 2):
             sheet.write_string(row, 0, line)
         if source["plans.grades"].hire_up_to.notna().any():
             _write_draft(book, source["plans.grades"])
+            _write_posts(book, source["plans.grades"], source.settings.plans.grades.establishment.unit)
         for title, name in SHEETS.items():
             if len(source.tables[name]):
-                _write_table(book, title, TABLES[name].columns, source.tables[name])
+                _write_table(book, title, TABLES[name].columns, _worth_a_row(source, name))
+
+
+def _worth_a_row(source: Source, name: str) -> pd.DataFrame:
+    """With many grades, a department has rows only in the plan itself, and only for the grades in which it has anyone."""
+    rows = source.tables[name]
+    if not source.goes_by_family or "segment" not in rows:
+        return rows
+    is_staffed = rows.people + rows.hires >= 0.5 if name == "plans.grades" else False
+    return rows[(rows.segment == ALL) | is_staffed]
 
 
 def _write_draft(book: Workbook, plan: pd.DataFrame) -> None:
@@ -78,6 +91,24 @@ def _write_draft(book: Workbook, plan: pd.DataFrame) -> None:
     sheet.data_validation(1, 2, len(plan), len(headers) - 1, {"validate": "integer", "criteria": ">=", "value": 0})
     sheet.set_column(0, len(headers) - 1, 18)
     sheet.freeze_panes(1, 0)
+
+
+def _write_posts(book: Workbook, plan: pd.DataFrame, unit: str) -> None:
+    """The base plan's establishment in the form that `plans.grades.establishment.file` reads."""
+    sheet, day = book.add_worksheet(posts.SHEET), book.add_format({"num_format": "yyyy-mm-dd"})
+    sheet.write_row(
+        0, 0, [LABELS["date"], LABELS["grade"], *posts.POSTS.figures.values(), "Family"], book.add_format(HEADING)
+    )
+    sheet.write_comment(0, 2, f"In {unit}. Edit these, save a copy, and name it in {posts.POSTS.key}.")
+    each = (plan.fte / plan.people).fillna(1) if unit == "fte" else 1
+    for row, own in enumerate(plan.assign(posts=plan.posts * each).itertuples(), 1):
+        sheet.write_datetime(row, 0, own.date, day)
+        sheet.write_string(row, 1, own.grade)
+        sheet.write_number(row, 2, round(own.posts, 1 if unit == "fte" else 0))
+        sheet.write_string(row, 3, own.family)
+    sheet.set_column(0, 3, 18)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(plan), 3)
 
 
 def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame: pd.DataFrame) -> None:
@@ -113,6 +144,18 @@ def _format(column: Column, values: pd.Series) -> str:
     if any(word in column.name for word in ("probability", "share", "gap", "shortfall")):
         return "0.0%"
     people = column.name.startswith(
-        ("people", "hires", "promotions", "dismissals", "transfers", "staff", "exits", "hire_up", "known")
+        (
+            "people",
+            "posts",
+            "family_moves",
+            "hires",
+            "promotions",
+            "dismissals",
+            "transfers",
+            "staff",
+            "exits",
+            "hire_up",
+            "known",
+        )
     )
     return "#,##0" if people or values.abs().max() >= 100 else "0.00" if values.abs().max() >= 1 else "0.0000"

@@ -7,7 +7,7 @@ stored in one transaction, or a crash could leave tables that pass for fresh.
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -19,9 +19,11 @@ from assets.runtime.freshness import data_version, key_of, name_of
 from assets.runtime.previews import Plot, preview
 from assets.runtime.resources import Workspace
 from data.inputs.sources import require_unchanged
+from data.settings import ALL, Settings
 from data.store.versions import forget_versions, record_version, recorded_versions
 from data.store.warehouse import Tables, transaction, write_tables
 from data.tables import TABLES
+from data.tables.schema import FAMILY_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,21 @@ class Builder:
         workspace.forget(f"started {self.writes[0]}")
         result = result() if self.early else result
         if isinstance(result, pd.DataFrame):
-            return Built({self.writes[0]: result})
-        return result if isinstance(result, Built) else Built(result)
+            result = {self.writes[0]: result}
+        built = result if isinstance(result, Built) else Built(result)
+        tables = {name: with_families(name, rows, workspace.settings) for name, rows in built.tables.items()}
+        return replace(built, tables=tables)
+
+
+def with_families(name: str, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """A table's rows with the job family beside each grade. A total over grades has the family `all`."""
+    family_of = {ALL: ALL} | settings.family_of
+    families = {
+        family: rows[grade].map(family_of)
+        for grade, family in FAMILY_COLUMNS.items()
+        if grade in rows and family in TABLES[name].column_names
+    }
+    return rows.assign(**families)
 
 
 BUILDERS: dict[str, Builder] = {}  # by table

@@ -81,17 +81,23 @@ class OwnFile:
         wanted = {field: (header, field) for field, header in (LABELS | self.figures).items()}
         fields = LABEL_FIELDS | dict.fromkeys(self.figures, Field("count", vital=True))
         optional = frozenset({"segment", *self.figures})
-        issues = Issues(db, self.key, name)
-        try:
-            request = Request(project.folder, given, wanted, fields, tuple(settings.grades), optional=optional)
-            headers = read_table(db, request, issues)[0].headers
-        except InputError as error:
-            # The reader's remedies name settings that only the other inputs have.
-            problem = str(error)
-            for remedy in (f", which {self.key}", f" Set {self.key}", f"\nSet {self.key}"):
-                problem = problem.partition(remedy)[0]
-            raise InputError(f"{problem.rstrip('.')}.\n{self.form}") from None
-        found = issues.frame()
-        for issue in found[found.action.isin([SET_ASIDE, BLANKED])].itertuples():
-            raise InputError(f"{name}, row {issue.row}: {issue.reason}. Correct the cell.")
-        return dict(headers)
+        request = Request(project.folder, given, wanted, fields, tuple(settings.grades), optional=optional)
+        return read_every_cell(db, request, self.key, self.form)
+
+
+def read_every_cell(db: DuckDBPyConnection, request: Request, key: str, form: str) -> dict[str, str]:
+    """Fills the table `typed` from the one file that the setting `key` names, and returns each column's header."""
+    name = request.settings.files[0]
+    issues = Issues(db, key, name)
+    try:
+        headers = read_table(db, request, issues)[0].headers
+    except InputError as error:
+        # The reader's remedies name settings that only the other inputs have.
+        problem = str(error)
+        for remedy in (f", which {key}", f" Set {key}", f"\nSet {key}"):
+            problem = problem.partition(remedy)[0]
+        raise InputError(f"{problem.rstrip('.')}.\n{form}") from None
+    found = issues.frame()
+    for issue in found[found.action.isin([SET_ASIDE, BLANKED])].itertuples():
+        raise InputError(f"{name}, row {issue.row}: {issue.reason}. Correct the cell.")
+    return dict(headers)

@@ -9,11 +9,12 @@ from data.inputs.own_files import OwnFile
 from data.settings import Settings
 from data.store.folder import Project
 
+SHEET = "Posts"
 POSTS = OwnFile(
     key="plans.grades.establishment.file",
     named_by=lambda plan: plan.establishment.file,
     figures={"posts": "Posts"},
-    sheet=(),
+    sheet=(SHEET,),
     form="Give it the columns date, grade and posts, with dates such as 2026-03-31.",
 )
 

@@ -1,6 +1,7 @@
 """`cadre.yaml`: its schema, and loading it."""
 
 import re
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
@@ -11,7 +12,8 @@ from data.inputs.reading.names import plain
 from data.periods import DEFAULT_HORIZON, MONTHS, Period
 from data.settings.base import Names, Positive, Section
 from data.settings.bench import BenchPlan
-from data.settings.goals import LIMITS, names_a_total
+from data.settings.families import ladder_of, with_ladders_spelt_out
+from data.settings.goals import LIMITS, TOTAL, names_a_total
 from data.settings.grades import GradesPlan
 from data.settings.hiring import HiringPlan
 from data.settings.inputs import Catalogue, Demand, Files, People, Projects, Zone
@@ -76,9 +78,8 @@ class Settings(Section):
     synthetic: bool = False
     seed: int = Field(default=0, ge=0)
     period: Period = "year"
-    grades: dict[str, Names] = Field(
-        default={}, max_length=limits.GRADES
-    )  # each grade's titles in the records, lowest first
+    grades: dict[str, Names] = {}  # each grade's titles in the records, family by family and lowest first
+    families: dict[str, Names] = {}  # each one's grades; none where all grades make one ladder
     departments: dict[str, Names] = {}  # the other names that each one has in the records
     year_starts: int = Field(default=1, ge=1, le=12)
     currency: str | None = None
@@ -95,6 +96,7 @@ class Settings(Section):
     compute: Compute = Compute()
     schedule: Schedule = Schedule()
     _variants: dict[str, "Settings"] = PrivateAttr(default_factory=dict)
+    _titles_file: str | None = PrivateAttr(default=None)
     _given: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     @property
@@ -132,6 +134,45 @@ class Settings(Section):
         return list(self.grades) or [ALL]
 
     @property
+    def ladders(self) -> dict[str, tuple[str, ...]]:
+        """Each family's grades. One ladder is a family called `all`."""
+        return self.families or {ALL: tuple(self.grade_names)}
+
+    @property
+    def family_of(self) -> dict[str, str]:
+        """By grade."""
+        return {grade: family for family, grades in self.ladders.items() for grade in grades}
+
+    @property
+    def family_numbers(self) -> list[int]:
+        """By the grade's position, its family's."""
+        return [number for number, grades in enumerate(self.ladders.values()) for _ in grades]
+
+    @property
+    def titles_file(self) -> str | None:
+        """The file that the families were read from, as the setting `grades` names it."""
+        return self._titles_file
+
+    def is_family(self, name: str) -> bool:
+        """Where a grade has the same name, that is what is meant."""
+        return name in self.families and name not in self.grades
+
+    def jointly_limited(self, key: str) -> dict[str, tuple[str, ...]]:
+        """The grades behind each name in one of the `LIMITS` that stands for several: a family, or all."""
+        limit = getattr(self.plans.grades, key)
+        named = limit if isinstance(limit, dict) else {}
+        families = {name: self.families[name] for name in named if self.is_family(name)}
+        return families | ({TOTAL: tuple(self.grade_names)} if names_a_total(limit, self.grade_names) else {})
+
+    def closed_by(self, key: str) -> list[str]:
+        """The grades that one of the `LIMITS` leaves out, where that means none: for dismissals, and for hires on one ladder."""
+        limit = getattr(self.plans.grades, key)
+        if not isinstance(limit, dict) or key == "promotions" or (key == "outside_hires" and self.families):
+            return []
+        covered = {grade for grades in self.jointly_limited(key).values() for grade in grades}
+        return [name for name in self.grade_names if name not in limit and name not in covered]
+
+    @property
     def periods_a_year(self) -> int:
         return 12 // MONTHS[self.period]
 
@@ -148,29 +189,37 @@ class Settings(Section):
         merged = {plain(name): whole for whole, parts in self.departments.items() for name in (whole, *parts)}
         return [merged.get(plain(name), name) for name in names]
 
+    @model_validator(mode="before")
+    @classmethod
+    def _ladders(cls, given: Any) -> Any:
+        return with_ladders_spelt_out(given)
+
     @field_validator("grades", mode="before")
     @classmethod
     def _as_mapping(cls, given: Any) -> Any:
-        """Accept a list of names, a mapping from names to titles, or a list that mixes the two."""
-        if not isinstance(given, list | tuple):
-            return given
-        grades: dict[Any, Any] = {}
-        for item in given:
-            if item is None or isinstance(item, list):
-                raise ValueError("each grade should be a name, or a name with a list of titles")
-            for name, titles in (item if isinstance(item, dict) else {item: ()}).items():
-                if name in grades:
-                    raise ValueError(f'"{name}" is listed twice; keep one')
-                grades[name] = titles or ()
+        grades = ladder_of(given)
+        if isinstance(grades, dict) and len(grades) > limits.GRADES:
+            raise ValueError(
+                f"there are {len(grades):,} grades, more than the limit of {limits.GRADES}; merge the small ones"
+            )
         return grades
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        owners: dict[str, str] = {}
-        for grade, titles in self.grades.items():
-            for title in titles or (grade,):
-                if owners.setdefault(plain(title), grade) != grade:
-                    raise ValueError(f'grades puts "{title}" under both {owners[plain(title)]} and {grade}; keep one')
+        # Where the records name the family, a title need only be clear within its own.
+        for ladder in self.ladders.values() if self.people.columns.family else [self.grades]:
+            owners: dict[str, str] = {}
+            for grade in ladder:
+                for title in self.grades.get(grade) or (grade,):
+                    if owners.setdefault(plain(title), grade) != grade:
+                        remedy = ", or name people.columns.family" if self.families else ""
+                        raise ValueError(
+                            f'grades puts "{title}" under both {owners[plain(title)]} and {grade}; keep one{remedy}'
+                        )
+        if self.people.columns.family and not self.families:
+            raise ValueError("people.columns.family is named, so families must list each family's grades")
+        if ALL in self.families:
+            raise ValueError(f'a family cannot be called "{ALL}"; rename it')
         merged: dict[str, str] = {}
         for department, names in self.departments.items():
             for name in (department, *names):
@@ -193,7 +242,16 @@ def load_settings(project: Project) -> Settings:
     """Read and check a planning folder's settings."""
     if not project.settings_file.is_file():
         raise InputError(f"{project.settings_file}: not found. Create it with `cadre init`, or give the right folder.")
-    return settings_of(read_yaml(project.settings_file, "cadre.yaml"))
+    document = read_yaml(project.settings_file, "cadre.yaml")
+    if not isinstance(titles_file := document.data.get("grades"), str):
+        return settings_of(document)
+    from data.inputs.titles import load_ladders  # the readers import the settings
+
+    settings = settings_of(
+        replace(document, data=document.data | {"grades": load_ladders(project.folder, titles_file)})
+    )
+    settings._titles_file = titles_file
+    return settings
 
 
 def settings_of(document: Document) -> Settings:
@@ -207,7 +265,10 @@ def settings_of(document: Document) -> Settings:
     _check_grades_plan(settings, document, ())
     for name, scenario in settings.scenarios.items():
         variant = settings._variants[name] = validate(
-            Settings, document, overridden(document.data, scenario, settings.grade_names), ("scenarios", name)
+            Settings,
+            document,
+            overridden(document.data, scenario, settings.grade_names, has_families=bool(settings.families)),
+            ("scenarios", name),
         )
         _check_grades_plan(variant, document, ("scenarios", name))
         _check_scenario(variant, scenario, document, ("scenarios", name))
@@ -220,13 +281,18 @@ def _check_grades_plan(settings: Settings, document: Document, under: Place) -> 
     plan, names = settings.plans.grades, settings.grade_names
     section = (*under, "plans", "grades")
     for place, name in plan.grades_named():
-        _require_grade(settings, name, document.where((*section, *place)))
+        if not (place[0] in (*LIMITS, "establishment") and settings.is_family(name)):
+            _require_grade(settings, name, document.where((*section, *place)))
+    if settings.families and plan.objective != "steady":
+        raise InputError(
+            f"{document.where((*section, 'objective'))}: the risk index knows one ladder. Remove it, or list one ladder."
+        )
     for name in settings.estimation.frontline:
         _require_grade(settings, name, document.where((*under, "estimation", "frontline")))
     for name, course in plan.courses.items():
-        if names.index(course.into) <= names.index(name):
+        if names.index(course.into) <= names.index(name) or settings.family_of[course.into] != settings.family_of[name]:
             raise InputError(
-                f"{document.where((*section, 'courses', name, 'into'))}: a course leads into a higher grade. "
+                f"{document.where((*section, 'courses', name, 'into'))}: a course leads into a higher grade of its own ladder. "
                 f"List {name} before {course.into} under grades, or name another."
             )
     for key in LIMITS if plan.objective != "steady" else ():
@@ -252,4 +318,9 @@ def _check_scenario(settings: Settings, scenario: Scenario, document: Document, 
 
 def _require_grade(settings: Settings, name: str, place: str) -> None:
     if name not in settings.grade_names:
+        for grade in (grade for grade, titles in settings.grades.items() if name in titles and not settings.families):
+            raise InputError(
+                f'{place}: "{name}" is a title within the grade {grade}. Name the grade, or if grades is meant to list job '
+                "families, call that key families."
+            )
         raise InputError(f'{place}: "{name}" is not one of the grades. {suggestion(name, settings.grade_names)}')

@@ -118,6 +118,7 @@ class PeopleColumns(Section):
     left: Names = ()
     born: Names = ()
     grade: Names = ()
+    family: Names = ()  # where one grade is found in several families
     salary: Names = ()
     pay_basis: Names = ()
     fte: Names = ()

@@ -33,10 +33,10 @@ def is_frozen(freeze: int | bool | tuple[bool, ...], period: int) -> bool:
     return freeze is True or period < freeze
 
 
-def overridden(given: dict[str, Any], scenario: Scenario, grades: list[str]) -> dict[str, Any]:
+def overridden(given: dict[str, Any], scenario: Scenario, grades: list[str], *, has_families: bool) -> dict[str, Any]:
     """The settings as the scenario would have written them."""
     changed = merged(given, {"plans": scenario.plans})
-    for key in ("outside_hires", "dismissals"):
+    for key in () if has_families else ("outside_hires", "dismissals"):
         before, after = (_limit(each, key) for each in (given, changed))
         # A mapping with no total closes the grades that it leaves out. Adding a total to it must not open them.
         if isinstance(before, dict) and before and not names_a_total(before, grades) and names_a_total(after, grades):

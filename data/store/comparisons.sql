@@ -7,7 +7,7 @@ WITH standing AS (
     SELECT *, lag(date, 1, records_until) OVER (PARTITION BY run_id, segment, grade ORDER BY date) AS start
     FROM published.history.grades JOIN standing USING (run_id) WHERE scenario = 'base'
 )
-SELECT run_id, records_until, planned.segment, planned.date, planned.grade,
+SELECT run_id, records_until, planned.segment, planned.date, planned.grade, actual.family,
     planned.people AS planned, people_low AS low, people_high AS high, actual.people AS actual,
     planned.hires AS planned_hires, planned.promotions AS planned_promotions, flows.hires AS actual_hires,
     flows.promotions AS actual_promotions

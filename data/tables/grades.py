@@ -35,6 +35,8 @@ COURSE = (
     heads("transfers_out", "People who go to the others"),
     heads("exits", "Expected leavers during the period; NULL under the objective risk_index"),
     heads("fte", "Expected people as shares of full time, at each grade's mean today; NULL under risk_index"),
+    heads("family_moves_in", "People expected to come from other job families, at the recorded rates"),
+    heads("family_moves_out", "People expected to go to other job families"),
 )
 
 TABLES = [
@@ -48,6 +50,7 @@ TABLES = [
         ),
         heads("known_hires", "Those of the hires who are already in the records"),
         heads("known_exits", "Those of the exits whose date is already in the records"),
+        heads("posts", "The establishment that the plan fills, in people; NULL for a department and under risk_index"),
         external("pay_index", "The factor on cost for the pay rises stated up to the period's end"),
     ),
     table(

@@ -38,6 +38,8 @@ TABLES = [
         whole(
             "short_stays", "People who both joined and left since the date before; they are in neither hires nor exits"
         ),
+        whole("family_moves_in", "People who came from another job family; they are neither hires nor promotions"),
+        whole("family_moves_out", "Those of the moves out who went to another job family"),
     ),
     table(
         "hr.payroll",

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 KNOWN = {"pay_known": "pay", "output_known": "output", "people_known": "pay or output"}
+FAMILY_COLUMNS = {"grade": "family", "from_grade": "from_family", "to_grade": "to_family"}
 PERSONAL = re.compile(r"\b(money|pay|payroll|wages?|salary|bonus|costs?|output|capacity|units)\b", re.IGNORECASE)
 
 
@@ -38,7 +39,7 @@ class Table:
 
 
 def table(name: str, meaning: str, *columns: Column, **options: Any) -> Table:
-    """The counts that the columns need are added."""
+    """The counts that the columns need are added, and so is the family of each grade."""
     needed = {column.known for column in columns} - {column.name for column in columns}
     counts = [
         whole(
@@ -47,7 +48,13 @@ def table(name: str, meaning: str, *columns: Column, **options: Any) -> Table:
         for count, what in KNOWN.items()
         if count in needed and not name.startswith("work.")
     ]
-    return Table(name, meaning, (*columns, *counts), **options)
+    names = [column.name for column in columns if column.type == "VARCHAR"]
+    families = [
+        text(family, f"The job family of the {grade.replace('_', ' ')}; all where there is one ladder, or for a total")
+        for grade, family in FAMILY_COLUMNS.items()
+        if grade in names and family not in names and not name.startswith("work.")
+    ]
+    return Table(name, meaning, (*columns, *counts, *families), **options)
 
 
 def heads(name: str, meaning: str) -> Column:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from models.base import Floats
+from models.base import Flags, Floats
 from models.estimation.loess import best_span, ratio, smoother
 from models.estimation.retention import Retention
 
@@ -21,23 +21,26 @@ def spread_over_time(rows: pd.DataFrame, retention: Retention) -> Floats:
     return shares
 
 
-def estimate_promotion(stayed: pd.DataFrame, retention: Retention) -> tuple[dict[str, Floats], Floats]:
+def estimate_promotion(
+    stayed: pd.DataFrame, retention: Retention, is_promotion: Flags
+) -> tuple[dict[str, Floats], Floats]:
     """Arrays of [grade entered, grade left, time in grade], and [late band] the factor.
 
-    The lowest grade aside, every grade can be entered from the one below, even if the records show nobody doing so.
+    Only moves where `is_promotion[grade entered, grade left]` count. A family's lowest grade aside, every grade can be entered
+    from the one below, even if the records show nobody doing so.
     """
     grades, size = retention.people.shape
     grade, entered = stayed.grade.to_numpy(int), stayed.next_grade.to_numpy(int)
     time = retention.expected(stayed, np.arange(size, dtype=float)).round().astype(int)
     up, exposed, moves = (
-        stayed.people.to_numpy(float) * (entered > grade),
+        stayed.people.to_numpy(float) * is_promotion[entered, grade],
         np.zeros((grades, size)),
         np.zeros((grades, grades, size)),
     )
     np.add.at(exposed, (grade, time), stayed.periods.to_numpy(float))
     np.add.at(moves, (entered, grade, time), up)
     chances = np.zeros(moves.shape)
-    for into, left in np.argwhere(moves.any(axis=2) | np.eye(grades, k=-1, dtype=bool)):
+    for into, left in np.argwhere(moves.any(axis=2) | (np.eye(grades, k=-1, dtype=bool) & is_promotion)):
         chances[into, left] = _smoothed(moves[into, left], exposed[left])
     band = np.searchsorted(LATE_BANDS, stayed.years_served.fillna(0).to_numpy(float))
     seen, expected = (

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from models.base import Floats
+from models.base import Floats, Ints
 from models.estimation.exposure import at_risk
 from models.estimation.loess import best_span, ratio, smoother
 from models.estimation.time_in_grade import Placement, placement
@@ -56,10 +56,10 @@ class Retention:
         result = values[
             cohorts.grade.to_numpy(int), np.minimum(cohorts.time_in_grade.to_numpy(int), values.shape[1] - 1)
         ]
-        for grade, how in enumerate(self.placements):
-            rows = (cohorts.censored & (cohorts.grade == grade)).to_numpy()
-            if rows.any():
-                result[rows] = how.average(cohorts[rows], values[grade], self.curves.hazard[grade])
+        grades = np.where(cohorts.censored.to_numpy(), cohorts.grade.to_numpy(int), -1)
+        for grade in np.unique(grades[grades >= 0]):
+            rows = grades == grade
+            result[rows] = self.placements[grade].average(cohorts[rows], values[grade], self.curves.hazard[grade])
         return result
 
     def table(self, names: list[str]) -> pd.DataFrame:
@@ -92,29 +92,30 @@ def estimate_retention(
     last: int,
     span: float | None = None,
     pool: Retention | None = None,
+    families: Ints | None = None,
 ) -> Retention:
     """Alternate between sharing out the censored groups (see `time_in_grade`) and smoothing: an EM algorithm.
 
     A segment is given the whole organisation's fit as `pool`. It places its censored by that, and borrows grade by grade.
+    Otherwise a grade borrows from its own of the `families[grade]`, if there are several.
     """
     cohorts = cohorts.assign(at_risk=at_risk(cohorts), today=cohorts.people.where(cohorts.length.isna(), 0))
     cohorts["stayed"] = cohorts.at_risk - cohorts.exits
-    parts = [cohorts[cohorts.grade == grade] for grade in range(grades)]
-    placements = pool.placements if pool else [placement(part, periods_a_year, last) for part in parts]
-    unknown, told = [part[part.censored] for part in parts], [part[~part.censored] for part in parts]
+    if pool:
+        placements = pool.placements
+    else:
+        placements = [placement(cohorts[cohorts.grade == grade], periods_a_year, last) for grade in range(grades)]
+    told, unknown = cohorts[~cohorts.censored], dict(list(cohorts[cohorts.censored].groupby("grade")))
+    cells = told.grade.to_numpy(int) * (last + 1) + np.minimum(told.time_in_grade.to_numpy(int), last)
 
     def known(column: str) -> Floats:
-        return np.array(
-            [
-                np.bincount(np.minimum(row.time_in_grade.to_numpy(), last), row[column].to_numpy(), last + 1)
-                for row in told
-            ],
-            float,
-        )
+        return np.bincount(cells, told[column].to_numpy(float), grades * (last + 1)).reshape(grades, -1).astype(float)
 
     def shared(column: str, hazard: Floats, fate: Floats) -> Floats:
-        groups = zip(placements, unknown, hazard, fate, strict=True)
-        return np.array([how.spread(rows, rows[column], own, luck + 1e-9) for how, rows, own, luck in groups])
+        spread = np.zeros(hazard.shape)
+        for grade, rows in unknown.items():
+            spread[grade] = placements[grade].spread(rows, rows[column], hazard[grade], fate[grade] + 1e-9)
+        return spread
 
     known_exits, known_risk = known("exits"), known("at_risk")
     hazard = (
@@ -123,12 +124,24 @@ def estimate_retention(
     for _ in range(ROUNDS if cohorts.censored.any() and not pool else 1):
         censored_exits = shared("exits", hazard, hazard)
         censored = np.maximum(censored_exits + shared("stayed", hazard, 1 - hazard), 0)
-        curves = smooth_hazard(known_risk + censored, known_exits + censored_exits, span, pool.curves if pool else None)
+        exposed, exits = known_risk + censored, known_exits + censored_exits
+        curves = smooth_hazard(
+            exposed, exits, span, pool.curves if pool else _family_curves(exposed, exits, span, families)
+        )
         hazard, before = curves.hazard, hazard
         if (np.abs(hazard - before) * (known_risk + censored)).sum() < SETTLED * cohorts.exits.sum():
             break
     people = known("today") + shared("today", hazard, np.ones_like(hazard))
     return Retention(known_risk + censored, known_exits + censored_exits, censored, people, curves, placements)
+
+
+def _family_curves(exposed: Floats, exits: Floats, span: float | None, families: Ints | None) -> Curves | None:
+    """For each grade its family's, which in turn borrow from the whole. None where there is one family."""
+    if families is None or not families.any():
+        return None
+    members = np.arange(families.max() + 1)[:, None] == families
+    curves = smooth_hazard(members @ exposed, members @ exits, span)
+    return Curves(curves.hazard[families], curves.evidence[families], curves.pooled_share[families])
 
 
 def smooth_hazard(exposed: Floats, exits: Floats, span: float | None = None, given: Curves | None = None) -> Curves:
@@ -152,6 +165,8 @@ def smooth_hazard(exposed: Floats, exits: Floats, span: float | None = None, giv
 
 def _loess(exposed: Floats, exits: Floats, span: float | None) -> tuple[Floats, Floats]:
     """The smoothed chances, scaled so that they predict the exits seen, and the evidence behind each."""
+    if not exposed.any():  # as most grades are in any one department
+        return np.zeros(len(exposed)), np.zeros(len(exposed))
     weights = np.where(exposed >= 0.5, exposed, 0)
     raw, overall = np.minimum(ratio(exits, weights), 1), exits.sum() / max(exposed.sum(), 1e-9)
     # Chances change fastest early on, so neighbours are measured on the square root of time.

@@ -3,7 +3,8 @@
 Read `search` first, then `goals` and `ranked`. `projection` and `futures` say what any plan leads to.
 """
 
+from models.workforce.families import Families
 from models.workforce.organisation import Careers, Course, Establishment, Organisation, Preferences, Usual
 from models.workforce.solver import Result, solve
 
-__all__ = ["Careers", "Course", "Establishment", "Organisation", "Preferences", "Result", "Usual", "solve"]
+__all__ = ["Careers", "Course", "Establishment", "Families", "Organisation", "Preferences", "Result", "Usual", "solve"]

@@ -5,15 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.estimation.loess import ratio
 from models.workforce.moves import DISMISSALS, HIRES
 from models.workforce.organisation import Establishment
 from models.workforce.shape import misplaced
 from models.workforce.solver import Outlook, Result, solve
 
-DEPARTED = (
-    0.02  # of all people in another grade than the mix's, from which a plan that keeps the shape is worth showing
-)
+DEPARTED = 0.02  # of all people out of the mix, from which a plan that keeps the shape is worth showing
 
 
 def as_usual(result: Result) -> Outlook:
@@ -23,8 +20,9 @@ def as_usual(result: Result) -> Outlook:
     lately = np.array([usual.hires, usual.promotions, np.zeros_like(usual.hires)])
     moves = np.minimum(lately[:, None], limits.by_grade)
     moves[HIRES] *= ~limits.frozen
-    in_total = np.einsum("kpg,kg->kp", moves, organisation.gross)
-    moves *= np.minimum(ratio(limits.in_total, in_total, 1), 1)[..., None]
+    for limit in organisation.joint_limits:
+        for period, planned in enumerate(moves[limit.kind]):
+            moves[limit.kind, period] = limit.fitting(planned, np.zeros_like(planned), period)
     moves = np.diff(np.round(moves.cumsum(axis=1)), axis=1, prepend=0)
     moves[HIRES] = np.maximum(moves[HIRES], organisation.settled.starters)
     return result.chance.outlook(moves)
@@ -37,7 +35,7 @@ def in_the_same_shape(result: Result) -> Outlook | None:
     has_targets = any(target.importance for target in organisation.targets)
     if not has_targets or organisation.settled.pinned.any() or departure < DEPARTED:
         return None
-    posts = organisation.establishment.mix * path.people.sum(axis=1, keepdims=True)
+    posts = organisation.families.shares(organisation.establishment.posts) * organisation.families.own_sums(path.people)
     grades = tuple(each.model_copy(update={"span": None, "supervises": ()}) for each in organisation.parameters.grades)
     pins = organisation.settled.pins.copy()
     pins[DISMISSALS] = np.where(path.moves[DISMISSALS] > 0, path.moves[DISMISSALS].round(), np.nan)

@@ -67,7 +67,9 @@ class FewestDismissals:
         matrix = sparse.block_array([[even.slopes, -each_period * shares.reshape(-1, 1)], [earlier.slopes, None]])
         limits = -np.append(even.offset, earlier.offset) / held.unit
         highs = loaded(
-            np.append(np.zeros(least.size), shares.sum(axis=1)),
+            np.append(
+                np.full(least.size, LEEWAY), shares.sum(axis=1)
+            ),  # of equal answers, the one with the fewest moves
             (
                 np.append(least / held.unit, np.zeros(counts.periods)),
                 np.append(most / held.unit, np.full(counts.periods, np.inf)),

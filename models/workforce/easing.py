@@ -56,7 +56,7 @@ def _least_share(found: Found, rows: list[Rows], scales: list[Floats]) -> tuple[
     held, start = found.reached[-1].after, found.reached[0].after.bounds
     most = start.most.copy()
     most[DISMISSALS] = np.maximum(held.moves[DISMISSALS], start.least[DISMISSALS])
-    all_rows = stacked([*rows, *(each for each in held.rows if each.name in KEPT)], most.size)
+    all_rows = stacked([*rows, *(each for each in held.rows if each.name.partition(":")[0] in KEPT)], most.size)
     eased = np.concatenate(scales)
     by_share = np.pad(eased, (0, len(all_rows.offset) - len(eased))) / held.size
     highs = loaded(

@@ -10,7 +10,7 @@ import numpy as np
 
 from models.base import Flags, Floats
 from models.estimation.loess import ratio
-from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds, Limits
+from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds, JointLimit, Limits
 from models.workforce.organisation import Organisation
 from models.workforce.projection import Path
 from models.workforce.targets import Target
@@ -33,8 +33,7 @@ class Replanning:
     """Each period's hires and promotions are set afresh, to bring every grade back to its planned level."""
 
     bounds: Bounds
-    most_in_total: Floats  # [kind, period]
-    gross: Floats  # [kind, grade] what each move counts towards that
+    joint_limits: list[JointLimit]
     inside: Floats  # [grade] the share of a gap that is closed by promotion
     time_to_hire: Floats  # [grade] periods before a change in hiring takes effect
 
@@ -42,8 +41,7 @@ class Replanning:
     def of(cls, organisation: Organisation) -> "Replanning":
         return cls(
             organisation.bounds,
-            organisation.most_in_total,
-            organisation.gross,
+            organisation.joint_limits,
             organisation.inside,
             organisation.settled.time_to_hire,
         )
@@ -56,9 +54,9 @@ class Replanning:
     @classmethod
     def unlimited(cls, organisation: Organisation) -> "Replanning":
         """Only the time to hire stands in the way of catching up."""
-        limits = Limits.default(organisation.periods, len(organisation.opening))
+        limits = Limits.default(organisation.periods, organisation.families.is_lowest)
         bounds = Bounds(np.zeros(limits.by_grade.shape), limits.by_grade)
-        return replace(cls.of(organisation), bounds=bounds, most_in_total=limits.in_total)
+        return replace(cls.of(organisation), bounds=bounds, joint_limits=[])
 
 
 def simulate(
@@ -119,12 +117,12 @@ def _moved(path: Path, period: int, staying: Floats, moves: Floats, random: np.r
     out = called_for * able
     now = staying - out + moves[PROMOTIONS] * (able @ path.sources[period].T) + moves[HIRES]
     now -= np.minimum(moves[DISMISSALS], staying - out)
-    for entered, left in np.argwhere(path.demotions[period] > 0):
+    for entered, left in np.argwhere((path.demotions[period] > 0) & ~path.families.is_across):
         count = np.minimum(random.poisson(path.demotions[period, entered, left], len(now)), now[:, left])
         now[:, left] -= count
         now[:, entered] += count
-    if path.transfers.any():
-        coming, going = random.poisson(path.transfers[:, period, None], (2, *now.shape))
+    if (elsewhere := path.transfers + path.family_moves).any():
+        coming, going = random.poisson(elsewhere[:, period, None], (2, *now.shape))
         now += coming - going
     return np.maximum(now, 0)
 
@@ -143,6 +141,7 @@ def _pass_shares(path: Path, period: int, trains_for: Flags) -> Floats:
 
 def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, period: int, trains_for: Flags) -> None:
     """Change `moves[kind, period, run, grade]` from the top grade down, to close the foreseen gaps `above[run, grade]`."""
+    above = np.array(above, order="F")  # a copy, with each grade's runs next to each other
     more_passes = above @ _pass_shares(path, period, trains_for).T
     for grade in reversed(range(above.shape[1])):
         own, least, most = moves[..., grade], replanning.bounds.least[..., grade], replanning.bounds.most[..., grade]
@@ -163,10 +162,9 @@ def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, p
             own[HIRES, arrival] = np.clip(needed - promoted, least[HIRES, arrival], most[HIRES, arrival])
             if trains_for[grade].any():  # what cannot be hired directly is made up by more starters on the course
                 unfilled = np.maximum(needed - promoted - own[HIRES, arrival], 0)
-                above = above - np.outer(unfilled, trains_for[grade] / trains_for[grade].sum())
-        above = above - np.outer(promoted - planned, path.sources[period, grade])
-    for kind in np.flatnonzero(np.isfinite(replanning.most_in_total[:DISMISSALS, period])):
-        settled = replanning.bounds.least[kind, period]
-        chosen = np.maximum(moves[kind, period] - settled, 0)
-        room = replanning.most_in_total[kind, period] - settled @ replanning.gross[kind]
-        moves[kind, period] -= chosen * (1 - np.minimum(ratio(room, chosen @ replanning.gross[kind], 1), 1))[:, None]
+                above[:, trains_for[grade]] -= unfilled[:, None] / trains_for[grade].sum()
+        for source in np.flatnonzero(path.sources[period, grade]):
+            above[:, source] -= (promoted - planned) * path.sources[period, grade, source]
+    for limit in (each for each in replanning.joint_limits if each.kind != DISMISSALS):
+        least = replanning.bounds.least[limit.kind, period]
+        moves[limit.kind, period] = limit.fitting(moves[limit.kind, period], least, period)

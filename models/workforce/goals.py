@@ -8,6 +8,7 @@ import numpy as np
 from models.base import Flags, Floats
 from models.estimation.loess import ratio
 from models.workforce.dismissals import FewestDismissals
+from models.workforce.family_sizes import FamilySizes
 from models.workforce.linear import Counts, Linear
 from models.workforce.margins import Margins
 from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS, Bounds
@@ -31,6 +32,7 @@ class Goals:
         self.organisation = counts.organisation
         self.establishment, self.preferences = self.organisation.establishment, self.organisation.preferences
         self.size = max(self.organisation.opening.sum(), self.establishment.posts.sum(axis=1).max(), 1)
+        self.family_sizes = FamilySizes(counts, outline, self._relative)
         self.stated = [target for target in self.organisation.targets if target.importance]
 
     def in_order(self, margins: Margins) -> list[Pursuit]:
@@ -47,20 +49,19 @@ class Goals:
         return [self.rules(), *named, self.usual_ways()]
 
     def start(self, bounds: Bounds) -> Held:
-        """The limits on moves, which nothing overrides: for each kind, the sum over grades <= its limit in total."""
+        """The limits on moves, which nothing overrides: the sum over some grades <= their joint limit.
+
+        The search starts from the last plan, scaled down to those limits.
+        """
         counts, organisation = self.counts, self.organisation
         finite = Bounds(bounds.least, np.maximum(np.minimum(bounds.most, MOST_GROWTH * self.size), bounds.least))
-        totals = []
-        for kind, name in enumerate(MOVES):
-            most = organisation.most_in_total[kind]
-            binds = most < MOST_GROWTH * self.size
-            total = counts.summed(counts.moves(kind), organisation.gross[kind])
-            totals.append(Rows(name, total[binds] - most[binds], np.flatnonzero(binds)))
-        # The last plan, with its chosen moves scaled down to the limits in total.
-        chosen = finite.clip(counts.path.moves) - finite.least
-        settled, more = (np.einsum("kpg,kg->kp", each, organisation.gross) for each in (finite.least, chosen))
-        fitting = np.clip(ratio(organisation.most_in_total - settled, more, 1), 0, 1)
-        moves = finite.least + chosen * fitting[..., None]
+        totals, moves = [], finite.clip(counts.path.moves)
+        for limit in organisation.joint_limits:
+            binds = limit.most < MOST_GROWTH * self.size
+            excess = counts.summed(counts.moves(limit.kind), limit.counted)[binds] - limit.most[binds]
+            totals.append(Rows(f"{MOVES[limit.kind]}: {limit.name}", excess, np.flatnonzero(binds)))
+            for period, least in enumerate(finite.least[limit.kind]):
+                moves[limit.kind, period] = limit.fitting(moves[limit.kind, period], least, period)
         return Held(finite, (), moves, self.size).with_rows(totals, moves)
 
     def rules(self) -> Goal:
@@ -96,7 +97,7 @@ class Goals:
         )
 
     def shape(self) -> Goal:
-        """Each grade within `shape_tolerance` of its share, and promotions within half of their usual pace.
+        """Each grade and family within `shape_tolerance` of its share, and promotions within half of their usual pace.
 
         Promotions that were put off may be caught up, so the upper limit is on their number so far. In a freeze it is on the
         period's own too, as promotion does not make up for the hires.
@@ -126,6 +127,7 @@ class Goals:
                 self._by_grade("pace", too_slow, is_promoted_by_choice | organisation.is_course, weights),
                 self._by_grade("pace", counts.so_far(too_fast), is_promoted_by_choice, weights),
                 self._by_grade("pace", too_fast, is_promoted_by_choice & organisation.limits.frozen, weights),
+                *self.family_sizes.within(tolerance),
             ],
             # Where the band cannot be kept, this stops a great change of pace for a trifling gain.
             beside=[
@@ -168,6 +170,7 @@ class Goals:
             self._below_share(weights),
             self._swollen_courses(weights),
             self._promotions_put_off(),
+            *self.family_sizes.in_step(MIX_OVER_SIZE),
         ]
         for rows in () if self.establishment.follows_demand else self._unfilled:
             needed = np.maximum(rows.excess.at(self.outline.larger.path.moves), 0)
@@ -177,7 +180,8 @@ class Goals:
 
     def usual_ways(self) -> Goal:
         """As nearly as the goals leave room for: the posts, the exact mix, the usual sources and an even pace."""
-        return Goal(LAST, [*self._unfilled, *self._exact_mix(), self._usual_sources(), *self._even_pace()])
+        shape = [*self._exact_mix(), *self.family_sizes.in_step(MIX_OVER_SIZE)]
+        return Goal(LAST, [*self._unfilled, *shape, self._usual_sources(), *self._even_pace()])
 
     def _exact_mix(self) -> list[Rows]:
         """people = share * everyone. A course leans only lightly towards its size today."""
@@ -217,10 +221,10 @@ class Goals:
         return np.max(lacking, axis=0)
 
     def _even_pace(self) -> list[Rows]:
-        """As many moves into a grade as in the period before. Hires into the lowest grade take up a season's swings."""
+        """As many moves into a grade as in the period before. Hires into a family's lowest grade take up a season's swings."""
         organisation, rows = self.organisation, []
         is_even = {
-            HIRES: np.arange(self.counts.grades) != organisation.lowest_grade,
+            HIRES: ~organisation.makes_up_the_total,
             PROMOTIONS: ~organisation.follows_course,
         }
         for kind, grades in is_even.items():
@@ -245,7 +249,10 @@ class Goals:
     @cached_property
     def _unfilled(self) -> list[Rows]:
         counts, establishment, rows = self.counts, self.establishment, []
-        if establishment.in_total:
+        has_families = len(self.organisation.families) > 1
+        if establishment.in_total and has_families:
+            rows.append(self.family_sizes.unfilled())
+        if establishment.follows_demand or (establishment.in_total and not has_families):
             today = self.organisation.opening
             each = 1.0 if establishment.follows_demand else float(ratio(establishment.counted @ today, today.sum(), 1))
             gap = (counts.headcount(establishment.counted) - establishment.totals) * (1 / each)
@@ -263,9 +270,8 @@ class Goals:
         return np.min(shares, axis=0), np.max(shares, axis=0)
 
     def _shares(self, people: Floats) -> Floats:
-        """[period, grade] of those in the grades that have a share to keep."""
-        counted = people * self.organisation.has_share
-        return ratio(counted, counted.sum(axis=1, keepdims=True))
+        """[period, grade] of those in its family's grades that have a share to keep."""
+        return self.organisation.families.shares(people * self.organisation.has_share)
 
     def _relative(self, amounts: Floats) -> Floats:
         """Weights under which a miss of 1% costs in proportion to the amount that it misses, as in a chi-square."""
@@ -281,8 +287,9 @@ class Goals:
 
     @cached_property
     def _everyone(self) -> Linear:
-        """By period and grade, the same for each grade: those in the grades that have a share."""
-        return self.counts.for_each_grade(self.counts.summed(self.counts.people, self.organisation.has_share))
+        """By period and grade: those in its family's grades that have a share."""
+        by_family = self.counts.by_family(self.counts.people, self.organisation.has_share)
+        return self.counts.of_family(by_family, self.organisation.families.of_grade)
 
     def _target(self, name: str, target: Target, margin: Floats | float, weights: Floats | float = 1) -> Rows:
         counts, each = self.counts, self.organisation.one_person(target)

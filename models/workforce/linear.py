@@ -100,8 +100,19 @@ class Counts:
         """By period, the sum over grades with `weights[grade]`."""
         return rows.combined(self._by_period(weights))
 
-    def for_each_grade(self, by_period: Linear) -> Linear:
-        return by_period[np.arange(self.periods).repeat(self.grades)]
+    def by_family(self, rows: Linear, weights: Floats | Flags) -> Linear:
+        """By period and family, the sum over its grades with `weights[grade]`."""
+        one_period = sparse.csr_array(self.organisation.families.members * np.asarray(weights, float))
+        return rows.combined(sparse.kron(sparse.eye_array(self.periods), one_period, format="csr"))
+
+    def of_family(self, by_family: Linear, chosen: Ints) -> Linear:
+        """From rows by period and family, those of the `chosen` families in each period."""
+        return by_family[(len(self.organisation.families) * np.arange(self.periods)[:, None] + chosen).ravel()]
+
+    def family_headcounts(self, weights: Floats) -> Linear:
+        """By period and family, the people with `weights[grade]`. As in a total, promotion has only its direct effect."""
+        slopes = self.effects.direct[self.total_numbers[:, 0].ravel()]
+        return self.by_family(self._through(slopes, self.path.people), weights)
 
     def total(self, weights: Floats, *, no_saving_by_promotion: bool = False) -> Linear:
         """By period, the sum of all totals with `weights[measure, grade]`, on which promotions have only a direct effect."""

@@ -6,11 +6,13 @@ person's worth of easing, which is called its rate here.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
-from models.base import Floats
-from models.workforce import dismissals
+from models.base import Flags, Floats
+from models.workforce import dismissals, family_sizes
+from models.workforce.families import Families
 from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS, Cell
 from models.workforce.projection import Path
 from models.workforce.ranked import Prices, Reached, Rows
@@ -23,7 +25,7 @@ SLIGHT = 0.1  # the rate under which a limit is not named
 LIMITS = ("outside hires", "promotions", "dismissals")  # by kind of move, as the settings call them
 # These stand behind the planner's own limits, and are named after them.
 BACKGROUND = ("eligibility", "pace", "shape", "establishment", "demand", "posts", dismissals.ROWS, "passes")
-NOT_LIMITS = ("people", "mix", "course", "sources", "even pace")
+NOT_LIMITS = ("people", "mix", "course", "sources", "even pace", family_sizes.IN_STEP, family_sizes.POSTS)
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,15 @@ class Obstacle:
 
 
 Weighed = tuple[float, Obstacle]  # with what easing it by 1%, or by at least one person, would buy
+
+
+def _grades_concerned(families: Families, rows: Rows, row: int) -> Flags:
+    """[grade] those of the row's own family, or all."""
+    if rows.families is not None:
+        return families.members[rows.families[row]]
+    if rows.grades is not None:
+        return families.members[families.of_grade[rows.grades[row]]]
+    return np.ones(len(families.of_grade), bool)
 
 
 def _is_background(obstacle: Obstacle) -> bool:
@@ -51,6 +62,7 @@ class Obstacles:
         self.targets = {target.name: target for target in found.goals.stated}
         self.period = int(rows.periods[row])
         self.grade = None if rows.grades is None else int(rows.grades[row])
+        self.concerned = _grades_concerned(self.organisation.families, rows, row)
         self.shortfall = abs(float(rows.shortfalls(found.moves)[row]))
         self.own_price = MISSED * float(np.broadcast_to(rows.weights, rows.periods.shape)[row])
         if reached.prices:
@@ -88,7 +100,7 @@ class Obstacles:
 
     def _limits_on_moves(self, prices: Prices, period: int) -> Iterator[Weighed]:
         rates = prices.of_moves / self.own_price
-        for kind, grade in np.ndindex(len(MOVES), rates.shape[2]):
+        for kind, grade in product(range(len(MOVES)), np.flatnonzero(self.concerned).tolist()):
             cell = (kind, self._decided_in(period, kind, grade), grade)
             concerns_it = self.grade is None or grade == self.grade
             if concerns_it and abs(rates[cell]) > SLIGHT and (name := self._bound_name(cell, rates[cell] > 0)):
@@ -126,8 +138,8 @@ class Obstacles:
             return f"pinned dismissals: {name}"
         # A grade that is closed for good is how the organisation works, unless the goal is its own or all are closed.
         is_closed = not organisation.limits.by_grade[kind, :, grade].any()
-        is_the_only_way = grade == self.grade or not organisation.limits.by_grade[kind].any()
-        if (kind, grade) == (PROMOTIONS, 0) or (is_closed and not is_the_only_way):
+        is_the_only_way = grade == self.grade or not organisation.limits.by_grade[kind][:, self.concerned].any()
+        if (kind == PROMOTIONS and organisation.families.is_lowest[grade]) or (is_closed and not is_the_only_way):
             return None
         return f"{LIMITS[kind]}: {name}"
 
@@ -135,7 +147,7 @@ class Obstacles:
         """Dismissing is no remedy while the plan still chooses to hire for the same goal."""
         (_, period, grade), bounds = cell, self.organisation.bounds
         hired = (self.moves - bounds.least)[HIRES, period]
-        if (hired.sum() if self.grade is None else hired[grade]) >= 1:
+        if (hired[self.concerned].sum() if self.grade is None else hired[grade]) >= 1:
             return None
         if self.moves[cell] < bounds.most[cell] - MISSED:
             return dismissals.ROWS
@@ -144,9 +156,12 @@ class Obstacles:
 
     def _other_rows(self, prices: Prices, period: int) -> Iterator[Weighed]:
         for rows, own in prices.of_rows:
+            if not own.any() or not self._may_concern_it(rows):
+                continue
             rates = np.where(rows.periods == period, np.abs(own), 0) / self.own_price
-            if self.grade is not None and rows.grades is not None and rows.name != "eligibility":
-                rates *= rows.grades == self.grade
+            if rows.grades is not None:
+                is_its_own = self.grade is not None and rows.name != "eligibility"
+                rates *= rows.grades == self.grade if is_its_own else self.concerned[rows.grades]
             if rates.sum() <= SLIGHT or rows.name in (self.rows.name, *NOT_LIMITS):
                 continue
             is_shared = any(rows is each for each in self.reached.rows)
@@ -158,6 +173,12 @@ class Obstacles:
                 yield from self._ceilings_behind_dismissals(period)
             elif not is_shared:
                 yield self._rule(rows, rates, period)
+
+    def _may_concern_it(self, rows: Rows) -> bool:
+        """Another family's joint limit does not."""
+        limits = self.organisation.joint_limits
+        named = [limit for limit in limits if rows.name == f"{MOVES[limit.kind]}: {limit.name}"]
+        return all(limit.counted[self.concerned].any() for limit in named)
 
     def _best_rate(self, rows: Rows, period: int) -> float:
         """A plan that is wedged between two goals can show any price, but no easing buys more than the best hire does."""
@@ -191,10 +212,11 @@ class Obstacles:
         return people * step, Obstacle(target.name, step, gain, -excess, min(-excess * people, self.shortfall))
 
     def _rule(self, rows: Rows, rates: Floats, period: int) -> Weighed:
-        if rows.name in MOVES:  # a limit in total
-            kind = MOVES.index(rows.name)
+        move, _, limited = rows.name.partition(": ")
+        if move in MOVES:  # a joint limit
+            kind = MOVES.index(move)
             gain = self._gain_of_a_move(rates.sum(), (self.helps[kind, period] / self.organisation.gross[kind]).max())
-            return gain * max(STEP * self.moves[kind, period].sum(), 1), Obstacle(f"{LIMITS[kind]}: all", 1, gain)
+            return gain * max(STEP * self.moves[kind, period].sum(), 1), Obstacle(f"{LIMITS[kind]}: {limited}", 1, gain)
         if rows.grades is None:
             return 0, Obstacle(rows.name)
         if rows.name == "shape":

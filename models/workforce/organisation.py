@@ -1,6 +1,6 @@
 """What a plan is made from: the people in post, how they usually move, and what the planner asks for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,8 @@ from models.base import Flags, Floats
 from models.estimation.loess import ratio
 from models.grades.parameters import Parameters
 from models.uncertainty import Uncertainty
-from models.workforce.moves import HIRES, Bounds, Limits
+from models.workforce.families import Families
+from models.workforce.moves import HIRES, Bounds, JointLimit, Limits
 from models.workforce.settled import Settled
 from models.workforce.targets import Target, measure_names, measure_values, targets_of
 
@@ -51,7 +52,7 @@ class Usual:
 
     inside: Floats  # the share of its vacancies that are filled by promotion
     promotion_rates: Floats  # [grade entered, grade left] for each person
-    demotion_rates: Floats  # the same, for moves down; they go on whatever is planned
+    demotion_rates: Floats  # the same, for moves down or to another family; they go on whatever is planned
     hires: Floats  # lately
     promotions: Floats  # lately
 
@@ -73,7 +74,7 @@ class Establishment:
     posts: Floats  # [period, grade] in people; their shares are the mix to keep
     counted: Floats  # [grade] what one person adds to the total: 1, their share of full time, or 1 on the frontline
     stated_grades: Flags  # [grade] where the planner has given the posts or the share
-    in_total: bool = True  # whether the total is asked for
+    in_total: bool = True  # whether the total is asked for, which with several families means each one's
     by_grade: bool = False  # whether each grade's own posts are
     follows_demand: bool = False  # whether the total is the frontline that demand needs
 
@@ -85,11 +86,6 @@ class Establishment:
     def totals(self) -> Floats:
         """[period] in the unit of `counted`."""
         return self.posts @ self.counted
-
-    @property
-    def mix(self) -> Floats:
-        """[period, grade] shares of all people."""
-        return ratio(self.posts, self.posts.sum(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True)
@@ -113,10 +109,11 @@ class Organisation:
     usual: Usual
     uncertainty: Uncertainty
     establishment: Establishment
-    limits: Limits  # in hires who are still there at their period's end, but for the total
+    limits: Limits  # in hires who are still there at their period's end, but for the joint ones
     settled: Settled
     preferences: Preferences
     lasting: Floats  # [grade] the share of hires who are still there at their period's end; a plan counts only those
+    families: Families
     courses: tuple[Course, ...] = ()
     more_targets: tuple[Target, ...] = ()
 
@@ -214,9 +211,17 @@ class Organisation:
         return ~self.is_course | self.establishment.stated_grades
 
     @cached_property
-    def lowest_grade(self) -> int:
-        """Of those that have a share and count towards the establishment. It is the one that makes up the total."""
-        return int(np.argmax(self.has_share & (self.establishment.counted > 0)))
+    def counted_in_family(self) -> Floats:
+        """[grade] what one person adds to their family's total. One with no frontline counts its people."""
+        counted = self.establishment.counted
+        return np.where(self.families.own_sums(counted) > 0, counted, 1)
+
+    @cached_property
+    def makes_up_the_total(self) -> Flags:
+        """[grade] in each family, the lowest of those that have a share and count towards its total."""
+        able, chosen = self.has_share & (self.counted_in_family > 0), np.zeros(len(self.opening), bool)
+        chosen[[ladder.start + int(able[ladder].argmax()) for ladder in self.families.ladders]] = True
+        return chosen
 
     @cached_property
     def inside(self) -> Floats:
@@ -253,9 +258,14 @@ class Organisation:
         return self.settled.bounds(self.limits)
 
     @cached_property
-    def most_in_total(self) -> Floats:
-        """[kind, period] the limit over all grades, which gives way to pins and signed starters as the others do."""
-        return np.maximum(self.limits.in_total, (self.bounds.least * self.gross[:, None]).sum(axis=2))
+    def joint_limits(self) -> list[JointLimit]:
+        """In the plan's own moves. They give way to pins and signed starters, as the other limits do."""
+        found = []
+        for limit in self.limits.joint:
+            counted = limit.counted * self.gross[limit.kind]
+            most = np.maximum(limit.most, self.bounds.least[limit.kind] @ counted)
+            found.append(replace(limit, counted=counted, most=most))
+        return found
 
     @cached_property
     def gross(self) -> Floats:

@@ -24,16 +24,18 @@ class Outline:
 
     smaller: Projection  # the establishment, or today's size if that is less
     larger: Projection  # the establishment, or what the floors need if that is more
+    larger_posts: Floats  # [period, grade] what that one sets out to fill
 
     @classmethod
     def of(cls, organisation: Organisation) -> "Outline":
         posts = organisation.establishment.posts
         shrunk = np.minimum(ratio(organisation.opening.sum(), posts.sum(axis=1), 1), 1)
         grown = _growth_for_floors(organisation)
-        larger = project(organisation, partial(_fill, organisation, posts * grown[:, None]), with_effects=True)
+        larger_posts = posts * grown[:, None]
+        larger = project(organisation, partial(_fill, organisation, larger_posts), with_effects=True)
         if np.array_equal(shrunk, grown):
-            return cls(larger, larger)
-        return cls(project(organisation, partial(_fill, organisation, posts * shrunk[:, None])), larger)
+            return cls(larger, larger, larger_posts)
+        return cls(project(organisation, partial(_fill, organisation, posts * shrunk[:, None])), larger, larger_posts)
 
 
 def _growth_for_floors(organisation: Organisation) -> Floats:
@@ -48,75 +50,97 @@ def _growth_for_floors(organisation: Organisation) -> Floats:
 
 
 def _fill(organisation: Organisation, all_posts: Floats, now: Position) -> Floats:
-    """[kind, grade] one period's moves. A limit on all hires puts off growth first, and then replacements."""
+    """[kind, grade] one period's moves. A joint limit on hires puts off growth first, and then replacements."""
     posts = _with_managers(organisation, all_posts[now.period])
-    moves = _in_step(organisation, posts, now)
-    most, gross = organisation.most_in_total[HIRES, now.period], organisation.gross[HIRES]
-    if moves[HIRES] @ gross <= most:
-        return moves
-    size = (now.staying + now.exits).sum()
-    holding = _in_step(organisation, posts * min(size / posts.sum(), 1), now)
-    for_growth = ratio(most - holding[HIRES] @ gross, (moves - holding)[HIRES] @ gross)
-    moves = holding + (moves - holding) * max(float(for_growth), 0)
-    settled = organisation.bounds.least[HIRES, now.period]
-    chosen = moves[HIRES] - settled
-    moves[HIRES] = settled + chosen * np.minimum(ratio(most - settled @ gross, chosen @ gross), 1)
+    moves, families = _each_family(organisation, posts, now), organisation.families
+    for limit in (each for each in organisation.joint_limits if each.kind == HIRES):
+        if moves[HIRES] @ limit.counted > limit.most[now.period]:
+            same_size = np.minimum(ratio(families.own_sums(now.staying + now.exits), families.own_sums(posts)), 1)
+            holding = np.where(limit.counted > 0, _each_family(organisation, posts * same_size, now), moves)
+            room = limit.most[now.period] - holding[HIRES] @ limit.counted
+            moves = holding + (moves - holding) * max(float(ratio(room, (moves - holding)[HIRES] @ limit.counted)), 0)
+            moves[HIRES] = limit.fitting(moves[HIRES], organisation.bounds.least[HIRES, now.period], now.period)
     return moves
 
 
-def _in_step(organisation: Organisation, posts: Floats, now: Position) -> Floats:
-    """[kind, grade] the upper grades grow no faster than the lowest can, but lose no post to it."""
-    moves, spare = _from_the_top(organisation, posts, now)
-    if spare >= 0 or organisation.establishment.by_grade:
-        return moves
-    without_growth = np.minimum(posts, organisation.opening)
-    spare_without = max(_from_the_top(organisation, without_growth, now)[1], 0)
-    in_step = without_growth + (posts - without_growth) * spare_without / (spare_without - spare)
-    is_upper = np.arange(len(posts)) > organisation.lowest_grade
-    return _from_the_top(organisation, np.where(is_upper, in_step, posts), now)[0]
+def _each_family(organisation: Organisation, posts: Floats, now: Position) -> Floats:
+    """[kind, grade]"""
+    return np.hstack(
+        [_Ladder(organisation, grades, now).in_step(posts[grades]) for grades in organisation.families.ladders]
+    )
 
 
-def _from_the_top(organisation: Organisation, posts: Floats, now: Position) -> tuple[Floats, float]:
-    """[kind, grade] the moves that fill `posts[grade]`, and how many more than its own posts the lowest grade could have."""
-    least, most = organisation.bounds.least[:, now.period], organisation.bounds.most[:, now.period]
-    establishment, moving_down = organisation.establishment, organisation.usual.demotion_rates
-    moves, room, spare = least.copy(), now.room.copy(), 0.0
-    people = now.staying + moving_down @ now.staying - moving_down.sum(axis=0) * now.staying - least[DISMISSALS]
-    passes = organisation.trains_for @ now.room
-    is_meant_to_fall = organisation.limits.frozen[now.period] | (least[DISMISSALS] > 0)
-    for grade in reversed(range(len(people))):
-        wanted = posts[grade]
-        unfilled = (posts - people) * (np.arange(len(people)) > grade)
-        if grade == organisation.lowest_grade and not establishment.by_grade:
-            # It makes up the total, except for the posts that a freeze or pinned dismissals leave empty.
-            unfilled = np.where(is_meant_to_fall, np.minimum(unfilled, 0), unfilled)
-            wanted += ratio(unfilled @ establishment.counted, establishment.counted[grade])
-        elif not organisation.has_share[grade]:
-            # A course supplies its usual share of the replacements in the grade that it feeds, and what cannot be hired there.
-            replacements = now.exits + moves[PROMOTIONS] @ now.sources
-            supplied = organisation.inside * replacements + np.maximum(unfilled, 0)
-            wanted = people[grade] + supplied @ organisation.starters_for_a_pass[:, grade]
-        vacancies = wanted - people[grade]
-        if organisation.follows_course[grade]:
-            promotions = passes[grade]
-        else:
-            promotions = min(organisation.inside[grade] * vacancies, vacancies - least[HIRES, grade])
-        promotions = np.clip(promotions, least[PROMOTIONS, grade], most[PROMOTIONS, grade])
-        promotions = min(promotions, room[now.sources[grade] > 0].sum())
-        if grade == organisation.lowest_grade:
-            spare = people[grade] + promotions + most[HIRES, grade] - posts[grade]
-        hires = np.clip(vacancies - promotions, least[HIRES, grade], most[HIRES, grade])
-        moves[[HIRES, PROMOTIONS], grade] = hires, promotions
-        people[grade] += hires + promotions
-        people -= promotions * now.sources[grade]
-        room = np.maximum(room - promotions * now.sources[grade], 0)
-    return moves, spare
+class _Ladder:
+    """One family in one period. Its arrays are over that family's grades alone."""
+
+    def __init__(self, organisation: Organisation, grades: slice, now: Position) -> None:
+        self.by_grade = organisation.establishment.by_grade
+        self.least = organisation.bounds.least[:, now.period, grades]
+        self.most = organisation.bounds.most[:, now.period, grades]
+        self.opening, self.counted = organisation.opening[grades], organisation.counted_in_family[grades]
+        self.inside, self.has_share = organisation.inside[grades], organisation.has_share[grades]
+        self.lowest = int(organisation.makes_up_the_total[grades].argmax())
+        self.trains_for = organisation.trains_for[grades, grades]
+        self.starters_for_a_pass = organisation.starters_for_a_pass[grades, grades]
+        self.is_meant_to_fall = organisation.limits.frozen[now.period, grades] | (self.least[DISMISSALS] > 0)
+        self.exits, self.room, self.sources = now.exits[grades], now.room[grades], now.sources[grades, grades]
+        moving = organisation.usual.demotion_rates
+        staying = now.staying[grades]
+        self.left = (
+            staying + moving[grades] @ now.staying - moving[:, grades].sum(axis=0) * staying - self.least[DISMISSALS]
+        )
+
+    def in_step(self, posts: Floats) -> Floats:
+        """[kind, grade] the upper grades grow no faster than the lowest can, but lose no post to it."""
+        moves, spare = self._from_the_top(posts)
+        if spare >= 0 or self.by_grade:
+            return moves
+        without_growth = np.minimum(posts, self.opening)
+        spare_without = max(self._from_the_top(without_growth)[1], 0)
+        in_step = without_growth + (posts - without_growth) * spare_without / (spare_without - spare)
+        is_upper = np.arange(len(posts)) > self.lowest
+        return self._from_the_top(np.where(is_upper, in_step, posts))[0]
+
+    def _from_the_top(self, posts: Floats) -> tuple[Floats, float]:
+        """[kind, grade] the moves that fill `posts[grade]`, and how many more than its posts the lowest grade could have."""
+        least, most = self.least, self.most
+        moves, room, people, spare = least.copy(), self.room.copy(), self.left.copy(), 0.0
+        passes = self.trains_for @ self.room
+        for grade in reversed(range(len(people))):
+            wanted = posts[grade]
+            unfilled = (posts - people) * (np.arange(len(people)) > grade)
+            if grade == self.lowest and not self.by_grade:
+                # It makes up the total, except for the posts that a freeze or pinned dismissals leave empty.
+                unfilled = np.where(self.is_meant_to_fall, np.minimum(unfilled, 0), unfilled)
+                wanted += ratio(unfilled @ self.counted, self.counted[grade])
+            elif not self.has_share[grade]:
+                # A course supplies its usual share of the next grade's replacements and what cannot be hired there,
+                # less any people that the family has beyond its posts.
+                replacements = self.exits + moves[PROMOTIONS] @ self.sources
+                supplied = self.inside * replacements + np.maximum(unfilled, 0)
+                too_many = max((people - posts) @ self.has_share, 0)
+                wanted = people[grade] + supplied @ self.starters_for_a_pass[:, grade] - too_many
+            vacancies = wanted - people[grade]
+            if self.trains_for[grade].any():
+                promotions = passes[grade]
+            else:
+                promotions = min(self.inside[grade] * vacancies, vacancies - least[HIRES, grade])
+            promotions = min(max(promotions, least[PROMOTIONS, grade]), most[PROMOTIONS, grade])
+            promotions = min(promotions, room[self.sources[grade] > 0].sum())
+            if grade == self.lowest:
+                spare = people[grade] + promotions + most[HIRES, grade] - posts[grade]
+            hires = min(max(vacancies - promotions, least[HIRES, grade]), most[HIRES, grade])
+            moves[[HIRES, PROMOTIONS], grade] = hires, promotions
+            people[grade] += hires + promotions
+            people -= promotions * self.sources[grade]
+            room = np.maximum(room - promotions * self.sources[grade], 0)
+        return moves, spare
 
 
 def _with_managers(organisation: Organisation, posts: Floats) -> Floats:
-    """[grade] the same number of posts, with as many of them for managers as the spans need."""
+    """[grade] the same number of posts in each family, with as many of them for managers as the spans need."""
     needed = posts.copy()
     for span in (target.weights[0] for target in organisation.targets if target.kind == "span"):
         manager = span.argmin()
         needed[manager] = max(needed[manager], np.maximum(span, 0) @ needed / -span[manager])
-    return needed * ratio(posts.sum(), needed.sum())
+    return organisation.families.shares(needed) * organisation.families.own_sums(posts)

@@ -12,6 +12,7 @@ import numpy as np
 from models.base import Floats
 from models.estimation.loess import ratio
 from models.workforce.effects import EffectRecorder, Effects
+from models.workforce.families import Families
 from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS
 from models.workforce.organisation import Organisation
 from models.workforce.targets import Target
@@ -21,10 +22,11 @@ from models.workforce.targets import Target
 class Path:
     """A plan and its expected course, grade by grade. Arrays are [period, grade] unless they say otherwise."""
 
+    families: Families
     opening: Floats  # [grade]
     moves: Floats  # [kind, period, grade] as far as there are people to move
     sources: Floats  # [period, grade entered, grade left] shares of the promotions
-    demotions: Floats  # [period, grade entered, grade left]
+    demotions: Floats  # [period, grade entered, grade left] with the moves to other families
     transfers: Floats  # [in and out, period, grade] for a department
     exits: Floats
     notices: Floats  # those of the exits that are certain
@@ -37,6 +39,12 @@ class Path:
     @property
     def people(self) -> Floats:
         return self.totals[:, 0]
+
+    @property
+    def family_moves(self) -> Floats:
+        """[in and out, period, grade] from and to other families."""
+        across = self.demotions * self.families.is_across
+        return np.array([across.sum(axis=2), across.sum(axis=1)])
 
     @property
     def before(self) -> Floats:
@@ -108,24 +116,28 @@ def project(organisation: Organisation, wanted: Floats | Rule, *, with_effects: 
 
         # Some are promoted, from the top grade down.
         arrivals, row["sources"] = np.zeros((grades, kinds)), np.zeros((grades, grades))
-        for grade in range(grades - 1, 0, -1):
-            share, next_one = _chosen(moves[PROMOTIONS, period, grade], organisation.readiness[grade], ready, allowed)
-            allowed -= share
-            arrivals[grade] = (lateness[:grade] * np.einsum("gkt,gt->gk", stock[:grade], share[:grade])).sum(axis=0)
+        moves[PROMOTIONS, period, organisation.families.is_lowest] = 0
+        for grade in np.flatnonzero(~organisation.families.is_lowest)[::-1].tolist():
+            below = slice(organisation.families.ladders[organisation.families.of_grade[grade]].start, grade)
+            readiness = organisation.readiness[grade, below]
+            share, next_one = _chosen(moves[PROMOTIONS, period, grade], readiness, ready[below], allowed[below])
+            allowed[below] -= share
+            arrivals[grade] = (lateness[below] * np.einsum("gkt,gt->gk", stock[below], share)).sum(axis=0)
             moves[PROMOTIONS, period, grade] = arrivals[grade].sum()
             # With nobody promoted, the next one stands for the pattern.
             pattern = ratio(share, arrivals[grade].sum()) if arrivals[grade].sum() > 1e-6 else next_one
-            row["sources"][grade] = (pattern * ready).sum(axis=1)
+            row["sources"][grade, below] = (pattern * ready[below]).sum(axis=1)
             if recorder:
-                drawn_from = np.flatnonzero(row["sources"][grade]).tolist()
-                recorder.promote(
-                    grade, {each: stock[each] * np.outer(lateness[each], pattern[each]) for each in drawn_from}
-                )
+                taken = {
+                    source: stock[source] * np.outer(lateness[source], pattern[source - below.start])
+                    for source in np.flatnonzero(row["sources"][grade]).tolist()
+                }
+                recorder.promote(grade, taken)
         promoted = values[-1] - allowed
         row["promoted"] = ratio(promoted * ready, staying)
         stock *= 1 - lateness[..., None] * promoted[:, None]
 
-        # Some move down, and some are dismissed.
+        # Some move down or to another family, and some are dismissed.
         left = stock.sum(axis=2)
         row["demotions"] = organisation.usual.demotion_rates * left.sum(axis=1)
         arrivals += organisation.usual.demotion_rates @ left
@@ -151,7 +163,7 @@ def project(organisation: Organisation, wanted: Floats | Rule, *, with_effects: 
         rows.append(row)
     arrays = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     promoted, room = arrays.pop("promoted"), arrays.pop("room")
-    path = Path(organisation.opening, moves, transfers=np.zeros((2, periods, grades)), **arrays)
+    path = Path(organisation.families, organisation.opening, moves, transfers=np.zeros((2, periods, grades)), **arrays)
     return Projection(path, promoted, room, recorder.effects() if recorder else None)
 
 

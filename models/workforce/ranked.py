@@ -40,6 +40,7 @@ class Rows:
     exact: bool = False
     grades: Ints | None = None  # [row], where each is about one grade
     unit: float = 1  # what one person comes to in the unit that the planner uses
+    families: Ints | None = None  # [row], where each is about one family
 
     def shortfalls(self, moves: Floats) -> Floats:
         """[row] signed, if the rows are exact."""
@@ -203,6 +204,9 @@ def _clarabel(curvature: sparse.csc_array, matrix: sparse.csc_array, limits: Flo
     settings.verbose = False
     settings.max_threads = 1
     settings.static_regularization_constant = INERTIA / 1000  # the default is too near INERTIA
+    settings.tol_infeas_abs = settings.tol_infeas_rel = (
+        0  # the last plan is always an answer, so a proof of none is false
+    )
     for rescaling in (True, False):
         settings.equilibrate_enable = rescaling
         found = clarabel.DefaultSolver(curvature, np.zeros(matrix.shape[1]), matrix, limits, cones, settings).solve()

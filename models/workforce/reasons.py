@@ -75,6 +75,14 @@ def _not_reached(found: Found, path: Path, reached: Reached, rows: Rows) -> Iter
         elif target := targets.get(rows.name.removeprefix("margin: ")):
             if found.goals.within_the_plan(target).shortfalls(found.moves)[row] <= MISSED:
                 yield row, rows.name, found.margins.wanted[target.name][period], -path.excess(target)[period]
+        elif rows.families is not None:
+            family, counted = rows.families[row], organisation.counted_in_family
+            asked, planned = (
+                organisation.families.sums(each[period] * counted)[family]
+                for each in (establishment.posts, path.people)
+            )
+            if shortfalls[row] > OFF_MIX * asked:
+                yield row, f"posts: {organisation.families.names[family]}", asked, planned
         elif rows.grades is None and rows.exact:
             yield row, rows.name, establishment.totals[period], path.people[period] @ establishment.counted
         elif rows.grades is None:  # the intake

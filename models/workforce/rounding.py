@@ -42,14 +42,14 @@ def whole_people(organisation: Organisation, projection: Projection, worth: Floa
             owed[grade] += promotions - promoted
             short += (promoted - promotions) * sources
             room = np.maximum(room - promoted * sources, 0)
-        # The grade that hires most also makes up the total.
-        grade = int(np.argmax((wanted - bounds.least)[HIRES]))
-        hired = np.clip(
-            now[HIRES, grade] + np.round(short.sum()), bounds.least[HIRES, grade], bounds.most[HIRES, grade]
-        )
-        short[grade] -= hired - now[HIRES, grade]
-        now[HIRES, grade] = hired
-        cut = _over_the_totals(organisation, period, now, wanted)
+        # In each family, the grade that hires most also makes up the total.
+        for ladder in organisation.families.ladders:
+            grade = ladder.start + int(np.argmax((wanted - bounds.least)[HIRES, ladder]))
+            hired = now[HIRES, grade] + np.round(short[ladder].sum())
+            hired = np.clip(hired, bounds.least[HIRES, grade], bounds.most[HIRES, grade])
+            short[grade] -= hired - now[HIRES, grade]
+            now[HIRES, grade] = hired
+        cut = _over_the_joint_limits(organisation, period, now, wanted)
         now -= cut
         short += cut[HIRES] + cut[PROMOTIONS] - cut[PROMOTIONS] @ path.sources[period] - cut[DISMISSALS]
     return moves
@@ -65,12 +65,13 @@ def _dismissals(wanted: Floats, short: Floats, worth: Floats, bounds: Bounds) ->
     return whole
 
 
-def _over_the_totals(organisation: Organisation, period: int, rounded: Floats, wanted: Floats) -> Floats:
-    """[kind, grade] the moves to take back, from those rounded up furthest, where rounding has passed a limit in total."""
+def _over_the_joint_limits(organisation: Organisation, period: int, rounded: Floats, wanted: Floats) -> Floats:
+    """[kind, grade] the moves to take back, from those rounded up furthest, where rounding has passed a joint limit."""
     cut = np.zeros(rounded.shape)
-    for kind, most in enumerate(organisation.most_in_total[:, period]):
-        while np.round((kept := rounded[kind] - cut[kind]) * organisation.gross[kind]).sum() > np.ceil(most - 1e-6):
-            may_go = kept > organisation.bounds.least[kind, period]
+    for limit in organisation.joint_limits:
+        kind, most = limit.kind, np.ceil(limit.most[period] - 1e-6)
+        while np.round((kept := rounded[kind] - cut[kind]) * limit.counted).sum() > most:
+            may_go = (kept > organisation.bounds.least[kind, period]) & (limit.counted > 0)
             if not may_go.any():
                 break
             cut[kind, np.argmax(np.where(may_go, kept - wanted[kind], -np.inf))] += 1

@@ -9,9 +9,9 @@ from models.workforce.projection import Path
 
 
 def in_the_mix(organisation: Organisation, path: Path) -> Floats:
-    """[period, grade] the plan's people, shared out as the mix would have them. A course keeps its own."""
+    """[period, grade] each family's people, shared out as the mix would have them. A course keeps its own."""
     posts, people = organisation.establishment.posts * organisation.has_share, path.people * organisation.has_share
-    shared = posts * ratio(people.sum(axis=1), posts.sum(axis=1))[:, None]
+    shared = organisation.families.shares(posts) * organisation.families.own_sums(people)
     return np.where(organisation.has_share, shared, path.people)
 
 

@@ -23,6 +23,7 @@ class Form(BaseModel):
     sliders: dict[str, str] = {}
     pins: dict[str, str] = {}  # by `cell`; those left out are as in the base
     segment: str = ALL
+    family: str = ALL
     name: str = ""
 
 

@@ -66,6 +66,8 @@ class Loaded:
             "sliders": list(map(asdict, fields.sliders)),
             "departments": self.what_if.departments,
             "grades": fields.grades,
+            "families": list(settings.families),
+            "family_of": list(settings.family_of.values()),
             "dates": list(map(words.month, fields.dates)),
             "pins": fields.pins,
             "can_pin": settings.plans.grades.objective == "steady",
@@ -103,6 +105,8 @@ class Session:
             self._catch_up()
             loaded = self.loaded
             own, base = (loaded.answer(scenario, form.segment) for scenario in (loaded.fields.scenario(form), {}))
+            if family := loaded.run.settings.families.get(form.family):
+                own, base = own.of_grades(family), base.of_grades(family)
             return view(own, base, loaded.fields.grades, loaded.run.settings.period) | {"run": loaded.run.id}
 
     def save(self, form: Form) -> Json:

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import threading
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from http.client import HTTPConnection
@@ -23,7 +24,7 @@ from pipelines.explore.form import Form
 from pipelines.explore.server import Server
 from pipelines.explore.session import Loaded, Session
 from pipelines.loopback import listen
-from tests.support import CADRE, cadre, change_settings, query, small_firm
+from tests.support import CADRE, cadre, change_settings, query, small_firm, write_hospital
 
 SCRIPT, PICTURE = "<script>alert(1)</script>", '"><img src=x onerror=alert(2)>'
 COMMENT = "# Agreed with Finance\n"
@@ -49,15 +50,23 @@ def firm(tmp_path_factory):
     return without_a_run(folder)
 
 
-@pytest.fixture
-def server(firm, tmp_path):
+@contextmanager
+def served(folder):
     with listen(0) as listener:
-        server = Server(Session(Project(shutil.copytree(firm, tmp_path / "firm"))), listener)
+        server = Server(Session(Project(folder)), listener)
         thread = threading.Thread(target=server.serve)
         thread.start()
-        yield server
-        server.web.should_exit = True
-        thread.join()
+        try:
+            yield server
+        finally:
+            server.web.should_exit = True
+            thread.join()
+
+
+@pytest.fixture
+def server(firm, tmp_path):
+    with served(shutil.copytree(firm, tmp_path / "firm")) as running:
+        yield running
 
 
 @pytest.fixture
@@ -282,3 +291,17 @@ def test_a_scenario_opens_only_if_the_fields_can_say_all_of_it(firm):
         {"plans": {"grades": beyond}},
     ):
         assert opened(**other) is None
+
+
+def test_the_page_shows_one_family_and_keeps_the_others_pins(browser, tmp_path):
+    folder = without_a_run(write_hospital(tmp_path, plans={"grades": {"horizon": 2}}))
+    with served(folder) as server:
+        page = browser.new_page()
+        page.goto(server.address)
+        everyone = hires(typed(settled(page), "#hires-0-0", "90"))
+        page.select_option("#family", "Therapy")
+        cells = [f"#hires-{period}-{grade}" for period in (0, 1) for grade in (7, 8)]
+        shown = [int(settled(page).get_attribute(cell, "placeholder")) for cell in cells]
+        assert hires(page) == sum(shown) < everyone and page.locator("#hires-0-0").is_hidden()
+        assert page.input_value("#hires-0-0") == "90" and not page.locator("#promotions-0-7").count()
+        page.close()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from assets.estimates.exit_model import ExitModel
+from assets.families import families_of
 from assets.plans.case import Case
 from assets.plans.common import for_grade
 from assets.plans.grades.limits import TRAINING
@@ -54,9 +55,9 @@ def lasting_hires(case: Case, model: ExitModel) -> Floats:
 def courses_of(case: Case) -> tuple[Course, ...]:
     """Those that the settings state, and any other grade from which half or more move up to one grade in a period."""
     plan, names, rates = case.settings.plans.grades, case.settings.grade_names, move_rates(case)
-    courses = []
+    is_promotion, courses = families_of(case.settings).is_promotion, []
     for grade, name in enumerate(names):
-        moving_up = rates[:, grade] * (np.arange(len(names)) > grade)
+        moving_up = rates[:, grade] * is_promotion[:, grade]
         if stated := plan.courses.get(name):
             case.assumed.note(f"{name}: course", stated.model_dump(), "setting")
             courses.append(Course(grade, names.index(stated.into), stated.periods))

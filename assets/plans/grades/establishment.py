@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.productivity import extended
+from assets.families import families_of
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
 from assets.plans.grades.need import needed
@@ -19,7 +20,7 @@ from models.estimation.loess import ratio
 from models.workforce import Establishment
 
 YEARS_TO_MIX = 2  # in which a stated mix is reached
-MOST_LUCK = 0.01  # of all people
+MOST_LUCK = 0.01  # of a family's people
 PLACE = "cadre.yaml, plans.grades.establishment"
 
 
@@ -32,8 +33,8 @@ def establishment_of(case: Case, periods: int, leavers: Floats, starters: Floats
         case.assumed.note(f"establishment: {key}", value, "setting")
     counted = full_time_shares(case) if given.unit == "fte" else np.ones(len(names))
     growth = (max(1 + (given.growth or 0) + case.changes.extra_growth(), 0.01) ** years)[:, None]
-    if given.by_grade:
-        stated = _stated_posts(case, periods, counted)
+    if given.file or not all(map(case.settings.is_family, given.grades)):
+        stated = _posts_of_families(case, _stated_posts(case, periods, counted), people * counted)
         posts = _with_the_other_grades(case, stated, people * counted) / counted * growth
         return Establishment(
             posts, counted, np.any(~np.isnan(stated), axis=0), in_total=bool(given.total), by_grade=True
@@ -42,9 +43,32 @@ def establishment_of(case: Case, periods: int, leavers: Floats, starters: Floats
     if not needed(case).empty:
         frontline = 1.0 * np.isin(names, frontline_grades(case))
         posts = mix * ratio(_need(case, starters @ frontline), mix @ frontline)[:, None]
+        has_frontline = families_of(case.settings).own_sums(frontline) > 0
+        posts = np.where(has_frontline, posts, mix * people.sum() * growth)
         return Establishment(posts, frontline, in_mix, follows_demand=True)
+    if given.grades:
+        today = mix * people.sum() * counted
+        posts = _with_the_other_grades(case, _posts_of_families(case, np.nan * today, today), today)
+        return Establishment(posts / counted * growth, counted, in_mix)
     totals = extended(given.total or (float(people @ counted),), periods)
     return Establishment(mix * ratio(totals, mix @ counted)[:, None] * growth, counted, in_mix)
+
+
+def _posts_of_families(case: Case, stated: Floats, today: Floats) -> Floats:
+    """`stated[period, grade]`, with each named family's posts shared among its other grades in proportion to `today`."""
+    settings, posts = case.settings, stated.copy()
+    for family, totals in settings.plans.grades.establishment.grades.items():
+        if settings.is_family(family):
+            members = np.isin(settings.grade_names, settings.families[family])
+            others = np.isnan(stated) & members
+            left = extended(totals, len(stated)) - np.nansum(stated[:, members], axis=1)
+            if ((left < -0.5) | ((left > 0.5) & ~others.any(axis=1))).any():
+                raise InputError(
+                    f"{PLACE}.grades: the posts of {family} and those of its grades disagree. Make them agree, or leave one out."
+                )
+            weights = others * (today + 1e-9)
+            posts = np.where(others, weights * ratio(np.maximum(left, 0), weights.sum(axis=1))[:, None], posts)
+    return posts
 
 
 def _need(case: Case, signed: Floats) -> Floats:
@@ -60,7 +84,8 @@ def _stated_posts(case: Case, periods: int, counted: Floats) -> Floats:
     given, names = case.settings.plans.grades.establishment, case.settings.grade_names
     stated = np.full((periods, len(names)), np.nan)
     for name, posts in given.grades.items():
-        stated[:, names.index(name)] = extended(posts, periods)
+        if name in names:
+            stated[:, names.index(name)] = extended(posts, periods)
     if not given.file:
         return stated
     rows = case.whole["work.posts"][case.whole["work.posts"].file == given.file]
@@ -137,12 +162,13 @@ def _mix(case: Case, people: Floats, leavers: Floats, years: Floats) -> Floats:
 
 
 def _without_luck(case: Case, people: Floats, leavers: Floats) -> Floats:
-    """[grade] today's shares, moved towards those of recent years as far as chance in a period's leavers explains.
+    """[grade] today's shares, moved within each family towards recent years' as far as chance in a period's leavers explains.
 
     Otherwise each new plan would take the last period's luck for the shape to keep, and the luck would pile up.
     """
     usual, chance = mean_people(case), 2 * np.sqrt(leavers)
-    back = np.clip(usual / usual.sum() * people.sum() - people, -chance, chance)
-    back *= min(MOST_LUCK * people.sum() / max(np.abs(back).sum() / 2, 1e-9), 1)
-    wanted = np.maximum(people + back, 0)
-    return wanted / wanted.sum()
+    families = families_of(case.settings)
+    sizes = families.own_sums(people)
+    back = np.clip(families.shares(usual) * sizes - people, -chance, chance)
+    back *= np.minimum(ratio(MOST_LUCK * sizes, families.own_sums(np.abs(back)) / 2), 1)
+    return families.shares(np.maximum(people + back, 0)) * sizes / people.sum()

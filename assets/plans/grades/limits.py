@@ -9,6 +9,7 @@ import pandas as pd
 
 from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade
+from assets.plans.grades.usual import move_rates
 from data.periods import Period, periods_between
 from data.settings import ALL
 from models.estimation.known import NOBODY
@@ -23,15 +24,10 @@ def share_of_whole(case: Case, grade: str | None = None) -> float:
     return own / whole if whole else share_of_whole(case) if grade else 1.0
 
 
-@remembered()
 def usual_moves(case: Case, name: str) -> float:
     """The share of a grade that moves to another in a period, in the whole organisation."""
-    moves = case.whole["estimates.transitions"]
-    return float(
-        moves.probability[
-            (moves.from_grade == name) & (moves.to_grade != name) & moves.to_grade.isin(case.settings.grade_names)
-        ].sum()
-    )
+    rates, grade = move_rates(case), case.settings.grade_names.index(name)
+    return float(np.delete(rates[:, grade], grade).sum())
 
 
 def limits(case: Case, name: str, size: int) -> dict[str, Any]:

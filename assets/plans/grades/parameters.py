@@ -27,10 +27,10 @@ def grades_parameters(case: Case) -> Parameters:
     horizon = plan_horizon(case, case.settings.plans.grades.horizon)
     # The last time in grade is open-ended. Repeating it for the whole horizon means that nobody retires for reaching it.
     size = int(case.tables["estimates.retention"].time_in_grade.max()) + 1 + horizon
-    chances = exit_model(case).chances
+    chances, changed = exit_model(case).chances, case.changes.attrition(1)[0]
     grades: list[dict[str, Any]] = [
         {"name": name}
-        | _people(case, name, size, chances[:horizon, index])
+        | _people(case, name, size, chances[:horizon, index], changed[index])
         | _wage(case, name, size)
         | limits(case, name, size)
         for index, name in enumerate(case.settings.grade_names)
@@ -44,15 +44,14 @@ def grades_parameters(case: Case) -> Parameters:
     )
 
 
-def _people(case: Case, name: str, size: int, forecast: Floats) -> dict[str, Any]:
-    """Stock, retention and the promotion cap. The loess curve is scaled to `forecast[period]`.
+def _people(case: Case, name: str, size: int, forecast: Floats, changed: float) -> dict[str, Any]:
+    """Stock, retention and the promotion cap. The loess curve is scaled to `forecast[period]`, times a scenario's `changed`.
 
     The model moves people first and then applies attrition to those kept, so everyone it promotes is sure to stay. The
     chance of leaving is therefore taken among those not moved, and the cap leaves room for those who will resign.
     """
-    (people, staying, pooled_share), moved = _retention(case, name), usual_moves(case, name)
+    (people, staying, pooled_share), moved = _retention(case)[name], usual_moves(case, name)
     factors = scaled_to(forecast, 1 - staying, people)
-    changed = case.changes.attrition(1)[0, case.settings.grade_names.index(name)]
     hazard, weights = np.minimum(factors[0] * (1 - staying) * changed, 1), people + 1e-9
     leaving, pooled = float(np.average(hazard, weights=weights)), np.average(pooled_share, weights=weights) > THIN
     case.assumed.note(f"{name}: chance of leaving in a period", leaving, "pooled" if pooled else "estimated", NOBODY)
@@ -77,12 +76,11 @@ def _people(case: Case, name: str, size: int, forecast: Floats) -> dict[str, Any
 
 
 @remembered()
-def _retention(case: Case, name: str) -> Floats:
-    """[people, chance of staying and pooled share, time in grade]."""
+def _retention(case: Case) -> dict[str, Floats]:
+    """By grade, [people, chance of staying and pooled share, time in grade]."""
     rows = case.tables["estimates.retention"]
-    return np.array([rows[column].to_numpy(float) for column in ("people", "smoothed", "pooled_share")])[
-        :, rows.grade.to_numpy() == name
-    ]
+    figures, grades = rows[["people", "smoothed", "pooled_share"]].to_numpy(float).T, rows.grade.to_numpy()
+    return {name: figures[:, grades == name] for name in case.settings.grade_names}
 
 
 def _wage(case: Case, name: str, size: int) -> dict[str, Any]:
@@ -94,7 +92,7 @@ def _wage(case: Case, name: str, size: int) -> dict[str, Any]:
     increment = case.assumed.note(
         f"{name}: increment for each period in grade", float(row.increment), source, row.pay_known
     )
-    time = np.minimum(np.arange(size), last := case.tables["estimates.retention"].time_in_grade.max())
+    time = np.minimum(np.arange(size), last := _retention(case)[name].shape[1] - 1)
     return {
         "wage": case.changes.pay(
             np.maximum(base + increment * time + row.long_service * (time == last), 0) / case.settings.periods_a_year
@@ -103,15 +101,15 @@ def _wage(case: Case, name: str, size: int) -> dict[str, Any]:
 
 
 def _output(case: Case, name: str, size: int, *, counts: bool) -> dict[str, Any]:
-    rows = productivity(case)[name]
-    output = rows.output.to_numpy() * counts
-    factor = float(output.sum() / max(rows.profile.sum(), 1e-9))
-    case.assumed.note(f"{name}: output of one person, a period", factor, rows.source.iloc[0], rows.output_known.iloc[0])
+    own = productivity(case)[name]
+    output = own.output * counts
+    factor = float(output.sum() / max(own.profile.sum(), 1e-9))
+    case.assumed.note(f"{name}: output of one person, a period", factor, own.source, own.known[0])
     measures = {"output": extended(output, size).tolist()}
     for title, measure in case.settings.plans.grades.measures.items():
         factor = case.assumed.choose(f"{name}: {title} of one person, a period", measure.productivity.get(name), 0.0)
-        measures[title] = (factor * extended(rows.profile.to_numpy(), size)).tolist()
-    return {"productivity": measures, "productivity_variation": rows.variation.iloc[0]}
+        measures[title] = (factor * extended(own.profile, size)).tolist()
+    return {"productivity": measures, "productivity_variation": own.variation}
 
 
 def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from models.workforce.reasons import Reason
 
 NOTICEABLE = 0.005  # of a target's scale
 MOST_MIXES = 2  # grades that are named for being off their share or their posts
+MOST_OTHERS = 4  # that are named after those, with no figures
 
 
 def remarks(job: Job, result: Result) -> str | None:
@@ -121,7 +122,8 @@ def _grades_off(job: Job, result: Result) -> Iterator[str]:
         said = f"By {words.month(job.dates[reason.period])}, {grade} has {words.people(reason.planned)} {wanted}"
         yield f"{said}, {_because(job, reason.obstacles[0])}" if reason.obstacles else f"{said}."
     if others := [reason.goal.partition(": ")[2] for reason in furthest[MOST_MIXES:]]:
-        yield f"{words.joined(others)} {'are' if len(others) > 1 else 'is'} off too; see plans.reasons."
+        named = words.joined(others) if len(others) <= MOST_OTHERS else f"{len(others)} others"
+        yield f"{named} {'are' if len(others) > 1 else 'is'} off too; see plans.reasons."
 
 
 def _narrow_margins(job: Job, result: Result) -> Iterator[str]:

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from assets.families import families_of
 from assets.plans.attrition import exit_model
 from assets.plans.case import Case
 from assets.plans.grades.careers import careers_of, courses_of, lasting_hires, longest_course
@@ -87,6 +88,7 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
         settled=settled.net(lasting),
         preferences=_preferences(case),
         lasting=lasting,
+        families=families_of(case.settings),
         courses=courses_of(case),
         more_targets=tuple(more_targets),
     )

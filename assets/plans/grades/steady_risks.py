@@ -101,7 +101,9 @@ def risk_table(
 def _dismissals(job: Job, segment: Segment, path: Path) -> pd.DataFrame:
     """The plan decides these, so they carry no risk. A department's goal is its share of the limit."""
     limits, names, horizon = job.organisation.limits, segment.parameters.names, len(job.dates)
-    most = np.minimum(limits.by_grade[DISMISSALS], limits.in_total[DISMISSALS, :, None])
+    most = limits.by_grade[DISMISSALS]
+    for joint in (each for each in limits.joint if each.kind == DISMISSALS):
+        most = np.where(joint.counted > 0, np.minimum(most, joint.most[:, None]), most)
     goals = np.where(np.isinf(most), np.nan, most) * ratio(path.opening, job.organisation.opening, 1)
     planned = path.moves[DISMISSALS, :horizon].T.ravel()
     chances = dict.fromkeys(("miss_probability", "replanned_miss_probability", "independent_miss_probability"), 0.0)

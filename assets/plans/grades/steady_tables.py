@@ -68,7 +68,8 @@ def _by_segment(
     job: Job, result: Result, compared: dict[str, Floats], only: str | None = None
 ) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     """The plans and the risks of the whole organisation, and then of every department or `only` one."""
-    plans = [_plan(job, job.segments[0], result.plan.path, result.plan.futures)]
+    posts = job.organisation.establishment.posts[: len(job.dates)].ravel()
+    plans = [_plan(job, job.segments[0], result.plan.path, result.plan.futures).assign(posts=posts)]
     risks = [whole_risk(job, result, compared)]
     paths = share_out(result.plan.path, job.departments) if job.departments else ()
     for each, path in zip(job.segments[1:], paths, strict=True):
@@ -134,6 +135,7 @@ def _summary(result: Result, usual: Outlook) -> dict[str, float | None]:
 def _plan(job: Job, segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
     names, measures, horizon = segment.parameters.names, measure_names(segment.parameters), len(job.dates)
     columns = dict(zip((*MOVES, "transfers_in", "transfers_out"), (*path.moves, *path.transfers), strict=True))
+    columns |= dict(zip(("family_moves_in", "family_moves_out"), path.family_moves, strict=True))
     columns |= {"people": path.people, "exits": path.exits, "hire_up_to": np.floor(path.people + 0.5)}
     columns |= {"cost": path.totals[:, measures.index("budget")] if "budget" in measures else 0 * path.people}
     columns |= {"fte": path.people * segment.fte, "known_hires": segment.starters, "known_exits": path.notices}

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from assets.families import families_of
 from assets.plans.case import Case, remembered
 from data.periods import periods_between
+from data.settings import ALL
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
@@ -30,7 +32,9 @@ def recorded(case: Case, flow: str, years: float) -> Floats:
 def usual_flows(case: Case, people: Floats, exits: Floats, lasting: Floats) -> Usual:
     """`people` and `exits` are [grade], today and in the coming period. Hires count if they last to a period's end."""
     names, rates = case.settings.grade_names, move_rates(case)
-    up, down = np.tril(rates, -1), ratio(np.triu(rates, 1), np.maximum(np.triu(rates).sum(axis=0), 1e-9))
+    families = families_of(case.settings)
+    up, not_up = rates * families.is_promotion, rates * ~families.is_promotion
+    down = ratio(not_up - np.diag(rates.diagonal()), np.maximum(not_up.sum(axis=0), 1e-9))
     if case.settings.people.shape == "roster":
         hires, promotions = lately = _implied(case, exits)
         up = np.diag(ratio(promotions[1:], people[:-1]), -1)
@@ -40,15 +44,20 @@ def usual_flows(case: Case, people: Floats, exits: Floats, lasting: Floats) -> U
         )
     hires, lately = hires * lasting, [lately[0] * lasting, lately[1]]
     # A grade that nobody has entered is filled from below, if there is a grade below.
-    inside = ratio(promotions, hires + promotions, 1) * (np.arange(len(names)) > 0)
-    for name, share in list(zip(names, inside, strict=True))[1:]:
-        case.assumed.note(f"{name}: vacancies usually filled by promotion, share", float(share), "estimated", NOBODY)
+    inside = ratio(promotions, hires + promotions, 1) * ~families.is_lowest
+    for grade in np.flatnonzero(~families.is_lowest):
+        label = f"{names[grade]}: vacancies usually filled by promotion, share"
+        case.assumed.note(label, float(inside[grade]), "estimated", NOBODY)
     return Usual(inside, up, down, *lately)
 
 
-@remembered()
 def move_rates(case: Case) -> Floats:
-    """[grade entered, grade left]."""
+    """[grade entered, grade left] in the whole organisation."""
+    return _move_rates(case.within(ALL))
+
+
+@remembered()
+def _move_rates(case: Case) -> Floats:
     moves = case.whole["estimates.transitions"].pivot(index="to_grade", columns="from_grade", values="probability")
     return moves.reindex(index=case.settings.grade_names, columns=case.settings.grade_names).fillna(0).to_numpy()
 
@@ -61,8 +70,9 @@ def _implied(case: Case, exits: Floats) -> list[Floats]:
         (each for each in (1, 2) if recorded(case, "hires", each).sum() * each * yearly >= FEWEST_HIRES), LATELY
     )
     hires = recorded(case, "hires", years)
-    unfilled, promotions = exits - hires * ratio(exits.sum(), hires.sum()), np.zeros(len(exits) + 1)
-    for grade in range(len(exits) - 1, 0, -1):
+    families, promotions = families_of(case.settings), np.zeros(len(exits) + 1)
+    unfilled = exits - families.shares(hires) * families.own_sums(exits)
+    for grade in np.flatnonzero(~families.is_lowest)[::-1]:
         promotions[grade] = max(unfilled[grade] + promotions[grade + 1], 0)
     return [hires, promotions[:-1]]
 

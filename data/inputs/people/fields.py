@@ -47,6 +47,7 @@ FIELDS = {
             "date of birth, birth date, birthdate, dob, born, birth year, year of birth, geburtsdatum, geburtsjahr"
         ),
     ),
+    "family": Field("text"),
     "grade": Field(
         "text",
         vital=True,

@@ -11,7 +11,6 @@ from duckdb import DuckDBPyConnection
 from data.errors import InputError, listing, rows_of
 from data.inputs.reading.issues import Issues
 from data.inputs.reading.names import plain
-from data.settings import Settings
 from data.settings.inputs import People
 
 RESIGNED, RETIRED, DISMISSED, TRANSFERRED = range(4)
@@ -105,12 +104,6 @@ def times_a_year(basis: str | None, people: People) -> float | None:
         return int(basis)
     times = {"annual": 1, "monthly": 12, "semimonthly": 24, "biweekly": 26, "weekly": 52, "daily": 260}
     return (times | {"hourly": 52 * people.hours_a_week}).get(basis or "")
-
-
-def grade_titles(settings: Settings) -> dict[str, int]:
-    """Each title's grade, by position. A grade's own name counts as a title unless another grade claims it."""
-    names = {plain(name): index for index, name in enumerate(settings.grades)}
-    return names | {plain(title): index for index, titles in enumerate(settings.grades.values()) for title in titles}
 
 
 def interpret(db: DuckDBPyConnection, field: str, meaning: Callable[[str], Any], kind: str, remedy: str = "") -> str:

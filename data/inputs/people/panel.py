@@ -43,6 +43,7 @@ def build_panel(db: DuckDBPyConnection, settings: Settings) -> None:
         {"none": NO_SEGMENT if settings.people.columns.segment or settings.archetypes else ALL},
     )
     db.execute(f"SET VARIABLE period_months = {MONTHS[settings.period]}")
+    db.execute("SET VARIABLE families = ?::SMALLINT[]", [settings.family_numbers])
     run_script(db, "panel.sql")
 
 
@@ -87,7 +88,10 @@ def with_known(
 
 
 def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
-    """People and flows on every date, for every grade and segment. Someone who changes both counts as a transfer in a segment."""
+    """People and flows on every date, for every grade and segment. Someone who changes both counts as a transfer in a segment.
+
+    A move to another family is neither a promotion nor a demotion.
+    """
     return db.execute(
         f"""
         WITH moves AS MATERIALIZED (
@@ -95,13 +99,18 @@ def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
                 next_segment <> segment AS goes, count(*) AS people, sum(coalesce(fte, 1)::DECIMAL(9, 4)) AS fte
             FROM private.panel GROUP BY ALL
         ), seen AS (
-            SELECT * REPLACE ('{ALL}' AS segment, false AS came, false AS goes) FROM moves
-            UNION ALL FROM moves WHERE segment <> '{ALL}'
+            SELECT *, $families[previous_grade + 1] <> $families[grade + 1] AS came_across,
+                $families[next_grade + 1] <> $families[grade + 1] AS goes_across
+            FROM (
+                SELECT * REPLACE ('{ALL}' AS segment, false AS came, false AS goes) FROM moves
+                UNION ALL FROM moves WHERE segment <> '{ALL}'
+            )
         ), arrivals AS (
             SELECT segment, step, grade, sum(people) AS people, sum(fte) AS fte,
                 sum(people) FILTER (previous_grade IS NULL) AS hires, sum(people) FILTER (returned) AS returns,
-                sum(people) FILTER (previous_grade < grade AND NOT came) AS promotions,
-                sum(people) FILTER (previous_grade > grade AND NOT came) AS demotions,
+                sum(people) FILTER (previous_grade < grade AND NOT came AND NOT came_across) AS promotions,
+                sum(people) FILTER (previous_grade > grade AND NOT came AND NOT came_across) AS demotions,
+                sum(people) FILTER (came_across AND NOT came) AS family_moves_in,
                 sum(people) FILTER (came AND previous_grade IS NOT NULL) AS transfers_in
             FROM seen GROUP BY ALL
         ), departures AS (
@@ -109,6 +118,7 @@ def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
                 sum(people) FILTER (exit_kind = {RETIRED}) AS retirements,
                 sum(people) FILTER (exit_kind = {DISMISSED}) AS dismissals,
                 sum(people) FILTER (next_grade <> grade AND NOT goes) AS moves_out,
+                sum(people) FILTER (goes_across AND NOT goes) AS family_moves_out,
                 sum(people) FILTER (goes AND next_grade IS NOT NULL) AS transfers_out
             FROM seen GROUP BY ALL
         ), stays AS (
@@ -126,7 +136,7 @@ def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
         LEFT JOIN stays USING (segment, date, grade)
         ORDER BY segment <> '{ALL}', segment, date, grades.grade
         """,
-        {"names": settings.grade_names},
+        {"names": settings.grade_names, "families": settings.family_numbers},
     ).df()
 
 

@@ -2,6 +2,8 @@
 -- consecutive dates over which nothing about a person's post changes. The panel is a view that joins the two.
 -- `clock` counts periods from the first date; `in_periods` is a day on a scale where every month is equally long.
 CREATE OR REPLACE TEMP MACRO in_periods(d) AS (year(d) * 12 + month(d) + day(d) / day(last_day(d))) / getvariable('period_months');
+CREATE OR REPLACE TEMP MACRO is_lowest(grade) AS
+    grade = 0 OR getvariable('families')[grade] <> getvariable('families')[grade + 1];
 
 CREATE OR REPLACE TABLE private.runs AS
 WITH posts AS NOT MATERIALIZED (
@@ -42,7 +44,7 @@ WITH posts AS NOT MATERIALIZED (
         CASE
             WHEN in_grade IS NOT NULL THEN clock - in_grade
             WHEN new_to_us AND hired IS NOT NULL THEN
-                CASE WHEN grade = 0 OR served < 1 OR hired > previous_date THEN clock - served END
+                CASE WHEN is_lowest(grade) OR served < 1 OR hired > previous_date THEN clock - served END
             WHEN first > 0 THEN clock - greatest(since - 1, 0) / 2
         END AS entry
     FROM neighbours

@@ -17,8 +17,9 @@ from data.inputs.people.grades import fill_grades
 from data.inputs.people.identifiers import lasting_parts, warn_of_respelling, warn_of_sharing
 from data.inputs.people.jobs import one_row_each
 from data.inputs.people.known_moves import keep_known_moves
-from data.inputs.people.meanings import grade_titles, interpret, reason_sql
+from data.inputs.people.meanings import interpret, reason_sql
 from data.inputs.people.pay import fte_sql, salary_sql
+from data.inputs.people.placing import grade_sql
 from data.inputs.people.shapes import sample
 from data.inputs.people.short_stays import count_short_stays
 from data.inputs.people.statuses import read_statuses
@@ -43,10 +44,6 @@ CHECKS = {  # by the field that each needs
     "hours": Check("hours < 0 OR hours > 168", "the hours are negative or more than a week has", blanks="hours"),
     "service": Check("service < 0 OR service > 80", "the years of service are negative or over 80"),
 }
-UNKNOWN_GRADE = (
-    "is not in the settings.\n"
-    "Add it to grades in cadre.yaml, or merge it into a listed grade with {Grade: [title, title]}."
-)
 # Two-digit years are read as 1950 to 2049, which puts the births of the 1940s in the future.
 BORN = "IF(born > current_date, (born - INTERVAL 100 YEAR)::DATE, born)"
 
@@ -107,12 +104,12 @@ def _request(folder: Path, settings: Settings, issues: Issues) -> Request:
 
 def _interpret(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
     """Make the view `meant`: the usable rows, with grades by position, pay by the year and reasons by kind."""
-    people, titles = settings.people, grade_titles(settings)
+    people = settings.people
     statuses = {word: status.gone for word, status in read_statuses(db, people, issues).items()}
     gone, reason = interpret(db, "status", statuses.get, "BOOLEAN"), reason_sql(db, people, issues)
-    if titles:
+    if settings.grades:
         fill_grades(db, people, gone, issues)
-    grade = interpret(db, "grade", titles.get, "SMALLINT", UNKNOWN_GRADE) if titles else "0::SMALLINT"
+    grade = grade_sql(db, settings, issues)
     fte = fte_sql(db, people, issues)
     salary = salary_sql(db, people, fte, rate_sql(db, settings, issues), issues)
     if people.undated:

@@ -29,7 +29,7 @@ class Forecast:
     def __init__(self, records: Records, ends: Floats, seed: int = 0) -> None:
         self.records, self.seed, clock = records, seed, records.clock
         self.spans = np.column_stack([[clock[-1], *ends[:-1]], ends])
-        self.hazard, self._levels, self._covariance = fit_hazard(records.past, records.grades)
+        self.hazard, self._levels, self._covariance = fit_hazard(records.past, records.layout)
         ago = periods_ago(clock / records.period)
         self._span_of = min(ago.max(), MOST_SPANS - 1) - ago  # [interval]; negative if too old
         used = self._span_of >= 0
@@ -56,8 +56,8 @@ class Forecast:
         later = self.spans.mean(axis=1) - self.spans[0, 0]
         exits = [today.people.to_numpy() * _rates(self.hazard, today, years) for years in later]
         # The curves' error counts as far as the coming leavers are unlike the past ones, as at the start of a wave.
-        unlike = np.array([sensitivity(today, *each, grades) for each in zip(later, exits, strict=True)])
-        unlike -= sensitivity(left, left.years.to_numpy(float) / 2, left.exits.to_numpy(float), grades)
+        unlike = np.array([sensitivity(today, *each, self.records.layout) for each in zip(later, exits, strict=True)])
+        unlike -= sensitivity(left, left.years.to_numpy(float) / 2, left.exits.to_numpy(float), self.records.layout)
         common = self.overall.covariance[0] + unlike @ self._covariance @ unlike.T
         shares = np.bincount(today.grade, exits[0], grades) / exits[0].sum()
         return Uncertainty(common, self.by_grade.covariance, shares, self.overall.doubt)

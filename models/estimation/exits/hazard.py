@@ -4,10 +4,13 @@
 
 Each curve is piecewise linear with a random walk as its prior. How far a walk steps is learnt from the records, so a small
 firm gets nearly flat curves. The steps have Student's tails, which lets a curve jump where a pension falls due.
+
+Where there are job families, each has a level and a curve f[family] of its own, and a grade departs only from that level. So a
+small grade borrows from its family before the whole.
 """
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -69,7 +72,46 @@ class Steps:
     scale: float
 
 
-def fit_hazard(rows: pd.DataFrame, grades: int) -> tuple[Hazard, Floats, Floats]:
+@dataclass(frozen=True)
+class Layout:
+    """Where each effect stands among the parameters."""
+
+    grades: int
+    families: tuple[int, ...] = ()  # each grade's; none, or all 0, where there is one ladder
+
+    @property
+    def has_families(self) -> bool:
+        return any(self.families)
+
+    @property
+    def curve_of(self) -> Ints:
+        """[grade] which departure from the common curve by service it follows."""
+        return np.array(self.families) if self.has_families else np.arange(self.grades)
+
+    @property
+    def curves(self) -> int:
+        return int(self.curve_of.max()) + 1
+
+    @cached_property
+    def parts(self) -> dict[str, slice]:
+        sizes = {
+            "level": 1,
+            "grade": self.grades,
+            "unknown": 1 + self.grades,
+            "service": len(SERVICE_KNOTS),
+            "age": len(AGE_KNOTS),
+            "grade_service": self.curves * len(GRADE_KNOTS),
+            "family": self.curves if self.has_families else 0,
+        }
+        ends = np.cumsum(list(sizes.values()))
+        return {name: slice(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
+
+    @property
+    def size(self) -> int:
+        return self.parts["family"].stop
+
+
+def fit_hazard(rows: pd.DataFrame, layout: Layout) -> tuple[Hazard, Floats, Floats]:
     """The hazard, [interval] the log level between each pair of dates, and the covariance of the hazard's parameters.
 
     Newton's method on the penalised likelihood alternates with EM updates of the priors' scales.
@@ -78,11 +120,11 @@ def fit_hazard(rows: pd.DataFrame, grades: int) -> tuple[Hazard, Floats, Floats]
     interval = rows.interval.to_numpy(int)
     # People are taken as they are halfway between the dates, so that the curves mean the same at any spacing.
     cell, design = _design(
-        rows.grade.to_numpy(int), rows.service.to_numpy(float) + years / 2, rows.age.to_numpy(float) + years / 2, grades
+        rows.grade.to_numpy(int), rows.service.to_numpy(float) + years / 2, rows.age.to_numpy(float) + years / 2, layout
     )
     size, count = design.shape[1], interval.max() + 1
-    priors, across = _priors(grades, size), design.T.tocsr()
-    fixed = _centring(design, np.bincount(cell, people * years), grades)
+    priors, across = _priors(layout), design.T.tocsr()
+    fixed = _centring(design, np.bincount(cell, people * years), layout)
     spreads = [steps.scale**2 * steps.length for steps in priors]
     scales = [steps.scale**2 for steps in priors]
     effects, levels = np.zeros(size), np.zeros(count)
@@ -107,13 +149,13 @@ def fit_hazard(rows: pd.DataFrame, grades: int) -> tuple[Hazard, Floats, Floats]
         if 0 < round_ < ROUNDS - 2:
             for index, steps in enumerate(priors):
                 scales[index], spreads[index] = _rescaled(steps, scales[index], spreads[index], effects, covariance)
-    return _unpacked(effects, grades), levels, covariance
+    return _unpacked(effects, layout), levels, covariance
 
 
-def sensitivity(rows: pd.DataFrame, later: Floats | float, exits: Floats, grades: int) -> Floats:
+def sensitivity(rows: pd.DataFrame, later: Floats | float, exits: Floats, layout: Layout) -> Floats:
     """[parameter] how the log of the rows' total exits moves with each, so many years after their date."""
     cell, design = _design(
-        rows.grade.to_numpy(int), rows.service.to_numpy(float) + later, rows.age.to_numpy(float) + later, grades
+        rows.grade.to_numpy(int), rows.service.to_numpy(float) + later, rows.age.to_numpy(float) + later, layout
     )
     return np.bincount(cell, exits) @ design / exits.sum()
 
@@ -133,25 +175,21 @@ def _rescaled(steps: Steps, scale: float, spread: Floats, effects: Floats, covar
     return scale, (TAILS * scale * steps.length + size + doubt) / (TAILS + 1)
 
 
-def _layout(grades: int) -> dict[str, slice]:
-    sizes = {"level": 1, "grade": grades, "unknown": 1 + grades, "service": len(SERVICE_KNOTS), "age": len(AGE_KNOTS)}
-    sizes["grade_service"] = grades * len(GRADE_KNOTS)
-    ends = np.cumsum(list(sizes.values()))
-    return {name: slice(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
-
-
-def _design(grade: Ints, service: Floats, age: Floats, grades: int) -> tuple[Ints, sparse.csr_array]:
+def _design(grade: Ints, service: Floats, age: Floats, layout: Layout) -> tuple[Ints, sparse.csr_array]:
     """[row] its cell, and [cell, parameter] the design. Rows alike to the nearest half month share a cell."""
+    grades = layout.grades
     ticks = [np.nan_to_num(np.round(values * 24), nan=-1).astype(np.int64) + 1 for values in (service, age)]
     cell, keys = pd.factorize((ticks[0] * 10_000 + ticks[1]) * grades + grade, sort=True)
     grade, service, age = keys % grades, keys // grades // 10_000 - 1, keys // grades % 10_000 - 1
-    at, ones = {name: part.start for name, part in _layout(grades).items()}, np.ones(len(keys))
+    at, ones = {name: part.start for name, part in layout.parts.items()}, np.ones(len(keys))
     entries = [(0 * grade, ones), (at["grade"] + grade, ones)]
+    if layout.has_families:
+        entries.append((at["family"] + layout.curve_of[grade], ones))
     entries += [(at["unknown"] + column, ones * (service < 0)) for column in (0 * grade, 1 + grade)]
     for start, values, knots in (
         (at["service"], service, SERVICE_KNOTS),
         (at["age"], age, AGE_KNOTS),
-        (at["grade_service"] + grade * len(GRADE_KNOTS), service, GRADE_KNOTS),
+        (at["grade_service"] + layout.curve_of[grade] * len(GRADE_KNOTS), service, GRADE_KNOTS),
     ):
         position = np.interp(values / 24, knots, np.arange(len(knots)))
         left = np.minimum(position.astype(int), len(knots) - 2)
@@ -160,16 +198,16 @@ def _design(grade: Ints, service: Floats, age: Floats, grades: int) -> tuple[Int
             (start + left + 1, (position - left) * (values >= 0)),
         ]
     columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
-    shape = (len(keys), _layout(grades)["grade_service"].stop)
+    shape = (len(keys), layout.size)
     return cell, sparse.csr_array((values, (np.tile(np.arange(len(keys)), len(entries)), columns)), shape)
 
 
 @lru_cache(maxsize=2)
-def _priors(grades: int, size: int) -> list[Steps]:
-    parts, each = _layout(grades), np.eye(size)
+def _priors(layout: Layout) -> list[Steps]:
+    parts, each = layout.parts, np.eye(layout.size)
 
     def walk(name: str, knots: Floats, clock: Floats, scale: float, mean: Floats | float = 0) -> Steps:
-        index = np.arange(size)[parts[name]].reshape(-1, len(knots))
+        index = np.arange(layout.size)[parts[name]].reshape(-1, len(knots))
         length = np.tile(np.diff(clock), len(index))
         return Steps(each[index[:, 1:].ravel()] - each[index[:, :-1].ravel()], mean + 0 * length, length, scale)
 
@@ -185,16 +223,17 @@ def _priors(grades: int, size: int) -> list[Steps]:
         walk("service", SERVICE_KNOTS, fast_at_first(SERVICE_KNOTS), STEP),
         walk("age", AGE_KNOTS, AGE_KNOTS, STEP, RETIRING_SLOPE * np.diff(np.clip(AGE_KNOTS, *RETIRING))),
         walk("grade_service", GRADE_KNOTS, fast_at_first(GRADE_KNOTS), GRADE_STEP),
+        *([free(parts["family"], GROUP)] if layout.has_families else []),
     ]
 
 
-def _centring(design: sparse.csr_array, exposed: Floats, grades: int) -> Floats:
+def _centring(design: sparse.csr_array, exposed: Floats, layout: Layout) -> Floats:
     """[parameter, parameter] a penalty that holds each curve's average over the people at 0.
 
     Unknown age thus has no effect of its own. It must not: exports often lack the birth dates of leavers alone.
     """
-    parts, weights = _layout(grades), design.T @ exposed + 1e-9
-    by_grade = np.arange(len(weights))[parts["grade_service"]].reshape(grades, -1)
+    parts, weights = layout.parts, design.T @ exposed + 1e-9
+    by_grade = np.arange(len(weights))[parts["grade_service"]].reshape(layout.curves, -1)
     penalty = np.zeros((len(weights), len(weights)))
     for part in (parts["service"], parts["age"], *by_grade):
         share = np.zeros(len(weights))
@@ -203,12 +242,13 @@ def _centring(design: sparse.csr_array, exposed: Floats, grades: int) -> Floats:
     return penalty
 
 
-def _unpacked(effects: Floats, grades: int) -> Hazard:
-    part = {name: effects[where] for name, where in _layout(grades).items()}
-    own = [np.interp(SERVICE_KNOTS, GRADE_KNOTS, curve) for curve in part["grade_service"].reshape(grades, -1)]
+def _unpacked(effects: Floats, layout: Layout) -> Hazard:
+    part = {name: effects[where] for name, where in layout.parts.items()}
+    own = [np.interp(SERVICE_KNOTS, GRADE_KNOTS, curve) for curve in part["grade_service"].reshape(layout.curves, -1)]
+    of_family = part["family"][layout.curve_of] if layout.has_families else 0
     return Hazard(
-        part["level"] + part["grade"],
+        part["level"] + of_family + part["grade"],
         part["unknown"][0] + part["unknown"][1:],
-        part["service"] + np.array(own),
+        part["service"] + np.array(own)[layout.curve_of],
         part["age"],
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.base import Floats, Ints
+from models.estimation.exits.hazard import Layout
 from models.estimation.loess import ratio
 
 YEARS_USED = 15
@@ -24,6 +25,11 @@ class Records:
     departments: int
     period: float  # years
     least: int = 1  # people in a group whose ages may shape its forecast
+    families: tuple[int, ...] = ()  # each grade's
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.grades, self.families)
 
     def until(self, origin: int) -> "Records":
         """All that could be known on one date: who was in post then, but not what became of them."""

@@ -41,7 +41,7 @@ function planRow(layout, kind, grade, pins, changed) {
     return cell;
   });
   const today = html("td", kind === "people" ? { id: `today-${grade}` } : {});
-  return html("tr", {}, html("th", { scope: "row" }, name), today, ...cells);
+  return html("tr", { "data-family": layout.family_of[grade] }, html("th", { scope: "row" }, name), today, ...cells);
 }
 
 function buildFields(layout, typed, changed) {
@@ -52,14 +52,29 @@ function buildFields(layout, typed, changed) {
     ...layout.departments.map((name) => html("option", { value: name }, name)),
   );
   byId("segment").value = layout.departments.includes(typed.segment) ? typed.segment : "all";
+  byId("family-choice").hidden = !layout.families.length;
+  byId("family").replaceChildren(
+    html("option", { value: "all" }, "All families"),
+    ...layout.families.map((name) => html("option", { value: name }, name)),
+  );
+  byId("family").value = layout.families.includes(typed.family) ? typed.family : "all";
   const shown = Object.entries(ROWS).filter(([kind]) => kind !== "dismissals" || layout.dismisses);
   const sections = shown.map(([kind, title]) => {
-    const grades = [...layout.grades.keys()].slice(kind === "promotions" ? 1 : 0);
+    const grades = [...layout.grades.keys()].filter(
+      (grade) => kind !== "promotions" || layout.family_of[grade - 1] === layout.family_of[grade],
+    );
     const heading = html("tr", {}, ...[title, kind === "people" ? "Today" : "", ...layout.dates].map((text) => html("th", { scope: "col" }, text)));
     const rows = grades.map((grade) => planRow(layout, kind, grade, typed.pins ?? layout.pins, changed));
     return html("tbody", { id: `${kind}-rows` }, ...(rows.length ? [heading, ...rows] : []));
   });
   byId("grid").replaceChildren(...sections);
+  showFamily();
+}
+
+// The other families' rows are only hidden, so that their pins stay.
+function showFamily() {
+  const chosen = byId("family").value;
+  for (const row of document.querySelectorAll("#grid [data-family]")) row.hidden = !["all", row.dataset.family].includes(chosen);
 }
 
 function listScenarios(scenarios, opened) {
@@ -70,9 +85,13 @@ function listScenarios(scenarios, opened) {
   choice.value = opened;
 }
 
+function chosenPart() {
+  return { segment: byId("segment").value, family: byId("family").value };
+}
+
 function typedValues() {
   const of = (selector) => Object.fromEntries([...document.querySelectorAll(selector)].map((box) => [box.id, box.value]));
-  return { sliders: of(".typed"), pins: of("#grid input"), segment: byId("segment").value };
+  return { sliders: of(".typed"), pins: of("#grid input"), ...chosenPart() };
 }
 
 function showErrors(errors) {

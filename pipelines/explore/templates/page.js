@@ -66,7 +66,7 @@ function draw(answer, form) {
     cell.querySelector("small").textContent = own === base ? "" : base;
   }
   answer.today.forEach((people, grade) => say(`today-${grade}`, people));
-  byId("exits-rows").hidden = !answer.cells["exits-0-0"];
+  byId("exits-rows").hidden = !Object.keys(answer.cells).some((id) => id.startsWith("exits-"));
   byId("chances").classList.toggle("replanned", answer.replanned);
   for (const name of ["chances", "costs"]) {
     const row = ([label, ...figures]) => html("tr", {}, html("th", { scope: "row" }, label), ...figures.map((text) => html("td", {}, text)));
@@ -112,14 +112,18 @@ function look() {
 }
 
 byId("segment").onchange = replan;
+byId("family").onchange = () => {
+  showFamily();
+  replan();
+};
 byId("scenario").onchange = () => {
   opened = byId("scenario").value;
   const { sliders, pins } = scenarios.find(({ name }) => name === opened) ?? {};
-  buildFields(layout, { sliders, pins, segment: byId("segment").value }, edited);
+  buildFields(layout, { sliders, pins, ...chosenPart() }, edited);
   replan();
 };
 byId("reset").onclick = () => {
-  buildFields(layout, { segment: byId("segment").value }, edited);
+  buildFields(layout, { ...chosenPart() }, edited);
   edited();
 };
 byId("saving").onsubmit = async (event) => {

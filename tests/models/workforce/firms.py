@@ -7,8 +7,8 @@ import numpy as np
 from data.settings.goals import goal_order
 from models.grades import Parameters
 from models.uncertainty import Uncertainty
-from models.workforce import Careers, Course, Establishment, Organisation, Preferences, Usual
-from models.workforce.moves import MOVES, Limits
+from models.workforce import Careers, Course, Establishment, Families, Organisation, Preferences, Usual
+from models.workforce.moves import MOVES, JointLimit, Limits
 from models.workforce.settled import Settled
 
 NAMES, TIMES = ["Junior", "Senior", "Head"], 6
@@ -70,12 +70,13 @@ def firm(
     stated = tuple(name for name in today if name in {*(growth or ()), *(targets or ())})
     mix = by_time.sum(axis=1) / by_time.sum() if mix is None else mix
     posts = np.outer(np.broadcast_to(size or by_time.sum(), periods), mix)
-    limits = Limits.default(periods, 3)
+    limits = Limits.default(periods, Families.one(3).is_lowest)
     limits.frozen[:freeze] = True
     for kind, by_grade in (most or {}).items():
         for name, count in by_grade.items():
             if name == "all":
-                limits.in_total[MOVES.index(kind)] = count
+                joint = JointLimit(MOVES.index(kind), name, np.ones(3), np.full(periods, float(count)))
+                limits = replace(limits, joint=(*limits.joint, joint))
             else:
                 limits.by_grade[MOVES.index(kind), :, NAMES.index(name)] = count
     return Organisation(
@@ -89,6 +90,7 @@ def firm(
         Settled.nothing(periods, 3),
         Preferences(goal_order(priorities, ()), confidence, 0.5, 0.1, None),
         lasting=np.ones(3),
+        families=Families.one(3),
     )
 
 

@@ -136,7 +136,11 @@ def test_ten_times_the_organisation_gets_ten_times_the_plan(seed):
         ),
         careers=replace(small.careers, stock=10 * small.careers.stock),
         establishment=replace(small.establishment, posts=10 * small.establishment.posts),
-        limits=replace(small.limits, by_grade=10 * small.limits.by_grade, in_total=10 * small.limits.in_total),
+        limits=replace(
+            small.limits,
+            by_grade=10 * small.limits.by_grade,
+            joint=tuple(replace(each, most=10 * each.most) for each in small.limits.joint),
+        ),
     )
     assert found_for(large).moves == pytest.approx(10 * found_for(small).moves, abs=0.1)
 
@@ -172,7 +176,7 @@ def test_any_plan_is_whole_within_its_limits_and_shared_out_exactly(seed, odd_pe
     path = result.plan.path
     assert result.gap < 1e-3 and np.allclose(path.moves, path.moves.round())
     assert (path.moves <= organisation.bounds.most + 1e-6).all()
-    assert (path.moves.sum(axis=2) <= organisation.limits.in_total + 1e-6).all()
+    assert all((path.moves[each.kind] @ each.counted <= each.most + 1e-6).all() for each in organisation.limits.joint)
     assert (
         not (path.moves[DISMISSALS].sum(axis=1) * path.moves[[HIRES, PROMOTIONS]].sum(axis=(0, 2))).any()
         or given["priorities"]

@@ -6,7 +6,7 @@ import pytest
 from data.settings.goals import goal_order
 from models.grades import Parameters
 from models.uncertainty import Uncertainty
-from models.workforce import Careers, Establishment, Organisation, Preferences, Usual, solve
+from models.workforce import Careers, Establishment, Families, Organisation, Preferences, Usual, solve
 from models.workforce.moves import HIRES, PROMOTIONS, Limits
 from models.workforce.settled import Settled
 
@@ -29,10 +29,11 @@ def agents_and_leads(confidence):
         Usual(np.array([0, 1]), np.diag([0.025], -1), np.zeros((2, 2)), np.array([100, 0]), np.array([0, 20])),
         Uncertainty(np.zeros((PERIODS, PERIODS)), np.zeros((2, PERIODS, PERIODS)), PEOPLE / 1000),
         Establishment(np.tile(PEOPLE, (PERIODS, 1)), np.ones(2), np.zeros(2, bool)),
-        Limits.default(PERIODS, 2),
+        Limits.default(PERIODS, Families.one(2).is_lowest),
         Settled.nothing(PERIODS, 2),
         Preferences(goal_order((), ()), confidence, 0.5, 0.1, None),
         lasting=np.ones(2),
+        families=Families.one(2),
     )
 
 

@@ -7,7 +7,7 @@ from benchmarks.coverage import outcomes
 from benchmarks.leavers import SEASON, Kind, synthetic_records
 from models.estimation.exits.drift import Sizes, month_shares, outlook
 from models.estimation.exits.forecast import Forecast
-from models.estimation.exits.hazard import fit_hazard
+from models.estimation.exits.hazard import Layout, fit_hazard
 from models.estimation.exits.records import WHOLE, Records
 from models.estimation.exposure import periods_ago
 from tests.sampling import assert_mean, assert_share, assert_within
@@ -65,7 +65,7 @@ def test_with_plenty_of_records_the_hazard_is_the_one_that_statsmodels_fits():
             "age": np.nan,
         }
     )
-    hazard, levels, _ = fit_hazard(rows, 3)
+    hazard, levels, _ = fit_hazard(rows, Layout(3))
     ours = -np.expm1(-hazard.rate(np.array(np.nan), np.array(np.nan))[grade] * np.exp(levels[interval]))
     family = sm.families.Binomial(sm.families.links.CLogLog())
     theirs = sm.GLM(

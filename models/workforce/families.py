@@ -1,0 +1,65 @@
+"""Job families. Each is a ladder, whose grades stand next to each other with the lowest first."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from models.base import Flags, Floats, Ints
+from models.estimation.loess import ratio
+
+
+@dataclass(frozen=True)
+class Families:
+    names: tuple[str, ...]
+    sizes: tuple[int, ...]  # in grades
+
+    @classmethod
+    def one(cls, grades: int) -> Self:
+        return cls(("all",), (grades,))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def ladders(self) -> list[slice]:
+        """[family] its grades."""
+        return [slice(end - size, end) for size, end in zip(self.sizes, np.cumsum(self.sizes).tolist(), strict=True)]
+
+    @cached_property
+    def of_grade(self) -> Ints:
+        """[grade] its family."""
+        return np.arange(len(self)).repeat(self.sizes)
+
+    @cached_property
+    def members(self) -> Flags:
+        """[family, grade]"""
+        return np.arange(len(self))[:, None] == self.of_grade
+
+    @cached_property
+    def is_lowest(self) -> Flags:
+        """[grade] where nobody can be promoted into it."""
+        return np.diff(self.of_grade, prepend=-1) > 0
+
+    @cached_property
+    def is_across(self) -> Flags:
+        """[grade entered, grade left] where the move is from one family to another."""
+        return self.of_grade[:, None] != self.of_grade
+
+    @cached_property
+    def is_promotion(self) -> Flags:
+        """[grade entered, grade left] where the move is up a ladder."""
+        return np.tri(len(self.of_grade), k=-1, dtype=bool) & ~self.is_across
+
+    def sums(self, values: Floats) -> Floats:
+        """[..., family] from `values[..., grade]`."""
+        return np.add.reduceat(values, [ladder.start for ladder in self.ladders], axis=-1)
+
+    def own_sums(self, values: Floats) -> Floats:
+        """[..., grade] the sum over each grade's own family."""
+        return self.sums(values)[..., self.of_grade]
+
+    def shares(self, values: Floats) -> Floats:
+        """[..., grade] of each grade's own family."""
+        return ratio(values, self.own_sums(values))

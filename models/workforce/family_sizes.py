@@ -1,0 +1,86 @@
+"""The goals' rows on the size of each job family. Where there is one ladder there are none.
+
+A ceiling or a floor should change every family by the same share, and not just those that are dearest or do most. Each family
+is tied to the largest one, as tying it to the total would make every row depend on every move.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from models.base import Floats
+from models.estimation.loess import ratio
+from models.workforce.linear import Counts, Linear
+from models.workforce.moves import HIRES
+from models.workforce.outline import Outline
+from models.workforce.ranked import Rows
+
+POSTS, IN_STEP = "family posts", "families in step"
+
+
+class FamilySizes:
+    """`weights_for` gives the weights of rows from the amounts that they are about."""
+
+    def __init__(self, counts: Counts, outline: Outline, weights_for: Callable[[Floats], Floats]) -> None:
+        self.counts, self.weights_for = counts, weights_for
+        self.organisation, self.families = counts.organisation, counts.organisation.families
+        self.outline = outline
+
+    def unfilled(self) -> Rows:
+        """people = posts, in each family."""
+        counted = self.organisation.counted_in_family
+        posts = self.families.sums(self.organisation.establishment.posts * counted)
+        periods, families = np.indices(posts.shape).reshape(2, -1)
+        gaps = self.counts.family_headcounts(counted) - posts
+        return Rows(POSTS, gaps, periods, self.weights_for(posts).ravel(), exact=True, families=families)
+
+    def in_step(self, weight: float) -> list[Rows]:
+        """people / the people within reach = the same for the largest family."""
+        if not len(self._tied):
+            return []
+        return [Rows(IN_STEP, self._ahead_of_the_largest, self._periods, weight * self._weights, exact=True)]
+
+    def within(self, tolerance: float) -> list[Rows]:
+        """The same, to within a share of each family's people."""
+        if not len(self._tied):
+            return []
+        allowed = tolerance * self.reachable[:, self._tied]
+        return [
+            Rows("shape", self._ahead_of_the_largest * side - allowed, self._periods, self._weights) for side in (1, -1)
+        ]
+
+    @cached_property
+    def reachable(self) -> Floats:
+        """[period, family] the outline's people, less any that it hires beyond a family's posts for the sake of its shape."""
+        path, sums = self.outline.larger.path, self.families.sums
+        hired_so_far = sums(path.moves[HIRES] - self.organisation.bounds.least[HIRES]).cumsum(axis=0)
+        return sums(path.people) - np.clip(sums(path.people - self.outline.larger_posts), 0, hired_so_far)
+
+    @cached_property
+    def _by_size(self) -> np.ndarray:
+        """The families that keep in step, the largest first. One that follows demand goes its own way."""
+        establishment = self.organisation.establishment
+        follows_demand = establishment.follows_demand & (self.families.sums(establishment.counted) > 0)
+        order = np.argsort(-self.reachable.min(axis=0), kind="stable")
+        return order[~follows_demand[order]]
+
+    @property
+    def _tied(self) -> np.ndarray:
+        return self._by_size[1:]
+
+    @property
+    def _periods(self) -> np.ndarray:
+        return np.arange(self.counts.periods).repeat(len(self._tied))
+
+    @property
+    def _weights(self) -> Floats:
+        return self.weights_for(self.reachable[:, self._tied]).ravel()
+
+    @cached_property
+    def _ahead_of_the_largest(self) -> Linear:
+        """By period and tied family, in people."""
+        counts, largest = self.counts, np.full(len(self._tied), self._by_size[0])
+        people = counts.family_headcounts(np.ones(counts.grades))
+        in_proportion = ratio(self.reachable[:, self._tied], self.reachable[:, largest])
+        return counts.of_family(people, self._tied) - counts.of_family(people, largest) * in_proportion
