@@ -9,7 +9,7 @@ from typing import Any
 from data.errors import InputError
 from data.inputs.onboarding import choices
 from data.inputs.onboarding.headers import survey
-from data.inputs.onboarding.people import Guess, guess_people
+from data.inputs.onboarding.people import TITLES_FILE, Guess, guess_people
 from data.inputs.reading.files import matching
 from data.store.folder import Project
 
@@ -69,7 +69,13 @@ def start_from(project: Project, paths: list[Path]) -> list[str]:
             lines += ["", f"{kind}:", *_files(project, [each.path for each in found])]
             lines += [*_columns(other.columns), *_options(other.options)]
             said += other.said
+    if guess.titles is not None and (project.folder / TITLES_FILE).exists():
+        raise InputError(f"{project.folder / TITLES_FILE}: is already there, and would be replaced. Move it away.")
     project.start()
+    if guess.titles is not None:
+        from data.inputs.onboarding.titles import write_titles
+
+        write_titles(guess.titles, project.folder / TITLES_FILE)
     # A name that the locale could not spell goes back as the bytes it came as.
     project.settings_file.write_text("\n".join(lines) + "\n" + PLANS, encoding="utf-8", errors="surrogateescape")
     return said
@@ -83,6 +89,8 @@ def _options(options: dict[str, Any]) -> list[str]:
 
 
 def _grades(guess: Guess) -> list[str]:
+    if guess.titles is not None:
+        return [f"grades: {TITLES_FILE}  # each title's family, level and grade"]
     if not guess.grades:
         return ["# grades: [Junior, Senior]  # lowest first; {Junior: [title, title], Senior: [title]} merges titles"]
     return ["grades:  # lowest first", *(f"  - {_text(grade)}" for grade in guess.grades)]

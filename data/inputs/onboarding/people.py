@@ -8,6 +8,7 @@ from typing import Any
 
 import duckdb
 import numpy as np
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing
@@ -25,6 +26,8 @@ from data.periods import Period
 from data.settings.inputs import Files, People
 
 MOST_GRADES, MOST_SEGMENTS = 20, 100
+MOST_TITLES = 20_000
+TITLES_FILE = "titles.csv"
 NAME_PARTS = (("first name", "given name", "vorname"), ("last name", "surname", "family name", "nachname"))
 SENIORITY = (
     "intern|apprent|trainee|graduate",
@@ -45,6 +48,7 @@ class Guess:
     shape: str = "snapshots"
     period: Period = "year"
     grades: list[str] = field(default_factory=list)
+    titles: pd.DataFrame | None = None  # in place of grades, where the titles do not make one short ladder
     options: dict[str, Any] = field(default_factory=dict)
     hints: list[str] = field(default_factory=list)  # settings worth a look, written as comments
     said: list[str] = field(default_factory=list)
@@ -202,15 +206,14 @@ def _grades(db: DuckDBPyConnection, guess: Guess) -> None:
     found = db.execute(
         "SELECT code, label, median(salary) FROM typed JOIN grade_labels ON code = grade WHERE problem IS NULL GROUP BY ALL"
     ).fetchall()
-    if not 0 < len(found) <= MOST_GRADES:
+    if not found or len(found) > MOST_TITLES:
         headers = guess.columns.pop("grade", None)
         why = (
-            f"{listing(headers)} has {len(found)} values, too many for a ladder"
+            f"{listing(headers)} has {len(found):,} values, too many for job titles"
             if headers and found
             else "no column looks like one"
         )
         guess.said.append(f"Grades: none, as {why}. Everyone is planned as one grade until you list grades.")
-        guess.hints += [f"Name {headers[0]} as columns.grade once grades merges its titles."] if headers else []
         return
     [(leavers, ungraded)] = db.execute("""
         SELECT count(*), count(*) FILTER (grades = 0)
@@ -221,6 +224,9 @@ def _grades(db: DuckDBPyConnection, guess: Guess) -> None:
             f"Grades: none, as {ungraded:,} of the {leavers:,} leavers have no {listing(guess.columns.pop('grade'))}. Everyone "
             "is planned as one grade until you export the leavers' last grade and list grades."
         )
+        return
+    if len(found) > MOST_GRADES:
+        _families(db, guess)
         return
     by_pay = all(pay for *_, pay in found)
     found.sort(key=lambda row: row[2] if by_pay else _wording(row[1]))
@@ -242,6 +248,17 @@ def _grades(db: DuckDBPyConnection, guess: Guess) -> None:
     guess.grades = [found[index][1] for index in order]
     basis = " and ".join(["pay" if by_pay else "wording", *["moves"] * bool(moves)])
     guess.said.append(f"Grades, lowest first, by {basis}: {', '.join(guess.grades)}. Check this order.")
+
+
+def _families(db: DuckDBPyConnection, guess: Guess) -> None:
+    from data.inputs.onboarding.titles import draft_titles  # its libraries take a second to import
+
+    guess.titles = titles = draft_titles(db, guess.shape)
+    guess.said.append(
+        f"Job families: {listing(guess.columns['grade'])} has {len(titles):,} values, too many for one ladder. By their moves, "
+        f"wording and pay they make {titles.family.nunique()} families with {titles.grade.nunique()} grades. "
+        f"That is a draft: open {TITLES_FILE}, and correct each title's family, level and grade."
+    )
 
 
 def _wording(title: str) -> tuple[int, list[tuple[int, str]]]:
