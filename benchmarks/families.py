@@ -17,13 +17,14 @@ from assets.plans.last_run import LastRun
 from assets.plans.what_if import WhatIf
 from benchmarks.processes import CADRE, measure
 from benchmarks.timing import show, timed
-from data.example.hospital import COURSE, INTO, LAST_YEAR, Hospital
+from data.example.hospital import COURSE, INTO, LAST_YEAR, SITES, Hospital
 from data.store.folder import Project
 from models.workforce import solve
 from pipelines.direct import Direct
 
 UNIVERSITY = Path(__file__).parents[2] / "shared" / "data" / "titles" / "people.parquet"
 YEARS_ON_RECORD, YEARS_FOLLOWED, SEEDS, DRAWS = 8, 5, 4, 300
+MOST_DOCTORS = 25
 
 
 def university(folder: Path) -> None:
@@ -46,6 +47,7 @@ def job_of(hospital: Hospital, history: dict[int, pd.DataFrame], folder: Path, p
         "grade": "grade_name",
         "hired": "hire_date",
         "salary": "salary",
+        "segment": "department",
     }
     people = {"shape": "snapshots", "files": "people.csv", "columns": columns}
     settings = {"synthetic": True, "families": hospital.families, "people": people, "plans": {"grades": plan}}
@@ -57,33 +59,43 @@ def scaling(folder: Path) -> None:
     """Under a budget that binds, so that the families are planned together."""
     seconds = []
     for hospital in (Hospital(1), Hospital(10)):
-        job = job_of(hospital, hospital.history(YEARS_ON_RECORD), folder, {"growth": {"budget": -0.01}})
+        job = job_of(
+            hospital, hospital.history(YEARS_ON_RECORD), folder, {"growth": {"budget": -0.01}, "segments": "none"}
+        )
         seconds.append(timed(partial(solve, job.organisation), repeats=3)[0])
     measured = f"{seconds[0]:.2f} s and {seconds[1]:.2f} s, which is {seconds[1] / seconds[0]:.1f} times"
     show("Solving 5 synthetic families, and 50", measured, "15 times")
 
 
 def followed(folder: Path) -> None:
-    """Each year's plan is carried out. Its stated chance of passing the ceiling is set beside draws of the truth."""
-    hospital, stated, true = Hospital(), [], []
-    ceiling = int(hospital.posts.people.sum())
-    plan = {
-        "targets": {"headcount": ceiling},
-        "outside_hires": {"Medical": 25},
-        "courses": {COURSE: {"periods": 1, "pass_rate": 0.9, "into": INTO}},
-    }
+    """Each year's plan is carried out. Its stated chances of passing the sites' budgets are set beside draws of the truth."""
+    hospital, stated, true, doctors = Hospital(), [], [], []
     for seed in range(SEEDS):
         history, random = hospital.history(YEARS_ON_RECORD, seed), np.random.default_rng([seed, 1])
+        budgets = _payroll_by_site(hospital, history[LAST_YEAR]) * [0.98, 1]
+        plan = {
+            "departments": {
+                site: {"targets": {"budget": float(each)}} for site, each in zip(SITES, budgets, strict=True)
+            },
+            "outside_hires": {"Medical": MOST_DOCTORS},
+            "courses": {COURSE: {"periods": 1, "pass_rate": 0.9, "into": INTO}},
+        }
         for year in range(LAST_YEAR + 1, LAST_YEAR + 1 + YEARS_FOLLOWED):
             result = solve(job_of(hospital, history, folder, plan).organisation)
-            moves = pd.DataFrame(result.plan.path.moves[:2, 0].T.round(), columns=["hires", "promotions"])
-            sizes = [len(hospital.a_year_on(history[year - 1], year, random, moves)) for _ in range(DRAWS)]
-            stated.append(result.plan.futures.chances[0, 0])
-            true.append(np.mean(np.array(sizes) > ceiling))
+            moves = np.array([path.moves[:2, 0] for path in result.departments]).round().astype(int)
+            draws = [hospital.a_year_on(history[year - 1], year, random, moves) for _ in range(DRAWS)]
+            stated += list(result.plan.futures.chances[-len(SITES) :, 0])
+            true += list(np.mean([_payroll_by_site(hospital, staff) > budgets for staff in draws], axis=0))
+            doctors.append(moves[:, 0, hospital.posts.family == "Medical"].sum())
             history[year] = hospital.a_year_on(history[year - 1], year, random, moves)
     error = np.abs(np.subtract(stated, true)).mean()
     measured = f"stated {np.mean(stated):.1%}, true {np.mean(true):.1%}, {100 * error:.1f} points apart on average"
-    show(f"The synthetic hospital's chance of passing its ceiling, over {len(true)} plans", measured)
+    show(f"The synthetic hospital's chance of passing a site's budget, over {len(doctors)} plans", measured)
+    show("  The most doctors hired in a year", str(max(doctors)), str(MOST_DOCTORS))
+
+
+def _payroll_by_site(hospital: Hospital, staff: pd.DataFrame) -> np.ndarray:
+    return np.bincount(staff.site, hospital.pay(staff))
 
 
 def main() -> None:

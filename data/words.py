@@ -70,12 +70,9 @@ def capital(text: str) -> str:
 
 
 def target_name(target: str) -> str:
-    kind, _, grade = target.partition(": ")
-    return (
-        {"span": f"{grade} supervision", "dismissals": f"{grade} dismissals"}.get(kind, f"{grade} {kind}")
-        if grade
-        else {"fte": "FTE", "fiscal year": "year's budget"}.get(target, target)
-    )
+    kind, _, whose = target.partition(": ")
+    name = {"fte": "FTE", "fiscal year": "year's budget", "span": "supervision"}.get(kind, kind)
+    return f"{whose} {name}" if whose else name
 
 
 def goal_name(goal: str) -> str:
@@ -97,16 +94,18 @@ def obstacle_name(held_by: str) -> str:
     """A `held_by` of plans.reasons."""
     kind, _, grade = held_by.partition(": ")
     into, out_of = ("in all", "in all") if grade == "all" else (f"into {grade}", f"from {grade}")
+    of_department = f" of {grade}" if grade else ""
     names = {
-        "headcount": "the headcount ceiling",
-        "fte": "the FTE ceiling",
-        "budget": "the payroll ceiling",
+        "headcount": f"the headcount ceiling{of_department}",
+        "fte": f"the FTE ceiling{of_department}",
+        "budget": f"the payroll ceiling{of_department}",
         "fiscal year": "the year's budget",
         "span": f"the span of control of {grade}",
         "outside hires": f"the limit on outside hires {into}",
         "promotions": f"the limit on promotions {into}",
         "dismissals": f"the limit on dismissals {out_of}",
         "no dismissals": "the pace at which people leave, with no dismissals allowed",
+        "leavers": "the pace at which people leave, as nobody is dismissed or transferred for the sake of posts",
         "fewest dismissals": "keeping dismissals to the fewest",
         "hiring freeze": "the hiring freeze",
         "time to hire": f"the time to hire {into}",

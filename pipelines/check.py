@@ -87,9 +87,8 @@ def check(project: Project) -> Checked:
             ledgers.append(ledger(db).assign(input=name))
         load_pins(db, project, settings)
         posts = load_posts(db, project, settings)
-    if any(
-        each.plans.grades.fixed != Fixed() or each.plans.grades.establishment.by_grade for each in settings.variants
-    ):
+    plans = [each.plans.grades for each in settings.variants]
+    if any(plan.fixed != Fixed() or plan.establishment.by_grade or plan.departments for plan in plans):
         _require_feasible_figures(project)
     if counts.payroll.notna().any():
         counts.loc[counts.people == 0, "payroll"] = 0
@@ -101,7 +100,7 @@ def check(project: Project) -> Checked:
 
 
 def _require_feasible_figures(project: Project) -> None:
-    """Refuse the pins and posts that a run would. That takes the estimates, so it is done only where there are any."""
+    """Refuse the pins, posts and departments that a run would. That takes the estimates, so it is done only if needed."""
     from assets.plans import grades  # these import Dagster, which the rest of the check does without
     from assets.plans.case import base_case, each_scenario
     from assets.plans.running import prepared_job

@@ -12,6 +12,7 @@ from data.settings import BASE, Settings
 from data.settings.goals import LIMITS, TOTAL, goal_order, goals_by_period
 from data.settings.scenarios import Scenario, is_frozen
 
+MOST_NAMED = 6
 MOVES = {
     "outside_hires": ("outside hires", "into"),
     "promotions": ("promotions", "into"),
@@ -56,6 +57,7 @@ class _Goals:
         said = [*self._limits(), *self._freezes(), *self._courses(), *self._pins()]
         for name in goal_order(self.plan.priorities, tuple(self.plan.measures)):
             said += goals[name]() if name in goals else self._floor(name)
+            said += self._of_departments(name)
         return said
 
     def _limits(self) -> Iterator[str]:
@@ -117,6 +119,18 @@ class _Goals:
             f"On average, keep {name} at or under {self._first_and_last(ceilings, write)}. It is {write(today)} today."
         )
 
+    def _of_departments(self, measure: str) -> Iterator[str]:
+        for department, goals in self.plan.departments.items():
+            if measure not in goals.stated:
+                continue
+            stated, growth = getattr(goals.targets, measure), getattr(goals.growth, measure) or 0
+            ceilings = goals_by_period(stated, 1, growth, self.extra_growth, self.years)
+            if measure == "budget":
+                ceilings = ceilings * self.scenario.budget
+            name = {"fte": "FTE", "budget": f"base pay for a {self.settings.period}"}.get(measure, measure)
+            said = self._first_and_last(ceilings, words.amount if stated else _of_todays)
+            yield f"On average, keep {name} in {department} at or under {said}."
+
     def _dismissals(self) -> Iterator[str]:
         if not self.plan.dismissals:
             return
@@ -155,11 +169,12 @@ class _Goals:
             (measure.target, measure.growth) if measure else (self.plan.targets.output, self.plan.growth.output)
         )
         floors = goals_by_period(stated, 1, growth, self.extra_growth, self.years)
-        said = self._first_and_last(floors, words.amount if stated else lambda share: f"{share:.0%} of today's")
+        said = self._first_and_last(floors, words.amount if stated else _of_todays)
         yield f"On average, keep {name} for a {self.settings.period} at or over {said}."
 
     def _margins(self) -> Iterator[str]:
-        if self.plan.confidence > 0.5 and (self.plan.stated_targets or self.plan.span or self.plan.money.budgets):
+        has_targets = self.plan.stated_targets or self.plan.span or self.plan.money.budgets or self.plan.departments
+        if self.plan.confidence > 0.5 and has_targets:
             confidence, period = words.confidence(self.plan.confidence), self.settings.period
             yield f"Leave room for a {confidence} chance of keeping each target, with the plan redone each {period}."
 
@@ -185,12 +200,18 @@ class _Goals:
         for name, stated in given.grades.items():
             yield f"Fill the posts for {name}, in {unit}: {posts(stated)}."
         if len(self.posts):
-            grades, dates = words.joined(self.posts.grade.unique().tolist()), self.posts.date
-            span = " to ".join(dict.fromkeys(words.month(day) for day in (dates.min(), dates.max())))
-            latest = self.posts.sort_values("date").drop_duplicates(["grade", "department"], keep="last")
-            whole = latest[latest.department.isna() | ~latest.grade.isin(latest.grade[latest.department.isna()])]
-            total = words.count(whole.posts.sum())
-            yield f"Fill the posts in {given.file} for {grades}, dated {span}. They end at {total} {unit}."
+            yield self._posts_in_the_file(unit)
+
+    def _posts_in_the_file(self, unit: str) -> str:
+        grades, departments = (self.posts[column].dropna().unique().tolist() for column in ("grade", "department"))
+        whose = _named(grades, "grades") + (f" in {_named(departments, 'departments')}" if departments else "")
+        span = " to ".join(dict.fromkeys(words.month(day) for day in (self.posts.date.min(), self.posts.date.max())))
+        latest = self.posts.sort_values("date").drop_duplicates(["grade", "department"], keep="last")
+        whole = latest[latest.department.isna() | ~latest.grade.isin(latest.grade[latest.department.isna()])]
+        total = words.count(whole.posts.sum())
+        return (
+            f"Fill the posts in {self.plan.establishment.file} for {whose}, dated {span}. They end at {total} {unit}."
+        )
 
     def _target(self, name: str, today: float) -> np.ndarray:
         stated, growth = getattr(self.plan.targets, name), getattr(self.plan.growth, name)
@@ -205,3 +226,11 @@ class _Goals:
 
 def _by_period(limit: Any) -> str:
     return ", then ".join("any number" if each is None else words.count(each) for each in np.atleast_1d(limit))
+
+
+def _of_todays(share: float) -> str:
+    return f"{share:.0%} of today's"
+
+
+def _named(names: list[str], plural: str) -> str:
+    return words.joined(names) if len(names) <= MOST_NAMED else f"{len(names)} {plural}"

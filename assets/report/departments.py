@@ -12,8 +12,8 @@ from models.estimation.retention import THIN
 
 MOST_SPANS, LIKELY = 3, 0.2
 WAYS = {
-    "steady": "The plan is shared among the departments so that each keeps its part of every grade, after its own leavers and "
-    "its usual transfers. They add up to the whole.",
+    "steady": "Each department fills its own posts, or else keeps its part of every grade, after its own leavers and its "
+    "usual transfers. One with a ceiling of its own keeps to that. They add up to the whole.",
     "together": "Departments are planned together, under shared headcount and budget targets, and may transfer people.",
     "separately": "Each department is planned on its own, against its own share of the targets. A small one cannot spread its "
     "risk, so these plans need not add up to the whole organisation's.",
@@ -71,6 +71,7 @@ def _row(source: Source, segment: str, plan: pd.DataFrame, together: bool) -> di
     thin = np.average(retention.pooled_share, weights=retention.people) > THIN
     row = {
         "Department": segment,
+        **({"Posts": words.count(plan.posts.sum())} if plan.posts.notna().all() else {}),
         "Today": words.count(retention.people.sum()),
         "Leave": words.percent(
             source.rows("estimates.exits", segment=segment, grade=ALL)["mean"].iloc[0] / retention.people.sum(), 1

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook
 
+from assets.report.posts import posts_to_edit
 from assets.report.source import Source
 from data.inputs import pins, posts
 from data.inputs.own_files import LABELS
@@ -59,7 +60,7 @@ def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
             sheet.write_string(row, 0, line)
         if source["plans.grades"].hire_up_to.notna().any():
             _write_draft(book, source["plans.grades"])
-            _write_posts(book, source["plans.grades"], source.settings.plans.grades.establishment.unit)
+            _write_posts(book, posts_to_edit(source), source.settings.plans.grades.establishment.unit)
         for title, name in SHEETS.items():
             if len(source.tables[name]):
                 _write_table(book, title, TABLES[name].columns, _worth_a_row(source, name))
@@ -93,22 +94,26 @@ def _write_draft(book: Workbook, plan: pd.DataFrame) -> None:
     sheet.freeze_panes(1, 0)
 
 
-def _write_posts(book: Workbook, plan: pd.DataFrame, unit: str) -> None:
-    """The base plan's establishment in the form that `plans.grades.establishment.file` reads."""
+def _write_posts(book: Workbook, rows: pd.DataFrame, unit: str) -> None:
+    """In the form that `plans.grades.establishment.file` reads."""
     sheet, day = book.add_worksheet(posts.SHEET), book.add_format({"num_format": "yyyy-mm-dd"})
-    sheet.write_row(
-        0, 0, [LABELS["date"], LABELS["grade"], *posts.POSTS.figures.values(), "Family"], book.add_format(HEADING)
+    headers = {"date": LABELS["date"], "segment": LABELS["segment"], "family": "Family", "grade": LABELS["grade"]}
+    headers = {column: title for column, title in headers.items() if column != "family" or (rows.family != ALL).any()}
+    last = len(headers)
+    sheet.write_row(0, 0, [*headers.values(), *posts.POSTS.figures.values()], book.add_format(HEADING))
+    sheet.write_comment(
+        0,
+        last,
+        f"In {unit}. A row holds from its date on. Edit or add rows, save a copy, and name it in {posts.POSTS.key}.",
     )
-    sheet.write_comment(0, 2, f"In {unit}. Edit these, save a copy, and name it in {posts.POSTS.key}.")
-    each = (plan.fte / plan.people).fillna(1) if unit == "fte" else 1
-    for row, own in enumerate(plan.assign(posts=plan.posts * each).itertuples(), 1):
-        sheet.write_datetime(row, 0, own.date, day)
-        sheet.write_string(row, 1, own.grade)
-        sheet.write_number(row, 2, round(own.posts, 1 if unit == "fte" else 0))
-        sheet.write_string(row, 3, own.family)
-    sheet.set_column(0, 3, 18)
+    for row, (date, *labels, count) in enumerate(rows[[*headers, "posts"]].itertuples(index=False), 1):
+        sheet.write_datetime(row, 0, date, day)
+        for column, label in enumerate(labels, 1):
+            sheet.write_string(row, column, label)
+        sheet.write_number(row, last, count)
+    sheet.set_column(0, last, 22)
     sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(plan), 3)
+    sheet.autofilter(0, 0, len(rows), last)
 
 
 def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame: pd.DataFrame) -> None:

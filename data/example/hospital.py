@@ -70,9 +70,9 @@ class Hospital:
         return found
 
     def a_year_on(
-        self, staff: pd.DataFrame, year: int, random: np.random.Generator, planned: pd.DataFrame | None = None
+        self, staff: pd.DataFrame, year: int, random: np.random.Generator, planned: np.ndarray | None = None
     ) -> pd.DataFrame:
-        """With the `planned` hires and promotions by post, or else with every vacancy filled."""
+        """With the hires and promotions `planned[site, kind of move, post]`, or else with every vacancy filled."""
         posts, first_new = self.posts, int(staff.index.max()) + 1
         leaving = posts.leaving.to_numpy()[staff.post] * np.exp(random.normal(-(SHOCK**2) / 2, SHOCK))
         staff = staff[random.random(len(staff)) >= leaving].copy()
@@ -84,14 +84,23 @@ class Hospital:
         hires = np.zeros(len(posts), int)
         for post in reversed(range(len(posts))):
             vacancies = max(posts.people[post] - (now == post).sum(), 0)
-            promotions = random.binomial(vacancies, posts.inside[post]) if planned is None else planned.promotions[post]
-            able = np.flatnonzero((was == post - 1) & (now == post - 1) & (posts.inside[post] > 0))
-            promoted = random.permutation(able)[: int(promotions)]
-            now[promoted] = post
-            hires[post] = vacancies - len(promoted) if planned is None else planned.hires[post]
+            is_able = (was == post - 1) & (now == post - 1) & (posts.inside[post] > 0)
+            if planned is None:
+                promotions = random.binomial(vacancies, posts.inside[post])
+                promoted = random.permutation(np.flatnonzero(is_able))[:promotions]
+                now[promoted], hires[post] = post, vacancies - len(promoted)
+            for site, promotions in enumerate(() if planned is None else planned[:, 1, post]):
+                now[random.permutation(np.flatnonzero(is_able & (staff.site == site)))[:promotions]] = post
         # A few move up a band within their grade, and those who change grade start in its first.
         band = np.where(now == was, staff.band | (random.random(len(staff)) < 0.1), 0)
-        return pd.concat([staff.assign(post=now, band=band), self._hired(hires, year, first_new, random)])
+        joining = self._hired(hires if planned is None else planned[:, 0].sum(axis=0), year, first_new, random)
+        if planned is not None:
+            joining["site"] = np.tile(range(len(SITES)), len(posts)).repeat(planned[:, 0].T.ravel())
+        return pd.concat([staff.assign(post=now, band=band), joining])
+
+    def pay(self, staff: pd.DataFrame) -> np.ndarray:
+        """Each person's, for a year."""
+        return (self.posts.pay.to_numpy()[staff.post] * (1 + 0.03 * staff.band.to_numpy())).round()
 
     def snapshots(self, history: dict[int, pd.DataFrame]) -> pd.DataFrame:
         """As an HR system would export them."""
@@ -105,7 +114,7 @@ class Hospital:
                 "grade_name": posts.grade,
                 "department": np.array(SITES)[rows.site],
                 "hire_date": rows.hired.astype(str) + "-07-01",
-                "salary": (posts.pay * (1 + 0.03 * rows.band)).round(),
+                "salary": self.pay(rows),
             }
         )
 

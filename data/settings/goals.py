@@ -17,6 +17,7 @@ Confidence = Annotated[float, Field(ge=0.5, le=0.999)]
 Periods = Field(min_length=1, max_length=limits.PERIODS)
 # The last value of any list holds for the later periods. An empty place in a list of limits is no limit.
 Posts = Annotated[tuple[Amount, ...], BeforeValidator(one_or_many), Periods]
+Goals = Annotated[tuple[Positive, ...], BeforeValidator(one_or_many)]
 LimitByPeriod = Amount | Annotated[tuple[Amount | None, ...], Periods]
 Limit = LimitByPeriod | dict[str, LimitByPeriod]
 
@@ -50,6 +51,33 @@ class Establishment(Section):
         if self.file and self.grades:
             raise ValueError("file and grades both give the posts by grade; keep one")
         return self
+
+
+class CeilingGrowth(Section):
+    """A year, from today's level."""
+
+    headcount: Rate | None = None
+    fte: Rate | None = None
+    budget: Rate | None = None
+
+
+class Ceilings(Section):
+    """By period, in place of growth."""
+
+    headcount: Goals = ()
+    fte: Goals = ()
+    budget: Goals = ()
+
+
+class DepartmentGoals(Section):
+    """One department's own ceilings, written like the whole organisation's."""
+
+    growth: CeilingGrowth = CeilingGrowth()
+    targets: Ceilings = Ceilings()
+
+    @property
+    def stated(self) -> tuple[str, ...]:
+        return tuple(name for name, goals in self.targets if goals or getattr(self.growth, name) is not None)
 
 
 class Course(Section):

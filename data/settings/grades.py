@@ -1,19 +1,29 @@
 """Settings of the grades plan."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
-from data.settings.base import Amount, Count, Horizon, Names, Positive, Rate, Section, Share, one_or_many
-from data.settings.goals import LIMITS, TOTAL, Confidence, Course, Establishment, EvenIntake, Limit, goal_order
+from data.settings.base import Amount, Count, Horizon, Names, Positive, Rate, Section, Share
+from data.settings.goals import (
+    LIMITS,
+    TOTAL,
+    Confidence,
+    Course,
+    DepartmentGoals,
+    Establishment,
+    EvenIntake,
+    Goals,
+    Limit,
+    goal_order,
+)
 from data.settings.own_figures import Fixed, Money, Vacancy
 
 STEADY_ONLY = (
     *("establishment", "confidence", "dismissal_confidence", "priorities", "shape_tolerance", "even_intake", "courses"),
-    *("mix", "fixed", "known_moves", "vacancies", "time_to_hire", "money"),
+    *("mix", "fixed", "known_moves", "vacancies", "time_to_hire", "money", "departments"),
 )
-Goals = Annotated[tuple[Positive, ...], BeforeValidator(one_or_many)]  # the last value holds for later periods
 
 
 class Growth(Section):
@@ -55,6 +65,7 @@ class GradesPlan(Section):
     horizon: Horizon | None = None
     growth: Growth = Growth()
     targets: Targets = Targets()
+    departments: dict[str, DepartmentGoals] = {}
     weights: dict[str, Positive] = {}
     productivity: dict[str, Amount] = {}
     productivity_profile: tuple[Amount, ...] = ()

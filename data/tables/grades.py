@@ -16,7 +16,10 @@ from data.tables.schema import (
     whole,
 )
 
-TARGET = text("target", "headcount, fte, budget, fiscal year, an output measure, span: <grade> or dismissals: <grade>")
+TARGET = text(
+    "target",
+    "headcount, fte or budget, each also with : <department>; fiscal year; a measure; span: <grade>; dismissals: <grade>",
+)
 GOAL = derived("goal", "The goal in its own unit: people, money a period or output; for span, people left unsupervised")
 
 COURSE = (
@@ -50,7 +53,7 @@ TABLES = [
         ),
         heads("known_hires", "Those of the hires who are already in the records"),
         heads("known_exits", "Those of the exits whose date is already in the records"),
-        heads("posts", "The establishment that the plan fills, in people; NULL for a department and under risk_index"),
+        heads("posts", "The establishment that the plan fills, in people; NULL under risk_index"),
         external("pay_index", "The factor on cost for the pay rises stated up to the period's end"),
     ),
     table(

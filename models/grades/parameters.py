@@ -99,7 +99,7 @@ class Targets(Frozen):
 class Parameters(Frozen):
     """Grades, lowest first, and what is asked of them."""
 
-    grades: tuple[Grade, ...] = Field(min_length=1, max_length=200)
+    grades: tuple[Grade, ...] = Field(min_length=1, max_length=400)
     targets: Targets
     max_promotion_share: Chance = 1
     hiring_freeze: Count = 0  # periods, from the first, with no hires from outside

@@ -5,34 +5,36 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.workforce.moves import DISMISSALS, HIRES
+from models.workforce.moves import DISMISSALS, HIRES, Bounds
 from models.workforce.organisation import Establishment
 from models.workforce.shape import misplaced
 from models.workforce.solver import Outlook, Result, solve
+from models.workforce.summing import whole_path
 
 DEPARTED = 0.02  # of all people out of the mix, from which a plan that keeps the shape is worth showing
 
 
 def as_usual(result: Result) -> Outlook:
     """Carrying on at the recent pace, within the limits."""
-    organisation = result.organisation
+    organisation = result.organisation.whole
     limits, usual = organisation.limits, organisation.usual
     lately = np.array([usual.hires, usual.promotions, np.zeros_like(usual.hires)])
     moves = np.minimum(lately[:, None], limits.by_grade)
     moves[HIRES] *= ~limits.frozen
+    bounds = Bounds(np.zeros(moves.shape), limits.by_grade)
     for limit in organisation.joint_limits:
         for period, planned in enumerate(moves[limit.kind]):
-            moves[limit.kind, period] = limit.fitting(planned, np.zeros_like(planned), period)
+            moves[limit.kind, period] = limit.fitting(planned, bounds, period)
     moves = np.diff(np.round(moves.cumsum(axis=1)), axis=1, prepend=0)
     moves[HIRES] = np.maximum(moves[HIRES], organisation.settled.starters)
-    return result.chance.outlook(moves)
+    return result.chance.outlook(result.organisation.spread(moves))
 
 
 def in_the_same_shape(result: Result) -> Outlook | None:
     """A plan of the same size that ignores the targets. Only where it is they that took the plan away from the shape."""
-    organisation, path = result.organisation, result.plan.path
+    organisation, path = result.organisation.whole, whole_path(result.organisation, result.plan.path)
     departure = misplaced(organisation, path).max()
-    has_targets = any(target.importance for target in organisation.targets)
+    has_targets = any(target.importance for target in result.organisation.targets)
     if not has_targets or organisation.settled.pinned.any() or departure < DEPARTED:
         return None
     posts = organisation.families.shares(organisation.establishment.posts) * organisation.families.own_sums(path.people)
@@ -44,11 +46,14 @@ def in_the_same_shape(result: Result) -> Outlook | None:
         parameters=organisation.parameters.model_copy(update={"grades": grades}),
         stated=(),
         more_targets=(),
+        departments=None,
         establishment=Establishment(posts, np.ones(len(grades)), organisation.establishment.stated_grades),
         settled=replace(organisation.settled, pins=pins),
     )
-    kept = result.chance.outlook(solve(without_targets, runs=1).plan.path.moves)
-    return kept if misplaced(organisation, kept.path).max() < departure - DEPARTED / 2 else None
+    kept = solve(without_targets, runs=1).plan.path
+    if misplaced(organisation, kept).max() >= departure - DEPARTED / 2:
+        return None
+    return result.chance.outlook(result.organisation.spread(kept.moves))
 
 
 @dataclass(frozen=True)
@@ -62,13 +67,13 @@ def dismissal_options(result: Result) -> Iterator[DismissalOption]:
 
     Jaillet, Loke and Sim trace the same trade-off in their Figures 11 and 12, by varying the weight on dismissals.
     """
-    organisation, preferences = result.organisation, result.organisation.preferences
-    has_ceiling = any(target.importance and target.kind == "ceiling" for target in organisation.targets)
+    organisation, preferences = result.organisation.whole, result.organisation.preferences
+    has_ceiling = any(target.importance and target.kind == "ceiling" for target in result.organisation.targets)
     if organisation.bounds.fixed[DISMISSALS].all() or not has_ceiling:
         return
 
     def dismisses(other: Result) -> bool:
-        return bool((other.plan.path.moves - organisation.bounds.least)[DISMISSALS].any())
+        return bool((other.plan.path.moves - other.organisation.bounds.least)[DISMISSALS].any())
 
     by_grade = organisation.limits.by_grade.copy()
     by_grade[DISMISSALS] = 0

@@ -1,23 +1,28 @@
-"""Sharing the whole organisation's plan among its departments, so that they add up to it exactly.
+"""The departments of an organisation: how each differs from the whole, and the goals that it has of its own."""
 
-Each department loses people at its own rate, and sends and receives transfers as it has done. Hires and promotions then go
-where they bring the departments back to today's shares of each grade.
-"""
-
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from models.base import Floats
+from models.base import Flags, Floats
 from models.estimation.loess import ratio
-from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
-from models.workforce.projection import Path
+from models.workforce.targets import Target
+
+
+@dataclass(frozen=True)
+class DepartmentPosts:
+    """An establishment by department. Arrays are [department, period, grade], in people."""
+
+    asked: Floats
+    is_stated: Flags  # elsewhere a department has its share of the grade's other posts
+    levels: Floats  # the posts, or the people who are still there if those are more
 
 
 @dataclass(frozen=True)
 class Departments:
     """Arrays are [department, grade] unless they say otherwise."""
 
+    names: tuple[str, ...]
     people: Floats  # today
     leaving: Floats  # the chance in a period; only its ratio between departments matters
     sending: Floats  # the chance of a transfer out in a period
@@ -25,103 +30,46 @@ class Departments:
     values: Floats  # [department, measure, grade] what one person adds today, as for leaving
     starters: Floats  # [department, period, grade] who are already in the records
     notices: Floats  # the same for leavers
+    own_shocks: Floats  # [department, period, period] covariance of the log of its own factor on the rates of leaving
     pins: Floats | None = None  # [department, kind of move, period, grade], NaN where the sharing decides
+    posts: DepartmentPosts | None = None  # by default each keeps its share of every grade
+    ceilings: dict[str, tuple[Target, ...]] = field(default_factory=dict)  # by name, for those that have any
+
+    @property
+    def shares(self) -> Floats:
+        """[department, period, grade] of each grade's people that the plan aims to have in each department."""
+        overall = self.people.sum(axis=1, keepdims=True) / max(self.people.sum(), 1)
+        today = np.where(self.people.sum(axis=0) > 0, shares_of(self.people), overall)[:, None]
+        if self.posts is None:
+            return np.broadcast_to(today, self.starters.shape)
+        return np.where(self.posts.levels.sum(axis=0) > 0, shares_of(self.posts.levels), today)
+
+    def only(self, chosen: Flags) -> "Departments":
+        """The `chosen[department]`, without their ceilings."""
+        posts = self.posts
+        if posts is not None:
+            posts = DepartmentPosts(posts.asked[chosen], posts.is_stated[chosen], posts.levels[chosen])
+        return Departments(
+            names=tuple(name for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen),
+            people=self.people[chosen],
+            leaving=self.leaving[chosen],
+            sending=self.sending[chosen],
+            receiving=self.receiving[chosen],
+            values=self.values[chosen],
+            starters=self.starters[chosen],
+            notices=self.notices[chosen],
+            own_shocks=self.own_shocks[chosen],
+            pins=None if self.pins is None else self.pins[chosen],
+            posts=posts,
+        )
 
 
-def share_out(whole: Path, departments: Departments) -> list[Path]:
-    people, rows = departments.people.astype(float), []
-    overall = people.sum(axis=1, keepdims=True) / people.sum()
-    shares = np.where(people.sum(axis=0) > 0, _shares(people), overall)
-    pins = np.full((len(people), *whole.moves.shape), np.nan) if departments.pins is None else departments.pins
-    for period in range(len(whole.exits)):
-        notices = _capped(whole.notices[period], departments.notices[:, period], people)
-        unsure = people - notices
-        exits = notices + _capped(whole.exits[period] - whole.notices[period], unsure * departments.leaving, unsure)
-        staying = people - exits
-        moves = np.zeros((3, *people.shape))
-        going = staying * departments.sending * departments.receiving.any(axis=0)
-        coming = going.sum(axis=0) * _shares(departments.receiving)
-        staying -= going
-        demotions = whole.demotions[period] * _shares(staying)[:, None]  # [department, grade entered, grade left]
-        staying -= demotions.sum(axis=1)
-        arriving = coming + demotions.sum(axis=2)
-        for grade in reversed(range(people.shape[1])):
-            hires, promotions, dismissals = whole.moves[:, period, grade]
-            need = shares[:, grade] * whole.people[period, grade] - staying[:, grade] - arriving[:, grade]
-            pinned_hires, pinned_promotions, pinned_dismissals = pins[:, :, period, grade].T
-            moves[DISMISSALS, :, grade] = share_around(pinned_dismissals, dismissals, -need, staying[:, grade])
-            starters, any_number = departments.starters[:, period, grade], np.full(len(need), np.inf)
-            starters = np.where(np.isnan(pinned_hires), starters, pinned_hires)
-            signed = share_whole(min(starters.sum(), round(hires)), starters, starters)
-            hires -= signed.sum()
-            inflow = _level(hires + promotions, need + moves[DISMISSALS, :, grade] - signed, any_number)
-            sources = whole.sources[period, grade]
-            wanted = inflow * ratio(promotions, hires + promotions)
-            moves[PROMOTIONS, :, grade] = share_around(pinned_promotions, promotions, wanted, staying @ (sources > 0))
-            moves[HIRES, :, grade] = signed + share_around(
-                0 * pinned_hires, hires, inflow - moves[PROMOTIONS, :, grade], any_number
-            )
-            # A department that lacks its own people to promote takes them from the others.
-            inside = np.outer(moves[PROMOTIONS, :, grade], sources)
-            taken = _capped(promotions * sources, inside, staying)
-            going, coming, staying = (
-                going + np.maximum(taken - inside, 0),
-                coming + np.maximum(inside - taken, 0),
-                staying - taken,
-            )
-            staying[:, grade] -= moves[DISMISSALS, :, grade]
-        people = np.maximum(staying + arriving + moves[HIRES] + moves[PROMOTIONS], 0)
-        worth = people[:, None] * np.where(departments.values.any(axis=0), departments.values, 1)
-        totals = whole.totals[period] * _shares(worth)
-        rows.append((moves.swapaxes(0, 1), demotions, np.stack([coming, going], axis=1), exits, notices, totals))
-    moves, demotions, transfers, exits, notices, totals = (np.stack(each, axis=1) for each in zip(*rows, strict=True))
-    paths = []
-    for index, opening in enumerate(departments.people):
-        part = ratio(totals[index].sum(axis=2), whole.totals.sum(axis=2))  # [period, measure]
-        dearer = ratio(totals[index] * whole.people[:, None], whole.totals * totals[index, :, :1], 1)
-        own = {
-            "demotions": demotions[index],
-            "exits": exits[index],
-            "notices": notices[index],
-            "totals": totals[index],
-            "leavers_value": whole.leavers_value * dearer,
-        }
-        own |= {"moves": moves[index].swapaxes(0, 1), "transfers": transfers[index].swapaxes(0, 1)}
-        paths.append(replace(whole, opening=opening, scatter=whole.scatter * part, luck=whole.luck * part, **own))
-    return paths
-
-
-def _shares(amounts: Floats) -> Floats:
+def shares_of(amounts: Floats) -> Floats:
+    """Along the first axis, and 0 where there is nothing to share."""
     return ratio(amounts, amounts.sum(axis=0))
 
 
-def _capped(totals: Floats, weights: Floats, most: Floats) -> Floats:
-    """[department, grade] each grade's total in proportion to the weights, with what exceeds `most` passed to the others."""
-    parts = np.minimum(totals * _shares(weights), np.maximum(most, 0))
-    return parts + (totals - parts.sum(axis=0)) * _shares(np.maximum(most - parts, 0))
-
-
-def _level(total: float, need: Floats, most: Floats) -> Floats:
-    """[department] a total, shared so that each department that gets some is left equally short of its need."""
-    most = np.clip(most, 0, total)
-    levels = np.sort(np.concatenate([-need, most - need]))
-    return np.clip(need + np.interp(total, np.clip(need + levels[:, None], 0, most).sum(axis=1), levels), 0, most)
-
-
-def share_whole(total: float, need: Floats, most: Floats) -> Floats:
-    """[department] a total in whole people, as near to each one's need as `most` allows."""
-    most = np.floor(most) if np.floor(np.maximum(most, 0)).sum() >= total else np.full(len(most), np.inf)
-    parts = _level(total, need, most)
-    whole = np.floor(parts + 1e-9)
-    whole[np.argsort(whole - parts, kind="stable")[: round(total - whole.sum())]] += 1
-    return whole
-
-
-def share_around(pins: Floats, total: float, need: Floats, most: Floats) -> Floats:
-    """The same, with each pinned department served first. The rest goes to the others, if there are any."""
-    if (free := np.isnan(pins)).all():
-        return share_whole(total, need, most)
-    fixed, free = np.nan_to_num(pins), free | ~free.any()
-    parts = share_whole(min(fixed.sum(), round(total)), fixed, fixed)
-    parts[free] += share_whole(total - parts.sum(), need[free], most[free])
-    return parts
+def relative(figures: Floats, people: Floats) -> Floats:
+    """`figures[group, ...]` over their mean for all groups, weighted by `people[group, ...]`. It is 1 where that is 0."""
+    weights = people + 1e-9
+    return ratio(figures * weights.sum(axis=0), (figures * weights).sum(axis=0), 1)

@@ -9,12 +9,12 @@ from scipy import sparse
 from models.base import Floats
 from models.grades.result import Conflict
 from models.highs import loaded
-from models.workforce.moves import DISMISSALS, MOVES
+from models.workforce.moves import DISMISSALS
 from models.workforce.ranked import Rows, split, stacked
 from models.workforce.search import Found
 
 MINOR = 0.05  # a target is not named if easing it would do less than this share of what easing the chief one does
-KEPT = (*MOVES, "eligibility", "passes", "people", "shape", "pace")  # rows that easing a target leaves
+KEPT = ("eligibility", "passes", "people", "shape", "pace")  # rows that easing a target leaves, beside the limits
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def _least_share(found: Found, rows: list[Rows], scales: list[Floats]) -> tuple[
     held, start = found.reached[-1].after, found.reached[0].after.bounds
     most = start.most.copy()
     most[DISMISSALS] = np.maximum(held.moves[DISMISSALS], start.least[DISMISSALS])
-    all_rows = stacked([*rows, *(each for each in held.rows if each.name.partition(":")[0] in KEPT)], most.size)
+    all_rows = stacked([*rows, *(each for each in held.rows if each.limit or each.name in KEPT)], most.size)
     eased = np.concatenate(scales)
     by_share = np.pad(eased, (0, len(all_rows.offset) - len(eased))) / held.size
     highs = loaded(

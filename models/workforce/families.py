@@ -14,6 +14,7 @@ from models.estimation.loess import ratio
 class Families:
     names: tuple[str, ...]
     sizes: tuple[int, ...]  # in grades
+    parts: int = 1  # where departments are planned as parts, the same ladders follow each other once for each
 
     @classmethod
     def one(cls, grades: int) -> Self:
@@ -31,6 +32,11 @@ class Families:
     def of_grade(self) -> Ints:
         """[grade] its family."""
         return np.arange(len(self)).repeat(self.sizes)
+
+    @cached_property
+    def in_part(self) -> Flags:
+        """[part, grade]"""
+        return np.eye(self.parts, dtype=bool).repeat(len(self.of_grade) // self.parts, axis=1)
 
     @cached_property
     def members(self) -> Flags:

@@ -1,7 +1,8 @@
 """The goals' rows on the size of each job family. Where there is one ladder there are none.
 
 A ceiling or a floor should change every family by the same share, and not just those that are dearest or do most. Each family
-is tied to the largest one, as tying it to the total would make every row depend on every move.
+is tied to the largest one, as tying it to the total would make every row depend on every move. Where departments are
+planned as parts, that is the largest in its own part, so that one department's ceiling does not shrink the others.
 """
 
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.base import Floats
+from models.base import Floats, Ints
 from models.estimation.loess import ratio
 from models.workforce.linear import Counts, Linear
 from models.workforce.moves import HIRES
@@ -58,19 +59,20 @@ class FamilySizes:
         return sums(path.people) - np.clip(sums(path.people - self.outline.larger_posts), 0, hired_so_far)
 
     @cached_property
-    def _by_size(self) -> np.ndarray:
-        """The families that keep in step, the largest first. One that follows demand goes its own way."""
-        establishment = self.organisation.establishment
+    def _leaders(self) -> Ints:
+        """[family] the largest in its part, which it keeps in step with. One that follows demand is its own."""
+        establishment, numbers = self.organisation.establishment, np.arange(len(self.families))
         follows_demand = establishment.follows_demand & (self.families.sums(establishment.counted) > 0)
-        order = np.argsort(-self.reachable.min(axis=0), kind="stable")
-        return order[~follows_demand[order]]
+        sizes = np.where(follows_demand, -1, self.reachable.min(axis=0)).reshape(self.families.parts, -1)
+        largest = numbers[:: sizes.shape[1]] + sizes.argmax(axis=1)
+        return np.where(follows_demand, numbers, largest.repeat(sizes.shape[1]))
 
     @property
-    def _tied(self) -> np.ndarray:
-        return self._by_size[1:]
+    def _tied(self) -> Ints:
+        return np.flatnonzero(self._leaders != np.arange(len(self.families)))
 
     @property
-    def _periods(self) -> np.ndarray:
+    def _periods(self) -> Ints:
         return np.arange(self.counts.periods).repeat(len(self._tied))
 
     @property
@@ -80,7 +82,7 @@ class FamilySizes:
     @cached_property
     def _ahead_of_the_largest(self) -> Linear:
         """By period and tied family, in people."""
-        counts, largest = self.counts, np.full(len(self._tied), self._by_size[0])
+        counts, largest = self.counts, self._leaders[self._tied]
         people = counts.family_headcounts(np.ones(counts.grades))
         in_proportion = ratio(self.reachable[:, self._tied], self.reachable[:, largest])
         return counts.of_family(people, self._tied) - counts.of_family(people, largest) * in_proportion

@@ -19,6 +19,7 @@ from models.workforce.targets import Target
 @dataclass(frozen=True)
 class Futures:
     people: Floats  # [period, run, grade]
+    expected: Floats  # [target, period] on the plan's expected course
     counts: Floats  # [target, period, run]
     excess: Floats  # [target, period, run] positive where the target is missed
 
@@ -107,7 +108,7 @@ def simulate(
     excess = np.array(
         [target.sign * (own - target.goals[:periods, None]) for target, own in zip(targets, found, strict=True)]
     )
-    return Futures(np.array(people), found, excess)
+    return Futures(np.array(people), np.array([path.expected(target) for target in targets]), found, excess)
 
 
 def _moved(path: Path, period: int, staying: Floats, moves: Floats, random: np.random.Generator) -> Floats:
@@ -121,9 +122,13 @@ def _moved(path: Path, period: int, staying: Floats, moves: Floats, random: np.r
         count = np.minimum(random.poisson(path.demotions[period, entered, left], len(now)), now[:, left])
         now[:, left] -= count
         now[:, entered] += count
-    if (elsewhere := path.transfers + path.family_moves).any():
-        coming, going = random.poisson(elsewhere[:, period, None], (2, *now.shape))
+    if path.transfers.any():
+        coming, going = random.poisson(path.transfers[:, period, None], (2, *now.shape))
         now += coming - going
+    if (across := path.family_moves[:, period]).any():
+        coming, going = random.poisson(across[:, None], (2, *now.shape))
+        # As many arrive as set out, so these moves leave the total alone.
+        now += coming - going - np.outer((coming - going).sum(axis=1), across[0] / across[0].sum())
     return np.maximum(now, 0)
 
 
@@ -166,5 +171,4 @@ def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, p
         for source in np.flatnonzero(path.sources[period, grade]):
             above[:, source] -= (promoted - planned) * path.sources[period, grade, source]
     for limit in (each for each in replanning.joint_limits if each.kind != DISMISSALS):
-        least = replanning.bounds.least[limit.kind, period]
-        moves[limit.kind, period] = limit.fitting(moves[limit.kind, period], least, period)
+        moves[limit.kind, period] = limit.fitting(moves[limit.kind, period], replanning.bounds, period)

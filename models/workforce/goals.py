@@ -11,7 +11,8 @@ from models.workforce.dismissals import FewestDismissals
 from models.workforce.family_sizes import FamilySizes
 from models.workforce.linear import Counts, Linear
 from models.workforce.margins import Margins
-from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS, Bounds
+from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds
+from models.workforce.organisation import Organisation
 from models.workforce.outline import MOST_GROWTH, Outline
 from models.workforce.ranked import Goal, Held, Pursuit, Rows
 from models.workforce.targets import Target
@@ -48,20 +49,21 @@ class Goals:
         named.sort(key=lambda goal: self.preferences.order.index(goal.name))
         return [self.rules(), *named, self.usual_ways()]
 
-    def start(self, bounds: Bounds) -> Held:
+    def start(self, limited: Organisation) -> Held:
         """The limits on moves, which nothing overrides: the sum over some grades <= their joint limit.
 
-        The search starts from the last plan, scaled down to those limits.
+        They are those of the `limited` organisation. The search starts from the last plan, scaled to fit them.
         """
-        counts, organisation = self.counts, self.organisation
+        counts, bounds = self.counts, limited.bounds
         finite = Bounds(bounds.least, np.maximum(np.minimum(bounds.most, MOST_GROWTH * self.size), bounds.least))
         totals, moves = [], finite.clip(counts.path.moves)
-        for limit in organisation.joint_limits:
-            binds = limit.most < MOST_GROWTH * self.size
-            excess = counts.summed(counts.moves(limit.kind), limit.counted)[binds] - limit.most[binds]
-            totals.append(Rows(f"{MOVES[limit.kind]}: {limit.name}", excess, np.flatnonzero(binds)))
-            for period, least in enumerate(finite.least[limit.kind]):
-                moves[limit.kind, period] = limit.fitting(moves[limit.kind, period], least, period)
+        for limit in limited.joint_limits:
+            total, binds = counts.summed(counts.moves(limit.kind), limit.counted), limit.most < MOST_GROWTH * self.size
+            totals.append(Rows(limit.name, total[binds] - limit.most[binds], np.flatnonzero(binds), limit=limit))
+            if limit.least is not None:
+                totals.append(replace(totals[-1], excess=total[binds] * -1 + limit.least[binds]))
+            for period in range(counts.periods):
+                moves[limit.kind, period] = limit.fitting(moves[limit.kind, period], finite, period)
         return Held(finite, (), moves, self.size).with_rows(totals, moves)
 
     def rules(self) -> Goal:
@@ -252,7 +254,9 @@ class Goals:
         has_families = len(self.organisation.families) > 1
         if establishment.in_total and has_families:
             rows.append(self.family_sizes.unfilled())
-        if establishment.follows_demand or (establishment.in_total and not has_families):
+        # A department that its ceiling holds back is not made up for by another, so each has only its own part of demand.
+        meets_demand_together = establishment.follows_demand and self.organisation.families.parts == 1
+        if meets_demand_together or (establishment.in_total and not has_families):
             today = self.organisation.opening
             each = 1.0 if establishment.follows_demand else float(ratio(establishment.counted @ today, today.sum(), 1))
             gap = (counts.headcount(establishment.counted) - establishment.totals) * (1 / each)

@@ -10,26 +10,49 @@ from models.estimation.loess import ratio
 
 HIRES, PROMOTIONS, DISMISSALS = range(3)  # the first axis of a plan's moves[kind, period, grade]
 MOVES = ("hires", "promotions", "dismissals")
+LIMITS = ("outside hires", "promotions", "dismissals")  # by kind of move, as the settings call them
 
 Cell = tuple[int, int, int]  # kind of move, period and grade
 
 
 @dataclass(frozen=True)
+class Bounds:
+    """The fewest and the most moves of each kind, as [kind, period, grade]."""
+
+    least: Floats
+    most: Floats
+
+    @property
+    def fixed(self) -> Flags:
+        return self.most <= self.least
+
+    def clip(self, moves: Floats) -> Floats:
+        return np.clip(moves, self.least, self.most)
+
+
+@dataclass(frozen=True)
 class JointLimit:
-    """The most moves of one kind over several grades: `moves[kind] @ counted <= most`."""
+    """A limit on the moves of one kind over several grades: `least <= moves[kind] @ counted <= most`."""
 
     kind: int
-    name: str  # of the family, or "all"
+    name: str  # as a reason gives it, such as "outside hires: Nursing"
     counted: Floats  # [grade] what one move counts towards it, and 0 outside its grades
     most: Floats  # [period]
+    least: Floats | None = None  # [period], only for a figure that is pinned
 
-    def fitting(self, moves: Floats, least: Floats, period: int) -> Floats:
-        """`moves[..., grade]` of its kind in one period, with those beyond `least[grade]` scaled down to keep within it."""
-        chosen = np.maximum(moves - least, 0) * (self.counted > 0)
-        room = self.most[period] - least @ self.counted
-        if np.isinf(room):
+    def fitting(self, moves: Floats, bounds: Bounds, period: int) -> Floats:
+        """`moves[..., grade]` of its kind in one period, with those that the bounds leave open scaled to keep within it."""
+        if np.isinf(self.most[period]):
             return moves
-        return moves - chosen * (1 - np.clip(ratio(room, chosen @ self.counted, 1), 0, 1))[..., None]
+        chosen = np.maximum(moves - bounds.least[self.kind, period], 0) * (self.counted > 0)
+        settled = (moves - chosen) @ self.counted
+        room = self.most[period] - settled
+        moves = moves - chosen * (1 - np.clip(ratio(room, chosen @ self.counted, 1), 0, 1))[..., None]
+        if self.least is None:
+            return moves
+        chosen = chosen + 1e-9 * (~bounds.fixed[self.kind, period] & (self.counted > 0))
+        lacking = np.maximum(self.least[period] - moves @ self.counted, 0)
+        return moves + chosen * ratio(lacking, chosen @ self.counted)[..., None]
 
 
 @dataclass(frozen=True)
@@ -47,18 +70,3 @@ class Limits:
         by_grade[PROMOTIONS][:, is_lowest] = 0
         by_grade[DISMISSALS] = 0
         return cls(by_grade, np.zeros(by_grade.shape[1:], bool))
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """The fewest and the most moves of each kind, as [kind, period, grade]."""
-
-    least: Floats
-    most: Floats
-
-    @property
-    def fixed(self) -> Flags:
-        return self.most <= self.least
-
-    def clip(self, moves: Floats) -> Floats:
-        return np.clip(moves, self.least, self.most)

@@ -11,9 +11,10 @@ from itertools import product
 import numpy as np
 
 from models.base import Flags, Floats
+from models.estimation.loess import ratio
 from models.workforce import dismissals, family_sizes
 from models.workforce.families import Families
-from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS, Cell
+from models.workforce.moves import DISMISSALS, HIRES, LIMITS, MOVES, PROMOTIONS, Cell
 from models.workforce.projection import Path
 from models.workforce.ranked import Prices, Reached, Rows
 from models.workforce.search import Found
@@ -22,7 +23,6 @@ from models.workforce.targets import Target
 MISSED = 0.05  # people, by which a target must be missed on average to count as missed
 STEP = 0.01  # the easing that is priced: this share of a target, or of a grade for the shape's tolerance
 SLIGHT = 0.1  # the rate under which a limit is not named
-LIMITS = ("outside hires", "promotions", "dismissals")  # by kind of move, as the settings call them
 # These stand behind the planner's own limits, and are named after them.
 BACKGROUND = ("eligibility", "pace", "shape", "establishment", "demand", "posts", dismissals.ROWS, "passes")
 NOT_LIMITS = ("people", "mix", "course", "sources", "even pace", family_sizes.IN_STEP, family_sizes.POSTS)
@@ -175,10 +175,11 @@ class Obstacles:
                 yield self._rule(rows, rates, period)
 
     def _may_concern_it(self, rows: Rows) -> bool:
-        """Another family's joint limit does not."""
-        limits = self.organisation.joint_limits
-        named = [limit for limit in limits if rows.name == f"{MOVES[limit.kind]}: {limit.name}"]
-        return all(limit.counted[self.concerned].any() for limit in named)
+        """Another family's joint limit does not, and nor does another department's ceiling."""
+        if rows.limit:
+            return bool(rows.limit.counted[self.concerned].any())
+        target = self.targets.get(rows.name.removeprefix("margin: "))
+        return target is None or target.kind != "ceiling" or bool(target.weights[:, self.concerned].any())
 
     def _best_rate(self, rows: Rows, period: int) -> float:
         """A plan that is wedged between two goals can show any price, but no easing buys more than the best hire does."""
@@ -196,7 +197,8 @@ class Obstacles:
 
     def _ceilings_behind_dismissals(self, period: int) -> Iterator[Weighed]:
         """Dismissals are held to what the tightest ceiling needs, so a person's worth of that is one person."""
-        ceilings = [each for each in self.targets.values() if each.kind == "ceiling" and each.in_force[period]]
+        in_force = (each for each in self.targets.values() if each.kind == "ceiling" and each.in_force[period])
+        ceilings = [each for each in in_force if each.weights[:, self.concerned].any()]
         if ceilings:
             tightest = max(ceilings, key=lambda each: self.path.excess(each)[period] / each.scale[period])
             yield self._target(tightest, 1, period)
@@ -206,17 +208,19 @@ class Obstacles:
         if self.grade is not None:  # a grade's share goes with a total only by way of every other goal
             return rate, Obstacle(target.name)
         people = rate / self.organisation.one_person(target)  # for each of the target's own units
+        if self.rows.families is not None:  # the families change in step, so each gets its share of what is bought
+            counted = self.path.people[period] * target.weights.any(axis=0)
+            people *= float(ratio(counted[self.concerned].sum(), counted.sum()))
         gain = min(people * max(step - max(excess, 0), 0), self.shortfall)  # one that is missed must first be reached
         if self.organisation.preferences.confidence == 0.5 or -excess * people < 1:
             return people * step, Obstacle(target.name, step, gain)
         return people * step, Obstacle(target.name, step, gain, -excess, min(-excess * people, self.shortfall))
 
     def _rule(self, rows: Rows, rates: Floats, period: int) -> Weighed:
-        move, _, limited = rows.name.partition(": ")
-        if move in MOVES:  # a joint limit
-            kind = MOVES.index(move)
+        if rows.limit:
+            kind = rows.limit.kind
             gain = self._gain_of_a_move(rates.sum(), (self.helps[kind, period] / self.organisation.gross[kind]).max())
-            return gain * max(STEP * self.moves[kind, period].sum(), 1), Obstacle(f"{LIMITS[kind]}: {limited}", 1, gain)
+            return gain * max(STEP * self.moves[kind, period].sum(), 1), Obstacle(rows.name, 1, gain)
         if rows.grades is None:
             return 0, Obstacle(rows.name)
         if rows.name == "shape":

@@ -9,6 +9,7 @@ from models.base import Flags, Floats
 from models.estimation.loess import ratio
 from models.grades.parameters import Parameters
 from models.uncertainty import Uncertainty
+from models.workforce.departments import Departments
 from models.workforce.families import Families
 from models.workforce.moves import HIRES, Bounds, JointLimit, Limits
 from models.workforce.settled import Settled
@@ -55,6 +56,12 @@ class Usual:
     demotion_rates: Floats  # the same, for moves down or to another family; they go on whatever is planned
     hires: Floats  # lately
     promotions: Floats  # lately
+    transfer_rates: Floats | None = None  # as for promotion, between departments that are planned as parts
+
+    @cached_property
+    def unplanned_rates(self) -> Floats:
+        """[grade entered, grade left] of all the moves that the plan does not decide."""
+        return self.demotion_rates if self.transfer_rates is None else self.demotion_rates + self.transfer_rates
 
 
 @dataclass(frozen=True)
@@ -116,6 +123,28 @@ class Organisation:
     families: Families
     courses: tuple[Course, ...] = ()
     more_targets: tuple[Target, ...] = ()
+    departments: Departments | None = None
+
+    @property
+    def whole(self) -> "Organisation":
+        """As the planner has described it. That is this one, unless it has been divided into parts."""
+        return self
+
+    def summed(self, figures: Floats) -> Floats:
+        """[..., the whole's grade] from `figures[..., grade]`."""
+        return figures.reshape(*figures.shape[:-1], -1, len(self.whole.opening)).sum(axis=-2)
+
+    def planned_as(self, department: str, grade: int) -> str:
+        """The name under which a department's people in one of the whole's grades are planned."""
+        return self.parameters.names[grade]
+
+    def spread(self, moves: Floats) -> Floats:
+        """[kind, period, grade] from the whole's moves."""
+        return moves
+
+    def factors(self, runs: int, seed: int) -> Floats:
+        """[period, run, grade] drawn factors on the rates of leaving."""
+        return self.uncertainty.factors(runs, self.simulated_periods, np.random.default_rng([seed, 1]))
 
     @cached_property
     def known_careers(self) -> Careers:
@@ -247,7 +276,8 @@ class Organisation:
         """What a typical person adds to a target's count, so that all misses can be measured in people."""
         if target.kind == "span":
             return 1
-        each = float((target.weights * self.opening_totals).sum() / max(self.opening.sum(), 1))
+        people = self.opening[target.weights.any(axis=0)].sum()
+        each = float((target.weights * self.opening_totals).sum() / max(people, 1))
         if target.tally is not None:
             each *= target.tally.over.sum(axis=1).max()
         return each or 1

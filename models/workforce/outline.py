@@ -11,6 +11,7 @@ import numpy as np
 
 from models.base import Floats
 from models.estimation.loess import ratio
+from models.workforce.departments import shares_of
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.organisation import Organisation
 from models.workforce.projection import Position, Projection, project
@@ -59,7 +60,7 @@ def _fill(organisation: Organisation, all_posts: Floats, now: Position) -> Float
             holding = np.where(limit.counted > 0, _each_family(organisation, posts * same_size, now), moves)
             room = limit.most[now.period] - holding[HIRES] @ limit.counted
             moves = holding + (moves - holding) * max(float(ratio(room, (moves - holding)[HIRES] @ limit.counted)), 0)
-            moves[HIRES] = limit.fitting(moves[HIRES], organisation.bounds.least[HIRES, now.period], now.period)
+        moves[HIRES] = limit.fitting(moves[HIRES], organisation.bounds, now.period)
     return moves
 
 
@@ -84,7 +85,7 @@ class _Ladder:
         self.starters_for_a_pass = organisation.starters_for_a_pass[grades, grades]
         self.is_meant_to_fall = organisation.limits.frozen[now.period, grades] | (self.least[DISMISSALS] > 0)
         self.exits, self.room, self.sources = now.exits[grades], now.room[grades], now.sources[grades, grades]
-        moving = organisation.usual.demotion_rates
+        moving = organisation.usual.unplanned_rates
         staying = now.staying[grades]
         self.left = (
             staying + moving[grades] @ now.staying - moving[:, grades].sum(axis=0) * staying - self.least[DISMISSALS]
@@ -141,6 +142,7 @@ def _with_managers(organisation: Organisation, posts: Floats) -> Floats:
     """[grade] the same number of posts in each family, with as many of them for managers as the spans need."""
     needed = posts.copy()
     for span in (target.weights[0] for target in organisation.targets if target.kind == "span"):
-        manager = span.argmin()
-        needed[manager] = max(needed[manager], np.maximum(span, 0) @ needed / -span[manager])
+        managers = span < 0  # one grade, or its copy in each part
+        lacking = max(span @ needed / -span.min(), 0)
+        needed[managers] += lacking * shares_of(needed[managers] + 1e-9)
     return organisation.families.shares(needed) * organisation.families.own_sums(posts)

@@ -6,6 +6,7 @@ promoted in place of leaving, and whoever is promoted brings along the service a
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Path:
     opening: Floats  # [grade]
     moves: Floats  # [kind, period, grade] as far as there are people to move
     sources: Floats  # [period, grade entered, grade left] shares of the promotions
-    demotions: Floats  # [period, grade entered, grade left] with the moves to other families
+    demotions: Floats  # [period, grade entered, grade left] with the moves to other families or parts
     transfers: Floats  # [in and out, period, grade] for a department
     exits: Floats
     notices: Floats  # those of the exits that are certain
@@ -40,7 +41,7 @@ class Path:
     def people(self) -> Floats:
         return self.totals[:, 0]
 
-    @property
+    @cached_property
     def family_moves(self) -> Floats:
         """[in and out, period, grade] from and to other families."""
         across = self.demotions * self.families.is_across
@@ -137,11 +138,14 @@ def project(organisation: Organisation, wanted: Floats | Rule, *, with_effects: 
         row["promoted"] = ratio(promoted * ready, staying)
         stock *= 1 - lateness[..., None] * promoted[:, None]
 
-        # Some move down or to another family, and some are dismissed.
+        # Some move down, to another family or to another department, and some are dismissed.
         left = stock.sum(axis=2)
         row["demotions"] = organisation.usual.demotion_rates * left.sum(axis=1)
         arrivals += organisation.usual.demotion_rates @ left
         stock *= (1 - organisation.usual.demotion_rates.sum(axis=0))[:, None, None]
+        if (rates := organisation.usual.transfer_rates) is not None:  # these keep their time in grade
+            row["demotions"] += rates * stock.sum(axis=(1, 2))
+            stock += np.tensordot(rates - np.diag(rates.sum(axis=0)), stock, 1)
         without_notice = stock[:, careers.noticed :]  # a view: nobody is dismissed whose day of leaving is known
         present = without_notice.sum(axis=(1, 2))
         moves[DISMISSALS, period] = np.minimum(moves[DISMISSALS, period], present)

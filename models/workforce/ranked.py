@@ -20,7 +20,7 @@ from scipy import sparse
 
 from models.base import Floats, Ints, SolverError
 from models.workforce.linear import Linear
-from models.workforce.moves import Bounds
+from models.workforce.moves import Bounds, JointLimit
 
 # The programmes count in thousandths of the organisation, so that its size changes nothing. So do these tolerances.
 UNITS = 1000
@@ -41,6 +41,7 @@ class Rows:
     grades: Ints | None = None  # [row], where each is about one grade
     unit: float = 1  # what one person comes to in the unit that the planner uses
     families: Ints | None = None  # [row], where each is about one family
+    limit: JointLimit | None = None  # where they are one on moves
 
     def shortfalls(self, moves: Floats) -> Floats:
         """[row] signed, if the rows are exact."""
@@ -204,9 +205,8 @@ def _clarabel(curvature: sparse.csc_array, matrix: sparse.csc_array, limits: Flo
     settings.verbose = False
     settings.max_threads = 1
     settings.static_regularization_constant = INERTIA / 1000  # the default is too near INERTIA
-    settings.tol_infeas_abs = settings.tol_infeas_rel = (
-        0  # the last plan is always an answer, so a proof of none is false
-    )
+    # The last plan is always an answer, so a proof that there is none would be false.
+    settings.tol_infeas_abs = settings.tol_infeas_rel = 0
     for rescaling in (True, False):
         settings.equilibrate_enable = rescaling
         found = clarabel.DefaultSolver(curvature, np.zeros(matrix.shape[1]), matrix, limits, cones, settings).solve()

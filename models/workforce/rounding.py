@@ -49,7 +49,7 @@ def whole_people(organisation: Organisation, projection: Projection, worth: Floa
             hired = np.clip(hired, bounds.least[HIRES, grade], bounds.most[HIRES, grade])
             short[grade] -= hired - now[HIRES, grade]
             now[HIRES, grade] = hired
-        cut = _over_the_joint_limits(organisation, period, now, wanted)
+        cut = _beyond_the_joint_limits(organisation, period, now, wanted)
         now -= cut
         short += cut[HIRES] + cut[PROMOTIONS] - cut[PROMOTIONS] @ path.sources[period] - cut[DISMISSALS]
     return moves
@@ -65,8 +65,11 @@ def _dismissals(wanted: Floats, short: Floats, worth: Floats, bounds: Bounds) ->
     return whole
 
 
-def _over_the_joint_limits(organisation: Organisation, period: int, rounded: Floats, wanted: Floats) -> Floats:
-    """[kind, grade] the moves to take back, from those rounded up furthest, where rounding has passed a joint limit."""
+def _beyond_the_joint_limits(organisation: Organisation, period: int, rounded: Floats, wanted: Floats) -> Floats:
+    """[kind, grade] the moves to take back, from those rounded up furthest, where rounding has passed a joint limit.
+
+    They are negative where it has fallen short of a pinned total.
+    """
     cut = np.zeros(rounded.shape)
     for limit in organisation.joint_limits:
         kind, most = limit.kind, np.ceil(limit.most[period] - 1e-6)
@@ -75,4 +78,7 @@ def _over_the_joint_limits(organisation: Organisation, period: int, rounded: Flo
             if not may_go.any():
                 break
             cut[kind, np.argmax(np.where(may_go, kept - wanted[kind], -np.inf))] += 1
+        may_come = ~organisation.bounds.fixed[kind, period] & (limit.counted > 0)
+        while limit.least is not None and (kept := rounded[kind] - cut[kind]) @ limit.counted < limit.least[period]:
+            cut[kind, np.argmin(np.where(may_come, kept - wanted[kind], np.inf))] -= 1
     return cut

@@ -45,6 +45,6 @@ def search(organisation: Organisation, factors: Floats, seed: int) -> Found:
         goals = Goals(Counts(organisation, projection), outline)
         draws = factors[:, :EARLY_RUNS] if rounds_left else factors
         margins = Margins.around(organisation, projection.path, draws, seed)
-        reached = in_order(goals.in_order(margins), goals.start(organisation.bounds))
+        reached = in_order(goals.in_order(margins), goals.start(organisation))
         projection = project(organisation, reached[-1].after.moves, with_effects=rounds_left > 0)
     return Found(goals, margins, reached, projection)

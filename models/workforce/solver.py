@@ -11,11 +11,13 @@ from models.workforce.easing import Easing, least_easing
 from models.workforce.futures import Futures, Replanning, simulate
 from models.workforce.moves import DISMISSALS
 from models.workforce.organisation import Organisation
+from models.workforce.parts import divided
 from models.workforce.projection import Path, Projection, project
 from models.workforce.ranked import stacked
 from models.workforce.reasons import Reason, misses_a_target, reasons
 from models.workforce.rounding import whole_people
 from models.workforce.search import Found, search
+from models.workforce.summing import department_paths, whole_path
 
 RUNS = 4000
 PROVEN = 1e-3  # the widest gap between any goal's cost and its lower bound at which a plan is called optimal
@@ -62,7 +64,17 @@ class Result:
 
     @property
     def organisation(self) -> Organisation:
+        """As it was solved, which is in parts where departments have ceilings. The plan's grades are this one's."""
         return self.chance.organisation
+
+    def for_the_whole(self, outlook: Outlook) -> tuple[Path, Futures]:
+        """A plan's path and futures by the grades that the planner knows."""
+        people = self.organisation.summed(outlook.futures.people)
+        return whole_path(self.organisation, outlook.path), replace(outlook.futures, people=people)
+
+    @cached_property
+    def departments(self) -> list[Path]:
+        return department_paths(self.organisation, self.plan.path)
 
     @property
     def gap(self) -> float:
@@ -98,8 +110,9 @@ class Result:
 
 
 @threadpool_limits.wrap(limits=1)
-def solve(organisation: Organisation, seed: int = 0, runs: int = RUNS) -> Result:
-    factors = organisation.uncertainty.factors(runs, organisation.simulated_periods, np.random.default_rng([seed, 1]))
+def solve(whole: Organisation, seed: int = 0, runs: int = RUNS) -> Result:
+    organisation = divided(whole)
+    factors = organisation.factors(runs, seed)
     found, chance = search(organisation, factors, seed), Chance(organisation, factors, seed)
     # Dismissals are rounded in the units in which they were held.
     held = stacked(found.goal("dismissals").rows, found.moves.size)

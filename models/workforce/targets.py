@@ -42,7 +42,9 @@ class Target:
         """The name of the goal that it belongs to, in the order of priorities."""
         if self.kind == "span":
             return "span"
-        return "budget" if self.name == YEAR_BUDGET else self.name
+        if self.kind == "floor":
+            return self.name
+        return "budget" if self.name == YEAR_BUDGET else self.name.partition(": ")[0]  # a department's name may follow
 
     def counted(self, weighted: Floats, moves: Floats) -> Floats:
         """[period, run] the count, from the weighted people as [period, run] and `moves[kind, period, run, grade]`."""

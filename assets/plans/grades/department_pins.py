@@ -7,13 +7,12 @@ import numpy as np
 from assets.plans.case import Case
 from assets.plans.common import plan_horizon
 from assets.plans.grades import steady
+from assets.plans.grades.department_goals import planned_as
 from assets.plans.grades.pins import Pin, PinError, listed_pins
 from data import words
-from data.errors import suggestion
-from data.inputs.reading.names import plain
 from models.base import Floats
 from models.workforce import solve
-from models.workforce.departments import share_out
+from models.workforce.departments import Departments
 from models.workforce.moves import HIRES
 
 
@@ -23,17 +22,15 @@ def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:
     if not (own := [pin for pin in listed_pins(case, horizon) if pin.department]):
         return steady.prepare(case, with_departments=with_departments)
     free = steady.prepare(case)
-    if not free.departments:
+    if (departments := free.organisation.departments) is None:
         raise PinError(
             own[0], "names a department, but none is planned. Leave it empty, or name people.columns.segment."
         )
-    counts = _by_department(case, free, own, free.departments.starters)
+    counts = _by_department(case, free, own, departments)
     net = counts.copy()
     net[:, HIRES] = np.round(net[:, HIRES] * free.organisation.lasting)
-    others = np.array(
-        [path.moves for path in share_out(solve(free.organisation, free.seed).plan.path, free.departments)]
-    )
-    others[:, HIRES] = np.maximum(np.round(others[:, HIRES] / free.organisation.lasting), free.departments.starters)
+    others = np.array([path.moves for path in solve(free.organisation, free.seed).departments])
+    others[:, HIRES] = np.maximum(np.round(others[:, HIRES] / free.organisation.lasting), departments.starters)
     sums, stated = np.where(np.isnan(counts), others, counts).sum(axis=0), {pin.cell: pin for pin in free.pins}
     for cell in stated.keys() & {pin.cell for pin in own}:
         _require_room(stated[cell], counts[:, *cell])
@@ -42,29 +39,26 @@ def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:
     }
     job = steady.prepare(case, with_departments=with_departments, totals=list(totals.values()))
     dropped = np.isnan(job.settled.pins)  # by a scenario that rules them out
-    departments = job.departments and replace(job.departments, pins=np.where(dropped, np.nan, net))
-    return replace(job, departments=departments, department_pins=np.where(dropped, np.nan, counts))
-
-
-def _by_department(case: Case, job: steady.Job, pins: list[Pin], starters: Floats) -> Floats:
-    names = [segment.name for segment in job.segments[1:]]
-    counts, position = (
-        np.full((len(names), *job.settled.pins.shape), np.nan),
-        {plain(name): n for n, name in enumerate(names)},
+    planned = job.organisation.departments
+    organisation = replace(
+        job.organisation, departments=planned and replace(planned, pins=np.where(dropped, np.nan, net))
     )
+    return replace(job, organisation=organisation, department_pins=np.where(dropped, np.nan, counts))
+
+
+def _by_department(case: Case, job: steady.Job, pins: list[Pin], departments: Departments) -> Floats:
+    """[department, kind of move, period, grade], NaN where there is no pin."""
+    counts, starters = np.full((len(departments.names), *job.settled.pins.shape), np.nan), departments.starters
     for pin in pins:
-        [named] = case.settings.merged_departments([str(pin.department)])
-        if (index := position.get(plain(named))) is None:
-            raise PinError(pin, f'"{named}" is not one of the departments. {suggestion(named, names)}')
+        index = departments.names.index(planned_as(case, str(pin.department), pin.place))
         if pin.period >= len(job.dates):
             raise PinError(pin, f"is beyond the plan's {len(job.dates)} periods. Leave it out.")
         if pin.kind == HIRES and pin.count < (signed := starters[index, pin.period, pin.grade]):
             raise PinError(
                 pin, f"the records already hold {words.people(signed, 'starter', 'starters')} there. Allow for them."
             )
-        counts[index, *pin.cell] = (
-            np.nan_to_num(counts[index, *pin.cell]) + pin.count
-        )  # departments may have been merged
+        # Departments may have been merged.
+        counts[index, *pin.cell] = np.nan_to_num(counts[index, *pin.cell]) + pin.count
     return counts
 
 

@@ -1,23 +1,21 @@
 """The posts that the steady plan fills: those stated, or the frontline that demand needs, or today's people."""
 
 import numpy as np
-import pandas as pd
 
 from assets.estimates.productivity import extended
 from assets.families import families_of
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
 from assets.plans.grades.need import needed
-from assets.plans.grades.parameters import departments
-from assets.plans.grades.usual import full_time_shares, mean_people, people_today
+from assets.plans.grades.posts_file import counted_as_posts, posts_of_departments, posts_of_the_whole
+from assets.plans.grades.usual import mean_people, people_today
 from data import words
-from data.errors import InputError, suggestion
-from data.inputs.reading.names import plain
-from data.periods import NEAR_DAYS
-from models.base import Floats
+from data.errors import InputError
+from models.base import Flags, Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
 from models.workforce import Establishment
+from models.workforce.departments import shares_of
 
 YEARS_TO_MIX = 2  # in which a stated mix is reached
 MOST_LUCK = 0.01  # of a family's people
@@ -31,10 +29,9 @@ def establishment_of(case: Case, periods: int, leavers: Floats, starters: Floats
     years = np.arange(1, periods + 1) / case.settings.periods_a_year
     for key, value in given.model_dump(exclude_unset=True).items():
         case.assumed.note(f"establishment: {key}", value, "setting")
-    counted = full_time_shares(case) if given.unit == "fte" else np.ones(len(names))
-    growth = (max(1 + (given.growth or 0) + case.changes.extra_growth(), 0.01) ** years)[:, None]
+    counted, growth = counted_as_posts(case), _growth(case, periods)
     if given.file or not all(map(case.settings.is_family, given.grades)):
-        stated = _posts_of_families(case, _stated_posts(case, periods, counted), people * counted)
+        stated = _posts_of_families(case, _stated_posts(case, periods), people * counted)
         posts = _with_the_other_grades(case, stated, people * counted) / counted * growth
         return Establishment(
             posts, counted, np.any(~np.isnan(stated), axis=0), in_total=bool(given.total), by_grade=True
@@ -79,57 +76,31 @@ def _need(case: Case, signed: Floats) -> Floats:
     return extended(needed(case).staff.to_numpy(), len(signed)) + signed.cumsum() * frozen
 
 
-def _stated_posts(case: Case, periods: int, counted: Floats) -> Floats:
+def _stated_posts(case: Case, periods: int) -> Floats:
     """[period, grade] in the establishment's unit, and NaN where none is stated."""
     given, names = case.settings.plans.grades.establishment, case.settings.grade_names
     stated = np.full((periods, len(names)), np.nan)
     for name, posts in given.grades.items():
         if name in names:
             stated[:, names.index(name)] = extended(posts, periods)
-    if not given.file:
-        return stated
-    rows = case.whole["work.posts"][case.whole["work.posts"].file == given.file]
-    if rows.empty:
-        raise InputError(f"{given.file}: holds no posts. Fill in its column of posts, or remove {PLACE}.file.")
-    by_department = rows[rows.department.notna()]
-    if len(by_department):
-        stated = _departments_together(case, by_department, periods, counted)
-    whole = _standing(case, rows[rows.department.isna()], periods)
-    for period, grade in np.argwhere(np.abs(whole - stated) > 0.5):
-        raise InputError(
-            f"{given.file}: for {names[grade]} in {words.month(case.period_ends(periods)[period])}, the departments come "
-            f"to {stated[period, grade]:,.10g} posts and the row for all of them says {whole[period, grade]:,.10g}. "
-            "Make them agree, or leave one out."
-        )
-    return np.where(np.isnan(whole), stated, whole)
+    return posts_of_the_whole(case, periods) if given.file else stated
 
 
-def _standing(case: Case, rows: pd.DataFrame, periods: int) -> Floats:
-    """[period, grade] the posts of the latest row that is dated by each period's end; NaN before the first."""
-    posts = np.full((periods, len(case.settings.grade_names)), np.nan)
-    ends = pd.DatetimeIndex(case.period_ends(periods)) + pd.Timedelta(days=NEAR_DAYS)
-    for row in rows.sort_values("date").itertuples():
-        posts[ends >= row.date, case.settings.grade_names.index(row.grade)] = row.posts
-    return posts
+def department_posts(case: Case, whole: Establishment, people: Floats) -> tuple[Floats, Flags]:
+    """[department, period, grade] the posts in people, and where they are stated.
+
+    The departments with no row for a grade share the rest of its posts as they share its `people[department, grade]` today.
+    """
+    stated = posts_of_departments(case, len(whole.posts)) * _growth(case, len(whole.posts))
+    weights = np.isnan(stated) * (people + 1e-9 * people.sum(axis=1, keepdims=True))[:, None]
+    rest = np.maximum(whole.posts - np.nansum(stated, axis=0), 0)
+    return np.nan_to_num(stated) + rest * shares_of(weights), ~np.isnan(stated)
 
 
-def _departments_together(case: Case, rows: pd.DataFrame, periods: int, counted: Floats) -> Floats:
-    """[period, grade] the sum over departments. One with no row for a grade keeps today's people in it."""
-    known = {plain(name): name for name in departments(case)}
-    merged = case.settings.merged_departments(rows.department.tolist())
-    for name, place in zip(merged, rows.place, strict=True):
-        if plain(name) not in known:
-            advice = suggestion(name, known.values()) if known else "Leave it empty, or name people.columns.segment."
-            raise InputError(f'{place}: "{name}" is not one of the departments. {advice}')
-    rows = rows.assign(planned_as=[known[plain(name)] for name in merged])
-    totals = np.tile(people_today(case) * counted, (periods, 1))
-    is_stated = np.zeros(totals.shape, bool)
-    for name, own in rows.groupby("planned_as"):
-        parts = np.array([_standing(case, part, periods) for _, part in own.groupby("department")])
-        has_row = ~np.isnan(parts).all(axis=0)
-        totals += has_row * (np.nansum(parts, axis=0) - people_today(case.within(name)) * counted)
-        is_stated |= has_row
-    return np.where(is_stated, totals, np.nan)
+def _growth(case: Case, periods: int) -> Floats:
+    """[period, 1] the factor on the posts."""
+    yearly = max(1 + (case.settings.plans.grades.establishment.growth or 0) + case.changes.extra_growth(), 0.01)
+    return yearly ** (np.arange(1, periods + 1)[:, None] / case.settings.periods_a_year)
 
 
 def _with_the_other_grades(case: Case, stated: Floats, today: Floats) -> Floats:

@@ -27,7 +27,9 @@ def move_limits(case: Case, periods: int, lasting: Floats) -> Limits:
         for name, members in case.settings.jointly_limited(key).items():
             label = f"{'all grades' if name == TOTAL else name}: most {key.replace('_', ' ')} in a period"
             most = _by_period(case.assumed.note(label, setting[name], "setting"), periods)
-            joint.append(JointLimit(kind, name, 1.0 * np.isin(names, members), np.floor(most)))
+            joint.append(
+                JointLimit(kind, f"{key.replace('_', ' ')}: {name}", 1.0 * np.isin(names, members), np.floor(most))
+            )
         for grade, name in enumerate(names):
             if not (kind == PROMOTIONS and families.is_lowest[grade]):
                 stated = 0.0 if name in closed else for_grade(setting, name)

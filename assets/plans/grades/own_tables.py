@@ -12,11 +12,12 @@ from models.base import Floats
 from models.estimation.known import NOBODY
 from models.finance import Ledger
 from models.workforce import Result
-from models.workforce.futures import Futures
 from models.workforce.improvements import improvements
 from models.workforce.moves import DISMISSALS, HIRES, MOVES
+from models.workforce.projection import Path
 from models.workforce.shape import misplaced, off_need
 from models.workforce.solver import Outlook
+from models.workforce.summing import whole_path
 from models.workforce.targets import YEAR_BUDGET, measure_names
 
 
@@ -41,8 +42,8 @@ def better_figures(job: Job, own: Result, unpinned: Result) -> pd.DataFrame:
                 "pinned": job.settled.pins[change.cell],
                 "suggested": round(change.count * organisation.gross[kind, grade]),
                 "miss_probability": change.result.highest_chance,
-                "off_need": off_need(organisation, path),
-                "misplaced": misplaced(organisation, path)[-1],
+                "off_need": off_need(own.organisation, path),
+                "misplaced": misplaced(own.organisation, path)[-1],
             }
         )
     return pd.DataFrame(rows)
@@ -62,26 +63,27 @@ def vacancies(job: Job, plan: pd.DataFrame) -> pd.DataFrame:
     return plan[["period", "grade", "hires"]].assign(**{name: each[:horizon].ravel() for name, each in columns.items()})
 
 
-def fiscal_years(
-    job: Job, options: dict[str, tuple[pd.DataFrame, Outlook]], replanned: Futures
-) -> dict[str, pd.DataFrame]:
-    """From each option's table and outlook, and the plan's futures if it is redone each period."""
+def fiscal_years(job: Job, result: Result, options: dict[str, tuple[pd.DataFrame, Outlook]]) -> dict[str, pd.DataFrame]:
+    """From each option's table and outlook."""
     if not (books := job.books) or not books.years:
         return {}
     position = [target.name for target in job.organisation.targets].index(YEAR_BUDGET)
-    ledgers = {option: _ledger(job, books, table, outlook) for option, (table, outlook) in options.items()}
+    ledgers = {
+        option: _ledger(job, books, table, whole_path(result.organisation, outlook.path))
+        for option, (table, outlook) in options.items()
+    }
     years = {
         option: _years(books, ledgers[option], outlook.futures.counts[position]).assign(option=option)
         for option, (_, outlook) in options.items()
     }
-    when_replanned = _years(books, ledgers["plan"], replanned.counts[position])
+    when_replanned = _years(books, ledgers["plan"], result.replanned.counts[position])
     years["plan"]["replanned_miss_probability"] = when_replanned.miss_probability
     return {"plans.years": pd.concat(years.values()), "plans.bridges": pd.DataFrame(_bridges(books, ledgers["plan"]))}
 
 
-def _ledger(job: Job, books: Books, table: pd.DataFrame, outlook: Outlook) -> Ledger:
+def _ledger(job: Job, books: Books, table: pd.DataFrame, path: Path) -> Ledger:
     """A year that runs past the horizon is costed to its end, with the periods that the plan looks ahead to."""
-    path, costed = outlook.path, slice(books.periods)
+    costed = slice(books.periods)
     lasting_hires, dismissals = path.moves[[HIRES, DISMISSALS], costed]
     hires = lasting_hires / job.organisation.lasting
     hires[: len(job.dates)] = table.hires.to_numpy().reshape(len(job.dates), -1)

@@ -133,9 +133,8 @@ def _problem(case: Case, pin: Pin, horizon: int, settled: Settled) -> str | None
     if pin.kind == DISMISSALS:
         return None
     if pin.kind == PROMOTIONS:
-        return (
-            f"nobody can be promoted into {name}, the lowest grade. Make it 0." if pin.count and not pin.grade else None
-        )
+        is_lowest = any(ladder[0] == name for ladder in case.settings.ladders.values())
+        return f"nobody can be promoted into {name}, the lowest grade. Make it 0." if pin.count and is_lowest else None
     signed, in_hand = round(settled.starters[at]), round(settled.starters[at] + settled.vacancies[at])
     if pin.count < signed:
         return f"the records already hold {words.people(signed, 'starter', 'starters')} for {name}. Make it {signed} or more."

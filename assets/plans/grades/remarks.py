@@ -1,6 +1,7 @@
 """What a steady plan has to say for itself, in a planner's words. It is one remark to a line, and none gives an amount of pay."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -10,7 +11,9 @@ from assets.plans.grades.steady import Job
 from assets.plans.grades.tables import unreachable
 from data import limits, words
 from models.workforce import Result
-from models.workforce.obstacles import LIMITS, Obstacle
+from models.workforce.department_gaps import ROUNDING, covered_by_departments, gaps
+from models.workforce.moves import LIMITS
+from models.workforce.obstacles import Obstacle
 from models.workforce.reasons import Reason
 
 NOTICEABLE = 0.005  # of a target's scale
@@ -19,11 +22,14 @@ MOST_OTHERS = 4  # that are named after those, with no figures
 
 
 def remarks(job: Job, result: Result) -> str | None:
+    in_step = _families_in_step(result)
+    of_the_total = [each for each in result.reasons if each.goal == job.organisation.establishment.name]
+    others = [each for each in result.reasons if not any(each in alike for alike in in_step)]
     said = [
-        *_what_it_aims_at(job),
+        *_what_it_aims_at(job, result),
         *_missed_targets(job, result),
-        *_by_obstacle(job, [each for each in result.reasons if each.goal == job.organisation.establishment.name]),
-        *_grades_off(job, result),
+        *_by_obstacle(job, [*of_the_total, *map(_summed, in_step)]),
+        *_grades_off(job, _by_department(result, others)),
         *_narrow_margins(job, result),
         *_by_obstacle(job, [each for each in result.reasons if each.goal == "even intake"]),
         *_unfilled_pins(job, result),
@@ -32,9 +38,9 @@ def remarks(job: Job, result: Result) -> str | None:
     return "\n".join(said) or None
 
 
-def _what_it_aims_at(job: Job) -> Iterator[str]:
-    organisation, establishment = job.organisation, job.organisation.establishment
-    if job.pins or any(organisation.aimed_at):
+def _what_it_aims_at(job: Job, result: Result) -> Iterator[str]:
+    establishment = job.organisation.establishment
+    if job.pins or any(result.organisation.aimed_at):
         return
     size = "to hold today's size" if _is_todays_size(job) else "to fill the establishment"
     shape = "in the stated mix" if establishment.stated_grades.any() else "in today's shape"
@@ -78,6 +84,29 @@ def _missed_targets(job: Job, result: Result) -> Iterator[str]:
     yield said
 
 
+def _families_in_step(result: Result) -> list[list[Reason]]:
+    """The reasons of the families that one target holds off their posts in one period. They are one remark, not several."""
+    organisation, found = result.organisation, dict[tuple[int, str], list[Reason]]()
+    targets, families = (
+        {each.name for each in organisation.targets},
+        {f"posts: {name}" for name in organisation.families.names},
+    )
+    for reason in result.reasons if len(organisation.whole.families) > 1 else ():
+        if reason.goal in families and reason.obstacles and reason.obstacles[0].held_by in targets:
+            found.setdefault((reason.period, reason.obstacles[0].held_by), []).append(reason)
+    return list(found.values())
+
+
+def _summed(alike: list[Reason]) -> Reason:
+    obstacle = replace(
+        alike[0].obstacles[0],
+        gain=sum(each.obstacles[0].gain or 0 for each in alike),
+        margin_people=sum(each.obstacles[0].margin_people or 0 for each in alike),
+    )
+    asked, planned = sum(each.asked for each in alike), sum(each.planned for each in alike)
+    return replace(alike[0], goal="establishment", asked=asked, planned=planned, obstacles=[obstacle])
+
+
 def _by_obstacle(job: Job, reasons: list[Reason]) -> Iterator[str]:
     """One remark for the periods of one goal that are off on the same side, for the same chief reason."""
 
@@ -105,10 +134,10 @@ def _because(job: Job, obstacle: Obstacle) -> str:
     return said
 
 
-def _grades_off(job: Job, result: Result) -> Iterator[str]:
+def _grades_off(job: Job, reasons: list[Reason]) -> Iterator[str]:
     by_goal: dict[str, list[Reason]] = {}
-    for reason in result.reasons:
-        if reason.goal.startswith(("mix: ", "posts: ")):
+    for reason in reasons:
+        if reason.goal.startswith(("mix: ", "posts: ")) and abs(reason.planned - reason.asked) > ROUNDING:
             by_goal.setdefault(reason.goal, []).append(reason)
 
     def distance(reason: Reason) -> float:
@@ -126,6 +155,13 @@ def _grades_off(job: Job, result: Result) -> Iterator[str]:
         yield f"{named} {'are' if len(others) > 1 else 'is'} off too; see plans.reasons."
 
 
+def _by_department(result: Result, reasons: list[Reason]) -> list[Reason]:
+    """Where departments have posts in a grade, their own gaps take the place of the grade's."""
+    covered = covered_by_departments(result)
+    own = [replace(gap.reason, goal=f"{gap.reason.goal} in {gap.department}") for gap in gaps(result)]
+    return [*(reason for reason in reasons if reason.goal not in covered), *own]
+
+
 def _narrow_margins(job: Job, result: Result) -> Iterator[str]:
     narrow = [reason for reason in result.reasons if reason.goal.startswith(("margin: ", "confidence: "))]
     if not narrow:
@@ -141,7 +177,8 @@ def _narrow_margins(job: Job, result: Result) -> Iterator[str]:
 
 
 def _unfilled_pins(job: Job, result: Result) -> Iterator[str]:
-    if unfilled := (np.nan_to_num(job.organisation.settled.pins) - result.plan.path.moves > 0.5).sum():
+    moves = result.organisation.summed(result.plan.path.moves)
+    if unfilled := (np.nan_to_num(job.organisation.settled.pins) - moves > 0.5).sum():
         yield f"There are too few people for {words.people(unfilled, 'pinned figure', 'pinned figures')}."
 
 

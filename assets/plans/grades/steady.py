@@ -10,25 +10,27 @@ from assets.families import families_of
 from assets.plans.attrition import exit_model
 from assets.plans.case import Case
 from assets.plans.grades.careers import careers_of, courses_of, lasting_hires, longest_course
-from assets.plans.grades.establishment import establishment_of
+from assets.plans.grades.department_goals import ceilings_known, departments_of
+from assets.plans.grades.establishment import department_posts, establishment_of
 from assets.plans.grades.known import pay_known, totals_known
 from assets.plans.grades.money import Books, books_of, costed_periods, severance_costs, year_target
 from assets.plans.grades.move_limits import move_limits
 from assets.plans.grades.parameters import departments, grades_parameters
 from assets.plans.grades.pins import Pin, as_array, pins_of, require_people
+from assets.plans.grades.posts_file import has_department_posts
 from assets.plans.grades.settled import known_moves, settled_moves
-from assets.plans.grades.usual import LATELY, full_time_shares, mean_people, people_today, recorded, usual_flows
+from assets.plans.grades.usual import full_time_shares, people_today, usual_flows
 from data.errors import InputError
 from data.settings.goals import goal_order, goals_by_period
 from models.base import Floats
 from models.estimation.known import NOBODY
-from models.estimation.loess import ratio
 from models.grades import Parameters
 from models.uncertainty import Uncertainty
 from models.workforce import Organisation, Preferences
+from models.workforce.department_posts import with_department_posts
 from models.workforce.departments import Departments
 from models.workforce.settled import Settled
-from models.workforce.targets import YEAR_BUDGET, Target, continued, measure_values, weights_on
+from models.workforce.targets import YEAR_BUDGET, Target, continued, weights_on
 
 MOST_BEYOND = 6  # periods planned after the horizon: a year, or this if fewer
 
@@ -47,8 +49,7 @@ class Segment:
 @dataclass(frozen=True)
 class Job:
     organisation: Organisation
-    segments: list[Segment]  # the whole organisation, then each department
-    departments: Departments | None
+    segments: list[Segment]  # the whole organisation, then each department if they are to be shown
     settled: Settled  # with every hire counted, where the organisation has only those who last
     pins: list[Pin]
     books: Books | None
@@ -95,15 +96,18 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
     require_people(case, pins, organisation)
 
     whole = _segment(case, parameters, periods)
-    segments = [replace(whole, totals_known=whole.totals_known | {YEAR_BUDGET: books.known if books else NOBODY})]
-    parts = [case.within(name) for name in departments(case)] if with_departments and plan.segments != "none" else []
-    for part in parts:
-        segments.append(_segment(part, grades_parameters(part), periods))
-        case.assumed.departments[part.segment] = part.assumed
+    known = whole.totals_known | ceilings_known(case) | {YEAR_BUDGET: books.known if books else NOBODY}
+    segments = [replace(whole, totals_known=known)]
+    shows_departments = with_departments and plan.segments != "none"
+    if departments(case) and (shows_departments or plan.departments or has_department_posts(case)):
+        parts = {name: (part := case.within(name), grades_parameters(part)) for name in departments(case)}
+        organisation = _with_departments(case, organisation, departments_of(case, parts, periods))
+        for name, (part, own_parameters) in parts.items() if shows_departments else ():
+            segments.append(_segment(part, own_parameters, periods))
+            case.assumed.departments[name] = part.assumed
     return Job(
         organisation,
         segments,
-        _departments(parts, segments[1:]) if parts else None,
         settled,
         pins,
         books,
@@ -112,6 +116,13 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
         case.period_ends(parameters.horizon),
         case.settings.seed,
     )
+
+
+def _with_departments(case: Case, organisation: Organisation, parts: Departments) -> Organisation:
+    organisation = replace(organisation, departments=parts)
+    if not has_department_posts(case):
+        return organisation
+    return with_department_posts(organisation, *department_posts(case, organisation.establishment, parts.people))
 
 
 def _periods_to_plan(case: Case, horizon: int) -> int:
@@ -152,20 +163,3 @@ def _fte_target(case: Case, parameters: Parameters, periods: int) -> Target:
     goals = goals_by_period(plan.targets.fte, float(people_today(case) @ each), plan.growth.fte, faster, years)
     goals, weights = continued(goals, periods), weights_on(parameters, "headcount", each)
     return Target("fte", "ceiling", weights, goals, goals + 1e-9, plan.weights.get("fte", 1), np.ones(periods, bool))
-
-
-def _departments(parts: list[Case], segments: list[Segment]) -> Departments:
-    rows = []
-    for part, segment in zip(parts, segments, strict=True):
-        stock = np.array([grade.stock for grade in segment.parameters.grades])
-        people, most = stock.sum(axis=1).round(), part.settings.plans.grades.transfers
-        going, coming = (recorded(part, flow, LATELY) for flow in ("transfers_out", "transfers_in"))
-        sending = np.minimum(ratio(going, mean_people(part)), 0.5 if most is None else most)
-        part.assumed.note(
-            "transfers out in a period, share", float(sending @ people / people.sum()), "estimated", NOBODY
-        )
-        weights = stock + 1e-9 * (np.arange(stock.shape[1]) == 0)
-        values = (measure_values(segment.parameters) * weights).sum(axis=2) / weights.sum(axis=1)
-        values, notices = np.vstack([values, np.ones(len(people))]), known_moves(part, len(segment.starters), "leavers")
-        rows.append((people, exit_model(part).chances[0], sending, coming, values, segment.starters, notices))
-    return Departments(*map(np.array, zip(*rows, strict=True)))

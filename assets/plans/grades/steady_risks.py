@@ -19,12 +19,22 @@ TIGHT = 0.05  # people; a target binds where the plan is no further than this fr
 
 
 def whole_risk(job: Job, result: Result, more: dict[str, Floats]) -> pd.DataFrame:
-    organisation, plan = job.organisation, result.plan
-    risk = risk_table(job, job.segments[0], organisation.targets, plan.path, plan.futures, more, binding(result))
+    organisation, (path, futures) = result.organisation, result.for_the_whole(result.plan)
+    risk = risk_table(job, job.segments[0], organisation.targets, path, futures, more, binding(result))
     if organisation.establishment.follows_demand:
         # It works towards the output that demand calls for, by way of the people.
         risk.loc[risk.target == "output", "stated"] = True
     return risk
+
+
+def with_own_ceilings(risk: pd.DataFrame, whole: pd.DataFrame, department: str) -> pd.DataFrame:
+    """A department's risks, with the rows for its own ceilings in place of those for its share of the whole's."""
+    names = {f"{measure}: {department}": measure for measure in ("headcount", "fte", "budget")}
+    own = whole[whole.target.isin(names)]
+    own = own.assign(target=own.target.map(names), segment=department)
+    return (
+        pd.concat([own, risk[~risk.target.isin(own.target)]]).sort_values("period", kind="stable") if len(own) else risk
+    )
 
 
 def binding(result: Result) -> dict[str, Flags]:
@@ -59,7 +69,7 @@ def comparisons(result: Result, others: dict[str, Outlook | None]) -> dict[str, 
     for name, outlook in others.items():
         if outlook:
             columns[f"{name}_miss_probability"] = outlook.futures.chances
-            columns[f"{name}_expected"] = np.array([outlook.path.expected(target) for target in targets])
+            columns[f"{name}_expected"] = outlook.futures.expected
     if index := risk_index(result):
         scales = np.array([each.scale[:horizon] / (each.importance or np.nan) for each in targets])
         margins = -np.log(GUARANTEED) * index * scales
@@ -80,7 +90,7 @@ def risk_table(
     horizon, (low, high) = len(job.dates), np.quantile(futures.counts, [0.05, 0.95], axis=2)
     columns = {
         "goal": [target.goals for target in targets],
-        "expected": [path.expected(target) for target in targets],
+        "expected": futures.expected,
         "low": low,
         "high": high,
         "miss_probability": futures.chances,

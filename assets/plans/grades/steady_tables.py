@@ -9,7 +9,7 @@ from assets.plans.grades import own_tables
 from assets.plans.grades.reasons import conflicts_table, dismissal_options_table, reasons_table
 from assets.plans.grades.remarks import remarks
 from assets.plans.grades.steady import Job, Segment
-from assets.plans.grades.steady_risks import binding, comparisons, risk_index, risk_table, whole_risk
+from assets.plans.grades.steady_risks import binding, comparisons, risk_index, risk_table, whole_risk, with_own_ceilings
 from assets.plans.grades.tables import dated, with_range
 from assets.plans.model import Outcome
 from models.base import Floats
@@ -17,12 +17,12 @@ from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
 from models.workforce import Organisation, Result, solve
 from models.workforce.comparisons import as_usual, in_the_same_shape
-from models.workforce.departments import share_around, share_out, share_whole
 from models.workforce.futures import Futures, Replanning, simulate
 from models.workforce.moves import HIRES, MOVES
 from models.workforce.projection import Path
 from models.workforce.settled import Settled
 from models.workforce.shape import misplaced, off_need
+from models.workforce.sharing import share_around, share_whole
 from models.workforce.solver import Outlook
 from models.workforce.targets import measure_names, targets_of
 
@@ -39,11 +39,11 @@ def work(job: Job) -> Outcome:
     options = {"plan": (plans[0], result.plan)}
     for name, settled in (("usual", replace(free, time_to_hire=0 * free.time_to_hire)), ("unpinned", free)):
         if outlook := others[name]:
-            [table] = _with_short_stays([_plan(job, whole, outlook.path, outlook.futures)], job, settled)
+            [table] = _with_short_stays([_plan(job, whole, *result.for_the_whole(outlook))], job, settled)
             options[name] = table.drop(columns=["hire_up_to", "known_hires", "known_exits"]), outlook
     by_period = {f"plans.{name}": table for name, (table, _) in options.items() if name != "plan"} | {
         "plans.grades": pd.concat(plan.assign(pay_index=_pay_index(job)[plan.period - 1]) for plan in plans),
-        "plans.promotions": _promotions(organisation, result),
+        "plans.promotions": _promotions(result),
         "plans.risk": pd.concat(risks),
         "plans.conflicts": conflicts_table(job, result),
         "plans.reasons": reasons_table(job, result),
@@ -51,7 +51,7 @@ def work(job: Job) -> Outcome:
         "plans.improvements": own_tables.better_figures(job, result, unpinned) if unpinned else pd.DataFrame(),
         "plans.vacancies": own_tables.vacancies(job, plans[0]),
     }
-    tables = dated(by_period, job.dates) | own_tables.fiscal_years(job, options, result.replanned)
+    tables = dated(by_period, job.dates) | own_tables.fiscal_years(job, result, options)
     tables["plans.dismissal_options"] = dismissal_options_table(job, result)
     return Outcome(result.status, remarks(job, result), result.gap, tables, _summary(result, usual), NOBODY)
 
@@ -68,18 +68,26 @@ def _by_segment(
     job: Job, result: Result, compared: dict[str, Floats], only: str | None = None
 ) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     """The plans and the risks of the whole organisation, and then of every department or `only` one."""
-    posts = job.organisation.establishment.posts[: len(job.dates)].ravel()
-    plans = [_plan(job, job.segments[0], result.plan.path, result.plan.futures).assign(posts=posts)]
+    posts = _posts(job.organisation)[:, : len(job.dates)]
+    plans = [_plan(job, job.segments[0], *result.for_the_whole(result.plan)).assign(posts=posts.sum(axis=0).ravel())]
     risks = [whole_risk(job, result, compared)]
-    paths = share_out(result.plan.path, job.departments) if job.departments else ()
-    for each, path in zip(job.segments[1:], paths, strict=True):
-        if only in (None, each.name):
-            plan, risk = _department(job, result, each, path)
-            risks.append(risk)
+    for index, segment in enumerate(job.segments[1:]):
+        path = result.departments[index]
+        if only in (None, segment.name):
+            plan, risk = _department(job, result, segment, path)
+            plans.append(plan.assign(posts=posts[index].ravel()))
+            risks.append(with_own_ceilings(risk, risks[0], segment.name))
         else:  # the others' hires decide this one's share of the short stays
-            plan = pd.DataFrame({"hires": path.moves[HIRES, : len(job.dates)].ravel().round(6), "exits": 0.0})
-        plans.append(plan)
+            plans.append(pd.DataFrame({"hires": path.moves[HIRES, : len(job.dates)].ravel().round(6), "exits": 0.0}))
     return [plan for plan in _with_short_stays(plans, job, job.settled) if "grade" in plan], risks
+
+
+def _posts(organisation: Organisation) -> Floats:
+    """[department, period, grade] as they were asked for. With no departments, the whole stands for one."""
+    departments, posts = organisation.departments, organisation.establishment.posts
+    if departments is None:
+        return posts[None]
+    return departments.posts.asked if departments.posts else departments.shares * posts
 
 
 def _department(job: Job, result: Result, segment: Segment, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -174,13 +182,17 @@ def _with_short_stays(plans: list[pd.DataFrame], job: Job, settled: Settled) -> 
     ]
 
 
-def _promotions(organisation: Organisation, result: Result) -> pd.DataFrame:
-    shares = result.plan.projection.promoted[: organisation.horizon]
+def _promotions(result: Result) -> pd.DataFrame:
+    organisation, before = result.organisation, result.plan.path.before[: result.organisation.horizon]
+    # With departments planned as parts, each one's share counts by its people.
+    weights = before + 1e-9
+    promoted = result.plan.projection.promoted[: organisation.horizon].transpose(2, 0, 1)  # [time, period, grade]
+    shares = (organisation.summed(promoted * weights) / organisation.summed(weights)).transpose(1, 2, 0)
     period, grade, time = np.nonzero(shares > 1e-4)
     return pd.DataFrame(
         {
             "period": period + 1,
-            "grade": np.array(organisation.parameters.names)[grade],
+            "grade": np.array(organisation.whole.parameters.names)[grade],
             "time_in_grade": time,
             "share": shares[period, grade, time],
         }

@@ -64,14 +64,15 @@ def work(job: Job) -> Outcome:
 
 
 def _steady(job: steady.Job) -> dict[str, Any]:
-    result, targets = solve_steady(job.organisation, job.seed), job.organisation.targets
+    result = solve_steady(job.organisation, job.seed)
+    organisation, targets = result.organisation, result.organisation.targets
     nearest = (result.plan.futures.excess.mean(axis=2) / (result.plan.futures.excess.std(axis=2) + 1e-9)).max(axis=1)
-    stated = list(compress(zip(nearest, (target.name for target in targets), strict=True), job.organisation.aimed_at))
+    stated = list(compress(zip(nearest, (target.name for target in targets), strict=True), organisation.aimed_at))
     figures = {
         "risk": steady_risks.risk_index(result),
         "shortfall": result.easing.shortfall,
         "miss_probability": result.highest_chance,
-        "replanned_miss_probability": job.organisation.highest(result.replanned.chances),
+        "replanned_miss_probability": organisation.highest(result.replanned.chances),
     }
     return figures | {"status": result.status, "binding": max(stated)[1] if stated else None}
 

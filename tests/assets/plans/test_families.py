@@ -10,7 +10,7 @@ import pytest
 from assets.plans import grades
 from assets.plans.assumptions import Assumptions
 from data.errors import InputError
-from data.example.hospital import COURSE, INTO, Hospital
+from data.example.hospital import COURSE, INTO, SITES, Hospital
 from pipelines.direct import Direct
 from tests.support import change_settings, planned, publish, published, write_hospital
 
@@ -29,18 +29,18 @@ def hospital(tmp_path_factory):
 def ask(hospital):
     base = hospital.case(grades.MODEL)
 
-    def outcome(scenario=None, **plan):
+    def outcome(scenario=None, *, with_departments=False, **plan):
         settings = base.settings.with_only("asked", (scenario or {}) | {"plans": {"grades": plan}})
         change = settings.scenarios["asked"]
         case = replace(base, scenario="asked", change=change, settings=settings.under("asked"), assumed=Assumptions())
-        return grades.work(grades.prepare(case, with_departments=False))
+        return grades.work(grades.prepare(case, with_departments=with_departments))
 
     return outcome
 
 
 def by_family(outcome, column="people"):
     """[family, period]"""
-    plan = outcome.tables["plans.grades"]
+    plan = outcome.tables["plans.grades"].query("segment == 'all'")
     return plan.pivot_table(index=plan.grade.map(FAMILY_OF), columns="date", values=column, aggfunc="sum")
 
 
@@ -107,6 +107,51 @@ def test_a_scenario_names_a_family(ask):
     assert (by_family(changed, "hires").iloc[:, 0] == 0).to_dict() == {name: name == "Therapy" for name in SIZES.index}
 
 
+def test_a_sites_budget_holds_that_site_back_and_its_chance_is_that_of_the_truth(ask):
+    staff = HOSPITAL.history(8)[2025]
+    payroll = HOSPITAL.pay(staff)[staff.site == 0].sum()
+    outcome = ask(with_departments=True, departments={"north": {"growth": {"budget": -0.04}}}, horizon=1)
+    plan, risk = outcome.tables["plans.grades"], outcome.tables["plans.risk"].set_index(["segment", "target"])
+    own, in_the_whole = risk.loc[[("North", "budget"), ("all", "budget: North")]].itertuples(index=False)
+    assert own == in_the_whole and own.stated and own.goal == pytest.approx(0.96 * payroll)
+    assert plan.people[plan.segment == "South"].sum() == pytest.approx((staff.site == 1).sum(), abs=3)
+    assert "short of today's size, because of the payroll ceiling of North" in outcome.reason
+
+    moves = np.array([plan[plan.segment == site][["hires", "promotions"]].T for site in SITES]).round().astype(int)
+    random = np.random.default_rng(0)
+    futures = [HOSPITAL.a_year_on(staff, 2026, random, moves) for _ in range(150)]
+    paid = np.array([HOSPITAL.pay(each)[each.site == 0].sum() for each in futures])
+    assert own.expected == pytest.approx(paid.mean(), rel=0.01)
+    assert own.miss_probability == pytest.approx((paid > own.goal).mean(), abs=0.08)
+
+
+@pytest.mark.parametrize(
+    ("departments", "message"),
+    [
+        ({"Nort": {"targets": {"headcount": 9}}}, '"Nort" is not one of the departments.*North'),
+        ({"North": {"targets": {"output": 9}}}, "output"),
+        ({"North": {"targets": {"fte": 9}}, "north": {}}, "is planned as North, which is already there"),
+    ],
+)
+def test_a_mistake_in_a_departments_goals_is_named(ask, departments, message):
+    with pytest.raises(InputError, match=message):
+        ask(departments=departments)
+
+
+def test_posts_by_department_are_filled_and_the_others_share_what_the_wholes_row_leaves(tmp_path):
+    write_hospital(tmp_path, plans={"grades": {"horizon": 2, "establishment": {"file": "posts.csv"}}})
+    rows = ["date,segment,grade,posts", "2026-12-31,North,Porter,100", "2026-12-31,all,Porter,170"]
+    (tmp_path / "posts.csv").write_text("\n".join([*rows, "2027-12-31,South,Lead Doctor,5"]))
+    outcome = planned(tmp_path)
+    porters = outcome.tables["plans.grades"].query("grade == 'Porter'").groupby("segment")[["posts", "people"]].last()
+    assert porters.posts.tolist() == [100, 70, 170] and porters.people.tolist() == pytest.approx(
+        [100, 70, 170], abs=1.5
+    )
+    reasons = outcome.tables["plans.reasons"].query("segment != 'all'")
+    assert reasons[["segment", "goal", "held_by"]].values.tolist() == [["South", "posts: Lead Doctor", "leavers"]]
+    assert re.search(r"Lead Doctor in South has \d+ people for 5 posts", outcome.reason)
+
+
 def test_one_grade_in_several_families_is_told_apart_by_the_family_column(tmp_path):
     def in_bands(rows):
         levels = HOSPITAL.posts.groupby("family").cumcount().set_axis(HOSPITAL.posts.grade)
@@ -123,7 +168,7 @@ def test_one_grade_in_several_families_is_told_apart_by_the_family_column(tmp_pa
 
 
 def test_the_brief_goes_by_family_and_the_workbooks_posts_can_be_planned_from(tmp_path):
-    plan = {"horizon": 2, "sweeps": False, "segments": "none", "outside_hires": {"Medical": 10}}
+    plan = {"horizon": 2, "sweeps": False, "outside_hires": {"Medical": 10}}
     names = {"<i>Therapy" if name == "Therapy" else name: own for name, own in HOSPITAL.families.items()}
     publish(write_hospital(tmp_path, families=names, plans={"grades": plan}))
     page = (tmp_path / "output" / "report.html").read_text()
@@ -135,4 +180,7 @@ def test_the_brief_goes_by_family_and_the_workbooks_posts_can_be_planned_from(tm
     change_settings(
         tmp_path, plans={"grades": {"outside_hires": {"Medical": 500}, "establishment": {"file": "posts.xlsx"}}}
     )
-    assert by_family(planned(tmp_path)).sub(SIZES, axis=0).abs().drop("Nursing").max(axis=None) < 3
+    outcome = planned(tmp_path)
+    assert by_family(outcome).sub(SIZES, axis=0).abs().drop("Nursing").max(axis=None) < 3
+    posts = outcome.tables["plans.grades"].groupby(["segment", "date"]).posts.sum()
+    assert posts["North"].to_numpy() == pytest.approx((HOSPITAL.history(8)[2025].site == 0).sum(), abs=4)

@@ -8,7 +8,7 @@ from data.settings.goals import goal_order
 from models.grades import Parameters
 from models.uncertainty import Uncertainty
 from models.workforce import Careers, Course, Establishment, Families, Organisation, Preferences, Usual
-from models.workforce.moves import MOVES, JointLimit, Limits
+from models.workforce.moves import LIMITS, MOVES, JointLimit, Limits
 from models.workforce.settled import Settled
 
 NAMES, TIMES = ["Junior", "Senior", "Head"], 6
@@ -75,7 +75,9 @@ def firm(
     for kind, by_grade in (most or {}).items():
         for name, count in by_grade.items():
             if name == "all":
-                joint = JointLimit(MOVES.index(kind), name, np.ones(3), np.full(periods, float(count)))
+                joint = JointLimit(
+                    MOVES.index(kind), f"{LIMITS[MOVES.index(kind)]}: all", np.ones(3), np.full(periods, float(count))
+                )
                 limits = replace(limits, joint=(*limits.joint, joint))
             else:
                 limits.by_grade[MOVES.index(kind), :, NAMES.index(name)] = count
@@ -92,6 +94,34 @@ def firm(
         lasting=np.ones(3),
         families=Families.one(3),
     )
+
+
+def drawn(seed, confidence=None):
+    """The settings of an organisation of 100 to 1,000, with some targets, some limits and sometimes other priorities."""
+    random = np.random.default_rng(seed)
+    people = np.round(random.uniform(60, 600) * np.array([1, random.uniform(0.3, 0.8), random.uniform(0.1, 0.25)]))
+    growth = {name: random.uniform(-0.15, 0.1) for name in TIGHT if random.random() < 0.5}
+    most = {
+        "hires": {
+            name: random.uniform(0, 0.25) * count
+            for name, count in zip(NAMES, people, strict=True)
+            if random.random() < 0.4
+        },
+        "promotions": {"Senior": random.uniform(0, 0.2) * people[1]} if random.random() < 0.4 else {},
+        "dismissals": dict.fromkeys(NAMES, random.uniform(0, 0.1) * people[0]) if random.random() < 0.4 else {},
+    }
+    if random.random() < 0.3:
+        most["hires"]["all"] = random.uniform(0.05, 0.2) * people.sum()
+    return {
+        "people": people,
+        "horizon": 3,
+        "growth": growth,
+        "most": {kind: {name: np.floor(count) for name, count in limits.items()} for kind, limits in most.items()},
+        "size": people.sum() * random.uniform(0.9, 1.2),
+        "priorities": ("output", "budget") if random.random() < 0.2 else (),
+        "confidence": confidence or random.choice([0.5, 0.9]),
+        **({"Head": SPAN | {"span": [random.uniform(7, 16)] * TIMES}} if random.random() < 0.4 else {}),
+    }
 
 
 def academy(leaving=0.1, periods=1, **settings):

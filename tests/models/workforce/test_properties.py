@@ -9,42 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.workforce import solve
-from models.workforce.departments import Departments, share_out
+from models.workforce.departments import Departments
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.projection import project
 from models.workforce.search import search
-from tests.models.workforce.firms import NAMES, SPAN, TIGHT, TIMES, firm
+from models.workforce.sharing import share_out
+from tests.models.workforce.firms import NAMES, SPAN, TIMES, drawn, firm
 
 EXAMPLES = 15
 SEEDS = st.integers(0, 10**6)
-
-
-def drawn(seed, confidence=None):
-    """The settings of an organisation of 100 to 1,000, with some targets, some limits and sometimes other priorities."""
-    random = np.random.default_rng(seed)
-    people = np.round(random.uniform(60, 600) * np.array([1, random.uniform(0.3, 0.8), random.uniform(0.1, 0.25)]))
-    growth = {name: random.uniform(-0.15, 0.1) for name in TIGHT if random.random() < 0.5}
-    most = {
-        "hires": {
-            name: random.uniform(0, 0.25) * count
-            for name, count in zip(NAMES, people, strict=True)
-            if random.random() < 0.4
-        },
-        "promotions": {"Senior": random.uniform(0, 0.2) * people[1]} if random.random() < 0.4 else {},
-        "dismissals": dict.fromkeys(NAMES, random.uniform(0, 0.1) * people[0]) if random.random() < 0.4 else {},
-    }
-    if random.random() < 0.3:
-        most["hires"]["all"] = random.uniform(0.05, 0.2) * people.sum()
-    return {
-        "people": people,
-        "horizon": 3,
-        "growth": growth,
-        "most": {kind: {name: np.floor(count) for name, count in limits.items()} for kind, limits in most.items()},
-        "size": people.sum() * random.uniform(0.9, 1.2),
-        "priorities": ("output", "budget") if random.random() < 0.2 else (),
-        "confidence": confidence or random.choice([0.5, 0.9]),
-        **({"Head": SPAN | {"span": [random.uniform(7, 16)] * TIMES}} if random.random() < 0.4 else {}),
-    }
 
 
 def found_for(organisation):
@@ -187,7 +160,10 @@ def test_any_plan_is_whole_within_its_limits_and_shared_out_exactly(seed, odd_pe
     random = np.random.default_rng(seed)
     split = np.array([random.multinomial(count, [0.7, 0.28, 0.02]) for count in organisation.opening]).T
     rates = random.uniform(0.01, 0.2, (3, 3, 3))
-    parts = share_out(path, Departments(split, *rates, np.ones((3, 4, 3)), *np.zeros((2, 3, *path.exits.shape))))
+    known = np.zeros((2, 3, *path.exits.shape))
+    parts = share_out(
+        path, Departments(("A", "B", "C"), split, *rates, np.ones((3, 4, 3)), *known, np.zeros((3, 4, 4)))
+    )
     for name in ("moves", "people", "exits", "totals"):
         assert sum(getattr(part, name) for part in parts) == pytest.approx(getattr(path, name), abs=1e-6)
     for part in parts:
