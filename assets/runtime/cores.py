@@ -6,6 +6,7 @@ import pickle
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, as_completed
+from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
 from pebble import ProcessExpired, ProcessPool
@@ -33,7 +34,10 @@ class Cores:
 
     @property
     def pool(self) -> ProcessPool:
-        self._pool = self._pool or ProcessPool(self.count, initializer=_end_with_parent, context=_context())
+        """A new one if the last has broken, as it does when a worker dies before it has acknowledged its job."""
+        if self._pool is None or not self._pool.active:
+            self.close()
+            self._pool = ProcessPool(self.count, initializer=_end_with_parent, context=_context())
         return self._pool
 
     def call(self, function: Callable[..., Value], *arguments: Any) -> Callable[[], Value]:
@@ -55,7 +59,7 @@ class Cores:
             return future.result()
         except TimeoutError:
             return Failure.timed_out(self.compute.time_limit)
-        except ProcessExpired:
+        except (ProcessExpired, BrokenProcessPool):
             return Failure("Its worker process died, perhaps for lack of memory.")
 
     def close(self) -> None:
