@@ -47,7 +47,7 @@ def init(
     files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help="With --from, your exports.")] = None,
     from_files: Annotated[bool, typer.Option("--from", help="Guess the settings from the files that follow.")] = False,
     example: Annotated[bool, typer.Option("--example", help="Write the synthetic example firm.")] = False,
-    people: Annotated[int, typer.Option(min=30, max=1_000_000, help="The example's size.")] = 1200,
+    people: Annotated[int, typer.Option(min=30, max=1_000_000, help="The example's size.")] = 1350,
     seed: Annotated[int, typer.Option(min=0, help="The example's random seed.")] = 0,
 ) -> None:
     """Start a planning folder, from your own exports or with the example."""

@@ -123,7 +123,7 @@ def _ladder(family: str, rows: pd.DataFrame, today: pd.Series, period: str) -> F
     coming, going = (words.count(rows[column].sum()) for column in ("family_moves_in", "family_moves_out"))
     return Figure(
         f"{family}: {words.people(today[rows.grade].sum())}",
-        f"People today, and next {period}'s flows. {coming} come from other families, and {going} go to them.",
+        f"People today, and next {period}'s flows. Moves between families: {coming} in and {going} out.",
         svg,
         [("Hired", BLUE), ("Promoted into the grade above", GREEN), ("Leave", ORANGE)],
     )

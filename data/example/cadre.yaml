@@ -2,7 +2,10 @@ format: 1
 name: Example insurer
 synthetic: true
 period: quarter
-grades: [Associate, Specialist, Team lead, Manager]  # lowest first
+families:  # each ladder's grades, lowest first
+  Operations: [Associate, Specialist, Team lead, Manager]
+  Technology: [Developer, Senior developer, Architect]
+  Finance: [Accountant, Senior accountant]
 
 people:
   shape: snapshots
@@ -38,6 +41,7 @@ plans:
     targets: {headcount: $headcount, budget: $budget}
     supervises: {Team lead: [Associate, Specialist], Manager: [Team lead]}
     span: {Team lead: 10, Manager: 7}
+    outside_hires: {Technology: $technologists}  # the most that can be found in a quarter
     max_promotion_share: 0.05
     min_time_in_grade: 4
     known_moves: true  # starters and notices in the records

@@ -22,6 +22,8 @@ class Firm:
     """The truth that the estimators should recover. Tuples run over grades; chances are for one quarter."""
 
     people: int = 1200
+    grades: tuple[str, ...] = GRADES
+    prefix: str = "S"  # of its people's identifiers
     quarters: int = 32
     growth: float = 0.005
     leaving: tuple[float, ...] = (0.04, 0.025, 0.02, 0.015)  # once settled in the grade
@@ -49,15 +51,18 @@ class Firm:
         return 1.1 - 0.45 * np.exp(-time / 3) - 0.003 * np.minimum(time, 60)
 
 
-def snapshots(firm: Firm, seed: int) -> pd.DataFrame:
+def snapshots(firm: Firm, seed: int, quarters_ahead: int = 0) -> pd.DataFrame:
     """A row for each person at each quarter's end."""
-    return pd.concat([rows for rows, _ in staff_by_quarter(firm, np.random.default_rng(seed))], ignore_index=True)
+    quarters = staff_by_quarter(firm, np.random.default_rng(seed), quarters_ahead)
+    return pd.concat([rows for rows, _ in quarters], ignore_index=True)
 
 
-def staff_by_quarter(firm: Firm, random: np.random.Generator) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+def staff_by_quarter(
+    firm: Firm, random: np.random.Generator, quarters_ahead: int = 0
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
     """Each snapshot, with the truth behind it."""
     staff, hired = pd.DataFrame(), 0
-    for ago in range(RUN_IN + firm.quarters, -1, -1):
+    for ago in range(RUN_IN + firm.quarters, -1 - quarters_ahead, -1):
         day = add_periods(LAST_DATE, -ago, "quarter")
         if len(staff):
             staff = next_quarter(firm, staff, random)
@@ -79,7 +84,7 @@ def hires(firm: Firm, count: int, before: int, day: date, random: np.random.Gene
     return pd.DataFrame(
         {
             "number": before + np.arange(count) + 1,
-            "grade": random.choice(len(GRADES), count, p=firm.intake),
+            "grade": random.choice(len(firm.grades), count, p=firm.intake),
             "time": np.zeros(count, int),
             "hired": np.datetime64(day) - random.integers(0, 89, count),
             "department": random.choice(list(DEPARTMENTS), count, p=list(DEPARTMENTS.values())),
@@ -95,14 +100,14 @@ def snapshot(firm: Firm, staff: pd.DataFrame, day: date, ago: int, random: np.ra
     luck = random.gamma(firm.variation**-2, firm.variation**2, len(staff))
     return pd.DataFrame(
         {
-            "employee_id": "S" + staff.number.astype(str).str.zfill(6),
+            "employee_id": firm.prefix + staff.number.astype(str).str.zfill(6),
             "as_of": day.isoformat(),
-            "grade": np.array(GRADES)[grade],
+            "grade": np.array(firm.grades)[grade],
             "department": staff.department,
             "hire_date": staff.hired,
             "salary": (pay / (1 + firm.general_rise) ** (ago // 4)).round().astype(int),
             "cases_closed": pd.array((np.array(firm.factor)[grade] * firm.profile(time) * luck).round(), "Int64"),
-            "skills": staff.skills.where(grade < 2),
+            "skills": staff.skills.where(np.isfinite(firm.factor)[grade]),
         }
     )
 

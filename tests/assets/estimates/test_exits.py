@@ -84,7 +84,7 @@ def test_every_plan_takes_its_attrition_from_the_forecast(demo):
     stayed = query(
         demo, f"SELECT sum(people - hires) AS n FROM plans.grades WHERE {base} GROUP BY date ORDER BY date"
     ).n[0]
-    assert 1200 - stayed == pytest.approx(leaving, rel=1e-6)
+    assert 1350 - stayed == pytest.approx(leaving, rel=1e-6)
 
 
 def test_the_verdict_is_against_the_better_of_the_two_rules():

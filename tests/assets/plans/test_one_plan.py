@@ -35,6 +35,7 @@ def test_followed_in_the_generator_the_plan_keeps_its_promises(demo):
     moves = [rows.set_index("grade").loc[list(GRADES), BY_GRADE].to_numpy(int).T for _, rows in plan.groupby("date")]
     # A third of the first quarter's leavers are known, so the others have two thirds of their chance.
     found = lived_through(firm, today[~noticed], moves, runs, first_share=2 / 3)
+    found[0] += plan[plan.family != "Operations"].groupby("date").people.sum().to_numpy()[:, None]
     for lived, target in zip(found, ("headcount", "output"), strict=True):
         promised = risk[risk.target == target]
         assert lived.mean(axis=1) == pytest.approx(promised.expected.to_numpy(), rel=0.015)

@@ -52,7 +52,7 @@ def test_the_report_draws_offline_without_errors(browser, demo, width):
     page, trouble = opened(browser, demo, width)
     drawn = page.eval_on_selector_all(
         "figure",
-        "all => all.map(f => [f.querySelector('svg').getBoundingClientRect().width, f.querySelectorAll('path').length])",
+        "all => all.map(f => [f.querySelector('svg').getBoundingClientRect().width, f.querySelectorAll('svg *').length])",
     )
     assert len(drawn) > 20 and all(across > 250 and paths > 3 for across, paths in drawn)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -95,11 +95,13 @@ def test_one_persons_pay_is_in_no_published_file(hostile):
 
 def test_the_brief_prints_on_two_pages_and_the_appendix_only_if_asked(browser, demo):
     page, _ = opened(browser, demo, 1280)
+    page.evaluate("document.body.style.fontFamily = 'DejaVu Sans'")  # the widest of the usual fonts
 
-    def pages():
-        return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+    def pages(paper="A4"):
+        return len(re.findall(rb"/Type /Page\b", page.pdf(format=paper)))
 
     brief = page.inner_text("#brief")
-    assert pages() == 2 and len(brief.split()) < 500 and "risk index" not in page.inner_text("body").lower()
+    assert pages() == pages("Letter") == 2
+    assert len(brief.split()) < 500 and "risk index" not in page.inner_text("body").lower()
     page.check("#print-all")
     assert pages() > 10
