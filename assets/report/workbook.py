@@ -15,6 +15,8 @@ from data.tables import TABLES
 from data.tables.schema import Column
 
 HEADING = {"bold": True, "bg_color": "#e8eff7", "bottom": 1, "text_wrap": True, "valign": "top"}
+MOST_ROWS = 400  # departments times grades, up to which every sheet has every department
+TOTALS = ("posts", "people", "exits", "hires", "promotions", "dismissals")
 SHEETS = {
     "Hiring and promotion": "plans.grades",
     "Carry on as usual": "plans.usual",
@@ -54,22 +56,43 @@ def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
             f"Pay and output for fewer than {source.settings.min_group_size} people are left blank. Each heading's "
             "note gives its meaning."
         )
-        if source.goes_by_family:
-            note += " Departments are shown in the plan's own sheet; their other figures are in plans.duckdb."
+        if _is_large(source):
+            note += " Departments are shown in the plan's own sheets; their other figures are in plans.duckdb."
         for row, line in enumerate([*headlines, "", note], 2):
             sheet.write_string(row, 0, line)
         if source["plans.grades"].hire_up_to.notna().any():
             _write_draft(book, source["plans.grades"])
             _write_posts(book, posts_to_edit(source), source.settings.plans.grades.establishment.unit)
+            _write_totals(book, source)
         for title, name in SHEETS.items():
             if len(source.tables[name]):
                 _write_table(book, title, TABLES[name].columns, _worth_a_row(source, name))
 
 
+def _is_large(source: Source) -> bool:
+    return (
+        source.goes_by_family
+        and len(source.settings.grades) * source.tables["hr.headcount"].segment.nunique() > MOST_ROWS
+    )
+
+
+def _write_totals(book: Workbook, source: Source) -> None:
+    """The plan summed over each family's grades, for picking a family or a department with the sheet's filters."""
+    plan, labels = source.tables["plans.grades"], ["scenario", "segment", "family", "date"]
+    if (plan.segment == ALL).all() and not source.settings.families:
+        return
+    if source.settings.families:
+        plan = pd.concat([plan.assign(family=ALL), plan])
+    totals = plan.groupby(labels, sort=False)[list(TOTALS)].sum().reset_index()
+    columns = {column.name: column for column in TABLES["plans.grades"].columns}
+    shown = tuple(columns[name] for name in (*labels, *TOTALS))
+    _write_table(book, "By family and department", shown, totals[totals.people + totals.posts >= 0.5])
+
+
 def _worth_a_row(source: Source, name: str) -> pd.DataFrame:
-    """With many grades, a department has rows only in the plan itself, and only for the grades in which it has anyone."""
+    """In a large workbook a department has rows only in the plan itself, and only for the grades in which it has anyone."""
     rows = source.tables[name]
-    if not source.goes_by_family or "segment" not in rows:
+    if not _is_large(source) or "segment" not in rows:
         return rows
     is_staffed = rows.people + rows.hires >= 0.5 if name == "plans.grades" else False
     return rows[(rows.segment == ALL) | is_staffed]
