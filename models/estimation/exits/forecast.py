@@ -13,7 +13,7 @@ from models.estimation.exits.hazard import Hazard, fit_hazard, score_and_weight,
 from models.estimation.exits.records import WHOLE, Records
 from models.estimation.exposure import periods_ago
 from models.estimation.loess import ratio
-from models.uncertainty import Uncertainty
+from models.uncertainty import Shocks, Uncertainty
 
 MOST_SPANS = 48  # past periods from which the level is forecast
 RUNS = 2000
@@ -125,18 +125,22 @@ class Forecast:
 
     def futures(self, department: int = WHOLE, *, independent: bool = False) -> Ints:
         """[span, run, grade today] exits, drawn with shocks, drift and the error of the estimates unless `independent`."""
-        expected, people, count = self.exits[department], self.records.people[department], len(self.spans)
+        is_staffed, count = self.records.people[department] > 0, len(self.spans)
+        expected, people = self.exits[department][:, is_staffed], self.records.people[department][is_staffed]
         factors = (
-            np.ones(count)
-            if independent
-            else self.uncertainty_of(department).factors(RUNS, count, np.random.default_rng(self.seed))
+            np.ones(count) if independent else self._shocks.factors(self.uncertainty_of(department).common, is_staffed)
         )
         chances = np.minimum(ratio(expected, people - expected.cumsum(axis=0) + expected), 1 - 1e-9)
-        random, staying, drawn = np.random.default_rng([self.seed, 1]), np.tile(people, (RUNS, 1)), []
-        for chance, factor in zip(chances, factors, strict=True):
-            drawn.append(random.binomial(staying, 1 - (1 - chance) ** factor))
-            staying = staying - drawn[-1]
-        return np.array(drawn)
+        random, staying = np.random.default_rng([self.seed, 1]), np.tile(people, (RUNS, 1))
+        drawn = np.zeros((count, RUNS, len(is_staffed)), int)
+        for span, (chance, factor) in enumerate(zip(chances, factors, strict=True)):
+            leaving = random.binomial(staying, 1 - (1 - chance) ** factor)
+            drawn[span][:, is_staffed], staying = leaving, staying - leaving
+        return drawn
+
+    @cached_property
+    def _shocks(self) -> Shocks:
+        return self.uncertainty.shocks(RUNS, len(self.spans), np.random.default_rng(self.seed))
 
     @cached_property
     def _by_department(self) -> drift.Outlook:
@@ -193,9 +197,12 @@ def interval(draws: Ints, seed: int = 0) -> Floats:
 
     Each count is spread over its own unit, or small counts would be covered far more often than nine times in ten.
     """
-    draws = np.column_stack([draws, draws.sum(axis=1)])
-    spread = draws + np.random.default_rng(seed).uniform(-0.5, 0.5, (len(draws), 1))
-    return np.maximum(np.quantile(spread, [0.05, 0.95], axis=0), 0)
+    has_exits = draws.any(axis=0)
+    # The grades that nobody ever leaves share the first column.
+    counts = np.column_stack([np.zeros(len(draws)), draws[:, has_exits], draws.sum(axis=1)])
+    spread = counts + np.random.default_rng(seed).uniform(-0.5, 0.5, (len(draws), 1))
+    columns = np.append(has_exits.cumsum() * has_exits, -1)
+    return np.maximum(np.quantile(spread, [0.05, 0.95], axis=0), 0)[:, columns]
 
 
 def _rates(hazard: Hazard, rows: pd.DataFrame, later: Floats | float) -> Floats:
