@@ -12,7 +12,7 @@ import numpy as np
 
 from models.base import Flags, Floats
 from models.estimation.loess import ratio
-from models.workforce.departments import DepartmentPosts, Departments, relative, shares_of
+from models.workforce.departments import DepartmentPosts, Departments, relative
 from models.workforce.organisation import Organisation
 from models.workforce.outline import Outline
 
@@ -35,9 +35,8 @@ def _levels(organisation: Organisation, departments: Departments, asked: Floats)
     chances = ratio(outline.exits, outline.before)
     for period, posts in enumerate(asked.swapaxes(0, 1)):
         people = people * np.maximum(1 - chances[period] * relative(departments.leaving, departments.people), 0)
-        going = people * departments.sending * departments.receiving.any(axis=0)
-        people += going.sum(axis=0) * shares_of(departments.receiving) - going
-        people += people @ usual.demotion_rates.T - people * usual.demotion_rates.sum(axis=0)
+        # Those who come from elsewhere in the organisation need a vacancy, and so add to no surplus.
+        people *= (1 - departments.sending * departments.receiving.any(axis=0)) * (1 - usual.demotion_rates.sum(axis=0))
         people += departments.starters[:, period]
         for grade in reversed(range(people.shape[1])):
             vacancies = np.maximum(posts[:, grade] - people[:, grade], 0)

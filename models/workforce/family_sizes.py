@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.base import Floats, Ints
+from models.base import Flags, Floats, Ints
 from models.estimation.loess import ratio
 from models.workforce.linear import Counts, Linear
 from models.workforce.moves import HIRES
@@ -29,12 +29,13 @@ class FamilySizes:
         self.outline = outline
 
     def unfilled(self) -> Rows:
-        """people = posts, in each family."""
+        """people = posts, in each family. Where one family is the whole frontline, the goal of demand stands for its own."""
         counted = self.organisation.counted_in_family
         posts = self.families.sums(self.organisation.establishment.posts * counted)
-        periods, families = np.indices(posts.shape).reshape(2, -1)
-        gaps = self.counts.family_headcounts(counted) - posts
-        return Rows(POSTS, gaps, periods, self.weights_for(posts).ravel(), exact=True, families=families)
+        chosen = np.broadcast_to(~self._follows_demand | (self._follows_demand.sum() > 1), posts.shape)
+        periods, families = np.nonzero(chosen)
+        gaps = (self.counts.family_headcounts(counted) - posts)[chosen.ravel()]
+        return Rows(POSTS, gaps, periods, self.weights_for(posts)[chosen], exact=True, families=families)
 
     def in_step(self, weight: float) -> list[Rows]:
         """people / the people within reach = the same for the largest family."""
@@ -59,10 +60,15 @@ class FamilySizes:
         return sums(path.people) - np.clip(sums(path.people - self.outline.larger_posts), 0, hired_so_far)
 
     @cached_property
+    def _follows_demand(self) -> Flags:
+        """[family]"""
+        establishment = self.organisation.establishment
+        return establishment.follows_demand & (self.families.sums(establishment.counted) > 0)
+
+    @cached_property
     def _leaders(self) -> Ints:
         """[family] the largest in its part, which it keeps in step with. One that follows demand is its own."""
-        establishment, numbers = self.organisation.establishment, np.arange(len(self.families))
-        follows_demand = establishment.follows_demand & (self.families.sums(establishment.counted) > 0)
+        follows_demand, numbers = self._follows_demand, np.arange(len(self.families))
         sizes = np.where(follows_demand, -1, self.reachable.min(axis=0)).reshape(self.families.parts, -1)
         largest = numbers[:: sizes.shape[1]] + sizes.argmax(axis=1)
         return np.where(follows_demand, numbers, largest.repeat(sizes.shape[1]))

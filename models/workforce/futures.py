@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.base import Flags, Floats
+from models.base import Flags, Floats, Ints
 from models.estimation.loess import ratio
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds, JointLimit, Limits
 from models.workforce.organisation import Organisation
@@ -123,13 +123,23 @@ def _moved(path: Path, period: int, staying: Floats, moves: Floats, random: np.r
         now[:, left] -= count
         now[:, entered] += count
     if path.transfers.any():
-        coming, going = random.poisson(path.transfers[:, period, None], (2, *now.shape))
+        coming, going = (_poisson(means, len(now), random) for means in path.transfers[:, period])
         now += coming - going
     if (across := path.family_moves[:, period]).any():
-        coming, going = random.poisson(across[:, None], (2, *now.shape))
+        coming, going = (_poisson(means, len(now), random) for means in across)
         # As many arrive as set out, so these moves leave the total alone.
         now += coming - going - np.outer((coming - going).sum(axis=1), across[0] / across[0].sum())
     return np.maximum(now, 0)
+
+
+def _poisson(means: Floats, runs: int, random: np.random.Generator) -> Ints:
+    """[run, grade] draws. For a mean under 1 it is quicker to draw all the runs' events, and then the run of each."""
+    is_rare = means < 1
+    grades = np.repeat(np.arange(len(means)), random.poisson(runs * means * is_rare))
+    places = random.integers(runs, size=len(grades)) * len(means) + grades
+    counts = np.bincount(places, minlength=runs * len(means)).reshape(runs, -1)
+    counts[:, ~is_rare] = random.poisson(means[~is_rare], (runs, int((~is_rare).sum())))
+    return counts
 
 
 def _foreseen(factors: Floats, surprises: list[Floats]) -> Floats:
@@ -146,6 +156,7 @@ def _pass_shares(path: Path, period: int, trains_for: Flags) -> Floats:
 
 def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, period: int, trains_for: Flags) -> None:
     """Change `moves[kind, period, run, grade]` from the top grade down, to close the foreseen gaps `above[run, grade]`."""
+    above_in_parts = above @ path.families.in_part.T
     above = np.array(above, order="F")  # a copy, with each grade's runs next to each other
     more_passes = above @ _pass_shares(path, period, trains_for).T
     for grade in reversed(range(above.shape[1])):
@@ -170,5 +181,18 @@ def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, p
                 above[:, trains_for[grade]] -= unfilled[:, None] / trains_for[grade].sum()
         for source in np.flatnonzero(path.sources[period, grade]):
             above[:, source] -= (promoted - planned) * path.sources[period, grade, source]
+    if path.families.parts > 1:
+        _keep_parts_to_their_totals(moves[HIRES, period], above_in_parts, path, replanning, period)
     for limit in (each for each in replanning.joint_limits if each.kind != DISMISSALS):
         moves[limit.kind, period] = limit.fitting(moves[limit.kind, period], replanning.bounds, period)
+
+
+def _keep_parts_to_their_totals(hires: Floats, above: Floats, path: Path, replanning: Replanning, period: int) -> None:
+    """Scale `hires[run, grade]` down where a part, which starts `above[run, part]` its planned total, would end above it.
+
+    A department has many grades of a few people. Filling each that is short, whatever the others hold, would break its ceiling.
+    """
+    in_part = path.families.in_part
+    too_many = above + (hires - path.moves[HIRES, period]) @ in_part.T
+    by_choice = np.maximum(hires - replanning.bounds.least[HIRES, period], 0) * (replanning.time_to_hire == 0)
+    hires -= by_choice * (np.clip(ratio(too_many, by_choice @ in_part.T), 0, 1) @ in_part)

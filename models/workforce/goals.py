@@ -108,6 +108,8 @@ class Goals:
 
         Where the limits put a share out of reach, the band stretches to what the outline reaches. Otherwise the plan would
         shrink every other grade to match one that it cannot fill.
+
+        A department that is planned as a part has grades of one or two people, so each of its bands is a person wider.
         """
         organisation, tolerance = self.organisation, self.preferences.shape_tolerance
         lowest, highest = self._reachable_shares
@@ -121,16 +123,19 @@ class Goals:
         too_fast = pace - (1 + PACE_TOLERANCE) * fastest
         weights = self._relative(self.establishment.posts)
         is_promoted_by_choice = ~organisation.follows_course & ~organisation.is_course
+        rows = [
+            self._off_share("shape", (1 - tolerance) * lowest, -1, weights),
+            self._off_share("shape", (1 + tolerance) * highest, 1, weights),
+            self._by_grade("pace", too_slow, is_promoted_by_choice | organisation.is_course, weights),
+            self._by_grade("pace", counts.so_far(too_fast), is_promoted_by_choice, weights),
+            self._by_grade("pace", too_fast, is_promoted_by_choice & organisation.limits.frozen, weights),
+            *self.family_sizes.within(tolerance),
+        ]
+        if organisation.families.parts > 1:
+            rows = [replace(each, excess=each.excess - np.ones(len(each.periods))) for each in rows]
         return Goal(
             "shape",
-            [
-                self._off_share("shape", (1 - tolerance) * lowest, -1, weights),
-                self._off_share("shape", (1 + tolerance) * highest, 1, weights),
-                self._by_grade("pace", too_slow, is_promoted_by_choice | organisation.is_course, weights),
-                self._by_grade("pace", counts.so_far(too_fast), is_promoted_by_choice, weights),
-                self._by_grade("pace", too_fast, is_promoted_by_choice & organisation.limits.frozen, weights),
-                *self.family_sizes.within(tolerance),
-            ],
+            rows,
             # Where the band cannot be kept, this stops a great change of pace for a trifling gain.
             beside=[
                 self._by_grade("even pace", pace - smaller, is_promoted_by_choice, weights / MIX_OVER_SIZE, exact=True)

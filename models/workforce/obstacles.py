@@ -40,13 +40,13 @@ class Obstacle:
 Weighed = tuple[float, Obstacle]  # with what easing it by 1%, or by at least one person, would buy
 
 
-def _grades_concerned(families: Families, rows: Rows, row: int) -> Flags:
-    """[grade] those of the row's own family, or all."""
+def _grades_concerned(families: Families, rows: Rows, row: int, helps: Floats) -> Flags:
+    """[grade] those of the row's own family, or else of every family whose moves change it by `helps[kind, period, grade]`."""
     if rows.families is not None:
         return families.members[rows.families[row]]
     if rows.grades is not None:
         return families.members[families.of_grade[rows.grades[row]]]
-    return np.ones(len(families.of_grade), bool)
+    return families.own_sums(np.abs(helps).sum(axis=(0, 1))) > 0
 
 
 def _is_background(obstacle: Obstacle) -> bool:
@@ -62,7 +62,6 @@ class Obstacles:
         self.targets = {target.name: target for target in found.goals.stated}
         self.period = int(rows.periods[row])
         self.grade = None if rows.grades is None else int(rows.grades[row])
-        self.concerned = _grades_concerned(self.organisation.families, rows, row)
         self.shortfall = abs(float(rows.shortfalls(found.moves)[row]))
         self.own_price = MISSED * float(np.broadcast_to(rows.weights, rows.periods.shape)[row])
         if reached.prices:
@@ -71,6 +70,7 @@ class Obstacles:
         side = np.sign(rows.shortfalls(found.moves)[row])
         # [kind, period, grade] the people that one more of each move gains for this row directly
         self.helps = -side * rows.excess.slopes[[row]].toarray().reshape(self.moves.shape)
+        self.concerned = _grades_concerned(self.organisation.families, rows, row, self.helps)
         self.wants_more_people = self.helps[HIRES].sum() > 0
 
     def chief_first(self) -> list[Obstacle]:
@@ -144,7 +144,9 @@ class Obstacles:
         return f"{LIMITS[kind]}: {name}"
 
     def _dismissal_name(self, cell: Cell) -> str | None:
-        """Dismissing is no remedy while the plan still chooses to hire for the same goal."""
+        """Dismissing is no remedy for unfilled posts, nor while the plan still chooses to hire for the same goal."""
+        if self.rows.families is not None and self.wants_more_people:
+            return None
         (_, period, grade), bounds = cell, self.organisation.bounds
         hired = (self.moves - bounds.least)[HIRES, period]
         if (hired[self.concerned].sum() if self.grade is None else hired[grade]) >= 1:
@@ -207,10 +209,12 @@ class Obstacles:
         step, excess = STEP * target.scale[period], self.path.excess(target)[period]
         if self.grade is not None:  # a grade's share goes with a total only by way of every other goal
             return rate, Obstacle(target.name)
-        people = rate / self.organisation.one_person(target)  # for each of the target's own units
-        if self.rows.families is not None:  # the families change in step, so each gets its share of what is bought
+        if (
+            self.rows.families is not None
+        ):  # the families change in step, so each gets its share of the typical people bought
             counted = self.path.people[period] * target.weights.any(axis=0)
-            people *= float(ratio(counted[self.concerned].sum(), counted.sum()))
+            rate = min(rate, 1) * float(ratio(counted[self.concerned].sum(), counted.sum()))
+        people = rate / self.organisation.one_person(target)  # for each of the target's own units
         gain = min(people * max(step - max(excess, 0), 0), self.shortfall)  # one that is missed must first be reached
         if self.organisation.preferences.confidence == 0.5 or -excess * people < 1:
             return people * step, Obstacle(target.name, step, gain)

@@ -214,11 +214,24 @@ def _usual(whole: Usual, parts: Parts) -> Usual:
     return Usual(
         inside=parts.copied(whole.inside),
         promotion_rates=np.kron(within_a_part, whole.promotion_rates),
-        demotion_rates=np.kron(within_a_part, whole.demotion_rates),
+        demotion_rates=_rates_of_other_moves(whole.demotion_rates, parts),
         hires=side_by_side(whole.hires * parts.shares[:, 0]),
         promotions=side_by_side(whole.promotions * parts.shares[:, 0]),
         transfer_rates=rates.reshape(arriving.size, arriving.size),
     )
+
+
+def _rates_of_other_moves(rates: Floats, parts: Parts) -> Floats:
+    """[part and grade entered, part and grade left] for moves down or to another family, from the whole's rates.
+
+    Those who enter a grade end up where its posts are. They stay in their own part as far as that allows.
+    """
+    setting_out = parts.people @ rates.T  # [part, grade entered]
+    arriving = parts.shares[:, 0] * setting_out.sum(axis=0)
+    staying = np.minimum(ratio(arriving, setting_out, 1), 1)
+    elsewhere = shares_of(np.maximum(arriving - setting_out, 0))
+    routes = np.eye(len(parts))[..., None] * staying + elsewhere[:, None] * (1 - staying)  # [to, from, grade entered]
+    return np.einsum("tfe,el->tefl", routes, rates).reshape(arriving.size, arriving.size)
 
 
 def _establishment(whole: Establishment, parts: Parts) -> Establishment:

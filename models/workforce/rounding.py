@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.base import Floats
+from models.base import Flags, Floats
 from models.estimation.loess import ratio
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds
 from models.workforce.organisation import Organisation
@@ -49,10 +49,28 @@ def whole_people(organisation: Organisation, projection: Projection, worth: Floa
             hired = np.clip(hired, bounds.least[HIRES, grade], bounds.most[HIRES, grade])
             short[grade] -= hired - now[HIRES, grade]
             now[HIRES, grade] = hired
+        if organisation.families.parts > 1:
+            for in_part in organisation.families.in_part:
+                _make_up_the_total(now[HIRES], short, in_part, bounds)
         cut = _beyond_the_joint_limits(organisation, period, now, wanted)
         now -= cut
         short += cut[HIRES] + cut[PROMOTIONS] - cut[PROMOTIONS] @ path.sources[period] - cut[DISMISSALS]
     return moves
+
+
+def _make_up_the_total(hires: Floats, short: Floats, grades: Flags, bounds: Bounds) -> None:
+    """Change `hires[grade]` and `short[grade]`, a person at a time, until these grades together are within half a person.
+
+    A department may have a dozen families of a few people, whose rounding would add up to more than its margin.
+    """
+    while abs(total := short[grades].sum()) > 0.5:
+        step = np.sign(total)
+        may_change = grades & (bounds.least[HIRES] <= hires + step) & (hires + step <= bounds.most[HIRES])
+        if not may_change.any():
+            return
+        grade = np.argmax(np.where(may_change, step * short, -np.inf))
+        hires[grade] += step
+        short[grade] -= step
 
 
 def _dismissals(wanted: Floats, short: Floats, worth: Floats, bounds: Bounds) -> Floats:

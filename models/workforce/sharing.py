@@ -27,11 +27,13 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
         exits = notices + _capped(whole.exits[period] - whole.notices[period], unsure * departments.leaving, unsure)
         staying = people - exits
         moves = np.zeros((3, *people.shape))
-        coming, going = _transfers(departments, staying, *whole.transfers[:, period])
+        going = staying * departments.sending * departments.receiving.any(axis=0)
         staying -= going
         demotions = whole.demotions[period] * shares_of(staying)[:, None]  # [department, grade entered, grade left]
         staying -= demotions.sum(axis=1)
-        arriving = coming + demotions.sum(axis=2)
+        moved = demotions.sum(axis=2)
+        arriving = _arrivals(departments, going, moved, whole.transfers[:, period], aims[:, period] - staying)
+        coming, going = np.maximum(arriving - moved, 0), going + np.maximum(moved - arriving, 0)
         for grade in reversed(range(people.shape[1])):
             hires, promotions, dismissals = whole.moves[:, period, grade]
             need = aims[:, period, grade] - staying[:, grade] - arriving[:, grade]
@@ -80,13 +82,22 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
     return paths
 
 
-def _transfers(
-    departments: Departments, staying: Floats, from_others: Floats, to_others: Floats
-) -> tuple[Floats, Floats]:
-    """[department, grade] in and out. `from_others[grade]` come from other departments, and `to_others[grade]` go to them."""
-    going = staying * departments.sending * departments.receiving.any(axis=0)
-    going += np.maximum(to_others - going.sum(axis=0), 0) * shares_of(staying)
-    return np.maximum(going.sum(axis=0) - to_others + from_others, 0) * shares_of(departments.receiving), going
+def _arrivals(departments: Departments, going: Floats, moved: Floats, outside: Floats, vacancies: Floats) -> Floats:
+    """[department, grade] where those end up who are `going` to another department, or have `moved` from another grade.
+
+    `outside[in and out, grade]` are the transfers from and to other departments than these. People go where they usually do,
+    but where posts are stated they need a vacancy, if there is one.
+    """
+    total = (going + moved).sum(axis=0) + outside[0] - outside[1]
+    usual = moved + (going.sum(axis=0) + outside[0]) * shares_of(
+        departments.receiving + 1e-9 * departments.people + 1e-15
+    )
+    usual = total * shares_of(usual)
+    if departments.posts is None:
+        return usual
+    room = np.maximum(vacancies, 0)
+    room += np.maximum(total - room.sum(axis=0), 0) * shares_of(usual)
+    return _capped(total, usual, room)
 
 
 def _capped(totals: Floats, weights: Floats, most: Floats) -> Floats:

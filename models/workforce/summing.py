@@ -48,21 +48,20 @@ def department_paths(organisation: Organisation, path: Path) -> list[Path]:
 
 
 def _each_part(organisation: Divided, path: Path) -> list[Path]:
-    """Moves from one part to another become transfers."""
-    grades, paths = len(organisation.whole.opening), []
-    for first in range(0, len(path.opening), grades):
-        own = slice(first, first + grades)
-        within = path.demotions[:, own, own]
-        coming = path.demotions[:, own].sum(axis=2) - within.sum(axis=2)
-        going = path.demotions[:, :, own].sum(axis=1) - within.sum(axis=1)
+    """A move to another part becomes a transfer, which follows any change of grade."""
+    parts, grades, paths = len(organisation.parts), len(organisation.whole.opening), []
+    moves = path.demotions.reshape(-1, parts, grades, parts, grades)  # [period, to, grade entered, from, grade left]
+    transfers = moves.sum(axis=4) * (1 - np.eye(parts))[:, None]
+    for part in range(parts):
+        own = slice(part * grades, (part + 1) * grades)
         share = ratio(path.totals[..., own].sum(axis=2), path.totals.sum(axis=2))  # [period, measure]
         by_grade = ("opening", "moves", "exits", "notices", "leavers_chance", "totals", "leavers_value")
         paths.append(
             Path(
                 families=organisation.whole.families,
                 sources=path.sources[:, own, own],
-                demotions=within,
-                transfers=np.array([coming, going]),
+                demotions=moves[:, :, :, part].sum(axis=1) * (1 - np.eye(grades)),
+                transfers=np.array([transfers[:, part].sum(axis=2), transfers[..., part].sum(axis=1)]),
                 scatter=path.scatter * share,
                 luck=path.luck * share,
                 **{name: getattr(path, name)[..., own] for name in by_grade},

@@ -13,11 +13,11 @@ from data import limits, words
 from models.workforce import Result
 from models.workforce.department_gaps import ROUNDING, covered_by_departments, gaps
 from models.workforce.moves import LIMITS
-from models.workforce.obstacles import Obstacle
 from models.workforce.reasons import Reason
 
 NOTICEABLE = 0.005  # of a target's scale
 MOST_MIXES = 2  # grades that are named for being off their share or their posts
+MOST_OBSTACLES = 3  # that one remark names
 MOST_OTHERS = 4  # that are named after those, with no figures
 
 
@@ -28,7 +28,8 @@ def remarks(job: Job, result: Result) -> str | None:
     said = [
         *_what_it_aims_at(job, result),
         *_missed_targets(job, result),
-        *_by_obstacle(job, [*of_the_total, *map(_summed, in_step)]),
+        *_by_obstacle(job, of_the_total),
+        *_by_obstacle(job, list(map(_summed, in_step))),
         *_grades_off(job, _by_department(result, others)),
         *_narrow_margins(job, result),
         *_by_obstacle(job, [each for each in result.reasons if each.goal == "even intake"]),
@@ -122,15 +123,16 @@ def _by_obstacle(job: Job, reasons: list[Reason]) -> Iterator[str]:
         goal = "today's size" if worst.goal == "establishment" and _is_todays_size(job) else words.goal_name(worst.goal)
         how_far = f"{'up to ' if len(alike) > 1 else ''}{off:,} {side} {goal}"
         said = f"{words.spans(job.dates, [each.period for each in alike])}: {how_far}"
-        yield f"{said}, {_because(job, worst.obstacles[0])}" if worst.obstacles else f"{said}."
+        yield f"{said}, {_because(job, worst)}" if worst.obstacles else f"{said}."
 
 
-def _because(job: Job, obstacle: Obstacle) -> str:
+def _because(job: Job, reason: Reason) -> str:
+    obstacle, off = reason.obstacles[0], abs(words.whole(reason.planned) - words.whole(reason.asked))
     said = f"because of {words.obstacle_name(obstacle.held_by)}."
-    if obstacle.margin_people and words.whole(obstacle.margin_people):
-        said += f" The margin for {_confidence(job)} accounts for {words.count(obstacle.margin_people)} of that."
-    if obstacle.gain and obstacle.gain >= 0.5:
-        said += f" {words.capital(words.easing(obstacle.held_by))} would close the gap by {words.count(obstacle.gain)}."
+    if for_the_margin := min(words.whole(obstacle.margin_people or 0), off):
+        said += f" The margin for {_confidence(job)} accounts for {for_the_margin:,} of that."
+    if gain := min(words.whole(obstacle.gain or 0), off):
+        said += f" {words.capital(words.easing(obstacle.held_by))} would close the gap by {gain:,}."
     return said
 
 
@@ -149,7 +151,7 @@ def _grades_off(job: Job, reasons: list[Reason]) -> Iterator[str]:
         asked = words.count(reason.asked)
         wanted = f"for {asked} posts" if kind == "posts" else f"where the mix gives {asked}"
         said = f"By {words.month(job.dates[reason.period])}, {grade} has {words.people(reason.planned)} {wanted}"
-        yield f"{said}, {_because(job, reason.obstacles[0])}" if reason.obstacles else f"{said}."
+        yield f"{said}, {_because(job, reason)}" if reason.obstacles else f"{said}."
     if others := [reason.goal.partition(": ")[2] for reason in furthest[MOST_MIXES:]]:
         named = words.joined(others) if len(others) <= MOST_OTHERS else f"{len(others)} others"
         yield f"{named} {'are' if len(others) > 1 else 'is'} off too; see plans.reasons."
@@ -168,7 +170,7 @@ def _narrow_margins(job: Job, result: Result) -> Iterator[str]:
         return
     names = dict.fromkeys(reason.goal.partition(": ")[2] for reason in narrow)
     chief = dict.fromkeys(reason.obstacles[0].held_by for reason in narrow if reason.obstacles)
-    others = [words.obstacle_name(name) for name in chief if name not in names]
+    others = [words.obstacle_name(name) for name in chief if name not in names][:MOST_OBSTACLES]
     said = (
         f"{words.spans(job.dates, sorted({reason.period for reason in narrow}))}: there is no room for {_confidence(job)} on "
         f"{words.joined(list(map(words.target_name, names)))}"

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from models.workforce import solve
+from models.workforce.futures import _poisson
 from models.workforce.linear import Counts
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.projection import project
@@ -65,3 +66,10 @@ def test_the_linear_counts_foretell_what_one_more_move_does(cell):
     assert counts.people.at(moves) == pytest.approx(path.people.ravel())
     for target in organisation.targets if cell[0] != PROMOTIONS else ():
         assert counts.excess(target).at(moves) == pytest.approx(path.excess(target))
+
+
+def test_rare_and_common_moves_are_both_drawn_with_a_poissons_mean_and_variance():
+    means = np.array([0, 0.02, 0.6, 7])
+    draws = _poisson(means, 40_000, np.random.default_rng(0))
+    assert draws.mean(axis=0) == pytest.approx(means, rel=0.03, abs=0.003)
+    assert draws.var(axis=0) == pytest.approx(means, rel=0.05, abs=0.003)
