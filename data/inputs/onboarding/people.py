@@ -28,6 +28,7 @@ from data.settings.inputs import Files, People
 MOST_GRADES, MOST_SEGMENTS = 20, 100
 MOST_TITLES = 20_000
 TITLES_FILE = "titles.csv"
+OF_ONE_LADDER = "grade|level|band|rank|tier|scale|stufe|nivel|niveau"  # in a header
 NAME_PARTS = (("first name", "given name", "vorname"), ("last name", "surname", "family name", "nachname"))
 SENIORITY = (
     "intern|apprent|trainee|graduate",
@@ -226,7 +227,7 @@ def _grades(db: DuckDBPyConnection, guess: Guess) -> None:
         )
         return
     if len(found) > MOST_GRADES:
-        _families(db, guess)
+        _families(db, guess, "too many for one ladder")
         return
     by_pay = all(pay for *_, pay in found)
     found.sort(key=lambda row: row[2] if by_pay else _wording(row[1]))
@@ -245,17 +246,30 @@ def _grades(db: DuckDBPyConnection, guess: Guess) -> None:
             min(left, key=lambda grade: any(up[other, grade] > 2 * up[grade, other] + by_pay for other in left))
         )
         left.remove(order[-1])
-    guess.grades = [found[index][1] for index in order]
+    titles = {found[index][0]: found[index][1] for index in order}
+    if len(ladders := _ladders(db, guess, titles, up[np.ix_(order, order)])) > 1:
+        _families(db, guess, "and some of them fill their own posts from outside", ladders)
+        return
+    guess.grades = list(titles.values())
     basis = " and ".join(["pay" if by_pay else "wording", *["moves"] * bool(moves)])
     guess.said.append(f"Grades, lowest first, by {basis}: {', '.join(guess.grades)}. Check this order.")
 
 
-def _families(db: DuckDBPyConnection, guess: Guess) -> None:
+def _ladders(db: DuckDBPyConnection, guess: Guess, titles: dict[int, str], moves: np.ndarray) -> list[list[int]]:
+    """A column that the employer calls a grade or the like is one ladder."""
+    if len(titles) == 1 or any(re.search(OF_ONE_LADDER, header.lower()) for header in guess.columns["grade"]):
+        return [list(titles)]
+    from data.inputs.onboarding.short_ladders import ladders_of  # its libraries take a second to import
+
+    return ladders_of(db, guess.shape, titles, moves)
+
+
+def _families(db: DuckDBPyConnection, guess: Guess, why: str, ladders: list[list[int]] | None = None) -> None:
     from data.inputs.onboarding.titles import draft_titles  # its libraries take a second to import
 
-    guess.titles = titles = draft_titles(db, guess.shape)
+    guess.titles = titles = draft_titles(db, guess.shape, ladders)
     guess.said.append(
-        f"Job families: {listing(guess.columns['grade'])} has {len(titles):,} values, too many for one ladder. By their moves, "
+        f"Job families: {listing(guess.columns['grade'])} has {len(titles):,} values, {why}. By their moves, "
         f"wording and pay they make {titles.family.nunique()} families with {titles.grade.nunique()} grades. "
         f"That is a draft: open {TITLES_FILE}, and correct each title's family, level and grade."
     )

@@ -16,16 +16,27 @@ LEAST_PAID = Settings.model_fields["min_group_size"].default  # people, for a ti
 COLUMNS = ["title", "family", "level", "grade", "people", "typical pay", "most come from", "most go to"]
 
 
-def draft_titles(db: DuckDBPyConnection, shape: str) -> pd.DataFrame:
-    """From the table `typed`, a row for each title: the largest family first, and within it the largest title."""
+def draft_titles(db: DuckDBPyConnection, shape: str, ladders: list[list[int]] | None = None) -> pd.DataFrame:
+    """From the table `typed`, a row for each title: the largest family first, and within it the largest title.
+
+    Where the `ladders` are already known, as lists of codes, each title is a grade of its own.
+    """
     titles, moves = _titles(db, shape), _moves(db)
     place = pd.Series(range(len(titles)), titles.code)
     matrix = sparse.csr_array((moves.people, (place[moves.before], place[moves.after])), (len(titles),) * 2, float)
-    titles["number"] = group_titles(titles, matrix)
+    if ladders:
+        by_size = sorted(ladders, key=lambda codes: -titles.people[place[codes]].sum())
+        for number, codes in enumerate(by_size):
+            titles.loc[place[codes], "number"], titles.loc[place[codes], "level"] = number, range(1, len(codes) + 1)
+    else:
+        titles["number"] = group_titles(titles, matrix)
     taken = {ALL, *titles.title.str.casefold()}
     for _, members in titles.groupby("number"):
-        own = matrix[members.index.to_numpy()][:, members.index.to_numpy()].toarray()
-        titles.loc[members.index, "level"] = levels_of(members.people.to_numpy(float), members.log_pay.to_numpy(), own)
+        if not ladders:
+            own = matrix[members.index.to_numpy()][:, members.index.to_numpy()].toarray()
+            titles.loc[members.index, "level"] = levels_of(
+                members.people.to_numpy(float), members.log_pay.to_numpy(), own
+            )
         titles.loc[members.index, "family"] = name = family_name(members, taken)
         taken.add(name.casefold())
     titles["most come from"], titles["most go to"] = (_chief_flows(titles.title, each) for each in (matrix.T, matrix))

@@ -133,3 +133,38 @@ def test_no_other_cut_by_pay_is_better(titles):
     cuts = (np.cumsum([0, *steps]) for steps in np.ndindex((2,) * (len(pay) - 1)))
     found = levels.levels_of(people, pay, np.zeros((len(pay),) * 2))
     assert cost(found) == pytest.approx(min(map(cost, cuts)), abs=1e-6)
+
+
+def short_roster(folder, hired_from_outside, header="Job Title"):
+    """Three titles of 40 people, each of which loses four a year. Only some of them take in starters of their own."""
+    rows = []
+    for title, pay in {"Clerk": 30_000, "Nurse": 50_000, "Doctor": 90_000}.items():
+        for year in range(2006, 2026):
+            hired = year if title in hired_from_outside else year - 10
+            left = f"{year + 10}-06-30" if year + 10 < 2026 else ""
+            rows += [f"{title}{year}{number},{title},{hired}-06-01,{left},{pay}" for number in range(4)]
+    (folder / "staff.csv").write_text("\n".join([f"Employee ID,{header},Hire Date,Termination Date,Salary", *rows]))
+    return folder / "staff.csv"
+
+
+@pytest.mark.parametrize(
+    ("hired_from_outside", "header", "ladders"),
+    [
+        (("Clerk", "Nurse", "Doctor"), "Job Title", [["Clerk"], ["Doctor"], ["Nurse"]]),
+        (("Clerk", "Nurse"), "Job Title", [["Clerk"], ["Nurse", "Doctor"]]),
+        (("Clerk",), "Job Title", [["Clerk", "Nurse", "Doctor"]]),
+        (("Clerk", "Nurse", "Doctor"), "Grade", [["Clerk", "Nurse", "Doctor"]]),
+    ],
+)
+def test_a_few_titles_are_several_ladders_where_each_fills_its_own_posts(tmp_path, hired_from_outside, header, ladders):
+    start_from(Project(tmp_path), [short_roster(tmp_path, hired_from_outside, header)])
+    assert sorted(map(list, load_settings(Project(tmp_path)).ladders.values())) == ladders
+
+
+def test_a_few_titles_are_grouped_by_the_moves_between_them(tmp_path):
+    """Records Managers are left out, as they come from nursing as often as from their own ladder."""
+    rows = HOSPITAL.snapshots(HOSPITAL.history(8)).query("grade_name != 'Records Manager'")
+    ladders = [[grade for grade in ladder if grade != "Records Manager"] for ladder in HOSPITAL.families.values()]
+    rows.assign(title=rows.grade_name).drop(columns="grade_name").to_csv(tmp_path / "people.csv", index=False)
+    start_from(Project(tmp_path), [tmp_path / "people.csv"])
+    assert sorted(map(list, load_settings(Project(tmp_path)).ladders.values())) == sorted(ladders)
