@@ -72,5 +72,6 @@ def synthetic_records(kind: Kind, ahead: int, random: np.random.Generator, phase
         .sum()
         .assign(years=0.25, department=WHOLE)
     )
+    rows = rows.assign(at_least=False)
     records = Records(2020 + np.arange(quarters + 1) / 4, rows, rows.iloc[:0], len(MIX), 0, 0.25)
     return records.until(quarters), np.array(later)

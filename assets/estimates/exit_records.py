@@ -8,6 +8,8 @@ import pandas as pd
 from assets.runtime.cores import Cores
 from data.periods import in_months
 from data.settings import ALL, Settings
+from data.settings.exceptional import is_exceptional
+from models.base import Floats
 from models.estimation.exits.backtest import backtest
 from models.estimation.exits.forecast import Forecast
 from models.estimation.exits.records import WHOLE, Records
@@ -30,7 +32,7 @@ class ExitRecords:
             interval=self.dates.searchsorted(exposure.date),
             department=self._number(exposure.segment),
         )
-        rows = rows.sort_values("interval", kind="stable")
+        rows = _with_lower_bounds(rows, clock).sort_values("interval", kind="stable")
         whole = rows.department == WHOLE
         self.records = Records(
             clock,
@@ -41,6 +43,9 @@ class ExitRecords:
             1 / settings.periods_a_year,
             settings.min_group_size,
             tuple(settings.family_numbers),
+            tuple(
+                np.flatnonzero(is_exceptional(settings.exceptional, "exits", self.dates[:-1], self.dates[1:])).tolist()
+            ),
         )
 
     def forecast(self, periods: int, years_each: float) -> Forecast | None:
@@ -81,3 +86,10 @@ class ExitRecords:
     def _number(self, segments: pd.Series) -> np.ndarray:
         # The whole organisation is not among them, so it is WHOLE.
         return pd.Index(self.departments).get_indexer(segments)
+
+
+def _with_lower_bounds(rows: pd.DataFrame, clock: Floats) -> pd.DataFrame:
+    """With no hire dates, those who were there on the first date have served `at_least` the time since then."""
+    has_hire_dates = rows.service[rows.interval == 0].notna().any()
+    at_least = rows.service.isna() & (not has_hire_dates)
+    return rows.assign(service=rows.service.mask(at_least, clock[rows.interval] - clock[0]), at_least=at_least)

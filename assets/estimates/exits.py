@@ -93,9 +93,10 @@ def _exits(forecast: Forecast, department: int, dates: pd.DatetimeIndex) -> pd.D
 
 
 def _levels(forecast: Forecast, past: pd.DatetimeIndex, coming: pd.DatetimeIndex) -> pd.DataFrame:
-    usual, outlook = forecast.seen.mean(), forecast.overall
+    seen, outlook = np.where(forecast.is_telling, forecast.seen, np.nan), forecast.overall
+    usual = np.nanmean(seen)
     factors = {
-        "observed": [*forecast.seen - usual, *[np.nan] * len(coming)],
+        "observed": [*seen - usual, *[np.nan] * len(coming)],
         "trend": outlook.trend[0] - usual,
         "season": outlook.season[0],
     }

@@ -12,6 +12,7 @@ from data.inputs.reading.names import plain
 from data.periods import DEFAULT_HORIZON, MONTHS, Period
 from data.settings.base import Names, Positive, Section
 from data.settings.bench import BenchPlan
+from data.settings.exceptional import Exceptional
 from data.settings.families import ladder_of, with_ladders_spelt_out
 from data.settings.goals import LIMITS, TOTAL, names_a_total
 from data.settings.grades import GradesPlan
@@ -88,6 +89,7 @@ class Settings(Section):
     demand: Demand | None = None
     projects: Projects | None = None
     technology: Catalogue | None = None
+    exceptional: tuple[Exceptional, ...] = Field(default=(), max_length=100)
     estimation: Estimation = Estimation()
     plans: Plans = Plans()
     archetypes: Archetypes | None = None

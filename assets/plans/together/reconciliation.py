@@ -92,7 +92,8 @@ def _why_not_as_needed(case: Case, period: int, binding: pd.DataFrame, *, short:
         return (
             "With the time to hire, a vacancy opened today is not filled by then. What follows is in the plan's cost."
         )
-    if short and len(ceilings := [words.target_name(name) for name in binding.target.unique() if name in CEILINGS]):
+    ceilings = [words.target_name(name) for name in binding.target.unique() if name.partition(": ")[0] in CEILINGS]
+    if short and ceilings:
         return (
             f"The {words.joined(ceilings)} {'ceilings hold' if len(ceilings) > 1 else 'ceiling holds'} the plan back. "
             "The overtime and outsourcing that follow are in its cost."

@@ -10,6 +10,7 @@ from data.errors import listing
 from data.inputs.people.span import too_quiet
 from data.inputs.reading.issues import WARNING
 from data.settings import ALL, Settings
+from data.settings.exceptional import is_exceptional
 
 CHECKS = {
     "people_leave": "Some people leave for good.",
@@ -23,10 +24,12 @@ CHECKS = {
     "rows_agree": "No rows contradict each other about who a person is, or whether they have left.",
     "columns_are_read": "No column that would change the counts is left unread.",
     "span_is_covered": "The records show the exits of every period that they are read for.",
+    "exits_are_ordinary": "No period's exits stand far out, unless the settings call it exceptional.",
     "departments_persist": "No department's people all move to another at once.",
 }
 FEW = 10  # people, below which a share means little
 LARGE_LOSS = 0.25
+WAVE = 2  # times the highest rate of leaving at any other time
 MOST_RENAMINGS = 20
 PAY_GAP = 5  # times, with nobody in between
 FILLED = ("hired", "born", "salary", "fte", "segment", "output", "skills")
@@ -38,7 +41,7 @@ def suspicions(db: DuckDBPyConnection, headcount: pd.DataFrame, settings: Settin
         headcount[headcount.segment == ALL].groupby("date")[["people", "hires", "exits", "returns"]].sum().astype(float)
     )
     [(periods,)] = db.execute("SELECT max(clock) FROM private.dates").fetchall()
-    found = [*_history(totals, periods, settings), *_breaks(totals), *_columns(db, settings)]
+    found = [*_history(totals, periods, settings), *_breaks(totals, settings), *_columns(db, settings)]
     found += [*_quiet_ends(totals), *_old_hires(db, settings), *_renamings(db, settings), *_pay_gaps(db, settings)]
     return pd.DataFrame(found, columns=["failed_check", "reason"]).assign(action=WARNING, file=settings.people.label)
 
@@ -59,24 +62,46 @@ def _history(totals: pd.DataFrame, periods: float, settings: Settings) -> Iterat
         )
 
 
-def _breaks(totals: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    before = totals.people.shift()
-    left = (totals.exits / before).dropna()
-    for day in left.index[before.dropna() >= FEW]:
+def _breaks(totals: pd.DataFrame, settings: Settings) -> Iterator[tuple[str, str]]:
+    """Dates by which far more have gone than usual, other than in a span that is known to be exceptional."""
+    before, eves = totals.people.shift(), totals.index.to_series().shift()
+    gaps = pd.DatetimeIndex(eves[1:]), pd.DatetimeIndex(totals.index[1:])
+    left = (totals.exits / before)[1:][~is_exceptional(settings.exceptional, "exits", *gaps)].dropna()
+    a_day = left / (totals.index.to_series() - eves).dt.days[left.index]
+    for day in left.index[before[left.index] >= FEW]:
         now, usual = totals.loc[day], left.drop(day).median()
+        remedy = (
+            "If it was an event that will not come again, add to cadre.yaml: "
+            f"exceptional: [{{from: {eves[day] + pd.Timedelta(days=1):%Y-%m-%d}, to: {day:%Y-%m-%d}, for: exits}}]"
+        )
+        at_most = now.exits * a_day.drop(day).max() / max(a_day[day], 1e-12)  # at the highest rate of any other time
+        could_be_renumbered = not settings.people.columns.left or left[day] > 0.9
         if now.people < (1 - LARGE_LOSS) * before[day]:
             yield (
                 "no_sudden_loss",
                 f"On {day:%Y-%m-%d} the records have lost {1 - now.people / before[day]:.0%} of their people, from "
                 f"{before[day]:,.0f} to {now.people:,.0f}. If that export is incomplete, attrition is overstated; "
-                "export it again.",
+                f"export it again. {remedy}",
             )
-        elif left[day] > 0.9 or (left[day] > 0.5 and left[day] > 3 * usual):
+        elif could_be_renumbered and (left[day] > 0.9 or (left[day] > 0.5 and left[day] > 3 * usual)):
             yield (
                 "identifiers_persist",
                 f"On {day:%Y-%m-%d}, {left[day]:.0%} of the identifiers vanish and about as many appear. If the numbering "
-                "changed, attrition is overstated; export the records with one identifier throughout.",
+                f"changed, attrition is overstated; export the records with one identifier throughout. {remedy}",
             )
+        elif _has_years_to_compare(left.index.drop(day)) and now.exits > max(
+            WAVE * at_most, at_most + 4 * (at_most + 1) ** 0.5
+        ):
+            yield (
+                "exits_are_ordinary",
+                f"{now.exits:,.0f} people left between {eves[day]:%Y-%m-%d} and {day:%Y-%m-%d}, where the highest rate of any "
+                f"other time would give {at_most:,.0f}. {remedy}",
+            )
+
+
+def _has_years_to_compare(days: pd.Index) -> bool:
+    """With less, a busy season would pass for a wave."""
+    return len(days) > 2 and (days[-1] - days[0]).days >= 2 * 365
 
 
 def _columns(db: DuckDBPyConnection, settings: Settings) -> Iterator[tuple[str, str]]:

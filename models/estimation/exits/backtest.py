@@ -37,7 +37,8 @@ def backtest(
     rows, by_origin = list[dict[str, Floats]](), dict(list(departures.groupby("origin")))
     for origin, dates in list(_steps(records.clock, records.period))[share[0] :: share[1]]:
         known = records.until(origin)
-        if known.past.exits.sum() and len(known.today):
+        dates = {ahead: end for ahead, end in dates.items() if not set(range(origin, end)) & set(records.exceptional)}
+        if dates and known.past.exits.sum() and len(known.today):
             ends, spans = _ends(records.clock[origin], records.clock[list(dates.values())], records.period)
             gone = by_origin.get(origin, departures.iloc[:0])
             rows += _compare(Forecast(known, ends, seed), _flat_rates(records, origin), dates, spans, gone, origin)
@@ -103,7 +104,7 @@ def _compare(
 
 def _flat_rates(records: Records, origin: int) -> dict[str, Floats]:
     """[grade] the chance of leaving in a period at one rate for everyone, and at one for each grade, over all earlier records."""
-    past = records.whole[records.whole.interval < origin]
+    past = records.past[records.past.interval < origin]
     exits, exposed = (
         np.bincount(past.grade, each, records.grades)
         for each in (past.exits, at_risk(past.assign(length=past.years / records.period)))

@@ -13,6 +13,8 @@ import numpy as np
 from models.base import Floats
 
 LASTING_YEARS = (0.5, 2.0)  # in which a lasting shock falls to a third or so
+LEANING_YEARS = 2  # in which the forecast gives up two thirds or so of its distance from the long-run level
+ONE_OFF_A_YEAR = 0.03  # the chance of an event such as a wave of redundancies
 SEASON_YEARS = 30  # the same for a season's shape, which changes slowly
 # Before any records are seen: the chances of a steady level, of passing shocks alone and of more; and of no season and one.
 LEVELS, SEASONS = (0.3, 0.2, 0.5), (0.4, 0.6)
@@ -27,9 +29,13 @@ class Sizes:
     lasting: tuple[float, ...]
     passing: tuple[float, ...]  # over a period
     season: tuple[float, ...]  # of a month
+    one_off: float = 0  # of an event that will not come again; only for one series
+    leans: bool = False  # whether the forecast goes back towards the long-run level
 
 
-WHOLE = Sizes((2,), (0, 0.04, 0.1, 0.25), (0, 0.08, 0.2), (0, 0.06, 0.15, 0.35), (0, 0.15, 0.35, 0.8))
+WHOLE = Sizes(
+    (2,), (0, 0.04, 0.1, 0.25), (0, 0.08, 0.2), (0, 0.06, 0.15, 0.35), (0, 0.15, 0.35, 0.8), one_off=1, leans=True
+)
 GRADE = Sizes((0.2,), (0, 0.04, 0.12), (0,), (0, 0.08, 0.2, 0.4), (0, 0.3))
 DEPARTMENT = Sizes((0.05, 0.2, 0.5), (0, 0.1), (0,), (0, 0.1, 0.25, 0.5), (0,))
 
@@ -51,9 +57,13 @@ def outlook(spans: Floats, seen: Floats, weights: Floats, period: float, sizes: 
     `spans[span]` are a start and an end in calendar years, past ones first. `period` is in years too.
     """
     past, (variances, prior) = seen.shape[1], _grid(sizes)
-    parts = _kernels(spans, period)
+    parts, noise = _kernels(spans, period), 1 / np.maximum(weights, 1e-6)
+    one_off = np.zeros((len(prior), past))  # [point, past span] the variance of an event that will not come again
+    if sizes.one_off and past > 2:
+        one_off = np.vstack([one_off, one_off + sizes.one_off**2 * np.eye(past)[_furthest_out(seen[0], noise[0])]])
+        variances, prior = np.tile(variances, (2, 1)), np.concatenate([prior, ONE_OFF_A_YEAR * period * prior])
     kernel = np.tensordot(variances, parts, 1)  # [point, span, span]
-    observed = kernel[:, None, :past, :past] + np.eye(past) / np.maximum(weights, 1e-6)[:, None, :]
+    observed = kernel[:, None, :past, :past] + np.eye(past) * (noise + one_off[:, None])[:, :, None]
     right = np.broadcast_to(kernel[:, None, :past, past:], (*observed.shape[:3], len(spans) - past))
     solved = np.linalg.solve(
         observed, np.concatenate([np.broadcast_to(seen[..., None], (*observed.shape[:3], 1)), right], axis=3)
@@ -69,7 +79,19 @@ def outlook(spans: Floats, seen: Floats, weights: Floats, period: float, sizes: 
     variance = within[:, :, 0, 0].sum(axis=1)
     by_part = np.einsum("p,pk,psi,kij->ksj", belief, variances, pull, parts[:, :past], optimize=True)
     doubt = np.log(belief @ variance**2 / (belief @ variance) ** 2)
-    return Outlook(mean, covariance, max(float(doubt), 0.0), by_part[:-2].sum(axis=0), by_part[-1])
+    trend, season = by_part[:-2].sum(axis=0), by_part[-1]
+    if sizes.leans:
+        long_run = np.average(trend[:, :past], axis=1, weights=1 / noise, keepdims=True)
+        fading = -np.expm1(-(spans[past:, 0] - spans[past, 0]) / LEANING_YEARS)
+        leaning = fading * (long_run - trend[:, past:])
+        mean, trend = mean + leaning, trend + np.pad(leaning, ((0, 0), (past, 0)))
+    return Outlook(mean, covariance, max(float(doubt), 0.0), trend, season)
+
+
+def _furthest_out(seen: Floats, noise: Floats) -> int:
+    """The span that is furthest from the median, for its precision."""
+    usual = np.median(seen[noise < 1e6])
+    return int(np.argmax(np.abs(seen - usual) / np.sqrt(noise + max(WHOLE.passing) ** 2)))
 
 
 def month_shares(spans: Floats) -> Floats:

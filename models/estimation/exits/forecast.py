@@ -29,7 +29,7 @@ class Forecast:
     def __init__(self, records: Records, ends: Floats, seed: int = 0) -> None:
         self.records, self.seed, clock = records, seed, records.clock
         self.spans = np.column_stack([[clock[-1], *ends[:-1]], ends])
-        self.hazard, self._levels, self._covariance = fit_hazard(records.past, records.layout)
+        self.hazard, self._levels, self._covariance = fit_hazard(records.past, records.layout, len(clock) - 1)
         ago = periods_ago(clock / records.period)
         self._span_of = min(ago.max(), MOST_SPANS - 1) - ago  # [interval]; negative if too old
         used = self._span_of >= 0
@@ -44,6 +44,7 @@ class Forecast:
         )
         self._surprise = ratio(score.sum(axis=0), total)
         self.seen = fitted + self._surprise  # [past span] the log level that the exits show
+        self.is_telling = total > 0  # [past span]
         self.overall = self._outlook(self.seen[None], total[None], drift.WHOLE)
         self.by_grade = self._outlook(ratio(score, weights) - self._surprise, weights, drift.GRADE)
         # The mean of a log understates the mean. Duan's correction makes the smoothed past add up to the recorded one.
@@ -100,7 +101,7 @@ class Forecast:
     def refilled_rates(self) -> Floats:
         """[span, grade] the chance of leaving while leavers are replaced, each by a typical hire in the grades that hire."""
         records, length = self.records, np.diff(self.spans)[:, 0]
-        young = records.whole[records.whole.service < 1]
+        young = records.newcomers(1)
         intake = np.bincount(young.grade, young.people, records.grades) if len(young) else records.people[WHOLE]
         careers = records.today[["service", "age"]].to_numpy(float)
         staying, rates = (
@@ -144,7 +145,7 @@ class Forecast:
 
     @cached_property
     def _by_department(self) -> drift.Outlook:
-        rows = self.records.parts[self.records.parts.years.notna()]
+        rows = self.records.telling(self.records.parts)
         score, weights = self._evidence(rows, rows.department.to_numpy(int), self.records.departments)
         return self._outlook(ratio(score, weights) - self._surprise, weights, drift.DEPARTMENT)
 
@@ -208,4 +209,8 @@ def interval(draws: Ints, seed: int = 0) -> Floats:
 def _rates(hazard: Hazard, rows: pd.DataFrame, later: Floats | float) -> Floats:
     """[row] the yearly rate at the usual level, so many years after the row's date."""
     rates = hazard.rate(rows.service.to_numpy(float) + later, rows.age.to_numpy(float) + later)
-    return rates[rows.grade.to_numpy(int), np.arange(len(rows))]
+    grade, bounded = rows.grade.to_numpy(int), rows.at_least.to_numpy()
+    own = rates[grade, np.arange(len(rows))]
+    if bounded.any():
+        own[bounded] *= np.exp(hazard.beyond(grade[bounded], (rows.service.to_numpy(float) + later)[bounded]))
+    return own

@@ -7,6 +7,10 @@ firm gets nearly flat curves. The steps have Student's tails, which lets a curve
 
 Where there are job families, each has a level and a curve f[family] of its own, and a grade departs only from that level. So a
 small grade borrows from its family before the whole.
+
+With no hire dates, service is known only for those who joined during the records. Someone with at least s years leaves at the
+mean rate of all longer service in a steady workforce, which is 1 / (the years that they have yet to stay). The curve is held
+level beyond the longest service seen, so recruits come to leave as the old hands do.
 """
 
 from dataclasses import dataclass, replace
@@ -19,6 +23,7 @@ from scipy import linalg, sparse
 from models.base import Floats, Ints
 
 SERVICE_KNOTS = np.array([0, 0.25, 0.5, 0.75, 1, 1.5, *range(2, 46)], float)  # years
+FINE_SERVICE = np.arange(0, 45, 0.25)
 GRADE_KNOTS = np.array([0, 1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 45], float)
 AGE_KNOTS = np.array([16, 20, *range(22, 50, 2), *range(50, 72), 75, 80], float)
 # Until the records say otherwise, the log hazard rises so much a year between these ages.
@@ -50,6 +55,22 @@ class Hazard:
             for level, unknown, curve in zip(self.grade, self.unknown_service, self.service, strict=True)
         ]
         return np.exp(np.array(by_service) + np.nan_to_num(np.interp(age, AGE_KNOTS, self.age)))
+
+    def beyond(self, grade: Ints, service: Floats) -> Floats:
+        """[row] the log of the factor on the rate where `service` is only a lower bound."""
+        rates = self.rate(FINE_SERVICE, np.full(len(FINE_SERVICE), np.nan))  # [grade, service]
+        to_stay, step = 1 / rates, FINE_SERVICE[1]
+        for point in reversed(range(len(FINE_SERVICE) - 1)):
+            staying = np.exp(-step * rates[:, point])
+            to_stay[:, point] = (1 - staying) / rates[:, point] + staying * to_stay[:, point + 1]
+        point = np.minimum(np.round(service / step).astype(int), len(FINE_SERVICE) - 1)
+        return -np.log(to_stay * rates)[grade, point]
+
+    def level_after(self, service: float) -> "Hazard":
+        """The same, with the curves held at their value for this service. Unknown service is taken to be longer still."""
+        at = np.minimum(SERVICE_KNOTS, service)
+        curves = np.array([np.interp(at, SERVICE_KNOTS, curve) for curve in self.service])
+        return replace(self, service=curves, unknown_service=curves[:, -1])
 
     def without_retirement(self) -> "Hazard":
         """The same, with neither curve rising late in a career."""
@@ -111,10 +132,10 @@ class Layout:
         return self.parts["family"].stop
 
 
-def fit_hazard(rows: pd.DataFrame, layout: Layout) -> tuple[Hazard, Floats, Floats]:
+def fit_hazard(rows: pd.DataFrame, layout: Layout, count: int) -> tuple[Hazard, Floats, Floats]:
     """The hazard, [interval] the log level between each pair of dates, and the covariance of the hazard's parameters.
 
-    Newton's method on the penalised likelihood alternates with EM updates of the priors' scales.
+    There are `count` intervals. Newton's method on the penalised likelihood alternates with EM updates of the priors' scales.
     """
     years, people, exits = (rows[name].to_numpy(float) for name in ("years", "people", "exits"))
     interval = rows.interval.to_numpy(int)
@@ -122,7 +143,13 @@ def fit_hazard(rows: pd.DataFrame, layout: Layout) -> tuple[Hazard, Floats, Floa
     cell, design = _design(
         rows.grade.to_numpy(int), rows.service.to_numpy(float) + years / 2, rows.age.to_numpy(float) + years / 2, layout
     )
-    size, count = design.shape[1], interval.max() + 1
+    size, offsets = design.shape[1], np.zeros(len(rows))
+    bounded, halfway = rows.at_least.to_numpy(), rows.service.to_numpy(float) + years / 2
+
+    def hazard_of(effects: Floats) -> Hazard:
+        hazard = _unpacked(effects, layout)
+        return hazard.level_after(halfway.max()) if bounded.any() else hazard
+
     priors, across = _priors(layout), design.T.tocsr()
     fixed = _centring(design, np.bincount(cell, people * years), layout)
     spreads = [steps.scale**2 * steps.length for steps in priors]
@@ -130,7 +157,10 @@ def fit_hazard(rows: pd.DataFrame, layout: Layout) -> tuple[Hazard, Floats, Floa
     effects, levels = np.zeros(size), np.zeros(count)
     effects[0] = np.log((exits.sum() + 0.5) / ((people - exits / 2) @ years))
     for round_ in range(ROUNDS):
-        score, weight = score_and_weight(years * np.exp((design @ effects)[cell] + levels[interval]), people, exits)
+        if bounded.any():
+            offsets[bounded] = hazard_of(effects).beyond(rows.grade.to_numpy(int)[bounded], halfway[bounded])
+        expected = years * np.exp((design @ effects)[cell] + levels[interval] + offsets)
+        score, weight = score_and_weight(expected, people, exits)
         penalty, pull = fixed.copy(), fixed @ effects
         for steps, spread in zip(priors, spreads, strict=True):
             penalty += steps.matrix.T @ (steps.matrix / spread[:, None])
@@ -149,7 +179,7 @@ def fit_hazard(rows: pd.DataFrame, layout: Layout) -> tuple[Hazard, Floats, Floa
         if 0 < round_ < ROUNDS - 2:
             for index, steps in enumerate(priors):
                 scales[index], spreads[index] = _rescaled(steps, scales[index], spreads[index], effects, covariance)
-    return _unpacked(effects, layout), levels, covariance
+    return hazard_of(effects), levels, covariance
 
 
 def sensitivity(rows: pd.DataFrame, later: Floats | float, exits: Floats, layout: Layout) -> Floats:

@@ -16,7 +16,10 @@ WHOLE = -1  # in place of a department or a grade
 
 @dataclass(frozen=True)
 class Records:
-    """`work.exposure`, in order of `interval`, which is the position of a row's date."""
+    """`work.exposure`, in order of `interval`, which is the position of a row's date.
+
+    Where a row is marked `at_least`, its service is a lower bound.
+    """
 
     clock: Floats  # [date] in calendar years: 2025.0 is the end of 2024
     whole: pd.DataFrame
@@ -26,6 +29,7 @@ class Records:
     period: float  # years
     least: int = 1  # people in a group whose ages may shape its forecast
     families: tuple[int, ...] = ()  # each grade's
+    exceptional: tuple[int, ...] = ()  # the intervals that say nothing of the future
 
     @property
     def layout(self) -> Layout:
@@ -43,11 +47,21 @@ class Records:
             rows = pd.concat([rows.iloc[start:middle], today.assign(age=today.age.where(crowded))], ignore_index=True)
             return rows.assign(interval=rows.interval - first)
 
-        return replace(self, clock=self.clock[first : origin + 1], whole=known(self.whole), parts=known(self.parts))
+        return replace(
+            self,
+            clock=self.clock[first : origin + 1],
+            whole=known(self.whole),
+            parts=known(self.parts),
+            exceptional=tuple(each - first for each in self.exceptional if first <= each < origin),
+        )
+
+    def telling(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Those whose outcome is known, and is not exceptional."""
+        return rows[rows.years.notna() & ~rows.interval.isin(self.exceptional)]
 
     @cached_property
     def past(self) -> pd.DataFrame:
-        return self.whole[self.whole.years.notna()]
+        return self.telling(self.whole)
 
     @cached_property
     def today(self) -> pd.DataFrame:
@@ -75,10 +89,14 @@ class Records:
         )
         return ratio(moves, np.bincount(grade, stayed * past.years.to_numpy(float), grades)[:, None])
 
+    def newcomers(self, years: float) -> pd.DataFrame:
+        """The rows of those who are known to have served less."""
+        return self.whole[(self.whole.service < years) & ~self.whole.at_least]
+
     @cached_property
     def starter(self) -> Floats:
         """The service and age in years, NaN if unknown, of a typical hire at the end of the period in which they start."""
-        rows = self.whole[self.whole.service < max(self.period, 0.25)]
+        rows = self.newcomers(max(self.period, 0.25))
         service = np.average(rows.service, weights=rows.people) if len(rows) else self.period / 2
         ages = np.repeat(rows.age.to_numpy(float), rows.people.to_numpy(int))
         return np.array([min(service, self.period), np.nanmedian(ages) if np.isfinite(ages).any() else np.nan])

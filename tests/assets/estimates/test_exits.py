@@ -3,12 +3,17 @@
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 from assets.estimates.exit_records import ExitRecords
 from assets.report.track_record import verdict
 from data.example.firm import GRADES, Firm, snapshots
+from data.example.steady_workforce import SteadyWorkforce
+from data.settings.exceptional import Exceptional, is_exceptional
+from data.store.folder import Project
+from pipelines.check import check
 from pipelines.direct import Direct
-from tests.support import query, small_firm, write_settings
+from tests.support import planned, query, small_firm, write_settings
 
 ORIGIN = "2024-12-31"
 FORECAST = ["segment", "grade", "periods", "predicted", "low", "high", "naive", "naive_by_grade"]
@@ -91,3 +96,43 @@ def test_the_verdict_is_against_the_better_of_the_two_rules():
     rows = pd.DataFrame({"actual": [10.0], "predicted": 13.0, "naive": 20.0, "naive_by_grade": 11.0})
     assert "worse than a rate for each grade" in verdict("In total", rows)
     assert "better than one flat rate" in verdict("In total", rows.assign(naive_by_grade=30.0))
+
+
+@pytest.mark.parametrize("columns", [(), ("born",)])
+def test_with_no_hire_dates_a_steady_workforce_hires_as_many_in_its_fifth_year(tmp_path, columns):
+    workforce = SteadyWorkforce()
+    workforce.snapshots(3, seed=11).to_csv(tmp_path / "people.csv", index=False)
+    write_settings(tmp_path, {name: name for name in ("person", "date", *columns)})
+    assert planned(tmp_path).tables["plans.grades"].hires.iloc[4] == pytest.approx(workforce.hires_a_year, rel=0.1)
+
+
+def test_one_wave_of_exits_is_pointed_out_is_not_believed_and_can_be_left_out(tmp_path):
+    """Of 100 people, 10 leave in each of nine years and 60 in the tenth. That is 15 a year on average."""
+    in_post, rows, random = list(range(100)), [], np.random.default_rng(0)
+    hired = dict.fromkeys(in_post, "2005-06-01")
+    for year, count in zip(range(2016, 2026), [10] * 9 + [60], strict=True):
+        for place in random.choice(100, count, replace=False):
+            rows.append((in_post[place], hired[in_post[place]], f"{year}-05-31"))
+            in_post[place] = len(hired)
+            hired[len(hired)] = f"{year}-06-01"
+    rows += [(person, hired[person], "") for person in in_post]
+    pd.DataFrame(rows, columns=["person", "hired", "left"]).to_csv(tmp_path / "people.csv", index=False)
+    columns, people = (
+        {name: name for name in ("person", "hired", "left")},
+        {"shape": "roster", "since": 2015, "until": 2025},
+    )
+    write_settings(tmp_path, columns, people)
+    [warning] = check(Project(tmp_path)).issues.query("action == 'warning'").reason
+    assert planned(tmp_path).tables["plans.grades"].hires.iloc[-1] <= 18
+    write_settings(tmp_path, columns, people, **yaml.safe_load(warning.partition("cadre.yaml: ")[2]))
+    assert planned(tmp_path).tables["plans.grades"].hires.tolist() == pytest.approx([10] * 5, abs=2)
+    assert "warning" not in set(check(Project(tmp_path)).issues.action)
+
+
+def test_a_span_is_exceptional_for_the_periods_that_it_covers_by_more_than_a_few_days():
+    ends = pd.date_range("2019-12-31", periods=6, freq="QE")
+    spans = (Exceptional.model_validate({"from": "2020-03-29", "to": "2020-07-20", "for": "exits"}),)
+    assert is_exceptional(spans, "exits", ends[:-1], ends[1:]).tolist() == [False, True, True, False, False]
+    assert not is_exceptional(spans, "demand", ends[:-1], ends[1:]).any()
+    whole_year = (Exceptional.model_validate({"from": 2020, "to": 2020}),)
+    assert is_exceptional(whole_year, "output", ends[:-1], ends[1:]).tolist() == [True] * 4 + [False]

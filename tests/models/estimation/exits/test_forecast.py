@@ -28,6 +28,7 @@ def steady(clock, yearly_chance, people=1_000_000, **more):
         **{"grade": 0, "service": np.nan, "age": np.nan, "next_grade": 0.0, "people": people, "department": WHOLE}
         | more
     )
+    rows = rows.assign(at_least=False)
     return Records(np.array(clock, float), rows, rows.iloc[:0], 1, 0, 0.25, least=5).until(len(clock) - 1)
 
 
@@ -65,7 +66,7 @@ def test_with_plenty_of_records_the_hazard_is_the_one_that_statsmodels_fits():
             "age": np.nan,
         }
     )
-    hazard, levels, _ = fit_hazard(rows, Layout(3))
+    hazard, levels, _ = fit_hazard(rows.assign(at_least=False), Layout(3), rows.interval.max() + 1)
     ours = -np.expm1(-hazard.rate(np.array(np.nan), np.array(np.nan))[grade] * np.exp(levels[interval]))
     family = sm.families.Binomial(sm.families.links.CLogLog())
     theirs = sm.GLM(
