@@ -203,8 +203,11 @@ class _Goals:
             yield self._posts_in_the_file(unit)
 
     def _posts_in_the_file(self, unit: str) -> str:
-        grades, departments = (self.posts[column].dropna().unique().tolist() for column in ("grade", "department"))
-        whose = _named(grades, "grades") + (f" in {_named(departments, 'departments')}" if departments else "")
+        said = []
+        for is_whole, rows in self.posts.groupby(self.posts.department.isna()):
+            where = "the whole organisation" if is_whole else _named(rows.department.unique().tolist(), "departments")
+            said.append(f"{_named(rows.grade.unique().tolist(), 'grades')} in {where}")
+        whose = ", and for ".join(said)
         span = " to ".join(dict.fromkeys(words.month(day) for day in (self.posts.date.min(), self.posts.date.max())))
         latest = self.posts.sort_values("date").drop_duplicates(["grade", "department"], keep="last")
         whole = latest[latest.department.isna() | ~latest.grade.isin(latest.grade[latest.department.isna()])]

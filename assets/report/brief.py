@@ -50,7 +50,7 @@ def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
 def _course(source: Source, plan: pd.DataFrame) -> Block:
     """By period, or by year if there are many."""
     totals = plan.groupby("date")[["hires", "promotions", "dismissals", "people"]].agg(
-        lambda values: sum(map(words.whole, values))
+        lambda values: _total(source, values)
     )
     each = (
         1
@@ -75,6 +75,11 @@ def _course(source: Source, plan: pd.DataFrame) -> Block:
     return grid(rows)
 
 
+def _total(source: Source, by_grade: pd.Series) -> int:
+    """Of the rounded figures where the brief shows each grade, so that its table adds up."""
+    return words.whole(by_grade.sum()) if source.goes_by_family else sum(map(words.whole, by_grade))
+
+
 def _people(source: Source) -> Figure:
     history, risk = (
         source["hr.headcount"].groupby("date").people.sum(),
@@ -96,7 +101,7 @@ def _people(source: Source) -> Figure:
         chart.line(dates, [today, *risk.usual_expected], "Carry on as usual", ORANGE, dashed=True)
     if risk.stated.all():
         chart.line(risk.date, risk.goal, "Ceiling", RED, dashed=True)
-    levels = [grades.total(rows, "people") for _, rows in source["plans.grades"].groupby("date")]
+    levels = [_total(source, rows.people) for _, rows in source["plans.grades"].groupby("date")]
     title = _course_in_words(today, levels)
     return chart.figure(title, "With the 90% range if the plan is never adjusted.")
 

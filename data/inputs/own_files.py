@@ -19,6 +19,16 @@ from data.settings.inputs import Files
 from data.store.folder import Project
 
 LABELS = {"date": "Period ending", "grade": "Grade", "segment": "Department"}
+OTHER_WORDS_FOR_DEPARTMENT = (
+    "dept",
+    "division",
+    "directorate",
+    "site",
+    "location",
+    "business unit",
+    "cost centre",
+    "cost center",
+)
 LABEL_FIELDS = {"date": Field("date", required=True), "grade": Field("text", required=True), "segment": Field("text")}
 
 
@@ -78,7 +88,10 @@ class OwnFile:
     def _load(self, db: DuckDBPyConnection, project: Project, name: str, settings: Settings) -> dict[str, str]:
         """Fills the table `typed`, and returns the header under which each column was found."""
         given = Files(files=(name,), sheet=self.sheet, max_bad_share=1, date_format=settings.people.date_format)
-        wanted = {field: (header, field) for field, header in (LABELS | self.figures).items()}
+        wanted: dict[str, tuple[str, ...]] = {
+            field: (header, field) for field, header in (LABELS | self.figures).items()
+        }
+        wanted["segment"] += (*OTHER_WORDS_FOR_DEPARTMENT, *settings.people.columns.segment)
         fields = LABEL_FIELDS | dict.fromkeys(self.figures, Field("count", vital=True))
         optional = frozenset({"segment", *self.figures})
         request = Request(project.folder, given, wanted, fields, tuple(settings.grades), optional=optional)

@@ -24,7 +24,17 @@ MISSED = 0.05  # people, by which a target must be missed on average to count as
 STEP = 0.01  # the easing that is priced: this share of a target, or of a grade for the shape's tolerance
 SLIGHT = 0.1  # the rate under which a limit is not named
 # These stand behind the planner's own limits, and are named after them.
-BACKGROUND = ("eligibility", "pace", "shape", "establishment", "demand", "posts", dismissals.ROWS, "passes")
+BACKGROUND = (
+    "eligibility",
+    "pace",
+    "shape",
+    "establishment",
+    "demand",
+    "posts",
+    dismissals.ROWS,
+    "passes",
+    "signed starters",
+)
 NOT_LIMITS = ("people", "mix", "course", "sources", "even pace", family_sizes.IN_STEP, family_sizes.POSTS)
 
 
@@ -103,6 +113,9 @@ class Obstacles:
         for kind, grade in product(range(len(MOVES)), np.flatnonzero(self.concerned).tolist()):
             cell = (kind, self._decided_in(period, kind, grade), grade)
             concerns_it = self.grade is None or grade == self.grade
+            if self.rows.exact and not self.organisation.is_course[grade]:
+                # Posts are held back only by a move that would itself bring the people nearer to them.
+                concerns_it &= bool(self.helps[kind, period, grade] * np.sign(rates[cell]) > SLIGHT)
             if concerns_it and abs(rates[cell]) > SLIGHT and (name := self._bound_name(cell, rates[cell] > 0)):
                 gain = self._gain_of_a_move(abs(rates[cell]), self.helps[cell])
                 yield gain * max(STEP * self.moves[cell], 1), Obstacle(name, 1, gain)
@@ -144,9 +157,7 @@ class Obstacles:
         return f"{LIMITS[kind]}: {name}"
 
     def _dismissal_name(self, cell: Cell) -> str | None:
-        """Dismissing is no remedy for unfilled posts, nor while the plan still chooses to hire for the same goal."""
-        if self.rows.families is not None and self.wants_more_people:
-            return None
+        """Dismissing is no remedy while the plan still chooses to hire for the same goal."""
         (_, period, grade), bounds = cell, self.organisation.bounds
         hired = (self.moves - bounds.least)[HIRES, period]
         if (hired[self.concerned].sum() if self.grade is None else hired[grade]) >= 1:

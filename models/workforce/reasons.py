@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.estimation.loess import ratio
 from models.workforce.futures import Futures
 from models.workforce.goals import LAST
 from models.workforce.moves import HIRES
@@ -32,6 +33,16 @@ class Reason:
 def misses_a_target(found: Found) -> bool:
     """On average, before rounding to whole people."""
     return any(found.goals.within_the_plan(each).shortfalls(found.moves).max() > MISSED for each in found.goals.stated)
+
+
+def breaks_a_ceiling_in_whole_people(found: Found, path: Path) -> bool:
+    """A department's, by more than its dearest person, as when it is to close and its last few are each alone in their grades."""
+    organisation = found.goals.organisation
+    for ceiling in (each for each in found.goals.stated if each.kind == "ceiling" and ": " in each.name):
+        dearest = ratio((ceiling.weights * organisation.opening_totals).sum(axis=0), organisation.opening).max()
+        if path.excess(ceiling)[: organisation.horizon].max() > dearest * (1 + MISSED):
+            return True
+    return False
 
 
 def reasons(found: Found, path: Path, replanned: Futures) -> list[Reason]:

@@ -6,7 +6,7 @@ from models.base import Flags, Floats
 from models.estimation.loess import ratio
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds
 from models.workforce.organisation import Organisation
-from models.workforce.projection import Projection
+from models.workforce.projection import Path, Projection
 
 NO_MOVE = 0.01  # people; less than this is what a solver leaves of zero
 
@@ -26,7 +26,10 @@ def whole_people(organisation: Organisation, projection: Projection, worth: Floa
         bounds, wanted = Bounds(least[:, period], most[:, period]), path.moves[:, period]
         now = moves[:, period]
         short *= 1 - ratio(path.exits[period], path.before[period])
-        now[DISMISSALS] = _dismissals(wanted[DISMISSALS], short, worth[period], bounds)
+        present = np.floor(_there_to_dismiss(path, period) - short + 1e-6)
+        bounds.most[DISMISSALS] = np.clip(present, bounds.least[DISMISSALS], bounds.most[DISMISSALS])
+        for in_part in organisation.families.in_part:
+            now[DISMISSALS, in_part] = _dismissals(wanted[DISMISSALS], short, worth[period] * in_part, bounds)[in_part]
         short += now[DISMISSALS] - wanted[DISMISSALS]
         room = projection.room[period].copy()
         for grade in reversed(range(grades)):
@@ -80,7 +83,18 @@ def _dismissals(wanted: Floats, short: Floats, worth: Floats, bounds: Bounds) ->
         aim = np.floor(wanted[grade] + ratio(left_over, worth[grade]) + 0.5)
         whole[grade] = np.clip(aim, bounds.least[DISMISSALS, grade], bounds.most[DISMISSALS, grade])
         left_over += (wanted[grade] - whole[grade]) * worth[grade]
+    # What a grade of one or two could not give falls on those that dismiss most.
+    while (may_take_more := (whole < bounds.most[DISMISSALS]) & (worth > 0) & (worth < 2 * left_over)).any():
+        grade = np.argmax(np.where(may_take_more, wanted / (whole + 1), -1))
+        whole[grade] += 1
+        left_over -= worth[grade]
     return whole
+
+
+def _there_to_dismiss(path: Path, period: int) -> Floats:
+    """[grade] people on average, once the period's leavers and movers have gone."""
+    promoted_out = path.moves[PROMOTIONS, period] @ path.sources[period]
+    return path.before[period] - path.exits[period] - promoted_out - path.demotions[period].sum(axis=0)
 
 
 def _beyond_the_joint_limits(organisation: Organisation, period: int, rounded: Floats, wanted: Floats) -> Floats:

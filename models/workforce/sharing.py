@@ -27,7 +27,8 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
         exits = notices + _capped(whole.exits[period] - whole.notices[period], unsure * departments.leaving, unsure)
         staying = people - exits
         moves = np.zeros((3, *people.shape))
-        going = staying * departments.sending * departments.receiving.any(axis=0)
+        has_somewhere_to_go = departments.receiving.any(axis=0) | (whole.transfers[1, period] > 0)
+        going = staying * departments.sending * has_somewhere_to_go
         staying -= going
         demotions = whole.demotions[period] * shares_of(staying)[:, None]  # [department, grade entered, grade left]
         staying -= demotions.sum(axis=1)
@@ -92,7 +93,7 @@ def _arrivals(departments: Departments, going: Floats, moved: Floats, outside: F
     usual = moved + (going.sum(axis=0) + outside[0]) * shares_of(
         departments.receiving + 1e-9 * departments.people + 1e-15
     )
-    usual = total * shares_of(usual)
+    usual = total * shares_of(usual + 1e-12 * departments.people + 1e-18)
     if departments.posts is None:
         return usual
     room = np.maximum(vacancies, 0)

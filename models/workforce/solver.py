@@ -14,7 +14,7 @@ from models.workforce.organisation import Organisation
 from models.workforce.parts import divided
 from models.workforce.projection import Path, Projection, project
 from models.workforce.ranked import stacked
-from models.workforce.reasons import Reason, misses_a_target, reasons
+from models.workforce.reasons import Reason, breaks_a_ceiling_in_whole_people, misses_a_target, reasons
 from models.workforce.rounding import whole_people
 from models.workforce.search import Found, search
 from models.workforce.summing import department_paths, whole_path
@@ -82,13 +82,13 @@ class Result:
 
     @cached_property
     def status(self) -> Status:
-        if misses_a_target(self.found):
+        if misses_a_target(self.found) or breaks_a_ceiling_in_whole_people(self.found, self.plan.path):
             return "unreachable"
         return "optimal" if self.gap <= PROVEN else "feasible"
 
     @cached_property
     def easing(self) -> Easing:
-        return least_easing(self.found) if self.status == "unreachable" else Easing()
+        return least_easing(self.found) if misses_a_target(self.found) else Easing()
 
     @cached_property
     def reasons(self) -> list[Reason]:

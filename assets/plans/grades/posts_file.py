@@ -28,7 +28,7 @@ def posts_of_departments(case: Case, periods: int) -> Floats:
     names, rows = departments(case), _rows(case)
     posts = np.full((len(names), periods, len(case.settings.grade_names)), np.nan)
     for name, own in rows.groupby("department"):
-        department = planned_as(case, str(name), own.place.iloc[0])
+        department = planned_as(case, str(name), own.place.iloc[0].rpartition(", column")[0])
         stated = _standing(case, own, periods) / counted_as_posts(case.within(department))
         so_far = posts[names.index(department)]  # departments may have been merged
         so_far[:] = np.where(np.isnan(stated), so_far, np.nan_to_num(so_far) + stated)

@@ -29,7 +29,7 @@ def remarks(job: Job, result: Result) -> str | None:
         *_what_it_aims_at(job, result),
         *_missed_targets(job, result),
         *_by_obstacle(job, of_the_total),
-        *_by_obstacle(job, list(map(_summed, in_step))),
+        *_by_obstacle(job, [_summed(result, alike) for alike in in_step]),
         *_grades_off(job, _by_department(result, others)),
         *_narrow_margins(job, result),
         *_by_obstacle(job, [each for each in result.reasons if each.goal == "even intake"]),
@@ -98,14 +98,27 @@ def _families_in_step(result: Result) -> list[list[Reason]]:
     return list(found.values())
 
 
-def _summed(alike: list[Reason]) -> Reason:
-    obstacle = replace(
-        alike[0].obstacles[0],
-        gain=sum(each.obstacles[0].gain or 0 for each in alike),
-        margin_people=sum(each.obstacles[0].margin_people or 0 for each in alike),
+def _summed(result: Result, alike: list[Reason]) -> Reason:
+    """With the target's other families too, which are too near their posts to have reasons of their own."""
+    organisation, first = result.organisation, alike[0]
+    families, establishment, counted = organisation.families, organisation.establishment, organisation.counted_in_family
+    [target] = [each for each in organisation.targets if each.name == first.obstacles[0].held_by]
+    goals, listed = np.array([f"posts: {name}" for name in families.names]), [each.goal for each in alike]
+    others = [each.goal for each in result.reasons if each.period == first.period and each.goal not in listed]
+    follows_demand = establishment.follows_demand & (families.sums(establishment.counted) > 0)
+    is_held = (families.sums(target.weights.sum(axis=0)) > 0) & ~np.isin(goals, others) & ~follows_demand
+    is_held |= np.isin(goals, listed)
+    asked, planned = (
+        float(families.sums(each[first.period] * counted) @ is_held)
+        for each in (establishment.posts, result.plan.path.people)
     )
-    asked, planned = sum(each.asked for each in alike), sum(each.planned for each in alike)
-    return replace(alike[0], goal="establishment", asked=asked, planned=planned, obstacles=[obstacle])
+    for_all = asked / max(sum(each.asked for each in alike), 1)
+    obstacle = replace(
+        first.obstacles[0],
+        gain=for_all * sum(each.obstacles[0].gain or 0 for each in alike),
+        margin_people=for_all * sum(each.obstacles[0].margin_people or 0 for each in alike),
+    )
+    return replace(first, goal="establishment", asked=asked, planned=planned, obstacles=[obstacle])
 
 
 def _by_obstacle(job: Job, reasons: list[Reason]) -> Iterator[str]:

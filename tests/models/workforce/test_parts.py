@@ -119,3 +119,13 @@ def test_any_plan_in_parts_is_whole_keeps_the_wholes_limits_and_adds_up(seed):
         promoted_out = np.einsum("pg,pgf->pf", part.moves[PROMOTIONS], part.sources)
         flows = part.moves[:2].sum(axis=0) - part.moves[DISMISSALS] - part.exits - promoted_out
         assert part.people == pytest.approx(part.before + flows + part.transfers[0] - part.transfers[1], abs=1e-5)
+
+
+def test_dismissals_that_a_grade_of_one_cannot_give_fall_on_the_others_or_the_ceiling_is_called_unreachable():
+    organisation = firm(people=(600, 30, 30), confidence=0.5, horizon=1, most={"dismissals": ANYONE})
+    shares = (1 / 30, 0.5, 0.5 - 1 / 30)
+    halved, closed = (
+        solve(in_departments(organisation, shares, East=("headcount", level)), runs=100) for level in (10, 0.1)
+    )
+    assert halved.status == "optimal" and sizes(halved)[0, 0] == pytest.approx(10, abs=0.5)
+    assert closed.status == "unreachable"
