@@ -28,7 +28,10 @@ def part(source: Source) -> Part:
 
 
 def _decision(source: Source, first: pd.Series) -> str:
-    need = f"Demand needs {words.people(first.staff)} on the frontline by {words.month(first.date)}"
+    needed = first.staff
+    if first.hires < 0.5 and first.capacity > first.demand:  # the staff are then those who stay, and not those needed
+        needed *= first.demand / first.capacity
+    need = f"Demand needs {words.people(needed)} on the frontline by {words.month(first.date)}"
     compared = source.rows("plans.reconciliation", scenario=BASE, segment=ALL, model="hiring", measure="people")
     if compared.empty:
         return f"{need}, which takes about {words.people(first.hires, 'starter', 'starters')}."

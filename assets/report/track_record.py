@@ -13,7 +13,7 @@ RULES = {"naive": "one flat rate", "naive_by_grade": "a rate for each grade"}
 
 
 def track_record(source: Source) -> list[Block]:
-    return [*_backtest(source), *_against_actual(source), *_changes(source)]
+    return [*_backtest(source), *_demand(source), *_against_actual(source), *_changes(source)]
 
 
 def _backtest(source: Source) -> list[Block]:
@@ -46,12 +46,31 @@ def _backtest(source: Source) -> list[Block]:
     ]
 
 
+def _demand(source: Source) -> list[Block]:
+    scored = source["backtest.demand"]
+    if scored.empty:
+        return []
+    said = ["Demand was forecast again at earlier dates, from the volumes known then."]
+    for ahead in sorted({1, source.settings.periods_a_year} & set(scored.periods)):
+        rows = scored[scored.periods == ahead]
+        ours, theirs = (_error(rows, column) / max(rows.actual.mean(), 1e-9) for column in ("predicted", "naive"))
+        said.append(
+            f"{words.people(ahead, source.period, f'{source.period}s')} ahead, Cadre did {_how(ours, theirs)} last year's "
+            f"figure: it was out by {ours:.1%} on average, against {theirs:.1%}. Its 90% interval held {_held(rows)} times."
+        )
+    return [Heading("Did the forecast of demand hold?"), Text(" ".join(said))]
+
+
 def verdict(scope: str, rows: pd.DataFrame) -> str:
     """Against whichever of the two simple rules did better."""
     ours, rule = _error(rows, "predicted"), min(RULES, key=lambda column: _error(rows, column))
     theirs = _error(rows, rule)
-    how = "better than" if ours < 0.97 * theirs else "worse than" if ours > 1.03 * theirs else "about as well as"
+    how = _how(ours, theirs)
     return f"{scope}, Cadre did {how} {RULES[rule]}: it was out by {ours:.1f} people on average, against {theirs:.1f}."
+
+
+def _how(ours: float, theirs: float) -> str:
+    return "better than" if ours < 0.97 * theirs else "worse than" if ours > 1.03 * theirs else "about as well as"
 
 
 def _scores(exits: pd.DataFrame, by: str, title: str) -> Block:

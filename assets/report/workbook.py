@@ -40,6 +40,7 @@ SHEETS = {
     "Sweeps": "plans.sweeps",
     "Coming exits": "estimates.exits",
     "Backtest": "backtest.exits",
+    "Backtest of demand": "backtest.demand",
     "Assumptions": "meta.parameters",
     "Models": "meta.models",
 }

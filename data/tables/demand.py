@@ -1,6 +1,6 @@
 """Tables of past and coming demand."""
 
-from data.tables.schema import PERIOD_END, SEGMENT, day, external, flag, ratio, table, text
+from data.tables.schema import PERIOD_END, SEGMENT, day, external, flag, ratio, table, text, whole
 
 TABLES = [
     table("work.volumes", "Demand by day.", SEGMENT, day("date", "The day"), external("volume", "Units")),
@@ -11,7 +11,7 @@ TABLES = [
         day("date", "The last day of the period"),
         external("volume", "Units recorded"),
         ratio("coverage", "The share of the period's working days that the records cover, 0 to 1"),
-        flag("used", "Whether the forecast used the period; part-periods are left out"),
+        flag("used", "Whether the forecast used the period; part-periods and exceptional ones are left out"),
     ),
     table(
         "estimates.demand",
@@ -27,5 +27,20 @@ TABLES = [
         ),
         ratio("last_quarter", "In a plan by year, a working day's demand in the last quarter over the whole year's"),
         text("method", "How it was forecast, in words"),
+    ),
+    table(
+        "backtest.demand",
+        "Past periods' demand, forecast up to two years ahead from earlier volumes alone.",
+        SEGMENT,
+        day("origin", "The end of the last period that the forecast could see"),
+        day("date", "The last day of the period that was forecast"),
+        whole("periods", "How many periods ahead that is"),
+        external("predicted", "Expected units"),
+        external("low", "Lower end of the 90% interval"),
+        external("high", "Upper end of the 90% interval"),
+        external(
+            "naive", "Units in the same period a year before; further ahead, in the last such period before the origin"
+        ),
+        external("actual", "Units recorded, scaled up where the records cover only part of the period"),
     ),
 ]

@@ -9,6 +9,8 @@ from models.base import Floats
 
 WHOLE_ENOUGH = 0.93  # a period that lacks no more than a holiday or two at the records' edge is scaled up and used
 GAP = 0.6  # a period with less than this share of the usual days recorded has lost data
+# Where some days have no record and a tenth of the others have only a few units, the missing days were quiet ones.
+NEARLY_DAILY, FEW = 0.98, 5
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class Volumes:
         spanned = self._days(starts.where(starts > days[0], days[0]), ends.where(ends < days[-1], days[-1]))
         coverage, density = spanned / self._days(starts, ends), recorded / np.maximum(spanned, 1)
         usual = float(np.median(density))
-        if usual < 0.5:  # occasional events: a quiet spell is a true zero, and says nothing about the edges
+        if usual < 0.5 or (usual < NEARLY_DAILY and self.by_day.quantile(0.1) < FEW):
+            # Occasional events: a quiet spell is a true zero, and says nothing about the edges
             used = coverage >= WHOLE_ENOUGH - 0.05 / max(usual * months, 0.1)
             coverage = np.where(used, 1, coverage)
         else:

@@ -45,6 +45,7 @@ class Job:
     capacity_factors: Floats  # [period]
     lasting: float  # the share of a period's starters who are still there at its end
     uncertainty: Uncertainty
+    level_variance: Floats  # [period] of the log of the level that demand will be seen to have by then
     dates: list[date]  # as far as the grades plan needs
     shown: int  # of those periods
     known: int
@@ -106,11 +107,13 @@ def prepare(case: Case) -> Job:
     # The levels' own turnover is the coming year's, so each period's factor is relative to that.
     changed = frontline_attrition(case, len(forecast))
     turnover = turnover[: len(forecast)] / turnover[:yearly].mean() * ratio(changed, changed[:yearly].mean(), 1)
+    # The plan is redone each period, so it is never surprised by more than one period's error. The rest moves its level.
+    surprise = min(float(forecast.variation.iloc[0]), 1)
     parameters = {
         "levels": [*[trainee] * waiting, *listed],
         "hire_cost": case.assumed.note("cost of a hire", plan.hire_cost, "setting") / lasting,
         "demand": (forecast["mean"] / factors).tolist(),
-        "demand_variation": forecast.variation.clip(upper=1).tolist(),
+        "demand_variation": surprise,
         "season": yearly,  # the forecast's last year repeats, so the plan does not wind down at its horizon
         "overtime": overtime,
         "outsourcing_cost": case.assumed.note("cost of a unit outsourced or unmet", plan.outsourcing_cost, "setting"),
@@ -135,6 +138,7 @@ def prepare(case: Case) -> Job:
         factors,
         lasting,
         uncertainty,
+        np.maximum.accumulate(np.maximum(np.log1p(forecast.variation.to_numpy() ** 2) - np.log1p(surprise**2), 0)),
         dates,
         horizon,
         known,

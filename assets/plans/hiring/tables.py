@@ -9,6 +9,7 @@ from assets.plans.hiring.parameters import Job
 from assets.plans.model import Outcome
 from data.store.warehouse import Tables
 from models import hiring
+from models.hiring.levels_of_demand import at_other_levels
 from models.hiring.policies import Policy
 from models.hiring.simulation import KINDS
 from models.hiring.solver import Choice
@@ -37,6 +38,13 @@ def follow(job: Job, policy: Policy, periods: int) -> pd.DataFrame:
         demand=paths.demand * factors[:, None],
     )
     table = real.table().assign(outsourcing_probability=(paths.costs[:, KINDS.index("outsourcing")] > 0).mean(axis=1))
+    if job.level_variance.any():
+        ranges = (
+            at_other_levels(real, job.level_variance[:periods], job.lasting, job.parameters.hiring_freeze, seed)
+            .table()
+            .filter(regex="_(low|high)$")
+        )
+        table[ranges.columns] = ranges
     return table.assign(date=job.dates[:periods], hire_up_to=table.staff.round(), work_factor=factors)
 
 

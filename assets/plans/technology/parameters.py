@@ -51,7 +51,7 @@ def prepare(case: Case) -> Job:
     require_crowd(case, paid, "with the catalogue's skills")
     known, horizon = catalogue_skills(catalogue), plan_horizon(case, plan.horizon)
     forecast, yearly = coming_demand(case, horizon), case.settings.periods_a_year
-    sigma = np.sqrt(np.log1p(forecast.variation**2))
+    sigma = np.sqrt(np.log1p(forecast.variation.iloc[0] ** 2))  # the plan is redone each period, as the hiring plan is
     level = case.assumed.note("service level", plan.service_level, plan.source("service_level"))
     tools, courses = (catalogue[catalogue.kind == kind].to_dict("records") for kind in ("tool", "course"))
     required = (forecast["mean"] * np.exp(ndtri(level) * sigma - sigma**2 / 2) / forecast.working_days).to_numpy()

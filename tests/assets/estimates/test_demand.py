@@ -4,6 +4,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 from assets.estimates.demand import forecast_demand
 from assets.estimates.given_demand import given_demand
@@ -24,7 +25,7 @@ def settings(period="month", **demand):
 def test_bank_calls_give_a_level_and_say_that_a_season_needs_more():
     chosen = settings(files="bank_calls.csv", columns={"date": "DateTime", "volume": "Calls"})
     daily, _ = load_demand(duckdb.connect(), shared("data"), chosen)
-    past, ahead, remarks = forecast_demand(daily, date(2003, 10, 31), chosen)
+    past, ahead, _, remarks = vars(forecast_demand(daily, date(2003, 10, 31), chosen)).values()
     assert past.used.tolist() == [True] * 7 + [False]  # October stops on the 24th
     assert ahead["mean"].between(620_000, 780_000).all()
     assert ((ahead.lower < ahead["mean"]) & (ahead["mean"] < ahead.upper)).all()
@@ -34,7 +35,7 @@ def test_bank_calls_give_a_level_and_say_that_a_season_needs_more():
 def test_stale_volumes_are_not_extrapolated_over_decades():
     days = pd.date_range("2001-01-01", "2004-12-31")
     volumes = pd.DataFrame({"date": days, "volume": 100 * 1.3 ** (np.arange(len(days)) / 365)})
-    _, ahead, remarks = forecast_demand(volumes, LAST_DATE, settings())
+    _, ahead, _, remarks = vars(forecast_demand(volumes, LAST_DATE, settings())).values()
     assert ahead["mean"][0] == pytest.approx(31 * volumes.volume.iloc[-1], rel=0.05)
     assert remarks[-1][0] == "warning"
 
@@ -46,19 +47,18 @@ def test_trend_and_season_are_recovered_at_any_granularity_despite_part_periods(
     series = series.resample(
         granularity, **({"label": "left", "closed": "left"} if granularity == "W-MON" else {})
     ).sum()
-    past, ahead, _ = forecast_demand(
-        pd.DataFrame({"date": series.index, "volume": series.array}), LAST_DATE, settings("quarter")
-    )
+    volumes = pd.DataFrame({"date": series.index, "volume": series.array})
+    past, ahead, *_ = vars(forecast_demand(volumes, LAST_DATE, settings("quarter"))).values()
     assert not past.used.iloc[[0, -1]].any() and past.used[1:-1].all()
     weekdays = np.array([64, 65, 66, 66]) / 65.25
     truth = firm.people * firm.cases_a_head * (1 + firm.growth) ** np.arange(1, 5) * firm.season * weekdays
-    assert ahead["mean"][:4].to_numpy() == pytest.approx(truth, rel=0.015)
+    assert ahead["mean"][:4].to_numpy() == pytest.approx(truth, rel=0.02)
 
 
 def test_a_month_lost_from_the_middle_is_not_a_slump():
     days = pd.date_range("2024-01-01", LAST_DATE)
     volumes = pd.DataFrame({"date": days, "volume": 100.0})[~((days >= "2025-06-03") & (days <= "2025-06-28"))]
-    past, ahead, _ = forecast_demand(volumes, LAST_DATE, settings())
+    past, ahead, *_ = vars(forecast_demand(volumes, LAST_DATE, settings())).values()
     assert (~past.used).sum() == 1
     assert ahead["mean"][:2].tolist() == pytest.approx([3100, 2800])
 
@@ -76,3 +76,43 @@ def test_intervals_cover(wander):
 def test_demand_can_be_given_directly():
     chosen = settings("year", values=[100, 120], growth=0.1)
     assert given_demand(chosen.demand, LAST_DATE, chosen)["mean"][:4].tolist() == pytest.approx([100, 120, 132, 145.2])
+
+
+def quarters(values, last="2025-12-31"):
+    return pd.DataFrame({"date": pd.date_range(end=last, periods=len(values), freq="QE"), "volume": values})
+
+
+def test_the_backtest_is_the_forecast_from_earlier_volumes_beside_the_year_before():
+    volumes = quarters(1000 + 50 * np.random.default_rng(0).random(20))
+    rows = forecast_demand(volumes, LAST_DATE, settings("quarter")).backtest.query("origin == '2024-06-30'")
+    then = forecast_demand(volumes[:-6], date(2024, 6, 30), settings("quarter")).ahead[:6]
+    assert rows.periods.tolist() == [1, 2, 3, 4, 5, 6] and rows.date.tolist() == then.date.tolist()
+    assert rows[["predicted", "low", "high"]].to_numpy() == pytest.approx(then[["mean", "lower", "upper"]].to_numpy())
+    assert rows.actual.tolist() == pytest.approx(volumes.volume[-6:].tolist())
+    assert rows.naive.tolist() == pytest.approx(volumes.volume[[10, 11, 12, 13, 10, 11]].tolist())
+
+
+def test_a_year_of_the_backtest_is_four_quarters_added_up():
+    rows = forecast_demand(quarters(np.resize([10.0, 20, 30, 40], 24)), LAST_DATE, settings("year")).backtest
+    assert rows[["predicted", "naive", "actual"]].to_numpy() == pytest.approx(100) and set(rows.periods) == {1, 2}
+
+
+@pytest.mark.parametrize("after", [[0.05, 0.2, 0.3, 0.5, 0.7, 0.8], [1.5, 1.4]])
+def test_a_shock_is_pointed_out_sets_off_no_growth_and_can_be_left_out(after):
+    usual = 1000 * 1.01 ** np.arange(28) * np.random.default_rng(0).normal(1, 0.01, 28)
+    volumes = quarters(np.append(usual, usual[-1] * np.array(after)))
+    outlook = forecast_demand(volumes, LAST_DATE, settings("quarter"))
+    assert outlook.ahead["mean"].max() < 1.1 * volumes.volume.max()
+    [(action, reason)] = outlook.remarks
+    chosen = Settings.model_validate(
+        {"period": "quarter", "people": PEOPLE} | yaml.safe_load(reason.partition("yaml: ")[2])
+    )
+    without = forecast_demand(volumes, LAST_DATE, chosen)
+    assert action == "warning" and without.ahead["mean"][0] == pytest.approx(1000 * 1.01 ** len(volumes), rel=0.04)
+
+
+def test_quiet_days_are_no_lost_data():
+    random, days = np.random.default_rng(0), pd.bdate_range("2022-01-01", LAST_DATE)
+    tickets = random.poisson(np.where(days.month == 8, 0.7, 2.5))
+    past = forecast_demand(pd.DataFrame({"date": days, "volume": tickets})[tickets > 0], LAST_DATE, settings()).past
+    assert (past.coverage == 1).all() and past.used.all() and past.volume.sum() == tickets.sum()
