@@ -11,7 +11,7 @@ from data.inputs.reading.issues import WARNING
 from data.periods import MONTHS, in_months
 from data.settings import ALL, Settings
 from data.store.warehouse import Tables
-from models.estimation.projects import CLEARLY, FEWEST, estimate_arrivals, fit_team_sizes
+from models.estimation.projects import CLEARLY, FEWEST, come_in_bursts, estimate_arrivals, fit_team_sizes
 
 
 @estimate("estimates.team_size", "estimates.team_size_fits", projects="work.projects")
@@ -29,10 +29,11 @@ def arrivals(projects: pd.DataFrame, workspace: Workspace) -> Tables:
     """How often projects arrive, with a warning where they clearly do not arrive at random."""
     found, warnings = _arrivals(projects, workspace.settings), []
     if len(found) and found.p_value[0] < CLEARLY:
-        warnings.append(
-            "Projects do not arrive at a steady random rate, as the bench model assumes: the counts vary "
-            f"{found.dispersion[0]:.1f} times as much as they would. If the rate has changed, set projects.since."
-        )
+        said = "Projects do not arrive at a steady random rate: "
+        said += f"the counts vary {found.dispersion[0]:.1f} times as much as they would."
+        if come_in_bursts(found.p_value[0], found.dispersion[0]):
+            said += " So the bench is chosen on the past projects themselves, resampled."
+        warnings.append(f"{said} If the rate has changed, set projects.since.")
     files = workspace.settings.label_of("projects")
     return {
         "estimates.arrivals": found,

@@ -52,7 +52,7 @@ TABLES = [
         derived("training", "The part that is apprentices"),
         derived("recruiting", "The part that is experts"),
         ratio("lost_share", "Share of projects lost, 0 to 1"),
-        ratio("lost_share_low", "The same if projects arrive at the lower end of their rate's 90% interval"),
+        ratio("lost_share_low", "The same at the lower end of the rate's 90% interval, or of resampled histories"),
         ratio("lost_share_high", "The same at the upper end"),
         heads("on_bench", "People on the bench on average"),
         heads(

@@ -57,3 +57,8 @@ def estimate_arrivals(times: Floats, since: float | None = None, until: float | 
         "dispersion": dispersion,
         "p_value": min(2 * min(2 * min(below, 1 - below), drift), 1),  # two tests, so Bonferroni's correction
     }
+
+
+def come_in_bursts(p_value: float, dispersion: float) -> bool:
+    """Whether arrivals are clearly not at random, and are less even than that."""
+    return p_value < CLEARLY and dispersion > 1

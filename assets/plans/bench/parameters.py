@@ -11,8 +11,9 @@ from assets.plans.refusals import Skipped, require_crowd
 from data.settings.bench import BenchPlan
 from models import bench
 from models.bench.parameters import MOST_SEARCHED
+from models.bench.resampling import PastProjects
 from models.estimation.known import NOBODY, fewest
-from models.estimation.projects import FEWEST
+from models.estimation.projects import FEWEST, come_in_bursts
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Job:
     parameters: bench.Parameters
     arrival_range: tuple[float, float]
     known: int
+    past: PastProjects | None = None  # where they came in bursts
+    keeps_their_teams: bool = True  # unless a distribution is stated
 
 
 def prepare(case: Case) -> Job:
@@ -63,7 +66,21 @@ def prepare(case: Case) -> Job:
         }
     )
     busier = case.changes.busier()
-    return Job(parameters, (arrivals.lower.iloc[0] * busier, arrivals.upper.iloc[0] * busier), _known(case, plan))
+    rates = (arrivals.lower.iloc[0] * busier, arrivals.upper.iloc[0] * busier)
+    return Job(parameters, rates, _known(case, plan), _in_bursts(case), plan.distribution is None)
+
+
+def _in_bursts(case: Case) -> PastProjects | None:
+    arrivals, projects = case.tables["estimates.arrivals"].iloc[0], case.tables["work.projects"]
+    in_bursts = come_in_bursts(arrivals.p_value, arrivals.dispersion)
+    case.assumed.note("arrivals", "resampled from the past projects" if in_bursts else "at random", "estimated", NOBODY)
+    if not in_bursts:
+        return None
+    projects = projects.sort_values(["start", "team_size"])
+    gaps = projects.start.diff().dt.days.to_numpy(float)
+    return PastProjects(
+        np.nan_to_num(gaps, nan=float(np.nanmean(gaps))), projects.team_size.to_numpy(int), case.settings.seed
+    )
 
 
 def _known(case: Case, plan: BenchPlan) -> int:
