@@ -51,7 +51,7 @@ def test_links_lead_to_files_and_headings():
 def keys(annotation):
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         for name, field in annotation.model_fields.items():
-            yield from (name, *keys(field.annotation))
+            yield from (field.alias or name, *keys(field.annotation))
     for part in getattr(annotation, "__args__", ()):
         yield from keys(part)
 

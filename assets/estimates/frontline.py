@@ -12,11 +12,11 @@ from models.estimation.experience import estimate_experience
 from models.estimation.learning_curve import estimate_learning_curve
 
 
-@estimate("estimates.learning_curve", service="work.service")
-def learning_curve(service: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
+@estimate("estimates.learning_curve", service="work.service", changes="work.output_changes")
+def learning_curve(service: pd.DataFrame, changes: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Output by length of service: the hyperbolic learning curve beside a free profile, chosen on held-out error."""
     return estimate_learning_curve(
-        service[service.segment == ALL], workspace.settings.periods_a_year, workspace.settings.min_group_size
+        service[service.segment == ALL], changes, workspace.settings.periods_a_year, workspace.settings.min_group_size
     ).assign(segment=ALL)
 
 

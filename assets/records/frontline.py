@@ -18,3 +18,10 @@ def service(workspace: Workspace) -> pd.DataFrame:
 def output_moves(workspace: Workspace) -> pd.DataFrame:
     """The frontline counted by moves between bands of output."""
     return frontline.by_output(workspace.db, frontline.frontline_grades(workspace.db, workspace.settings))
+
+
+@table_asset("work.output_changes", group="records", after=[*PANEL, "settings.estimates"])
+def output_changes(workspace: Workspace) -> pd.DataFrame:
+    """The same frontline people's output at one length of service and at their next."""
+    grades = frontline.frontline_grades(workspace.db, workspace.settings)
+    return frontline.output_changes(workspace.db, grades, workspace.settings)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from assets.records.output_level import level_output
 from assets.runtime.checks import none_of
 from assets.runtime.previews import Plot
 from assets.runtime.resources import Workspace
@@ -51,6 +52,7 @@ def archetypes(workspace: Workspace) -> pd.DataFrame:
 def panel(workspace: Workspace) -> Built:
     """Each person on each date, with time in grade and whether they were hired, are promoted or leave."""
     panels.build_panel(workspace.db, workspace.settings)
+    level_output(workspace.db, workspace.settings)
     return Built()
 
 

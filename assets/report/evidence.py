@@ -96,10 +96,11 @@ def _output(source: Source) -> list[Block]:
         chart.line(curve.service, curve.free, "Free profile").line(
             curve.service, curve.hyperbolic, "Learning curve", ORANGE
         )
+        chart.line(curve.service, curve.remaining, "Those who remain", GREY, dashed=True)
         title = f"The {'free profile' if first.chosen == 'free' else 'learning curve'} predicts held-out people better"
         note = (
             f"Units a {source.period}. Errors: {first.free_error:.4g} for the profile, {first.hyperbolic_error:.4g} "
-            "for the curve."
+            "for the curve. Both follow the same people, and so are free of who stays."
         )
         figures.append(chart.figure(title, note))
     return [Heading("Output"), Figures(figures)]

@@ -15,16 +15,19 @@ def part(source: Source) -> Part:
         levels.name[levels.train].tolist(),
         levels[levels["last"]].iloc[0],
     )
-    hire = (
-        "Beginners are the best value"
-        if start.level == 0
-        else f"People who are ready for {start['name'].lower()} are the best value"
-    )
+    plan = source.settings.plans.valuation
+    if plan and sum(cost is not None for cost in plan.hire_cost) == 1:
+        source_of_hires = "beginners" if start.level == 0 else f"people who are ready for {start['name'].lower()}"
+        hire = f"Only {source_of_hires} have a cost of hiring, so no others were compared. They do best"
+    elif start.level == 0:
+        hire = "Beginners are the best value,"
+    else:
+        hire = f"People who are ready for {start['name'].lower()} are the best value,"
     train = f"with training in {words.joined([name.lower() for name in trained])}" if trained else "learning on the job"
     if levels.value.isna().any():
         least = source.settings.min_group_size
         withheld = f"Its costs are withheld, as one level rests on fewer than {least} people's pay or output."
-        return Part(f"{hire}, {train}.", [Text(withheld)])
+        return Part(f"{hire} {train}.", [Text(withheld)])
     summary, worth = source.summary("valuation"), levels.attrition_worth.clip(lower=0).sum()
     text = f"A unit of work then costs {words.amount(summary.unit_cost)}"
     text += (
@@ -39,7 +42,7 @@ def part(source: Source) -> Part:
             f" After {turn.lower()}, pay outgrows measured output. That is a finding about "
             "the pay scale or the measure, not about any person."
         )
-    return Part(f"{hire}, {train}.", [Text(text)], detail=_detail(source, levels))
+    return Part(f"{hire} {train}.", [Text(text)], detail=_detail(source, levels))
 
 
 def _detail(source: Source, levels: pd.DataFrame) -> list[Block]:

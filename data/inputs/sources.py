@@ -56,7 +56,7 @@ def observe(project: Project, settings: Settings) -> Observed:
     def without(*keys: str) -> dict[str, Any]:
         return {key: value for key, value in given.items() if key not in {*PRESENTATION, *PLANNING, *keys}}
 
-    reading = without(*INPUTS[1:], "estimation", "min_group_size")
+    reading = without(*INPUTS[1:], "estimation")
     parts: dict[str, Any] = {
         "inputs.people": [files["people"], reading, _calendar(settings)],
         **{f"inputs.{name}": [files[name], given.get(name)] for name in INPUTS[2:]},

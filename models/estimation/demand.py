@@ -57,6 +57,14 @@ def forecast(history: Floats, ahead: Ints, periods_a_year: int, period: str) -> 
     return Forecast(mean, lower, upper, variation, _method(count, bool(season.any()), periods_a_year, period))
 
 
+def latest_level(history: Floats, periods_a_year: int) -> float:
+    """Of a positive series in which NaN marks a period to skip, for an average period of the year and with no trend."""
+    values = np.log(history)
+    season = _season(values, periods_a_year)
+    level, _, usual_variance = _smoothed(values - np.resize(season, len(values)), np.ones(1, int))
+    return float(np.exp(level + usual_variance / 2) * np.exp(season).mean())
+
+
 def shocks(history: Floats, periods_a_year: int) -> Flags:
     """[period] where the change from a year before is unlike any ordinary year's."""
     values = np.log(np.where(history > 0, history, np.nan))

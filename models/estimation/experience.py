@@ -48,13 +48,16 @@ def estimate_experience(
             @ means
         )
 
-    if len(curve):
+    def by_year(column: str) -> Floats:
         year = np.minimum(curve.service // periods_a_year, last)
         weights = np.where(year < last, 1, curve.measured + 1e-9)
-        output = (curve[curve.chosen.iloc[0]] * weights).groupby(year).sum() / pd.Series(weights).groupby(year).sum()
-        output = output.reindex(range(last + 1)).ffill().to_numpy()
+        means = (curve[column] * weights).groupby(year).sum() / pd.Series(weights).groupby(year).sum()
+        return means.reindex(range(last + 1)).ffill().to_numpy()
+
+    if len(curve):
+        output, one_persons = by_year("remaining"), by_year(curve.chosen.iloc[0])
     else:
-        output = (
+        output = one_persons = (
             np.full(len(x), np.nan)
             if grade_output is None
             else np.maximum(smoothed(ratio(sums.stated, sums.seen), sums.seen), 0)
@@ -70,6 +73,7 @@ def estimate_experience(
             "retention": (1 - smooth_hazard(exposed[None], sums.exits.to_numpy()[None]).hazard[0]) ** periods_a_year,
             "wage": np.maximum(smoothed(wages, sums.paid), 0),
             "output": output * periods_a_year,
+            "one_persons_output": one_persons * periods_a_year * ratio(people @ output, people @ one_persons, 1),
             "pay_known": pay_known,
             "output_known": curve.output_known.max() if len(curve) else NOBODY,
         }

@@ -45,6 +45,8 @@ def from_output(moves: pd.DataFrame, count: int | None, *, insist: bool = False)
                 known.known_in_band.groupby([known.segment, level]).max().rename("known"), on=["segment", "level"]
             )
             today = moves.groupby("segment").today.sum()
+            # Where nobody's output is known today, people are at the levels as they usually are.
+            rows["today"] = rows.today.where(rows.groupby("segment").today.transform("sum") > 0, rows.measured)
             rows["today"] = rows.groupby("segment").today.transform(
                 lambda own, today=today: _shared_out(own.to_numpy(float), today[own.name])
             )
@@ -58,7 +60,7 @@ def from_experience(
     """Bands of service: clusters of the learning curve where there is one, else fixed bands of years."""
     longest, count = int(service.service.fillna(0).max()), count or DEFAULT_LEVELS
     if len(curve):
-        climbing = np.maximum.accumulate(curve[curve.chosen.iloc[0]].to_numpy())
+        climbing = np.maximum.accumulate(curve.remaining.to_numpy())
         labels = _cluster(climbing, curve.measured.to_numpy() + 1e-9, min(count, len(np.unique(climbing.round(6)))))
         starts = np.flatnonzero(np.diff(labels, prepend=-1))
     else:

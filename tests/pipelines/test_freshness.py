@@ -47,7 +47,7 @@ def test_a_rerun_builds_only_what_a_change_reaches(folder):
         ({"name": "New", "compute": {"workers": 1}}, None, "plans.grades"),
         ({"period": "quarter"}, "private.people", "work.volumes"),
         ({"estimation": {"loess_span": 0.5}}, "estimates.retention", "work.cohorts"),
-        ({"min_group_size": 9}, "estimates.experience", "private.people"),
+        ({"min_group_size": 9}, "estimates.experience", "work.volumes"),
         ({"plans": {"grades": {"productivity": {"Manager": 2}}}}, "estimates.productivity", "work.cohorts"),
         ({"plans": {"hiring": {"hire_cost": 1, "outsourcing_cost": 2}}}, "plans.valuation", "plans.bench"),
         ({"scenarios": {"long": {"plans": {"grades": {"horizon": 9}}}}}, "estimates.demand", "estimates.wages"),

@@ -139,7 +139,7 @@ def _by_experience(case: Case) -> tuple[list[str], dict[str, Any], int]:
     names = [f"Year {years + 1}" for years in table.years]
     columns = {
         "wage": case.changes.pay(table.wage),
-        "productivity": table.output,
+        "productivity": table.one_persons_output,
         "attrition": 1 - (1 - in_the_coming_year(case, leaving)) ** yearly,
         "staff": table.people,
     }

@@ -9,6 +9,9 @@ from data.settings import Settings
 
 FOLDS = 5
 OUTPUT_BANDS = 60
+IN_TODAYS_TERMS = (
+    "(SELECT person, step, grade, output * output_factor AS output FROM private.people JOIN private.dates USING (date))"
+)
 # Moving out of the frontline is turnover to it, whether by resignation or promotion. Dismissals are the plan's to decide.
 COUNTS = f"""
     count(*) FILTER (length IS NULL) AS today, count(length) AS followed, coalesce(sum(length::DECIMAL(18, 9)), 0) AS periods,
@@ -42,7 +45,7 @@ def by_output(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
     """Moves between narrow bands of output. The few highest outputs share the top band, so that one cannot stretch them."""
     grades = _listed(frontline)
     [(top,)] = db.execute(
-        f"SELECT quantile_disc(output, 0.999) FROM private.people WHERE grade IN ({grades})"
+        f"SELECT quantile_disc(output, 0.999) FROM {IN_TODAYS_TERMS} WHERE grade IN ({grades})"
     ).fetchall()
     if not top:
         return pd.DataFrame()
@@ -51,12 +54,30 @@ def by_output(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
         SELECT segment, {band} AS band, next_band, {COUNTS}
         FROM private.panel LEFT JOIN (
             SELECT person, step - 1 AS step, {band} AS next_band
-            FROM private.people JOIN private.dates USING (date) WHERE grade IN ({grades})
+            FROM {IN_TODAYS_TERMS} WHERE grade IN ({grades})
         ) USING (person, step)
         WHERE grade IN ({grades}) GROUP BY ALL
     """
     counted = with_whole(db, query.replace("$frontline", grades), ["segment", "band", "next_band"])
     return with_known(db, counted, "known_in_band", "band", value=band, where=f"grade IN ({grades})")
+
+
+def output_changes(db: DuckDBPyConnection, frontline: list[int], settings: Settings) -> pd.DataFrame:
+    """The same people's output at one length of service and at their next. Only snapshots measure anyone twice."""
+    if settings.people.shape != "snapshots" or not settings.people.columns.output:
+        return pd.DataFrame()
+    return db.execute(f"""
+        WITH own AS (
+            SELECT person, service, avg(output::DECIMAL(18, 6))::DECIMAL(18, 6) AS output FROM private.panel
+            WHERE grade IN ({_listed(frontline)}) AND output IS NOT NULL AND service IS NOT NULL GROUP BY ALL
+        ), pairs AS (
+            SELECT service, output, lead(service) OVER career AS next_service, lead(output) OVER career AS next_output
+            FROM own WINDOW career AS (PARTITION BY person ORDER BY service)
+        )
+        SELECT 'all' AS segment, service, next_service, count(*) AS people, sum(output)::DOUBLE AS output,
+            sum(next_output)::DOUBLE AS next_output
+        FROM pairs WHERE next_service IS NOT NULL GROUP BY ALL ORDER BY ALL
+    """).df()
 
 
 def by_skills(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:

@@ -27,7 +27,7 @@ def build_panel(db: DuckDBPyConnection, settings: Settings) -> None:
         f"""
         CREATE OR REPLACE TABLE private.dates AS
         SELECT *, lag(date) OVER (ORDER BY step) AS previous_date, lag(length) OVER (ORDER BY step) AS since,
-            {MONTHS[settings.period]} AS months
+            {MONTHS[settings.period]} AS months, 1::DOUBLE AS output_factor
         FROM (SELECT unnest(?) AS date, unnest(?::SMALLINT[]) AS step, unnest(?::DOUBLE[]) AS position,
             unnest(?::DOUBLE[]) AS clock, unnest(?::DOUBLE[]) AS length)
         """,

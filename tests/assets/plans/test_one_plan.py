@@ -1,11 +1,14 @@
 """The example firm's five models make one plan, which holds when it is followed and when the same records are cut otherwise."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from data.example import write_example
-from data.example.firm import GRADES, Firm, staff_by_quarter
+from data.example.firm import GRADES, Firm, daily_cases, staff_by_quarter
+from data.example.support_staff import families_for
 from data.store.folder import Project
 from pipelines.direct import Direct
 from tests.lives import lived_through
@@ -46,6 +49,8 @@ def test_followed_in_the_generator_the_plan_keeps_its_promises(demo):
 def example(folder, plans=(), edit=None, **changes):
     """The example firm with its grades and hiring plans alone, over two years."""
     write_example(Project(folder), people=600)
+    # The firm's luck lasts a whole quarter, which a forecast by month rightly takes for a change of level.
+    daily_cases(replace(families_for(600)[0], demand_noise=0), 0).to_csv(folder / "synthetic_cases.csv", index=False)
     if edit:
         edit(pd.read_csv(folder / "synthetic_people.csv")).to_csv(folder / "synthetic_people.csv", index=False)
     yearly = {"month": 12, "quarter": 4, "year": 1}[changes.get("period", "quarter")]

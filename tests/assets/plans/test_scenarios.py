@@ -25,7 +25,7 @@ def test_sweeps_pass_through_the_base_plan_and_name_what_binds(demo):
     sweeps = query(demo, "FROM plans.sweeps").set_index(["sweep", "value"])
     base = query(demo, f"FROM plans.summary WHERE {WHOLE} AND scenario = 'base' AND name = 'highest_chance'").value[0]
     chances = sweeps.miss_probability
-    assert [chances["attrition", 1], chances["growth", 0.02]] == pytest.approx([base, base])
+    assert [chances["attrition", 1], chances["growth", 0]] == pytest.approx([base, base])
     assert chances["attrition"].is_monotonic_increasing and chances["attrition", 1.5] > 2 * chances["attrition", 0.5]
     assert sweeps.binding.notna().all()
 

@@ -39,9 +39,9 @@ def frontline(answer):
 
 
 def test_a_smaller_budget_is_a_share_of_each_ceiling_and_its_shortage_is_spread_over_the_year(what_if):
-    base, cut = what_if.answer({}), what_if.answer({"budget": 0.95})
+    base, cut = what_if.answer({}), what_if.answer({"budget": 0.94})
     money = [each.risk[each.risk.target.isin(["budget", "fiscal year"])] for each in (base, cut)]
-    assert money[1].goal.to_numpy() == pytest.approx(0.95 * money[0].goal.to_numpy())
+    assert money[1].goal.to_numpy() == pytest.approx(0.94 * money[0].goal.to_numpy())
     assert money[1].replanned_miss_probability.max() < 0.15
     short = (1 - frontline(cut).people / frontline(base).people).to_numpy()[:4]
     assert short.min() > 0.01 and short.max() < 2 * short.mean()

@@ -46,7 +46,7 @@ def test_levels_are_recovered_from_output(tmp_path):
 
 def test_noise_is_not_taken_for_levels_and_a_true_learning_curve_is_chosen(tmp_path):
     service, _ = operation(tmp_path, lambda _, years: 100 * (years + 1) / (years + 3))
-    curve = estimate_learning_curve(service, 1)
+    curve = estimate_learning_curve(service, pd.DataFrame(), 1)
     assert curve.chosen[0] == "hyperbolic"
     assert_within(curve.hyperbolic * (curve.service + 3) / (curve.service + 1), 100, 5 / np.sqrt(curve.measured))
     assert learning.from_output(operation(tmp_path, lambda level, _: 50 + 0 * level)[1], None) is None
@@ -54,7 +54,7 @@ def test_noise_is_not_taken_for_levels_and_a_true_learning_curve_is_chosen(tmp_p
 
 def test_output_that_falls_again_chooses_the_free_profile(tmp_path):
     service, _ = operation(tmp_path, lambda _, years: 100 - 50 * 0.5**years - 1.5 * years)
-    curve = estimate_learning_curve(service, 1)
+    curve = estimate_learning_curve(service, pd.DataFrame(), 1)
     assert curve.chosen[0] == "free"
     table = estimate_experience(service, curve, None, 1)
     assert_share(table.retention[[0, 15]], 1 - QUIT[[0, 2]], table.at_risk[[0, 15]])

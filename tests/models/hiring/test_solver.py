@@ -13,9 +13,11 @@ from pydantic import ValidationError
 from models.hiring import Parameters, simulate, solve
 from models.hiring.bound import lower_bound
 from models.hiring.exact import optimum
+from models.hiring.levels_of_demand import at_other_levels
 from models.hiring.means import flow
 from models.hiring.operating import Operating
 from models.hiring.policies import LinearPolicies
+from models.hiring.simulation import Paths
 from models.hiring.solver import Choice
 from models.hiring.timeline import Timeline
 from tests.sampling import SIGMAS, assert_mean
@@ -229,3 +231,11 @@ def test_the_lp_policy_matches_a_long_plain_lp():
 def test_impossible_parameters_are_refused_by_name(changes, message):
     with pytest.raises(ValidationError, match=message):
         centre(**changes)
+
+
+def test_when_the_level_of_demand_drifts_the_staff_follow_it_up_and_fall_only_as_people_leave():
+    """Of 1,000, a tenth leave each period. A log with a standard deviation of 0.2 has its 95% point at exp(0.329 - 0.02)."""
+    each = np.ones((2, 20_000))
+    paths = Paths((100 * each).astype(int), (1000 * each).astype(int), each, each, each[:, None])
+    staff = at_other_levels(paths, np.array([0, 0.04]), lasting=1, frozen_periods=0, seed=0).staff
+    assert (staff[0] == 1000).all() and np.quantile(staff[1], [0.05, 0.95]) == pytest.approx([900, 1362], rel=0.01)
