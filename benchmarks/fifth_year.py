@@ -36,10 +36,10 @@ def main() -> None:
     subsets = [subset for count in range(len(OPTIONAL) + 1) for subset in combinations(OPTIONAL, count)]
     with TemporaryDirectory() as scratch:
         for seed, ((name, workforce), years) in enumerate(product(KINDS.items(), YEARS)):
-            workforce.snapshots(years, seed).to_csv(Path(scratch, "people.csv"), index=False)
-            errors = (
-                np.array([fifth_years_hires(Path(scratch), subset) for subset in subsets]) / workforce.hires_a_year - 1
-            )
+            rows = workforce.snapshots(years, seed)
+            truth = workforce.hires_to_come(rows, 5)[-1]
+            rows.to_csv(Path(scratch, "people.csv"), index=False)
+            errors = np.array([fifth_years_hires(Path(scratch), subset) for subset in subsets]) / truth - 1
             show(f"Where {name}, from {years} years", f"{errors.min():+.1%} to {errors.max():+.1%}", "within 10%")
 
 

@@ -21,12 +21,17 @@ class SteadyWorkforce:
     def chance(self, service: np.ndarray, age: np.ndarray) -> np.ndarray:
         return self.settled + self.early * 0.5**service + self.retiring * (age >= 62)
 
-    @property
-    def hires_a_year(self) -> float:
-        """The people over the mean number of year ends at which one of them is in post."""
-        service = np.arange(RUN_IN)
-        staying = 1 - self.chance(service, np.arange(*HIRED_AT)[:, None] + service)
-        return self.people / (1 + staying.cumprod(axis=1).sum(axis=1).mean())
+    def hires_to_come(self, snapshots: pd.DataFrame, years: int) -> list[float]:
+        """The true mean in each coming year, from the people on the last date."""
+        last = snapshots[snapshots.date == snapshots.date.max()]
+        service, age = (LAST_YEAR - last[column].str[:4].to_numpy(int) for column in ("hired", "born"))
+        there, ages, hires = np.ones(len(last)), np.arange(*HIRED_AT), []
+        for _ in range(years):
+            there = there * (1 - self.chance(service, age))
+            hires.append(float(self.people - there.sum()))
+            there = np.append(there, np.full(len(ages), hires[-1] / len(ages)))
+            service, age = np.append(service + 1, 0 * ages), np.append(age + 1, ages)
+        return hires
 
     def snapshots(self, years: int, seed: int) -> pd.DataFrame:
         """At the ends of so many years, and of the one before them."""

@@ -101,9 +101,12 @@ def test_the_verdict_is_against_the_better_of_the_two_rules():
 @pytest.mark.parametrize("columns", [(), ("born",)])
 def test_with_no_hire_dates_a_steady_workforce_hires_as_many_in_its_fifth_year(tmp_path, columns):
     workforce = SteadyWorkforce()
-    workforce.snapshots(3, seed=11).to_csv(tmp_path / "people.csv", index=False)
+    rows = workforce.snapshots(3, seed=11)
+    rows.to_csv(tmp_path / "people.csv", index=False)
     write_settings(tmp_path, {name: name for name in ("person", "date", *columns)})
-    assert planned(tmp_path).tables["plans.grades"].hires.iloc[4] == pytest.approx(workforce.hires_a_year, rel=0.1)
+    assert planned(tmp_path).tables["plans.grades"].hires.iloc[4] == pytest.approx(
+        workforce.hires_to_come(rows, 5)[-1], rel=0.1
+    )
 
 
 def test_one_wave_of_exits_is_pointed_out_is_not_believed_and_can_be_left_out(tmp_path):
