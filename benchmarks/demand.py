@@ -41,7 +41,7 @@ def after_a_shock(name: str, volumes: pd.DataFrame) -> None:
     if highest:
         show(
             f"{name} after 2020",
-            f"{max(highest.values()):.2f}, cut at {max(highest, key=highest.__getitem__):%Y-%m}",
+            f"{max(highest.values()):.3f}, cut at {max(highest, key=highest.__getitem__):%Y-%m}",
             "1.25",
         )
 

@@ -27,6 +27,14 @@ UNITS = 1000
 LEEWAY = 1e-4  # on a row that is held, as the solver needs some room
 NEAR = 10  # a row with more room than this is left out of a programme until an answer breaks it
 INERTIA = 1e-7  # among equally good answers, the weight that picks the one nearest to the last
+# Clarabel's settings, each more cautious than the last. A later one is used only if the solver stalls.
+WAYS_TO_SOLVE: tuple[dict[str, float], ...] = (
+    {},
+    {"max_step_fraction": 0.9},
+    {"max_step_fraction": 0.8, "equilibrate_enable": False},
+    {"max_step_fraction": 0.8, "static_regularization_constant": INERTIA / 10},
+    {"max_step_fraction": 0.6, "static_regularization_constant": INERTIA, "max_iter": 500},
+)
 
 
 @dataclass(frozen=True)
@@ -200,16 +208,25 @@ def _minimise(
 
 
 def _clarabel(curvature: sparse.csc_array, matrix: sparse.csc_array, limits: Floats, cones: list[Any]) -> Any:
-    """Clarabel's solution. About one programme in 10,000 stalls under its rescaling of the rows, and solves without it."""
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.max_threads = 1
-    settings.static_regularization_constant = INERTIA / 1000  # the default is too near INERTIA
-    # The last plan is always an answer, so a proof that there is none would be false.
-    settings.tol_infeas_abs = settings.tol_infeas_rel = 0
-    for rescaling in (True, False):
-        settings.equilibrate_enable = rescaling
+    """Clarabel's solution. The rows that are held leave a thin region, in which it sometimes stalls where goals conflict.
+
+    If every way stalls, the last answer that keeps to the rows is taken, and its gap tells how far it may be from the best.
+    """
+    stalled = None
+    for changes in WAYS_TO_SOLVE:
+        settings = clarabel.DefaultSettings()
+        settings.verbose = False
+        settings.max_threads = 1
+        settings.static_regularization_constant = INERTIA / 1000  # the default is too near INERTIA
+        # The last plan is always an answer, so a proof that there is none would be false.
+        settings.tol_infeas_abs = settings.tol_infeas_rel = 0
+        for name, value in changes.items():
+            setattr(settings, name, value)
         found = clarabel.DefaultSolver(curvature, np.zeros(matrix.shape[1]), matrix, limits, cones, settings).solve()
         if found.status in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
             return found
-    raise SolverError(f"Clarabel ended with status {found.status}")
+        if (matrix @ np.array(found.x) - limits).max() <= LEEWAY:
+            stalled = found
+    if stalled is None:
+        raise SolverError(f"Clarabel ended with status {found.status}")
+    return stalled

@@ -261,3 +261,10 @@ def test_growth_is_reached_or_every_place_on_the_course_is_filled():
     assert (moves_of(limited, HIRES)[:, 0] == 120).all() and obstacles(limited, "establishment") == {
         "outside hires: Junior"
     }
+
+
+def test_a_programme_that_stalls_is_solved_another_way(monkeypatch):
+    organisation = firm(growth=TIGHT)
+    expected = solve(organisation, runs=300).plan.path.moves
+    monkeypatch.setattr("models.workforce.ranked.WAYS_TO_SOLVE", ({"max_iter": 1}, {}))
+    assert (solve(organisation, runs=300).plan.path.moves == expected).all()
