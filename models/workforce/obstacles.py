@@ -114,11 +114,16 @@ class Obstacles:
             cell = (kind, self._decided_in(period, kind, grade), grade)
             concerns_it = self.grade is None or grade == self.grade
             if self.rows.exact and not self.organisation.is_course[grade]:
-                # Posts are held back only by a move that would itself bring the people nearer to them.
-                concerns_it &= bool(self.helps[kind, period, grade] * np.sign(rates[cell]) > SLIGHT)
+                concerns_it &= self._bears_on_posts(kind, period, grade, wants_more=bool(rates[cell] > 0))
             if concerns_it and abs(rates[cell]) > SLIGHT and (name := self._bound_name(cell, rates[cell] > 0)):
                 gain = self._gain_of_a_move(abs(rates[cell]), self.helps[cell])
                 yield gain * max(STEP * self.moves[cell], 1), Obstacle(name, 1, gain)
+
+    def _bears_on_posts(self, kind: int, period: int, grade: int, *, wants_more: bool) -> bool:
+        """Whether the move would itself bring the people nearer to their posts. A later one need only count towards them."""
+        if period > self.period:
+            return bool(abs(self.helps[kind, self.period, grade]) > SLIGHT)
+        return bool(self.helps[kind, period, grade] * (1 if wants_more else -1) > SLIGHT)
 
     def _decided_in(self, period: int, kind: int, grade: int) -> int:
         """Starters on a course who add nothing to this goal yet must be hired that much earlier."""
@@ -159,7 +164,7 @@ class Obstacles:
     def _dismissal_name(self, cell: Cell) -> str | None:
         """Dismissing is no remedy while the plan still chooses to hire for the same goal."""
         (_, period, grade), bounds = cell, self.organisation.bounds
-        hired = (self.moves - bounds.least)[HIRES, period]
+        hired = self.moves[HIRES, period] - self.organisation.settled.starters[period]
         if (hired[self.concerned].sum() if self.grade is None else hired[grade]) >= 1:
             return None
         if self.moves[cell] < bounds.most[cell] - MISSED:
