@@ -69,11 +69,6 @@ def solve(parameters: Parameters, costing: Queue | None = None) -> Result:
     return Result(best, by_threshold, pd.DataFrame(rows), _sensitivities(parameters, int(sizes[position]), costing))
 
 
-def curve(parameters: Parameters, size: int) -> dict[str, Floats]:
-    """[threshold] the costs when projects arrive at random."""
-    return Queue().by_threshold(parameters, size)
-
-
 def _with_costs(sizes: Ints, thresholds: Ints, found: dict[str, Floats]) -> dict[str, Floats]:
     return {"size": sizes, "threshold": thresholds, "cost": np.sum([found[kind] for kind in KINDS], axis=0)} | found
 

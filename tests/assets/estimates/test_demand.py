@@ -5,6 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from assets.estimates.demand import forecast_demand
 from assets.estimates.given_demand import given_demand
@@ -84,7 +86,8 @@ def quarters(values, last="2025-12-31"):
 
 def test_the_backtest_is_the_forecast_from_earlier_volumes_beside_the_year_before():
     volumes = quarters(1000 + 50 * np.random.default_rng(0).random(20))
-    rows = forecast_demand(volumes, LAST_DATE, settings("quarter")).backtest.query("origin == '2024-06-30'")
+    rows = forecast_demand(volumes, LAST_DATE, settings("quarter")).backtest
+    rows = rows[rows.origin == pd.Timestamp(2024, 6, 30)]
     then = forecast_demand(volumes[:-6], date(2024, 6, 30), settings("quarter")).ahead[:6]
     assert rows.periods.tolist() == [1, 2, 3, 4, 5, 6] and rows.date.tolist() == then.date.tolist()
     assert rows[["predicted", "low", "high"]].to_numpy() == pytest.approx(then[["mean", "lower", "upper"]].to_numpy())
@@ -116,3 +119,12 @@ def test_quiet_days_are_no_lost_data():
     tickets = random.poisson(np.where(days.month == 8, 0.7, 2.5))
     past = forecast_demand(pd.DataFrame({"date": days, "volume": tickets})[tickets > 0], LAST_DATE, settings()).past
     assert (past.coverage == 1).all() and past.used.all() and past.volume.sum() == tickets.sum()
+
+
+@given(st.lists(st.none() | st.just(0.0) | st.floats(1e-3, 1e12), min_size=2, max_size=40), st.sampled_from([1, 4, 12]))
+def test_any_history_gives_a_finite_forecast_within_its_own_interval(values, periods_a_year):
+    history = np.array(values, float)
+    assume((~np.isnan(history)).sum() >= 2)
+    ahead = forecast(history, len(history) + np.arange(24), periods_a_year, "period")
+    assert np.isfinite([ahead.mean, ahead.lower, ahead.upper, ahead.variation]).all()
+    assert (ahead.lower >= 0).all() and (ahead.lower <= ahead.mean).all() and (ahead.mean <= ahead.upper).all()
