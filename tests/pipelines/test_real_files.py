@@ -17,7 +17,8 @@ def planned(folder, name, **more):
     return publish(folder), query(folder, "FROM meta.models").set_index("model").status
 
 
-@pytest.mark.parametrize("name", ["hr_roster.csv", pytest.param("hr_roster_resaved.csv", marks=pytest.mark.served)])
+@pytest.mark.served
+@pytest.mark.parametrize("name", ["hr_roster.csv", "hr_roster_resaved.csv"])
 def test_rosters_and_projects_run_to_plans(tmp_path, name):
     projects = {
         "files": [str(shared("data/projects.csv"))],

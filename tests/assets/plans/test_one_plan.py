@@ -97,7 +97,7 @@ def by_year(firm):
     return np.array([rows.groupby(rows.date.dt.year)[name].sum() for rows, name in ((plan, "hires"), (costs, "cost"))])
 
 
-@pytest.mark.parametrize("period", ["month", "year"])
+@pytest.mark.parametrize("period", [pytest.param("month", marks=pytest.mark.served), "year"])
 def test_the_same_records_by_another_period_give_each_year_the_same_hires_and_cost(tmp_path, quarterly, period):
     assert by_year(example(tmp_path, period=period)) == pytest.approx(by_year(quarterly), rel=0.1)
 
