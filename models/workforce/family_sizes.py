@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.base import Flags, Floats, Ints
+from models.base import Floats, Ints
 from models.estimation.loess import ratio
 from models.workforce.linear import Counts, Linear
 from models.workforce.moves import HIRES
@@ -32,7 +32,9 @@ class FamilySizes:
         """people = posts, in each family. Where one family is the whole frontline, the goal of demand stands for its own."""
         counted = self.organisation.counted_in_family
         posts = self.families.sums(self.organisation.establishment.posts * counted)
-        chosen = np.broadcast_to(~self._follows_demand | (self._follows_demand.sum() > 1), posts.shape)
+        follows_demand = self.organisation.family_follows_demand
+        shares_the_frontline = follows_demand.sum() > 1
+        chosen = np.broadcast_to(~follows_demand | shares_the_frontline, posts.shape)
         periods, families = np.nonzero(chosen)
         gaps = (self.counts.family_headcounts(counted) - posts)[chosen.ravel()]
         return Rows(POSTS, gaps, periods, self.weights_for(posts)[chosen], exact=True, families=families)
@@ -60,15 +62,9 @@ class FamilySizes:
         return sums(path.people) - np.clip(sums(path.people - self.outline.larger_posts), 0, hired_so_far)
 
     @cached_property
-    def _follows_demand(self) -> Flags:
-        """[family]"""
-        establishment = self.organisation.establishment
-        return establishment.follows_demand & (self.families.sums(establishment.counted) > 0)
-
-    @cached_property
     def _leaders(self) -> Ints:
         """[family] the largest in its part, which it keeps in step with. One that follows demand is its own."""
-        follows_demand, numbers = self._follows_demand, np.arange(len(self.families))
+        follows_demand, numbers = self.organisation.family_follows_demand, np.arange(len(self.families))
         sizes = np.where(follows_demand, -1, self.reachable.min(axis=0)).reshape(self.families.parts, -1)
         largest = numbers[:: sizes.shape[1]] + sizes.argmax(axis=1)
         return np.where(follows_demand, numbers, largest.repeat(sizes.shape[1]))

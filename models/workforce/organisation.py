@@ -240,6 +240,12 @@ class Organisation:
         return ~self.is_course | self.establishment.stated_grades
 
     @cached_property
+    def family_follows_demand(self) -> Flags:
+        """[family] where its posts are set by the frontline that demand needs."""
+        has_frontline = self.families.sums(self.establishment.counted) > 0
+        return self.establishment.follows_demand & has_frontline
+
+    @cached_property
     def counted_in_family(self) -> Floats:
         """[grade] what one person adds to their family's total. One with no frontline counts its people."""
         counted = self.establishment.counted

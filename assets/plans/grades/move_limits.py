@@ -46,7 +46,7 @@ def _of_grade(case: Case, kind: int, stated: Any, name: str) -> Any:
         if kind != DISMISSALS or isinstance(stated, tuple):
             case.assumed.note(f"{name}: {LABELS[kind]}", stated, "setting")
         return stated
-    is_lowest = any(ladder[0] == name for ladder in case.settings.ladders.values())
+    is_lowest = families_of(case.settings).is_lowest[case.settings.grade_names.index(name)]
     never_hires = kind == HIRES and not is_lowest and not most_on_record(case, name, "hires")
     if never_hires and name not in case.settings.plans.grades.courses:
         return case.assumed.note(f"{name}: {LABELS[kind]}", 0.0, "estimated", NOBODY)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from assets.families import families_of
 from assets.plans.case import Case
 from data import words
 from data.errors import InputError
@@ -133,7 +134,7 @@ def _problem(case: Case, pin: Pin, horizon: int, settled: Settled) -> str | None
     if pin.kind == DISMISSALS:
         return None
     if pin.kind == PROMOTIONS:
-        is_lowest = any(ladder[0] == name for ladder in case.settings.ladders.values())
+        is_lowest = families_of(case.settings).is_lowest[pin.grade]
         return f"nobody can be promoted into {name}, the lowest grade. Make it 0." if pin.count and is_lowest else None
     signed, in_hand = round(settled.starters[at]), round(settled.starters[at] + settled.vacancies[at])
     if pin.count < signed:

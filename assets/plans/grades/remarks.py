@@ -105,8 +105,9 @@ def _summed(result: Result, alike: list[Reason]) -> Reason:
     [target] = [each for each in organisation.targets if each.name == first.obstacles[0].held_by]
     goals, listed = np.array([f"posts: {name}" for name in families.names]), [each.goal for each in alike]
     others = [each.goal for each in result.reasons if each.period == first.period and each.goal not in listed]
-    follows_demand = establishment.follows_demand & (families.sums(establishment.counted) > 0)
-    is_held = (families.sums(target.weights.sum(axis=0)) > 0) & ~np.isin(goals, others) & ~follows_demand
+    is_held = (
+        (families.sums(target.weights.sum(axis=0)) > 0) & ~np.isin(goals, others) & ~organisation.family_follows_demand
+    )
     is_held |= np.isin(goals, listed)
     asked, planned = (
         float(families.sums(each[first.period] * counted) @ is_held)

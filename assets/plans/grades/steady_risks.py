@@ -32,9 +32,10 @@ def with_own_ceilings(risk: pd.DataFrame, whole: pd.DataFrame, department: str) 
     names = {f"{measure}: {department}": measure for measure in ("headcount", "fte", "budget")}
     own = whole[whole.target.isin(names)]
     own = own.assign(target=own.target.map(names), segment=department)
-    return (
-        pd.concat([own, risk[~risk.target.isin(own.target)]]).sort_values("period", kind="stable") if len(own) else risk
-    )
+    if own.empty:
+        return risk
+    others = risk[~risk.target.isin(own.target)]
+    return pd.concat([own, others]).sort_values("period", kind="stable")
 
 
 def binding(result: Result) -> dict[str, Flags]:
