@@ -9,10 +9,10 @@ from assets.estimates import frontline as frontline_estimates
 from assets.estimates import grades as grades_estimates
 from assets.estimates import technology as technology_estimates
 from assets.plans import definitions as plans
-from assets.records import bench, demand, exits, frontline, own_figures, people, technology
+from assets.records import activity, bench, demand, exits, frontline, own_figures, people, technology
 
 MODULES = [
-    *(people, exits, frontline, demand, bench, technology, own_figures),
+    *(people, exits, frontline, demand, bench, technology, own_figures, activity),
     *(grades_estimates, exit_estimates, frontline_estimates, demand_estimates, bench_estimates, technology_estimates),
     plans,
 ]

@@ -12,6 +12,7 @@ import pandas as pd
 import yaml
 
 from assets.plans import grades
+from assets.plans.case import base_case
 from assets.plans.grades import steady
 from assets.plans.last_run import LastRun
 from assets.plans.what_if import WhatIf
@@ -32,7 +33,8 @@ def university(folder: Path) -> None:
     export = shutil.copy(UNIVERSITY, folder)
     subprocess.run([CADRE, "init", folder, "--from", export], capture_output=True, check=True)
     show("A university of 19,118, from records to report", str(measure(CADRE, "run", folder)), "90 s, 3 GB")
-    what_if = WhatIf(LastRun.read(Project(folder)))
+    last = LastRun.read(Project(folder))
+    what_if = WhatIf(last.settings, base_case(last.settings, last.tables).by_segment)
     what_if.answer({})
     seconds = [timed(partial(what_if.answer, {"attrition": factor}))[0] for factor in (0.8, 1.1, 1.2)]
     show("  A what-if on it", f"{np.median(seconds):.1f} s", "5 s")

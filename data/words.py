@@ -1,13 +1,14 @@
 """Numbers and dates as a planner would write them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from itertools import groupby
 
 import pandas as pd
 
 NOT_SHOWN = "\u2013"
+CURRENCY_SIGNS = {"USD": "$", "GBP": "£", "EUR": "€", "JPY": "¥", "INR": "₹"}
 
 
 def whole(value: float) -> int:
@@ -31,6 +32,30 @@ def amount(value: float) -> str:
         if abs(value) >= size:
             return f"{value / size:,.{1 if abs(value) >= 100 * size else 2}f} {name}"
     return count(value) if abs(value) >= 100 or value == whole(value) else f"{value:.3g}"
+
+
+def money(value: float, currency: str | None) -> str:
+    """An amount with its currency's sign or code, if the settings name one."""
+    if pd.isna(value) or not currency:
+        return amount(value)
+    mark = CURRENCY_SIGNS.get(currency.upper(), currency if len(currency) == 1 else f"{currency}\u00a0")
+    return f"{'-' if value < 0 else ''}{mark}{amount(abs(value))}"
+
+
+def signed(value: float, write: Callable[[float], str]) -> str:
+    size = write(abs(value))
+    return size if pd.isna(value) or size == write(0) else f"{'-' if value < 0 else '+'}{size}"
+
+
+def side_by_side(values: Sequence[float], write: Callable[[float], str]) -> list[str]:
+    """Amounts to be compared. One that rounds to the same as an earlier one, but differs, is given with the difference."""
+    first_written_as: dict[str, float] = {}
+    texts = []
+    for value in values:
+        text = write(value)
+        difference = value - first_written_as.setdefault(text, value)
+        texts.append(f"{text} ({signed(difference, write)})" if abs(difference) >= 0.5 else text)
+    return texts
 
 
 def percent(value: float, digits: int = 0) -> str:
@@ -71,7 +96,7 @@ def capital(text: str) -> str:
 
 def target_name(target: str) -> str:
     kind, _, whose = target.partition(": ")
-    name = {"fte": "FTE", "fiscal year": "year's budget", "span": "supervision"}.get(kind, kind)
+    name = {"fte": "FTE", "budget": "payroll", "fiscal year": "year's budget", "span": "supervision"}.get(kind, kind)
     return f"{whose} {name}" if whose else name
 
 

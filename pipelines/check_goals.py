@@ -109,10 +109,13 @@ class _Goals:
         if "budget" in self.plan.stated_targets and self.today.payroll.notna().any():
             today = self.today.payroll.sum() / self.settings.periods_a_year
             ceilings = self.scenario.budget * self._target("budget", today)
-            yield self._ceiling(f"base pay for a {self.settings.period}", ceilings, today, words.amount)
+            yield self._ceiling(f"base pay for a {self.settings.period}", ceilings, today, self._money)
         for year, budget in self.plan.money.budgets.items():
-            ceiling = words.amount(self.scenario.budget * budget)
-            yield f"On average, keep the whole cost of the fiscal year {year} at or under {ceiling}."
+            ceiling = self._money(self.scenario.budget * budget)
+            yield f"On average, keep the staff costs of the fiscal year {year} at or under {ceiling}."
+
+    def _money(self, amount: float) -> str:
+        return words.money(amount, self.settings.currency)
 
     def _ceiling(self, name: str, ceilings: np.ndarray, today: float, write: Callable[[float], str]) -> str:
         return (
@@ -128,7 +131,8 @@ class _Goals:
             if measure == "budget":
                 ceilings = ceilings * self.scenario.budget
             name = {"fte": "FTE", "budget": f"base pay for a {self.settings.period}"}.get(measure, measure)
-            said = self._first_and_last(ceilings, words.amount if stated else _of_todays)
+            write = self._money if measure == "budget" else words.amount
+            said = self._first_and_last(ceilings, write if stated else _of_todays)
             yield f"On average, keep {name} in {department} at or under {said}."
 
     def _dismissals(self) -> Iterator[str]:

@@ -13,27 +13,28 @@ import pandas as pd
 
 from assets.plans import grades, hiring, technology, together
 from assets.plans.assumptions import Assumptions
-from assets.plans.case import Case, base_case
+from assets.plans.case import Case
 from assets.plans.grades import risk_index, steady, steady_tables
 from assets.plans.grades.parameters import departments
 from assets.plans.hiring import tables as hiring_tables
-from assets.plans.last_run import LastRun
 from assets.plans.model import Model, Outcome
 from assets.plans.refusals import Skipped
 from assets.plans.running import labelled, prepared_job, with_people_known
 from assets.plans.technology import tables as technology_tables
-from assets.plans.together import costs
+from assets.plans.together import ledger
+from assets.plans.together.activity import PLANNED
 from assets.runtime.attempts import Done, Failure, attempt
 from assets.runtime.reuse import key_of
-from data.settings import ALL
+from data.settings import ALL, BASE, Settings
+from data.settings.scenarios import Scenario
 from data.store.warehouse import Tables, append, create_table, load_table
 from data.tables import TABLES
 from data.tables.privacy import publishable
 
 NAME = "what if"
 MOST_KEPT = 200  # solves
-PASSED_ON = ("work.tools", "work.need", "plans.grades", "plans.risk")
-SHOWN = ("plans.grades", "plans.risk", "plans.costs", "plans.pins")
+PASSED_ON = ("work.tools", "work.need", "work.levels")
+SHOWN = ("plans.grades", "plans.risk", "plans.ledger", "plans.pins")
 
 
 class NoPlan(Exception):
@@ -46,50 +47,47 @@ class Answer:
 
     plan: pd.DataFrame
     risk: pd.DataFrame
-    costs: pd.DataFrame
+    ledger: pd.DataFrame  # over the horizon
     pins: pd.DataFrame
     today: pd.Series  # people by grade
     remark: str
     follows_demand: bool
+    family: str = ALL
 
-    def of_grades(self, grades: tuple[str, ...]) -> "Answer":
-        """One family's people, moves and pay. The chances are still those of the targets, which are not the family's own."""
+    @property
+    def costs(self) -> pd.DataFrame:
+        return self.ledger[self.ledger.family == self.family]
+
+    def of_family(self, name: str, grades: tuple[str, ...]) -> "Answer":
+        """One family's people, moves and costs. The chances are still those of the targets, which are not its own."""
         plan = self.plan[self.plan.grade.isin(grades)]
-        pay = plan.groupby("date", as_index=False).cost.agg(lambda costs: costs.sum(skipna=False)).assign(kind="pay")
-        return replace(self, plan=plan, risk=self.risk.assign(low=float("nan")), costs=pay)
+        return replace(self, plan=plan, risk=self.risk.assign(low=float("nan")), family=name)
 
 
 class WhatIf:
     """Not for several threads at once."""
 
-    def __init__(self, run: LastRun) -> None:
-        self.run, self.db = run, duckdb.connect(config={"threads": 1, "temp_directory": ""})
-        for name in {*PASSED_ON, *SHOWN, "plans.usual", "plans.unpinned"}:
+    def __init__(self, settings: Settings, by_segment: dict[str, Tables]) -> None:
+        self.settings, self.db = settings, duckdb.connect(config={"threads": 1, "temp_directory": ""})
+        for name in {*PASSED_ON, *SHOWN}:
             create_table(self.db, name)
-        self.empty = {name: load_table(self.db, name) for name in (*PASSED_ON, "plans.usual", "plans.unpinned")}
-        self.base = base_case(run.settings, run.tables | self.empty)
+        empty = {name: load_table(self.db, name) for name in PASSED_ON}
+        self.base = Case(BASE, Scenario(), ALL, settings, {name: own | empty for name, own in by_segment.items()})
         self.solved: OrderedDict[tuple[str, str, str], Done | Failure] = OrderedDict()
 
     @property
     def departments(self) -> list[str]:
-        return departments(self.base) if self.run.settings.plans.grades.segments != "none" else []
+        return departments(self.base) if self.settings.plans.grades.segments != "none" else []
 
-    def answer(self, scenario: dict[str, Any], segment: str = ALL) -> Answer:
+    def answer(self, scenario: dict[str, Any], segment: str = ALL, *, with_new_tools: bool = True) -> Answer:
         """`scenario` is as cadre.yaml would have it; an empty one is the base."""
-        whole, plan = dict(self.base.whole), self.run.settings.plans.grades
-        case = replace(self.base, by_segment=self.base.by_segment | {ALL: whole})
+        case = replace(self.base, by_segment={name: dict(own) for name, own in self.base.by_segment.items()})
         if scenario:
-            settings = self.run.settings.with_only(NAME, scenario)
+            settings = self.settings.with_only(NAME, scenario)
             case = replace(case, scenario=NAME, change=settings.scenarios[NAME], settings=settings.under(NAME))
         for name in {*PASSED_ON, *SHOWN}:
             self.db.execute(f"DELETE FROM {name}")
-        apart = plan.objective == "risk_index" and plan.segments == "separately"
-        steps = [
-            (replace(technology.MODEL, work=technology_tables.plan_alone), ALL),
-            (replace(hiring.MODEL, work=hiring_tables.plan_alone), ALL),
-            (_grades(segment), segment if apart else ALL),
-        ]
-        for model, part in [*steps, *[(COSTS, ALL)] * (segment == ALL)]:
+        for model, part in self._steps(segment, with_new_tools=with_new_tools):
             result = self._solve(model, own := replace(case, segment=part, assumed=Assumptions()), segment)
             if isinstance(result, Failure) or (model.name == "grades" and isinstance(result, Skipped)):
                 raise NoPlan(f"There is no {model.name} plan. {result}")
@@ -98,11 +96,22 @@ class WhatIf:
                 if not len(result.value.tables.get("plans.grades", ())):
                     raise NoPlan(remark)
             if isinstance(result, Done):
-                whole |= self._store(with_people_known(result.value.tables, result.value), own)
-        rows, risk, spending, pins = (self._published(name, segment) for name in SHOWN)
+                self._store(with_people_known(result.value.tables, result.value), own, segment)
+        rows, risk, entries, pins = (self._published(name, segment) for name in SHOWN)
         counts = case.within(segment).tables["hr.headcount"]
         today = counts[counts.date == counts.date.max()].set_index("grade").people
-        return Answer(rows, risk, spending, pins, today, remark, follows_demand=len(whole["work.need"]) > 0)
+        follows_demand = len(case.whole["work.need"]) > 0
+        return Answer(rows, risk, entries[entries.stage == PLANNED], pins, today, remark, follows_demand)
+
+    def _steps(self, segment: str, *, with_new_tools: bool) -> list[tuple[Model, str]]:
+        """Each model in turn, with the segment that it is solved for."""
+        plan, steps = self.settings.plans.grades, []
+        if with_new_tools:
+            steps.append((replace(technology.MODEL, work=technology_tables.plan_alone), ALL))
+        steps.append((replace(hiring.MODEL, work=hiring_tables.plan_alone), ALL))
+        if segment != ALL and plan.objective == "risk_index" and plan.segments == "separately":
+            return [*steps, (_grades(segment), segment)]
+        return [*steps, (_grades(segment), ALL), (COSTS, ALL)]
 
     def _solve(self, model: Model, case: Case, segment: str) -> Done | Skipped | Failure:
         """A slider that a model does not feel costs that model nothing."""
@@ -115,14 +124,17 @@ class WhatIf:
         self.solved.move_to_end(key)
         return self.solved[key]
 
-    def _store(self, tables: Tables, case: Case) -> Tables:
-        """Returns those that a later model reads, with the types that the warehouse would give them."""
+    def _store(self, tables: Tables, case: Case, segment: str) -> None:
+        """Hand the case those that a later model reads, with the types that the warehouse would give them."""
         for name in {*PASSED_ON, *SHOWN} & tables.keys():
             append(self.db, name, labelled(tables[name], case))
-        return {name: load_table(self.db, name) for name in PASSED_ON if name in tables}
+            if name in PASSED_ON:
+                rows = load_table(self.db, name)
+                for each in {ALL, segment}:
+                    case.by_segment[each][name] = rows[rows.segment == each]
 
     def _published(self, name: str, segment: str) -> pd.DataFrame:
-        rows = self.db.execute(publishable(TABLES[name], self.run.settings.min_group_size)).df()
+        rows = self.db.execute(publishable(TABLES[name], self.settings.min_group_size)).df()
         return rows[rows.segment == segment]
 
 
@@ -135,8 +147,9 @@ def _grades_alone(job: grades.Job, segment: str) -> Outcome:
     return steady_tables.plan_alone(job, segment) if isinstance(job, steady.Job) else risk_index.work(job)
 
 
-def _costs(job: costs.Job) -> Outcome:
-    return Outcome("optimal", None, None, {"plans.costs": costs.work(job)}, {})
+def _costs(job: ledger.Job) -> Outcome:
+    entries = ledger.entries(job).drop(columns="probability", errors="ignore")
+    return Outcome("optimal", None, None, {"plans.ledger": entries} if len(entries) else {}, {})
 
 
-COSTS = replace(together.MODEL, name="costs", prepare=costs.prepare, work=_costs)
+COSTS = replace(together.MODEL, name="costs", prepare=partial(ledger.prepare, with_records=False), work=_costs)

@@ -1,4 +1,4 @@
-"""What the grades plan takes as settled, and the payroll that its fiscal years start from."""
+"""What the grades plan takes as settled, and the payroll that a plan of record is compared with."""
 
 import pandas as pd
 
@@ -9,12 +9,30 @@ from data.inputs.people import known_moves as moves
 from data.inputs.pins import load_pins
 from data.inputs.posts import load_posts
 from data.settings import ALL
+from data.store.earlier_plans import accepted_pins, adopted_hires
+from data.store.warehouse import Tables
 
 
 @table_asset("work.pins", group="records", after=["inputs.pins"])
 def pins(workspace: Workspace) -> pd.DataFrame:
     """The planner's own hires, promotions and dismissals, where they are given in a file."""
     return load_pins(workspace.db, workspace.project, workspace.settings)
+
+
+@table_asset(
+    "work.accepted_pins",
+    "work.adopted_hires",
+    group="records",
+    reads={"headcount": "hr.headcount"},
+    after=["inputs.pins", "settings.estimates", "settings.grades"],
+)
+def earlier_plans(headcount: pd.DataFrame, workspace: Workspace) -> Tables:
+    """The pins that runs on earlier records accepted, which time may have overtaken but never makes an error."""
+    today = headcount.date.max().date()
+    return {
+        "work.accepted_pins": accepted_pins(workspace.project, today),
+        "work.adopted_hires": adopted_hires(workspace.project, today),
+    }
 
 
 @table_asset("work.posts", group="records", after=["inputs.pins"])

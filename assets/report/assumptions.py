@@ -3,7 +3,7 @@
 import pandas as pd
 
 from assets.report.blocks import Block, Fold, Heading, Text, grid
-from assets.report.ledger import ledger
+from assets.report.row_account import row_account
 from assets.report.source import Source
 from data import words
 
@@ -29,7 +29,7 @@ def assumptions(source: Source, topics: dict[str, str]) -> list[Block]:
         defaults = (rows.source == "default").sum()
         title = f"{topics[model]}: {len(rows)} assumptions, {defaults or 'none'} left at a default"
         blocks.append(Fold(title, [grid(listed, labels=2)]))
-    return [*blocks, *ledger(source), Heading("Data issues"), _issues(source.tables["meta.data_issues"])]
+    return [*blocks, *row_account(source), Heading("Data issues"), _issues(source.tables["meta.data_issues"])]
 
 
 def _outcome(state: pd.Series) -> str:

@@ -21,7 +21,7 @@ def part(source: Source) -> Part:
             else f"recruit experts when fewer than {best.recruit_below} are on it"
         )
     text = (
-        f"That costs {words.amount(best.cost)} a {source.period}, and {words.percent(best.lost_share)} of projects "
+        f"That costs {source.money(best.cost)} a {source.period}, and {words.percent(best.lost_share)} of projects "
         f"are turned down (90% interval {words.percent(best.lost_share_low)} to {words.percent(best.lost_share_high)})."
     )
     beside = Text(" ".join(filter(None, [text, source.state("bench").reason])))
@@ -57,7 +57,7 @@ def _detail(source: Source, best: pd.Series) -> list[Block]:
             "If this": words.capital(row.input),
             "Were": row.change,
             "Recruit below": str(row.recruit_below),
-            "Cost": words.amount(row.cost),
+            "Cost": source.money(row.cost),
         }
         for row in source["plans.bench_sensitivity"].itertuples()
     )

@@ -1,10 +1,8 @@
 """The brief: what to do, what it costs, the chief risks and what changed, on two pages."""
 
-import math
-
 import pandas as pd
 
-from assets.report import families, grades, money, own_plan, plan_of_record, reasons
+from assets.report import costs, families, fiscal_years, grades, own_plan, plan_of_record, reasons
 from assets.report.blocks import Block, Figure, Figures, Part, Points, Text, grid
 from assets.report.charts import GREY, ORANGE, RED, Chart
 from assets.report.risks import conflicts, highest, leading_chance, stated_risks
@@ -28,6 +26,7 @@ def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
         *(families.gaps(source) if source.goes_by_family else [grades.next_period(source, first)]),
         *reasons.remarks(source),
         *conflicts(source),
+        *own_plan.overtaken(source),
         *own_plan.open_now(source),
         *own_plan.better_figures(source),
         also,
@@ -41,9 +40,9 @@ def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
             _course(source, plan),
             *([] if record or len(source["plans.pins"]) else [Figures([_people(source)])]),
         ],
-        "What it costs": [*_costs(source), *money.next_budget(source)],
+        "What it costs": [*_costs(source), *fiscal_years.next_budget(source)],
         "The chief risks": [Points([("", risk) for risk in _risks(source)]), *reasons.dismissal_options(source)],
-        "What changed": _changed(source),
+        "What changed": [*_changed(source), *map(Text, own_plan.drafts(source))],
     }
 
 
@@ -115,62 +114,49 @@ def _course_in_words(today: int, levels: list[int]) -> str:
 
 
 def _costs(source: Source) -> list[Block]:
-    costs, risk, stated = source["plans.costs"], source["plans.risk"], stated_risks(source)
-    columns: dict[str, dict[str, str]] = {}
-    totals = costs.groupby(["option", "kind"], sort=False).cost.sum(min_count=1)
-    dismisses = bool(source["plans.grades"].dismissals.any())
-    is_replanned = leading_chance(stated) != "miss_probability"
-    for option, title in OPTIONS.items():
-        plan, prefix = (source["plans.grades"], "") if option == "plan" else (source[f"plans.{option}"], f"{option}_")
-        if plan.empty:
-            continue
-        columns[title] = {
-            "Hires": words.count(grades.total(plan, "hires")),
-            "Promotions": words.count(grades.total(plan, "promotions")),
-        }
-        if dismisses:
-            columns[title]["Dismissals"] = words.count(grades.total(plan, "dismissals"))
-        if option in totals:
-            columns[title] |= {words.capital(kind): words.amount(cost) for kind, cost in totals[option].items()}
-            columns[title]["Cost in all"] = words.amount(totals[option].sum(skipna=False))
-        if len(stated):
-            if option == "plan" and is_replanned:
-                columns[title][f"Highest chance of a miss, redone each {source.period}"] = highest(
-                    stated, leading_chance(stated)
-                )
-            label = "The same if never adjusted" if is_replanned else "Highest chance of missing a target"
-            columns[title][label] = highest(stated, f"{prefix}miss_probability")
-    rows = (
-        {"": label} | {title: column.get(label, words.NOT_SHOWN) for title, column in columns.items()}
-        for label in columns[OPTIONS["plan"]]
-    )
+    """The plan beside its alternatives, in moves, costs and risk."""
+    risk, stated = source["plans.risk"], stated_risks(source)
+    plans = {option: source["plans.grades" if option == "plan" else f"plans.{option}"] for option in OPTIONS}
+    plans = {option: plan for option, plan in plans.items() if len(plan)}
+    dismisses = bool(plans["plan"].dismissals.any())
+    moves = ["hires", "promotions", "dismissals"] if dismisses else ["hires", "promotions"]
+    lines = {words.capital(move): [words.count(grades.total(plan, move)) for plan in plans.values()] for move in moves}
+
+    entries = costs.planned_entries(source)
+    for kind, rows in [*entries.groupby("kind", sort=False), *([("cost in all", entries)] if len(entries) else [])]:
+        by_option = costs.summed(rows, "option").reindex(list(plans))
+        lines[words.capital(kind)] = words.side_by_side(by_option, source.money)
+
+    if len(stated):
+        blind = [highest(stated, ("" if option == "plan" else f"{option}_") + "miss_probability") for option in plans]
+        if (leading := leading_chance(stated)) == "miss_probability":
+            lines["Highest chance of missing a target"] = blind
+        else:
+            others = [words.NOT_SHOWN] * (len(plans) - 1)
+            lines[f"Highest chance of a miss, redone each {source.period}"] = [highest(stated, leading), *others]
+            lines["The same if never adjusted"] = blind
+
     span = words.people(risk.date.nunique(), source.period, f"{source.period}s")
-    note = f"Over {span}, in today's money." if len(totals) else f"Over {span}. No pay is known, so there are no costs."
-    if dismisses and len(totals) and source.settings.plans.grades.money.severance is None:
+    note = f"Over {span}, {costs.in_which_money(source)}." if len(entries) else f"Over {span}."
+    if "pay" not in entries.kind.to_numpy():
+        note += " No pay is known."
+    elif dismisses and source.settings.plans.grades.money.severance is None:
         note += " Severance is not counted; give plans.grades.money.severance."
-    if OPTIONS["usual"] in columns:
-        note += " Usual is the pace of hiring and promotion of the last three years."
-    return [*_lead(totals, span), grid(rows, note), *_keeping_the_shape(risk, stated)]
+    if "usual" in plans:
+        note += " Usual is the pace of the last three years."
+    titles = [OPTIONS[option] for option in plans]
+    table = grid(({"": label} | dict(zip(titles, cells, strict=True)) for label, cells in lines.items()), note)
+    lead = costs.against_usual(source, span)
+    return [*([Text(lead)] if lead else []), table, *_keeping_the_shape(source, risk, stated)]
 
 
-def _lead(totals: pd.Series, span: str) -> list[Block]:
-    plan, usual = (totals[option].sum(skipna=False) if option in totals else math.nan for option in ("plan", "usual"))
-    if math.isnan(plan):
-        return []
-    difference = (
-        f", which is {words.amount(abs(plan - usual))} {'more' if plan > usual else 'less'} than carrying on as usual"
-    )
-    return [Text(f"The plan costs {words.amount(plan)} over {span}{'' if math.isnan(usual) else difference}.")]
-
-
-def _keeping_the_shape(risk: pd.DataFrame, stated: pd.DataFrame) -> list[Block]:
+def _keeping_the_shape(source: Source, risk: pd.DataFrame, stated: pd.DataFrame) -> list[Block]:
     if risk.same_shape_miss_probability.isna().all():
         return []
     chance, pay = highest(stated, "same_shape_miss_probability"), risk[risk.target == "budget"]
     said = f"Keeping the shape would make the highest chance of a miss, if never adjusted, {chance}"
-    if pay.expected.notna().any():
-        change = (pay.same_shape_expected - pay.expected).sum()
-        said += f", and pay {words.amount(abs(change))} {'higher' if change > 0 else 'lower'}"
+    if pay.expected.notna().any() and abs(change := (pay.same_shape_expected - pay.expected).sum()) >= 0.5:
+        said += f", and base pay {source.money(abs(change))} {'higher' if change > 0 else 'lower'} in today's money"
     return [Text(f"{said}.")]
 
 
@@ -182,9 +168,7 @@ def _risks(source: Source) -> list[str]:
     for row in worst[worst.chance >= WORTH_SAYING].itertuples():
         what = f"missing the {words.target_name(row.target)} target is highest in {words.month(row.date)}"
         if row.target == "fiscal year":
-            what = (
-                f"exceeding a year's budget is highest for the year to {words.month(money.year_of(source, row.date))}"
-            )
+            what = f"exceeding a year's budget is highest for the year to {words.month(fiscal_years.year_of(source, row.date))}"
         text = words.capital(f"{'' if said else redone}the chance of {what}, at {words.chance(row.chance)}.")
         if redone and (blind := risk.miss_probability[risk.target == row.target].max()) >= row.chance + WORTH_SAYING:
             text += f" Never adjusted, it reaches {words.chance(blind)}."
@@ -200,13 +184,26 @@ def _risks(source: Source) -> list[str]:
             f"{words.chance(row.probability)} in {words.month(row.date)}."
         )
     if len(exits := source.rows("estimates.exits", segment=ALL, grade=ALL)):
-        first, scored = exits.iloc[0], source.rows("backtest.exits", grade=ALL)
-        text = f"Anywhere from {words.count(first.low)} to {words.people(first.high)} may leave next {source.period}."
-        plan = source["plans.grades"]
-        if known := plan.known_exits[plan.date == plan.date.min()].sum():
-            text += f" The plan counts {words.count(known)} of them as certain."
+        text, scored = _coming_exits(source, exits.iloc[0]), source.rows("backtest.exits", grade=ALL)
         said.append(f"{text} {verdict('At forecasting that in the past', scored)}" if len(scored) else text)
     return said
+
+
+def _coming_exits(source: Source, forecast: pd.Series) -> str:
+    """The forecast knows of no notices. Where there are any, the range is the plan's own."""
+    plan = source["plans.grades"]
+    first = plan[plan.date == plan.date.min()]
+    if not (known := first.known_exits.sum()):
+        return f"Anywhere from {words.count(forecast.low)} to {words.people(forecast.high)} may leave next {source.period}."
+    people = source["plans.risk"].query("target == 'headcount'").iloc[0]
+    everyone = first.exits.sum() + people.expected
+    low, high = (max(everyone - level, known) for level in (people.high, people.low))
+    if words.whole(high) == words.whole(known):
+        return f"{words.people(known, 'person is', 'people are')} known to be leaving next {source.period}."
+    return (
+        f"Anywhere from {words.count(low)} to {words.people(high)} may leave next {source.period}, "
+        f"{words.count(known)} of them for certain."
+    )
 
 
 def _changed(source: Source) -> list[Block]:

@@ -61,10 +61,10 @@ def _pay(source: Source) -> list[Block]:
     rows = (
         {
             "Grade": row.grade,
-            "Base pay": words.amount(row.base),
-            f"Rise for each {source.period} in grade": words.amount(row.increment),
-            "Standard error": words.amount(row.increment_error),
-            "Payroll today": words.amount(row.payroll),
+            "Base pay": source.money(row.base),
+            f"Rise for each {source.period} in grade": source.money(row.increment),
+            "Standard error": source.money(row.increment_error),
+            "Payroll today": source.money(row.payroll),
         }
         for row in wages.itertuples()
     )

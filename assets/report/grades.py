@@ -87,7 +87,7 @@ def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
             "Dismiss": words.count(row.dismissals),
         }
         | {"People": words.count(row.people), "90% range": words.between(row.people_low, row.people_high)}
-        | ({"Payroll": words.amount(row.cost)} if plan.cost.any() else {})
+        | ({"Payroll": source.money(row.cost)} if plan.cost.any() else {})
         for row in plan.itertuples()
     )
     return [

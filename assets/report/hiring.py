@@ -4,6 +4,7 @@ import pandas as pd
 
 from assets.report.blocks import Block, Figures, Fold, Heading, Part, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
+from assets.report.costs import planned_entries, summed
 from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
@@ -20,8 +21,9 @@ def part(source: Source) -> Part:
         )
         return Part(decision, [Text(withheld)], evidence=_levels(source))
     cost = (
-        f"Meeting demand next {source.period} in the cheapest way should cost {words.amount(first.cost)} "
-        f"({words.amount(first.cost_low)} to {words.amount(first.cost_high)}, nine times in ten). "
+        f"Meeting demand next {source.period} in the cheapest way should cost {source.money(first.cost)} "
+        f"({source.money(first.cost_low)} to {source.money(first.cost_high)}, nine times in ten). "
+        "That is the frontline's own part of the plan's cost, in today's money. "
         "These starters are among the plan's hires, and not in addition to them."
     )
     return Part(decision, [Text(cost)], detail=_detail(source, plan), evidence=_levels(source))
@@ -41,9 +43,9 @@ def _decision(source: Source, first: pd.Series) -> str:
             f"{need}. The plan is {words.people(shortest.own - shortest.plan)} short in "
             f"{words.month(shortest.date)}. {shortest.reason}"
         )
-    costs = source.rows("plans.costs", scenario=BASE, option="plan", kind="overtime").cost
+    costs = summed(planned_entries(source, option="plan", kind="overtime"), "date")
     overtime = (
-        f" Overtime covers the peaks, at about {words.amount(costs.mean())} a {source.period}."
+        f" Overtime covers the peaks, at about {source.money(costs.mean())} a {source.period}."
         if costs.mean() > 0
         else ""
     )
@@ -76,8 +78,8 @@ def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
         ),
         policies.figure(
             f"Simpler rules would cost up to {words.percent(max(excess.values()), 1)} more",
-            f"Extra cost over this plan's {words.amount(summary.cost)} a {source.period}. No plan can cost "
-            f"under {words.amount(summary.lower_bound)}.",
+            f"Extra cost over this plan's {source.money(summary.cost)} a {source.period}. No plan can cost "
+            f"under {source.money(summary.lower_bound)}.",
             (0, max(0.01, 1.1 * max(excess.values()))),
         ),
     ]
@@ -86,7 +88,7 @@ def _detail(source: Source, plan: pd.DataFrame) -> list[Block]:
         | {
             "90% range": words.between(row.hires_low, row.hires_high),
             "Staff": words.count(row.staff),
-            "Cost": words.amount(row.cost),
+            "Cost": source.money(row.cost),
         }
         for row in plan.itertuples()
     )
@@ -98,7 +100,7 @@ def _levels(source: Source) -> list[Block]:
     rows = (
         {"Level": row.name, "People": words.count(row.people), f"Output a {period}": words.amount(row.capacity)}
         | {
-            f"Pay a {period}": words.amount(row.wage),
+            f"Pay a {period}": source.money(row.wage),
             "Leave": words.percent(row.turnover, 1),
             "Move up": words.percent(row.learning),
         }

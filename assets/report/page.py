@@ -6,13 +6,24 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from assets.report import bench, families, grades, hiring, own_plan, plan_of_record, reasons, technology, valuation
+from assets.report import (
+    bench,
+    costs,
+    families,
+    grades,
+    hiring,
+    own_plan,
+    plan_of_record,
+    reasons,
+    technology,
+    valuation,
+)
 from assets.report.assumptions import assumptions
 from assets.report.blocks import Heading, Part
 from assets.report.brief import brief
 from assets.report.departments import departments
 from assets.report.evidence import evidence
-from assets.report.money import money
+from assets.report.fiscal_years import fiscal_years
 from assets.report.reconciliation import reconciliation
 from assets.report.scenarios import scenarios
 from assets.report.source import Source
@@ -35,11 +46,12 @@ NO_PLAN = "No plan could be made from these inputs. The list under Assumptions s
 class Findings:
     warnings: list[str]
     parts: dict[str, Part]  # by topic
+    drafts: list[str]  # what has become of the planner's own figures
 
     @property
     def headlines(self) -> list[str]:
         decisions = [f"{topic}: {part.decision}" for topic, part in self.parts.items()]
-        return [f"Warning: {warning}" for warning in self.warnings] + decisions
+        return [f"Warning: {warning}" for warning in self.warnings] + decisions + self.drafts
 
 
 def findings(source: Source) -> Findings:
@@ -69,7 +81,7 @@ def findings(source: Source) -> Findings:
         parts = {
             topic: replace(part, decision=f"If the records are right: {part.decision}") for topic, part in parts.items()
         }
-    return Findings(warnings, parts)
+    return Findings(warnings, parts, [*own_plan.drafts(source), *own_plan.overtaken_in_words(source)])
 
 
 def write_report(source: Source, found: Findings, path: Path) -> None:
@@ -81,7 +93,7 @@ def write_report(source: Source, found: Findings, path: Path) -> None:
         "Risks": [block for part in parts.values() for block in part.risks],
         "What holds the plan back": reasons.by_period(source),
         "Your own plan": own_plan.own_plans(source),
-        "Fiscal years": money(source),
+        "Costs": [*fiscal_years(source), *costs.breakdowns(source)],
         "Scenarios": scenarios(source),
         "Departments": departments(source),
         "The plans in full": [

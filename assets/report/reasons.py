@@ -3,6 +3,7 @@
 import pandas as pd
 
 from assets.report.blocks import Block, Points, grid
+from assets.report.risks import in_its_unit
 from assets.report.source import Source
 from data import words
 
@@ -25,7 +26,7 @@ def dismissal_options(source: Source) -> list[Block]:
         "Highest chance of exceeding a ceiling": options.replanned_miss_probability.map(words.chance),
     }
     if options.severance.notna().all():
-        lines["Severance"] = options.severance.map(words.amount)
+        lines["Severance, in today's money"] = options.severance.map(source.money)
     titles = [_option(row.dismissal_confidence, row.chosen) for row in options.itertuples()]
     rows = ({"Dismissing": label} | dict(zip(titles, figures, strict=True)) for label, figures in lines.items())
     return [grid(rows, f"If the plan is redone each {source.period}. Choose with plans.grades.dismissal_confidence.")]
@@ -50,7 +51,7 @@ def by_period(source: Source) -> list[Block]:
             "Held back by": words.capital(words.obstacle_name(row.held_by)) if row.held_by else "No one thing",
             "Asked": _figure(row.goal, row.asked),
             "Planned": _figure(row.goal, row.planned),
-            "Easing by": words.amount(row.ease_by),
+            "Easing by": in_its_unit(source, row.held_by, row.ease_by),
             "Would buy": words.amount(round(row.gain, 1)),
             "The margin costs": words.count(row.margin_people),
         }

@@ -13,7 +13,7 @@ MOST_BARS = 9
 CEILINGS = {  # and their units
     "headcount": "People",
     "fte": "Full-time equivalents",
-    "budget": "Payroll a period, in today's money",
+    "budget": "Base pay a period, in today's money",
 }
 COMPARED = {
     "Redone each period": "replanned_miss_probability",
@@ -39,6 +39,11 @@ def highest(risk: pd.DataFrame, column: str) -> str:
     return f"{chance}, {words.target_name(worst.target)}" if worst[column] >= 0.01 else chance
 
 
+def in_its_unit(source: Source, target: str | None, value: float) -> str:
+    is_money = str(target).partition(": ")[0] in ("budget", "fiscal year")
+    return source.money(value) if is_money else words.amount(value)
+
+
 def conflicts(source: Source) -> list[Block]:
     if source.state("grades").status != "unreachable":
         return []
@@ -46,9 +51,11 @@ def conflicts(source: Source) -> list[Block]:
         {
             "Target": words.capital(target_name(row.target)),
             "By": words.month(row.date),
-            "Goal": words.amount(row.goal),
-            "Ease all, each by": words.amount(row.ease_together),
-            "Or only this one, by": "not enough" if pd.isna(row.ease_alone) else words.amount(row.ease_alone),
+            "Goal": in_its_unit(source, row.target, row.goal),
+            "Ease all, each by": in_its_unit(source, row.target, row.ease_together),
+            "Or only this one, by": "not enough"
+            if pd.isna(row.ease_alone)
+            else in_its_unit(source, row.target, row.ease_alone),
         }
         for row in source["plans.conflicts"].itertuples()
     )

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from assets.plans.grades.risk_index import MORE_PROMOTIONS
+from assets.report import costs
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
 from assets.report.charts import PALETTE, RED, Chart
 from assets.report.grades import total
@@ -17,6 +18,9 @@ def scenarios(source: Source) -> list[Block]:
     blocks: list[Block] = []
     if chosen := source.settings.scenarios:
         columns = {name: _column(source, name) for name in (BASE, *chosen)}
+        for label, cells in _costs(source, list(columns)).items():
+            for column, cell in zip(columns.values(), cells, strict=True):
+                column[label] = cell
         labels = dict.fromkeys(label for column in columns.values() for label in column)
         rows = (
             {"": label} | {name: column.get(label, words.NOT_SHOWN) for name, column in columns.items()}
@@ -27,7 +31,9 @@ def scenarios(source: Source) -> list[Block]:
             for name, each in chosen.items()
             if each.description
         )
-        blocks += [grid(rows, described), Figures(_paths(source))]
+        if len(entries := costs.planned_entries(source)):
+            described += f" The cost is: {costs.what_it_holds(source, entries)}"
+        blocks += [grid(rows, described.strip()), Figures(_paths(source))]
     if figures := [
         _sweep(name, rows)
         for name, rows in source["plans.sweeps"].groupby("sweep", sort=False)
@@ -37,6 +43,20 @@ def scenarios(source: Source) -> list[Block]:
         text += " The frontline needed is the base's throughout." * bool(len(source["plans.hiring"]))
         blocks += [Heading("How the risk moves"), Text(text), Figures(figures)]
     return blocks
+
+
+def _costs(source: Source, names: list[str]) -> dict[str, list[str]]:
+    """By label, a cell for each scenario."""
+    entries = [costs.planned_entries(source, name, option="plan") for name in names]
+    if all(each.empty for each in entries):
+        return {}
+    cover = [each.amount[each.kind.isin(["overtime", "outsourcing"])].sum(min_count=1) for each in entries]
+    totals = [costs.cost_in_all(source, name) for name in names]
+    lines = {"Overtime and outsourcing": words.side_by_side(cover, source.money)} if pd.notna(cover).any() else {}
+    return lines | {
+        "Cost in all": list(map(source.money, totals)),
+        "Against the base": ["", *(words.signed(total - totals[0], source.money) for total in totals[1:])],
+    }
 
 
 def _column(source: Source, scenario: str) -> dict[str, str]:
@@ -62,15 +82,10 @@ def _column(source: Source, scenario: str) -> dict[str, str]:
     planned = rows("plans.reconciliation").query("model == 'hiring' and measure == 'people'").plan
     for people in (planned if len(planned) else rows("plans.hiring").staff).head(1):
         column[f"On the frontline next {source.period}"] = words.count(people)
-    if len(costs := rows("plans.costs").query("option == 'plan'")):
-        column["Overtime and outsourcing"] = words.amount(
-            costs.cost[costs.kind.isin(["overtime", "outsourcing"])].sum(min_count=1)
-        )
-        column["Cost in all"] = words.amount(costs.cost.sum(skipna=False))
     for row in rows("plans.bench").itertuples():
         column["Bench"] = str(row.size)
     if "unit_cost" in (summary := source.summary("valuation", scenario)):
-        column["Cost of a unit of work"] = words.amount(summary.unit_cost)
+        column["Cost of a unit of work"] = source.money(summary.unit_cost)
     return column | {f"The {model} model": "failed" for model in states.index[states == "failed"]}
 
 

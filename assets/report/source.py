@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from data import words
 from data.settings import ALL, BASE, Settings
 from data.store.publishing import open_published
 from data.store.warehouse import load_table
@@ -35,11 +36,14 @@ class Source:
         """The rows of the grades that get a chart each: all, or the largest where the report goes by family."""
         return rows[rows.grade.isin(self.today.nlargest(MOST_GRADES, "people").grade)] if self.goes_by_family else rows
 
-    def rows(self, name: str, **wanted: str) -> pd.DataFrame:
+    def rows(self, name: str, /, **wanted: str) -> pd.DataFrame:
         frame = self.tables[name]
         for column, value in wanted.items():
             frame = frame[frame[column] == value] if column in frame else frame
         return frame
+
+    def money(self, amount: float) -> str:
+        return words.money(amount, self.settings.currency)
 
     def summary(self, model: str, scenario: str = BASE, segment: str = ALL) -> pd.Series:
         return self.rows("plans.summary", model=model, scenario=scenario, segment=segment).set_index("name").value

@@ -6,8 +6,10 @@ import pandas as pd
 
 from assets.report.blocks import Block, Figures, Fold, Part, Text, grid
 from assets.report.charts import Chart
+from assets.report.costs import more_or_less
 from assets.report.source import Source
 from data import words
+from models.technology.parameters import NO_SKILL
 
 KINDS = ["purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismissals", "assignments"]
 
@@ -26,19 +28,21 @@ def part(source: Source) -> Part:
         )
         for verb, rows in first[first.action.isin(["buy", "discard"])].groupby("action")
     ]
-    steps += [
-        f"teach {skill} to {words.people(total)}"
-        for skill, total in first[first.action == "train"].groupby("skill")["count"].sum().items()
-    ]
+    # How many start is the grades plan's to say.
+    for skill, rows in first[first.action == "train"].groupby("skill"):
+        in_post = rows["count"][rows.worker != NO_SKILL].sum()
+        pupils = ["new starters"] if (rows.worker == NO_SKILL).any() else []
+        if in_post:
+            pupils.append(words.people(in_post, "person in post", "people in post"))
+        steps.append(f"teach {skill} to {words.joined(pupils)}")
     decision = f"{words.capital('; '.join(steps))}." if steps else "Keep today's tools for now."
     text = (
-        f"Tools and the people who run them cost {words.amount(summary.integrated_cost)} over "
-        f"{periods.date.nunique()} {source.period}s, discounted"
+        f"On the technology model's own terms, tools and the people who run them cost {source.money(summary.integrated_cost)} "
+        f"over {periods.date.nunique()} {source.period}s, in today's money and discounted"
     )
     if "hierarchical_cost" in summary:
         text += (
-            f", which is {words.amount(summary.hierarchical_cost - summary.integrated_cost)} "
-            "less than choosing the tools first"
+            f", {more_or_less(source, summary.integrated_cost - summary.hierarchical_cost)} choosing the tools first"
         )
     return Part(
         decision,
@@ -61,8 +65,8 @@ def _detail(source: Source, actions: pd.DataFrame, periods: pd.DataFrame) -> lis
         note = "Extra cost of pairing each tool with one operator (joint), or of choosing tools first (hierarchical)."
         figures.append(chart.figure(title, note, (0, max(0.01, 1.1 * extra.max()))))
     used = periods.groupby("approach", sort=False)[["assigned", "tools", "people"]].sum()
-    lines = {words.capital(kind): discounted[kind].map(words.amount) for kind in KINDS} | {
-        "In all": totals.map(words.amount)
+    lines = {words.capital(kind): discounted[kind].map(source.money) for kind in KINDS} | {
+        "In all": totals.map(source.money)
     }
     lines |= {f"Use of {what}": (used.assigned / used[what]).map(words.percent) for what in ("tools", "people")}
     costs = (
@@ -70,7 +74,7 @@ def _detail(source: Source, actions: pd.DataFrame, periods: pd.DataFrame) -> lis
         for label, cells in lines.items()
     )
     steps = (
-        {"Period to": words.month(row.date), "Action": _describe(row), "How many": words.count(row.count)}
+        {"Period to": words.month(row.date), "Action": _describe(row), "How many": _how_many(row)}
         for row in actions[actions.action != "assign"].itertuples()
     )
     return [
@@ -80,8 +84,12 @@ def _detail(source: Source, actions: pd.DataFrame, periods: pd.DataFrame) -> lis
     ]
 
 
+def _how_many(row: Any) -> str:
+    return "as they join" if row.action == "train" and row.worker == NO_SKILL else words.count(row.count)
+
+
 def _describe(row: Any) -> str:
-    skills = "" if row.worker in (None, "(no skill)") else f" who already know {row.worker.replace(' + ', ' and ')}"
+    skills = "" if row.worker in (None, NO_SKILL) else f" who already know {row.worker.replace(' + ', ' and ')}"
     if row.action == "train":
         return f"Teach {row.skill} to {'people' if skills else 'new starters'}{skills}"
     return f"{words.capital(row.action)} {row.tool}"

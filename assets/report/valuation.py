@@ -29,12 +29,12 @@ def part(source: Source) -> Part:
         withheld = f"Its costs are withheld, as one level rests on fewer than {least} people's pay or output."
         return Part(f"{hire} {train}.", [Text(withheld)])
     summary, worth = source.summary("valuation"), levels.attrition_worth.clip(lower=0).sum()
-    text = f"A unit of work then costs {words.amount(summary.unit_cost)}"
+    text = f"A unit of work then costs {source.money(summary.unit_cost)}"
     text += (
-        f", or {words.amount(summary.seasonal_unit_cost)} with the season." if "seasonal_unit_cost" in summary else "."
+        f", or {source.money(summary.seasonal_unit_cost)} with the season." if "seasonal_unit_cost" in summary else "."
     )
     text += (
-        f" One point a year less attrition is worth {words.amount(worth)} a year, at the levels where experience pays."
+        f" One point a year less attrition is worth {source.money(worth)} a year, at the levels where experience pays."
     )
     if (levels.value < 0).any() or last.level < levels.level.max():
         turn = levels.name[levels.value < 0].iloc[0] if (levels.value < 0).any() else last["name"]
@@ -52,7 +52,7 @@ def _detail(source: Source, levels: pd.DataFrame) -> list[Block]:
     worth = Chart(axis).bars(levels.level + 1, {"": levels.attrition_worth}, [GREEN])
     figures = [
         value.figure(
-            f"Experience is worth most after {best['name'].lower()}: {words.amount(best.value)}",
+            f"Experience is worth most after {best['name'].lower()}: {source.money(best.value)}",
             "Money saved by keeping one person rather than replacing them.",
         ),
         worth.figure(
@@ -61,8 +61,8 @@ def _detail(source: Source, levels: pd.DataFrame) -> list[Block]:
         ),
     ]
     schedule = (
-        {"Level": row.name, "People": words.count(row.people), "Value": words.amount(row.value)}
-        | {"Change": words.amount(row.appreciation), "A point of attrition": words.amount(row.attrition_worth)}
+        {"Level": row.name, "People": words.count(row.people), "Value": source.money(row.value)}
+        | {"Change": source.money(row.appreciation), "A point of attrition": source.money(row.attrition_worth)}
         for row in levels.itertuples()
     )
     flows = (
@@ -72,7 +72,7 @@ def _detail(source: Source, levels: pd.DataFrame) -> list[Block]:
             "People": words.count(row.people),
             "Hire": words.count(row.hires),
         }
-        | {"Train": words.count(row.trained), "Move out": words.count(row.let_go), "Cost": words.amount(row.cost)}
+        | {"Train": words.count(row.trained), "Move out": words.count(row.let_go), "Cost": source.money(row.cost)}
         for row in source["plans.valuation_flows"].itertuples()
     )
     return [

@@ -6,11 +6,12 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook
 
+from assets.report.draft_sheet import write_draft
 from assets.report.posts import posts_to_edit
 from assets.report.source import Source
-from data.inputs import pins, posts
+from data.inputs import posts
 from data.inputs.own_files import LABELS
-from data.settings import ALL
+from data.settings import ALL, BASE
 from data.tables import TABLES
 from data.tables.schema import Column
 
@@ -20,7 +21,9 @@ TOTALS = ("posts", "people", "exits", "hires", "promotions", "dismissals")
 SHEETS = {
     "Hiring and promotion": "plans.grades",
     "Carry on as usual": "plans.usual",
+    "Ledger": "plans.ledger",
     "Costs": "plans.costs",
+    "Savings": "plans.savings",
     "Fiscal years": "plans.years",
     "Bridges": "plans.bridges",
     "Vacancies": "plans.vacancies",
@@ -57,12 +60,14 @@ def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
             f"Pay and output for fewer than {source.settings.min_group_size} people are left blank. Each heading's "
             "note gives its meaning."
         )
+        if currency := source.settings.currency:
+            note += f" Money is in {currency}."
         if _is_large(source):
             note += " Departments are shown in the plan's own sheets; their other figures are in plans.duckdb."
         for row, line in enumerate([*headlines, "", note], 2):
             sheet.write_string(row, 0, line)
         if source["plans.grades"].hire_up_to.notna().any():
-            _write_draft(book, source["plans.grades"])
+            write_draft(book, source, HEADING)
             _write_posts(book, posts_to_edit(source), source.settings.plans.grades.establishment.unit)
             _write_totals(book, source)
         for title, name in SHEETS.items():
@@ -93,29 +98,15 @@ def _write_totals(book: Workbook, source: Source) -> None:
 def _worth_a_row(source: Source, name: str) -> pd.DataFrame:
     """In a large workbook a department has rows only in the plan itself, and only for the grades in which it has anyone."""
     rows = source.tables[name]
+    if name == "plans.ledger":  # the other options and the scenarios' departments are left to the database
+        rows = rows[
+            (rows.option == "plan") & ((rows.scenario == BASE) | ((rows.segment == ALL) & (rows.family == ALL)))
+        ]
+        rows = rows[(rows.segment == ALL) | (rows.family == ALL)]
     if not _is_large(source) or "segment" not in rows:
         return rows
     is_staffed = rows.people + rows.hires >= 0.5 if name == "plans.grades" else False
     return rows[(rows.segment == ALL) | is_staffed]
-
-
-def _write_draft(book: Workbook, plan: pd.DataFrame) -> None:
-    """The base plan in the form that `plans.grades.fixed` reads."""
-    sheet, day = book.add_worksheet(pins.SHEET), book.add_format({"num_format": "yyyy-mm-dd"})
-    headers = {column: LABELS[column] for column in ("date", "grade")} | pins.PINS.figures
-    if not plan.dismissals.any():
-        del headers["dismissals"]
-    sheet.write_row(0, 0, headers.values(), book.add_format(HEADING))
-    sheet.write_comment(
-        0, 2, f"Edit these, save a copy, and name it in {pins.PINS.key}. Cadre chooses any cell left empty."
-    )
-    for row, (date, grade, *moves) in enumerate(plan[list(headers)].itertuples(index=False), 1):
-        sheet.write_datetime(row, 0, date, day)
-        sheet.write_string(row, 1, grade)
-        sheet.write_row(row, 2, map(round, moves))
-    sheet.data_validation(1, 2, len(plan), len(headers) - 1, {"validate": "integer", "criteria": ">=", "value": 0})
-    sheet.set_column(0, len(headers) - 1, 18)
-    sheet.freeze_panes(1, 0)
 
 
 def _write_posts(book: Workbook, rows: pd.DataFrame, unit: str) -> None:
@@ -168,6 +159,8 @@ def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame:
 
 
 def _format(column: Column, values: pd.Series) -> str:
+    if column.name == "year":
+        return "0"
     if column.type != "DOUBLE":
         return {"DATE": "yyyy-mm-dd", "BIGINT": "#,##0"}.get(column.type, "General")
     if any(word in column.name for word in ("probability", "share", "gap", "shortfall")):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pydantic import BaseModel
 
 from assets.runtime.code_versions import code_version
@@ -45,6 +46,11 @@ def _plain(value: Any) -> Any:
     """A pickle would not do, as equal values can pickle differently."""
     if isinstance(value, np.ndarray):
         return [value.shape, hashlib.sha256(value.astype(float).tobytes()).hexdigest()]
+    if isinstance(value, pd.DataFrame):
+        return [
+            list(value),
+            hashlib.sha256(pd.util.hash_pandas_object(value, index=False).to_numpy().tobytes()).hexdigest(),
+        ]
     if isinstance(value, BaseModel):
         return value.model_dump_json()
     if is_dataclass(value):

@@ -2,6 +2,7 @@ format: 1
 name: Example insurer
 synthetic: true
 period: quarter
+currency: USD
 families:  # each ladder's grades, lowest first
   Operations: [Associate, Specialist, Team lead, Manager]
   Technology: [Developer, Senior developer, Architect]

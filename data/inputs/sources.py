@@ -25,8 +25,9 @@ from data.store.folder import Project
 INPUTS = ("people", "demand", "projects", "technology")
 SOURCES = {
     **{f"inputs.{name}": f"The {name} files, and the settings that say how to read them." for name in INPUTS},
-    "inputs.pins": "The files that hold a planner's own moves and posts.",
+    "inputs.pins": "The files that hold a planner's own moves and posts, and the plans of record.",
     "settings.estimates": "The settings that the estimates follow.",
+    "settings.rises": "The pay awards and the inflation that the base settings state.",
     "settings.horizon": "How far ahead any plan of any scenario looks.",
     **{f"settings.{name}": f"The settings and scenarios of the {name} plan." for name in Plans.model_fields},
     "settings.report": "All of cadre.yaml, the plans of record, and the names of the input files.",
@@ -63,11 +64,13 @@ def observe(project: Project, settings: Settings) -> Observed:
         "inputs.demand": [files["demand"], given.get("demand"), given.get("departments")],
         "inputs.pins": [
             files["pins"],
+            hashes.get(project.adoptions.name),
             list(POSTS.files(project, settings)),
             settings.grade_names,
             settings.people.date_format,
         ],
         "settings.estimates": [without(*INPUTS), settings.plans.model_dump(mode="json", include=ESTIMATES_READ)],
+        "settings.rises": settings.plans.grades.money.model_dump(mode="json", include={"pay_rises", "inflation"}),
         "settings.horizon": settings.longest_horizon,
         **{f"settings.{name}": [without(), _plan_settings(settings, name)] for name in Plans.model_fields},
         "settings.report": hashes,

@@ -7,7 +7,10 @@ from typing import Any
 # Where a family stands for each of its grades. In limits and the establishment it stands for their sum.
 VALUES_BY_GRADE = (
     *(f"plans.grades.{key}" for key in ("productivity", "max_promotion_share", "min_time_in_grade", "time_to_hire")),
-    *(f"plans.grades.money.{key}" for key in ("on_costs", "recruiting", "severance")),
+    *(
+        f"plans.grades.money.{key}"
+        for key in ("on_costs", "recruiting", "severance", "bonus.*", "benefits.*", "pay_rises.*")
+    ),
     "plans.grades.measures.*.productivity",
     "scenarios.*.attrition",
     "scenarios.*.hiring_freeze",

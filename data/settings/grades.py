@@ -159,12 +159,12 @@ class GradesPlan(Section):
         yield from ((("courses", name, "into"), course.into) for name, course in self.courses.items())
         for section, keys in (
             ("fixed", ("hires", "promotions", "dismissals")),
-            ("money", ("on_costs", "recruiting", "severance")),
             ("establishment", ("grades",)),
         ):
             for key in keys:
                 if isinstance(by_grade := getattr(getattr(self, section), key, None), dict):
                     yield from (((section, key, name), name) for name in by_grade)
+        yield from ((("money", *place), name) for place, name in self.money.grades_named())
         yield from ((("vacancies", index, "grade"), each.grade) for index, each in enumerate(self.vacancies))
         for manager, below in self.supervises.items():
             yield from ((("supervises", manager), name) for name in below)

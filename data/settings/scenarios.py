@@ -7,6 +7,7 @@ from pydantic import Field
 from data.settings.base import Amount, Count, Positive, Rate, Section
 from data.settings.goals import Periods, names_a_total
 
+REPLACE = "replace"
 # In a list by period, the last value holds for the later ones.
 Factor = Amount | Annotated[tuple[Amount, ...], Periods]
 # So many periods from the first; true for all of them; or true and false by period.
@@ -35,16 +36,44 @@ def is_frozen(freeze: int | bool | tuple[bool, ...], period: int) -> bool:
 
 def overridden(given: dict[str, Any], scenario: Scenario, grades: list[str], *, has_families: bool) -> dict[str, Any]:
     """The settings as the scenario would have written them."""
-    changed = merged(given, {"plans": scenario.plans})
+    changed = given | {"plans": _plans_under(given.get("plans") or {}, scenario.plans)}
     for key in () if has_families else ("outside_hires", "dismissals"):
         before, after = (_limit(each, key) for each in (given, changed))
         # A mapping with no total closes the grades that it leaves out. Adding a total to it must not open them.
-        if isinstance(before, dict) and before and not names_a_total(before, grades) and names_a_total(after, grades):
+        is_replaced = REPLACE in (asked if isinstance(asked := _limit({"plans": scenario.plans}, key), dict) else {})
+        if (
+            not is_replaced
+            and isinstance(before, dict)
+            and before
+            and not names_a_total(before, grades)
+            and names_a_total(after, grades)
+        ):
             changed = merged(changed, {"plans": {"grades": {key: dict.fromkeys(grades, 0) | after}}})
     if isinstance(scenario.demand, dict):
         base = given.get("demand") or {}
         changed["demand"] = merged({} if base.get("files") else base, scenario.demand)
     return changed | {"scenarios": {}}
+
+
+def _plans_under(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """An empty section for a whole plan changes nothing."""
+    stated = {name: change for name, change in changes.items() if change != {} or name not in base}
+    return _overriding(base, stated)
+
+
+def _overriding(base: Any, change: Any) -> Any:
+    """The one rule for a scenario's settings. Mappings merge key by key, and anything else takes the base's place.
+
+    An empty mapping clears what the base gives, and `{replace: {...}}` puts a whole mapping in its place.
+    """
+    if not isinstance(change, dict):
+        return change
+    if list(change) == [REPLACE] and isinstance(change[REPLACE], dict):
+        return change[REPLACE]
+    inherited = base if isinstance(base, dict) else {}
+    cleared = {key for key, value in change.items() if value == {} and isinstance(inherited.get(key), dict)}
+    changed = inherited | {key: _overriding(inherited.get(key), value) for key, value in change.items()}
+    return {key: value for key, value in changed.items() if key not in cleared}
 
 
 def _limit(settings: dict[str, Any], key: str) -> Any:

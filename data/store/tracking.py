@@ -1,6 +1,7 @@
 """The plan of record against what has happened since. It is worked out in the attached database `published`."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
@@ -10,11 +11,25 @@ from duckdb import DuckDBPyConnection
 
 from data.periods import NEAR_DAYS
 from data.settings import ALL, BASE
+from data.store import variances
+from data.store.variances import Standing
 from data.tables import TABLES
 from data.tables.privacy import publishable
 
 NEAR = pd.Timedelta(days=NEAR_DAYS)
+FLOWS = ["hires", "promotions", "exits"]
 Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Adopted:
+    """The plan of record's rows for the whole organisation, from the history."""
+
+    start: pd.Timestamp  # the last date of the records that it was made from
+    grades: pd.DataFrame
+    risk: pd.DataFrame
+    years: pd.DataFrame
+    ledger: pd.DataFrame
 
 
 def track(db: DuckDBPyConnection, adopted: Sequence[Row], periods_a_year: int, least: int) -> None:
@@ -23,18 +38,17 @@ def track(db: DuckDBPyConnection, adopted: Sequence[Row], periods_a_year: int, l
     _insert(db, "meta.adopted", [each | {"records_until": until.get(each["run_id"])} for each in adopted], least)
     if not adopted or adopted[-1]["run_id"] not in until:
         return
-    standing = adopted[-1]
-    plan, risk, years = (
-        db.execute(
-            f"FROM published.history.{name} WHERE run_id = ? AND scenario = ? AND segment = ? ORDER BY date",
-            [standing["run_id"], standing["scenario"], ALL],
-        ).df()
-        for name in ("grades", "risk", "years")
-    )
-    rows = _against_actual(db, plan, risk, pd.Timestamp(until[standing["run_id"]]), periods_a_year)
+    run, scenario, name = (adopted[-1][key] for key in ("run_id", "scenario", "name"))
+
+    def kept(table: str) -> pd.DataFrame:
+        query = f"FROM published.history.{table} WHERE run_id = ? AND scenario = ? AND segment = ? ORDER BY date"
+        return db.execute(query, [run, scenario, ALL]).df()
+
+    plan = Adopted(pd.Timestamp(until[run]), kept("grades"), kept("risk"), kept("years"), _in_budget(kept("ledger")))
+    rows = _against_actual(plan, _records(db), _recorded_costs(db, scenario), periods_a_year)
     now = db.execute("FROM published.main.years WHERE scenario = ? AND option = 'plan'", [BASE]).df()
-    for name, found in (("backtest.adopted", rows), ("backtest.adopted_years", _years(years, now))):
-        _insert(db, name, [row | {"name": standing["name"]} for row in found], least)
+    for table, found in (("backtest.adopted", rows), ("backtest.adopted_years", _years(plan.years, now))):
+        _insert(db, table, [row | {"name": name} for row in found], least)
 
 
 def _insert(db: DuckDBPyConnection, name: str, rows: list[Row], least: int) -> None:
@@ -45,76 +59,110 @@ def _insert(db: DuckDBPyConnection, name: str, rows: list[Row], least: int) -> N
         db.unregister("tracked")
 
 
-def _against_actual(
-    db: DuckDBPyConnection, plan: pd.DataFrame, risk: pd.DataFrame, start: pd.Timestamp, periods_a_year: int
-) -> Iterator[Row]:
-    records = db.execute(
+def _in_budget(ledger: pd.DataFrame) -> pd.DataFrame:
+    return ledger[(ledger.family == ALL) & (ledger.option == "plan") & ledger.in_budget]
+
+
+def _records(db: DuckDBPyConnection) -> pd.DataFrame:
+    counts = db.execute(
         """SELECT date, grade, people, hires + short_stays AS hires, promotions, exits + short_stays AS exits,
             row_number() OVER (PARTITION BY date ORDER BY rowid) - 1 AS position
         FROM hr.headcount WHERE segment = ?""",
         [ALL],
     ).df()
-    records = records.merge(db.execute("SELECT date, grade AS position, paid, pay FROM work.payroll").df(), how="left")
+    return counts.merge(db.execute("SELECT date, grade AS position, paid, pay FROM work.payroll").df(), how="left")
+
+
+def _recorded_costs(db: DuckDBPyConnection, scenario: str) -> pd.DataFrame:
+    """At the adopted scenario's own rates, as long as it is still planned."""
+    rows = _in_budget(db.execute("FROM published.main.ledger WHERE stage = 'recorded' AND segment = ?", [ALL]).df())
+    return rows[rows.scenario == (scenario if (rows.scenario == scenario).any() else BASE)]
+
+
+def _against_actual(plan: Adopted, records: pd.DataFrame, costs: pd.DataFrame, periods_a_year: int) -> Iterator[Row]:
     dates = pd.DatetimeIndex(records.date.unique())
-    for day, goals in risk.groupby("date"):
+    at_the_start = _to_date(records[records.date == dates[np.abs(dates - plan.start).argmin()]])
+    at_the_start[FLOWS] = 0.0
+    opening, since, cost_so_far = Standing(at_the_start, at_the_start), plan.start, list[pd.Series]()
+    for day, goals in plan.risk.groupby("date"):
         if abs((seen := dates[np.abs(dates - day).argmin()]) - day) > NEAR:
             continue
-        planned = _to_date(plan[plan.date <= day].assign(exits=lambda rows: rows.exits + rows.dismissals))
-        actual = _to_date(records[(records.date > start + NEAR) & (records.date <= seen)])
-        if planned.exits.isna().any():  # the paper's plan does not give them, but they are what its hires leave over
-            opening = actual.people.sum() - actual.hires.sum() + actual.exits.sum()
-            planned["exits"] = (
-                (opening + planned.hires.sum() - planned.people.sum()) * planned.people / planned.people.sum()
+        standing, goals = _standing(plan, records, day, seen), goals.set_index("target")
+        rows = [*_people(standing, goals.loc["headcount"])]
+        if "budget" in goals.index and pd.notna(goals.expected["budget"]) and standing.actual.paid.sum():
+            prices = standing.prices(goals.expected["budget"])
+            rows.append(_payroll(standing, prices, goals.loc["budget"], periods_a_year))
+            planned, actual = (
+                each[each.date.between(since + NEAR, day + NEAR, "right")] for each in (plan.ledger, costs)
             )
-        goals = goals.set_index("target")
-        rows = [*_people(planned, actual, goals.loc["headcount"])]
-        if "budget" in goals.index:
-            rows += _payroll(planned, actual, goals.loc["budget"], periods_a_year)
+            if len(planned) and len(actual):
+                years = planned.date.nunique() / periods_a_year
+                causes = variances.of_cost(opening, standing, prices, planned, actual, years)
+                totals = {"planned": planned.amount.sum(skipna=False), "actual": actual.amount.sum(skipna=False)}
+                cost_so_far.append(pd.concat([pd.Series(totals), causes]))
+                rows += _cost(pd.DataFrame(cost_so_far), actual)
+        opening, since = standing, day
         for row in rows:
             low, high = row.get("low", np.nan), row.get("high", np.nan)
             within = None if pd.isna(low) else bool(low - 1e-6 <= row["actual"] <= high + 1e-6)
             yield {"date": day, "people_known": 0, "within_range": within} | row
 
 
+def _standing(plan: Adopted, records: pd.DataFrame, day: pd.Timestamp, seen: pd.Timestamp) -> Standing:
+    """At the end of the planned period `day`, which the records of the date `seen` stand for."""
+    planned = _to_date(plan.grades[plan.grades.date <= day].assign(exits=lambda rows: rows.exits + rows.dismissals))
+    actual = _to_date(records[(records.date > plan.start + NEAR) & (records.date <= seen)])
+    if planned.exits.isna().any():  # the paper's plan does not give them, but they are what its hires leave over
+        opening = actual.people.sum() - actual.hires.sum() + actual.exits.sum()
+        exits = opening + planned.hires.sum() - planned.people.sum()
+        planned["exits"] = exits * planned.people / planned.people.sum()
+    return Standing(planned, actual)
+
+
 def _to_date(rows: pd.DataFrame) -> pd.DataFrame:
     """By grade: the last date's rows, with the flows summed over all dates."""
-    flows = rows.groupby("grade")[["hires", "promotions", "exits"]].sum(min_count=1).astype(float)
+    flows = rows.groupby("grade")[FLOWS].sum(min_count=1).astype(float)
     return rows[rows.date == rows.date.max()].set_index("grade").assign(**flows)
 
 
-def _people(planned: pd.DataFrame, actual: pd.DataFrame, range_: pd.Series) -> Iterator[Row]:
-    both = {
-        name: {"measure": name, "planned": planned[name].sum(), "actual": actual[name].sum()}
-        for name in ("people", "hires", "promotions", "exits")
-    }
-    people, exits = both["people"], both["exits"]
-    from_exits = exits["planned"] - exits["actual"]
-    parts = {"from_exits": from_exits, "from_hiring": people["actual"] - people["planned"] - from_exits}
-    yield people | parts | {"low": range_.low, "high": range_.high}
-    yield from (both["hires"], both["promotions"])
+def _people(standing: Standing, forecast: pd.Series) -> Iterator[Row]:
+    people, hires, promotions, exits = (
+        {"measure": name, "planned": standing.planned[name].sum(), "actual": standing.actual[name].sum()}
+        for name in ("people", *FLOWS)
+    )
+    causes = variances.of_people(standing)
+    causes["from_hiring"] += causes.pop("from_promotions")  # which cancel, unless the plan's start has been restated
+    yield people | causes | {"low": forecast.low, "high": forecast.high}
+    yield from (hires, promotions)
     # With the hires as planned, every person fewer is one more exit.
     everyone = exits["planned"] + people["planned"]
-    yield exits | {"low": max(everyone - range_.high, 0), "high": everyone - range_.low}
+    yield exits | {"low": max(everyone - forecast.high, 0), "high": everyone - forecast.low}
 
 
-def _payroll(planned: pd.DataFrame, actual: pd.DataFrame, range_: pd.Series, periods_a_year: int) -> list[Row]:
-    """People more or fewer are priced at their grade's planned pay, or at the mean where that is withheld."""
-    if pd.isna(range_.expected) or not (paid := actual.paid.sum()):
-        return []
-    index, mean = planned.pay_index.fillna(1).iloc[0], range_.expected / planned.people.sum()
+def _payroll(standing: Standing, prices: pd.Series, forecast: pd.Series, periods_a_year: int) -> Row:
+    """Base pay for a period, of those in post on the date."""
+    actual, paid = standing.actual, standing.actual.paid.sum()
     each = (actual.pay / actual.paid).astype(float).fillna(actual.pay.sum() / paid)
-    payroll, expected = (each * actual.people).sum() / periods_a_year, index * range_.expected
-    change = actual[["people", "exits"]].sub(planned[["people", "exits"]], fill_value=0)
-    price = index * (planned.cost / planned.people.where(planned.people > 0)).reindex(change.index).fillna(mean)
-    from_exits, from_hiring = -change.exits @ price, (change.people + change.exits) @ price
-    weights = actual.people / actual.paid.where(actual.paid > 0)
-    row = {"measure": "payroll", "planned": expected, "low": index * range_.low, "high": index * range_.high}
-    parts = {
-        "from_exits": from_exits,
-        "from_hiring": from_hiring,
-        "from_pay": payroll - expected - from_exits - from_hiring,
+    payroll = (each * actual.people).sum() / periods_a_year
+    expected = (prices * standing.planned.people).sum()
+    awards = expected / forecast.expected if forecast.expected else 1
+    largest_weight = (actual.people / actual.paid.where(actual.paid > 0)).max()
+    return variances.of_payroll(standing, prices, payroll - expected) | {
+        "measure": "payroll",
+        "planned": expected,
+        "low": awards * forecast.low,
+        "high": awards * forecast.high,
+        "actual": payroll,
+        "people_known": max(min(paid, actual.people.sum() // largest_weight), 1),
     }
-    return [row | parts | {"actual": payroll, "people_known": max(min(paid, actual.people.sum() // weights.max()), 1)}]
+
+
+def _cost(by_period: pd.DataFrame, latest: pd.DataFrame) -> list[Row]:
+    """The ledger since the plan began, unless some of it is withheld."""
+    if by_period.isna().any(axis=None):
+        return []
+    known = latest.people_known[latest.kind == "pay"].min()
+    return [by_period.sum().to_dict() | {"measure": "cost", "people_known": known}]
 
 
 def _years(adopted: pd.DataFrame, now: pd.DataFrame) -> Iterator[Row]:

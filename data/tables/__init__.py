@@ -9,6 +9,7 @@ from data.tables import (
     grades,
     hiring,
     meta,
+    money,
     own_figures,
     records,
     technology,
@@ -18,7 +19,7 @@ from data.tables import (
 )
 from data.tables.schema import Table, table, text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def _kept(current: Table) -> Table:
@@ -45,6 +46,7 @@ _DEFINED = [
         bench,
         technology,
         together,
+        money,
         own_figures,
         track_record,
         meta,

@@ -54,7 +54,7 @@ TABLES = [
         heads("known_hires", "Those of the hires who are already in the records"),
         heads("known_exits", "Those of the exits whose date is already in the records"),
         heads("posts", "The establishment that the plan fills, in people; NULL under risk_index"),
-        external("pay_index", "The factor on cost for the pay rises stated up to the period's end"),
+        external("pay_index", "The factor on cost for the grade's pay awards up to the period's end"),
     ),
     table(
         "plans.usual",

@@ -1,6 +1,7 @@
-"""Tables of the planner's own figures, of money by fiscal year, and of the plan of record."""
+"""Tables of the planner's own figures, and of the plan of record."""
 
 from data.tables.grades import COURSE
+from data.tables.money import YEAR
 from data.tables.schema import (
     GRADE,
     PERIOD_END,
@@ -8,7 +9,6 @@ from data.tables.schema import (
     SEGMENT,
     day,
     derived,
-    external,
     flag,
     heads,
     pay,
@@ -20,7 +20,6 @@ from data.tables.schema import (
 
 MOVE = text("move", "hires, promotions or dismissals")
 PLACE = text("place", "The cell or the setting that holds the figure")
-YEAR = whole("year", "The fiscal year, by the calendar year in which it ends")
 NAME = text("name", "The plan of record's name")
 
 TABLES = [
@@ -53,6 +52,26 @@ TABLES = [
         whole("grade", "Position of the grade, from 0"),
         whole("starters", "People who start"),
         whole("leavers", "People in post today who leave"),
+        whole("starters_paid", "The starters whose pay is known"),
+        whole("leavers_paid", "The leavers whose pay is known"),
+        pay("starters_pay", "Those starters' pay, money a year"),
+        pay("leavers_pay", "Those leavers' pay, money a year"),
+    ),
+    table(
+        "work.accepted_pins",
+        "The pins that a run on earlier records planned with.",
+        PERIOD_END,
+        GRADE,
+        MOVE,
+        whole("count", "People, as the planner gave them"),
+        PLACE,
+    ),
+    table(
+        "work.adopted_hires",
+        "The hires of a plan of record that was made from earlier records.",
+        PERIOD_END,
+        GRADE,
+        heads("hires", "People"),
     ),
     table(
         "work.payroll",
@@ -73,6 +92,8 @@ TABLES = [
         MOVE,
         whole("count", "People"),
         PLACE,
+        whole("asked", "The planner's figure, which differs from the count only where time has overtaken it"),
+        text("note", "How time has overtaken it; NULL if it has not"),
     ),
     table("plans.unpinned", "Where any figure is pinned, the plan that Cadre would make with none.", *COURSE),
     table(
@@ -99,41 +120,11 @@ TABLES = [
         GRADE,
         whole("hires", "People who start during the period"),
         whole("signed", "Those of them who are already in the records"),
-        whole("already_open", "Listed vacancies that can be filled from this period"),
+        whole(
+            "already_open", "Vacancies that are listed, or were due to be opened, and can be filled from this period"
+        ),
         whole("to_open", "Vacancies to open for the rest"),
         day("open_by", "The day by which to open them"),
-    ),
-    table(
-        "plans.years",
-        "What the workforce costs in each whole fiscal year, from the records so far and then the plan.",
-        SCENARIO,
-        SEGMENT,
-        text("option", "plan, usual, or unpinned for Cadre's own where figures are pinned"),
-        YEAR,
-        day("date", "Its last day"),
-        heads("people", "People in post, on average over the year"),
-        derived("pay", "Expected, in the money of the day"),
-        derived("on_costs", "The employer's on-costs"),
-        derived("recruiting", "The cost of recruiting"),
-        derived("cost", "Those three and severance together"),
-        derived("spent", "The part of that which is past"),
-        derived("low", "Lower end of the cost's 90% interval"),
-        derived("high", "Upper end of that interval"),
-        external("budget", "As the settings state it"),
-        ratio("miss_probability", "The chance of exceeding the budget if the plan is followed blindly"),
-        derived("severance", "For the planned dismissals"),
-        ratio("replanned_miss_probability", "The chance of exceeding the budget if it is redone each period"),
-    ),
-    table(
-        "plans.bridges",
-        "From one fiscal year's cost to the next, and from a year's opening headcount to its closing one.",
-        SCENARIO,
-        SEGMENT,
-        text("measure", "cost or people"),
-        YEAR,
-        whole("position", "From 1. The last row is the sum of those before it"),
-        text("step", "What changes"),
-        derived("amount", "Money of the day, or people"),
     ),
     table(
         "meta.adopted",
@@ -149,15 +140,19 @@ TABLES = [
         "The plan of record against the records that have arrived since.",
         NAME,
         PERIOD_END,
-        text("measure", "people or payroll on that date; or hires, promotions or exits up to it"),
-        derived("planned", "People, or money a period with the pay rises that the plan expected"),
-        derived("low", "Lower end of the 90% interval that was forecast; NULL for a decision"),
+        text("measure", "people or payroll on that date; or hires, promotions, exits or cost up to it"),
+        derived(
+            "planned",
+            "People; base pay for a period; or the kinds of cost that a budget covers, in the money of the day",
+        ),
+        derived("low", "Lower end of the 90% interval that was forecast; NULL for a decision and for cost"),
         derived("high", "Upper end of that interval"),
         derived("actual", "What the records show"),
         flag("within_range", "Whether that is inside the interval"),
-        derived("from_exits", "For people and payroll, the part of actual less planned that is due to exits"),
-        derived("from_hiring", "The part due to hires and promotions"),
+        derived("from_exits", "For people, payroll and cost, the part of actual less planned that is due to exits"),
+        derived("from_hiring", "The part due to hires"),
         derived("from_pay", "The rest, which is due to what people in a grade are paid"),
+        derived("from_promotions", "The part due to promotions, and to other moves between grades"),
     ),
     table(
         "backtest.adopted_years",

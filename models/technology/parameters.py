@@ -13,6 +13,8 @@ from models.base import Amount, Count, Flags, Floats, Frozen, Positive, require_
 MOST_SKILLS = 12
 MOST_UNITS = 1_000_000
 
+NO_SKILL = "(no skill)"  # the name of the type of worker who has none
+
 
 class Tool(Frozen):
     """One unit is run by one worker who has all its skills."""
@@ -80,7 +82,7 @@ class Parameters(Frozen):
             employed[frozenset(group.skills)] += group.employed
         return tuple(
             Worker(
-                name=" + ".join(held) or "(no skill)",
+                name=" + ".join(held) or NO_SKILL,
                 skills=held,
                 employed=employed[frozenset(held)],
                 **{

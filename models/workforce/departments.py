@@ -31,6 +31,7 @@ class Departments:
     starters: Floats  # [department, period, grade] who are already in the records
     notices: Floats  # the same for leavers
     own_shocks: Floats  # [department, period, period] covariance of the log of its own factor on the rates of leaving
+    beyond_typical: Floats | None = None  # [department, period, measure, grade] as in an organisation
     pins: Floats | None = None  # [department, kind of move, period, grade], NaN where the sharing decides
     posts: DepartmentPosts | None = None  # by default each keeps its share of every grade
     ceilings: dict[str, tuple[Target, ...]] = field(default_factory=dict)  # by name, for those that have any
@@ -59,6 +60,7 @@ class Departments:
             starters=self.starters[chosen],
             notices=self.notices[chosen],
             own_shocks=self.own_shocks[chosen],
+            beyond_typical=None if self.beyond_typical is None else self.beyond_typical[chosen],
             pins=None if self.pins is None else self.pins[chosen],
             posts=posts,
         )

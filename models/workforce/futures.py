@@ -13,7 +13,7 @@ from models.estimation.loess import ratio
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds, JointLimit, Limits
 from models.workforce.organisation import Organisation
 from models.workforce.projection import Path
-from models.workforce.targets import Target
+from models.workforce.targets import Tally, Target
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def simulate(
     """
     periods, runs, grades = factors.shape
     above, scatter = np.zeros((runs, grades)), np.zeros(path.scatter.shape[1])  # people above the expected course
-    surprises, people, counts = list[Floats](), [], []
+    surprises, people, counts, strays = list[Floats](), [], [], []
     weights = np.array([target.weights for target in targets])
     planned = np.repeat(path.moves[:, :periods, None], runs, axis=2)  # [kind, period, run, grade]
     for period in range(periods):
@@ -102,13 +102,34 @@ def simulate(
         on_course = (weights * path.totals[period]).sum(axis=(1, 2))  # [target]
         each_one_above = (weights * path.leavers_value[period]).sum(axis=1)  # [target, grade]
         spread = np.sqrt(np.abs(weights).max(axis=2) @ (scatter + path.luck[period]))
-        counts.append(on_course[:, None] + each_one_above @ above.T + np.outer(spread, noise.standard_normal(runs)))
+        draws = noise.standard_normal(runs)
+        counts.append(on_course[:, None] + each_one_above @ above.T + np.outer(spread, draws))
+        strays.append(np.outer(np.sqrt(scatter + path.luck[period]), draws))
         people.append(now)
-    found = np.array([each.counted(own, planned) for each, own in zip(targets, np.stack(counts, axis=1), strict=True)])
+    found = np.stack(counts, axis=1)
+    for position, target in enumerate(targets):
+        if target.tally:
+            found[position] = _tallied(target.tally, path, np.array(people), planned, np.array(strays))
     excess = np.array(
         [target.sign * (own - target.goals[:periods, None]) for target, own in zip(targets, found, strict=True)]
     )
     return Futures(np.array(people), np.array([path.expected(target) for target in targets]), found, excess)
+
+
+def _tallied(tally: Tally, path: Path, people: Floats, moves: Floats, strays: Floats) -> Floats:
+    """[period, run] a count that is summed over periods, as its departure from the expected one.
+
+    It takes `people[period, run, grade]`, `moves[kind, period, run, grade]`, and `strays[period, measure, run]`, which is
+    how far each measure's total has strayed through who left rather than how many.
+    """
+    followed = slice(len(people))
+    weights = tally.totals[followed, followed]
+    each_one_above = (weights * path.leavers_value[followed]).sum(axis=2)  # [period, period summed, grade]
+    of_people = np.tensordot(each_one_above, people - path.people[followed, None], ((1, 2), (0, 2)))
+    other_moves = moves - path.moves[:, followed, None]
+    of_moves = np.tensordot(tally.moves[followed, :, followed], other_moves, ((1, 2, 3), (0, 1, 3)))
+    of_strays = np.tensordot(weights.mean(axis=3), strays, 2)
+    return tally.counted(path.totals, path.moves)[followed, None] + of_people + of_moves + of_strays
 
 
 def _moved(path: Path, period: int, staying: Floats, moves: Floats, random: np.random.Generator) -> Floats:

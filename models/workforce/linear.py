@@ -116,7 +116,10 @@ class Counts:
 
     def total(self, weights: Floats, *, no_saving_by_promotion: bool = False) -> Linear:
         """By period, the sum of all totals with `weights[measure, grade]`, on which promotions have only a direct effect."""
-        adding = self._by_period(weights)
+        return self._added_up(self._by_period(weights), no_saving_by_promotion=no_saving_by_promotion)
+
+    def _added_up(self, adding: sparse.csr_array, *, no_saving_by_promotion: bool) -> Linear:
+        """The sums that `adding[sum, period and measure and grade]` makes of the totals."""
         slopes = adding @ self.effects.direct
         if no_saving_by_promotion:
             is_choice = np.zeros(self.path.moves.shape, bool)
@@ -134,11 +137,12 @@ class Counts:
         """By period, how far a target is missed on average, in its own unit."""
         if target.kind == "span":
             count = self.summed(self.people, target.weights[0])
+        elif tally := target.tally:
+            adding = sparse.csr_array(tally.totals.reshape(self.periods, -1))
+            of_moves = Linear(sparse.csr_array(tally.moves.reshape(self.periods, -1)), tally.fixed)
+            count = self._added_up(adding, no_saving_by_promotion=True) + of_moves
         else:
             count = self.total(target.weights, no_saving_by_promotion=target.kind == "ceiling")
-        if tally := target.tally:
-            of_moves = Linear(sparse.csr_array(tally.moves.reshape(self.periods, -1)), tally.fixed)
-            count = count.combined(sparse.csr_array(tally.over)) + of_moves
         return (count - target.goals) * target.sign
 
     def _measure(self, measure: int) -> Linear:

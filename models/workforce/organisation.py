@@ -124,6 +124,8 @@ class Organisation:
     courses: tuple[Course, ...] = ()
     more_targets: tuple[Target, ...] = ()
     departments: Departments | None = None
+    # [period, measure, grade] what each period's known moves add, beyond as many typical people's
+    beyond_typical: Floats | None = None
 
     @property
     def whole(self) -> "Organisation":
@@ -162,7 +164,8 @@ class Organisation:
     @cached_property
     def simulated_periods(self) -> int:
         """The horizon, and the rest of any fiscal year that has a budget."""
-        budgeted = [np.flatnonzero(each.tally.over[each.in_force].any(axis=0)) for each in self.targets if each.tally]
+        tallied = [each.tally.totals[each.in_force] for each in self.targets if each.tally]
+        budgeted = [np.flatnonzero(weights.any(axis=(0, 2, 3))) for weights in tallied]
         return max([self.horizon, *(int(period) + 1 for periods in budgeted for period in periods)])
 
     @cached_property
@@ -283,9 +286,8 @@ class Organisation:
         if target.kind == "span":
             return 1
         people = self.opening[target.weights.any(axis=0)].sum()
-        each = float((target.weights * self.opening_totals).sum() / max(people, 1))
-        if target.tally is not None:
-            each *= target.tally.over.sum(axis=1).max()
+        weights = target.tally.totals.sum(axis=1).max(axis=0) if target.tally else target.weights
+        each = float((weights * self.opening_totals).sum() / max(people, 1))
         return each or 1
 
     @cached_property

@@ -113,7 +113,8 @@ class Divided(Organisation):
         """The whole's, and then the departments' own."""
         parts, targets = self.parts, []
         for target in self.whole.targets:
-            tally = target.tally and replace(target.tally, moves=parts.copied(target.tally.moves))
+            if tally := target.tally:
+                tally = replace(tally, totals=parts.copied(tally.totals), moves=parts.copied(tally.moves))
             targets.append(replace(target, weights=parts.copied(target.weights), tally=tally))
         for is_own, name in zip(np.eye(len(parts)), parts.names, strict=True):
             for ceiling in parts.departments.ceilings.get(name, ()):
@@ -158,7 +159,7 @@ def divided(whole: Organisation) -> Organisation:
     if whole.departments is None or not whole.departments.ceilings:
         return whole
     parts, grades = Parts(whole.departments), len(whole.opening)
-    establishment, limits = whole.establishment, whole.limits
+    establishment, limits, own_figures = whole.establishment, whole.limits, whole.departments.beyond_typical
     return Divided(
         undivided=whole,
         parts=parts,
@@ -178,6 +179,7 @@ def divided(whole: Organisation) -> Organisation:
             for first in range(0, len(parts) * grades, grades)
             for course in whole.courses
         ),
+        beyond_typical=None if own_figures is None else side_by_side(parts.sums(own_figures)),
     )
 
 

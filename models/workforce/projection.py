@@ -5,7 +5,7 @@ promoted in place of leaving, and whoever is promoted brings along the service a
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -52,10 +52,28 @@ class Path:
         """People at each period's start."""
         return np.vstack([self.opening, self.people[:-1]])
 
+    def carried(self, beyond_typical: Floats) -> Floats:
+        """[period, measure, grade] what is left of all the known moves' `beyond_typical[period, measure, grade]` so far.
+
+        A starter who is paid 30,000 more than the typical one raises the payroll by that much, and by less and less as the
+        grade's people are replaced.
+        """
+        arrivals = self.moves[HIRES] + self.moves[PROMOTIONS] + self.demotions.sum(axis=2) + self.transfers[0]
+        staying = np.clip(ratio(self.people - arrivals, self.before - self.notices), 0, 1)
+        left = beyond_typical.copy()
+        for period in range(1, len(left)):
+            left[period] += left[period - 1] * staying[period]
+        return left * (self.people[:, None] > 1e-6)
+
+    def with_known_people(self, beyond_typical: Floats) -> "Path":
+        """With signed starters and known leavers at their own figures."""
+        return replace(self, totals=np.maximum(self.totals + self.carried(beyond_typical), 0))
+
     def expected(self, target: Target) -> Floats:
         """[period] a target's count."""
-        weighted = np.einsum("mg,pmg->p", target.weights, self.totals)
-        return target.counted(weighted[:, None], self.moves[:, :, None])[:, 0]
+        if target.tally:
+            return target.tally.counted(self.totals, self.moves)
+        return np.einsum("mg,pmg->p", target.weights, self.totals)
 
     def excess(self, target: Target) -> Floats:
         """[period] by how much a target is missed on average; negative where it is met."""
@@ -168,6 +186,8 @@ def project(organisation: Organisation, wanted: Floats | Rule, *, with_effects: 
     arrays = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     promoted, room = arrays.pop("promoted"), arrays.pop("room")
     path = Path(organisation.families, organisation.opening, moves, transfers=np.zeros((2, periods, grades)), **arrays)
+    if organisation.beyond_typical is not None:
+        path = path.with_known_people(organisation.beyond_typical)
     return Projection(path, promoted, room, recorder.effects() if recorder else None)
 
 

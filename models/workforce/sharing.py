@@ -80,7 +80,17 @@ def share_out(whole: Path, departments: Departments) -> list[Path]:
         }
         own |= {"moves": moves[index].swapaxes(0, 1), "transfers": transfers[index].swapaxes(0, 1)}
         paths.append(replace(whole, opening=opening, scatter=whole.scatter * part, luck=whole.luck * part, **own))
-    return paths
+    return paths if departments.beyond_typical is None else _with_known_people(paths, whole, departments.beyond_typical)
+
+
+def _with_known_people(paths: list[Path], whole: Path, beyond_typical: Floats) -> list[Path]:
+    """Give each department what its own known moves add, out of the same totals."""
+    own = np.array(
+        [path.with_known_people(added).totals - path.totals for path, added in zip(paths, beyond_typical, strict=True)]
+    )
+    totals = np.array([path.totals for path in paths])
+    totals = whole.totals * shares_of(np.maximum(totals + own - own.sum(axis=0) * shares_of(totals), 0))
+    return [replace(path, totals=each) for path, each in zip(paths, totals, strict=True)]
 
 
 def _arrivals(departments: Departments, going: Floats, moved: Floats, outside: Floats, vacancies: Floats) -> Floats:

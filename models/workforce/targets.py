@@ -13,11 +13,15 @@ YEAR_BUDGET = "fiscal year"
 
 @dataclass(frozen=True)
 class Tally:
-    """Turns a count in each period into a sum over periods, such as a fiscal year's cost."""
+    """A count that is summed over several periods, such as a fiscal year's cost. It takes the place of a target's weights."""
 
-    over: Floats  # [period, period summed] the weight on each period's count
+    totals: Floats  # [period, period summed, measure, grade] the weight on each total
     moves: Floats  # [period, kind, period summed, grade] what each move adds, such as recruiting or severance
     fixed: Floats  # [period] what is already spent
+
+    def counted(self, totals: Floats, moves: Floats) -> Floats:
+        """[period] from `totals[period, measure, grade]` and `moves[kind, period, grade]`."""
+        return np.tensordot(self.totals, totals, 3) + np.tensordot(self.moves, moves, 3) + self.fixed
 
 
 @dataclass(frozen=True)
@@ -45,15 +49,6 @@ class Target:
         if self.kind == "floor":
             return self.name
         return "budget" if self.name == YEAR_BUDGET else self.name.partition(": ")[0]  # a department's name may follow
-
-    def counted(self, weighted: Floats, moves: Floats) -> Floats:
-        """[period, run] the count, from the weighted people as [period, run] and `moves[kind, period, run, grade]`."""
-        if self.tally is None:
-            return weighted
-        periods = len(weighted)
-        of_people = self.tally.over[:periods, :periods] @ weighted
-        of_moves = np.tensordot(self.tally.moves[:periods, :, :periods], moves[:, :periods], ((1, 2, 3), (0, 1, 3)))
-        return of_people + of_moves + self.tally.fixed[:periods, None]
 
 
 def measure_names(parameters: Parameters) -> list[str]:

@@ -112,7 +112,7 @@ class Fields:
 def _leaves(changes: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
     """Each value in nested mappings, with the keys that lead to it."""
     for key, value in changes.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and value:
             yield from (((key, *place), leaf) for place, leaf in _leaves(value))
         else:
             yield (key,), value

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import cache, partial
 
-from assets.plans.grades.pins import PinError
+from assets.plans.case import base_case
+from assets.plans.grades.listed_pins import PinError
 from assets.plans.last_run import LastRun
 from assets.plans.what_if import Answer, NoPlan, WhatIf
 from data import words
@@ -32,7 +33,8 @@ class Loaded:
     """One run, with its base plan."""
 
     def __init__(self, run: LastRun) -> None:
-        self.run, self.what_if, settings = run, WhatIf(run), run.settings
+        self.run, settings = run, run.settings
+        self.what_if = WhatIf(settings, base_case(settings, run.tables).by_segment)
         self.base = cache(partial(self.what_if.answer, {}))
         try:
             base = self.base(ALL)
@@ -40,7 +42,7 @@ class Loaded:
             raise InputError(f"The last run has no plan to explore. {reason}") from None
         dates, grades = sorted(set(base.plan.date)), settings.grade_names
         pins = {
-            cell(row["move"], dates.index(row["date"]), grades.index(row["grade"])): row["count"]
+            cell(row["move"], dates.index(row["date"]), grades.index(row["grade"])): row["asked"]
             for row in base.pins.to_dict("records")
         }
         sliders = sliders_of(
@@ -106,8 +108,8 @@ class Session:
             loaded = self.loaded
             own, base = (loaded.answer(scenario, form.segment) for scenario in (loaded.fields.scenario(form), {}))
             if family := loaded.run.settings.families.get(form.family):
-                own, base = own.of_grades(family), base.of_grades(family)
-            return view(own, base, loaded.fields.grades, loaded.run.settings.period) | {"run": loaded.run.id}
+                own, base = own.of_family(form.family, family), base.of_family(form.family, family)
+            return view(own, base, loaded.run.settings) | {"run": loaded.run.id}
 
     def save(self, form: Form) -> Json:
         with self.turn:

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from assets.plans.together.reconciliation import CEILINGS
 from assets.plans.what_if import Answer
+from assets.report.costs import MONEY_OF_THE_DAY, summed
 from assets.report.risks import leading_chance
 from data import words
+from data.settings import Settings
 from models.base import Json
 from models.workforce.moves import MOVES
 from pipelines.explore.form import cell
@@ -17,8 +20,9 @@ from pipelines.explore.form import cell
 Write = Callable[[float], str]
 
 
-def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
-    pair = (own, base)
+def view(own: Answer, base: Answer, settings: Settings) -> Json:
+    pair, grades, period = (own, base), settings.grade_names, settings.period
+    money = partial(_money, currency=settings.currency)
     hires, promotions, people = (
         [_in_whole_people(each.plan, name) for each in pair] for name in ("hires", "promotions", "people")
     )
@@ -45,9 +49,10 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
         _chart(f"Hires each {period}", hires, words.count, {"bars": True}),
     ]
     if (own.risk.target == "budget").any():
-        tiles.append(_tile(spent, [each.sum(skipna=False) for each in cost], _amount))
+        tiles.append(_tile(spent, [each.sum(skipna=False) for each in cost], money))
         if cost[0].notna().any():
-            charts.append(_chart(f"{spent} each {period}, in today's money", cost, _amount))
+            in_money = MONEY_OF_THE_DAY if len(own.costs) else "in today's money"
+            charts.append(_chart(f"{spent} each {period}, {in_money}", cost, money))
     if chance[0].notna().any():
         tiles.append(_tile("Highest chance of a miss", [each.max() for each in chance], _chance, _points, digits=2))
         charts.append(_chart(f"Highest chance of a miss, if {adjusted}", chance, _chance, {"percent": True}))
@@ -59,7 +64,7 @@ def view(own: Answer, base: Answer, grades: list[str], period: str) -> Json:
         "today": [words.count(own.today.get(grade, 0)) for grade in grades],
         "replanned": bool(own.risk.replanned_miss_probability.notna().any()),
         "chances": _chances(own, base),
-        "costs": _kinds(own, base),
+        "costs": _kinds(own, base, money),
     }
 
 
@@ -88,12 +93,12 @@ def _by_date(rows: pd.DataFrame, column: str) -> pd.Series:
 
 def _cost(answer: Answer) -> pd.Series:
     if len(answer.costs):
-        return _by_date(answer.costs, "cost")
+        return _by_date(answer.costs, "amount")
     return _by_date(answer.risk[answer.risk.target == "budget"], "expected")
 
 
-def _amount(value: float) -> str:
-    return "withheld" if pd.isna(value) else words.amount(value)
+def _money(value: float, currency: str | None) -> str:
+    return "withheld" if pd.isna(value) else words.money(value, currency)
 
 
 def _chance(value: float) -> str:
@@ -105,7 +110,7 @@ def _points(difference: float) -> str:
 
 
 def _change(own: float, base: float, write: Write) -> str:
-    if math.isnan(own - base) or (size := write(abs(own - base))).split()[0] == "0" or abs(own - base) < 1e-6:
+    if math.isnan(own - base) or (size := write(abs(own - base))) == write(0) or abs(own - base) < 1e-6:
         return ""
     return ("+" if own > base else "\u2212") + size
 
@@ -113,13 +118,8 @@ def _change(own: float, base: float, write: Write) -> str:
 def _tile(label: str, values: list[float], write: Write, write_change: Write | None = None, digits: int = 9) -> Json:
     own, base = values
     change = _change(round(own, digits), round(base, digits), write_change or write)  # so that the figures shown add up
-    note = (
-        "as in the base"
-        if write(own) == write(base)
-        else f"{change} from {write(base)}"
-        if change
-        else f"base {write(base)}"
-    )
+    same = "as in the base" if write(own) == write(base) else f"base {write(base)}"
+    note = f"{change} from {write(base)}" if change else same
     return {"label": label, "value": write(own), "note": note}
 
 
@@ -166,10 +166,10 @@ def _chances(own: Answer, base: Answer) -> list[list[str]]:
     ]
 
 
-def _kinds(own: Answer, base: Answer) -> list[list[str]]:
-    ours, theirs = (each.costs.groupby("kind", sort=False).cost.sum(min_count=1) for each in (own, base))
-    theirs = theirs.reindex(ours.index)
+def _kinds(own: Answer, base: Answer, money: Write) -> list[list[str]]:
+    ours, theirs = (summed(each.costs, "kind") for each in (own, base))
+    theirs = theirs.reindex(ours.index, fill_value=0)
     return [
-        [words.capital(kind), _amount(cost), _amount(theirs[kind]), _change(cost, theirs[kind], _amount)]
+        [words.capital(kind), money(cost), money(theirs[kind]), _change(cost, theirs[kind], money)]
         for kind, cost in ours.items()
     ]

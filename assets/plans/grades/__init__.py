@@ -11,7 +11,7 @@ from assets.plans.refusals import require_exits
 Job = steady.Job | risk_index.Job
 ESTIMATES = ("retention", "wages", "productivity", "transitions", "promotion")
 PLAN = ("grades", "promotions", "risk", "conflicts", "usual", "reasons", "dismissal_options")
-OWN_FIGURES = ("pins", "unpinned", "improvements", "vacancies", "years", "bridges")
+OWN_FIGURES = ("pins", "unpinned", "improvements", "vacancies")
 
 
 def cases(base: Case) -> Iterator[Case]:
@@ -48,9 +48,11 @@ MODEL = Model(
         "work.pins",
         "work.posts",
         "work.known_moves",
-        "work.payroll",
+        "work.activity",
+        "work.accepted_pins",
+        "work.adopted_hires",
     ),
-    outputs=tuple(f"plans.{name}" for name in (*PLAN, *OWN_FIGURES)),
+    outputs=(*(f"plans.{name}" for name in (*PLAN, *OWN_FIGURES)), "work.levels", "work.year_ranges"),
     prepare=prepare,
     work=work,
     cases=cases,

@@ -4,10 +4,10 @@ import numpy as np
 
 from assets.plans.attrition import exit_model
 from assets.plans.case import Case
-from assets.plans.grades.known import totals_known
 from assets.plans.grades.parameters import departments
 from assets.plans.grades.settled import known_moves
 from assets.plans.grades.usual import LATELY, full_time_shares, mean_people, people_today, recorded
+from assets.plans.money.known_pay import behind_the_payroll, beyond_typical
 from data import limits
 from data.errors import InputError, suggestion
 from data.inputs.reading.names import plain
@@ -49,14 +49,15 @@ def goals_by_department(case: Case) -> dict[str, DepartmentGoals]:
     return found
 
 
-def ceilings_known(case: Case) -> dict[str, int]:
+def ceilings_known(case: Case, periods: int) -> dict[str, int]:
     """By the name of each department's ceiling on pay, the people behind it."""
-    return {f"budget: {name}": totals_known(case.within(name))["budget"] for name in goals_by_department(case)}
+    return {f"budget: {name}": behind_the_payroll(case.within(name), periods) for name in goals_by_department(case)}
 
 
-def departments_of(case: Case, parts: dict[str, tuple[Case, Parameters]], periods: int) -> Departments:
+def departments_of(case: Case, parts: dict[str, tuple[Case, Parameters]], periods: int, lasting: Floats) -> Departments:
     """From each department's case and parameters, by its name."""
     cases, shocks = [part for part, _ in parts.values()], exit_model(case).uncertainty.common
+    own_figures = [beyond_typical(part, parameters, periods, lasting) for part, parameters in parts.values()]
     return Departments(
         names=tuple(parts),
         people=np.array([people_today(part) for part in cases]),
@@ -67,6 +68,7 @@ def departments_of(case: Case, parts: dict[str, tuple[Case, Parameters]], period
         starters=np.array([known_moves(part, periods, "starters") for part in cases]),
         notices=np.array([known_moves(part, periods, "leavers") for part in cases]),
         own_shocks=np.array([exit_model(part).uncertainty.common - shocks for part in cases]),
+        beyond_typical=None if own_figures[0] is None else np.array(own_figures),
         ceilings={
             name: tuple(_ceiling(*parts[name], measure, goals, periods) for measure in goals.stated)
             for name, goals in goals_by_department(case).items()

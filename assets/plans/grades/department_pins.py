@@ -8,8 +8,10 @@ from assets.plans.case import Case
 from assets.plans.common import plan_horizon
 from assets.plans.grades import steady
 from assets.plans.grades.department_goals import planned_as
-from assets.plans.grades.pins import Pin, PinError, listed_pins
+from assets.plans.grades.listed_pins import Pin, PinError, listed_pins
+from assets.plans.grades.parameters import departments as planned_departments
 from data import words
+from data.inputs.reading.names import plain
 from models.base import Floats
 from models.workforce import solve
 from models.workforce.departments import Departments
@@ -19,7 +21,7 @@ from models.workforce.moves import HIRES
 def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:
     """The departments that are not pinned keep what they would have had."""
     horizon = plan_horizon(case, case.settings.plans.grades.horizon)
-    if not (own := [pin for pin in listed_pins(case, horizon) if pin.department]):
+    if not (own := [pin for pin in listed_pins(case, horizon) if pin.department and not _has_closed(case, pin)]):
         return steady.prepare(case, with_departments=with_departments)
     free = steady.prepare(case)
     if (departments := free.organisation.departments) is None:
@@ -33,7 +35,8 @@ def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:
     others[:, HIRES] = np.maximum(np.round(others[:, HIRES] / free.organisation.lasting), departments.starters)
     sums, stated = np.where(np.isnan(counts), others, counts).sum(axis=0), {pin.cell: pin for pin in free.pins}
     for cell in stated.keys() & {pin.cell for pin in own}:
-        _require_room(stated[cell], counts[:, *cell])
+        if not stated[cell].was_accepted:
+            _require_room(stated[cell], counts[:, *cell])
     totals = {
         pin.cell: replace(pin, count=round(sums[pin.cell]), department=None) for pin in own if pin.cell not in stated
     }
@@ -46,6 +49,15 @@ def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:
     return replace(job, organisation=organisation, department_pins=np.where(dropped, np.nan, counts))
 
 
+def _has_closed(case: Case, pin: Pin) -> bool:
+    """Whether an accepted pin is for a department that nobody is in any more."""
+    [name] = case.settings.merged_departments([str(pin.department)])
+    has_closed = pin.was_accepted and plain(name) not in map(plain, planned_departments(case))
+    if has_closed:
+        case.assumed.note(f"not used, as its department is empty: {pin.place}", pin.count, "setting")
+    return has_closed
+
+
 def _by_department(case: Case, job: steady.Job, pins: list[Pin], departments: Departments) -> Floats:
     """[department, kind of move, period, grade], NaN where there is no pin."""
     counts, starters = np.full((len(departments.names), *job.settled.pins.shape), np.nan), departments.starters
@@ -53,12 +65,13 @@ def _by_department(case: Case, job: steady.Job, pins: list[Pin], departments: De
         index = departments.names.index(planned_as(case, str(pin.department), pin.place))
         if pin.period >= len(job.dates):
             raise PinError(pin, f"is beyond the plan's {len(job.dates)} periods. Leave it out.")
-        if pin.kind == HIRES and pin.count < (signed := starters[index, pin.period, pin.grade]):
+        signed = starters[index, pin.period, pin.grade] if pin.kind == HIRES else 0
+        if pin.count < signed and not pin.was_accepted:
             raise PinError(
                 pin, f"the records already hold {words.people(signed, 'starter', 'starters')} there. Allow for them."
             )
         # Departments may have been merged.
-        counts[index, *pin.cell] = np.nan_to_num(counts[index, *pin.cell]) + pin.count
+        counts[index, *pin.cell] = max(np.nan_to_num(counts[index, *pin.cell]) + pin.count, signed)
     return counts
 
 

@@ -1,54 +1,42 @@
-"""The planner's own hires, promotions and dismissals, checked cell by cell."""
+"""Checking the planner's own figures, cell by cell.
+
+A new pin that cannot be carried out is refused. One that an earlier run accepted has been overtaken by time: it is adapted
+and reported, so that a draft never stops a scheduled run.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import pandas as pd
+import numpy as np
 
 from assets.families import families_of
 from assets.plans.case import Case
+from assets.plans.grades.listed_pins import Pin, PinError, are_its_own, listed_pins
 from data import words
-from data.errors import InputError
-from data.periods import NEAR_DAYS, add_periods
-from data.settings import BASE
-from data.settings.scenarios import Scenario
 from models.workforce import Organisation
-from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS
+from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.outline import Outline
 from models.workforce.projection import project
 from models.workforce.settled import Settled
 
-
-@dataclass(frozen=True)
-class Pin:
-    kind: int
-    period: int  # from 0
-    grade: int
-    count: int
-    place: str
-    department: str | None = None
-
-    @property
-    def cell(self) -> tuple[int, int, int]:
-        return self.kind, self.period, self.grade
-
-
-class PinError(InputError):
-    def __init__(self, pin: Pin, problem: str) -> None:
-        super().__init__(f"{pin.place}: {problem}")
-        self.pin, self.problem = pin, problem
+OPENED = "its vacancies are taken to have been opened in time"
+SIGNED = "more have signed"
+FROZEN = "hiring is now frozen then"
+TOO_FEW = "too few people are there for it"
 
 
 def pins_of(case: Case, horizon: int, settled: Settled, totals: Sequence[Pin] = ()) -> list[Pin]:
     """The whole organisation's, with the `totals` that its departments' pins come to.
 
-    A scenario that inherits pins drops those that its own changes rule out. Any other that cannot be is refused.
+    A scenario that inherits pins drops those that its own changes rule out.
     """
     pins = []
     for pin in [*(pin for pin in listed_pins(case, horizon) if not pin.department), *totals]:
         if not (problem := _problem(case, pin, horizon, settled)):
             pins.append(pin)
-        elif _are_its_own(case):
+        elif pin.was_accepted and pin.kind == HIRES and pin.period < horizon:
+            pins.append(_adapted(case, pin, horizon, settled))
+        elif are_its_own(case):
             raise PinError(pin, problem)
         else:
             case.assumed.note(f"not used: {pin.place}", pin.count, "setting")
@@ -57,74 +45,50 @@ def pins_of(case: Case, horizon: int, settled: Settled, totals: Sequence[Pin] = 
     return pins
 
 
-def as_array(pins: list[Pin], settled: Settled) -> Settled:
+def _adapted(case: Case, pin: Pin, horizon: int, settled: Settled) -> Pin:
+    """Pinned hires that time has overtaken."""
+    signed = round(settled.starters[pin.period, pin.grade])
+    if pin.count < signed:
+        return pin.overtaken(signed, SIGNED)
+    if case.changes.frozen(horizon)[pin.period, pin.grade]:
+        return pin.overtaken(signed, FROZEN)
+    return pin.overtaken(pin.count, OPENED)
+
+
+def with_pins(settled: Settled, pins: list[Pin]) -> Settled:
     counts = settled.pins.copy()
     for pin in pins:
         counts[pin.cell] = pin.count
-    return replace(settled, pins=counts)
+    opened = np.nan_to_num(counts[HIRES] - settled.starters) * settled.too_soon
+    return replace(settled, pins=counts, vacancies=np.maximum(settled.vacancies, opened))
 
 
-def require_people(case: Case, pins: list[Pin], organisation: Organisation) -> None:
-    """Refuse promotions and dismissals for which there is nobody, even if the free figures are as helpful as can be."""
-    pins = [pin for pin in pins if pin.kind != HIRES and pin.count]
-    if not (pins and _are_its_own(case)):
-        return
+def within_the_people(case: Case, pins: list[Pin], organisation: Organisation) -> list[Pin]:
+    """The pins, with no more promotions and dismissals than there are people for, however helpful the free figures are."""
+    if not (are_its_own(case) and any(pin.kind != HIRES and pin.count for pin in pins)):
+        return pins
     generous = Outline.of(organisation).larger.path.moves.copy()
     generous[HIRES] += organisation.bounds.least[PROMOTIONS].sum(axis=1).max()
     tries = [project(organisation, organisation.bounds.clip(moves)).path.moves for moves in (generous, 0 * generous)]
+    lowered = {}
     for pin in sorted(pins, key=lambda pin: pin.period):
-        able, name = int(max(moves[pin.cell] for moves in tries) + 1e-6), case.settings.grade_names[pin.grade]
-        if able >= pin.count:
+        able = int(max(moves[pin.cell] for moves in tries) + 1e-6)
+        if pin.kind == HIRES or able >= pin.count:
             continue
-        if pin.kind == DISMISSALS:
-            problem = f"cannot be dismissed from {name}, as only {able:,} are expected to be there. Lower it."
-        elif organisation.follows_course[pin.grade]:
-            problem = f"cannot be promoted into {name}, as only {able:,} will have finished their course. Lower it."
-        else:
-            problem = (
-                f"cannot be promoted into {name}, as only {able:,} will be eligible. "
-                "Lower it, or ease plans.grades.max_promotion_share or min_time_in_grade."
-            )
-        raise PinError(pin, f"{pin.count:,} {problem}")
+        if not pin.was_accepted:
+            raise PinError(pin, _too_few(case, organisation, pin, able))
+        lowered[pin] = pin.overtaken(able, TOO_FEW)
+    return [lowered.get(pin, pin) for pin in pins]
 
 
-def _are_its_own(case: Case) -> bool:
-    return "fixed" in (case.change.plans.get("grades") or {}) or (case.scenario == BASE and case.change == Scenario())
-
-
-def listed_pins(case: Case, horizon: int) -> list[Pin]:
-    fixed, names = case.settings.plans.grades.fixed, case.settings.grade_names
-    if isinstance(fixed, str):
-        return _from_file(case, case.whole["work.pins"][case.whole["work.pins"].file == fixed])
-    under = f"scenarios.{case.scenario}." * (case.scenario != BASE and _are_its_own(case))
-    return [
-        Pin(kind, period, names.index(grade), count, f"cadre.yaml, {under}plans.grades.fixed.{move}.{grade}[{period}]")
-        for kind, move in enumerate(MOVES)
-        for grade, counts in getattr(fixed, move).items()
-        for period, count in enumerate([counts] * horizon if isinstance(counts, int) else counts)
-        if count is not None
-    ]
-
-
-def _from_file(case: Case, rows: pd.DataFrame) -> list[Pin]:
-    """Periods that the records have caught up with are passed over, so that one draft serves all year."""
-    pins, coming = [], rows[rows.date > pd.Timestamp(case.today) + pd.Timedelta(days=NEAR_DAYS)]
-    if len(coming) < len(rows):
-        case.assumed.note("pinned figures that are now past", len(rows) - len(coming), "setting")
-    for row in coming.to_dict("records"):
-        day = row["date"].date()
-        ahead = max(round((day - case.today).days / 365.25 * case.settings.periods_a_year), 1)
-        if abs((end := add_periods(case.today, ahead, case.settings.period)) - day).days > NEAR_DAYS:
-            raise InputError(
-                f"{row['place']}: no {case.settings.period} of the plan ends on {words.day(day)}. "
-                f"Use the nearest that does, {words.day(end)}."
-            )
-        grade, department = (
-            case.settings.grade_names.index(row["grade"]),
-            row["department"] if pd.notna(row["department"]) else None,
-        )
-        pins.append(Pin(MOVES.index(row["move"]), ahead - 1, grade, row["count"], row["place"], department))
-    return pins
+def _too_few(case: Case, organisation: Organisation, pin: Pin, able: int) -> str:
+    name = case.settings.grade_names[pin.grade]
+    if pin.kind == DISMISSALS:
+        return f"{pin.count:,} cannot be dismissed from {name}, as only {able:,} are expected to be there. Lower it."
+    problem = f"{pin.count:,} cannot be promoted into {name}, as only {able:,}"
+    if organisation.follows_course[pin.grade]:
+        return f"{problem} will have finished their course. Lower it."
+    return f"{problem} will be eligible. Lower it, or ease plans.grades.max_promotion_share or min_time_in_grade."
 
 
 def _problem(case: Case, pin: Pin, horizon: int, settled: Settled) -> str | None:

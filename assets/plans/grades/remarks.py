@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from assets.plans.grades.money import Books
 from assets.plans.grades.steady import Job
 from assets.plans.grades.tables import unreachable
+from assets.plans.money.books import Books
 from data import limits, words
 from models.workforce import Result
 from models.workforce.department_gaps import ROUNDING, covered_by_departments, gaps
@@ -34,7 +34,7 @@ def remarks(job: Job, result: Result) -> str | None:
         *_narrow_margins(job, result),
         *_by_obstacle(job, [each for each in result.reasons if each.goal == "even intake"]),
         *_unfilled_pins(job, result),
-        *(_unused_budgets(job.books) if job.books else []),
+        *_unused_budgets(job.books),
     ]
     return "\n".join(said) or None
 

@@ -14,12 +14,15 @@ from assets.plans.grades.limits import usual_promotions
 from assets.plans.grades.parameters import departments, departments_together, grades_parameters, within
 from assets.plans.grades.tables import GUARANTEED, dated, limits_named, unreachable, with_range
 from assets.plans.model import Outcome
+from assets.plans.money.books import opening_levels
+from assets.plans.money.levels import levels_table
 from data.errors import InputError
 from data.settings import ALL
 from data.store.warehouse import Tables
 from models import grades
 from models.base import Floats, Ints
 from models.estimation.known import NOBODY
+from models.finance.costs import Levels
 from models.grades.simulation import RUNS
 from models.uncertainty import Uncertainty
 
@@ -36,9 +39,14 @@ class Job:
     rungs: list[str]
     dates: list[date]
     seed: int
-    runs: int
     pay_known: dict[str, dict[str, int]]  # by segment and grade; the case's own segment is ""
     totals_known: dict[str, int]  # by target
+    years_a_period: float
+    is_whole: bool
+
+    @property
+    def runs(self) -> int:
+        return RUNS if self.is_whole else SEGMENT_RUNS
 
 
 def prepare(case: Case) -> Job:
@@ -60,8 +68,18 @@ def prepare(case: Case) -> Job:
         }
     else:
         parameters, usual = grades_parameters(case), usual_promotions(case)
-    dates, runs = case.period_ends(parameters.horizon), RUNS if case.segment == ALL else SEGMENT_RUNS
-    return Job(parameters, usual, exit_model(case).uncertainty, names, dates, case.settings.seed, runs, paid, totals)
+    return Job(
+        parameters,
+        usual,
+        exit_model(case).uncertainty,
+        names,
+        case.period_ends(parameters.horizon),
+        case.settings.seed,
+        paid,
+        totals,
+        years_a_period=1 / case.settings.periods_a_year,
+        is_whole=case.segment == ALL,
+    )
 
 
 def paced(job: Job) -> grades.Parameters:
@@ -101,7 +119,28 @@ def work(job: Job) -> Outcome:
     }
     summary = {"risk": result.risk, "risk_lower_bound": result.risk_lower_bound, "shortfall": result.shortfall}
     reason = " ".join(filter(None, [_reason(result, bool(parameters.hiring_freeze)), remark])) or None
-    return Outcome(result.status, reason, result.gap, dated(_counted(tables, job), job.dates), summary, NOBODY)
+    tables = dated(_counted(tables, job), job.dates) | {"work.levels": _levels(job, tables["plans.grades"])}
+    return Outcome(result.status, reason, result.gap, tables, summary, NOBODY)
+
+
+def _levels(job: Job, plan: pd.DataFrame) -> pd.DataFrame:
+    """For the ledger, which this objective has for the whole organisation alone."""
+    if not job.is_whole:
+        return pd.DataFrame()
+    whole = plan[plan.segment == ALL] if "segment" in plan else plan
+    people, payroll, hires, dismissals = (
+        whole[column].to_numpy(float).reshape(len(job.dates), -1)
+        for column in ("people", "cost", "hires", "dismissals")
+    )
+    today = [each.reshape(-1, len(job.rungs)).sum(axis=0) for each in opening_levels(job.parameters)]
+    levels = Levels(
+        people=np.vstack([today[0], people]),
+        payroll=np.vstack([today[1], payroll]) / job.years_a_period,
+        hires=hires,
+        short_stays=0 * hires,
+        dismissals=dismissals,
+    )
+    return levels_table(levels, "plan", ALL)
 
 
 def _counted(tables: Tables, job: Job) -> Tables:

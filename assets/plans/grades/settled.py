@@ -16,6 +16,7 @@ from models.workforce.settled import Settled
 # Known leavers take the place of up to this share of the forecast's, as the rest would not have given notice yet.
 # Within a month from today they all would have.
 KNOWN_AHEAD = 0.5
+OPENED_AS_ADVISED = "vacancies taken to be open, as the plan of record advised"
 
 
 def settled_moves(case: Case, periods: int) -> Settled:
@@ -40,7 +41,7 @@ def settled_moves(case: Case, periods: int) -> Settled:
         case.assumed.note("periods to hire, by grade", waits, "setting")
     shares = np.full(periods, KNOWN_AHEAD)
     shares[0] = max(KNOWN_AHEAD, 1 / MONTHS[case.settings.period])
-    return replace(
+    settled = replace(
         Settled.nothing(periods, len(names)),
         starters=starters,
         leavers=leavers,
@@ -48,6 +49,26 @@ def settled_moves(case: Case, periods: int) -> Settled:
         vacancies=vacancies[:-1],
         time_to_hire=np.array(waits, float),
     )
+    if (opened := _opened_as_advised(case, settled)).any():
+        case.assumed.note(OPENED_AS_ADVISED, int(opened.sum()), "estimated", NOBODY)
+    return replace(settled, vacancies=settled.vacancies + opened)
+
+
+def _opened_as_advised(case: Case, settled: Settled) -> Floats:
+    """[period, grade] the vacancies that the plan of record has had to open by now, and that nobody has yet signed for.
+
+    A grade whose vacancies are listed in the settings has those and no others.
+    """
+    rows, names = case.whole["work.adopted_hires"], case.settings.grade_names
+    ahead = ((rows.date - pd.Timestamp(case.today)).dt.days / 365.25 * case.settings.periods_a_year).round()
+    rows = rows.assign(period=ahead - 1)[ahead.between(1, len(settled.starters)) & rows.grade.isin(names)]
+    due = np.zeros(settled.starters.shape)
+    np.add.at(due, (rows.period.to_numpy(int), rows.grade.map(names.index).to_numpy(int)), rows.hires.round())
+    is_listed = np.isin(names, [vacancy.grade for vacancy in case.settings.plans.grades.vacancies])
+    unsigned = (due - settled.starters) * settled.too_soon * ~is_listed
+    # Someone may have signed for another period than the plan's, so only the total is certain.
+    so_far = np.minimum(np.maximum(unsigned, 0).cumsum(axis=0), np.maximum(unsigned.sum(axis=0), 0))
+    return np.diff(so_far, axis=0, prepend=0)
 
 
 def period_of(case: Case, periods: int, days: list[date] | pd.DatetimeIndex) -> Ints:
@@ -58,27 +79,13 @@ def period_of(case: Case, periods: int, days: list[date] | pd.DatetimeIndex) -> 
 @remembered("known_moves")
 def known_moves(case: Case, periods: int, flow: str) -> Floats:
     """[period, grade] the segment's `starters` or `leavers`."""
-    return _summed(case, periods, flow, case.tables["work.known_moves"][flow].to_numpy(float))
-
-
-@remembered("known_moves")
-def beyond_half(case: Case, periods: int, flow: str) -> Floats:
-    """[period, grade] the time that those people are paid for in the period of their move, less half a period each."""
-    counts, changes = case.tables["work.known_moves"][flow].to_numpy(float), _first_day_changed(case, flow)
-    ends = pd.DatetimeIndex([case.today, *case.period_ends(periods + 1)])
-    period = period_of(case, periods, changes)
-    before = ((changes - ends[period]).days - 1) / (ends[period + 1] - ends[period]).days
-    return _summed(case, periods, flow, counts * (before.to_numpy() - 0.5) * (1 if flow == "leavers" else -1))
-
-
-def _first_day_changed(case: Case, flow: str) -> pd.DatetimeIndex:
-    """Someone whose last day ends a period is still in post on it, as in the records."""
-    return pd.DatetimeIndex(case.tables["work.known_moves"].date) + pd.Timedelta(days=int(flow == "leavers"))
-
-
-def _summed(case: Case, periods: int, flow: str, amounts: Floats) -> Floats:
-    totals = np.zeros((periods + 1, len(case.settings.grade_names)))
+    rows, totals = case.tables["work.known_moves"], np.zeros((periods + 1, len(case.settings.grade_names)))
     if case.settings.plans.grades.known_moves:
-        grades = case.tables["work.known_moves"].grade.to_numpy(int)
-        np.add.at(totals, (period_of(case, periods, _first_day_changed(case, flow)), grades), amounts)
+        period = period_of(case, periods, first_day_changed(rows, flow))
+        np.add.at(totals, (period, rows.grade.to_numpy(int)), rows[flow].to_numpy(float))
     return totals[:-1]
+
+
+def first_day_changed(rows: pd.DataFrame, flow: str) -> pd.DatetimeIndex:
+    """For rows of `work.known_moves`. Someone whose last day ends a period is still in post on it, as in the records."""
+    return pd.DatetimeIndex(rows.date) + pd.Timedelta(days=int(flow == "leavers"))

@@ -12,18 +12,20 @@ from assets.plans.case import Case
 from assets.plans.grades.careers import careers_of, courses_of, lasting_hires, longest_course
 from assets.plans.grades.department_goals import ceilings_known, departments_of
 from assets.plans.grades.establishment import department_posts, establishment_of
-from assets.plans.grades.known import pay_known, totals_known
-from assets.plans.grades.money import Books, books_of, costed_periods, severance_costs, year_target
+from assets.plans.grades.known import totals_known
+from assets.plans.grades.listed_pins import Pin
 from assets.plans.grades.move_limits import move_limits
 from assets.plans.grades.parameters import departments, grades_parameters
-from assets.plans.grades.pins import Pin, as_array, pins_of, require_people
+from assets.plans.grades.pins import pins_of, with_pins, within_the_people
 from assets.plans.grades.posts_file import has_department_posts
 from assets.plans.grades.settled import known_moves, settled_moves
 from assets.plans.grades.usual import full_time_shares, people_today, usual_flows
+from assets.plans.money.books import Books, behind_the_years, books_of, costed_periods, note_money_settings, year_target
+from assets.plans.money.known_pay import behind_the_payroll, beyond_typical, pay_known_by_period
+from assets.plans.money.rates import is_pay_known, severance_costs
 from data.errors import InputError
 from data.settings.goals import goal_order, goals_by_period
-from models.base import Floats
-from models.estimation.known import NOBODY
+from models.base import Floats, Ints
 from models.grades import Parameters
 from models.uncertainty import Uncertainty
 from models.workforce import Organisation, Preferences
@@ -40,7 +42,7 @@ class Segment:
     name: str
     parameters: Parameters
     uncertainty: Uncertainty
-    pay_known: dict[str, int]  # by grade
+    pay_known: Ints  # [period, grade]
     totals_known: dict[str, int]  # by target
     fte: Floats  # [grade] of one person
     starters: Floats  # [period, grade] already in the records
@@ -52,7 +54,7 @@ class Job:
     segments: list[Segment]  # the whole organisation, then each department if they are to be shown
     settled: Settled  # with every hire counted, where the organisation has only those who last
     pins: list[Pin]
-    books: Books | None
+    books: Books
     severance: Floats | None  # [grade] for each dismissal, in today's money
     today: date
     dates: list[date]
@@ -69,12 +71,13 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
 
     settled = settled_moves(case, periods)
     pins = pins_of(case, parameters.horizon, settled, totals)
-    settled = as_array(pins, settled)
+    settled = with_pins(settled, pins)
 
-    books = books_of(case, parameters)
+    books = books_of(case, parameters.horizon)
+    note_money_settings(case)
     more_targets = [_fte_target(case, parameters, periods)] if plan.limits_fte else []
-    if books:
-        more_targets.append(year_target(books, parameters, periods, lasting, plan.weights.get("budget", 1)))
+    if is_pay_known(case):
+        more_targets.append(year_target(case, books, parameters, periods, lasting))
     elif plan.money.budgets:
         raise InputError("cadre.yaml, plans.grades.money.budgets: no pay is known. Name people.columns.salary.")
 
@@ -92,16 +95,19 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
         families=families_of(case.settings),
         courses=courses_of(case),
         more_targets=tuple(more_targets),
+        beyond_typical=beyond_typical(case, parameters, periods, lasting),
     )
-    require_people(case, pins, organisation)
+    pins = within_the_people(case, pins, organisation)
+    settled = with_pins(settled, pins)
+    organisation = replace(organisation, settled=settled.net(lasting))
 
     whole = _segment(case, parameters, periods)
-    known = whole.totals_known | ceilings_known(case) | {YEAR_BUDGET: books.known if books else NOBODY}
+    known = whole.totals_known | ceilings_known(case, periods) | {YEAR_BUDGET: behind_the_years(case)}
     segments = [replace(whole, totals_known=known)]
     shows_departments = with_departments and plan.segments != "none"
     if departments(case) and (shows_departments or plan.departments or has_department_posts(case)):
         parts = {name: (part := case.within(name), grades_parameters(part)) for name in departments(case)}
-        organisation = _with_departments(case, organisation, departments_of(case, parts, periods))
+        organisation = _with_departments(case, organisation, departments_of(case, parts, periods, lasting))
         for name, (part, own_parameters) in parts.items() if shows_departments else ():
             segments.append(_segment(part, own_parameters, periods))
             case.assumed.departments[name] = part.assumed
@@ -146,8 +152,8 @@ def _segment(case: Case, parameters: Parameters, periods: int) -> Segment:
         case.segment,
         parameters,
         exit_model(case).uncertainty,
-        pay_known(case),
-        totals_known(case),
+        pay_known_by_period(case, periods),
+        totals_known(case) | {"budget": behind_the_payroll(case, periods)},
         full_time_shares(case),
         known_moves(case, periods, "starters"),
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from assets.plans.grades import own_tables
+from assets.plans.grades import own_tables, steady_money
 from assets.plans.grades.reasons import conflicts_table, dismissal_options_table, reasons_table
 from assets.plans.grades.remarks import remarks
 from assets.plans.grades.steady import Job, Segment
@@ -36,13 +36,15 @@ def work(job: Job) -> Outcome:
     usual = as_usual(result)
     others = {"usual": usual, "same_shape": in_the_same_shape(result), "unpinned": unpinned.plan if unpinned else None}
     plans, risks = _by_segment(job, result, comparisons(result, others))
-    options = {"plan": (plans[0], result.plan)}
+    compared, outlooks, levels = {}, {"plan": result.plan}, [steady_money.planned_levels(job, result, plans)]
     for name, settled in (("usual", replace(free, time_to_hire=0 * free.time_to_hire)), ("unpinned", free)):
         if outlook := others[name]:
             [table] = _with_short_stays([_plan(job, whole, *result.for_the_whole(outlook))], job, settled)
-            options[name] = table.drop(columns=["hire_up_to", "known_hires", "known_exits"]), outlook
-    by_period = {f"plans.{name}": table for name, (table, _) in options.items() if name != "plan"} | {
-        "plans.grades": pd.concat(plan.assign(pay_index=_pay_index(job)[plan.period - 1]) for plan in plans),
+            compared[f"plans.{name}"] = table.drop(columns=["hire_up_to", "known_hires", "known_exits"])
+            outlooks[name] = outlook
+            levels.append(steady_money.option_levels(job, result, name, table, outlook))
+    by_period = compared | {
+        "plans.grades": pd.concat(plan.assign(pay_index=steady_money.pay_index(job).ravel()) for plan in plans),
         "plans.promotions": _promotions(result),
         "plans.risk": pd.concat(risks),
         "plans.conflicts": conflicts_table(job, result),
@@ -51,8 +53,11 @@ def work(job: Job) -> Outcome:
         "plans.improvements": own_tables.better_figures(job, result, unpinned) if unpinned else pd.DataFrame(),
         "plans.vacancies": own_tables.vacancies(job, plans[0]),
     }
-    tables = dated(by_period, job.dates) | own_tables.fiscal_years(job, result, options)
-    tables["plans.dismissal_options"] = dismissal_options_table(job, result)
+    tables = dated(by_period, job.dates) | {
+        "plans.dismissal_options": dismissal_options_table(job, result),
+        "work.levels": pd.concat(levels),
+        "work.year_ranges": steady_money.year_ranges(job, result, outlooks),
+    }
     return Outcome(result.status, remarks(job, result), result.gap, tables, _summary(result, usual), NOBODY)
 
 
@@ -61,7 +66,8 @@ def plan_alone(job: Job, segment: str) -> Outcome:
     result = solve(job.organisation, job.seed)
     plans, risks = _by_segment(job, result, {"replanned_miss_probability": result.replanned.chances}, only=segment)
     tables = {"plans.grades": pd.concat(plans), "plans.risk": pd.concat(risks), "plans.pins": own_tables.pins(job)}
-    return Outcome(result.status, remarks(job, result), result.gap, dated(tables, job.dates), {}, NOBODY)
+    tables = dated(tables, job.dates) | {"work.levels": steady_money.planned_levels(job, result, plans)}
+    return Outcome(result.status, remarks(job, result), result.gap, tables, {}, NOBODY)
 
 
 def _by_segment(
@@ -107,14 +113,6 @@ def _department(job: Job, result: Result, segment: Segment, path: Path) -> tuple
     return _plan(job, segment, path, blind), risk_table(job, segment, targets, path, blind, more, binding(result))
 
 
-def _pay_index(job: Job) -> Floats:
-    """[period] without a scenario's own rise, which the plan's cost already has."""
-    if not (books := job.books):
-        return np.ones(len(job.dates))
-    calendar = books.ledger.calendar
-    return calendar.pay.at(calendar.knots[-books.periods :]) / (1 + calendar.pay.rises[-1])
-
-
 def _summary(result: Result, usual: Outlook) -> dict[str, float | None]:
     """The objective is the last goal's, which is the distance from the posts, the mix and the usual ways."""
     organisation, last = result.organisation, result.found.reached[-1]
@@ -150,7 +148,7 @@ def _plan(job: Job, segment: Segment, path: Path, futures: Futures) -> pd.DataFr
     index = pd.MultiIndex.from_product([range(1, horizon + 1), names], names=["period", "grade"])
     table = pd.DataFrame({name: values[:horizon].ravel() for name, values in columns.items()}, index).reset_index()
     return with_range(table, futures.people[:horizon].swapaxes(0, 1).round()).assign(
-        segment=segment.name, pay_known=table.grade.map(segment.pay_known)
+        segment=segment.name, pay_known=segment.pay_known[:horizon].ravel()
     )
 
 

@@ -8,7 +8,14 @@ from assets.plans.model import Model
 MODEL = Model(
     name="hiring",
     description="How many starters to hire now and later, given that they learn slowly and some quit.",
-    inputs=("hr.headcount", "estimates.learning", "estimates.demand", "work.tools", *FRONTLINE_INPUTS),
+    inputs=(
+        "hr.headcount",
+        "estimates.learning",
+        "estimates.demand",
+        "estimates.wages",
+        "work.tools",
+        *FRONTLINE_INPUTS,
+    ),
     outputs=("plans.hiring", "work.need"),
     prepare=prepare,
     work=work,

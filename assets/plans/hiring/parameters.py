@@ -1,7 +1,7 @@
 """From estimates and settings to the hiring model's parameters."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -20,7 +20,8 @@ from assets.plans.attrition import (
     scaled_to,
 )
 from assets.plans.case import Case, each_scenario
-from assets.plans.common import capacity_factors, coming_demand, discount_factor, for_grade, plan_horizon
+from assets.plans.common import capacity_factors, coming_demand, discount_factor, plan_horizon
+from assets.plans.money.rates import calendar_of, recorded_rates
 from assets.plans.refusals import Skipped, require_crowd, require_exits
 from data.periods import DEFAULT_HORIZON
 from data.settings import ALL
@@ -28,6 +29,7 @@ from models import hiring
 from models.base import Floats, Ints
 from models.estimation.known import NOBODY, behind_total, fewest
 from models.estimation.loess import ratio
+from models.finance.costs import Activity
 from models.hiring.means import flow
 from models.uncertainty import Uncertainty
 
@@ -74,7 +76,7 @@ def prepare(case: Case) -> Job:
     horizon, listed = plan_horizon(case, plan.horizon), list[dict[str, Any]]()
     furthest = max(horizon, case.settings.plans.grades.horizon or DEFAULT_HORIZON[case.settings.period])
     forecast, levels = coming_demand(case, furthest), learning_levels(case)
-    levels = levels.assign(wage=levels.wage * (1 + _on_costs(case)))
+    levels = levels.assign(wage=_with_all_staff_costs(case, levels.wage))
     factors, lasting = capacity_factors(case, forecast), frontline_lasting(case)
     for row in levels.itertuples():
         case.assumed.note(
@@ -145,11 +147,17 @@ def prepare(case: Case) -> Job:
     )
 
 
-def _on_costs(case: Case) -> float:
-    """They make a hire dearer against overtime and outsourcing."""
-    each = [for_grade(case.settings.plans.grades.money.on_costs, name) or 0 for name in case.settings.grade_names]
-    share = float(over_frontline(case, np.array(each)))
-    return case.assumed.note("on-costs, share of pay", share, "setting") if share else 0.0
+def _with_all_staff_costs(case: Case, wages: pd.Series) -> pd.Series:
+    """A period's pay with bonus, on-costs and benefits, which make a hire dearer against overtime and outsourcing."""
+    rates = replace(recorded_rates(case, calendar_of(case).today), kinds=("bonus", "on-costs", "benefits"))
+    today, grades = np.array(rates.today), np.arange(len(case.settings.grade_names))
+    share = float(over_frontline(case, rates.total(Activity(today, grades, pay=1))))
+    a_year = float(over_frontline(case, rates.total(Activity(today, grades, person_years=1))))
+    if share:
+        case.assumed.note("on-costs, share of pay", share, "setting")
+    if a_year:
+        case.assumed.note("bonus and benefits for each person, a year", a_year, "setting")
+    return wages * (1 + share) + a_year / case.settings.periods_a_year
 
 
 def learning_levels(case: Case) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from assets.plans.model import Outcome
 from assets.plans.technology.parameters import Job
 from models import technology
 from models.estimation.loess import ratio
+from models.technology.parameters import NO_SKILL
 from models.technology.result import Plan
 
 
@@ -46,15 +47,18 @@ def _by_working_days(periods: pd.DataFrame, job: Job) -> pd.DataFrame:
 def _passed_on(job: Job, plan: Plan) -> pd.DataFrame:
     """`work.tools`. People on a course are paid and do no work, so they lower the factor."""
     parameters, periods = job.parameters, plan.periods
-    lengths, in_class, hires = (
-        {course.skill: course.periods for course in parameters.courses},
-        np.zeros(len(periods)),
-        np.zeros(len(periods)),
-    )
+    courses = {course.skill: course for course in parameters.courses}
+    in_class, hires, starters_courses = np.zeros((3, len(periods)))
     for step in plan.actions:
+        if step.action == "hire":
+            hires[step.period - 1] += step.count
         if step.action == "train":
-            in_class[step.period - 1 : step.period - 1 + lengths[step.skill or ""]] += step.count
-        hires[step.period - 1] += step.count * (step.action == "hire")
+            course = courses[step.skill or ""]
+            in_class[step.period - 1 : step.period - 1 + course.periods] += step.count
+            if step.worker == NO_SKILL:
+                starters_courses[step.period - 1] += step.count * course.cost
+    # The number of hires is the grades plan's, so what a starter is taught is passed on as a cost of each.
+    starters_courses *= hires.any()
     employed, unskilled = parameters.of_workers("employed"), parameters.unskilled.hire_cost
     usual_hire, usual_wage = (
         np.average(parameters.of_workers(cost), weights=employed) for cost in ("hire_cost", "wage")
@@ -62,9 +66,9 @@ def _passed_on(job: Job, plan: Plan) -> pd.DataFrame:
     columns = {
         "date": job.dates,
         "factor": ratio(periods.capacity, (periods.assigned + in_class) * job.each_today, 1),
-        "cost": periods[["purchases", "upkeep", "discards", "courses"]].sum(axis=1),
+        "cost": periods[["purchases", "upkeep", "discards", "courses"]].sum(axis=1) - starters_courses,
         "usual_cost": parameters.of_tools("owned") @ parameters.of_tools("upkeep"),
-        "premium": ratio(periods.hiring.sum(), hires.sum(), usual_hire) - unskilled,
+        "premium": ratio(periods.hiring.sum() + starters_courses.sum(), hires.sum(), usual_hire) - unskilled,
         "usual_premium": usual_hire - unskilled,
         "extra_wage": ratio(periods.wages, periods.people, usual_wage) - usual_wage,
     }

@@ -66,7 +66,7 @@ SELECT person, first, last, grade, segment, next_grade, next_segment,
 FROM spells;
 
 CREATE OR REPLACE VIEW private.panel AS
-SELECT people.person, date, step, length, months, runs.grade, runs.segment, salary, fte, censored, service_at_start,
+SELECT people.person, date, step, length, months, runs.grade, runs.segment, people.hired, salary, fte, censored, service_at_start,
     output * output_factor AS output,  -- in today's terms
     IF(step = last, next_grade, runs.grade) AS next_grade,
     IF(step = last, next_segment, runs.segment) AS next_segment,

@@ -18,12 +18,13 @@ from data.inputs.people.identifiers import lasting_parts, warn_of_respelling, wa
 from data.inputs.people.jobs import one_row_each
 from data.inputs.people.known_moves import keep_known_moves
 from data.inputs.people.meanings import interpret, reason_sql
+from data.inputs.people.paid_time import keep_paid_time
 from data.inputs.people.pay import fte_sql, salary_sql
 from data.inputs.people.placing import grade_sql
 from data.inputs.people.shapes import sample
 from data.inputs.people.short_stays import count_short_stays
 from data.inputs.people.statuses import read_statuses
-from data.inputs.people.strays import output_by_period, set_strays_aside
+from data.inputs.people.strays import define_believable_pay, output_by_period, set_strays_aside
 from data.inputs.people.traits import store_groups, trait_fields
 from data.inputs.people.transfers import link_snapshots
 from data.inputs.reading.columns import Field, Request, Source
@@ -78,8 +79,10 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Re
     warn_of_sharing(db, people, issues)
     warn_of_respelling(db, issues)
     count_short_stays(db, settings, issues)
-    keep_known_moves(db, people)
     set_strays_aside(db, settings, issues)
+    define_believable_pay(db)
+    keep_known_moves(db, people)
+    keep_paid_time(db, people)
     output_by_period(db, settings, issues)
     db.execute("DROP TABLE typed")
     return Reading(sources, issues.frame())

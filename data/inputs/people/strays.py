@@ -32,6 +32,20 @@ def set_strays_aside(db: DuckDBPyConnection, settings: Settings, issues: Issues)
             issues.note(files, f"{reason}, and will not be used. Correct the export if they are real.", WARNING)
 
 
+def define_believable_pay(db: DuckDBPyConnection) -> None:
+    """Define `believable_pay(person, grade, salary)` for rows that may not be in the panel. It is NULL for a stray."""
+    db.execute(f"""
+        SET VARIABLE far_above = (
+            SELECT map(list(grade), list({FAR} * usual))
+            FROM (SELECT grade, exp(avg(ln(salary))) AS usual FROM private.people WHERE salary > 0 GROUP BY 1)
+        );
+        CREATE OR REPLACE TEMP TABLE kept_high_pay AS
+        SELECT DISTINCT person FROM private.people WHERE salary > getvariable('far_above')[grade];
+        CREATE OR REPLACE TEMP MACRO believable_pay(who, rank, amount) AS
+            IF(amount > getvariable('far_above')[rank] AND who NOT IN (FROM kept_high_pay), NULL, amount)
+    """)
+
+
 def output_by_period(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
     """A snapshot's output is for the time since the snapshot before, unless the settings say otherwise."""
     people, months = settings.people, MONTHS[settings.period]

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from assets.plans.case import base_case
 from assets.plans.last_run import LastRun
 from assets.plans.what_if import WhatIf
 from data.store.folder import Project
@@ -13,7 +14,8 @@ FRONTLINE = ["Associate", "Specialist"]
 
 @pytest.fixture(scope="module")
 def what_if(demo):
-    return WhatIf(LastRun.read(Project(demo)))
+    run = LastRun.read(Project(demo))
+    return WhatIf(run.settings, base_case(run.settings, run.tables).by_segment)
 
 
 @pytest.mark.parametrize(

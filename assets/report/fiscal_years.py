@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from assets.report import costs
 from assets.report.blocks import Block, Heading, Text, grid
 from assets.report.source import Source
 from data import words
@@ -9,7 +10,9 @@ from data.periods import NEAR_DAYS, add_periods
 
 LABELS = {
     "pay": "Pay",
+    "bonus": "Bonus",
     "on_costs": "On-costs",
+    "benefits": "Benefits",
     "recruiting": "Recruiting",
     "severance": "Severance",
     "cost": "Cost",
@@ -24,11 +27,14 @@ def _years(source: Source) -> pd.DataFrame:
 def next_budget(source: Source) -> list[Block]:
     """For the brief: the first open year that has a budget."""
     for row in _years(source).query("spent < cost and budget > 0").head(1).itertuples():
+        kinds = costs.planned_entries(source).drop_duplicates("kind")
+        left_out = list(kinds.kind[~kinds.in_budget])
+        without = f", without {words.joined(left_out)}," if left_out else ""
+        cost, budget = words.side_by_side([row.cost, row.budget], source.money)
         return [
             Text(
-                f"With on-costs, recruiting and pay rises, the year to {words.month(row.date)} comes to "
-                f"{words.amount(row.cost)} against a budget of {words.amount(row.budget)}. The chance of exceeding it "
-                f"is {words.chance(row.replanned_miss_probability)}."
+                f"The year to {words.month(row.date)}{without} costs {cost} against a budget of {budget}. Redone each "
+                f"{source.period}, the plan's chance of exceeding it is {words.chance(row.replanned_miss_probability)}."
             )
         ]
     return []
@@ -40,16 +46,16 @@ def year_of(source: Source, end: pd.Timestamp) -> pd.Timestamp:
     return ends[ends > start + pd.Timedelta(days=NEAR_DAYS)].min()
 
 
-def money(source: Source) -> list[Block]:
+def fiscal_years(source: Source) -> list[Block]:
     years, blocks = _years(source), list[Block]()
     if len(years):
         rows = (
             {"Year to": words.month(row["date"]), "People on average": words.count(row["people"])}
-            | {label: words.amount(row[column]) for column, label in LABELS.items() if years[column].any()}
+            | _amounts(source, row, [column for column in LABELS if years[column].any()])
             | {
                 "90% range": "past"
                 if row["spent"] >= row["cost"]
-                else f"{words.amount(row['low'])} to {words.amount(row['high'])}"
+                else f"{source.money(row['low'])} to {source.money(row['high'])}"
             }
             | (
                 {"Chance of exceeding it": words.chance(row["replanned_miss_probability"])}
@@ -58,10 +64,12 @@ def money(source: Source) -> list[Block]:
             )
             for row in years.to_dict("records")
         )
-        note = "In the money of the day, without overtime, outsourcing or tools. The range is for a plan that is never adjusted"
-        blocks.append(
-            grid(rows, f"{note}, and the chance for one that is redone." if years.budget.any() else f"{note}.")
+        note = (
+            f"{words.capital(costs.in_which_money(source))}. Tools, overtime and outsourcing are not in the records or the "
+            "budget. The range is for a plan that is never adjusted"
         )
+        note += ", and the chance for one that is redone." if years.budget.any() else "."
+        blocks += [Heading("By fiscal year"), grid(rows, note)]
     for measure, title in (
         ("cost", "From one year's cost to the next"),
         ("people", "From opening to closing headcount"),
@@ -69,8 +77,21 @@ def money(source: Source) -> list[Block]:
         if len(steps := source["plans.bridges"].query(f"measure == '{measure}'").dropna(subset="amount")):
             columns = {str(year): _adding_up(own.amount) for year, own in steps.groupby("year")}
             table = pd.DataFrame({"": steps.step.map(words.capital).unique()} | columns)
-            blocks += [Heading(title), grid(table.to_dict("records"), "By fiscal year.")]
+            blocks += [Heading(title), grid(table.to_dict("records"), _unit(source, measure))]
     return blocks
+
+
+def _amounts(source: Source, row: dict[str, float], columns: list[str]) -> dict[str, str]:
+    cost, budget = words.side_by_side([row["cost"], row["budget"]], source.money)
+    texts = {column: source.money(row[column]) for column in columns} | {"cost": cost, "budget": budget}
+    return {LABELS[column]: texts[column] for column in columns}
+
+
+def _unit(source: Source, measure: str) -> str:
+    if measure == "people":
+        return "By fiscal year."
+    currency = f"In {source.settings.currency}, " if source.settings.currency else ""
+    return words.capital(f"{currency}{costs.in_which_money(source)}, by fiscal year.")
 
 
 def _adding_up(amounts: pd.Series) -> list[str]:

@@ -1,4 +1,4 @@
-"""The ledger: what became of every row, how each word was read, and the counts that came of them."""
+"""The account of the inputs: what became of every row, how each word was read, and the counts that came of them."""
 
 from assets.report.blocks import Block, Fold, Heading, grid
 from assets.report.source import Source
@@ -7,7 +7,7 @@ from data import words
 INPUTS = {"people": "People", "volumes": "Demand", "projects": "Projects", "catalogue": "Catalogue"}
 
 
-def ledger(source: Source) -> list[Block]:
+def row_account(source: Source) -> list[Block]:
     lines = source.tables["meta.ledger"]
     lines = lines.sort_values("input", key=lambda names: names.map(list(INPUTS).index), kind="stable")
     about_rows = lines.topic.isin(["rows", "values"])
@@ -21,7 +21,7 @@ def ledger(source: Source) -> list[Block]:
     ]
     folds = [Fold("What became of every row", [grid(fates, labels=3)])]
     folds += [Fold("How each word was read", [grid(meanings, labels=3)])] * bool(meanings)
-    return [Heading("Ledger"), *folds, Fold("People, flows and payroll by grade", [_by_grade(source)])]
+    return [Heading("Every row accounted for"), *folds, Fold("People, flows and payroll by grade", [_by_grade(source)])]
 
 
 def _by_grade(source: Source) -> Block:
@@ -32,7 +32,7 @@ def _by_grade(source: Source) -> Block:
     rows = (
         {"Grade": grade, "People": words.count(people)}
         | {words.capital(name.replace("_", " ")): words.count(total) for name, total in flows.loc[grade].items()}
-        | {"Payroll": "withheld" if grade in withheld else words.amount(payroll.payroll.get(grade))}
+        | {"Payroll": "withheld" if grade in withheld else source.money(payroll.payroll.get(grade))}
         for grade, people in counts[counts.date == last].set_index("grade").people.items()
     )
     caption = (
