@@ -32,7 +32,7 @@ class Direct:
         self._memory: dict[str, Any] = {}
 
     def read(self, name: str) -> pd.DataFrame:
-        self._build(name)
+        self.build(name)
         return load_table(self.db, name)
 
     def without_rows(self, name: str) -> pd.DataFrame:
@@ -59,9 +59,9 @@ class Direct:
     def case(self, model: Model) -> Case:
         return base_case(self.settings, {name: self.read(name) for name in model.inputs})
 
-    def _build(self, name: str) -> None:
+    def build(self, name: str) -> None:
         if (builder := BUILDERS.get(name)) and builder.writes[0] not in self._memory:
             for parent in builder.parents:
-                self._build(parent)
+                self.build(parent)
             self._memory[builder.writes[0]] = True
             write_tables(self.db, builder.build(self).tables, builder.owner)

@@ -5,20 +5,27 @@ import socket
 import subprocess
 import sys
 import time
+import uuid
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import dagster as dg
 import duckdb
+import pandas as pd
 import pytest
 import yaml
 from rich.console import Console
 
-from assets.plans import grades
+from assets.plans import grades, together
+from assets.plans.running import labelled
+from assets.report.publishing import write_published_files
+from assets.runtime.tables import BUILDERS
 from data.example.firm import GRADES, Firm, snapshots
 from data.example.hospital import Hospital
 from data.inputs.people import panel
 from data.inputs.people.records import load_records
+from data.inputs.sources import observe
 from data.settings import load_settings
 from data.settings.scenarios import merged
 from data.store.folder import Project
@@ -47,8 +54,13 @@ def cadre(*arguments):
 
 
 def publish(folder):
-    """Run the whole graph in this process, which saves the command's start-up."""
-    return materialise(folder)
+    """Build every table and publish, in half the time that it takes through Dagster. Returns the run's summary."""
+    direct = Direct(folder)
+    direct.observed, direct.started = observe(direct.project, direct.settings), False
+    direct.project.scratch.mkdir(parents=True, exist_ok=True)
+    for name in BUILDERS:
+        direct.build(name)
+    return write_published_files(direct, str(uuid.uuid4()))
 
 
 def refresh(folder):
@@ -69,6 +81,19 @@ def materialise(folder, *names):
 def planned(folder, model=grades.MODEL):
     """One model's outcome for the base case, without a run."""
     return model.work(model.prepare(Direct(folder).case(model)))
+
+
+def costed(case):
+    """The grades plan's outcome for a case, with the ledger and its sums among the tables."""
+    outcome = grades.work(grades.prepare(case))
+    none = dict.fromkeys(together.MODEL.inputs, pd.DataFrame(columns=["scenario", "segment"]))
+    for name in ("work.levels", "work.year_ranges"):
+        rows = labelled(outcome.tables[name], case)
+        none[name] = rows[rows.segment == "all"]
+    case = replace(case, by_segment={"all": none | case.whole})
+    job = together.ledger.prepare(case)
+    tables = together.work(together.Job(job, together.views.years_of(case, job), None, [])).tables
+    return replace(outcome, tables=outcome.tables | tables)
 
 
 def instance_of(folder):

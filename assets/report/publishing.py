@@ -1,6 +1,7 @@
 """The final asset: the files that people read."""
 
 import shutil
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -26,6 +27,14 @@ from data.tables import PUBLISHED
 SHOWN = {table.name for table in PUBLISHED} & {name_of(key) for asset in TABLE_ASSETS for key in asset.keys}
 
 
+@dataclass(frozen=True)
+class Summary:
+    """What a run has published, in short."""
+
+    headlines: list[str]
+    failed_solves: int
+
+
 @dg.asset(
     key_prefix="output",
     group_name="reports",
@@ -34,21 +43,28 @@ SHOWN = {table.name for table in PUBLISHED} & {name_of(key) for asset in TABLE_A
 )
 def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
     """plans.duckdb for analysts, and report.html and plan.xlsx for planners. Only tables of the current inputs are published."""
-    project, settings, observed = workspace.project, workspace.settings, workspace.observed
-    if behind := stale(TABLE_ASSETS, observed.versions, recorded_versions(workspace.db)):
+    project = workspace.project
+    if behind := stale(TABLE_ASSETS, workspace.observed.versions, recorded_versions(workspace.db)):
         raise dg.Failure(
             f"Nothing was published, because {listing([name.replace('.', '/') for name in behind], 4)} "
             "must first be built from the current inputs. Launch the job refresh, or use `cadre run`."
         )
+    summary = write_published_files(workspace, context.run.run_id)
+    paths = {"report": project.report, "workbook": project.workbook, "database": project.plans}
+    described = {name: dg.MetadataValue.path(path) for name, path in paths.items()}
+    return dg.MaterializeResult(
+        metadata=described | {"headlines": "\n".join(summary.headlines), "failed_solves": summary.failed_solves},
+        data_version=dg.DataVersion(version_to_publish(workspace.observed)),
+    )
+
+
+def write_published_files(workspace: Workspace, run_id: str) -> Summary:
+    """All of them or none, from the tables as they stand."""
+    project, settings, observed = workspace.project, workspace.settings, workspace.observed
     adopted = [each.model_dump() for each in adoptions(project)]
-    run = Run(context.run.run_id, observed.hashes, version_to_publish(observed), adopted, settings.periods_a_year)
-    with staged(*project.published_files, project.last_published, project.last_run) as (
-        plans,
-        report,
-        workbook,
-        copy,
-        basis,
-    ):
+    run = Run(run_id, observed.hashes, version_to_publish(observed), adopted, settings.periods_a_year)
+    with staged(*project.published_files, project.last_published, project.last_run) as drafts:
+        plans, report, workbook, copy, basis = drafts
         export_tables(workspace.db, plans, project, settings.min_group_size, run)
         shutil.copyfile(plans, copy)
         source = Source(plans, settings)
@@ -58,24 +74,13 @@ def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mat
         finish_workbook = beside(write_workbook, source, found.headlines, workbook)
         try:
             write_report(source, found, report)
-            LastRun(
-                run.id,
-                datetime.now(UTC),
-                settings,
-                {name: workspace.read(name) for name in ESTIMATES},
-                tuple(found.warnings),
-            ).write(basis)
+            estimates = {name: workspace.read(name) for name in ESTIMATES}
+            LastRun(run.id, datetime.now(UTC), settings, estimates, tuple(found.warnings)).write(basis)
         finally:
             finish_workbook()
     # If these rows are published again, they were solved for an earlier run.
     workspace.db.execute("UPDATE meta.models SET reused = true WHERE seconds IS NOT NULL")
-    paths = {"report": project.report, "workbook": project.workbook, "database": project.plans}
-    failed = int((source.tables["meta.models"].status == "failed").sum())
-    described = {name: dg.MetadataValue.path(path) for name, path in paths.items()}
-    return dg.MaterializeResult(
-        metadata=described | {"headlines": "\n".join(found.headlines), "failed_solves": failed},
-        data_version=dg.DataVersion(run.data_version),
-    )
+    return Summary(found.headlines, int((source.tables["meta.models"].status == "failed").sum()))
 
 
 def version_to_publish(observed: Observed) -> str:

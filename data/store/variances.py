@@ -57,10 +57,10 @@ def of_cost(
     causes = each @ mean_gaps
 
     # Starts and exits that came earlier or later in the period than planned are shared by their numbers.
-    beyond_the_gaps = (actual.person_years.sum() - planned.person_years.sum()) / years - mean_gaps.sum(axis=None)
+    beyond_the_gaps = (actual.person_years.sum() - planned.person_years.sum()) / years - mean_gaps.sum().sum()
     moves = closing.actual[["hires", "exits"]].sub(opening.actual[["hires", "exits"]], fill_value=0).clip(lower=0)
     moves = moves.reindex(prices.index).fillna(0) + 1e-9
-    timing = beyond_the_gaps * (each @ moves) / moves.sum(axis=None)
+    timing = beyond_the_gaps * (each @ moves) / moves.sum().sum()
     causes["from_hiring"] += timing.hires + more.get("recruiting", 0)
     causes["from_exits"] += timing.exits + more.get("severance", 0)
     causes["from_pay"] = more.sum() - causes.sum()

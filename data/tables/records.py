@@ -43,7 +43,7 @@ TABLES = [
     ),
     table(
         "hr.payroll",
-        "The whole organisation's payroll on the last date alone, as differences between dates would show one person's pay.",
+        "The whole organisation's payroll on the last date.",
         day("date", "The last date in the records"),
         GRADE,
         pay("payroll", "The pay of those in post whose pay is known, money a year"),

@@ -99,10 +99,11 @@ class Levels:
 
 @dataclass(frozen=True)
 class KnownDays:
-    """What the moves whose day is known add to the straight lines. Arrays are [slice, grade]."""
+    """What the moves whose day is known add to an even spread over their periods. Arrays are [slice, grade]."""
 
-    person_years: Floats
-    pay: Floats
+    person_years: Floats | float = 0
+    pay: Floats | float = 0
+    hires: Floats | float = 0
 
 
 def planned_activity(slices: Slices, levels: Levels, known: KnownDays, starting_pay: Floats) -> Activity:
@@ -116,6 +117,6 @@ def planned_activity(slices: Slices, levels: Levels, known: KnownDays, starting_
         grade=np.arange(len(starting_pay)),
         person_years=slices.level_years @ levels.people + known.person_years + short_stay_years,
         pay=slices.level_years @ levels.payroll + known.pay + short_stay_years * starting_pay,
-        hires=slices.flow_shares @ levels.hires,
+        hires=slices.flow_shares @ levels.hires + known.hires,
         dismissals=slices.flow_shares @ levels.dismissals,
     )

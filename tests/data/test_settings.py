@@ -1,8 +1,11 @@
+import pandas as pd
 import pytest
 
+from assets.fiscal import FiscalCalendar
 from data.errors import InputError
 from data.settings import load_settings
 from data.store.folder import Project
+from tests.support import write_settings
 
 PEOPLE = "people: {shape: snapshots, files: [p.csv], columns: {person: id, date: d, grade: g}}\n"
 
@@ -52,3 +55,30 @@ def test_mistakes_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=r"cadre\.yaml") as error:
         load(tmp_path, text)
     assert message in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("change", "awards"),
+    [
+        ({"04-01": 0.05}, [1.05, 1.05**2]),
+        ({"2026-04-01": 0.05}, [1.05, 1.05 * 1.03]),
+        ({"10-01": 0.02}, [1.03 * 1.02, (1.03 * 1.02) ** 2]),
+        ({"replace": {"10-01": 0.02}}, [1.02, 1.02**2]),
+        ({}, [1, 1]),
+    ],
+)
+def test_a_scenario_merges_replaces_or_clears_a_mapping(tmp_path, change, awards):
+    """The level of pay at the ends of 2026 and 2027."""
+    base = {"money": {"pay_rises": {"04-01": 0.03}, "on_costs": 0.2}, "fixed": {"hires": {"all": 3}}}
+    scenarios = {
+        "other": {"plans": {"grades": {"money": {"pay_rises": change}, "fixed": {}}}},
+        "same": {"plans": {"grades": {}}},
+    }
+    write_settings(tmp_path, {"person": "id"}, plans={"grades": base}, scenarios=scenarios)
+    settings = load_settings(Project(tmp_path))
+    plan = settings.under("other").plans.grades
+    calendar = FiscalCalendar(settings, pd.to_datetime(["2025-12-31"]))
+    ends = [calendar.end_of(2026), calendar.end_of(2027)]
+    assert calendar.index(plan.money.pay_rises, ends[1]).since(calendar.today, ends, 0) == pytest.approx(awards)
+    assert plan.fixed.hires == {} and plan.money.on_costs == 0.2
+    assert settings.under("same").plans == settings.plans

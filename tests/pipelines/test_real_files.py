@@ -5,7 +5,7 @@ import yaml
 
 from data.inputs.onboarding import start_from
 from data.store.folder import Project
-from tests.support import publish, query, shared
+from tests.support import materialise, query, shared
 
 
 def planned(folder, name, **more):
@@ -14,7 +14,7 @@ def planned(folder, name, **more):
     settings = yaml.safe_load(project.settings_file.read_text()) | more
     settings["plans"] = {"grades": {"sweeps": False, "segments": "none"}} | more.get("plans", {})
     project.settings_file.write_text(yaml.safe_dump(settings, sort_keys=False))
-    return publish(folder), query(folder, "FROM meta.models").set_index("model").status
+    return materialise(folder), query(folder, "FROM meta.models").set_index("model").status
 
 
 @pytest.mark.served

@@ -15,7 +15,7 @@ from data.settings import load_settings
 from data.store.folder import Project
 from pipelines import run as pipeline
 from pipelines.refresh import stale_tables
-from tests.support import CADRE, cadre, change_settings, publish, query, small_firm, wait_for
+from tests.support import CADRE, cadre, change_settings, materialise, query, small_firm, wait_for
 
 
 def start(folder, **options):
@@ -31,7 +31,7 @@ def published(folder):
 @pytest.mark.served
 def test_new_records_are_compared_with_the_plan_even_if_the_output_folder_was_lost(first, folder):
     shutil.rmtree(folder / "output")
-    publish(small_firm(folder, until="2025"))
+    materialise(small_firm(folder, until="2025"))
     [run_id] = query(first, "FROM meta.runs").run_id
     kept = query(folder, f"SELECT * EXCLUDE (run_id) FROM history.grades WHERE run_id = '{run_id}'")
     pd.testing.assert_frame_equal(kept, query(first, "FROM plans.grades"))
@@ -76,7 +76,7 @@ def test_after_kills_and_a_full_disk_the_next_run_gives_the_same_plans_afresh(fi
 
     (folder / ".cadre" / "warehouse.duckdb").write_bytes(b"torn" * 4096)
     shutil.rmtree(folder / ".cadre" / "results")
-    publish(folder)
+    materialise(folder)
     assert len(query(folder, "FROM meta.runs")) == 2 and len(list((folder / "output").iterdir())) == 3
     for name in ("plans.grades", "plans.risk", "backtest.exits"):
         pd.testing.assert_frame_equal(query(folder, f"FROM {name}"), query(first, f"FROM {name}"), check_exact=True)

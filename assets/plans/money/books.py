@@ -139,14 +139,14 @@ def year_target(case: Case, books: Books, parameters: Parameters, periods: int, 
             "ps,sk,sg->pkg", in_year, slices.level_years[:, 1:], each, optimize=True
         )
     nobody, nothing = np.zeros((books.periods + 1, len(grades))), np.zeros((books.periods, len(grades)))
-    empty, no_days = Levels(nobody, nobody, nothing, nothing, nothing), KnownDays(np.zeros(1), np.zeros(1))
+    empty = Levels(nobody, nobody, nothing, nothing, nothing)
     one_of_each = {
         HIRES: replace(empty, hires=nothing + 1 / lasting, short_stays=nothing + 1 / lasting - 1),
         DISMISSALS: replace(empty, dismissals=nothing + 1),
     }
     of_moves = np.zeros((periods, len(MOVES), periods, len(grades)))
     for kind, levels in one_of_each.items():
-        each = books.rates.total(planned_activity(slices, levels, no_days, books.starting_pay))
+        each = books.rates.total(planned_activity(slices, levels, KnownDays(), books.starting_pay))
         of_moves[:, kind, costed] = np.einsum("ps,sk,sg->pkg", in_year, slices.flow_shares > 0, each, optimize=True)
 
     # The rest is settled: the records so far, today's end of the first straight line, and the known days.

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from assets.fiscal import INSTANT
 from assets.plans.case import Case, remembered
 from assets.plans.grades.known import pay_known, totals_known, wage_row
 from assets.plans.grades.settled import first_day_changed, period_of
@@ -77,10 +78,13 @@ def beyond_typical(case: Case, parameters: Parameters, periods: int, lasting: Fl
 def known_days(case: Case, slices: Slices) -> KnownDays:
     moves, grades = _moves(case, len(slices.knots) - 1), len(case.settings.grade_names)
     period = moves.period.to_numpy(int)
-    times = np.clip(moves.time.to_numpy(float), slices.knots[period], slices.knots[period + 1])
+    times = np.clip(moves.time.to_numpy(float), slices.knots[period], slices.knots[period + 1] - INSTANT)
     years = slices.step_over_line(times, period).T  # [slice, move]
     in_grade = moves.grade.to_numpy(int)[:, None] == np.arange(grades)
+    own_slice = slices.cuts.searchsorted(times, side="right").clip(1, len(slices)) - 1
+    on_its_day = (np.arange(len(slices))[:, None] == own_slice) - slices.flow_shares[:, period]
     return KnownDays(
+        hires=on_its_day @ (in_grade * moves.people.clip(lower=0).to_numpy(float)[:, None]),
         person_years=years @ (in_grade * moves.people.to_numpy(float)[:, None]),
         pay=case.changes.pay(years @ (in_grade * moves.pay.to_numpy(float)[:, None])),
     )

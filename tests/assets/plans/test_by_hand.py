@@ -173,10 +173,10 @@ def test_part_time_work_counts_where_there_is_no_output(tmp_path):
 
 
 def test_the_cost_in_all(firm):
-    """104 agents and 10 leads, 14 hires, and 4 new desks with the upkeep of 104."""
+    """102 agents on average and 10 leads, 14 hires, and 4 new desks with the upkeep of 104."""
     costs = base(firm, "plans.costs").query("option == 'plan' and date == date.min()").set_index("kind").cost
     assert costs[["recruiting", "tools and skills"]].tolist() == pytest.approx([42_000, 4000 + 104 * 50])
-    assert costs["pay"] == pytest.approx(1_240_000, rel=0.005) and costs["outsourcing"] == 0
+    assert costs["pay"] == pytest.approx(1_220_000, rel=0.005) and costs["outsourcing"] == 0
 
 
 def test_a_pay_rise_reaches_stated_pay_too(firm):

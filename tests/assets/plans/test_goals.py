@@ -11,7 +11,7 @@ from assets.plans.assumptions import Assumptions
 from data.errors import InputError
 from data.settings import ALL
 from pipelines.direct import Direct
-from tests.support import cadre, change_settings, planned, small_firm
+from tests.support import cadre, change_settings, costed, planned, small_firm
 
 NO_TARGETS = {"growth": None}
 
@@ -25,7 +25,7 @@ def ask(tmp_path_factory):
         settings = base.settings.with_only("asked", (scenario or {}) | {"plans": {"grades": plan}})
         change = settings.scenarios["asked"]
         case = replace(base, scenario="asked", change=change, settings=settings.under("asked"), assumed=Assumptions())
-        return grades.work(grades.prepare(case))
+        return costed(case)
 
     return outcome
 
@@ -122,7 +122,7 @@ def test_dismissals_are_set_against_the_chance_of_a_miss(ask):
 
 def test_a_budget_for_a_year_that_the_horizon_partly_covers_is_kept(tmp_path):
     """The fiscal year to June 2029 ends six months after a horizon of three years."""
-    long = planned(small_firm(tmp_path, year_starts=7, plan=NO_TARGETS | {"horizon": 4}))
+    long = costed(Direct(small_firm(tmp_path, year_starts=7, plan=NO_TARGETS | {"horizon": 4})).case(grades.MODEL))
     budget = {"budgets": {2029: 0.93 * float(year(long, 2029).cost)}}
     short = planned(small_firm(tmp_path, year_starts=7, plan=NO_TARGETS | {"money": budget}))
     assert by_period(short)[2] < 0.95 * by_period(long)[2] and "not used" not in short.reason

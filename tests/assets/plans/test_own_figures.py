@@ -8,18 +8,20 @@ import pytest
 
 from assets.plans import grades
 from assets.plans.case import each_scenario
+from assets.plans.money.books import books_of
+from assets.plans.money.known_pay import known_days
 from data.errors import InputError
 from data.example.firm import GRADES, Firm, staff_by_quarter
 from pipelines.direct import Direct
 from tests.lives import lived_through
 from tests.sampling import assert_share
-from tests.support import change_settings, planned, small_firm, write_settings
+from tests.support import change_settings, costed, planned, small_firm, write_settings
 
 TARGETS = {"growth": {"headcount": 0.03, "output": 0}}
 
 
 def tables(folder, **plan):
-    return planned(small_firm(folder, plan=TARGETS | plan)).tables
+    return costed(Direct(small_firm(folder, plan=TARGETS | plan)).case(grades.MODEL)).tables
 
 
 def test_pins_are_kept_and_the_rest_is_chosen_around_them(tmp_path):
@@ -125,7 +127,10 @@ def test_known_moves_in_dated_records(tmp_path, shape):
     span = {"shape": shape, "since": "2022-12-31", "until": "2025-12-31"}
     write_settings(tmp_path, columns, span, grades=["Agent", "Lead"])
     rows = Direct(tmp_path).read("work.known_moves").astype({"date": str})
-    assert rows.drop(columns="segment").to_numpy().tolist() == [["2026-02-15", 0, 0, 1], ["2026-03-01", 1, 1, 0]]
+    assert rows[["date", "grade", "starters", "leavers"]].to_numpy().tolist() == [
+        ["2026-02-15", 0, 0, 1],
+        ["2026-03-01", 1, 1, 0],
+    ]
 
 
 def test_a_firm_that_opens_the_vacancies_advised_keeps_to_its_ranges(tmp_path):
@@ -162,7 +167,7 @@ def hand_worked(folder, period, **plan):
     plans = {"grades": {"money": money | plan.pop("money", {})} | plan}
     write_settings(folder, {name: name for name in rows}, {"salary_is_full_time": False}, plans=plans, **settings)
     _, case = each_scenario(Direct(folder).case(grades.MODEL))
-    return grades.work(grades.prepare(case)).tables
+    return costed(case).tables
 
 
 @pytest.mark.parametrize(("period", "horizon"), [("month", 18), ("quarter", 6), ("year", 2)])
@@ -193,12 +198,13 @@ def test_a_starter_is_paid_for_half_a_period_and_costs_recruiting(tmp_path):
 
 
 def test_known_days_are_paid_to_the_day(tmp_path):
-    """In 365 days: 8 leavers work 31 of them, and 5 starters all but 31. Each would otherwise be paid for half."""
-    known(tmp_path, known_moves=True)
-    job = grades.prepare(Direct(tmp_path).case(grades.MODEL))
-    ledger, people = job.books.ledger, job.organisation.opening
-    each = [ledger.payroll[-4, 0] / people[0], job.books.starting_pay[3]]
-    assert ledger.timing[-3, [0, 3]] / each == pytest.approx([8 * (31 / 365 - 0.5), 5 * (334 / 365 - 0.5)])
+    """Eight leavers work January alone, and five starters the other eleven months. Each would otherwise work half the year."""
+    columns = {"left": "left", "contract_end": "contract"}
+    case = Direct(small_firm(tmp_path, edit=with_known_moves, columns=columns, plan={"known_moves": True})).case(
+        grades.MODEL
+    )
+    first_year = known_days(case, books_of(case, 3).slices).person_years[0]
+    assert first_year[[0, 3]] == pytest.approx([8 * (1 / 12 - 0.5), 5 * (11 / 12 - 0.5)])
 
 
 def test_bridges_add_up_and_ceilings_in_fte_and_by_year_hold_the_plan_back(tmp_path):
@@ -253,3 +259,40 @@ def test_a_plan_that_misses_by_more_than_the_least_easing_says_so(tmp_path):
     )
     said = re.search(rf"this plan misses by .*?([\d.]+)% on {name}", outcome.reason)
     assert outcome.status == "unreachable" and float(said[1]) == pytest.approx(100 * share, abs=0.05)
+
+
+def test_a_file_may_pin_hires_alone(small):
+    (small.project.folder / "draft.csv").write_text("date,grade,hires\n2026-12-31,Associate,7\n")
+    assert [pin.count for pin in grades.prepare(small.again("work.pins", fixed="draft.csv", time_to_hire=0)).pins] == [
+        7
+    ]
+
+
+@pytest.mark.parametrize(
+    ("row", "plan", "count", "note"),
+    [
+        ("2026-12-31,Associate,9,", {"time_to_hire": 1}, 9, "opened in time"),
+        ("2026-12-31,Manager,,200", {}, pytest.approx(25, abs=24), "too few people"),
+        ("2026-09-30,Associate,9,", {}, 9, None),
+    ],
+)
+def test_a_pin_in_an_older_draft_is_adapted_where_a_new_one_is_refused(small, row, plan, count, note):
+    (small.project.folder / "draft.csv").write_text(f"date,grade,hires,promotions\n2025-12-31,Associate,5,\n{row}\n")
+    job = grades.prepare(small.again("work.pins", **{"fixed": "draft.csv", "time_to_hire": 0} | plan))
+    [pin] = job.pins
+    assert (pin.period, pin.count) == (0, count) and (note in pin.note if note else pin.note is None)
+    assert job.settled.pins[pin.cell] == pin.count
+
+
+def test_a_standing_pin_gives_way_to_starters_who_have_signed_since(tmp_path):
+    columns, plan = (
+        {"left": "left", "contract_end": "contract"},
+        {"known_moves": True, "fixed": {"hires": {"Manager": 1}}},
+    )
+    case = Direct(small_firm(tmp_path, edit=with_known_moves, columns=columns, plan=plan)).case(grades.MODEL)
+    with pytest.raises(InputError, match="already hold 5 starters"):
+        grades.prepare(case)
+    case.whole["work.accepted_pins"] = pd.DataFrame(
+        {"place": ["cadre.yaml, plans.grades.fixed.hires.Manager[0]"], "count": [1]}
+    )
+    assert [(pin.count, pin.asked) for pin in grades.prepare(case).pins] == [(5, 1), (1, None), (1, None)]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import publish, query, small_firm
+from tests.support import materialise, query, small_firm
 
 WHOLE = "segment = 'all'"
 
@@ -58,7 +58,7 @@ def test_archetypes_planned_together_share_the_targets(tmp_path):
         plan={"objective": "risk_index", "segments": "together", "transfers": 0.1},
         scenarios=scenarios,
     )
-    publish(tmp_path)
+    materialise(tmp_path)
     assert query(tmp_path, "FROM estimates.archetypes").people.sum() == 300
     plans = query(tmp_path, "FROM plans.grades")
     base = plans[plans.scenario == "base"]

@@ -23,16 +23,16 @@ def what_if(demo):
     [("base", "all"), ("busier", "all"), ("level hiring", "all"), ("high attrition", "Fraud")],
 )
 def test_it_equals_the_published_scenario(demo, what_if, scenario, segment):
-    given = what_if.run.settings.scenarios.get(scenario)
+    given = what_if.settings.scenarios.get(scenario)
     answer = what_if.answer(given.model_dump(exclude_unset=True) if given else {}, segment)
     own = f"WHERE scenario = '{scenario}' AND segment = '{segment}'"
     for found, table, columns in (
         (answer.plan, f"plans.grades {own}", "date, grade, hires, promotions, people, people_low, cost"),
         (answer.risk, f"plans.risk {own}", "target, goal, expected, miss_probability, replanned_miss_probability"),
-        (answer.costs, f"plans.costs {own} AND option = 'plan'", "date, kind, cost"),
+        (answer.ledger, f"plans.ledger {own} AND option = 'plan' AND stage = 'planned'", "family, date, kind, amount"),
     ):
         published = query(demo, f"SELECT {columns} FROM {table}")
-        assert len(published) or (segment != "all" and found is answer.costs)
+        assert len(published)
         pd.testing.assert_frame_equal(found[published.columns].reset_index(drop=True), published, rtol=1e-9)
 
 

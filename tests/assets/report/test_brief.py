@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from assets.report.brief import _course_in_words
-from assets.report.money import year_of
+from assets.report.fiscal_years import year_of
 
 
 class Years(dict):

@@ -73,7 +73,9 @@ def test_names_stay_text_in_the_workbook_and_in_sql(hostile):
     assert {row[rows[0].index("Grade")] for row in rows[1:]} == set(GRADES.values())
     assert all(isinstance(row[rows[0].index("Hires")], float) for row in rows[1:])
     with zipfile.ZipFile(path) as book:
-        assert not any(b"<f>" in book.read(name) for name in book.namelist())
+        formulas = [each for name in book.namelist() for each in re.findall(rb"<f>(.*?)</f>", book.read(name))]
+    # The only formulas are the draft's totals, which hold cells and numbers alone.
+    assert formulas and all(re.fullmatch(rb"(IF|ISNUMBER|SUM|[A-Q]\d+|[\d.,:()*/+-])+", each) for each in formulas)
     assert set(query(hostile, "FROM plans.grades").grade) == set(GRADES.values())
     assert "<script>alert(1)</script>" in cadre("sql", hostile, "SELECT DISTINCT grade FROM hr.headcount").stdout
     assert (

@@ -21,7 +21,7 @@ from assets.runtime.reuse import Store
 from assets.runtime.workers import Workers
 from data.errors import InputError
 from data.settings import Compute
-from tests.support import ROOT, free_port, publish, query, small_firm, wait_for
+from tests.support import ROOT, free_port, materialise, query, small_firm, wait_for
 
 
 @pytest.fixture
@@ -97,7 +97,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_plans(tmp_path, cluster):
     apart = {"columns": {"segment": "department"}, "plan": {"objective": "risk_index"}}
     local = small_firm(tmp_path / "local", **apart)
     remote = small_firm(tmp_path / "remote", **apart, compute={"scheduler": address})
-    publish(local)
+    materialise(local)
 
     def kill_while_busy():
         wait_for(lambda: len(client.processing()) == 2 and all(client.processing().values()))
@@ -105,7 +105,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_plans(tmp_path, cluster):
 
     with ThreadPoolExecutor() as pool:
         killing = pool.submit(kill_while_busy)
-        publish(remote)
+        materialise(remote)
         killing.result()
     for name in ("plans.grades", "plans.risk", "plans.summary"):
         assert len(query(local, f"FROM {name}"))
