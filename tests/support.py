@@ -29,6 +29,7 @@ from data.inputs.sources import observe
 from data.settings import load_settings
 from data.settings.scenarios import merged
 from data.store.folder import Project
+from data.tables import TABLES
 from pipelines import run as pipeline
 from pipelines.direct import Direct
 from pipelines.graph import build_definitions
@@ -88,7 +89,7 @@ def costed(case):
     outcome = grades.work(grades.prepare(case))
     none = dict.fromkeys(together.MODEL.inputs, pd.DataFrame(columns=["scenario", "segment"]))
     for name in ("work.levels", "work.year_ranges"):
-        rows = labelled(outcome.tables[name], case)
+        rows = labelled(outcome.tables[name], case).reindex(columns=TABLES[name].column_names)
         none[name] = rows[rows.segment == "all"]
     case = replace(case, by_segment={"all": none | case.whole})
     job = together.ledger.prepare(case)

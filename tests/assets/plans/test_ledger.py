@@ -62,7 +62,7 @@ def followed(firm, plan, seed):
     for end, rows in plan.groupby("date"):
         within, start = list(days(start + timedelta(1), end.date())), end.date()
         for row in rows.itertuples():
-            staff = [each for each in firm.in_post(within[0] - timedelta(1), row.grade)]
+            staff = firm.in_post(within[0] - timedelta(1), row.grade)
             for person in staff:
                 if firm.random.random() < (row.exits - row.known_exits) / len(staff):
                     person.left = firm.random.choice(within)
