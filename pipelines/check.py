@@ -9,9 +9,8 @@ import pandas as pd
 from data.errors import rows_of
 from data.inputs.catalogue import load_catalogue
 from data.inputs.demand import load_demand
+from data.inputs.onboarding.diagnosis import diagnosed_suspicions, load_with_diagnosis
 from data.inputs.people import panel
-from data.inputs.people.records import load_records
-from data.inputs.people.suspicions import suspicions
 from data.inputs.pins import load_pins
 from data.inputs.posts import load_posts
 from data.inputs.projects import load_projects
@@ -70,13 +69,13 @@ def check(project: Project) -> Checked:
     settings = load_settings(project)
     with duckdb.connect() as db:
         prepare(db, project)
-        reading = load_records(db, project.folder, settings)
+        reading = load_with_diagnosis(db, project.folder, settings)
         ledgers = [ledger(db).assign(input="people")]
         panel.build_panel(db, settings)
         headcount = panel.headcount(db, settings)
         family_moves = moves_between_families(db, settings)
         counts = headcount[headcount.segment == ALL].merge(panel.payroll(db, settings), how="left")
-        found, tables = [suspicions(db, headcount, settings), reading.issues], []
+        found, tables = [diagnosed_suspicions(db, headcount, project.folder, settings), reading.issues], []
         for name, load in {"demand": load_demand, "projects": load_projects, "technology": load_catalogue}.items():
             if name not in settings.inputs:
                 tables.append(pd.DataFrame())

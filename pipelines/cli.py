@@ -44,7 +44,9 @@ def demo(
 @app.command()
 def init(
     folder: Folder,
-    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help="With --from, your exports.")] = None,
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE...]", help="With --from, your exports or their folders.")
+    ] = None,
     from_files: Annotated[bool, typer.Option("--from", help="Guess the settings from the files that follow.")] = False,
     example: Annotated[bool, typer.Option("--example", help="Write the synthetic example firm.")] = False,
     people: Annotated[int, typer.Option(min=30, max=1_000_000, help="The example's size.")] = 1350,
@@ -54,9 +56,10 @@ def init(
     project = Project(folder.resolve())
     if from_files and files and not example:
         from data.inputs.onboarding import start_from
+        from pipelines.asking import ask
 
         print(
-            *start_from(project, files),
+            *start_from(project, files, ask),
             f"\nWrote {folder / 'cadre.yaml'}. Read it over, then: cadre check {folder}",
             sep="\n",
         )

@@ -7,9 +7,9 @@ from assets.runtime.checks import none_of
 from assets.runtime.previews import Plot
 from assets.runtime.resources import Workspace
 from assets.runtime.tables import Built, table_asset
+from data.inputs.onboarding.diagnosis import diagnosed_suspicions, load_with_diagnosis
 from data.inputs.people import panel as panels
-from data.inputs.people.records import load_records
-from data.inputs.people.suspicions import CHECKS, suspicions
+from data.inputs.people.suspicions import CHECKS
 from data.inputs.people.traits import assign_archetypes, trait_counts
 from data.inputs.reading.ledger import ledger
 from data.store.warehouse import Tables
@@ -21,7 +21,7 @@ PANEL = ["private.people", "private.panel"]  # the second is a view of the first
 @table_asset("private.people", group="records", after=["inputs.people"])
 def people(workspace: Workspace) -> Built:
     """The people files, read and screened: one row for each person on each date."""
-    issues = load_records(workspace.db, workspace.project.folder, workspace.settings).issues
+    issues = load_with_diagnosis(workspace.db, workspace.project.folder, workspace.settings).issues
     return Built({"meta.data_issues": issues, "meta.ledger": ledger(workspace.db)}, {"issues": len(issues)})
 
 
@@ -64,7 +64,7 @@ def headcount(workspace: Workspace) -> Tables:
     return {
         "hr.headcount": counts,
         "hr.payroll": payroll[payroll.date == payroll.date.max()],
-        "meta.data_issues": suspicions(workspace.db, counts, workspace.settings),
+        "meta.data_issues": diagnosed_suspicions(workspace.db, counts, workspace.project.folder, workspace.settings),
     }
 
 

@@ -38,9 +38,13 @@ STEPS = (
 
 def write_draft(book: Workbook, source: Source, heading: dict[str, object]) -> None:
     plan, sheet = source["plans.grades"].reset_index(drop=True), book.add_worksheet(pins.SHEET)
-    day, number = (book.add_format({"num_format": shown}) for shown in ("yyyy-mm-dd", "#,##0"))
+    day, number = (
+        book.add_format({"num_format": "yyyy-mm-dd", "align": "left"}),
+        book.add_format({"num_format": "#,##0"}),
+    )
     to_fill = book.add_format({"bg_color": "#fff8d6", "border": 1, "border_color": "#d9d9d9"})
-    sheet.write_row(0, 0, HEADERS[: PANEL - 1], book.add_format(heading))
+    sheet.write_row(0, 0, HEADERS[:2], book.add_format(heading))
+    sheet.write_row(0, 2, HEADERS[2 : PANEL - 1], book.add_format(heading | {"align": "right"}))
     sheet.write_row(0, FIRST_HIDDEN, WORKING)
     plan = plan.join(_prices(source, plan))
     grades, family_of = source.settings.grade_names, source.settings.family_of
@@ -58,11 +62,11 @@ def write_draft(book: Workbook, source: Source, heading: dict[str, object]) -> N
     _write_panel(book, sheet, source, plan, heading)
     sheet.data_validation(1, 2, len(plan), 4, {"validate": "integer", "criteria": ">=", "value": 0})
     for first, last, width in (
-        (0, 0, 12),
+        (0, 0, 14),
         (1, 1, min(max(map(len, grades)) + 3, 40)),
         (2, 8, 10),
         (9, 9, 3),
-        (10, 14, 14),
+        (10, 14, 17),
     ):
         sheet.set_column(first, last, width)
     sheet.set_column(FIRST_HIDDEN, FIRST_HIDDEN + 1, None, None, {"hidden": True})

@@ -132,6 +132,7 @@ class PeopleColumns(Section):
     currency: Names = ()
     hours: Names = ()  # a week, in place of fte
     service: Names = ()  # years, in place of hired
+    sequence: Names = ()  # the order of a history's changes on one day
 
 
 class Statuses(Section):
@@ -158,6 +159,8 @@ class People(Files):
     dismissal_reasons: Names | None = None
     transfer_reasons: Names | None = None
     statuses: Statuses = Statuses()
+    several_rows: Literal["shares", "versions"] | None = None  # what one person's rows on one date are
+    payroll_register: bool = False  # whether snapshots list who was paid, rather than who was in post
     person_pattern: str | None = None  # a regular expression, whose group is the part that identifies a person
 
     @property
@@ -187,6 +190,8 @@ class People(Files):
         if needed and not getattr(self.columns, needed) and not self.undated:
             other = ", or give years of service as columns.service with since and until" * (self.shape == "roster")
             raise ValueError(f"a {self.shape} needs columns.{needed}; add it{other}")
+        if self.payroll_register and self.shape != "snapshots":
+            raise ValueError("a payroll register has a row for each person in each pay run; set shape to snapshots")
         if self.since and self.until and self.since > self.until:
             raise ValueError("since is after until; swap them")
         return self
@@ -194,7 +199,7 @@ class People(Files):
 
 class DemandColumns(Section):
     date: Names = Field(min_length=1)
-    volume: Names = ()  # without it, each row counts one
+    volume: Names = ()
     segment: Names = ()
 
 
@@ -202,6 +207,7 @@ class Demand(Files):
     """Past volumes to forecast from, or demand given directly."""
 
     columns: DemandColumns | None = None
+    count_rows: bool = False  # whether each row is one unit, whatever numbers it holds
     values: Amounts = ()  # for the coming periods; the last one goes on, changing by `growth`
     growth: Rate = 0
     variation: Share = 0
@@ -212,6 +218,8 @@ class Demand(Files):
             raise ValueError("give either files or a database, to forecast from, or values")
         if self.has_rows and not self.columns:
             raise ValueError("files need columns, such as {date: day, volume: calls}")
+        if self.count_rows and self.columns and self.columns.volume:
+            raise ValueError("count_rows and columns.volume both say how much a row is; keep one")
         if self.has_rows and (self.growth or self.variation):
             raise ValueError("growth and variation go with values; with files the forecast supplies them")
         return self

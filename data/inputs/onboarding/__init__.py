@@ -8,11 +8,17 @@ from typing import Any
 
 from data.errors import InputError
 from data.inputs.onboarding import choices
-from data.inputs.onboarding.headers import survey
-from data.inputs.onboarding.people import TITLES_FILE, Guess, guess_people
+from data.inputs.onboarding.demand import guess_volume
+from data.inputs.onboarding.grades import TITLES_FILE
+from data.inputs.onboarding.guess import Guess
+from data.inputs.onboarding.kinds import with_kinds
+from data.inputs.onboarding.people import guess_people
+from data.inputs.onboarding.questions import Ask, nobody_to_ask
+from data.inputs.onboarding.surveys import Survey, survey
 from data.inputs.reading.files import matching
 from data.store.folder import Project
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 PLANS = """
 plans:
   grades:
@@ -30,19 +36,18 @@ schedule: {cron: "0 6 * * 1", timezone: UTC}
 """
 
 
-def start_from(project: Project, paths: list[Path]) -> list[str]:
+def start_from(project: Project, paths: list[Path], ask: Ask = nobody_to_ask) -> list[str]:
     """Write a draft of the settings, whatever the files hold. Return what was guessed and what is missing, a sentence a line."""
     surveys, unread, problems = [], [], []
-    for path in paths:
-        if not path.is_file():
-            raise InputError(f"{path}: not found. Check the path.")
+    for path in _with_folders_opened(paths):
         try:
             surveys += survey(path)
         except InputError as error:
             unread.append(path.resolve())
             problems.append(f"To do: {error}")
+    surveys = with_kinds(surveys)
     by_kind = {kind: [each for each in surveys if each.kind == kind] for kind in ("people", "demand", "projects")}
-    guess = guess_people(by_kind["people"]) if by_kind["people"] else Guess({})
+    guess = guess_people(by_kind["people"], ask) if by_kind["people"] else Guess({})
     if not by_kind["people"]:
         problems.append("To do: no file was read as a list of people. Fill in people.files and people.columns.")
     said = [
@@ -50,25 +55,23 @@ def start_from(project: Project, paths: list[Path]) -> list[str]:
         *problems,
         *dict.fromkeys(f"{each.path.name} {note}." for each in surveys for note in each.sheet.notes if "UTF" in note),
     ]
-    lines = ["# Guessed from your files. `cadre check` shows what Cadre makes of them."]
-    lines += [f"# {line}" for sentence in said if sentence.startswith("To do") for line in sentence.splitlines()]
-    lines += ["format: 1", f"name: {_text(project.folder.name)}", f"period: {guess.period}  # year, quarter or month"]
+    lines = ["format: 1", f"name: {_text(project.folder.name)}", f"period: {guess.period}  # year, quarter or month"]
     lines += [*_grades(guess), "", "people:", f"  shape: {guess.shape}  # snapshots, roster or history"]
     lines += _files(project, [each.path for each in by_kind["people"]] or unread)
     lines += [
         *_columns(guess.columns),
-        *["    # person:  # needed"] * ("person" not in guess.columns),
+        *(["    # person:  # needed"] if "person" not in guess.columns else []),
         *_options(guess.options),
         *(f"  # {hint}" for hint in guess.hints),
     ]
     for kind in ("demand", "projects"):
         if found := by_kind[kind]:
-            columns, other = found[0].columns, Guess({key: [name] for key, name in found[0].columns.items()})
-            said.append(f"{found[0].path.name} holds {kind}: {', '.join(f'{k} is {v!r}' for k, v in columns.items())}.")
-            other.choose([*choices.sheets(found), *(choices.counted(found[0]) if kind == "demand" else ())])
+            other = _guess_other(kind, found, ask)
             lines += ["", f"{kind}:", *_files(project, [each.path for each in found])]
             lines += [*_columns(other.columns), *_options(other.options)]
             said += other.said
+    to_do = [f"# {line}" for sentence in said if sentence.startswith("To do") for line in sentence.splitlines()]
+    lines = ["# Guessed from your files. `cadre check` shows what Cadre makes of them.", *to_do, *lines]
     if guess.titles is not None and (project.folder / TITLES_FILE).exists():
         raise InputError(f"{project.folder / TITLES_FILE}: is already there, and would be replaced. Move it away.")
     project.start()
@@ -79,6 +82,30 @@ def start_from(project: Project, paths: list[Path]) -> list[str]:
     # A name that the locale could not spell goes back as the bytes it came as.
     project.settings_file.write_text("\n".join(lines) + "\n" + PLANS, encoding="utf-8", errors="surrogateescape")
     return said
+
+
+def _with_folders_opened(paths: list[Path]) -> list[Path]:
+    """A folder stands for the tables in it, at any depth."""
+    found = []
+    for path in paths:
+        if path.is_dir():
+            found += sorted(each for each in path.rglob("[!.~]*") if each.suffix.lower() in TABLE_SUFFIXES)
+        elif path.is_file():
+            found.append(path)
+        else:
+            raise InputError(f"{path}: not found. Check the path.")
+    return found
+
+
+def _guess_other(kind: str, surveys: list[Survey], ask: Ask) -> Guess:
+    """For demand or projects."""
+    guess = Guess({field: [header] for field, header in surveys[0].columns.items()})
+    guess.choose(choices.sheets(surveys))
+    if kind == "demand":
+        guess_volume(surveys[0], guess, ask)
+    columns = "; ".join(f'{field} is "{headers[0]}"' for field, headers in guess.columns.items())
+    guess.said.insert(0, f"{surveys[0].path.name} holds {kind}: {columns}.")
+    return guess
 
 
 def _options(options: dict[str, Any]) -> list[str]:

@@ -1,17 +1,15 @@
 """Guessing which sheets and rows of the files to read, and whether they must first be reshaped."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from data.errors import listing
-from data.inputs.demand import CONTACT_IDS, once_each
-from data.inputs.onboarding.headers import Survey, find
+from data.inputs.onboarding.guess import Choice
+from data.inputs.onboarding.headers import find
+from data.inputs.onboarding.surveys import Survey
 from data.inputs.people.contradictions import OUTSIDER, SIDE_JOB
 from data.inputs.people.fields import PRIMARY, WORKER_TYPE
 from data.inputs.reading.names import plain
 from data.inputs.reading.query import unpivot
-
-Choice = tuple[str, Any, str]  # a key under the input, its value, and a sentence that says so
 
 
 def sheets(surveys: list[Survey]) -> Iterator[Choice]:
@@ -57,13 +55,3 @@ def widened(survey: Survey) -> tuple[str, str] | None:
     held = "salary" if all(value.isdecimal() and len(value) > 3 for value in values) else "grade"
     held = "value" if held in survey.columns else held
     return held, unpivot(survey.sheet, held)
-
-
-def counted(survey: Survey) -> Iterator[Choice]:
-    """In a log of demand, a call that has several legs counts once."""
-    if "volume" in survey.columns:
-        return
-    identifier = find(survey.headers, CONTACT_IDS)
-    if identifier and survey.cells.rows[identifier].dropna().duplicated().any():
-        query = once_each(identifier, survey.columns["date"])
-        yield "query", query, f'Each "{identifier}" counts as one unit, however many rows it has, by demand.query.'

@@ -45,8 +45,8 @@ def _hires_and_leavers(db: DuckDBPyConnection, shape: str, codes: list[int]) -> 
         first_day, since = "coalesce(min(hired), min(date))", f"max(first_day) OVER () - INTERVAL {YEARS} YEAR"
     people = db.execute(f"""
         WITH people AS (
-            SELECT first(grade ORDER BY date, hired, file, "row") AS first_title, {first_day} AS first_day,
-                last(grade ORDER BY date, hired, file, "row") AS last_title, max("left") AS last_day
+            SELECT first(grade ORDER BY date, hired, grade) AS first_title, {first_day} AS first_day,
+                last(grade ORDER BY date, hired, grade) AS last_title, max("left") AS last_day
             FROM typed WHERE problem IS NULL AND grade IS NOT NULL GROUP BY person
         )
         SELECT first_title, last_title, (first_day > {since}) IS TRUE AS is_hire, (last_day > {since}) IS TRUE AS is_leaver

@@ -88,7 +88,7 @@ def _titles(db: DuckDBPyConnection, shape: str) -> pd.DataFrame:
 def _moves(db: DuckDBPyConnection) -> pd.DataFrame:
     return db.execute("""
         SELECT before, grade AS after, count(DISTINCT person) AS people FROM (
-            SELECT person, grade, lag(grade) OVER (PARTITION BY person ORDER BY date, hired, file, "row") AS before
+            SELECT person, grade, lag(grade) OVER (PARTITION BY person ORDER BY date, hired, grade) AS before
             FROM typed WHERE problem IS NULL AND grade IS NOT NULL)
         WHERE before <> grade GROUP BY ALL ORDER BY ALL
     """).df()

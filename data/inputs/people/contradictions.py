@@ -23,10 +23,18 @@ def warn_of_conflicts(db: DuckDBPyConnection, people: People, sources: list[Sour
         # A roster does not say when it was exported. Its last hire shows that an earlier exit had already come.
         today = "date" if people.shape == "snapshots" else "(SELECT max(hired) FROM meant WHERE hired <= current_date)"
         latest = "true" if people.shape == "snapshots" else "hired = max(hired) OVER (PARTITION BY person)"
-        [(count,)] = db.execute(f"""
-            SELECT count(DISTINCT person) FROM (SELECT *, {latest} AS latest FROM meant)
-            WHERE latest AND NOT gone AND "left" < {today}
+        long_after = "date + 366" if people.shape == "snapshots" else "current_date + 366"  # longer than any notice
+        [(count, still_here)] = db.execute(f"""
+            SELECT count(DISTINCT person) FILTER (NOT gone AND "left" < {today}),
+                count(DISTINCT person) FILTER (gone AND "left" > {long_after})
+            FROM (SELECT *, {latest} AS latest FROM meant) WHERE latest
         """).fetchall()
+        if still_here:
+            issues.warn(
+                f"{still_here:,} of the people have a status that means gone but an exit date over a year ahead, and count as "
+                "in post. Correct the date, or list that status under people.statuses.in_post.",
+                "rows_agree",
+            )
         if count:
             issues.warn(
                 f"{count:,} of the people have a status that means in post but an exit date in the past, and count as gone. "

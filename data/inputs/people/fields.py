@@ -115,6 +115,7 @@ OCCASIONAL = {
             "years of service, years at company, service years, length of service, tenure, time spend company"
         ),
     ),
+    "sequence": Field("text", usual=_usual("effective sequence, effseq, sequence number, seq number, sequence")),
     "pay_unit": Field("text", unit_of="salary"),
 }
 WORKER_TYPE = _usual(
@@ -147,6 +148,9 @@ def watched_for(people: People) -> dict[str, tuple[str, ...]]:
         "primary": (PRIMARY, people.shape == "history"),
         "currency": (OCCASIONAL["currency"].usual, columns.salary and not columns.currency),
         "rehired": (OCCASIONAL["rehired"].usual, columns.left and not columns.rehired),
-        "status": (FIELDS["status"].usual, not (columns.status or columns.left or columns.exit_reason)),
+        "status": (
+            FIELDS["status"].usual,
+            not (columns.status or columns.left or columns.exit_reason) and people.shape != "roster",
+        ),
     }
     return {name: usual for name, (usual, matters) in candidates.items() if matters}

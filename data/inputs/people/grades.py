@@ -18,7 +18,7 @@ def fill_grades(db: DuckDBPyConnection, people: People, gone: str, issues: Issue
             last_value(grade IGNORE NULLS) OVER (career ROWS UNBOUNDED PRECEDING),
             first_value(grade IGNORE NULLS) OVER (career ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)) AS found
         FROM typed WHERE problem IS NULL AND person IN (SELECT person FROM typed WHERE grade IS NULL)
-        WINDOW career AS (PARTITION BY person ORDER BY date, hired, file, "row") QUALIFY grade IS NULL;
+        WINDOW career AS (PARTITION BY person ORDER BY date, hired, grade, "left") QUALIFY grade IS NULL;
         UPDATE typed SET grade = found, problem = IF(found IS NULL, 'no grade', NULL)
         FROM filled WHERE typed.file = filled.file AND typed.row = filled.row
     """)

@@ -1,13 +1,24 @@
 -- Effective-dated changes as spells: each row holds until the next, or until the person leaves.
 CREATE OR REPLACE TEMP TABLE spells AS
-WITH carried AS (
-    -- A change may leave other cells blank. Of several changes on one day, the last in the file stands.
-    SELECT file, "row", person, date, "left", reason, output,
-        coalesce(gone, false) OR coalesce("left" < date, false) AS ended,
-        last_value(COLUMNS('^(hired|born|grade|segment|salary|fte|skills)$') IGNORE NULLS)
-            OVER (PARTITION BY person ORDER BY date, file, "row") AS '\1'
+WITH changes AS (
+    SELECT *, coalesce(gone, false) OR coalesce("left" < date, false) AS ended,
+        -- Where nothing else tells, an exit is the last change of its day, unless the person has later rows.
+        ended = (date = max(date) OVER (PARTITION BY person)) AS comes_late
     FROM meant
-    QUALIFY row_number() OVER (PARTITION BY person, date ORDER BY file DESC, "row" DESC) = 1
+), in_order AS (
+    -- Changes on one day follow their sequence, and then their end dates. Their place in a file decides nothing.
+    SELECT *, row_number() OVER (
+        PARTITION BY person ORDER BY date, sequence, "left" NULLS LAST, comes_late,
+            grade NULLS FIRST, salary NULLS FIRST, segment, fte, hired, reason NULLS FIRST, output, born, skills
+    ) AS place
+    FROM changes
+), carried AS (
+    -- A change may leave other cells blank.
+    SELECT file, "row", person, date, "left", reason, output, ended,
+        last_value(COLUMNS('^(hired|born|grade|segment|salary|fte|skills)$') IGNORE NULLS)
+            OVER (PARTITION BY person ORDER BY place) AS '\1'
+    FROM in_order
+    QUALIFY place = max(place) OVER (PARTITION BY person, date)
 ), bounded AS (
     SELECT * REPLACE (coalesce(IF(lead(ended) OVER career, lead(reason) OVER career, NULL), reason) AS reason),
         least(

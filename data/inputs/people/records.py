@@ -8,8 +8,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data import limits
-from data.errors import InputError
-from data.inputs.people import rosters
+from data.errors import InputError, rows_of
+from data.inputs.people import registers, rosters
 from data.inputs.people.contradictions import warn_of_conflicts, warn_of_overlooked
 from data.inputs.people.currencies import rate_sql
 from data.inputs.people.fields import fields_for, watched_for
@@ -21,6 +21,7 @@ from data.inputs.people.meanings import interpret, reason_sql
 from data.inputs.people.paid_time import keep_paid_time
 from data.inputs.people.pay import fte_sql, salary_sql
 from data.inputs.people.placing import grade_sql
+from data.inputs.people.same_day import sequence_sql, warn_of_same_day_changes
 from data.inputs.people.shapes import sample
 from data.inputs.people.short_stays import count_short_stays
 from data.inputs.people.statuses import read_statuses
@@ -71,11 +72,17 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Re
     _interpret(db, settings, issues)
     warn_of_overlooked(db, issues)
     warn_of_conflicts(db, people, sources, issues)
+    if people.shape == "history":
+        warn_of_same_day_changes(db, sources, issues)
+    if people.payroll_register:
+        registers.as_snapshots(db, issues)
     sample(db, settings, issues)
-    one_row_each(db, issues, people.shape == "snapshots")
+    one_row_each(db, people, issues)
     _require_sensible_size(db)
     if people.shape == "snapshots" and people.columns.exit_reason:
         link_snapshots(db, issues)
+    if people.shape == "snapshots":
+        registers.warn_of_register(db, people, issues)
     warn_of_sharing(db, people, issues)
     warn_of_respelling(db, issues)
     count_short_stays(db, settings, issues)
@@ -94,15 +101,32 @@ def _request(folder: Path, settings: Settings, issues: Issues) -> Request:
     wanted |= {field: (header,) for field, header in traits.items()} | (
         {"pay_unit": ()} if people.columns.salary else {}
     )
-    if not settings.grades:
-        wanted.pop("grade", None)
-    if not people.undated:
-        wanted.pop("service", None)
+    for field, reason in _unused_columns(settings).items():
+        issues.note(
+            people.label, f'column "{wanted[field][0]}", which people.columns.{field} names, is not used, as {reason}'
+        )
+        if field in ("grade", "service", "sequence"):
+            del wanted[field]
     fields = fields_for(people, wanted) | dict.fromkeys(traits, Field("text"))
     fields["person"] = replace(fields["person"], respell=partial(lasting_parts, people=people, issues=issues))
     fields["segment"] = replace(fields["segment"], respell=settings.merged_departments)
     words = (*settings.grades, *(title for merged in settings.grades.values() for title in merged))
     return Request(folder, people, wanted, fields, words, watched=watched_for(people), year_starts=settings.year_starts)
+
+
+def _unused_columns(settings: Settings) -> dict[str, str]:
+    """Each column that the settings name to no effect, with the reason."""
+    people, columns = settings.people, settings.people.columns
+    reasons = {
+        "grade": (not settings.grades, "no grades are listed; list them under grades, lowest first"),
+        "service": (not people.undated, "only a roster with no hire dates needs it"),
+        "sequence": (people.shape != "history", "only a history has changes to put in order"),
+        "date": (people.shape == "roster", "a roster goes by hire and exit dates"),
+        "hours": (bool(columns.fte), "the share of full time is named too"),
+        "pay_basis": (not columns.salary, "no pay is named"),
+        "currency": (not columns.salary, "no pay is named"),
+    }
+    return {field: reason for field, (is_unused, reason) in reasons.items() if is_unused and getattr(columns, field)}
 
 
 def _interpret(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
@@ -115,6 +139,7 @@ def _interpret(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> No
     grade = grade_sql(db, settings, issues)
     fte = fte_sql(db, people, issues)
     salary = salary_sql(db, people, fte, rate_sql(db, settings, issues), issues)
+    sequence = sequence_sql(db, people)
     if people.undated:
         rosters.date_by_service(db, settings, gone, issues)
     elif people.columns.rehired:
@@ -122,7 +147,7 @@ def _interpret(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> No
     db.execute(f"""
         CREATE OR REPLACE TEMP VIEW meant AS
         SELECT file, "row", person, date, hired, "left", {BORN} AS born, segment, output, skills, {fte} AS fte,
-            {grade} AS grade, {salary} AS salary, {reason} AS reason, {gone} AS gone
+            {grade} AS grade, {salary} AS salary, {reason} AS reason, {gone} AS gone, {sequence} AS sequence
         FROM typed WHERE problem IS NULL
     """)
     if people.shape == "roster":
@@ -130,6 +155,13 @@ def _interpret(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> No
         issues.add(undated, f"'{SET_ASIDE}'", "'the status says gone but there is no exit date'")
         db.execute(f"""UPDATE typed SET problem = 'gone' WHERE (file, "row") IN ({undated})""")
         issues.stop_if_many(people.max_bad_share, {"says gone": "If they have not gone, say so in people.statuses."})
+        [(count,)] = db.execute("SELECT count(*) FROM typed WHERE problem = 'gone'").fetchall()
+        if count:
+            issues.warn(
+                f"A status says gone but there is no exit date in {rows_of(count)}, so those people are not counted at all. "
+                "Give their exit dates, or list the status under people.statuses.in_post.",
+                "rows_agree",
+            )
 
 
 def _require_sensible_size(db: DuckDBPyConnection) -> None:

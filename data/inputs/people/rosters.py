@@ -40,13 +40,16 @@ def join_lists(db: DuckDBPyConnection, sources: list[Source], issues: Issues) ->
                     extra.hired IS NULL, main.hired <= coalesce(extra.left, main.hired),
                     main.hired = extra.hired AND main.file IN {unended})
             WHERE extra.file IN {unhired} OR extra.left IS NOT NULL
-            QUALIFY row_number() OVER (PARTITION BY extra.file, extra.row ORDER BY main.hired DESC, main.file, main.row) = 1
+            QUALIFY row_number() OVER (
+                PARTITION BY extra.file, extra.row
+                ORDER BY main.hired DESC, main.left DESC NULLS FIRST, main.grade DESC, main.salary DESC, main.segment
+            ) = 1
         )
         FROM paired QUALIFY hired IS NULL
             OR (main_row IS NOT NULL AND avg((main_row IS NOT NULL)::INT) OVER (PARTITION BY file) > 0.5)
     """)
     latest = ", ".join(
-        f'arg_max("{name}", (coalesce("left", DATE \'1900-01-01\'), file, "row")) AS "{name}"' for name in FILLED_IN
+        f'arg_max("{name}", (coalesce("left", DATE \'1900-01-01\'), "{name}")) AS "{name}"' for name in FILLED_IN
     )
     filled = ", ".join(f'"{name}" = coalesce(typed."{name}", added."{name}")' for name in FILLED_IN if name != "status")
     db.execute(f"""
@@ -81,7 +84,7 @@ def apply_rehires(db: DuckDBPyConnection, shape: str, gone: str, issues: Issues)
         INSERT INTO typed SELECT * REPLACE (rehired AS hired, NULL AS "left", NULL AS exit_reason) FROM typed earlier
         WHERE problem IS NULL AND "left" < rehired AND {gone} IS NOT TRUE
             AND NOT EXISTS (FROM typed later WHERE later.person = earlier.person AND later.hired >= earlier.rehired)
-        QUALIFY row_number() OVER (PARTITION BY person ORDER BY "left" DESC, file, "row") = 1
+        QUALIFY row_number() OVER (PARTITION BY person ORDER BY "left" DESC, rehired, grade, salary, segment) = 1
     """)
 
 
@@ -98,7 +101,7 @@ def date_by_service(db: DuckDBPyConnection, settings: Settings, gone: str, issue
         UPDATE typed SET "left" = last_day, hired = least(coalesce(last_day, $until) - days, opening)
         FROM (
             SELECT file, "row", (365.25 * (service + IF(bool_and(service % 1 = 0) OVER (), 0.5, 0)))::INT AS days,
-                1 + row_number() OVER (PARTITION BY {gone} ORDER BY service, file, "row") % {count} AS step,
+                1 + row_number() OVER (PARTITION BY {gone} ORDER BY service, person, grade, segment) % {count} AS step,
                 IF({gone}, $dates[step], NULL) AS opening, opening + (($dates[step + 1] - opening) // 2)::INT AS last_day
             FROM typed WHERE problem IS NULL
         ) found WHERE typed.file = found.file AND typed.row = found.row

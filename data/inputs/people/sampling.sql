@@ -5,11 +5,11 @@ WITH marked AS (
         coalesce(first_day > max(coalesce(last_day, DATE '9999-01-01')) OVER before + 1, true) AS joins,
         coalesce(grade <> lag(grade) OVER career, false) AS moves
     FROM spells
-    WINDOW career AS (PARTITION BY person ORDER BY first_day, file, "row"),
+    WINDOW career AS (PARTITION BY person ORDER BY first_day, last_day, grade),
         before AS (career ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ), joined AS (
-    SELECT *, max(IF(joins, first_day, NULL)) OVER (PARTITION BY person ORDER BY first_day, file, "row") AS joined,
-        max(IF(joins OR moves, first_day, NULL)) OVER (PARTITION BY person ORDER BY first_day, file, "row") AS moved,
+    SELECT *, max(IF(joins, first_day, NULL)) OVER (PARTITION BY person ORDER BY first_day, last_day, grade) AS joined,
+        max(IF(joins OR moves, first_day, NULL)) OVER (PARTITION BY person ORDER BY first_day, last_day, grade) AS moved,
         min(first_day) OVER (PARTITION BY person) AS first_seen
     FROM marked
 ), dated AS (
@@ -20,7 +20,7 @@ WITH marked AS (
             WHEN hired IS NOT NULL THEN least(hired, joined)
             WHEN joined IS DISTINCT FROM getvariable('loaded_on') THEN joined
         END AS hired,
-        arg_max(reason, (coalesce(last_day, DATE '9999-01-01'), first_day)) OVER (PARTITION BY person, joined) AS reason
+        arg_max(reason, (coalesce(last_day, DATE '9999-01-01'), first_day, reason)) OVER (PARTITION BY person, joined) AS reason
     )
     FROM joined
 )

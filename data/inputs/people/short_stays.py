@@ -7,15 +7,15 @@ from data.settings import Settings
 
 # Spells that touch or overlap are one employment, as in sampling.sql.
 FROM_SPELLS = """
-    SELECT min(first_day) AS first_day, max(ends) AS last_day, arg_min(grade, first_day) AS grade,
-        arg_min_null(segment, first_day) AS segment
+    SELECT min(first_day) AS first_day, max(ends) AS last_day, arg_min(grade, (first_day, grade)) AS grade,
+        arg_min_null(segment, (first_day, segment)) AS segment
     FROM (
-        SELECT *, sum(joins::INT) OVER (PARTITION BY person ORDER BY first_day, file, "row") AS employment
+        SELECT *, sum(joins::INT) OVER (PARTITION BY person ORDER BY first_day) AS employment
         FROM (
             SELECT *, coalesce(last_day, DATE '9999-01-01') AS ends,
                 coalesce(first_day > max(ends) OVER before + 1, true) AS joins
             FROM spells
-            WINDOW before AS (PARTITION BY person ORDER BY first_day, file, "row"
+            WINDOW before AS (PARTITION BY person ORDER BY first_day, last_day
                 ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
         )
     )

@@ -48,35 +48,50 @@ def usual_status(word: str, header: str = "") -> Status:
     return Status(True, sure=False) if _PERHAPS_GONE.search(word) else Status(False, bool(_IN_POST.search(word)))
 
 
+def usual_statuses(words: list[str], header: str) -> dict[str, Status]:
+    """For all the words of one column. Among other codes, 0 and 1 are not no and yes."""
+    is_a_flag = set(words) <= YES | NO
+    return {word: usual_status(word, header if is_a_flag else "") for word in words}
+
+
 def read_statuses(db: DuckDBPyConnection, people: People, issues: Issues) -> dict[str, Status]:
     """By plain form. The settings decide, then the usual words, then the exit dates on the same rows."""
     if not people.columns.status:
         return {}
-    found = db.execute("""
-        SELECT key, label, count(*), count("left") FROM typed JOIN status_labels ON code = status
-        WHERE problem IS NULL GROUP BY ALL ORDER BY 3 DESC, 1
+    # A roster does not say when it was exported, but its last hire shows how far it goes.
+    today = "date" if people.shape == "snapshots" else "(SELECT max(hired) FROM typed WHERE hired <= current_date)"
+    found = db.execute(f"""
+        SELECT key, label, count(*), count("left"), count(*) FILTER ("left" < {today}), count(*) FILTER ("left" <= current_date)
+        FROM typed JOIN status_labels ON code = status WHERE problem IS NULL GROUP BY ALL ORDER BY 3 DESC, 1
     """).fetchall()
     stated = {plain(word): Status(kind == "gone") for kind, words in people.statuses for word in words}
-    read = {key: stated.get(key) or usual_status(key, people.columns.status[0]) for key, *_ in found}
+    usual = usual_statuses([key for key, *_ in found], people.columns.status[0])
+    read = {key: stated.get(key) or status for key, status in usual.items()}
     # Beside A, the letters R and T are retired and terminated. Without it they are regular and temporary.
     kinds_of_contract = "r" in read and Status(False) not in read.values()
-    for key, _, rows, dated in found:
+    others_have_gone = any(each[4] for each in found)
+    for key, _, rows, dated, long_past, past in found:
         if read[key].sure:
             continue
-        if dated == rows and people.shape != "history":  # in a history, `left` may only end that row
-            read[key] = Status(True, sure=read[key].gone)
+        if people.shape == "roster" and dated and not long_past and past < rows and others_have_gone:
+            read[key] = Status(False)  # as under a contract that is still running
+        elif dated == rows and people.shape != "history":  # in a history, `left` may only end that row
+            read[key] = Status(True, sure=read[key].gone or (people.shape == "roster" and past == rows))
         elif (kinds_of_contract and len(key) == 1) or (not dated and any(each[3] for each in found)):
             read[key] = Status(False, sure=False)
-    for key, label, rows, _ in found:
+    for key, label, rows, *_ in found:
         issues.count("gone" if read[key].gone else "in post", label, rows, "status")
-    if doubtful := [(key, label, rows) for key, label, rows, _ in found if not read[key].sure]:
+    if doubtful := [(key, label, rows) for key, label, rows, *_ in found if not read[key].sure]:
         readings = [
             f"{listing([label])} as {'gone' if read[key].gone else 'in post'} ({rows_of(n)})"
             for key, label, n in doubtful
         ]
-        issues.warn(
-            f"Some statuses could mean either in post or gone. Cadre read {', '.join(readings[:12])}. "
-            "Say which they are in people.statuses, as {in_post: [...], gone: [...]}.",
-            "words_are_clear",
-        )
+        remedy = "Say which they are in people.statuses, as {in_post: [...], gone: [...]}."
+        if people.shape == "roster" and not people.undated:
+            remedy = (
+                "List those that mean in post under people.statuses.in_post. In a roster it is the exit date that says "
+                "when someone has gone, so any that means gone needs one on its rows."
+            )
+        said = f"Some statuses could mean either in post or gone. Cadre read {', '.join(readings[:12])}."
+        issues.warn(f"{said} {remedy}", "words_are_clear")
     return read

@@ -27,6 +27,7 @@ CHECKS = {
     "exits_are_ordinary": "No period's exits stand far out, unless the settings call it exceptional.",
     "departments_persist": "No department's people all move to another at once.",
 }
+ONLY_SURVIVORS = "They probably hold only the people still employed. Export the leavers too."
 FEW = 10  # people, below which a share means little
 LARGE_LOSS = 0.25
 WAVE = 2  # times the highest rate of leaving at any other time
@@ -52,7 +53,7 @@ def _history(totals: pd.DataFrame, periods: float, settings: Settings) -> Iterat
         yield (
             "people_leave",
             f"Nobody leaves between {totals.index[0]:%Y-%m-%d} and {totals.index[-1]:%Y-%m-%d}: the records show no exits. "
-            "They probably hold only the people still employed. Export the leavers too.",
+            + ONLY_SURVIVORS,
         )
     if periods < 2 - 1e-9 or 0 < gone < FEW:
         yield (

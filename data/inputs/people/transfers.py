@@ -24,9 +24,11 @@ def link_spells(db: DuckDBPyConnection, issues: Issues) -> None:
             AND later.first_day - spells.last_day BETWEEN 0 AND {max(GAPS)}
     """)
     ends = f"""SELECT person, last_day - DATE '1970-01-01' AS time, grade FROM spells
-        QUALIFY row_number() OVER (PARTITION BY person ORDER BY first_day DESC) = 1
+        QUALIFY row_number() OVER (PARTITION BY person ORDER BY first_day DESC, last_day DESC NULLS FIRST, reason, grade) = 1
             AND reason = {TRANSFERRED} AND time NOT NULL"""
-    starts = "SELECT person, min(first_day) - DATE '1970-01-01', arg_min(grade, first_day) FROM spells GROUP BY 1"
+    starts = (
+        "SELECT person, min(first_day) - DATE '1970-01-01', arg_min(grade, (first_day, grade)) FROM spells GROUP BY 1"
+    )
     _link(db, ends, starts, GAPS, issues)
     db.execute(f"""
         UPDATE spells SET last_day = last_day + gap - 1, reason = NULL FROM links

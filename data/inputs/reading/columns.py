@@ -11,6 +11,7 @@ from typing import Literal
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing, suggestion
+from data.inputs.reading.cells import Cells, some_rows
 from data.inputs.reading.filters import filters_of, passing_sql
 from data.inputs.reading.issues import READ, Issues
 from data.inputs.reading.names import header_key
@@ -20,6 +21,8 @@ from data.inputs.reading.query import unpivot
 from data.inputs.reading.sheets import Hints, Sheet, insert_rows, quoted
 from data.periods import month_end
 from data.settings.inputs import Files
+
+FIRST_ROWS = 5000
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Request:
     # Columns that the settings do not name but that may matter. Their values are counted in the table `watched`.
     watched: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     year_starts: int = 1
+    with_first_rows: bool = False  # whether to keep those of the first file, with every column
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,7 @@ class Source:
     delimiter: str | None
     numeric: frozenset[str]  # fields that the file itself types as numbers
     unread: tuple[str, ...] = ()  # the other headers
+    first_rows: Cells | None = None
 
 
 def load_text(db: DuckDBPyConnection, request: Request, issues: Issues) -> list[Source]:
@@ -94,7 +99,7 @@ def _load(db: DuckDBPyConnection, sheets: list[Sheet], request: Request, issues:
     columns = ", ".join(f'"{name}" VARCHAR' for name in (*fields, *extra))
     db.execute(f"CREATE OR REPLACE TEMP TABLE cells (file SMALLINT, line INTEGER, flaw VARCHAR, {columns})")
     db.execute("CREATE OR REPLACE TEMP TABLE files (file SMALLINT, name VARCHAR)")
-    sources, shifts, loaded = [], [], 0
+    sources, shifts, loaded = list[Source](), [], 0
     for number, (sheet, found) in enumerate(zip(sheets, positions, strict=True)):
         chosen = [
             _fallback(name, sheet, request, issues) if index is None else _cell(sheet, joined[name]) or f"c{index}"
@@ -109,7 +114,9 @@ def _load(db: DuckDBPyConnection, sheets: list[Sheet], request: Request, issues:
         named = {name: sheet.headers[index] for name, index in found.items() if index is not None}
         numeric = frozenset(name for name in named if named[name] in sheet.numeric)
         unread = tuple(header for header in sheet.headers if header and header not in named.values())
-        sources.append(Source(sheet.name, named, sheet.delimiter, numeric, unread))
+        keeps_rows = request.with_first_rows and unread and not sources
+        first_rows = Cells(some_rows(sheet, f"LIMIT {FIRST_ROWS}", str(scratch))) if keeps_rows else None
+        sources.append(Source(sheet.name, named, sheet.delimiter, numeric, unread, first_rows))
     issues.count(READ, "", loaded)
     # Numbering rows as they are read would keep DuckDB to one thread; their place in the table gives the same number.
     shift = f"{shifts}[file + 1]" if len(shifts) > 1 else shifts[0]

@@ -7,6 +7,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
+from data.inputs.reading.cells import OPEN_END
 from data.inputs.reading.columns import Field, Request, Source
 from data.inputs.reading.dates import BUDDHIST_YEARS, Reading, orders_that_fit, read_date
 from data.inputs.reading.issues import Issues
@@ -15,7 +16,6 @@ from data.inputs.reading.timestamps import eastern_midnight, local_day, times_in
 from data.inputs.reading.values import Typed, store
 from data.periods import month_end
 
-OPEN_END = r"\s*(12\D31\D99|31\D12\D99|99\D12\D31|31\D?dec\D?99)(\s.*)?"  # 9999-12-31 with a two-digit year
 TELLING = 6  # distinct dates, from which their spread says something about the order of day and month
 
 

@@ -15,6 +15,7 @@ _NO_DATE = re.compile(r"0+([-/.]0+){0,2}|0?1[-/.]0?0[-/.]1900|0?0[-/.]0?1[-/.]19
 _TIME = re.compile(
     r"(?:(?<=\d)t|,? )\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|utc|gmt)? ?([+-]\d\d(:?\d\d)?)?$"
 )
+_ZONE = re.compile(r"(?<=^\d{4}-\d\d-\d\d)(z|[+-]\d\d:\d\d)$")  # XML Schema allows one after a bare date
 _ERAS = {"r": 2018, "令和": 2018, "h": 1988, "平成": 1988, "s": 1925, "昭和": 1925}  # the year before each one's first
 _ERA_DATE = re.compile(rf"({'|'.join(_ERAS)}) ?(\d\d?|元)[-./年] ?(\d\d?)[-./月] ?(\d\d?)日?")
 BUDDHIST_YEARS, BUDDHIST_ERA = range(2460, 2600), 543
@@ -55,8 +56,8 @@ class Reading:
 def read_date(text: str, patterns: Iterable[str] = (), at_end: bool = True) -> Reading:
     """Read one date. A bare year, quarter or month means its last day, or with `at_end` false its first."""
     whole = plain(text)
-    bare = _WEEKDAY.sub("", _TIME.sub("", whole)).strip().lstrip("'")
-    if bare in MISSING or bare == "infinity" or _NO_DATE.fullmatch(bare):
+    bare = _WEEKDAY.sub("", _ZONE.sub("", _TIME.sub("", whole))).strip().lstrip("'")
+    if bare in MISSING or bare in ("infinity", "false") or _NO_DATE.fullmatch(bare):
         return Reading(blank=True)
     patterns = list(patterns)
     reading = _by_pattern([whole, bare], patterns, at_end) or _by_shape(bare, at_end)

@@ -13,6 +13,10 @@ ALWAYS_TOLERATED = 2  # so that one slip does not stop a run on a small file
 MOST_REPEATS = 20  # of a notice about rows that need no correction
 
 
+class TooManyBadRows(InputError):
+    """So much of an input cannot be right that it has probably been misread."""
+
+
 class Issues:
     """Issues of one input, in the temporary table `issues`, and its counts for the ledger, in `tallies`."""
 
@@ -74,8 +78,8 @@ class Issues:
             examples = self.db.execute("SELECT file, row, reason FROM bad_rows LIMIT 3").fetchall()
             cures = [cure for words, cure in (advice or {}).items() if any(words in each[2] for each in examples)]
             usual = f"Correct them, check {self.section}.columns, or raise {self.section}.max_bad_share in cadre.yaml."
-            raise InputError(
+            raise TooManyBadRows(
                 "".join(f"{file}, row {row}: {reason}.\n" for file, row, reason in examples)
                 + f"{bad:,} of {rows:,} rows ({bad / rows:.0%}) cannot be right, more than the {most:.0%} allowed. "
-                + " ".join([*cures, usual])
+                + " ".join([*dict.fromkeys(cures), usual])
             )

@@ -57,7 +57,8 @@ class Sheet:
     @property
     def date_in_name(self) -> str | None:
         path = Path(self.file)
-        return next(filter(None, map(date_in_name, (self.title or "", path.stem, path.parent.name))), None)
+        folders = f"{path.parent.parent.name} {path.parent.name}"  # as in 2025/06/staff.csv
+        return next(filter(None, map(date_in_name, (self.title or "", path.stem, path.parent.name, folders))), None)
 
     @property
     def date_headers(self) -> list[str]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing, rows_of
+from data.inputs.reading.cells import MOST_PLACEHOLDERS
 from data.inputs.reading.columns import Field, Request, Source, load_text
 from data.inputs.reading.date_columns import date_columns
 from data.inputs.reading.error_cells import ERROR
@@ -53,8 +54,8 @@ def read_table(db: DuckDBPyConnection, request: Request, issues: Issues, checks:
             typed[field] = number_column(db, field, spec, sources, settings, issues)
     db.execute(f"CREATE OR REPLACE TEMP TABLE typed AS {_screened(typed, request, sources, checks)}")
     _record_problems(db, wanted, fields, issues)
+    advice = {check.reason: check.advice for check in checks if check.advice} | _placeholders(db, dates, typed, issues)
     db.execute("DROP VIEW raw; DROP TABLE cells")
-    advice = {check.reason: check.advice for check in checks if check.advice}
     issues.stop_if_many(
         settings.max_bad_share, advice | {IS_ERROR: "Mend the formulas in those cells, and export again."}
     )
@@ -64,6 +65,24 @@ def read_table(db: DuckDBPyConnection, request: Request, issues: Issues, checks:
     if not db.execute("FROM typed WHERE problem IS NULL LIMIT 1").fetchall():
         raise InputError(f"{listing(source.name for source in sources)}: no rows under the header. Export them again.")
     return sources
+
+
+def _placeholders(
+    db: DuckDBPyConnection, dates: Mapping[str, Field], typed: dict[str, Typed], issues: Issues
+) -> dict[str, str]:
+    """Advice for where one or two values account for every unreadable date of a column that may be empty."""
+    if not db.execute("FROM issues WHERE contains(reason, 'is not a date') LIMIT 1").fetchall():
+        return {}
+    found = []
+    for field in (field for field, spec in dates.items() if not spec.required):
+        unread = db.execute(f"""
+            SELECT trim(raw."{field}"), count(*) FROM raw {typed[field].join} WHERE {typed[field].unreadable}
+            GROUP BY 1 ORDER BY 1
+        """).fetchall()
+        if len(unread) <= MOST_PLACEHOLDERS and not dates[field].secret:
+            found += [text for text, rows in unread if rows > 1]
+    advice = f"If that stands for no date, set {issues.section}.no_date to [{listing(found)}]."
+    return {f'"{text}" is not a date': advice for text in found}
 
 
 def _screened(typed: dict[str, Typed], request: Request, sources: list[Source], checks: Sequence[Check]) -> str:

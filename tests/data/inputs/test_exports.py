@@ -26,6 +26,9 @@ def steady(people, exits, dates=5, **rest):
 
 
 SPAN = {"since": "2021-12-31", "until": "2025-12-31"}
+TO_2025 = {
+    "people": {"until": "2025-12-31"}
+}  # for files that go on into 2026, so that the day of the test is no matter
 HEADERLESS = {
     "shape": "roster",
     "header": ["id", "hired", "left", "grade", "pay"],
@@ -34,6 +37,9 @@ HEADERLESS = {
 CASES = {
     "active-and-leaver-files": steady(30, 3),
     "call-legs": steady(15, 3, also={"demand": "12"}),
+    "cost-centre-split": steady(40, 4, 4, also={"payroll": [1_200_000, 600_000]}),
+    "date-false-for-empty": steady(30, 3),
+    "date-workday-offset": steady(30, 3),
     "date-in-file-name": Right([15, 15], [1], {"first": "2024-05-03", "last": "2024-10-31"}),
     "date-japanese-era": steady(30, 3),
     "date-odata": steady(30, 3),
@@ -42,7 +48,9 @@ CASES = {
     "department-renamed": steady(
         18, 3, 3, says='{"Growth": ["Marketing"]}', remedy={"departments": {"Growth": ["Marketing"]}}
     ),
+    "demand-volume-not-found": steady(40, 4, 6, also={"demand": "108,000"}, remedy=TO_2025),
     "filter-contingent-workers": steady(30, 3),
+    "final-pay-after-exit": Right([40] * 12, [1, 0, 0] * 3 + [1, 0], {"payroll": [30 * 12 * 3333, 600_000]}),
     "fourteen-payments": steady(30, 3, also={"payroll": [20 * 28_000, 10 * 42_000]}),
     "history-second-job-ends": steady(20, 2, also={"grades": ["Junior", "Senior"]}),
     "id-from-two-columns": steady(18, 3, 3),
@@ -54,6 +62,7 @@ CASES = {
     "leavers-list-by-id": steady(30, 3),
     "leavers-without-grade": steady(30, 3),
     "no-header-row": steady(12, 3, says="no header row", remedy={"people": HEADERLESS}),
+    "oracle-same-day-changes": steady(40, 4, 6, also={"seniors": [10, 10, 10, 13, 14, 16]}, remedy=TO_2025),
     "part-year-counted-whole": steady(30, 6, 4, also={"last": "2024-12-31"}, says="after 2025-03-24"),
     "pay-annual-marked-hourly": steady(30, 3, also={"payroll": [800_000, 600_000]}),
     "pay-mixed-currencies": steady(
@@ -65,6 +74,8 @@ CASES = {
     ),
     "quiet-years-believed": steady(30, 3, also={"first": "2021-12-31"}),
     "rehire-active-with-old-exit": Right([30, 30, 30, 30, 34], [3] * 4),
+    "running-read-as-gone": steady(40, 4, 6, also={"seniors": [10] * 6}, remedy=TO_2025),
+    "sap-status-codes": steady(40, 4, 6, remedy=TO_2025),
     "separate-title-and-pay-tables": steady(12, 3, also={"payroll": [320_000, 240_000]}),
     "sheet-differs-by-file": steady(15, 3, 3),
     "sheet-per-year": steady(15, 3, 3),
@@ -93,12 +104,14 @@ CASES = {
     "weekly-hours-column": steady(30, 3, also={"payroll": [15 * 41_600 + 5 * 20_800, 7 * 41_600 + 3 * 20_800]}),
     "wide-snapshots": steady(15, 3, 3),
     "workday-worker-label": steady(18, 2, 3),
+    "year-in-folder-name-only": steady(40, 4, 4, also={"seniors": [10] * 4}),
 }
 
 
 def copied(name, folder):
-    for path in shared(f"exports/{name}").iterdir():
-        shutil.copyfile(path, folder / path.name)
+    shutil.copytree(shared(f"exports/{name}"), folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
+    for path in (folder, *folder.iterdir()):
+        path.chmod(0o755)
     return Project(folder)
 
 
@@ -132,14 +145,14 @@ def figures(checked):
 @pytest.mark.parametrize("name", CASES)
 def test_init_and_check_give_the_right_answer_or_a_remedy_that_does(tmp_path, name):
     project, right = copied(name, tmp_path), CASES[name]
-    project.settings_file.unlink()
+    project.settings_file.unlink(missing_ok=True)
     said = start_from(project, sorted(tmp_path.iterdir()))
     checked, messages = outcome(project)
     assert right.says in " ".join([*said, *messages]) if right.says else not messages
     if right.remedy:
         change_settings(tmp_path, **right.remedy)
         checked, messages = outcome(project)
-        assert checked and not any(right.says in message for message in messages)
+        assert checked and not any(right.says in message for message in messages if right.says)
     expected = {"people": right.people, "exits": right.exits} | right.also
     assert {key: figures(checked)[key] for key in expected} == expected
 
@@ -148,6 +161,7 @@ def test_init_and_check_give_the_right_answer_or_a_remedy_that_does(tmp_path, na
     ("name", "says"),
     [
         ("call-legs", "demand.query"),
+        ("demand-volume-not-found", 'probably "Calls Offered"'),
         ("excel-error-cells", 'row 32: column "left": "#REF!" is a spreadsheet error'),
         ("filter-contingent-workers", 'people.drop to {Worker Type: ["Contingent Worker"]}'),
         ("history-second-job-ends", 'people.drop to {Primary: ["No"]}'),

@@ -117,11 +117,11 @@ def test_a_later_snapshot_row_gives_the_reason(tmp_path):
     assert totals(load(tmp_path, "snapshots", "person,date,left,exit_reason", *rows), "dismissals") == [0, 1]
 
 
-def test_history_takes_the_last_change_of_a_day_and_carries_blanks_forward(tmp_path):
+def test_a_history_carries_blanks_forward(tmp_path):
     rows = (
         "1,2015-02-01,A,100",
-        "1,2019-05-01,B,",
-        "1,2019-05-01,A,110",
+        "1,2019-05-01,A,",
+        "1,2019-05-01,,110",
         "1,2020-05-01,,120",
         "1,2021-05-01,B,",
         "2,2010-01-01,A,1",

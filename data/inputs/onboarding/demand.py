@@ -1,0 +1,40 @@
+"""Guessing how much work each row of a demand file is."""
+
+from data.errors import listing
+from data.inputs.demand import once_each
+from data.inputs.onboarding.guess import Guess
+from data.inputs.onboarding.headers import find
+from data.inputs.onboarding.questions import Ask, Question
+from data.inputs.onboarding.surveys import Survey
+from data.inputs.volumes import CONTACT_IDS, is_plainly_the_volume, lists_each_contact, possible_volumes
+
+
+def guess_volume(survey: Survey, guess: Guess, ask: Ask) -> None:
+    cells, date = survey.cells, survey.columns["date"]
+    if "volume" in guess.columns:
+        return
+    if not (volumes := possible_volumes(cells, date)) or lists_each_contact(cells, date):
+        guess.options["count_rows"] = True
+        identifier = find(survey.headers, CONTACT_IDS)
+        if identifier and cells.rows[identifier].dropna().duplicated().any():
+            said = f'Each "{identifier}" counts as one unit, however many rows it has, by demand.query.'
+            guess.choose([("query", once_each(identifier, date), said)])
+        else:
+            guess.said.append(f"Each row of {survey.path.name} counts as one unit of demand.")
+        return
+    labels = [header for header in cells.rows if header not in volumes]
+    are_totals = cells.rows.duplicated(labels).mean() < 0.05  # one row for each date and queue
+    answer: int | None = 0
+    if not (are_totals and is_plainly_the_volume(cells, volumes)):
+        answers = [*(f'"{header}"' for header in volumes), "None: each row is one call or case"]
+        answer = ask(Question(f"Which column of {survey.path.name} is the amount of work?", answers))
+    if answer is None:
+        guess.to_do(
+            f"{survey.path.name} has numbers under {listing(volumes)}. See that demand.columns.volume names the amount of "
+            "work, or set demand.count_rows to true if each row is one call or case."
+        )
+        answer = 0 if are_totals else None
+    if answer == len(volumes):
+        guess.options["count_rows"] = True
+    elif answer is not None:
+        guess.columns["volume"] = [volumes[answer]]
