@@ -7,13 +7,13 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from benchmarks import postgres
 from benchmarks.large_firm import write_firm
 from benchmarks.processes import measure
 from benchmarks.timing import show, timed
 from data.inputs.sources import observe
 from data.settings import load_settings
 from data.store.folder import Project
+from tests import postgres
 
 COLUMNS = "employee_id text, as_of date, grade text, department text, hire_date date, salary numeric(12, 2)"
 

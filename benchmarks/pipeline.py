@@ -1,4 +1,4 @@
-"""The command as a user meets it: help, the demo beside the first release's, and a rerun.
+"""The command as a user meets it: help, the demo beside the last release's, and a rerun.
 
 Both versions are installed afresh, each with its own constraints, and take turns so that a slow spell falls on both.
 """
@@ -14,7 +14,7 @@ from benchmarks.processes import measure
 from benchmarks.timing import show, timed
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "fb9b1a6"
+RELEASE = "ef3a11d"
 TURNS = 5
 
 
@@ -45,9 +45,9 @@ def main() -> None:
             ratios.append(demos[-1].seconds / released.seconds)
             show(f"  Turn {turn + 1}", f"{demos[-1]} against {released}")
         demo = median(each.seconds for each in demos)
-        show("The demo", f"{demo:.1f} s, a median of {median(ratios):.2f} of {RELEASE}'s time", "0.75")
+        show("The demo", f"{demo:.1f} s, a median of {median(ratios):.2f} of {RELEASE}'s time", "1.1")
         again = measure(ours, "run", Path(scratch, "demo-0"))
-        show("A rerun", f"{again.seconds:.1f} s, {again.seconds / demo:.0%} of the demo")
+        show("A rerun", f"{again.seconds:.1f} s, {again.seconds / demo:.0%} of the demo", "15%")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from benchmarks.processes import CADRE, measure
 from benchmarks.timing import show
 from data.periods import Period
 from data.store.folder import Project
-from data.store.publishing import open_published
+from data.store.published_file import open_published
 
 # People, months of records, departments, the period, and the target.
 SIZES: dict[str, tuple[int, int, int, Period, str]] = {

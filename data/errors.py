@@ -8,6 +8,23 @@ class InputError(Exception):
     """Bad input or settings. The message names the file, the place and the remedy, and is shown without a traceback."""
 
 
+class PassingFault(InputError):
+    """Unlike other bad input, it may be gone by the next try."""
+
+
+class InputChanged(PassingFault):
+    """An input changed, came or went while a run was reading it."""
+
+
+class DeliveryError(Exception):
+    """A plan was published, but did not reach everywhere that it should. The message holds no credential."""
+
+
+def kinds_of(error: type[Exception]) -> set[str]:
+    """The names of a class of errors and of all its subclasses, for where only an error's name is known."""
+    return {error.__name__}.union(*map(kinds_of, error.__subclasses__()))
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Names in quotes, cut short where there are many."""
     quoted = [f'"{name}"' for name in names]

@@ -1,18 +1,15 @@
 """The `cadre` command. Each command imports what it needs when it runs, so that help is instant."""
 
-import atexit
-import gc
 import io
 import json
+import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from data.errors import InputError
+from data.errors import DeliveryError, InputError
 from data.store.folder import Project
 
 app = typer.Typer(
@@ -25,6 +22,23 @@ app = typer.Typer(
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The planning folder, which holds cadre.yaml.")]
 DISK_TROUBLE = ("No space left", "disk is full", "disk I/O error", "File too large", "Disk quota")
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"cadre {version('cadre')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 @app.command()
@@ -89,19 +103,13 @@ def check(folder: Folder, as_json: AsJson = False) -> None:
 @app.command()
 def run(folder: Folder) -> None:
     """Read the records, estimate, plan and publish."""
-    from data.settings import load_settings
+    from pipelines import run as running
     from pipelines.display import console
 
-    project, progress = Project(folder.resolve()), console(stderr=True)
-    load_settings(project)  # a slip in the settings should not wait for the imports
-    with progress.status("Loading"), _loading():
-        from assets.runtime.cores import warm_up
-
-        warm_up()
-        from pipelines.run import run as materialise
+    project = Project(folder.resolve())
     before = _identities(project)
     try:
-        published = materialise(project, progress)
+        finished = running.run(project, console(stderr=True))
     except Exception as error:
         replaced = [path.name for path, identity in _identities(project).items() if identity != before[path]]
         error.add_note(
@@ -109,8 +117,9 @@ def run(folder: Folder) -> None:
         )
         raise
     paths = {"Report:  ": project.report, "Workbook:": project.workbook, "Database:": project.plans}
-    print("", *published.headlines, "", *(f"{label} {path}" for label, path in paths.items()), sep="\n")
-    if published.failed_solves:
+    places = [f"{label} {path}" for label, path in paths.items()]
+    print("", *finished.receipt.headlines, "", *places, *finished.deliveries, sep="\n")
+    if finished.receipt.failed_solves:
         raise typer.Exit(1)
 
 
@@ -137,7 +146,11 @@ def adopt(
 
 @app.command()
 def ui(
-    folder: Folder, port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000
+    folder: Folder,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000,
+    other_hosts: Annotated[
+        list[str] | None, typer.Option("--allow-host", metavar="NAME", help="The host name of a proxy in front of it.")
+    ] = None,
 ) -> None:
     """Open the Dagster UI, with the schedule running."""
     from data.settings import load_settings
@@ -149,7 +162,7 @@ def ui(
     schedule_at(load_settings(project).schedule, project)
     listen(port).close()
     print(f"Starting the UI at http://{HOST}:{port}. Stop it with Ctrl-C.", flush=True)
-    serve(project, port)
+    raise typer.Exit(serve(project, port, other_hosts or []))
 
 
 @app.command()
@@ -161,10 +174,11 @@ def explore(
     from data.settings import load_settings
     from pipelines.display import console
     from pipelines.loopback import listen
+    from pipelines.run import loading
 
     load_settings(project := Project(folder.resolve()))
     with listen(port) as listener:
-        with console(stderr=True).status("Loading"), _loading():
+        with console(stderr=True).status("Loading"), loading():
             from pipelines.explore.server import Server
             from pipelines.explore.session import Session
         server = Server(Session(project), listener)
@@ -197,17 +211,6 @@ def solve(
     print(json.dumps(result, allow_nan=False) if as_json else "\n".join(result_lines(result)))
 
 
-@contextmanager
-def _loading() -> Iterator[None]:
-    """The libraries' objects live to the end, and searching them for garbage costs seconds: now, later and on the way out."""
-    gc.disable()
-    yield
-    gc.freeze()
-    gc.set_threshold(100_000)
-    gc.enable()
-    atexit.register(gc.freeze)
-
-
 def _identities(project: Project) -> dict[Path, int | None]:
     """A published file is replaced by a rename, which gives it another number."""
     return {path: path.stat().st_ino if path.exists() else None for path in project.published_files}
@@ -215,6 +218,8 @@ def _identities(project: Project) -> dict[Path, int | None]:
 
 def main() -> None:
     """Exit with 0 when done, 2 for bad input or settings, and 1 for anything else."""
+    if sys.getfilesystemencoding() == "ascii":  # in which no other letter can be in a path, for DuckDB or for Dagster
+        os.execve(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # the locale may have no way to write a user's letters
             stream.reconfigure(errors="backslashreplace")
@@ -223,6 +228,9 @@ def main() -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except DeliveryError as error:
+        print(error, file=sys.stderr)
+        sys.exit(1)
     except Exception as error:
         if not (isinstance(error, OSError) or any(sign in str(error) for sign in DISK_TROUBLE)):
             raise

@@ -1,6 +1,7 @@
 """Dagster's own event log, in the same files, with its connections kept open for the length of a run.
 
 Dagster's class builds an engine, compiles the statement and syncs the file for every event, which was a sixth of the demo's time.
+That class is not public, which is why pyproject.toml has an upper bound on Dagster.
 """
 
 import threading

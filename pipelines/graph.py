@@ -4,25 +4,26 @@ import dagster as dg
 
 from assets.graph import CHECKS, TABLE_ASSETS
 from assets.records.sources import sources
+from assets.report.delivering import delivered
 from assets.report.publishing import published
 from assets.runtime.resources import Workspace
 from data.store.folder import Project
 from pipelines.refresh import JOB
 from pipelines.schedule import build_schedule
-from pipelines.sensor import build_sensor
+from pipelines.sensor import build_failure_sensor, build_sensor
 
 
 def build_definitions(project: Project) -> dg.Definitions:
     """These load whatever is wrong with the folder, so that the sensor is there to say so and to see it mended."""
-    assets = [sources, *TABLE_ASSETS, published]
+    assets = [sources, *TABLE_ASSETS, published, delivered]
     everything = dg.AssetSelection.assets(*(key for asset in assets for key in asset.keys))
     return dg.Definitions(
         assets=assets,
         asset_checks=CHECKS,
         jobs=[dg.define_asset_job(JOB, everything, description="Read the inputs, estimate, plan and publish.")],
         schedules=[build_schedule(project)],
-        sensors=[build_sensor(project)],
-        resources={"workspace": Workspace(folder=str(project.folder))},
+        sensors=[build_sensor(project), build_failure_sensor(project)],
+        resources={"workspace": Workspace.of(project)},
         # DuckDB allows one writing process. The solves, which are the slow part, have workers of their own.
         executor=dg.in_process_executor,
     )

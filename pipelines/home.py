@@ -5,7 +5,6 @@ from pathlib import Path
 
 import yaml
 from dagster import DagsterInstance
-from dagster._core.instance.ref import InstanceRef
 from filelock import FileLock
 
 from data.store.folder import Project
@@ -40,9 +39,7 @@ def instance_for_run(project: Project) -> DagsterInstance:
         "class": OpenEventLog.__name__,
         "config": {"base_dir": str(home / "history" / "runs")},
     }
-    return DagsterInstance.from_ref(
-        InstanceRef.from_dir(str(home), overrides={} if chosen else {"event_log_storage": log})
-    )
+    return DagsterInstance.local_temp(str(home), overrides={} if chosen else {"event_log_storage": log})
 
 
 def _add_missing_sections(config: Path, shipped: Path) -> None:

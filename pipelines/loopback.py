@@ -1,11 +1,26 @@
 """The one address on which Cadre serves pages."""
 
 import os
+import re
 import socket
+from collections.abc import Mapping, Sequence
 
 from data.errors import InputError
 
 HOST = "127.0.0.1"
+OWN_NAMES = (HOST, "localhost", "[::1]")
+OTHER_HOSTS = "CADRE_UI_HOSTS"  # the environment variable that hands `--allow-host` to the web server
+REFUSAL = "This page answers only at its own address, and only to itself."
+
+
+def is_own_request(headers: Mapping[str, str], other_hosts: Sequence[str] = ()) -> bool:
+    """Any site that the user has open can send requests here, and can point a name of its own at this address.
+
+    The port is left open, as a tunnel changes it.
+    """
+    host = headers.get("host", "").lower()
+    is_own_name = re.sub(r":\d+$", "", host) in (*OWN_NAMES, *map(str.lower, other_hosts))
+    return is_own_name and headers.get("origin", f"http://{host}").lower() in (f"http://{host}", f"https://{host}")
 
 
 def listen(port: int) -> socket.socket:

@@ -1,83 +1,66 @@
-"""`cadre run`: materialising the stale assets in this process, with progress."""
+"""`cadre run`: taking its turn, and choosing between a whole run and publishing the same plans again."""
 
-import logging
-import time
+import atexit
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import cast
+from functools import partial
 
-import dagster as dg
 from rich.console import Console
 
-from assets.runtime.resources import NOTICE
-from assets.runtime.turns import turn
-from data.errors import InputError
+from data.delivery import deliver
+from data.delivery.notices import announce_failure
 from data.inputs.sources import observe
 from data.settings import load_settings
 from data.store.folder import Project
-from pipelines.graph import build_definitions
-from pipelines.home import instance_for_run
-from pipelines.refresh import JOB, selection, stale_tables
-from pipelines.schedule import schedule_at
-
-WORTH_A_LINE = 1.0  # seconds
+from data.store.receipts import Receipt
+from data.store.turns import turn
+from pipelines.rerun import publish_again
 
 
 @dataclass(frozen=True)
-class Published:
-    headlines: list[str]
-    failed_solves: int
+class Finished:
+    receipt: Receipt
+    deliveries: list[str]
 
 
-class Progress(logging.Handler):
-    """Turns Dagster's events into a spinner, and a line for each step that took a while."""
-
-    def __init__(self, console: Console) -> None:
-        super().__init__()
-        self.console, self.status, self.started = console, console.status("Starting"), 0.0
-
-    def say(self, message: str) -> None:
-        self.console.print(message, style="dim")
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if getattr(record, NOTICE, False):
-            self.say(getattr(record, "dagster_meta", {}).get("orig_message", record.getMessage()))
-        event = getattr(record, "dagster_event", None)
-        if event is None or event.step_key is None:
-            return
-        step = event.step_key.replace("__", "/")
-        if event.is_step_start:
-            self.started = time.perf_counter()
-            self.status.update(f"Building {step}")
-        elif event.is_step_success and (seconds := time.perf_counter() - self.started) >= WORTH_A_LINE:
-            self.say(f"Built {step} in {seconds:.1f} s")
+def run(project: Project, console: Console) -> Finished:
+    try:
+        return _run(project, console)
+    except Exception as error:
+        if project.settings_file.is_file():
+            announce_failure(project, type(error).__name__, str(error))
+        raise
 
 
-def run(project: Project, console: Console) -> Published:
-    """Build what is stale, and publish. The run is recorded where the UI shows it."""
-    progress = Progress(console)
-
-    @dg.logger
-    def quiet(_: dg.InitLoggerContext) -> logging.Logger:
-        logger = logging.Logger("cadre", logging.DEBUG)
-        logger.addHandler(progress)
-        return logger
-
-    with progress.status, turn(project, progress.say):
+def _run(project: Project, console: Console) -> Finished:
+    say = partial(console.print, style="dim")
+    load_settings(project)  # a slip in the settings should not wait for another run
+    with turn(project, say):
         settings = load_settings(project)
-        schedule_at(settings.schedule, project)  # refuses a slip in the times
-        if not (stale := stale_tables(project, observe(project, settings))):
-            progress.say("Nothing has changed since the last run, so its plans are published again.")
-        definitions = dg.Definitions.merge(build_definitions(project), dg.Definitions(loggers={"console": quiet}))
-        with instance_for_run(project) as instance:
-            try:
-                result = definitions.resolve_job_def(JOB).execute_in_process(
-                    {"loggers": {"console": {}}}, instance=instance, asset_selection=selection(stale)
-                )
-            except dg.DagsterError as error:
-                raise error.__cause__ or error from None
-            except dg.Failure as error:  # the inputs changed after the stale assets were chosen
-                raise InputError(error.description) from None
-    [published] = result.asset_materializations_for_node("output__published")
-    return Published(
-        str(published.metadata["headlines"].value).splitlines(), cast(int, published.metadata["failed_solves"].value)
-    )
+        with console.status("Looking at the inputs"):
+            observed = observe(project, settings)
+        if receipt := publish_again(project, settings, observed):
+            say("Nothing has changed since the last run, so its plans are published again.")
+            return Finished(receipt, deliver(project, settings) if settings.has_deliveries else [])
+        with console.status("Loading"), loading():
+            from assets.runtime.cores import warm_up
+
+            warm_up()
+            from pipelines.materialising import materialise
+        deliveries = materialise(project, settings, observed, console)
+        receipt = Receipt.read(project)
+        assert receipt
+        return Finished(receipt, deliveries)
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """The libraries' objects live to the end, and searching them for garbage costs seconds: now, later and on the way out."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.set_threshold(100_000)
+    gc.enable()
+    atexit.register(gc.freeze)

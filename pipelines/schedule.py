@@ -5,29 +5,36 @@ from contextlib import suppress
 import dagster as dg
 
 from data.errors import InputError
-from data.inputs.sources import observe
 from data.settings import Schedule, load_settings
 from data.settings.validation import validate
 from data.settings.yaml_file import read_yaml
 from data.store.folder import Project
+from pipelines.looks import Looks
 from pipelines.refresh import JOB, selection, stale_tables
 
 
-def build_schedule(project: Project) -> dg.ScheduleDefinition:
+def stated_times(project: Project) -> Schedule:
     """A slip elsewhere in the settings leaves the times as stated. One in `schedule` itself gives the default times."""
     with suppress(InputError):
         document = read_yaml(project.settings_file)
-        return schedule_at(validate(Schedule, document, document.data.get("schedule")), project)
+        return validate(Schedule, document, document.data.get("schedule"))
+    return Schedule()
+
+
+def build_schedule(project: Project) -> dg.ScheduleDefinition:
+    with suppress(InputError):
+        return schedule_at(stated_times(project), project)
     return schedule_at(Schedule(), project)
 
 
 def schedule_at(times: Schedule, project: Project) -> dg.ScheduleDefinition:
     def tick(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
-        try:
-            stale = stale_tables(project, observe(project, load_settings(project)))
-        except InputError:
-            return dg.RunRequest()  # it fails with the same message, where alerts on failed runs will see it
-        return dg.RunRequest(asset_selection=selection(stale))
+        with suppress(InputError, OSError):
+            settings = load_settings(project)
+            if observed := Looks(project).latest(settings):
+                return dg.RunRequest(asset_selection=selection(stale_tables(project, observed), settings))
+        # The whole job then looks for itself, with no limit of a tick's. If it fails, alerts on failed runs will see that.
+        return dg.RunRequest()
 
     try:
         return dg.schedule(

@@ -7,6 +7,7 @@ from filelock import FileLock
 from hypothesis import HealthCheck, Phase, settings
 from playwright.sync_api import sync_playwright
 
+from tests.servers import s3, server, webhook  # noqa: F401
 from tests.support import cadre, publish, refresh, shared, small_firm
 
 # The test processes fill the cores, so threads in the numerical libraries only get in each other's way.

@@ -59,6 +59,7 @@ def publish(folder):
     direct = Direct(folder)
     direct.observed, direct.started = observe(direct.project, direct.settings), False
     direct.project.scratch.mkdir(parents=True, exist_ok=True)
+    direct.db.execute("CREATE TABLE versions (name VARCHAR, version VARCHAR, complete BOOLEAN)")
     for name in BUILDERS:
         direct.build(name)
     return write_published_files(direct, str(uuid.uuid4()))
@@ -66,11 +67,10 @@ def publish(folder):
 
 def refresh(folder):
     """What `cadre run` does, in this process. Returns the assets that it built."""
-    pipeline.run(Project(folder), Console(quiet=True))
+    finished = pipeline.run(Project(folder), Console(quiet=True))
     with instance_of(folder) as instance:
-        return {
-            key.to_user_string() for key in instance.get_runs(limit=1)[0].asset_selection if key.path[0] not in SOURCES
-        }
+        run = instance.get_run_by_id(finished.receipt.run_id)
+        return {key.to_user_string() for key in (run.asset_selection if run else ()) if key.path[0] not in SOURCES}
 
 
 def materialise(folder, *names):

@@ -52,6 +52,13 @@ def test_every_command_flag_setting_and_asset_key_is_still_there(release, before
     assert len(then) > 200 and not then - now
 
 
+def test_the_version_number_has_moved_on(before, after):
+    assert (
+        query(before, "FROM meta.runs").cadre_version[0]
+        != query(after, "FROM meta.runs ORDER BY time DESC").cadre_version[0]
+    )
+
+
 def test_check_prints_the_same_counts(release, before):
     then, now = (
         json.loads(output_of(each, "check", before, "--json", folder=before)) for each in (release / "cadre", CADRE)

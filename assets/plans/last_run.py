@@ -1,6 +1,5 @@
 """What the last published plans were made from, kept in a file so that a what-if needs neither the warehouse nor its lock."""
 
-import pickle
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,7 +8,9 @@ from pathlib import Path
 from assets.plans import grades, hiring, technology
 from assets.runtime.code_versions import code_version
 from data.errors import InputError
-from data.settings import Settings
+from data.settings import Settings, settings_of
+from data.settings.yaml_file import Document
+from data.store import saved
 from data.store.folder import Project
 from data.store.warehouse import Tables
 
@@ -30,13 +31,15 @@ class LastRun:
     warnings: tuple[str, ...] = ()  # those that open the report
 
     def write(self, path: Path) -> None:
-        path.write_bytes(code_version().encode() + pickle.dumps(self))
+        saved.save([code_version(), self.id, self.time, self.settings.as_given, self.tables, self.warnings], path)
 
     @staticmethod
     def read(project: Project) -> "LastRun":
+        path = project.last_run
         with suppress(Exception):  # whatever is wrong with the file, a run writes it again
-            if (content := project.last_run.read_bytes()).startswith(version := code_version().encode()):
-                return pickle.loads(content[len(version) :])
+            version, run_id, time, given, tables, warnings = saved.load(path)
+            if version == code_version():
+                return LastRun(run_id, time, settings_of(Document("cadre.yaml", given, {})), tables, tuple(warnings))
         raise InputError(
             f"{project.folder}: has no run by this version of Cadre to start from. First run: cadre run {project.folder}"
         )

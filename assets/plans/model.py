@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from assets.plans.case import Case, each_scenario
+from data.store.saved import savable
 from data.store.warehouse import Tables
 from models.base import Status
 
 
+@savable
 @dataclass(frozen=True)
 class Outcome:
     status: Status

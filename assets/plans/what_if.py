@@ -24,7 +24,7 @@ from assets.plans.technology import tables as technology_tables
 from assets.plans.together import ledger
 from assets.plans.together.activity import PLANNED
 from assets.runtime.attempts import Done, Failure, attempt
-from assets.runtime.reuse import key_of
+from assets.runtime.reuse import hash_of
 from data.settings import ALL, BASE, Settings
 from data.settings.scenarios import Scenario
 from data.store.warehouse import Tables, append, create_table, load_table
@@ -117,7 +117,7 @@ class WhatIf:
         """A slider that a model does not feel costs that model nothing."""
         if isinstance(job := prepared_job(model, case), Skipped | Failure):
             return job
-        if (key := (model.name, key_of(job), segment if model.name == "grades" else ALL)) not in self.solved:
+        if (key := (model.name, hash_of(job), segment if model.name == "grades" else ALL)) not in self.solved:
             self.solved[key] = attempt(model.work, job)
             if len(self.solved) > MOST_KEPT:
                 self.solved.popitem(last=False)

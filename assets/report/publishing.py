@@ -1,7 +1,6 @@
 """The final asset: the files that people read."""
 
 import shutil
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -13,13 +12,14 @@ from assets.plans.last_run import ESTIMATES, LastRun
 from assets.report.page import findings, write_report
 from assets.report.source import Source
 from assets.report.workbook import write_workbook
-from assets.runtime.code_versions import report_version
+from assets.runtime.code_versions import published_from, report_version
 from assets.runtime.freshness import current_versions, key_of, name_of, stale
 from assets.runtime.resources import Workspace
 from data.errors import listing
-from data.inputs.sources import Observed
+from data.inputs.sources import Observed, require_unchanged
 from data.store.adoption import adoptions
 from data.store.publishing import Run, export_tables
+from data.store.receipts import Receipt, hashes_of
 from data.store.staging import staged
 from data.store.versions import recorded_versions
 from data.tables import PUBLISHED
@@ -27,16 +27,8 @@ from data.tables import PUBLISHED
 SHOWN = {table.name for table in PUBLISHED} & {name_of(key) for asset in TABLE_ASSETS for key in asset.keys}
 
 
-@dataclass(frozen=True)
-class Summary:
-    """What a run has published, in short."""
-
-    headlines: list[str]
-    failed_solves: int
-
-
 @dg.asset(
-    key_prefix="output",
+    key=key_of("output.published"),
     group_name="reports",
     deps=[key_of(name) for name in ("settings.report", *sorted(SHOWN | set(ESTIMATES)))],
     code_version=report_version(),
@@ -49,22 +41,24 @@ def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mat
             f"Nothing was published, because {listing([name.replace('.', '/') for name in behind], 4)} "
             "must first be built from the current inputs. Launch the job refresh, or use `cadre run`."
         )
-    summary = write_published_files(workspace, context.run.run_id)
+    receipt = write_published_files(workspace, context.run.run_id)
     paths = {"report": project.report, "workbook": project.workbook, "database": project.plans}
     described = {name: dg.MetadataValue.path(path) for name, path in paths.items()}
     return dg.MaterializeResult(
-        metadata=described | {"headlines": "\n".join(summary.headlines), "failed_solves": summary.failed_solves},
+        metadata=described | {"headlines": "\n".join(receipt.headlines), "failed_solves": receipt.failed_solves},
         data_version=dg.DataVersion(version_to_publish(workspace.observed)),
     )
 
 
-def write_published_files(workspace: Workspace, run_id: str) -> Summary:
+def write_published_files(workspace: Workspace, run_id: str) -> Receipt:
     """All of them or none, from the tables as they stand."""
     project, settings, observed = workspace.project, workspace.settings, workspace.observed
     adopted = [each.model_dump() for each in adoptions(project)]
-    run = Run(run_id, observed.hashes, version_to_publish(observed), adopted, settings.periods_a_year)
-    with staged(*project.published_files, project.last_published, project.last_run) as drafts:
-        plans, report, workbook, copy, basis = drafts
+    require_unchanged(project, settings, observed, "pins")  # which has the plans of record
+    days = settings.retention.history_days
+    run = Run(run_id, observed.hashes, version_to_publish(observed), adopted, settings.periods_a_year, days)
+    with staged(*project.published_files, project.last_published, project.last_run, project.receipt) as drafts:
+        plans, report, workbook, copy, basis, receipt_file = drafts
         export_tables(workspace.db, plans, project, settings.min_group_size, run)
         shutil.copyfile(plans, copy)
         source = Source(plans, settings)
@@ -78,9 +72,14 @@ def write_published_files(workspace: Workspace, run_id: str) -> Summary:
             LastRun(run.id, datetime.now(UTC), settings, estimates, tuple(found.warnings)).write(basis)
         finally:
             finish_workbook()
+        failed_solves = int((source.tables["meta.models"].status == "failed").sum())
+        made_from = published_from(observed, recorded_versions(workspace.db, complete_only=True))
+        receipt = Receipt(run_id, found.headlines, failed_solves, made_from, hashes_of([plans, report, workbook, copy]))
+        receipt.write(receipt_file)
+    (project.private / "last-run.pickle").unlink(missing_ok=True)  # format 2 kept the last run there
     # If these rows are published again, they were solved for an earlier run.
     workspace.db.execute("UPDATE meta.models SET reused = true WHERE seconds IS NOT NULL")
-    return Summary(found.headlines, int((source.tables["meta.models"].status == "failed").sum()))
+    return receipt
 
 
 def version_to_publish(observed: Observed) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from data import words
 from data.settings import ALL, BASE, Settings
-from data.store.publishing import open_published
+from data.store.published_file import open_published
 from data.store.warehouse import load_table
 from data.tables import HISTORY, PUBLISHED
 

@@ -9,10 +9,12 @@ from pydantic import ValidationError
 from threadpoolctl import threadpool_limits
 
 from assets.runtime.code_versions import code_version
+from data.store.saved import savable
 
 Work = Callable[[Any], Any]
 
 
+@savable
 @dataclass(frozen=True)
 class Done:
     value: Any

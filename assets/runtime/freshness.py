@@ -1,5 +1,6 @@
 """Which tables are stale. A table's data version is a hash of its code's version and its parents' data versions."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import TopologicalSorter
 
@@ -7,13 +8,16 @@ import dagster as dg
 
 from data.inputs.sources import digest
 
+# Lets several planning folders share a deployment, each as a code location of its own.
+PREFIX = [part for part in os.environ.get("CADRE_KEY_PREFIX", "").split("/") if part]
+
 
 def key_of(name: str) -> dg.AssetKey:
-    return dg.AssetKey(name.split("."))
+    return dg.AssetKey([*PREFIX, *name.split(".")])
 
 
 def name_of(key: dg.AssetKey) -> str:
-    return ".".join(key.path)
+    return ".".join(key.path[len(PREFIX) :])
 
 
 def data_version(spec: dg.AssetSpec, versions: Mapping[str, str]) -> str:

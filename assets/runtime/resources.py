@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import dagster as dg
 import pandas as pd
@@ -14,14 +14,15 @@ from pydantic import PrivateAttr
 from assets.runtime.cluster import Cluster
 from assets.runtime.cores import Cores, warm_up
 from assets.runtime.freshness import name_of
+from assets.runtime.live_runs import alive, close_dead_runs, delete_old_runs
 from assets.runtime.reuse import Store
-from assets.runtime.turns import alive, close_dead_runs, turn
 from assets.runtime.workers import Workers
 from data.inputs.sources import Observed, observe
 from data.settings import Settings, load_settings
 from data.store import history
 from data.store.folder import Project
 from data.store.opening import open_warehouse
+from data.store.turns import turn
 from data.store.warehouse import is_current, load_table
 from data.tables import TABLES
 
@@ -33,7 +34,8 @@ NOTICE = "cadre_notice"  # marks the log messages that the command line shows
 class Workspace(dg.ConfigurableResource):
     """A planning folder. For the length of a run it holds the folder's lock, its settings and one open warehouse."""
 
-    folder: str
+    own_folder: ClassVar[Path]
+    folder: str  # which a launch can set, and so must be checked
     _settings: Settings = PrivateAttr()
     _db: DuckDBPyConnection = PrivateAttr()
     _observed: Observed = PrivateAttr()
@@ -43,9 +45,18 @@ class Workspace(dg.ConfigurableResource):
     _memory: dict[str, Any] = PrivateAttr()
     _unbuilt: set[str] = PrivateAttr()
 
+    @classmethod
+    def of(cls, project: Project) -> "Workspace":
+        """Dagster makes the resource afresh from each launch's configuration, so the class itself holds the folder."""
+
+        class OwnWorkspace(Workspace):
+            own_folder: ClassVar[Path] = project.folder
+
+        return OwnWorkspace(folder=str(project.folder))
+
     @property
     def project(self) -> Project:
-        return Project(Path(self.folder))
+        return Project(self.own_folder)
 
     @property
     def settings(self) -> Settings:
@@ -98,6 +109,8 @@ class Workspace(dg.ConfigurableResource):
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
         project, log = self.project, context.log
+        if Path(self.folder) != project.folder:  # another folder's settings could publish what these withhold
+            raise dg.Failure(f"This code location plans {project.folder} alone. Leave the folder out of the launch.")
         self._say = lambda message: log.info(message, extra={NOTICE: True}) if log else None
         with ExitStack() as stack:
             if context.run:
@@ -106,6 +119,8 @@ class Workspace(dg.ConfigurableResource):
             if context.instance:
                 close_dead_runs(project, context.instance)
             self._settings, self._memory = load_settings(project), {}
+            if context.instance and (days := self._settings.retention.logs_days):
+                delete_old_runs(project, context.instance, days)
             self._observed = observe(project, self._settings)
             compute = self._settings.compute
             self._cores = stack.enter_context(closing(Cores(compute)))

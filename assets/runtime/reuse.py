@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import pickle
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass
@@ -15,22 +14,23 @@ import pandas as pd
 from pydantic import BaseModel
 
 from assets.runtime.code_versions import code_version
+from data.store import saved
 
 
 @dataclass(frozen=True)
 class Store:
-    """A folder of results. They are pickles, so it belongs inside the private folder."""
+    """A folder of results. They have nothing withheld, so it belongs inside the private folder."""
 
     folder: Path
 
     def recall(self, key: str) -> Any:
         with suppress(Exception):  # whatever is wrong with a kept result, working it out again puts it right
-            return pickle.loads((self.folder / key).read_bytes())
+            return saved.load(self.folder / key)
         return None
 
     def keep(self, key: str, result: Any) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
-        (self.folder / key).write_bytes(pickle.dumps(result))
+        saved.save(result, self.folder / key)
 
     def keep_only(self, keys: Collection[str]) -> None:
         for path in self.folder.glob("*"):
@@ -38,12 +38,12 @@ class Store:
                 path.unlink()
 
 
-def key_of(job: Any) -> str:
+def hash_of(job: Any) -> str:
     return hashlib.sha256(json.dumps([code_version(), job], default=_plain).encode()).hexdigest()
 
 
 def _plain(value: Any) -> Any:
-    """A pickle would not do, as equal values can pickle differently."""
+    """What JSON lacks, in a form that is the same for equal values."""
     if isinstance(value, np.ndarray):
         return [value.shape, hashlib.sha256(value.astype(float).tobytes()).hexdigest()]
     if isinstance(value, pd.DataFrame):

@@ -18,6 +18,7 @@ from assets.runtime.code_versions import code_version
 from assets.runtime.freshness import data_version, key_of, name_of
 from assets.runtime.previews import Plot, preview
 from assets.runtime.resources import Workspace
+from data.inputs.reading.columns import files_read
 from data.inputs.sources import require_unchanged
 from data.settings import ALL, Settings
 from data.store.versions import forget_versions, record_version, recorded_versions
@@ -132,11 +133,7 @@ def table_asset(
             db = workspace.db
             version = data_version(specs[0], recorded_versions(db) | workspace.observed.versions)
             forget_versions(db, writes)
-            built = builder.build(workspace)
-            for section in (
-                parent.removeprefix("inputs.") for parent in builder.parents if parent.startswith("inputs.")
-            ):
-                require_unchanged(workspace.project, workspace.settings, workspace.observed, section)
+            built = _from_steady_inputs(builder, workspace)
             with transaction(db):
                 write_tables(db, built.tables, builder.owner)
                 record_version(db, writes, version, complete=built.complete)
@@ -152,6 +149,16 @@ def table_asset(
         return asset
 
     return define
+
+
+def _from_steady_inputs(builder: Builder, workspace: Workspace) -> Built:
+    """Where an input changed meanwhile, that is the error, whatever else reading it led to."""
+    try:
+        return builder.build(workspace)
+    finally:
+        for section in (parent.removeprefix("inputs.") for parent in builder.parents if parent.startswith("inputs.")):
+            read = files_read(workspace.db, section)
+            require_unchanged(workspace.project, workspace.settings, workspace.observed, section, read)
 
 
 def _start_what_is_ready(workspace: Workspace) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from assets.runtime.attempts import Done, Failure, Work
 from assets.runtime.cluster import Cluster
 from assets.runtime.cores import Cores
-from assets.runtime.reuse import Store, key_of
+from assets.runtime.reuse import Store, hash_of
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Workers:
 
         def unsolved() -> Iterator[tuple[str, Any]]:
             for job in jobs:
-                keys.append(key := key_of(job))
+                keys.append(key := hash_of(job))
                 if self.store and (kept := self.store.recall(key)):
                     results[key] = replace(kept, reused=True)
                 elif key not in waiting:

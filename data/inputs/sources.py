@@ -5,6 +5,7 @@ A part of the settings is defined by what it leaves out, so a new setting makes 
 
 import hashlib
 import json
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -12,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from data import limits
-from data.errors import InputError
+from data.errors import InputChanged, InputError, PassingFault
 from data.inputs.pins import PINS
 from data.inputs.posts import POSTS
-from data.inputs.reading.files import display_name, find_files
+from data.inputs.reading.files import display_name, find_files, require_within_limit
 from data.inputs.reading.origins import stored_files
 from data.inputs.remote import database
 from data.periods import period_end
@@ -32,7 +33,7 @@ SOURCES = {
     **{f"settings.{name}": f"The settings and scenarios of the {name} plan." for name in Plans.model_fields},
     "settings.report": "All of cadre.yaml, the plans of record, and the names of the input files.",
 }
-PRESENTATION = {"name", "synthetic", "compute", "schedule"}
+PRESENTATION = {"name", "synthetic", "compute", "schedule", "publish", "notify", "retention"}
 PLANNING = {"plans", "scenarios"}
 # What the estimates take from the plans' own sections, and what one plan takes from another's.
 ESTIMATES_READ = {
@@ -43,14 +44,22 @@ PLANS_READ = {"hiring": {"grades"}, "valuation": {"hiring", "grades"}, "grades":
 
 
 @dataclass(frozen=True)
+class FileState:
+    content: str  # its SHA-256; for a remote input, that of what its server says about it
+    touched: tuple[int, ...] = ()  # changes with any write, even one that puts the same content back
+
+
+@dataclass(frozen=True)
 class Observed:
-    hashes: dict[str, str]  # SHA-256 by file name; for a remote input, of what its server says about it
+    hashes: dict[str, str]  # of the content, by file name
     versions: dict[str, str]  # by source
+    states: dict[str, dict[str, FileState]]  # by input and file name
 
 
 def observe(project: Project, settings: Settings) -> Observed:
-    files = {name: _file_hashes(project, settings, name) for name in (*INPUTS, "pins")}
-    hashes = {path.name: _file_hash(path) for path in (project.settings_file, project.adoptions) if path.is_file()}
+    states = {name: _states(project, settings, name) for name in (*INPUTS, "pins")}
+    files = {name: {file: state.content for file, state in each.items()} for name, each in states.items()}
+    hashes = {project.settings_file.name: _state(project.settings_file).content}
     hashes |= {name: found for each in files.values() for name, found in each.items()}
     given = settings.model_dump(mode="json", exclude_unset=True)
 
@@ -64,7 +73,6 @@ def observe(project: Project, settings: Settings) -> Observed:
         "inputs.demand": [files["demand"], given.get("demand"), given.get("departments")],
         "inputs.pins": [
             files["pins"],
-            hashes.get(project.adoptions.name),
             list(POSTS.files(project, settings)),
             settings.grade_names,
             settings.people.date_format,
@@ -73,16 +81,28 @@ def observe(project: Project, settings: Settings) -> Observed:
         "settings.rises": settings.plans.grades.money.model_dump(mode="json", include={"pay_rises", "inflation"}),
         "settings.horizon": settings.longest_horizon,
         **{f"settings.{name}": [without(), _plan_settings(settings, name)] for name in Plans.model_fields},
-        "settings.report": hashes,
+        "settings.report": [hashes, given],
     }
-    return Observed(hashes, {name: digest(part) for name, part in parts.items()})
+    return Observed(hashes, {name: digest(part) for name, part in parts.items()}, states)
 
 
-def require_unchanged(project: Project, settings: Settings, observed: Observed, section: str) -> None:
-    """Refuse what was read from files that were being written, because it belongs to neither of their versions."""
-    for name, found in _file_hashes(project, settings, section).items():
-        if observed.hashes.get(name) != found:
-            raise InputError(f"{name}: changed while the run was reading it. Run again once the export has finished.")
+def require_unchanged(
+    project: Project, settings: Settings, observed: Observed, section: str, read: Collection[str] | None = None
+) -> None:
+    """Refuse what was read from files that were being written, because it belongs to none of their versions.
+
+    `read` names the files that the reader found, as one may have been missing just then.
+    """
+    then = observed.states[section]
+    try:
+        now = _states(project, settings, section)
+    except PassingFault:
+        raise
+    except InputError:  # they could be listed and read when the run began
+        now = {}
+    differing = {name for name in then.keys() | now.keys() if then.get(name) != now.get(name)}
+    for name in sorted(differing | (set() if read is None else then.keys() ^ read)):
+        raise InputChanged(f"{name}: changed while the run was reading it. Run again once the export has finished.")
 
 
 def digest(content: Any) -> str:
@@ -109,23 +129,30 @@ def _calendar(settings: Settings) -> str | None:
     return f"{end} {end == date.today()}"
 
 
-def _file_hashes(project: Project, settings: Settings, section: str) -> dict[str, str]:
+def _states(project: Project, settings: Settings, section: str) -> dict[str, FileState]:
     if section == "pins":
         own = PINS.files(project, settings) | POSTS.files(project, settings)
-        return {name: _file_hash(path) for name, path in own.items()}
+        own |= {project.adoptions.name: project.adoptions} if project.adoptions.is_file() else {}
+        return {name: _state(path) for name, path in own.items()}
     if not (given := settings.inputs.get(section)):
         return {}
     if given.database:
-        return {f"{section}.query": database.version(given, section)}
+        return {f"{section}.query": FileState(database.version(given, section))}
     paths = find_files(project.folder, given.local_files, section)
-    remote = {stored.name: stored.version for stored in stored_files(given, section)}
-    return {display_name(project.folder, path): _file_hash(path) for path in paths} | remote
+    remote = {stored.name: FileState(stored.version) for stored in stored_files(given, section)}
+    return {display_name(project.folder, path): _state(path) for path in paths} | remote
 
 
-def _file_hash(path: Path) -> str:
+def _state(path: Path) -> FileState:
     try:
-        state = path.stat()
-        return _content_hash(path, state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
+        facts = path.stat()
+        require_within_limit(facts.st_size, str(path))
+        touched = (facts.st_ino, facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns)
+        return FileState(_content_hash(path, *touched), touched)
+    except FileNotFoundError:
+        raise InputChanged(
+            f"{path}: went while Cadre was looking at it. Run again once the export has finished."
+        ) from None
     except OSError as error:
         raise InputError(
             f"{path}: cannot be read ({error.strerror}). Close it in other programs, or allow it."

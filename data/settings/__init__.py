@@ -17,7 +17,8 @@ from data.settings.families import ladder_of, with_ladders_spelt_out
 from data.settings.goals import LIMITS, TOTAL, names_a_total
 from data.settings.grades import GradesPlan
 from data.settings.hiring import HiringPlan
-from data.settings.inputs import Catalogue, Demand, Files, People, Projects, Zone
+from data.settings.inputs import Catalogue, Demand, Files, People, Projects, Variable
+from data.settings.operations import Compute, Publish, Retention, Schedule
 from data.settings.scenarios import Scenario, overridden
 from data.settings.technology import TechnologyPlan
 from data.settings.validation import validate
@@ -62,17 +63,6 @@ class Archetypes(Section):
         return headers
 
 
-class Compute(Section):
-    workers: int | None = Field(default=None, ge=1, le=256)  # local processes; one for each core by default
-    scheduler: str | None = None  # the address of a Dask scheduler
-    time_limit: float = Field(default=600, gt=0)  # seconds for each solve
-
-
-class Schedule(Section):
-    cron: str = "0 6 * * 1"
-    timezone: Zone = "UTC"
-
-
 class Settings(Section):
     format: int = FORMAT
     name: str = "Workforce plan"
@@ -97,14 +87,26 @@ class Settings(Section):
     scenarios: dict[str, Scenario] = Field(default={}, max_length=limits.SCENARIOS)
     compute: Compute = Compute()
     schedule: Schedule = Schedule()
+    publish: Publish = Publish()
+    notify: Variable | None = None  # the environment variable that holds Apprise URLs
+    retention: Retention = Retention()
     _variants: dict[str, "Settings"] = PrivateAttr(default_factory=dict)
     _titles_file: str | None = PrivateAttr(default=None)
     _given: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     @property
+    def as_given(self) -> dict[str, Any]:
+        """As cadre.yaml has it, with the contents of any file of titles in place of its name."""
+        return self._given
+
+    @property
     def without_scenarios(self) -> dict[str, Any]:
         """As cadre.yaml has it."""
         return {key: value for key, value in self._given.items() if key != "scenarios"}
+
+    @property
+    def has_deliveries(self) -> bool:
+        return bool(self.publish.files or self.publish.database or self.notify)
 
     def with_only(self, name: str, scenario: dict[str, Any]) -> "Settings":
         """As if this were the file's one scenario."""

@@ -5,11 +5,11 @@ import re
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from data.inputs.reading.names import plain
 from data.periods import Period
-from data.settings.base import Amounts, Day, Names, Positive, Rate, Section, Share
+from data.settings.base import Amounts, Day, Names, Positive, Rate, Section, Share, one_or_many
 
 URL = re.compile(r"[A-Za-z][A-Za-z0-9+]+://")
 
@@ -28,6 +28,20 @@ def _with_year(patterns: tuple[str, ...]) -> tuple[str, ...]:
     return patterns
 
 
+def _is_variable(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name):
+        raise ValueError("should be the name of an environment variable, such as HR_DATABASE; put the URL in that")
+    return name
+
+
+def _without_credentials(address: str) -> str:
+    if URL.match(address) and re.search(r"://[^/]*:[^/]*@|\?\S*=", address):
+        raise ValueError("an address may not hold a password or a token; give credentials in the environment")
+    return address
+
+
+Variable = Annotated[str, AfterValidator(_is_variable)]
+Address = Annotated[str, AfterValidator(_without_credentials)]  # a path, a pattern or a URL
 Zone = Annotated[str, AfterValidator(_known_zone)]
 DatePatterns = Annotated[Names, AfterValidator(_with_year)]
 
@@ -35,8 +49,8 @@ DatePatterns = Annotated[Names, AfterValidator(_with_year)]
 class Files(Section):
     """Any tabular input."""
 
-    files: Names = ()
-    database: str | None = None  # the environment variable that holds its URL
+    files: Annotated[tuple[Address, ...], BeforeValidator(one_or_many)] = ()
+    database: Variable | None = None  # the environment variable that holds its URL
     query: str | None = None
     watch: str | None = None  # a cheap query whose answer changes when the database's records do
     timeout: Positive = Field(default=600, le=86_400)  # seconds for each answer from a server
@@ -84,20 +98,6 @@ class Files(Section):
         if not self.has_rows:
             raise ValueError("needs files, or a database and a query; add them")
         return self
-
-    @field_validator("database")
-    @classmethod
-    def _is_variable(cls, name: str) -> str:
-        if not re.fullmatch(r"[A-Za-z_]\w*", name):
-            raise ValueError("should be the name of an environment variable, such as HR_DATABASE; put the URL in that")
-        return name
-
-    @field_validator("files")
-    @classmethod
-    def _no_credentials(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:
-        if any(URL.match(each) and re.search(r"://[^/]*:[^/]*@|\?\S*=", each) for each in patterns):
-            raise ValueError("an address may not hold a password or a token; give credentials in the environment")
-        return patterns
 
     @field_validator("encoding")
     @classmethod

@@ -10,7 +10,7 @@ from data.settings.base import Day, Section
 from data.settings.validation import validate
 from data.settings.yaml_file import read_yaml
 from data.store.folder import Project
-from data.store.publishing import open_published
+from data.store.published_file import open_published
 from data.store.staging import staged
 
 HEADING = (

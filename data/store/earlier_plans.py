@@ -8,7 +8,7 @@ import pandas as pd
 from data.settings import ALL
 from data.store.adoption import adoptions
 from data.store.folder import Project
-from data.store.publishing import open_published
+from data.store.published_file import open_published
 
 
 def accepted_pins(project: Project, today: date) -> pd.DataFrame:

@@ -23,6 +23,14 @@ class Project:
         """Person-level rows live here, so only the owner may look inside."""
         path = self.folder / ".cadre"
         path.mkdir(mode=0o700, exist_ok=True)
+        if path.stat().st_mode & 0o077:  # as after a copy through an archive
+            try:
+                path.chmod(0o700)
+            except PermissionError:
+                raise InputError(
+                    f"{path}: holds rows about people, but others can open it and it is not yours. Have its owner run: "
+                    f"chmod 700 {path}"
+                ) from None
         return path
 
     @property
@@ -57,7 +65,21 @@ class Project:
     @property
     def last_run(self) -> Path:
         """What the last published plans were made from. Asking for this place creates nothing."""
-        return self.folder / ".cadre" / "last-run.pickle"
+        private = self.folder / ".cadre"
+        return (self.private if private.is_dir() else private) / "last-run.saved"
+
+    @property
+    def receipt(self) -> Path:
+        return self.private / "receipt.json"
+
+    @property
+    def delivered(self) -> Path:
+        """Holds the id of the last run that was delivered in full."""
+        return self.private / "delivered"
+
+    @property
+    def announced(self) -> Path:
+        return self.private / "announced.json"
 
     @property
     def workbook(self) -> Path:

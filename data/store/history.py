@@ -8,6 +8,7 @@ import filecmp
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 from importlib.resources import files
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from duckdb import DuckDBPyConnection
 from data.errors import InputError
 from data.inputs.reading.sheets import quoted
 from data.periods import NEAR_DAYS
+from data.store.adoption import adoptions
 from data.store.folder import Project
 from data.tables import FORMAT_VERSION, HISTORY
 
@@ -56,18 +58,29 @@ def attached(db: DuckDBPyConnection, path: Path, project: Project) -> Iterator[N
         copy.unlink()
 
 
-def carry_forward(db: DuckDBPyConnection, project: Project) -> None:
-    """Add earlier runs to the attached database `published`."""
+def expired_runs(db: DuckDBPyConnection, database: str, project: Project, days: int | None) -> list[str]:
+    """The runs in an attached file that are older than so many days. An adopted one never expires."""
+    if days is None:
+        return []
+    since = datetime.now(UTC).replace(tzinfo=None) - timedelta(days)
+    old = db.execute(f"SELECT run_id FROM {database}.meta.runs WHERE time < ?", [since]).fetchall()
+    return sorted({run for (run,) in old} - {each.run_id for each in adoptions(project)})
+
+
+def carry_forward(db: DuckDBPyConnection, project: Project, days: int | None) -> None:
+    """Add earlier runs to the attached database `published`, as far as they are to be kept."""
     for path in earlier_files(project):
         with attached(db, path, project):
             held = db.execute(
                 "SELECT schema_name || '.' || table_name FROM duckdb_tables() WHERE database_name = 'earlier'"
             )
             there = {name for (name,) in held.fetchall()}
+            expired = expired_runs(db, "earlier", project, days)
             for name in [*(table.name for table in HISTORY.values() if table.name in there), "meta.runs"]:
                 db.execute(
-                    f"INSERT INTO published.{name} BY NAME FROM earlier.{name} WHERE run_id NOT IN (SELECT run_id "
-                    "FROM published.meta.runs)"
+                    f"""INSERT INTO published.{name} BY NAME FROM earlier.{name}
+                    WHERE run_id NOT IN (SELECT run_id FROM published.meta.runs) AND NOT list_contains(?::VARCHAR[], run_id)""",
+                    [expired],
                 )
 
 

@@ -1,8 +1,7 @@
-"""Writing and reading the published database."""
+"""Writing the published database."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -27,6 +26,7 @@ class Run:
     data_version: str
     adopted: list[dict[str, Any]]
     periods_a_year: int
+    history_days: int | None
 
 
 def export_tables(db: DuckDBPyConnection, path: Path, project: Project, least: int, run: Run) -> None:
@@ -51,7 +51,7 @@ def export_tables(db: DuckDBPyConnection, path: Path, project: Project, least: i
                     run.data_version,
                 ],
             )
-        history.carry_forward(db, project)
+        history.carry_forward(db, project, run.history_days)
         history.compare(db, run.id)
         tracking.track(db, run.adopted, run.periods_a_year, least)
         db.execute("CHECKPOINT published")  # so that a full disk is an error here, and not a silently unfinished file
@@ -66,19 +66,3 @@ def _address(name: str) -> str:
     So the plans go in the default schema, where `plans.grades` finds them by the database's name.
     """
     return "published." + name.replace("plans.", "main.")
-
-
-@contextmanager
-def open_published(path: Path) -> Iterator[DuckDBPyConnection]:
-    """Open a published file read-only, under the name that its tables expect whatever the file is called."""
-    with duckdb.connect() as db:
-        db.execute(f"ATTACH {quoted(path)} AS plans (READ_ONLY); USE plans")
-        yield db
-
-
-def published_version(project: Project) -> str | None:
-    """The data version of the published files; None if one is missing. The private copy is read, as no analyst holds it."""
-    if all(path.is_file() for path in project.published_files):
-        with suppress(duckdb.Error), open_published(project.last_published) as db:
-            return db.execute("SELECT arg_max(data_version, time) FROM meta.runs").fetchall()[0][0]
-    return None

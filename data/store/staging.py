@@ -31,10 +31,10 @@ def staged(*targets: Path) -> Iterator[list[Path]]:
 
 
 def _discard_drafts(targets: Sequence[Path]) -> None:
-    for folder in {target.parent for target in targets}:
-        folder.mkdir(exist_ok=True)
-        for leftover in folder.glob(f"{DRAFT}*"):
-            leftover.unlink()
+    for target in targets:
+        target.parent.mkdir(exist_ok=True)
+        for name in (DRAFT + target.name, f"{DRAFT}{target.name}.wal", BACKUP + target.name):
+            target.with_name(name).unlink(missing_ok=True)
 
 
 def _take_permissions(draft: Path, target: Path, otherwise: int) -> None:

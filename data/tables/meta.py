@@ -77,7 +77,7 @@ TABLES = [
     table(
         "meta.runs",
         "Every run that has published.",
-        text("run_id", "Dagster's identifier of the run"),
+        text("run_id", "The run's identifier, which is Dagster's unless it only published the same plans again"),
         Column("time", "TIMESTAMP", "When it was published, UTC"),
         text("input_hashes", "SHA-256 of the settings and each input file, as a JSON object by file name"),
         whole("format_version", "The version of this file's format"),

@@ -20,7 +20,7 @@ from models.base import Json
 from pipelines.explore.form import Form
 from pipelines.explore.session import Session
 from pipelines.explore.sliders import Refused
-from pipelines.loopback import HOST
+from pipelines.loopback import HOST, REFUSAL, is_own_request
 
 LARGEST_REQUEST = 2**18  # bytes; 40 grades by 36 periods take a third of it
 POLICY = (
@@ -54,13 +54,9 @@ class Server:
             self.web.run([self.listener])
 
     async def _guard(self, request: Request, onward: RequestResponseEndpoint) -> Response:
-        """Any site that the user has open can send requests here, and can point a name of its own at this address."""
-        host = request.headers.get("host", "")
         token = request.query_params.get("token") if request.url.path == "/" else request.headers.get("x-cadre-token")
-        if host not in self.hosts or request.headers.get("origin", f"http://{host}") != f"http://{host}":
-            response: Response = PlainTextResponse(
-                "This page answers only at its own address, and only to itself.", 403
-            )
+        if not is_own_request(request.headers) or request.headers["host"] not in self.hosts:
+            response: Response = PlainTextResponse(REFUSAL, 403)
         elif not secrets.compare_digest((token or "").encode(), self.token.encode()):
             response = PlainTextResponse("Open the whole address that cadre explore printed, with its token.", 403)
         else:

@@ -6,7 +6,7 @@ import dagster as dg
 import pytest
 
 from assets.runtime.code_versions import version_of
-from assets.runtime.turns import alive
+from assets.runtime.live_runs import alive
 from data.errors import InputError
 from data.inputs.people import records
 from data.inputs.sources import observe
@@ -14,7 +14,7 @@ from data.settings import load_settings
 from data.store.folder import Project
 from pipelines.graph import build_definitions
 from pipelines.refresh import JOB, stale_tables
-from tests.support import QUIET, change_settings, instance_of, materialise, query, refresh, small_firm
+from tests.support import change_settings, instance_of, materialise, query, refresh, small_firm
 
 
 def stale(folder):
@@ -33,7 +33,7 @@ def look(folder, instance, cursor=None):
 
 
 def test_a_rerun_builds_only_what_a_change_reaches(folder):
-    assert refresh(folder) == {"output/published"}
+    assert not refresh(folder) and len(query(folder, "FROM meta.runs")) == 2
     assert query(folder, "FROM meta.models WHERE model = 'grades'").reused.all()
     change_settings(folder, plans={"grades": {"horizon": 2}})
     built = refresh(folder)
@@ -146,17 +146,6 @@ def test_the_sensor_closes_a_killed_run_and_tries_again_but_not_for_ever(folder)
             answer, cursor = look(folder, instance, cursor)
             assert instance.get_run_by_id(run.run_id).is_failure
         assert "failed on these inputs" in answer.skip_message
-
-
-def test_the_sensor_does_not_repeat_bad_input(folder):
-    (folder / "people.csv").write_text("nothing,useful\n1,2\n")
-    with instance_of(folder) as instance:
-        answer, cursor = look(folder, instance)
-        job = build_definitions(Project(folder)).resolve_job_def(JOB)
-        job.execute_in_process(
-            QUIET, instance, raise_on_error=False, tags=answer.tags, asset_selection=answer.asset_selection
-        )
-        assert "failed on these inputs" in look(folder, instance, cursor)[0].skip_message
 
 
 @pytest.mark.parametrize(

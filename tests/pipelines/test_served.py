@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import subprocess
+import urllib.request
 from contextlib import contextmanager, suppress
 
 import dagster as dg
@@ -44,6 +45,10 @@ def test_a_tick_republishes_and_an_asset_is_materialised_from_the_browser(browse
         [tick, *_] = wait_for(lambda: succeeded(instance, lambda run: "dagster/schedule_name" in run.tags), 240)
         assert tick.run_id in set(query(folder, "FROM meta.runs").run_id)
         assert "What to do next" in (folder / "output" / "report.html").read_text()
+
+        foreign = urllib.request.Request(f"{address}/server_info", headers={"Host": "rebound.example"})
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            urllib.request.build_opener(urllib.request.ProxyHandler({})).open(foreign)
 
         page = browser.new_page(viewport={"width": 1400, "height": 1000})
         page.route("**/*", lambda route: route.continue_() if route.request.url.startswith(address) else route.abort())

@@ -66,7 +66,7 @@ def _sample(folder: Path, settings: Settings, scratch: str) -> Sample:
     people = settings.people
     known = KNOWN_HEADERS | {header_key(header) for headers in people.columns.given().values() for header in headers}
     hints = Hints("people", known, (), people.encoding, people.sheet, people.header)
-    surveys = [survey_of(folder, sheet, scratch) for sheet in open_input(folder, people, hints, Path(scratch))]
+    surveys = [survey_of(folder, sheet, scratch) for sheet in open_input(folder, people, hints, Path(scratch)).sheets]
     for each in surveys:
         parts = [
             each.headers[place] for name in people.columns.person if (place := each.sheet.position([name])) is not None

@@ -18,7 +18,7 @@ from data.inputs.reading.names import header_key
 from data.inputs.reading.numbers import unit_sql
 from data.inputs.reading.origins import open_input
 from data.inputs.reading.query import unpivot
-from data.inputs.reading.sheets import Hints, Sheet, insert_rows, quoted
+from data.inputs.reading.sheets import Hints, Sheet, insert_rows, named, quoted
 from data.periods import month_end
 from data.settings.inputs import Files
 
@@ -76,8 +76,14 @@ class Source:
 def load_text(db: DuckDBPyConnection, request: Request, issues: Issues) -> list[Source]:
     """Fill the view `raw` with `file`, `row`, `flaw` and a text column for every field that is wanted."""
     with TemporaryDirectory(dir=db.execute("SELECT getvariable('scratch')").fetchall()[0][0]) as scratch:
-        sheets = open_input(request.folder, request.settings, _hints(request, issues.section), Path(scratch))
-        return _load(db, sheets, request, issues, Path(scratch))
+        opened = open_input(request.folder, request.settings, _hints(request, issues.section), Path(scratch))
+        db.execute(f"SET VARIABLE {named(f'files of {issues.section}')} = ?::VARCHAR[]", [opened.files])
+        return _load(db, opened.sheets, request, issues, Path(scratch))
+
+
+def files_read(db: DuckDBPyConnection, section: str) -> list[str] | None:
+    """The names of the files that an input was last read from; None if it has not been."""
+    return db.execute("SELECT getvariable(?)", [f"files of {section}"]).fetchall()[0][0]
 
 
 def _hints(request: Request, section: str) -> Hints:
@@ -111,12 +117,12 @@ def _load(db: DuckDBPyConnection, sheets: list[Sheet], request: Request, issues:
         db.execute("INSERT INTO files VALUES (?, ?)", [number, sheet.name])
         for note in sheet.notes:
             issues.note(sheet.name, note)
-        named = {name: sheet.headers[index] for name, index in found.items() if index is not None}
-        numeric = frozenset(name for name in named if named[name] in sheet.numeric)
-        unread = tuple(header for header in sheet.headers if header and header not in named.values())
+        headers = {name: sheet.headers[index] for name, index in found.items() if index is not None}
+        numeric = frozenset(name for name in headers if headers[name] in sheet.numeric)
+        unread = tuple(header for header in sheet.headers if header and header not in headers.values())
         keeps_rows = request.with_first_rows and unread and not sources
         first_rows = Cells(some_rows(sheet, f"LIMIT {FIRST_ROWS}", str(scratch))) if keeps_rows else None
-        sources.append(Source(sheet.name, named, sheet.delimiter, numeric, unread, first_rows))
+        sources.append(Source(sheet.name, headers, sheet.delimiter, numeric, unread, first_rows))
     issues.count(READ, "", loaded)
     # Numbering rows as they are read would keep DuckDB to one thread; their place in the table gives the same number.
     shift = f"{shifts}[file + 1]" if len(shifts) > 1 else shifts[0]

@@ -37,11 +37,15 @@ def display_name(folder: Path, path: Path) -> str:
     return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else str(path)
 
 
+def require_within_limit(size: int, name: str) -> None:
+    if size > limits.FILE_BYTES:
+        raise InputError(f"{name}: larger than the limit of {limits.FILE_BYTES // 2**30} GB. Split it by date.")
+
+
 def open_sheets(path: Path, name: str, hints: Hints) -> list[Sheet]:
     """The first bytes say what a file is; its name may not."""
-    if path.stat().st_size > limits.FILE_BYTES:
-        raise InputError(f"{name}: larger than the limit of {limits.FILE_BYTES // 2**30} GB. Split it by date.")
     try:
+        require_within_limit(path.stat().st_size, name)
         with path.open("rb") as file:
             mark = file.read(4)
     except OSError as error:

@@ -1,5 +1,6 @@
 """Opening an input wherever it lives: on this machine, on an object store or in a database."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from data.inputs.reading.files import display_name, find_files, open_sheets
@@ -9,16 +10,23 @@ from data.inputs.remote import database, stores
 from data.settings.inputs import Files
 
 
-def open_input(folder: Path, settings: Files, hints: Hints, scratch: Path) -> list[Sheet]:
-    """Its tables. What had to be fetched or worked out is kept in `scratch`, which must outlast them."""
+@dataclass(frozen=True)
+class Opened:
+    sheets: list[Sheet]
+    files: list[str]  # the names of those that were found
+
+
+def open_input(folder: Path, settings: Files, hints: Hints, scratch: Path) -> Opened:
+    """What had to be fetched or worked out is kept in `scratch`, which must outlast the sheets."""
     section = hints.section
     if settings.database:
-        return [database.fetch(settings, section, scratch)]
+        fetched = database.fetch(settings, section, scratch)
+        return Opened([fetched], [fetched.name])
     paths = {display_name(folder, path): path for path in find_files(folder, settings.local_files, section)}
     for number, stored in enumerate(stored_files(settings, section)):
         paths[stored.name] = stored.download(scratch / f"download-{number}", settings.timeout)
     sheets = [sheet for name, path in paths.items() for sheet in open_sheets(path, name, hints)]
-    return [run_query(sheets, settings, section, scratch)] if settings.query else sheets
+    return Opened([run_query(sheets, settings, section, scratch)] if settings.query else sheets, list(paths))
 
 
 def stored_files(settings: Files, section: str) -> list[stores.Stored]:

@@ -47,6 +47,7 @@ class Sheet:
     direct: Direct | None = None
     delimiter: str | None = None
     numeric: frozenset[str] = frozenset()  # headers of columns that the file itself types as numbers
+    unknown_types: dict[str, str] = field(default_factory=dict)  # by header, where a database's type has no text form
     notes: list[str] = field(default_factory=list)
     title: str | None = None  # the worksheet's, where several of a workbook are read; `name` then ends with it
 
@@ -81,6 +82,11 @@ class Sheet:
             if len(found) > 1:
                 raise InputError(
                     f'{self.name}: {len(found)} columns are headed "{name}". Rename all but the one to use.'
+                )
+            if found and (kind := self.unknown_types.get(self.headers[found[0]])):
+                raise InputError(
+                    f'{self.name}: the column "{name}" holds values of the type {kind}, which Cadre does not understand. '
+                    "Cast it to text, a number or a date in the query."
                 )
             if found:
                 return found[0]

@@ -7,17 +7,24 @@ from concurrent.futures import Future, wait
 from threading import Event, Thread
 from typing import TypeVar
 
-from data.errors import InputError
+from data.errors import InputError, PassingFault
 
 Value = TypeVar("Value")
 SECRET_NAME = re.compile(r"KEY|SECRET|TOKEN|PASSW|CREDENTIAL|CONNECTION_STRING", re.IGNORECASE)
 
 
-class Unreachable(InputError):
-    """A server failed to answer in full. Unlike other bad input, it is worth another try."""
+class Unreachable(PassingFault):
+    """A server failed to answer in full."""
 
 
-def call(work: Callable[[Event], Value], where: str, seconds: float, remedy: str, secrets: Iterable[str] = ()) -> Value:
+def call(
+    work: Callable[[Event], Value],
+    where: str,
+    seconds: float,
+    remedy: str,
+    secrets: Iterable[str] = (),
+    failure: str = "could not be read in full",
+) -> Value:
     """Drivers have no common timeout, so the work gets a thread, and an event that tells it when it has been given up."""
     outcome, abandoned = Future[Value](), Event()
 
@@ -30,12 +37,12 @@ def call(work: Callable[[Event], Value], where: str, seconds: float, remedy: str
     Thread(target=attempt, daemon=True).start()
     if not wait([outcome], seconds).done:
         abandoned.set()
-        raise Unreachable(f"{where}: no full answer in {seconds:g} s. Try again, or raise that input's timeout.")
+        raise Unreachable(f"{where}: no full answer in {seconds:g} s. Try again, or raise its timeout.")
     error = outcome.exception()
     if error is None or isinstance(error, InputError):
         return outcome.result()
     # Raised outside any handler, because Dagster logs the errors that led to one, and those are not scrubbed.
-    raise Unreachable(f"{where}: could not be read in full ({_scrubbed(error, secrets)}).\n{remedy}")
+    raise Unreachable(f"{where}: {failure} ({_scrubbed(error, secrets)}).\n{remedy}")
 
 
 def _scrubbed(error: BaseException, secrets: Iterable[str]) -> str:

@@ -3,13 +3,15 @@
 import csv
 import hashlib
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from pathlib import Path
 from threading import Event
 from typing import Any, TypeAlias, TypeVar
 from urllib.parse import quote
+from uuid import UUID
 
 from data import limits
 from data.errors import InputError
@@ -21,6 +23,9 @@ from data.settings.inputs import Files
 Value = TypeVar("Value")
 Batches: TypeAlias = Iterator[Sequence[Any]]
 BATCH = 20_000  # rows
+BINARY = (bytes, bytearray, memoryview)
+SPELT_AS_THEY_ARE = {str, int, bool, date, time, UUID, type(None)}
+UNDERSTOOD = (*SPELT_AS_THEY_ARE, *BINARY, float, Decimal, datetime, list)
 # PostgreSQL can sum the rows' hashes itself, so that a look sends one row instead of all.
 CHECKSUM = "SELECT count(*), sum(hashtextextended(cadre_row::text, 0)) FROM (\n{}\n) AS cadre_row"
 
@@ -29,7 +34,9 @@ def version(settings: Files, section: str) -> str:
     """A hash of what `watch` returns, or else of the query's rows in any order."""
 
     def summed(headers: list[str], batches: Batches) -> str:
-        hashes = (hashlib.sha256(repr(tuple(row)).encode()).digest() for batch in batches for row in batch)
+        hashes = (
+            hashlib.sha256(repr(list(map(_as_cell, row))).encode()).digest() for batch in batches for row in batch
+        )
         return hashlib.sha256(f"{headers} {sum(map(int.from_bytes, hashes))}".encode()).hexdigest()
 
     if settings.watch:
@@ -44,11 +51,11 @@ def fetch(settings: Files, section: str, scratch: Path) -> Sheet:
     name, path = f"{section}.query", scratch / "result.csv"
 
     def stored(headers: list[str], batches: Batches) -> Sheet:
-        rows, numeric = 0, set[int]()
+        rows, kinds = 0, [set[type]() for _ in headers]
         with path.open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
             for batch in batches:
-                columns = [_as_cells(values, index, numeric) for index, values in enumerate(zip(*batch, strict=True))]
+                columns = list(map(_as_cells, zip(*batch, strict=True), kinds))
                 writer.writerows(zip(*columns, strict=True))
                 rows += len(batch)
                 if file.tell() > limits.FILE_BYTES:
@@ -61,17 +68,24 @@ def fetch(settings: Files, section: str, scratch: Path) -> Sheet:
 
         headers = checked_headers(name, headers)
         direct = Direct(f"FROM {read_csv_sql(path, text_columns(len(headers)), ',')}", 1, rows)
-        return Sheet(name, headers, carefully, direct, numeric=frozenset(headers[index] for index in numeric))
+        by_header = dict(zip(headers, kinds, strict=True))
+        numeric = frozenset(header for header, own in by_header.items() if own & {float, Decimal})
+        unknown = {
+            header: kind.__name__
+            for header, own in by_header.items()
+            for kind in own
+            if not issubclass(kind, UNDERSTOOD)
+        }
+        return Sheet(name, headers, carefully, direct, numeric=numeric, unknown_types=unknown)
 
     return _ask(settings, section, one_select(settings.query or "", name), stored)
 
 
-def _as_cells(values: Sequence[Any], index: int, numeric: set[int]) -> Sequence[Any]:
-    """One column of a batch, spelt as the Parquet reader would spell it. A fractional one is added to `numeric`."""
-    kinds = set(map(type, values))
-    if kinds & {float, Decimal}:
-        numeric.add(index)
-    return list(map(_as_cell, values)) if kinds & {float, Decimal, datetime, list} else values
+def _as_cells(values: Sequence[Any], kinds: set[type]) -> Sequence[Any]:
+    """One column of a batch, spelt as the Parquet reader would spell it. Its values' types are added to `kinds`."""
+    own = set(map(type, values))
+    kinds |= own | {type(item) for value in values if list in own and value for item in value}
+    return values if own <= SPELT_AS_THEY_ARE else list(map(_as_cell, values))
 
 
 def _as_cell(value: Any) -> Any:
@@ -80,17 +94,20 @@ def _as_cell(value: Any) -> Any:
         return value if fraction.strip("0") else whole
     if isinstance(value, datetime) and value.tzinfo and 1 < value.year < 9999:
         return value.astimezone(UTC)
-    return "; ".join(map(str, value)) if isinstance(value, list) else value
+    if isinstance(value, BINARY):
+        return bytes(value).hex()
+    return "; ".join(str(_as_cell(item)) for item in value) if isinstance(value, list) else value
 
 
-def _url(settings: Files, section: str) -> Any:
+def url_in(variable: str, key: str) -> Any:
+    """SQLAlchemy's URL from the environment variable that a setting names."""
     from sqlalchemy import exc, make_url
 
-    where = f"cadre.yaml, {section}.database: the environment variable {settings.database}"
-    if not (text := os.environ.get(settings.database or "", "").strip()):
+    where = f"cadre.yaml, {key}: the environment variable {variable}"
+    if not (text := os.environ.get(variable, "").strip()):
         raise InputError(f"{where} is not set. Set it to a SQLAlchemy URL, for the UI's process too.")
     try:
-        url = make_url(text)
+        url = make_url(re.sub(r"^postgres(?=[:+])", "postgresql", text))  # as hosting services spell it
         url.get_dialect().import_dbapi()
     except (ImportError, exc.NoSuchModuleError):
         problem = "names a driver that is not installed. Install it; for PostgreSQL, pip install 'cadre[postgres]'."
@@ -101,6 +118,22 @@ def _url(settings: Files, section: str) -> Any:
             return url
         problem = "has an @ in its password. Write it as %40."
     raise InputError(f"{where} {problem}")
+
+
+def secrets_of(url: Any) -> list[str]:
+    options = [value for values in url.normalized_query.values() for value in values if len(value) > 3]
+    return [url.password or "", quote(url.password or "", safe=""), url.username or "", *options]
+
+
+def _url(settings: Files, section: str) -> Any:
+    url = url_in(settings.database or "", f"{section}.database")
+    path = (url.database or "").removeprefix("file:")
+    if url.get_backend_name() in ("sqlite", "duckdb") and not Path(path).is_file():  # connecting would create it
+        raise InputError(
+            f"cadre.yaml, {section}.database: the environment variable {settings.database} names the file {path}, "
+            "which is not there. Correct the path."
+        )
+    return url
 
 
 def _ask(settings: Files, section: str, query: str, use: Callable[[list[str], Batches], Value]) -> Value:
@@ -125,7 +158,5 @@ def _ask(settings: Files, section: str, query: str, use: Callable[[list[str], Ba
 
             return use(list(result.keys()), batches())
 
-    options = [value for values in url.normalized_query.values() for value in values if len(value) > 3]
-    secrets = [url.password or "", quote(url.password or "", safe=""), url.username or "", *options]
     remedy = f"Check that the database is up, the URL in {settings.database} and {section}.query, then run again."
-    return call(work, f"{section}.database", settings.timeout, remedy, secrets)
+    return call(work, f"{section}.database", settings.timeout, remedy, secrets_of(url))

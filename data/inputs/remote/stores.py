@@ -7,6 +7,7 @@ from typing import Any
 
 from data import limits
 from data.errors import InputError
+from data.inputs.reading.files import require_within_limit
 from data.inputs.remote.calls import Unreachable, call
 
 # What the stores call the facts that change with an object's content. The first that a store gives is used.
@@ -25,30 +26,31 @@ class Stored:
     version: str
 
     def download(self, target: Path, seconds: float) -> Path:
-        if (self.size or 0) > limits.FILE_BYTES:
-            raise InputError(
-                f"{self.name}: larger than the limit of {limits.FILE_BYTES // 2**30} GB. Split it by date."
-            )
+        require_within_limit(self.size or 0, self.name)
         call(lambda _: self.store.get_file(self.path, str(target)), self.name, seconds, REMEDY)
         if self.size is not None and (size := target.stat().st_size) != self.size:
             raise Unreachable(f"{self.name}: {size:,} of its {self.size:,} bytes arrived. Run again.")
         return target
 
 
-def listed(pattern: str, section: str, seconds: float) -> list[Stored]:
-    """The objects that a URL or glob names. Nothing is downloaded."""
+def open_store(url: str, key: str) -> tuple[Any, str]:
+    """fsspec's file system for the URL that a setting gives, and the path within it."""
     from fsspec.core import url_to_fs
 
-    scheme = pattern.partition("://")[0]
+    try:
+        return url_to_fs(url, skip_instance_cache=True, use_listings_cache=False)
+    except (ImportError, ValueError):
+        raise InputError(
+            f"cadre.yaml, {key}: nothing installed knows {url.partition('://')[0]}:// addresses. "
+            "Install fsspec's package for it; for S3, pip install 'cadre[s3]'."
+        ) from None
+
+
+def listed(pattern: str, section: str, seconds: float) -> list[Stored]:
+    """The objects that a URL or glob names. Nothing is downloaded."""
 
     def work(_: object) -> list[Stored]:
-        try:
-            store, path = url_to_fs(pattern, skip_instance_cache=True, use_listings_cache=False)
-        except (ImportError, ValueError):
-            raise InputError(
-                f"cadre.yaml, {section}.files: nothing installed reads {scheme}:// addresses. "
-                "Install fsspec's package for it; for S3, pip install 'cadre[s3]'."
-            ) from None
+        store, path = open_store(pattern, f"{section}.files")
         # Asked by name, a store says why it refuses. A glob would only come back empty.
         found = store.glob(path, detail=True) if set(path) & set("*?[") else {path: store.info(path)}
         return [

@@ -1,17 +1,12 @@
 """Inputs on a real PostgreSQL server and a real S3 server, both on loopback."""
 
-import os
 import shutil
-import socket
-import threading
-from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
 import dagster as dg
 import pytest
 import yaml
 
-from benchmarks import postgres
 from data.errors import InputError
 from data.inputs.remote import database
 from data.inputs.remote.calls import Unreachable
@@ -20,13 +15,14 @@ from data.settings import load_settings
 from data.store.folder import Project
 from pipelines.check import check
 from pipelines.graph import build_definitions
+from tests import postgres
 from tests.data.inputs.recipes import recipe
-from tests.support import change_settings, free_port, instance_of, query, refresh, small_firm
+from tests.servers import SECRET_KEY, assert_nowhere, contents, dropping
+from tests.support import change_settings, instance_of, query, refresh, small_firm
 
 pytestmark = pytest.mark.served
 PLAN = "FROM plans.grades ORDER BY ALL"
 STAFF = "SELECT employee_id, as_of::date, grade, hire_date::date, salary::numeric(12, 2) FROM staff"
-SECRET_KEY = "a-dummy-secret-for-the-local-store"
 
 
 @pytest.fixture(scope="module")
@@ -34,14 +30,6 @@ def from_files(tmp_path_factory):
     folder = small_firm(tmp_path_factory.mktemp("files"))
     refresh(folder)
     return folder
-
-
-@pytest.fixture(scope="module")
-def server():
-    if not postgres.programs() and not os.environ.get("CADRE_REQUIRE_POSTGRES"):
-        pytest.skip("PostgreSQL is not installed; on Debian, apt-get install postgresql")
-    with postgres.server() as url:
-        yield url
 
 
 @pytest.fixture
@@ -57,65 +45,15 @@ def in_database(server, from_files, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def store(from_files, tmp_path, monkeypatch):
+def store(from_files, tmp_path, s3):
     """The people in two objects, with `tmp_path` set to read them."""
-    import boto3
-    from moto.server import ThreadedMotoServer
-
-    port = free_port()
-    for name in [name for name in os.environ if name.startswith("AWS_")]:
-        monkeypatch.delenv(name)
-    environment = {
-        "ACCESS_KEY_ID": "dummy-key",
-        "SECRET_ACCESS_KEY": SECRET_KEY,
-        "DEFAULT_REGION": "us-east-1",
-        "ENDPOINT_URL": f"http://127.0.0.1:{port}",
-        "EC2_METADATA_DISABLED": "true",
-    }
-    for name, value in environment.items():
-        monkeypatch.setenv(f"AWS_{name}", value)
-    moto = ThreadedMotoServer("127.0.0.1", port, verbose=False)
-    moto.start()
-    client = boto3.session.Session().client("s3")
-    client.create_bucket(Bucket=(bucket := f"hr-{port}"))
+    client, bucket, _ = s3
     header, *rows = (from_files / "people.csv").read_text().splitlines(keepends=True)
     for index in range(2):
         client.put_object(Bucket=bucket, Key=f"people/{index}.csv", Body="".join([header, *rows[index::2]]))
     shutil.copy(from_files / "cadre.yaml", tmp_path)
     change_settings(tmp_path, people={"files": [f"s3://{bucket}/people/*.csv"]})
-    yield client, bucket, port
-    moto.stop()
-
-
-@contextmanager
-def dropping(port, after):
-    """A relay to a local port, which cuts each connection once so many bytes have come back."""
-    listener = socket.create_server(("127.0.0.1", 0))
-
-    def pump(source, target, most):
-        with suppress(OSError):
-            while most > 0 and (chunk := source.recv(min(most, 4096))):
-                target.sendall(chunk)
-                most -= len(chunk)
-        for end in (source, target):
-            with suppress(OSError):
-                end.shutdown(socket.SHUT_RDWR)
-
-    def serve():
-        with suppress(OSError):
-            while client := listener.accept()[0]:
-                upstream = socket.create_connection(("127.0.0.1", port))
-                for ends in ((client, upstream, 2**40), (upstream, client, after)):
-                    threading.Thread(target=pump, args=ends, daemon=True).start()
-
-    threading.Thread(target=serve, daemon=True).start()
-    with listener:
-        yield listener.getsockname()[1]
-        listener.shutdown(socket.SHUT_RDWR)
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return s3
 
 
 def looks(folder, count=2):
@@ -124,11 +62,6 @@ def looks(folder, count=2):
     with instance_of(folder) as instance:
         context = dg.build_sensor_context(instance=instance)
         return [sensor(context) for _ in range(count)][-1]
-
-
-def assert_nowhere(secret, folder, *texts):
-    assert not [path for path, content in contents(folder).items() if secret.encode() in content]
-    assert secret not in " ".join(map(str, texts))
 
 
 def test_postgres_gives_the_same_plan_and_a_dropped_connection_publishes_nothing(
@@ -171,6 +104,20 @@ def test_a_query_that_hangs_is_empty_or_writes_is_refused(in_database, changes, 
         check(Project(in_database))
     change_settings(in_database, people={"query": f"{STAFF} WHERE grade LIKE '%' -- all of them\n;", "timeout": 60})
     assert check(Project(in_database)).headcount.equals(before)
+
+
+def test_binary_identifiers_are_read_and_a_type_with_no_text_form_is_refused(in_database):
+    before = check(Project(in_database)).headcount
+    hashed = STAFF.replace(
+        "SELECT employee_id", "SELECT '{}'::jsonb AS unused, sha256(employee_id::bytea) AS employee_id"
+    )
+    change_settings(in_database, people={"query": hashed})
+    assert check(Project(in_database)).headcount.equals(before)
+    change_settings(
+        in_database, people={"query": STAFF.replace("salary::numeric(12, 2)", "interval '1 day' AS salary")}
+    )
+    with pytest.raises(InputError, match='"salary" holds values of the type timedelta'):
+        check(Project(in_database))
 
 
 def test_the_recipe_for_dbt_workday(server, tmp_path, monkeypatch):

@@ -1,36 +1,15 @@
-"""Runs of one folder take turns. Locks tell which are alive, because the system frees those of a dead process."""
+"""Which of a folder's runs are alive. Locks tell, because the system frees those of a dead process."""
 
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock, Timeout
 
 from data.store.folder import Project
-
-WAITING = "Another run of this folder is in progress. Waiting for it."
-
-
-def folder_lock(project: Project) -> FileLock:
-    """One thread may take it again, so `cadre run` can hold it from choosing the stale assets to building them."""
-    return FileLock(project.run_lock, is_singleton=True)
-
-
-@contextmanager
-def turn(project: Project, say: Callable[[str], object]) -> Iterator[None]:
-    """Wait for any other run, then clear up after one that was killed."""
-    lock = folder_lock(project)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        say(WAITING)
-        lock.acquire()
-    try:
-        shutil.rmtree(project.scratch, ignore_errors=True)
-        yield
-    finally:
-        lock.release()
 
 
 @contextmanager
@@ -63,3 +42,15 @@ def close_dead_runs(project: Project, instance: dg.DagsterInstance) -> int:
             mark.unlink(missing_ok=True)
             lock.unlink(missing_ok=True)
     return living
+
+
+def delete_old_runs(project: Project, instance: dg.DagsterInstance, days: int) -> None:
+    """With their logs. Only the folder's own Dagster home is pruned, as a shared one has its own rules."""
+    if instance.is_ephemeral or Path(instance.root_directory).resolve() != project.dagster_home.resolve():
+        return
+    for run in instance.get_runs(dg.RunsFilter(updated_before=datetime.now(UTC) - timedelta(days))):
+        if run.is_finished:
+            instance.delete_run(run.run_id)
+            shutil.rmtree(project.dagster_home / "storage" / run.run_id, ignore_errors=True)
+            for shard in (project.dagster_home / "history" / "runs").glob(f"{run.run_id}.db*"):
+                shard.unlink()

@@ -1,0 +1,27 @@
+"""Reading the published database."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from data.inputs.reading.sheets import quoted
+from data.store.folder import Project
+
+
+@contextmanager
+def open_published(path: Path) -> Iterator[DuckDBPyConnection]:
+    """Open a published file read-only, under the name that its tables expect whatever the file is called."""
+    with duckdb.connect() as db:
+        db.execute(f"ATTACH {quoted(path)} AS plans (READ_ONLY); USE plans")
+        yield db
+
+
+def published_version(project: Project) -> str | None:
+    """The data version of the published files; None if one is missing. The private copy is read, as no analyst holds it."""
+    if all(path.is_file() for path in project.published_files):
+        with suppress(duckdb.Error), open_published(project.last_published) as db:
+            return db.execute("SELECT arg_max(data_version, time) FROM meta.runs").fetchall()[0][0]
+    return None
