@@ -133,8 +133,14 @@ def open_now(source: Source) -> list[Block]:
     for advised in source.rows("meta.parameters", scenario=BASE, segment=ALL, name=OPENED_AS_ADVISED).value:
         said += f" It is taken that {advised} are open already, as the plan of record advised."
         said += " If not, list them in plans.grades.vacancies."
+    by_then = rows[rows.date <= rows.date[rows.already_open > 0].max()]
+    unfilled = by_then.already_open.sum() - (by_then.hires - by_then.signed - by_then.to_open).sum()
+    if (held := unfilled - max(spare, 0)) > 0:
+        said += (
+            f" Hold {held:,} of those already open, which the plan fills only after {words.month(by_then.date.max())}."
+        )
     if spare > 0:
-        said += f" The plan has no use for {spare:,} of those already open."
+        said += f" Withdraw {spare:,} of those already open, as the plan has no use for them."
     return [Text(said)]
 
 

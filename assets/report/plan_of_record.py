@@ -27,9 +27,14 @@ def standing(source: Source) -> list[Block]:
     for row in source.tables["backtest.adopted_years"].dropna(subset="cost").head(1).itertuples():
         cost, budget = words.side_by_side([row.cost, row.budget], source.money)
         said.append(
-            f"The year {row.year} now looks like {cost}, against {budget}. Never adjusted, the chance of still meeting "
-            f"that is {words.chance(row.meet_probability)}."
+            f"Under this plan the year {row.year} now comes to {cost}, against {budget}. Never adjusted, the chance of "
+            f"still meeting that is {words.chance(row.meet_probability)}."
         )
+        kept_to = source.rows("plans.years", scenario=plan.scenario, option="plan").query(f"year == {row.year}").cost
+        if len(kept_to) and abs(more := kept_to.item() - row.cost) >= 0.5:
+            said[-1] += (
+                f' Keeping to the scenario "{plan.scenario}" would cost {costs.more_or_less(source, more)} this plan.'
+            )
     if latest.empty:
         named += " The records have not yet reached the end of its first period."
     return [Text(named), Points([("", each) for each in said])]
@@ -41,9 +46,9 @@ def _variance(source: Source, row: dict[str, Any]) -> str:
     opening = {
         "people": f"In {month} headcount was",
         "payroll": f"In {month} base pay for a {source.period} was",
-        "cost": f"Up to {month} the budgeted costs were",
+        "cost": f"From its start to {month}, staff costs were",
     }
-    said = f"{opening[row['measure']]} {actual} against {planned}"
+    said = f"{opening[row['measure']]} {actual} against a planned {planned}"
     if pd.notna(row["within_range"]):
         said += f", {'within' if row['within_range'] else 'outside'} the forecast range"
     causes = [f"{words.signed(row[key], write)} from {name}" for key, name in CAUSES.items() if abs(row[key]) >= 0.5]

@@ -58,9 +58,10 @@ def announce(project: Project, settings: Settings, receipt: Receipt) -> str | No
 
 
 def _changes(before: dict[str, int], now: dict[str, int]) -> list[str]:
-    lines = [
-        f"{name}: {count:,}, was {before[name]:,}" for name, count in now.items() if before.get(name, count) != count
-    ]
+    """The largest first."""
+    changed = [name for name in now if name in before and before[name] != now[name]]
+    changed.sort(key=lambda name: -abs(now[name] - before[name]))
+    lines = [f"{name}: {now[name]:,}, was {before[name]:,}" for name in changed]
     if more := max(len(lines) - MOST_CHANGES, 0):
         lines[MOST_CHANGES:] = [f"and {more:,} more"]
     if new := now.keys() - before.keys():

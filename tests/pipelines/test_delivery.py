@@ -161,11 +161,14 @@ def test_postgres_and_s3_get_the_local_plan_and_keep_it_through_a_cut(
 
     change_settings(folder, plans={"grades": {"horizon": 2}})
     address = urlsplit(server)
-    with dropping(address.port, after_sending=60_000) as to_postgres, dropping(port, after_sending=60_000) as to_s3:
-        with monkeypatch.context() as patch:
-            patch.setenv("PLANS", server.replace(f":{address.port}/", f":{to_postgres}/"))
-            patch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{to_s3}")
-            runs.append(cadre("run", folder))
+    with (
+        dropping(address.port, after_sending=60_000) as to_postgres,
+        dropping(port, after_sending=60_000) as to_s3,
+        monkeypatch.context() as patch,
+    ):
+        patch.setenv("PLANS", server.replace(f":{address.port}/", f":{to_postgres}/"))
+        patch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{to_s3}")
+        runs.append(cadre("run", folder))
     assert "publish.files" in runs[1].stderr and "publish.database" in runs[1].stderr
     assert in_the_store() == files != files_in(folder / "output")
     assert {name: as_text(rows) for name, rows in tables_in(server).items()} == {

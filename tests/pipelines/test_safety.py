@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from importlib.metadata import version
 from pathlib import Path
@@ -14,7 +15,6 @@ import duckdb
 import pandas as pd
 import pytest
 from starlette.responses import PlainTextResponse
-from starlette.testclient import TestClient, WebSocketDisconnect
 
 from assets.plans.last_run import LastRun
 from assets.runtime import code_versions, live_runs, resources, tables
@@ -139,11 +139,19 @@ def test_a_launch_cannot_point_a_run_at_another_folder(tmp_path):
     ],
 )
 def test_the_ui_answers_only_its_own_host_and_origin(headers, status):
-    client = TestClient(guarded(PlainTextResponse("ok"), ["plans.example"]))
-    assert client.get("/", headers=headers).status_code == status
-    if status == 403:
-        with pytest.raises(WebSocketDisconnect), client.websocket_connect("/graphql", headers=headers):
-            pass
+    def answer(kind):
+        sent = []
+
+        async def send(message):
+            sent.append(message)
+
+        scope = {"type": kind, "headers": [(name.encode(), value.encode()) for name, value in headers.items()]}
+        with suppress(StopIteration):
+            guarded(PlainTextResponse("ok"), ["plans.example"])(scope, None, send).send(None)  # nothing in it waits
+        return sent[0]
+
+    assert answer("http")["status"] == status
+    assert (answer("websocket")["type"] == "websocket.close") == (status == 403)
 
 
 def test_a_slow_look_ends_no_tick(tmp_path, monkeypatch):

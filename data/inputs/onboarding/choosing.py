@@ -11,6 +11,7 @@ from data.words import joined
 WORTH_TRYING = 3  # points behind the best
 CLOSE = 1
 MOST_TRIED = 4
+AT_ODDS = "Even under this reading the records are at odds with themselves. `cadre check` says how."
 
 
 def chosen(sample: Sample, readings: list[Reading], ask: Ask) -> Reading:
@@ -30,8 +31,8 @@ def chosen(sample: Sample, readings: list[Reading], ask: Ask) -> Reading:
         and not trial.counts_as(its_trial)
     ]
     if not rivals or not its_trial.people:
-        doubt = "Even under this reading the records are at odds with themselves. `cadre check` says how."
-        return best + finding(doubt=doubt) if best.reasons and its_trial.faults >= CLOSE else best
+        is_at_odds = best.reasons and its_trial.faults >= CLOSE
+        return best + finding(doubt=AT_ODDS) if is_at_odds else best
     close = [(best, its_trial), *rivals]
     answer = ask(Question("Which reading of the people is right?", [_in_words(sample, *pair) for pair in close]))
     if answer is not None:
@@ -47,7 +48,9 @@ def chosen(sample: Sample, readings: list[Reading], ask: Ask) -> Reading:
 def counting_settings(sample: Sample, reading: Reading, *more: str) -> dict[str, object]:
     """With only the columns that decide who is in post, and any `more`."""
     columns = {
-        field: header for field, header in reading.columns.items() if field in (*COUNTING_FIELDS, "rehired", *more)
+        field: header
+        for field, header in reading.columns.items()
+        if field in (*COUNTING_FIELDS, "rehired", "fte", *more)
     }
     return as_settings(sample, replace(reading, columns=columns))
 

@@ -8,6 +8,8 @@ from data.inputs.onboarding.questions import Ask, Question
 from data.inputs.onboarding.surveys import Survey
 from data.inputs.volumes import CONTACT_IDS, is_plainly_the_volume, lists_each_contact, possible_volumes
 
+MOST_QUEUES = 200
+
 
 def guess_volume(survey: Survey, guess: Guess, ask: Ask) -> None:
     cells, date = survey.cells, survey.columns["date"]
@@ -38,3 +40,19 @@ def guess_volume(survey: Survey, guess: Guess, ask: Ask) -> None:
         guess.options["count_rows"] = True
     elif answer is not None:
         guess.columns["volume"] = [volumes[answer]]
+
+
+def drop_totals(survey: Survey, guess: Guess) -> None:
+    """Rows such as "All queues", whose volume on each date is the sum of the others'."""
+    cells, date = survey.cells, survey.columns["date"]
+    if (volumes := cells.numbers.get(guess.columns.get("volume", [""])[0])) is None:
+        return
+    half = volumes.groupby(cells.rows[date]).transform("sum") / 2
+    for header in (each for each in cells.rows if each != date and 2 < cells.distinct(each) <= MOST_QUEUES):
+        is_the_sum = (
+            volumes.groupby([cells.rows[date], cells.rows[header]]).transform("sum") - half
+        ).abs() <= 0.001 * half
+        shares = is_the_sum.groupby(cells.rows[header]).mean()
+        for label in shares.index[shares > 0.95]:
+            said = f'Rows are left out where "{header}" is "{label}", as they are the sum of the others.'
+            guess.choose([("drop", {header: [label]}, said)])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from data.inputs.onboarding.headers import hints_at
-from data.inputs.onboarding.readings import Reading, finding
+from data.inputs.onboarding.readings import Reading
 from data.inputs.onboarding.samples import FILE_DATE, Sample
 from data.inputs.reading.cells import Cells
 
@@ -31,37 +31,34 @@ def described(sample: Sample, reading: Reading) -> Reading:
     pays = [reading.columns["salary"]] if "salary" in reading.columns else pays
     grades = [reading.columns["grade"]] if "grade" in reading.columns else grades
     fits = {
-        (grade, pay): _explained(cells, grade, pay, one_each)
+        (grade, pay): explained_pay(cells, grade, pay, one_each)
         for grade in grades or [each for each in groupings if each not in cells.numbers]
-        for pay in pays or [each for each in amounts if cells.numbers[each].median() >= LEAST_PAY]
+        for pay in pays or [each for each in amounts if each in amounts_in(cells)]
         if pay in cells.numbers and pay != grade
     }
     best = max(fits, key=fits.__getitem__, default=None)
     if best and (fits[best] >= EXPLAINS_PAY or (grades and pays)):
         grades, pays = [best[0]], [best[1]]
 
-    chosen = {"grade": grades, "salary": pays}
-    chosen |= {
-        field: [each for each in groupings if hints_at(each, field) and each not in grades[:1]]
-        for field in ("segment", "exit_reason")
+    others = [each for each in groupings if each not in grades[:1]]
+    chosen = {
+        "grade": ("the grade", grades),
+        "salary": ("the pay", pays),
+        "segment": ("the department", [each for each in others if hints_at(each, "segment")]),
+        "exit_reason": ("the reason for leaving", [each for each in others if _goes_with_exits(cells, each, reading)]),
     }
-    meanings = {
-        "grade": "the grade",
-        "salary": "the pay",
-        "segment": "the department",
-        "exit_reason": "the reason for leaving",
-    }
-    for field, headers in chosen.items():
-        if (
-            headers
-            and field not in reading.columns
-            and (field != "exit_reason" or _goes_with_exits(cells, headers[0], reading))
-        ):
-            reading += finding(0, f'"{headers[0]}" is taken as {meanings[field]}.', **{field: headers[0]})
+    for field, (meaning, headers) in chosen.items():
+        if headers and field not in reading.columns:
+            reading += Reading(reading.shape, {field: headers[0]}, reasons=(f'"{headers[0]}" is taken as {meaning}.',))
     return reading
 
 
-def _explained(cells: Cells, grade: str, pay: str, rows: pd.Series) -> float:
+def amounts_in(cells: Cells) -> list[str]:
+    """The columns whose numbers are large enough to be pay."""
+    return [header for header, numbers in cells.numbers.items() if numbers.median() >= LEAST_PAY]
+
+
+def explained_pay(cells: Cells, grade: str, pay: str, rows: pd.Series | bool = True) -> float:
     """The share of the variance in the log of pay that lies between the grades, less what chance would put there."""
     logs = np.log(cells.numbers[pay][rows & (cells.numbers[pay] > 0)])
     by_grade = logs.groupby(cells.codes[grade][logs.index])
@@ -74,4 +71,5 @@ def _goes_with_exits(cells: Cells, header: str, reading: Reading) -> bool:
     """Whether it is filled just where there is an exit date."""
     if (end := reading.columns.get("left")) is None or reading.shape == "history":
         return False
-    return bool(((cells.codes[header] >= 0) == (cells.codes[end] >= 0)).mean() > 0.9)
+    has_it, has_left = cells.codes[header] >= 0, cells.codes[end] >= 0
+    return bool(header not in cells.numbers and not has_it.all() and (has_it != has_left).sum() < 0.1 * has_left.sum())

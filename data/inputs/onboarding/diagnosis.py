@@ -47,7 +47,7 @@ def _remedy(db: DuckDBPyConnection, folder: Path, settings: Settings) -> str | N
     now = settings.people.model_dump(exclude_unset=True)
     with TemporaryDirectory(dir=db.execute("SELECT getvariable('scratch')").fetchall()[0][0]) as scratch:
         sample = _sample(folder, settings, scratch)
-        for reading in readings_of(sample, sample.named["person"])[:MOST_TRIED]:
+        for reading in [each for each in readings_of(sample, sample.named["person"]) if not each.doubts][:MOST_TRIED]:
             found = as_settings(sample, reading)
             counting = {field: headers for field, headers in found["columns"].items() if field in COUNTING_FIELDS}
             others = {
@@ -67,12 +67,12 @@ def _sample(folder: Path, settings: Settings, scratch: str) -> Sample:
     known = KNOWN_HEADERS | {header_key(header) for headers in people.columns.given().values() for header in headers}
     hints = Hints("people", known, (), people.encoding, people.sheet, people.header)
     surveys = [survey_of(folder, sheet, scratch) for sheet in open_input(folder, people, hints, Path(scratch)).sheets]
-    for each in surveys:
-        parts = [
-            each.headers[place] for name in people.columns.person if (place := each.sheet.position([name])) is not None
-        ]
-        for field in [field for field, header in each.columns.items() if header in parts]:
-            del each.columns[field]
-        each.columns["person"] = parts[0]
+    for each in surveys:  # what the settings name counts as a usual header
+        for field in ("hired", "date", "left", "status", "person"):
+            places = [each.sheet.position([name]) for name in getattr(people.columns, field)]
+            if parts := [each.headers[place] for place in places if place is not None]:
+                for other in [other for other, header in each.columns.items() if header in parts]:
+                    del each.columns[other]
+                each.columns[field] = parts[0]
     sample = sample_of(surveys, scratch)
     return with_joined_identifier(sample, parts) if len(parts) > 1 else sample

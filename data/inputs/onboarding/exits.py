@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from data.errors import listing
 from data.inputs.onboarding.careers import FEW_VALUES, TODAY, Careers, day_numbers
+from data.inputs.onboarding.descriptions import EXPLAINS_PAY, amounts_in, explained_pay
 from data.inputs.onboarding.headers import hints_at
 from data.inputs.onboarding.readings import Reading, finding
 from data.inputs.onboarding.samples import FILE_DATE, Sample
@@ -76,10 +78,20 @@ def _in_a_roster(careers: Careers, header: str, ends: np.ndarray) -> Iterator[Re
     if np.median(served) < SHORTEST_CAREERS or has_a_fixed_term:
         return
     is_often_open = (np.isnan(ends) | (ends > TODAY)).mean() > 0.05
-    points = _still_hiring(careers, header) + _has_a_twin(careers, header) - 1.5 * (not is_often_open)
-    yield finding(
-        points, f'"{header}" is taken as the exit date, as it follows the hire and is often empty.', left=header
-    )
+    is_mostly_ahead = (ends > TODAY).sum() > 0.3 * len(served)  # as the ends of contracts are
+    points = _still_hiring(careers, header) - 1.5 * (not is_often_open) - 1.5 * is_mostly_ahead
+    reason = f'"{header}" is taken as the exit date, as it follows the hire and is often empty.'
+    yield finding(points - 1.2 * _is_a_notice(careers, header), reason, left=header) + _who_has_it(careers, header)
+
+
+def _is_a_notice(careers: Careers, header: str) -> bool:
+    """Whether another date comes some weeks after it, on the same rows."""
+    own = day_numbers(careers.cells, header)
+    for other in (day_numbers(careers.cells, each) for each in careers.cells.dates if each != header):
+        wait = (other - own)[~np.isnan(own)]
+        if ((wait > 0) & (wait < 200)).mean() > 0.8 and (~np.isnan(other)).sum() < 2 * len(wait):
+            return True
+    return False
 
 
 def _still_hiring(careers: Careers, end: str) -> float:
@@ -90,15 +102,27 @@ def _still_hiring(careers: Careers, end: str) -> float:
     return 1.5 * bool(np.nanmax(careers.days) > np.max(ends[ends <= TODAY], initial=0) - 366)
 
 
-def _has_a_twin(careers: Careers, header: str) -> float:
-    """Points for a date that is filled on just the rows that some code marks, as a status or a reason for leaving does."""
-    cells = careers.cells
-    is_filled = cells.codes[header] >= 0
+def _who_has_it(careers: Careers, header: str) -> Reading:
+    """Evidence from any code under which a date is never filled.
+
+    If it is filled under all the other codes, they are statuses, and it is an exit. But people leave from every grade and
+    department, so a date that one of those never has is something else, such as the last promotion.
+    """
+    cells, found = careers.cells, finding()
+    is_filled = pd.Series(cells.codes[header] >= 0)
     for other in (each for each in cells.rows if each not in cells.dates and cells.distinct(each) <= FEW_VALUES):
-        codes = cells.codes[other]
-        if not is_filled.all() and not set(codes[is_filled]) & set(codes[~is_filled]):
-            return 1.5
-    return 0
+        by_code = is_filled.groupby(cells.codes[other]).agg(["mean", "size"])
+        never = by_code["mean"] < 0.1 * is_filled.mean() + 0.08 * (by_code["mean"].max() > NEARLY_ALL)
+        is_beyond_chance = (1 - is_filled.mean()) ** by_code["size"][never].max() < 1e-4
+        if not is_beyond_chance or never.all():
+            continue
+        is_a_grade = any(explained_pay(cells, other, pay) > EXPLAINS_PAY for pay in amounts_in(cells) if pay != other)
+        if np.average(by_code["mean"][~never], weights=by_code["size"][~never]) > 0.9 and not is_a_grade:
+            return finding(1.5)
+        if (by_code["mean"][never] == 0).any():
+            doubt = f'"{header}" is never filled for some values of "{other}", so it may be no exit. See people.columns.left.'
+            found = finding(-2.5, doubt=doubt)
+    return found
 
 
 def _in_a_history(careers: Careers, header: str, ends: np.ndarray) -> Iterator[Reading]:
@@ -108,7 +132,7 @@ def _in_a_history(careers: Careers, header: str, ends: np.ndarray) -> Iterator[R
     comes_last = (ends >= careers.for_each_person(careers.days, "max") - 1)[~np.isnan(ends)]
     if careers.steadiness(header) >= NEARLY_ALL and comes_last.mean() >= NEARLY_ALL and np.isnan(ends).any():
         reason = f'"{header}" is taken as the exit date, as it is often empty and nothing follows it.'
-        yield finding(_has_a_twin(careers, header), reason, left=header)
+        yield finding(0, reason, left=header) + _who_has_it(careers, header)
 
 
 def _in_snapshots(careers: Careers, header: str, ends: np.ndarray) -> Iterator[Reading]:
@@ -121,7 +145,7 @@ def _in_snapshots(careers: Careers, header: str, ends: np.ndarray) -> Iterator[R
         return
     reason = f'"{header}" is taken as the exit date, as it is often empty and follows the hire.'
     is_borne_out = (rows_after[has_passed] <= 1).mean() >= NEARLY_ALL and not careers.is_first[has_passed].all()
-    if is_borne_out or _has_a_twin(careers, header):
+    if is_borne_out or _who_has_it(careers, header).score > 0:
         yield finding(1.5, reason, left=header)
     elif not _has_exits("snapshots", careers, None):
         yield finding(0, reason, left=header)
@@ -149,14 +173,16 @@ def _statuses(sample: Sample, shape: str, careers: Careers, *, has_exits: bool) 
             found += _as_status(careers, header, shape, is_named=header == named, has_exits=has_exits)
     most = max([1, *(ended for ended, _ in found)])
     scored = [each.scored(3 * (ended / most - 1)) for ended, each in found]
-    return sorted(scored, key=lambda each: -each.score)
+    best = max([each.score for each in scored], default=0)  # the points only choose among the columns
+    return sorted((each.scored(-best) for each in scored), key=lambda each: -each.score)
 
 
 def _as_status(
     careers: Careers, header: str, shape: str, *, is_named: bool, has_exits: bool
 ) -> Iterator[tuple[int, Reading]]:
     """The rows that it marks as gone, with the finding. The usual words decide, and then the place of a code in the rows."""
-    codes = _codes(careers, header, shape)
+    keeps_leavers = shape == "snapshots" and not has_exits
+    codes = _lasting_codes(careers, header) if keeps_leavers else _codes(careers, header, shape)
     usual = usual_statuses([plain(code.label) for code in codes], header)
     by_words = [code for code in codes if usual[plain(code.label)].gone and usual[plain(code.label)].sure]
     by_place = [code for code in codes if code.ends_them and not usual[plain(code.label)].sure]
@@ -173,7 +199,7 @@ def _as_status(
         reason = "" if is_named else f'"{header}" is taken as the status, as it holds {listing(gone)}.'
         yield int(is_gone.sum()), finding(points, reason, status=header)
         return
-    reason = f'"{header}" is taken as the status, with {listing(gone)} as gone, as that ends a person\'s rows.'
+    reason = f'"{header}" is taken as the status, with {listing(gone)} as gone, as nothing follows that.'
     unsure = [code.label for code in by_place if code.by_chance > 0.1]
     doubt = f'Too few rows have {listing(unsure)} under "{header}" to be sure that it means gone. See people.statuses.'
     options = {"statuses": {"in_post": [code.label for code in codes if code.label not in gone], "gone": gone}}
@@ -190,7 +216,7 @@ def _codes(careers: Careers, header: str, shape: str) -> list[Code]:
         own, others = has_it & is_open_to_more, ~has_it & ~np.isnan(careers.days)
         starts_with_it = (has_it & careers.is_first & has_several).sum() > 0.1 * has_it.sum()
         is_final = own.any() and careers.is_last[own].mean() >= 0.9
-        ends_them = is_final and not starts_with_it and not _comes_with_a_rise(careers, has_it)
+        ends_them = is_final and not starts_with_it and not _comes_with_a_rise(careers, header, has_it)
         usual = (
             careers.is_last[is_open_to_more if shape == "snapshots" else others].mean()
             if others.any() and own.any()
@@ -200,11 +226,26 @@ def _codes(careers: Careers, header: str, shape: str) -> list[Code]:
     return found
 
 
-def _comes_with_a_rise(careers: Careers, has_it: np.ndarray) -> bool:
+def _lasting_codes(careers: Careers, header: str) -> list[Code]:
+    """For snapshots that nobody drops out of. There a leaver keeps their code on every later date."""
+    texts, found = careers.cells.rows[header], []
+    for label in careers.cells.values(header):
+        has_it = (texts == label).fillna(False).to_numpy(bool)
+        before, after = has_it[careers.earlier], has_it[careers.later]
+        entering = np.zeros(len(has_it), bool)
+        entering[careers.later[after & ~before]] = True
+        newcomers = has_it[careers.is_first & (careers.steps > 0)]
+        is_for_good = before.any() and after[before].mean() > 0.97 and newcomers.sum() <= 0.2 * entering.sum()
+        ends_them = is_for_good and not _comes_with_a_rise(careers, header, entering)
+        found.append(Code(label, int(entering.sum()), bool(ends_them), 0.4 ** entering.sum()))
+    return found
+
+
+def _comes_with_a_rise(careers: Careers, status: str, has_it: np.ndarray) -> bool:
     """A promotion may well be someone's last row too."""
     into_it = has_it[careers.later]
     for header, numbers in careers.cells.numbers.items():
         before, after = (numbers.to_numpy()[rows[into_it]] for rows in (careers.earlier, careers.later))
-        if header != careers.person and numbers.median() > 8 and (after > 1.01 * before).mean() > 0.85:
+        if header not in (careers.person, status) and numbers.median() > 8 and (after > 1.01 * before).mean() > 0.85:
             return True
     return False

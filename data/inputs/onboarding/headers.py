@@ -9,7 +9,7 @@ USUAL = {field: spec.usual for field, spec in (FIELDS | OCCASIONAL).items() if s
 DATE_FIELDS = ("date", "hired", "left", "born", "rehired")
 # Words that give a column away when none of the usual headers is there.
 KEYWORDS = {
-    "person": ("employeeid", "employeen", "staffid", "empid"),
+    "person": ("employeeid", "employeeno", "employeenum", "staffid", "empid"),
     "hired": ("hiredate",),
     "left": ("terminationdate",),
     "salary": ("salary", "basepay"),
@@ -21,9 +21,8 @@ HINTS = {
     "hired": r"hir|join|start|begin|commenc|\bfrom\b|eintritt",
     "left": r"term|\bend|exit|le[af]v?|separ|quit|\bto\b|until|austr",
     "status": r"stat",
-    "exit_reason": r"reason",
     "grade": r"grade|level|band|rank|position|title|\bjob|role",
-    "salary": r"pay|salar|wage|gross|earning|compens|remun",
+    "salary": r"pay|salar|wage|gross|earning|compens|remun|amount|\brate",
     "segment": r"depart|\bdept|division|directorate",
     "any date": r"date|datum|fecha",
     "another event": r"promot|review|apprais|probat|modif|updat|creat|increas|training|birth|visa|licen|login",

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from data.inputs.onboarding import exits, repeats
 from data.inputs.onboarding.careers import TODAY, Careers, day_numbers
@@ -43,7 +44,8 @@ def readings_of(sample: Sample, person: str | None = None) -> list[Reading]:
         start = Reading(shape, {}) + _person(sample, careers.person) + _time(sample, shape, careers)
         start = start.scored(AGREEMENT * _agreement(shape, careers) / best)
         start += _hire_date(sample, shape, careers) + repeats.explained(sample, shape, careers)
-        found += [_completed(sample, start + each) for each in exits.ways_out(sample, shape, careers, start.columns)]
+        for way_out in exits.ways_out(sample, shape, careers, start.columns):
+            found.append(_completed(sample, _with_rehires(sample, start + way_out)))
     return sorted(found, key=lambda reading: -reading.score)
 
 
@@ -73,7 +75,7 @@ def _is_pay(sample: Sample, header: str, layouts: list[tuple[str, Careers]]) -> 
         changes = before != after
         if (
             careers.person != header
-            and max(4, 0.02 * len(changes)) < changes.sum() < 0.8 * len(changes)
+            and 4 < changes.sum() < 0.8 * len(changes)
             and (after > 1.01 * before)[changes].mean() > 0.85
         ):
             return True
@@ -140,21 +142,24 @@ def _shapes(sample: Sample, careers: Careers) -> Iterator[str]:
         return
     is_only_date = date == named.get("date") and "hired" not in named
     could_be_changes = is_named_person or (has_many_people and careers.agreement > BEYOND_CHANCE)
-    if (careers.gaps.any() or is_only_date) and could_be_changes:
+    has_changes = (careers.gaps > 0).sum() > (0 if date == named.get("date") else 0.1 * careers.count)
+    if (has_changes or is_only_date) and could_be_changes:
         yield "history"
     if date != named.get("date") and (is_named_person or has_many_people):
         yield "roster"
 
 
 def _are_snapshots(careers: Careers) -> bool:
-    """Most people are there once on each date, and again on the next."""
-    steps = careers.steps[careers.rows]
-    repeats, onward = (careers.gaps == 0).sum(), careers.gaps[careers.gaps > 0]
-    if careers.dates < 2 or not len(onward) or repeats > 0.5 * len(steps):
+    """Most people are there on each date, and again on the next. A payroll has a few payments between its runs too."""
+    present = pd.DataFrame({"person": careers.people, "day": careers.days}).iloc[careers.rows].drop_duplicates()
+    crowds = present.groupby("day").person.transform("size")
+    regular = present[(crowds >= 0.1 * crowds.median()) | (crowds.median() < 10)]
+    steps = regular.day.rank(method="dense")
+    onward = steps.diff()[regular.person.duplicated()]
+    if onward.empty or len(regular) < 0.4 * len(careers.rows):
         return False
-    crowd = np.median(np.bincount(steps))
-    staying = (onward == 1).sum() / max((steps < careers.dates - 1).sum() - repeats, 1)
-    return bool(crowd >= max(3, 0.1 * careers.count) and staying > 0.3 and (onward == 1).mean() > 0.8)
+    staying = (onward == 1).sum() / (steps < steps.max()).sum()
+    return bool(crowds.median() >= max(3, 0.1 * careers.count) and staying > 0.3 and (onward == 1).mean() > 0.8)
 
 
 def _are_changes(careers: Careers, *, is_effective: bool) -> bool:
@@ -200,6 +205,25 @@ def _hire_date(sample: Sample, shape: str, careers: Careers) -> Reading:
         return finding()
     header = min(lateness, key=lateness.__getitem__)
     return finding(0, f'"{header}" is taken as the hire date, as it comes with each person\'s first row.', hired=header)
+
+
+def _with_rehires(sample: Sample, reading: Reading) -> Reading:
+    """For a roster with two hire dates that are mostly the same, and otherwise have an exit between them."""
+    cells, hired, left = sample.cells, reading.columns.get("hired"), reading.columns.get("left")
+    if reading.shape != "roster" or "rehired" in sample.named or hired not in cells.dates or left not in cells.dates:
+        return reading
+    ends = day_numbers(cells, str(left))
+    for other in (each for each in sample.free if each in cells.dates and each not in (hired, left)):
+        for first, latest in ((str(hired), other), (other, str(hired))):
+            start, again = day_numbers(cells, first), day_numbers(cells, latest)
+            came_back = (start <= ends) & (ends < again)
+            is_the_same_otherwise = ((start == again) | np.isnan(again)).mean() > 0.7
+            if is_the_same_otherwise and came_back.sum() > max(0.4 * (again > start).sum(), 1):
+                reason = (
+                    f'"{first}" is taken as the first hire and "{latest}" as the rehire, as exits fall between them.'
+                )
+                return reading + finding(1, reason, hired=first, rehired=latest)
+    return reading
 
 
 def _completed(sample: Sample, reading: Reading) -> Reading:

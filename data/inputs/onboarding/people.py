@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from data.errors import InputError, listing
 from data.inputs.onboarding import choices
 from data.inputs.onboarding.careers import Careers
-from data.inputs.onboarding.choosing import chosen, counting_settings
+from data.inputs.onboarding.choosing import AT_ODDS, CLOSE, chosen, counting_settings
 from data.inputs.onboarding.descriptions import described
 from data.inputs.onboarding.grades import guess_grades
 from data.inputs.onboarding.guess import Guess
@@ -20,6 +20,7 @@ from data.inputs.onboarding.headers import find, hints_at
 from data.inputs.onboarding.layouts import readings_of
 from data.inputs.onboarding.questions import Ask, Question
 from data.inputs.onboarding.readings import SHAPES, Reading, finding
+from data.inputs.onboarding.repeats import SEVERAL_ROWS
 from data.inputs.onboarding.samples import FILE_DATE, Sample, sample_of, with_joined_identifier
 from data.inputs.onboarding.surveys import Survey
 from data.inputs.onboarding.trials import as_settings, tried
@@ -35,7 +36,13 @@ from data.settings.inputs import Files, People
 
 MOST_SEGMENTS = 100
 NAME_PARTS = (("first name", "given name", "vorname"), ("last name", "surname", "family name", "nachname"))
-PAY_RUNS = {"weekly": 8, "biweekly": 14.5, "semimonthly": 17, "monthly": 35}  # the most days between two of each
+PAY_RUNS = {
+    "weekly": 8,
+    "biweekly": 14.5,
+    "semimonthly": 17,
+    "monthly": 35,
+    "annual": 370,
+}  # the most days between two of each
 
 
 def guess_people(surveys: list[Survey], ask: Ask) -> Guess:
@@ -147,20 +154,24 @@ def _as_a_register(sample: Sample, reading: Reading) -> Reading:
         return reading
     careers = Careers(sample.cells, reading.columns["person"], date)
     onward = (careers.days[careers.later] - careers.days[careers.earlier])[careers.gaps > 0]
-    basis = next((name for name, most in PAY_RUNS.items() if len(onward) and np.median(onward) <= most), None)
+    basis = next(
+        (name for name, most in PAY_RUNS.items() if len(onward) and 0.7 * most < np.median(onward) <= most), None
+    )
     if basis is None:
         return reading
-    if date == FILE_DATE or not hints_at(date, "pay run"):
-        warnings = (
-            tried(sample, counting_settings(sample, reading, "salary")).warnings if (careers.gaps > 1).any() else ()
-        )
+    if date == FILE_DATE or basis == "annual" or not hints_at(date, "pay run"):
+        warnings = tried(sample, counting_settings(sample, reading, "salary")).warnings
         if not any("payroll_register" in warning for warning in warnings):
             return reading
     reason = (
-        f"The files are taken as a {basis} payroll register, which lists who was paid. So a last payment is no return, and "
-        "a missed one no exit. If they list who was in post, remove people.payroll_register."
+        f"The files are taken as a payroll register, with {basis} pay, which lists who was paid. So a last payment is no "
+        "return, and a missed one no exit. If they list who was in post, remove people.payroll_register."
     )
-    return reading + finding(0, reason, options={"payroll_register": True, "pay_basis": basis})
+    reading = replace(reading, doubts=tuple(each for each in reading.doubts if SEVERAL_ROWS not in each))
+    reading += finding(0, reason, options={"payroll_register": True, "pay_basis": basis})
+    if AT_ODDS in reading.doubts and tried(sample, counting_settings(sample, reading, "salary")).faults < CLOSE:
+        return replace(reading, doubts=tuple(each for each in reading.doubts if each != AT_ODDS))
+    return reading
 
 
 def _from_all_rows(surveys: list[Survey], guess: Guess, ask: Ask) -> None:
@@ -224,7 +235,7 @@ def _period(db: DuckDBPyConnection, guess: Guess) -> None:
 def _pay(db: DuckDBPyConnection, guess: Guess) -> None:
     [(typical,)] = db.execute("SELECT median(salary) FROM typed WHERE salary > 0").fetchall()
     bases = [pay_basis(key) for (key,) in db.execute("SELECT key FROM pay_basis_labels").fetchall()]
-    stated = pay_basis(re.sub("salary|gehalt", "", guess.columns.get("salary", [""])[0].lower()))
+    stated = pay_basis(re.sub(r"salar\w*|gehalt", "", guess.columns.get("salary", [""])[0].lower()))
     if not typical or not bases or None in bases or stated or clashing_bases(db, People.model_construct()):
         guess.columns.pop("pay_basis", None)
     if typical and "pay_basis" not in guess.columns:

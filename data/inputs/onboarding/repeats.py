@@ -10,6 +10,7 @@ from data.inputs.people.statuses import NO, YES
 from data.inputs.reading.names import plain
 
 NEARLY_ALL = 0.9
+SEVERAL_ROWS = "has several rows on one date"
 FEW = 0.02  # of the rows
 
 
@@ -26,7 +27,7 @@ def explained(sample: Sample, shape: str, careers: Careers) -> Reading:
     if careers.person == sample.named.get("person") or sample.cells.rows[several].duplicated(keep=False).all():
         return finding()
     doubt = (
-        f'"{careers.person}" has several rows on one date, which count as one person. If they are different people, list '
+        f'"{careers.person}" {SEVERAL_ROWS}, which count as one person. If they are different people, list '
         "the columns that tell them apart in people.columns.person."
     )
     return finding(

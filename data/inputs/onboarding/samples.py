@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import permutations
 
-import numpy as np
 import pandas as pd
 
 from data.inputs.onboarding.careers import Careers
@@ -37,6 +37,7 @@ class Sample:
 
 
 def sample_of(surveys: list[Survey], scratch: str | None = None) -> Sample:
+    surveys = [_aligned(each, surveys) for each in surveys]
     one_in = math.ceil(sum(each.row_count for each in surveys) / MOST_ROWS)
     if one_in <= 1:
         return _merged(surveys, [each.cells.rows for each in surveys], is_whole=True)
@@ -50,6 +51,22 @@ def sample_of(surveys: list[Survey], scratch: str | None = None) -> Sample:
 
     samples = {key: by_key(key) for key in _likely_keys(surveys[0])}
     return samples[max(samples, key=lambda key: Careers(samples[key].cells, key).agreement)]
+
+
+def _aligned(survey: Survey, surveys: list[Survey]) -> Survey:
+    """A list of leavers may have headers of its own. Its two dates are then the hire that the others name, and the exit."""
+    cells = survey.cells
+    if "hired" in survey.columns or not any("hired" in each.columns for each in surveys):
+        return survey
+    dates = [
+        header
+        for header in cells.dates
+        if header == survey.columns.get("left") or header not in survey.columns.values()
+    ]
+    for start, end in permutations(dates, 2) if len(dates) == 2 else ():
+        if (cells.dates[start].days <= cells.dates[end].days).mean() > 0.95:
+            return replace(survey, columns=survey.columns | {"hired": start, "left": end})
+    return survey
 
 
 def _likely_keys(survey: Survey) -> list[str]:
@@ -85,9 +102,12 @@ def _merged(surveys: list[Survey], tables: list[pd.DataFrame], *, is_whole: bool
 
 
 def _holds_years(texts: pd.Series) -> bool:
+    """Or months, as in 202312."""
     values = texts.dropna().unique()
-    are_years = 0 < len(values) <= len(texts) / 5 and all(re.fullmatch(r"(19|20)\d\d", text) for text in values)
-    return bool(are_years and np.max(values.astype(int)) <= date.today().year + 1)
+    are_years = 0 < len(values) <= len(texts) / 5 and all(
+        re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])?", text) for text in values
+    )
+    return bool(are_years and max(int(text[:4]) for text in values) <= date.today().year + 1)
 
 
 def with_joined_identifier(sample: Sample, parts: list[str]) -> Sample:

@@ -18,14 +18,21 @@ WITH summed AS (
     SELECT *, lead(step) OVER career IS NULL AS is_last, step > lag(step) OVER career + 1 AS follows_a_gap,
         salary / median(salary) OVER (career ROWS BETWEEN 3 PRECEDING AND 1 PRECEDING) AS of_usual
     FROM summed WINDOW career AS (PARTITION BY person ORDER BY step)
+), limits AS (
+    -- In the newest run nobody is yet seen to be missing, so a low amount counts only if the stayers' hardly ever fall so low.
+    SELECT (SELECT max(step) FROM pay_runs) AS newest, greatest(
+        least(quantile_disc(of_usual, 0.005), getvariable('nearly_full_pay')), getvariable('part_pay')
+    ) AS unusually_low
+    FROM compared WHERE NOT is_last
 )
 -- A last payment is a small one, or one that follows a gap. In the newest run that could be a return, unless its amount is odd.
-SELECT * EXCLUDE (is_last, follows_a_gap, of_usual),
-    coalesce(is_last AND (
-        of_usual < getvariable('part_pay')
-        OR follows_a_gap AND (step < (SELECT max(step) FROM pay_runs) OR of_usual > 1 / getvariable('part_pay'))
+SELECT compared.* EXCLUDE (is_last, follows_a_gap, of_usual),
+    coalesce(is_last AND IF(
+        step < newest,
+        follows_a_gap OR of_usual < getvariable('nearly_full_pay'),
+        of_usual < unusually_low OR (follows_a_gap AND of_usual > 1 / getvariable('part_pay'))
     ), false) AS is_final
-FROM compared;
+FROM compared, limits;
 
 -- Someone's pay is the middle one of their three nearest payments, so that a bonus or a part month is not taken for it.
 CREATE OR REPLACE TEMP VIEW meant AS

@@ -7,13 +7,16 @@ from data.inputs.reading.issues import IGNORED, MERGED, Issues
 from data.settings.inputs import People
 
 LONGEST_GAP = 100  # days between two payments, beyond which someone has left and come back
-PART_PAY = 0.5  # of someone's usual pay, below which a last payment is for a period that they did not finish
+PART_PAY, NEARLY_FULL_PAY = 0.5, 0.9  # of someone's usual pay
 FEWEST_SIGNS = 2
 
 
 def as_snapshots(db: DuckDBPyConnection, issues: Issues) -> None:
     """Replace the view `meant` by one with a row for each person in post at each regular pay run, at their usual pay."""
-    db.execute(f"SET VARIABLE longest_gap = {LONGEST_GAP}; SET VARIABLE part_pay = {PART_PAY}")
+    db.execute(f"""
+        SET VARIABLE longest_gap = {LONGEST_GAP};
+        SET VARIABLE part_pay = {PART_PAY}; SET VARIABLE nearly_full_pay = {NEARLY_FULL_PAY}
+    """)
     run_script(db, "register.sql")
     [(rows, payments, last, missed)] = db.execute("""
         SELECT (SELECT count(*) FROM register), count(*), count(*) FILTER (is_final),
@@ -29,28 +32,27 @@ def as_snapshots(db: DuckDBPyConnection, issues: Issues) -> None:
 
 
 def warn_of_register(db: DuckDBPyConnection, people: People, issues: Issues) -> None:
-    """For snapshots. The sign is someone who is missing, comes back once for an odd amount, and is never seen again."""
+    """For snapshots. Leavers' last rows show that they hold payments: they come after a gap, or are for part of the period."""
     if people.payroll_register or not people.columns.salary:
         return
-    [(longest,)] = db.execute("""
-        SELECT max(gap)
-        FROM (SELECT date - lag(date) OVER (ORDER BY date) AS gap FROM (SELECT DISTINCT date FROM private.people))
-    """).fetchall()
-    if not longest or longest > LONGEST_GAP / 2:
-        return
-    [(signs,)] = db.execute(f"""
+    [(leavers, after_a_gap, part_paid)] = db.execute(f"""
         WITH steps AS (SELECT date, rank() OVER (ORDER BY date) AS step FROM (SELECT DISTINCT date FROM private.people)),
-        broken AS (
-            SELECT person FROM private.people JOIN steps USING (date) GROUP BY 1 HAVING count(*) <= max(step) - min(step)
-        ), careers AS (
-            SELECT list(step ORDER BY step DESC) AS steps, arg_max_null(salary, step) / median(salary) AS last_pay
-            FROM private.people SEMI JOIN broken USING (person) JOIN steps USING (date) GROUP BY person
+        careers AS (
+            SELECT max({{'step': step, 'pay': salary / coalesce(nullif(fte, 0), 1)}}, 2) AS last_two
+            FROM private.people JOIN steps USING (date) GROUP BY person HAVING count(*) > 1
+        ), endings AS (
+            SELECT last_two[1].step < (SELECT max(step) FROM steps) AS has_left, last_two[1].step - last_two[2].step AS gap,
+                last_two[1].pay / last_two[2].pay AS of_usual
+            FROM careers
         )
-        SELECT count(*) FROM careers WHERE steps[1] > steps[2] + 1 AND last_pay NOT BETWEEN {PART_PAY} AND 1 / {PART_PAY}
+        SELECT count(*) FILTER (has_left),
+            count(*) FILTER (gap > 1 AND of_usual NOT BETWEEN {PART_PAY} AND 1 / {PART_PAY}),
+            count(*) FILTER (has_left AND of_usual < {NEARLY_FULL_PAY})
+        FROM endings
     """).fetchall()
-    if signs >= FEWEST_SIGNS:
+    if max(after_a_gap, part_paid) >= max(FEWEST_SIGNS, 0.4 * leavers):
         issues.warn(
-            f"{signs:,} of the people come back once after a gap, for an unusual amount, and each counts as a return and a "
-            "second exit. If the files list who was paid, and those are last payments, set people.payroll_register to true.",
+            f"The last pay of {max(after_a_gap, part_paid):,} of the people comes after a gap, or is for part of a period, and "
+            "they count as in post on that date. If the files list who was paid, set people.payroll_register to true.",
             "rows_agree",
         )

@@ -14,7 +14,7 @@ from data.inputs.reading.cells import MOST_PLACEHOLDERS
 from data.inputs.reading.columns import Field, Request, Source, load_text
 from data.inputs.reading.date_columns import date_columns
 from data.inputs.reading.error_cells import ERROR
-from data.inputs.reading.issues import BLANKED, IGNORED, SET_ASIDE, Issues
+from data.inputs.reading.issues import ALWAYS_TOLERATED, BLANKED, IGNORED, SET_ASIDE, Issues
 from data.inputs.reading.sheets import quoted
 from data.inputs.reading.values import Typed, label_column, number_column
 
@@ -59,6 +59,10 @@ def read_table(db: DuckDBPyConnection, request: Request, issues: Issues, checks:
     issues.stop_if_many(
         settings.max_bad_share, advice | {IS_ERROR: "Mend the formulas in those cells, and export again."}
     )
+    for reason, cure in ((check.reason, check.advice) for check in checks if check.advice):
+        [(rows,)] = db.execute("SELECT count(*) FROM issues WHERE reason = ?", [reason]).fetchall()
+        if rows > ALWAYS_TOLERATED:
+            issues.warn(f"In {rows_of(rows)}, which are set aside, {reason}. {cure}", "rows_agree")
     [(errors,)] = db.execute("SELECT count(*) FROM issues WHERE contains(reason, ?)", [IS_ERROR]).fetchall()
     if errors:
         issues.warn(f"Spreadsheet errors such as #REF! were set aside in {rows_of(errors)}. Mend those formulas.")
