@@ -90,6 +90,11 @@ def joined(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def of_family(family: str, text: str) -> str:
+    """A title or a sentence that is about one job family, or about `all`."""
+    return text if family == "all" else f"{family}: {text}"
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 

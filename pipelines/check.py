@@ -121,10 +121,10 @@ def _remarks(lines: pd.DataFrame, volumes: pd.DataFrame, projects: pd.DataFrame,
         if len(found := lines[lines.reading == reading])
     ]
     if len(volumes):
-        volumes = volumes[volumes.segment == ALL]
-        remarks.append(
-            f"Demand: {volumes.volume.sum():,.10g} units from {volumes.date.min():%Y-%m-%d} to {volumes.date.max():%Y-%m-%d}."
-        )
+        for family, rows in volumes[volumes.segment == ALL].groupby("family"):
+            whose = "Demand" if family == ALL else f"Demand for {family}"
+            span = f"from {rows.date.min():%Y-%m-%d} to {rows.date.max():%Y-%m-%d}"
+            remarks.append(f"{whose}: {rows.volume.sum():,.10g} units {span}.")
     if len(projects):
         span = f"from {projects.start.min():%Y-%m-%d} to {projects.start.max():%Y-%m-%d}"
         remarks.append(f"Projects: {len(projects):,} {span}, with teams of {projects.team_size.mean():.2f} on average.")

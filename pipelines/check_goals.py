@@ -189,7 +189,9 @@ class _Goals:
 
     def _establishment(self) -> Iterator[str]:
         given = self.plan.establishment
-        if self.plan.may_follow_demand and self.settings.plans.hiring and self.settings.demand:
+        for family, rule in given.ratios.items():
+            yield f"Give {family} one post for {rule.one_for:,.10g} in {words.joined(rule.of) if rule.of else 'the rest'}."
+        if self.settings.may_follow_demand and self.settings.plans.hiring and self.settings.demand:
             yield "Staff the frontline as the hiring plan finds that demand needs."
             return
         today = self.today.fte.sum() if given.unit == "fte" else self.today.people.sum()

@@ -19,6 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+CALL_CENTRE = Path("call-centre")  # after --example, it arrives among the arguments
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The planning folder, which holds cadre.yaml.")]
 DISK_TROUBLE = ("No space left", "disk is full", "disk I/O error", "File too large", "Disk quota")
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
@@ -62,11 +63,17 @@ def init(
         list[Path] | None, typer.Argument(metavar="[FILE...]", help="With --from, your exports or their folders.")
     ] = None,
     from_files: Annotated[bool, typer.Option("--from", help="Guess the settings from the files that follow.")] = False,
-    example: Annotated[bool, typer.Option("--example", help="Write the synthetic example firm.")] = False,
-    people: Annotated[int, typer.Option(min=30, max=1_000_000, help="The example's size.")] = 1350,
+    example: Annotated[
+        bool,
+        typer.Option(
+            "--example", help="Write the synthetic firm, or with call-centre after it a synthetic call centre."
+        ),
+    ] = False,
+    people: Annotated[int, typer.Option(min=30, max=1_000_000, help="The example firm's size.")] = 1350,
     seed: Annotated[int, typer.Option(min=0, help="The example's random seed.")] = 0,
 ) -> None:
-    """Start a planning folder, from your own exports or with the example."""
+    """Start a planning folder, from your own exports or with an example."""
+    names = [folder, *(files or [])]
     project = Project(folder.resolve())
     if from_files and files and not example:
         from data.inputs.onboarding import start_from
@@ -77,6 +84,13 @@ def init(
             f"\nWrote {folder / 'cadre.yaml'}. Read it over, then: cadre check {folder}",
             sep="\n",
         )
+    elif example and not from_files and CALL_CENTRE in names and len(names) <= 2:
+        from data.example.call_centre import write_call_centre
+
+        names.remove(CALL_CENTRE)
+        folder = names[0] if names else CALL_CENTRE
+        write_call_centre(Project(folder.resolve()), seed)
+        print(f"Wrote the synthetic call centre to {folder}. Next: cadre run {folder}")
     elif example and not (files or from_files):
         from data.example import write_example
 

@@ -11,6 +11,7 @@ from assets.estimates.given_demand import coming_periods, given_demand
 from assets.estimates.stage import estimate
 from assets.runtime.previews import Plot
 from assets.runtime.resources import Workspace
+from data import words
 from data.inputs.reading.issues import NOTE, WARNING
 from data.inputs.reading.names import plain
 from data.settings import ALL, Settings
@@ -26,7 +27,7 @@ Remark = tuple[str, str]  # its action and its reason, as in meta.data_issues
 
 @dataclass(frozen=True)
 class DemandOutlook:
-    """For one segment."""
+    """For one segment and job family."""
 
     past: pd.DataFrame
     ahead: pd.DataFrame
@@ -51,16 +52,18 @@ def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace)
     if settings.demand and settings.demand.values:
         tables["estimates.demand"] = [given_demand(settings.demand, today, settings).assign(segment=ALL)]
     spelling = {plain(name): name for name in headcount.segment.unique()}
-    for segment, rows in volumes.groupby("segment"):
+    for (segment, family), rows in volumes.groupby(["segment", "family"]):
         outlook = forecast_demand(rows, today, settings)
         for frames, own in zip(tables.values(), (outlook.ahead, outlook.past, outlook.backtest), strict=True):
             if len(own):
-                frames.append(own.assign(segment=spelling.get(plain(segment), segment)))
+                frames.append(own.assign(segment=spelling.get(plain(segment), segment), family=family))
         if segment == ALL:
-            remarks += outlook.remarks
+            remarks += [(action, words.of_family(family, reason)) for action, reason in outlook.remarks]
         elif plain(segment) not in spelling:
             remarks.append((NOTE, f'no people are in the segment "{segment}"'))
-    issues = pd.DataFrame(remarks, columns=["action", "reason"]).assign(file=settings.label_of("demand"))
+    issues = pd.DataFrame(dict.fromkeys(remarks).keys(), columns=["action", "reason"]).assign(
+        file=settings.label_of("demand")
+    )
     return {name: pd.concat(frames) for name, frames in tables.items()} | {"meta.data_issues": issues}
 
 

@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.stage import estimate
+from assets.records.people import PANEL
 from assets.runtime.resources import Workspace
+from data.inputs.people import frontline
 from data.settings import ALL, Settings
+from data.store.warehouse import Tables
 from models.base import Floats
 from models.estimation import learning as levels
 from models.estimation.experience import estimate_experience
@@ -24,6 +27,29 @@ def learning_curve(service: pd.DataFrame, changes: pd.DataFrame, workspace: Work
 def learning(service: pd.DataFrame, curve: pd.DataFrame, moves: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
     """Levels of learning, with each one's capacity, wage, and chances of learning and of leaving."""
     return _learning(service, curve, moves, workspace.settings)
+
+
+@estimate(
+    "estimates.family_learning", "work.family_frontlines", after=[*PANEL, "inputs.demand"], volumes="work.volumes"
+)
+def family_learning(volumes: pd.DataFrame, workspace: Workspace) -> Tables:
+    """The frontline and its levels of learning, in each job family that has a demand of its own."""
+    settings, db = workspace.settings, workspace.db
+    with_demand = set(volumes.family)
+    if settings.demand and isinstance(settings.demand.values, dict):
+        with_demand |= settings.demand.values.keys()
+    learnt, frontlines = [pd.DataFrame()], [pd.DataFrame()]
+    for family in (name for name in settings.families if name in with_demand):
+        grades = frontline.frontline_of_family(db, settings, family)
+        service = frontline.by_service(db, grades)
+        if service.empty:
+            continue
+        changes = frontline.output_changes(db, grades, settings)
+        whole = service[service.segment == ALL]
+        curve = estimate_learning_curve(whole, changes, settings.periods_a_year, settings.min_group_size)
+        learnt.append(_learning(service, curve, frontline.by_output(db, grades), settings).assign(family=family))
+        frontlines.append(service.groupby(["segment", "grade"], as_index=False).today.sum().assign(family=family))
+    return {"estimates.family_learning": pd.concat(learnt), "work.family_frontlines": pd.concat(frontlines)}
 
 
 @estimate("estimates.experience", service="work.service", curve="estimates.learning_curve")

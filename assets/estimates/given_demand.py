@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from data.periods import add_periods
-from data.settings import Settings
+from data.settings import ALL, Settings
 from data.settings.inputs import Demand
 from models.estimation.retention import Z90
 
@@ -18,11 +18,18 @@ def coming_periods(today: date, settings: Settings, count: int | None = None) ->
 
 
 def given_demand(given: Demand, today: date, settings: Settings) -> pd.DataFrame:
-    dates = coming_periods(today, settings)
-    beyond = np.arange(len(dates)) - (len(given.values) - 1)
-    mean = np.array(given.values)[np.minimum(beyond, 0) - 1] * (1 + given.growth) ** (
-        np.maximum(beyond, 0) / settings.periods_a_year
+    by_family = given.values if isinstance(given.values, dict) else {ALL: given.values}
+    return pd.concat(
+        _as_a_forecast(values, given, today, settings).assign(family=family) for family, values in by_family.items()
     )
+
+
+def _as_a_forecast(values: tuple[float, ...], given: Demand, today: date, settings: Settings) -> pd.DataFrame:
+    dates = coming_periods(today, settings)
+    periods = np.arange(len(dates))
+    last_given = len(values) - 1
+    years_beyond = np.maximum(periods - last_given, 0) / settings.periods_a_year
+    mean = np.array(values)[np.minimum(periods, last_given)] * (1 + given.growth) ** years_beyond
     sigma = np.sqrt(np.log1p(given.variation**2))
     lower, upper = (mean * np.exp(side * Z90 * sigma - sigma**2 / 2) for side in (-1, 1))
     columns = {"date": pd.to_datetime(dates), "mean": mean, "lower": lower, "upper": upper}

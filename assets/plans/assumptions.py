@@ -32,6 +32,9 @@ class Assumptions:
         """The setting where there is one."""
         return self.note(name, otherwise, source, known) if setting is None else self.note(name, setting, "setting")
 
+    def include(self, other: "Assumptions", prefix: str) -> None:
+        self._rows |= {prefix + name: row for name, row in other._rows.items()}
+
     def table(self) -> pd.DataFrame:
         rows = [(name, *rest) for name, rest in self._rows.items()]
         return pd.DataFrame(rows, columns=["name", "value", "source", "people", "people_known"])

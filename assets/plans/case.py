@@ -27,6 +27,8 @@ class Case:
     by_segment: dict[str, Tables]
     assumed: Assumptions = field(default_factory=Assumptions)
     memory: dict[Hashable, Any] = field(default_factory=dict)  # shared by all cases of these tables; see `remembered`
+    family: str = ALL  # whose demand and frontline the tables hold; see `demands`
+    base_settings: Settings | None = None  # in a scenario, the settings that it changes
 
     @property
     def tables(self) -> Tables:
@@ -74,7 +76,15 @@ def base_case(settings: Settings, tables: Tables) -> Case:
 def each_scenario(base: Case) -> Iterator[Case]:
     yield base
     for name, change in base.settings.scenarios.items():
-        yield Case(name, change, ALL, base.settings.under(name), base.by_segment, memory=base.memory)
+        yield Case(
+            name,
+            change,
+            ALL,
+            base.settings.under(name),
+            base.by_segment,
+            memory=base.memory,
+            base_settings=base.settings,
+        )
 
 
 def remembered(*settings: str) -> Callable[[Function], Function]:
@@ -87,7 +97,7 @@ def remembered(*settings: str) -> Callable[[Function], Function]:
         @wraps(function)
         def recall(case: Case, *arguments: Hashable) -> Any:
             stated = repr([getattr(case.settings.plans.grades, name) for name in settings])
-            if (key := (function, case.segment, stated, arguments)) not in case.memory:
+            if (key := (function, case.segment, case.family, stated, arguments)) not in case.memory:
                 case.memory[key] = function(case, *arguments)
             return case.memory[key]
 

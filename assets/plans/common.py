@@ -11,6 +11,7 @@ from assets.plans.attrition import frontline_turnover
 from assets.plans.case import Case
 from assets.plans.refusals import Skipped
 from data.periods import DEFAULT_HORIZON
+from data.settings import ALL
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.estimation.loess import ratio
@@ -38,8 +39,13 @@ def coming_demand(case: Case, periods: int) -> pd.DataFrame:
     forecast, given = case.tables["estimates.demand"], case.settings.demand
     if given is None:
         raise Skipped("There is no demand. Give demand.files or demand.values in cadre.yaml.")
+    if given.goes_by_family and case.family == ALL:
+        raise Skipped(
+            "It plans for one demand, and here each job family has its own. Plan it in a folder with one demand."
+        )
     if given.values:
         forecast = given_demand(given, case.today, case.settings)
+        forecast = forecast[forecast.family == case.family]
     if forecast.empty:
         raise Skipped(
             f"The demand files hold fewer than two whole {case.settings.period}s. Add more, or give demand.values."

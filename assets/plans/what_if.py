@@ -84,7 +84,13 @@ class WhatIf:
         case = replace(self.base, by_segment={name: dict(own) for name, own in self.base.by_segment.items()})
         if scenario:
             settings = self.settings.with_only(NAME, scenario)
-            case = replace(case, scenario=NAME, change=settings.scenarios[NAME], settings=settings.under(NAME))
+            case = replace(
+                case,
+                scenario=NAME,
+                change=settings.scenarios[NAME],
+                settings=settings.under(NAME),
+                base_settings=settings,
+            )
         for name in {*PASSED_ON, *SHOWN}:
             self.db.execute(f"DELETE FROM {name}")
         for model, part in self._steps(segment, with_new_tools=with_new_tools):

@@ -6,12 +6,18 @@ from assets.records.people import PANEL
 from assets.runtime.resources import Workspace
 from assets.runtime.tables import table_asset
 from data.inputs.people import frontline
+from data.inputs.people.leave import leave_by_grade
+from data.store.warehouse import Tables
 
 
-@table_asset("work.service", group="records", after=[*PANEL, "settings.estimates"])
-def service(workspace: Workspace) -> pd.DataFrame:
+@table_asset("work.service", "work.leave", group="records", after=[*PANEL, "settings.estimates"])
+def service(workspace: Workspace) -> Tables:
     """The frontline counted by grade and length of service."""
-    return frontline.by_service(workspace.db, frontline.frontline_grades(workspace.db, workspace.settings))
+    db, settings = workspace.db, workspace.settings
+    return {
+        "work.service": frontline.by_service(db, frontline.frontline_grades(db, settings)),
+        "work.leave": leave_by_grade(db, settings.people),
+    }
 
 
 @table_asset("work.output_moves", group="records", after=[*PANEL, "settings.estimates"])

@@ -107,9 +107,16 @@ def _output(source: Source) -> list[Block]:
 
 
 def _demand(source: Source) -> list[Block]:
-    past, ahead = source["hr.demand"], source["estimates.demand"]
-    if past.empty or ahead.empty:
-        return []
+    past = source["hr.demand"]
+    figures = [
+        _forecast(source, past[past.family == family], ahead)
+        for family, ahead in source["estimates.demand"].groupby("family")
+        if len(past)
+    ]
+    return [Heading("Demand"), Figures(figures)] if figures else []
+
+
+def _forecast(source: Source, past: pd.DataFrame, ahead: pd.DataFrame) -> Figure:
     used, left_out = past[past.used], past[~past.used]
     chart = Chart(from_zero=True).line(used.date, used.volume, "Recorded", GREY)
     if len(left_out):
@@ -117,4 +124,4 @@ def _demand(source: Source) -> list[Block]:
     chart.band(ahead.date, ahead.lower, ahead.upper).line(ahead.date, ahead["mean"], "Forecast")
     title = f"Demand next {source.period} should be about {words.amount(ahead['mean'].iloc[0])}"
     note = f"Units a {source.period}, with the 90% interval. The forecast has {ahead.method.iloc[0]}."
-    return [Heading("Demand"), Figures([chart.figure(title, note)])]
+    return chart.figure(words.of_family(ahead.family.iloc[0], title), note)

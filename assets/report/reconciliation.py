@@ -8,7 +8,7 @@ from data import words
 
 def reconciliation(source: Source, topics: dict[str, str]) -> list[Block]:
     rows, blocks = source["plans.reconciliation"], list[Block]()
-    for model, own in rows.groupby("model", sort=False):
+    for (model, family), own in rows.groupby(["model", "family"], sort=False):
         reasons = list(own.reason[own.reason != AGREES].unique())[:3] or [AGREES]
         table = (
             {
@@ -19,5 +19,5 @@ def reconciliation(source: Source, topics: dict[str, str]) -> list[Block]:
             }
             for row in own.sort_values("measure", kind="stable").itertuples()
         )
-        blocks.append(Fold(topics[model], [Text(" ".join(reasons)), grid(table, labels=2)]))
+        blocks.append(Fold(words.of_family(family, topics[model]), [Text(" ".join(reasons)), grid(table, labels=2)]))
     return [Heading("How each part's own figures differ from the plan"), *blocks] if blocks else []

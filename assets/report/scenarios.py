@@ -79,8 +79,8 @@ def _column(source: Source, scenario: str) -> dict[str, str]:
         if len(risk):
             column["Targets can be met"] = "no" if states["grades"] == "unreachable" else met
             column["Highest chance of a miss"] = highest(risk, leading_chance(risk))
-    planned = rows("plans.reconciliation").query("model == 'hiring' and measure == 'people'").plan
-    for people in (planned if len(planned) else rows("plans.hiring").staff).head(1):
+    planned = rows("plans.cover").groupby("date").people.sum()
+    for people in (planned if len(planned) else rows("plans.hiring").groupby("date").staff.sum()).head(1):
         column[f"On the frontline next {source.period}"] = words.count(people)
     for row in rows("plans.bench").itertuples():
         column["Bench"] = str(row.size)

@@ -51,11 +51,12 @@ def _demand(source: Source) -> list[Block]:
     if scored.empty:
         return []
     said = ["Demand was forecast again at earlier dates, from the volumes known then."]
-    for ahead in sorted({1, source.settings.periods_a_year} & set(scored.periods)):
-        rows = scored[scored.periods == ahead]
+    shown = scored[scored.periods.isin([1, source.settings.periods_a_year])]
+    for (family, ahead), rows in shown.groupby(["family", "periods"]):
         ours, theirs = (_error(rows, column) / max(rows.actual.mean(), 1e-9) for column in ("predicted", "naive"))
+        how_far = words.of_family(family, words.people(ahead, source.period, f"{source.period}s"))
         said.append(
-            f"{words.people(ahead, source.period, f'{source.period}s')} ahead, Cadre did {_how(ours, theirs)} last year's "
+            f"{how_far} ahead, Cadre did {_how(ours, theirs)} last year's "
             f"figure: it was out by {ours:.1%} on average, against {theirs:.1%}. Its 90% interval held {_held(rows)} times."
         )
     return [Heading("Did the forecast of demand hold?"), Text(" ".join(said))]

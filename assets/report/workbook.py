@@ -35,6 +35,8 @@ SHEETS = {
     "Dismissals and risk": "plans.dismissal_options",
     "Conflicts": "plans.conflicts",
     "Starters": "plans.hiring",
+    "Cover": "plans.cover",
+    "Service": "plans.service",
     "Value of experience": "plans.valuation",
     "Careers": "plans.valuation_flows",
     "Bench": "plans.bench",

@@ -1,4 +1,4 @@
-"""Reading volumes of demand, at any granularity, into totals by day."""
+"""Reading volumes of demand, at any granularity, into totals by day and by time of the week."""
 
 from pathlib import Path
 
@@ -6,15 +6,26 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing
+from data.inputs.people.meanings import interpret
 from data.inputs.reading.columns import Field, Request, Source
 from data.inputs.reading.issues import Issues
+from data.inputs.reading.names import plain
 from data.inputs.reading.query import EVERY_FILE
-from data.inputs.reading.sheets import named
+from data.inputs.reading.sheets import named, quoted
 from data.inputs.reading.table import Check, read_table
 from data.inputs.volumes import CONTACT_IDS, has_contact_identifier, lists_each_contact, possible_volumes
-from data.settings import Settings
+from data.settings import ALL, Settings
 
-CHECKS = [Check("volume < 0 OR volume > 1e18", "the volume is negative or absurdly large")]
+CHECKS = [
+    Check("volume < 0 OR volume > 1e18", "the volume is negative or absurdly large"),
+    Check("handle_time NOT BETWEEN 0 AND 86400", "the handling time is negative or over a day", blanks="handle_time"),
+    Check("wait_time NOT BETWEEN 0 AND 86400", "the wait is negative or over a day", blanks="wait_time"),
+]
+# Each usable row of the view `work_done` counts for the whole organisation, and again for its department.
+WHOLE_AND_DEPARTMENTS = """
+    SELECT 'all' AS segment, * EXCLUDE (department) FROM work_done
+    UNION ALL SELECT department, * EXCLUDE (department) FROM work_done WHERE department <> 'all'
+"""
 
 
 def once_each(identifier: str, date: str) -> str:
@@ -27,11 +38,19 @@ def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tup
     demand, issues = settings.demand, Issues(db, "demand", settings.label_of("demand"))
     if not demand or not demand.columns or not demand.has_rows:
         return pd.DataFrame(), issues.frame()
-    segment = Field("text", respell=settings.merged_departments)
-    fields = {"date": Field("date", required=True), "volume": Field("count", required=True), "segment": segment}
+    fields = {
+        "date": Field("date", required=True),
+        "volume": Field("count", required=True),
+        "segment": Field("text", respell=settings.merged_departments),
+        "family": Field("text", required=True),
+        "time": Field("time of day", required=bool(demand.columns.time)),
+        "handle_time": Field("seconds"),
+        "wait_time": Field("seconds"),
+    }
+    wanted = {"date": demand.columns.date, "time": demand.columns.date} | demand.columns.given()
     watched = {} if demand.columns.volume else {"contact": CONTACT_IDS}
     is_unsaid = not (demand.columns.volume or demand.count_rows)
-    request = Request(folder, demand, demand.columns.given(), fields, watched=watched, with_first_rows=is_unsaid)
+    request = Request(folder, demand, wanted, fields, watched=watched, with_first_rows=is_unsaid)
     _require_no_unread_volume(read_table(db, request, issues, CHECKS)[0], issues)
     repeats = "SELECT header, sum(rows), count(*) FROM watched GROUP BY 1 HAVING sum(rows) > count(*)"
     for header, rows, distinct in db.execute(repeats).fetchall():
@@ -39,12 +58,49 @@ def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tup
             f'Each of the {rows:,} rows counts as one unit of demand, but "{header}" has only {distinct:,} values, as when '
             f"a call has several legs. To count each once, set demand.query to: {once_each(header, demand.columns.date[0])}"
         )
-    daily = db.execute("""
-        SELECT IF(grouping(label), 'all', label) AS segment, date, sum(coalesce(volume, 1)::DECIMAL(38, 6))::DOUBLE AS volume
+    db.execute(f"""
+        CREATE OR REPLACE TEMP VIEW work_done AS
+        SELECT label AS department, {_family_sql(db, settings)} AS family, date, time, handle_time, wait_time,
+            coalesce(volume, 1)::DECIMAL(38, 6) AS volume
         FROM typed LEFT JOIN segment_labels ON code = typed.segment WHERE problem IS NULL
-        GROUP BY GROUPING SETS ((date), (label, date)) HAVING grouping(label) OR label <> 'all' ORDER BY ALL
+    """)
+    daily = db.execute(f"""
+        SELECT segment, family, date, sum(volume)::DOUBLE AS volume FROM ({WHOLE_AND_DEPARTMENTS}) GROUP BY ALL ORDER BY ALL
     """).df()
     return daily, issues.frame()
+
+
+def week_of_demand(db: DuckDBPyConnection) -> pd.DataFrame:
+    """The last 52 weeks of the demand that was just loaded, by weekday and minute, as `work.week` has them.
+
+    A call that waited and was not handled was abandoned.
+    """
+    return db.execute(f"""
+        WITH recent AS (
+            SELECT *, isodow(date) - 1 AS weekday FROM ({WHOLE_AND_DEPARTMENTS})
+            WHERE date > (SELECT max(date) - 364 FROM work_done)
+        ), days AS (
+            SELECT segment, family, weekday, count(DISTINCT date) FILTER (volume > 0) AS days FROM recent GROUP BY ALL
+        )
+        SELECT segment, family, weekday, time AS minute, days, sum(volume)::DOUBLE AS volume,
+            sum(IF(handle_time > 0, volume, 0))::DOUBLE AS handled,
+            sum(coalesce(handle_time * volume, 0)::DECIMAL(38, 3))::DOUBLE AS handle_seconds,
+            sum(coalesce(wait_time, 0)::DECIMAL(38, 3))::DOUBLE AS wait_seconds,
+            count(*) FILTER (wait_time > 0 AND coalesce(handle_time, 0) = 0) AS abandoned
+        FROM recent JOIN days USING (segment, family, weekday) WHERE days > 0 GROUP BY ALL ORDER BY ALL
+    """).df()
+
+
+def _family_sql(db: DuckDBPyConnection, settings: Settings) -> str:
+    """SQL over `typed` for the job family, as the settings spell it."""
+    if not settings.demand_goes_by_family:
+        return quoted(ALL)
+    positions = {plain(name): position for position, name in enumerate(settings.families, start=1)}
+    remedy = (
+        f"is not one of {listing(settings.families)}.\nUse those names in the file or through demand.query, "
+        "or leave other rows out with demand.drop."
+    )
+    return f"[{', '.join(map(quoted, settings.families))}][{interpret(db, 'family', positions.get, 'INTEGER', remedy)}]"
 
 
 def _require_no_unread_volume(source: Source, issues: Issues) -> None:

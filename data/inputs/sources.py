@@ -70,7 +70,7 @@ def observe(project: Project, settings: Settings) -> Observed:
     parts: dict[str, Any] = {
         "inputs.people": [files["people"], reading, _calendar(settings)],
         **{f"inputs.{name}": [files[name], given.get(name)] for name in INPUTS[2:]},
-        "inputs.demand": [files["demand"], given.get("demand"), given.get("departments")],
+        "inputs.demand": [files["demand"], given.get("demand"), given.get("departments"), list(settings.families)],
         "inputs.pins": [
             files["pins"],
             list(POSTS.files(project, settings)),

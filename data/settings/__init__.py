@@ -7,23 +7,24 @@ from typing import Any, Literal, Self
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from data import limits
-from data.errors import InputError, suggestion
+from data.errors import InputError
 from data.inputs.reading.names import plain
 from data.periods import DEFAULT_HORIZON, MONTHS, Period
 from data.settings.base import Names, Positive, Section
 from data.settings.bench import BenchPlan
 from data.settings.exceptional import Exceptional
 from data.settings.families import ladder_of, with_ladders_spelt_out
-from data.settings.goals import LIMITS, TOTAL, names_a_total
+from data.settings.goals import TOTAL, names_a_total
 from data.settings.grades import GradesPlan
 from data.settings.hiring import HiringPlan
 from data.settings.inputs import Catalogue, Demand, Files, People, Projects, Variable
+from data.settings.names import check_names, check_scenario
 from data.settings.operations import Compute, Publish, Retention, Schedule
 from data.settings.scenarios import Scenario, overridden
 from data.settings.technology import TechnologyPlan
 from data.settings.validation import validate
 from data.settings.valuation import ValuationPlan
-from data.settings.yaml_file import Document, Place, read_yaml
+from data.settings.yaml_file import Document, read_yaml
 from data.store.folder import Project
 
 FORMAT = 1
@@ -177,6 +178,24 @@ class Settings(Section):
         return [name for name in self.grade_names if name not in limit and name not in covered]
 
     @property
+    def demand_goes_by_family(self) -> bool:
+        return bool(self.demand and self.demand.goes_by_family)
+
+    @property
+    def may_follow_demand(self) -> bool:
+        """Whether the grades plan takes its posts from the hiring plan.
+
+        Where each family has its own demand, the posts of whole families may be stated beside those that demand needs.
+        """
+        plan = self.plans.grades
+        if plan.objective != "steady" or "output" in plan.stated_targets:
+            return False
+        given = plan.establishment
+        if self.demand_goes_by_family:
+            return not (given.total or given.file) and all(name in self.families for name in given.grades)
+        return not given.is_stated
+
+    @property
     def periods_a_year(self) -> int:
         return 12 // MONTHS[self.period]
 
@@ -266,7 +285,7 @@ def settings_of(document: Document) -> Settings:
         )
     settings = validate(Settings, document, document.data)
     settings._given = document.data
-    _check_grades_plan(settings, document, ())
+    check_names(settings, document, ())
     for name, scenario in settings.scenarios.items():
         variant = settings._variants[name] = validate(
             Settings,
@@ -274,57 +293,8 @@ def settings_of(document: Document) -> Settings:
             overridden(document.data, scenario, settings.grade_names, has_families=bool(settings.families)),
             ("scenarios", name),
         )
-        _check_grades_plan(variant, document, ("scenarios", name))
-        _check_scenario(variant, scenario, document, ("scenarios", name))
+        check_names(variant, document, ("scenarios", name))
+        check_scenario(variant, scenario, document, ("scenarios", name))
         if isinstance(scenario.demand, dict) and variant.demand and variant.demand.has_rows:
             raise InputError(f"{document.where(('scenarios', name, 'demand'))}: give a factor such as 1.1, or values.")
     return settings
-
-
-def _check_grades_plan(settings: Settings, document: Document, under: Place) -> None:
-    plan, names = settings.plans.grades, settings.grade_names
-    section = (*under, "plans", "grades")
-    for place, name in plan.grades_named():
-        if not (place[0] in (*LIMITS, "establishment") and settings.is_family(name)):
-            _require_grade(settings, name, document.where((*section, *place)))
-    if settings.families and plan.objective != "steady":
-        raise InputError(
-            f"{document.where((*section, 'objective'))}: the risk index knows one ladder. Remove it, or list one ladder."
-        )
-    for name in settings.estimation.frontline:
-        _require_grade(settings, name, document.where((*under, "estimation", "frontline")))
-    for name, course in plan.courses.items():
-        if names.index(course.into) <= names.index(name) or settings.family_of[course.into] != settings.family_of[name]:
-            raise InputError(
-                f"{document.where((*section, 'courses', name, 'into'))}: a course leads into a higher grade of its own ladder. "
-                f"List {name} before {course.into} under grades, or name another."
-            )
-    for key in LIMITS if plan.objective != "steady" else ():
-        limit = getattr(plan, key)
-        by_grade = limit.values() if isinstance(limit, dict) else [limit]
-        if names_a_total(limit, names) or any(isinstance(each, tuple) for each in by_grade):
-            raise InputError(
-                f"{document.where((*section, key))}: a limit by period or in total needs the objective steady. "
-                "Give one number for each grade."
-            )
-
-
-def _check_scenario(settings: Settings, scenario: Scenario, document: Document, under: Place) -> None:
-    for key in ("attrition", "hiring_freeze"):
-        change = getattr(scenario, key)
-        for name in change if isinstance(change, dict) else ():
-            _require_grade(settings, name, document.where((*under, key, name)))
-        if isinstance(change, dict | tuple) and settings.plans.grades.objective != "steady":
-            raise InputError(
-                f"{document.where((*under, key))}: going by grade or by period needs the objective steady. Give one value."
-            )
-
-
-def _require_grade(settings: Settings, name: str, place: str) -> None:
-    if name not in settings.grade_names:
-        for grade in (grade for grade, titles in settings.grades.items() if name in titles and not settings.families):
-            raise InputError(
-                f'{place}: "{name}" is a title within the grade {grade}. Name the grade, or if grades is meant to list job '
-                "families, call that key families."
-            )
-        raise InputError(f'{place}: "{name}" is not one of the grades. {suggestion(name, settings.grade_names)}')

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from data import limits
 from data.errors import suggestion
-from data.settings.base import Amount, Positive, Rate, Section, one_or_many
+from data.settings.base import Amount, Names, Positive, Rate, Section, one_or_many
 
 TOTAL = "all"  # in a mapping of limits by grade, the key of the limit on their sum
 EVEN_INTAKE = 0.1  # what `even_intake: true` stands for
@@ -29,6 +29,18 @@ def _true_or_a_share(given: Any) -> Any:
 EvenIntake = Annotated[Annotated[float, Field(ge=0, le=1)] | None, BeforeValidator(_true_or_a_share)]
 
 
+class Ratio(Section):
+    """A job family's posts in proportion to others'."""
+
+    one_for: Positive  # so many of their posts
+    of: Names = ()  # families or grades; by default, every family that has no ratio of its own
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_number(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | cls) else {"one_for": given}
+
+
 class Establishment(Section):
     """The posts to fill. By default they are today's people."""
 
@@ -37,6 +49,7 @@ class Establishment(Section):
     grades: dict[str, Posts] = {}
     file: str | None = None
     unit: Literal["people", "fte"] = "people"
+    ratios: dict[str, Ratio] = {}  # by job family
 
     @property
     def is_stated(self) -> bool:
@@ -50,6 +63,10 @@ class Establishment(Section):
     def _consistent(self) -> Self:
         if self.file and self.grades:
             raise ValueError("file and grades both give the posts by grade; keep one")
+        if self.ratios and self.total and self.by_grade:
+            raise ValueError("ratios and the posts by grade already settle the total; leave it out")
+        for family in self.ratios.keys() & self.grades.keys():
+            raise ValueError(f"{family} has both a ratio and posts of its own; keep one")
         return self
 
 

@@ -129,10 +129,6 @@ class GradesPlan(Section):
         return 0 if growth is None else growth - self.base_growth
 
     @property
-    def may_follow_demand(self) -> bool:
-        return self.objective == "steady" and "output" not in self.stated_targets and not self.establishment.is_stated
-
-    @property
     def limits_fte(self) -> bool:
         return bool(self.targets.fte) or "fte" in self.growth.model_fields_set
 

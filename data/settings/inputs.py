@@ -137,13 +137,15 @@ class PeopleColumns(Section):
 
 class Statuses(Section):
     in_post: Names = ()
+    on_leave: Names = ()  # in post, but giving no work
     gone: Names = ()
 
     @model_validator(mode="after")
     def _apart(self) -> Self:
         for word in self.gone:
-            if plain(word) in map(plain, self.in_post):
-                raise ValueError(f'"{word}" is under both in_post and gone; keep one')
+            for kind in ("in_post", "on_leave"):
+                if plain(word) in map(plain, getattr(self, kind)):
+                    raise ValueError(f'"{word}" is under both {kind} and gone; keep one')
         return self
 
 
@@ -201,6 +203,10 @@ class DemandColumns(Section):
     date: Names = Field(min_length=1)
     volume: Names = ()
     segment: Names = ()
+    family: Names = ()  # the job family that does the work
+    time: Names = ()  # of day, where the date does not have it
+    handle_time: Names = ()  # of a call, or the mean of a row's calls
+    wait_time: Names = ()  # until a call was answered or abandoned
 
 
 class Demand(Files):
@@ -208,9 +214,14 @@ class Demand(Files):
 
     columns: DemandColumns | None = None
     count_rows: bool = False  # whether each row is one unit, whatever numbers it holds
-    values: Amounts = ()  # for the coming periods; the last one goes on, changing by `growth`
+    # For the coming periods, once or by job family. The last one goes on, changing by `growth`.
+    values: Amounts | dict[str, Annotated[Amounts, Field(min_length=1)]] = ()
     growth: Rate = 0
     variation: Share = 0
+
+    @property
+    def goes_by_family(self) -> bool:
+        return isinstance(self.values, dict) or bool(self.columns and self.columns.family)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -220,6 +231,10 @@ class Demand(Files):
             raise ValueError("files need columns, such as {date: day, volume: calls}")
         if self.count_rows and self.columns and self.columns.volume:
             raise ValueError("count_rows and columns.volume both say how much a row is; keep one")
+        if self.columns and self.columns.wait_time and (self.columns.volume or not self.columns.handle_time):
+            raise ValueError(
+                "columns.wait_time needs a row for each call, with columns.handle_time and no columns.volume"
+            )
         if self.has_rows and (self.growth or self.variation):
             raise ValueError("growth and variation go with values; with files the forecast supplies them")
         return self

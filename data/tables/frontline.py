@@ -1,6 +1,7 @@
 """Tables about the frontline, which the hiring and valuation plans share."""
 
 from data.tables.schema import (
+    DEMAND_FAMILY,
     LEVEL,
     SEGMENT,
     heads,
@@ -22,6 +23,19 @@ FRONTLINE_COUNTS = (
     whole("measured", "Records of output"),
     output("output", "Their sum, units a period"),
     output("output_squares", "The sum of their squares"),
+)
+
+LEVELS_OF_LEARNING = (
+    SEGMENT,
+    LEVEL,
+    text("name", "The level, in words"),
+    text("method", "What the levels are drawn from: output, experience or grades"),
+    whole("people", "People at the level on the last date"),
+    heads("at_risk", "Person-periods observed"),
+    output("capacity", "Output of one person, units a period; NULL where unknown"),
+    pay("wage", "Pay of one person, today's money a period"),
+    ratio("turnover", "Chance of leaving the frontline in a period, by any route"),
+    ratio("learning", "Chance that someone who stays moves up a level in a period"),
 )
 
 TABLES = [
@@ -59,16 +73,29 @@ TABLES = [
     table(
         "estimates.learning",
         "The frontline's levels of learning.",
+        *LEVELS_OF_LEARNING,
+    ),
+    table(
+        "estimates.family_learning",
+        "The same as estimates.learning, for the frontline of each job family that has a demand of its own.",
+        DEMAND_FAMILY,
+        *LEVELS_OF_LEARNING,
+    ),
+    table(
+        "work.family_frontlines",
+        "The frontline of each job family that has a demand of its own.",
         SEGMENT,
-        LEVEL,
-        text("name", "The level, in words"),
-        text("method", "What the levels are drawn from: output, experience or grades"),
-        whole("people", "People at the level on the last date"),
-        heads("at_risk", "Person-periods observed"),
-        output("capacity", "Output of one person, units a period; NULL where unknown"),
-        pay("wage", "Pay of one person, today's money a period"),
-        ratio("turnover", "Chance of leaving the frontline in a period, by any route"),
-        ratio("learning", "Chance that someone who stays moves up a level in a period"),
+        DEMAND_FAMILY,
+        whole("grade", "Position of the grade, from 0"),
+        whole("today", "People in post on the last date"),
+    ),
+    table(
+        "work.leave",
+        "Long leave in the last year.",
+        whole("grade", "Position of the grade, from 0"),
+        whole("records", "People in post, summed over the dates"),
+        whole("on_leave", "Those of them whose status is long leave"),
+        whole("unmeasured", "Those on leave who have no record of work on that date"),
     ),
     table(
         "estimates.learning_curve",

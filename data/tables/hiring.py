@@ -1,6 +1,6 @@
 """Tables of the hiring plan."""
 
-from data.tables.schema import PERIOD_END, SCENARIO, SEGMENT, derived, external, heads, ratio, table
+from data.tables.schema import DEMAND_FAMILY, PERIOD_END, SCENARIO, SEGMENT, derived, external, heads, ratio, table
 
 TABLES = [
     table(
@@ -11,6 +11,7 @@ TABLES = [
         PERIOD_END,
         heads("staff", "Frontline people"),
         ratio("least", "The work that they must do for none to be outsourced, over today's"),
+        DEMAND_FAMILY,
     ),
     table(
         "plans.hiring",
@@ -36,7 +37,53 @@ TABLES = [
         derived("overtime_cost", "The part that is overtime"),
         derived("outsourcing_cost", "The part that is outsourced or unmet work"),
         heads("hire_up_to", "The frontline to fill up to as leavers become known"),
-        ratio("work_factor", "What working days and the planned tools do to a person's work, already in the capacity"),
+        ratio(
+            "work_factor",
+            "What working days, tools, absence and queueing do to a person's work; already in the capacity",
+        ),
         ratio("outsourcing_probability", "The chance that any work is outsourced or unmet"),
+        DEMAND_FAMILY,
+    ),
+    table(
+        "plans.cover",
+        "The work beyond the planned frontline's regular hours, and whether one more person would be cheaper. "
+        "Its two costs are those in plans.ledger.",
+        SCENARIO,
+        SEGMENT,
+        DEMAND_FAMILY,
+        PERIOD_END,
+        heads("people", "The frontline in the plan"),
+        derived("overtime_units", "Expected work done in overtime"),
+        derived("outsourced_units", "Expected work that goes to an agency or is left undone"),
+        derived("overtime_cost", "Its expected cost, today's money"),
+        derived("outsourcing_cost", "The same for the agency or the undone work"),
+        derived("saving_from_one_more", "What one more average person would save of those two, today's money"),
+        derived(
+            "cost_of_one_more", "Their pay and other staff costs, and the cost of replacing them at the usual rate"
+        ),
+    ),
+    table(
+        "plans.service",
+        "The service that the planned frontline gives with its overtime, before any help from an agency.",
+        SCENARIO,
+        SEGMENT,
+        DEMAND_FAMILY,
+        PERIOD_END,
+        external("calls", "Expected calls in the period"),
+        heads("peak_agents", "Agents needed in the busiest interval of the week"),
+        heads("agent_hours", "Agents' hours needed in a week"),
+        heads("people_needed", "People of today's average speed who give those hours after absence, with no overtime"),
+        heads("people", "The frontline in the plan, with anyone in training"),
+        ratio("service_level", "Expected share of calls that are answered in time"),
+        ratio("service_level_low", "Lower end of its 90% interval"),
+        ratio("service_level_high", "Upper end of its 90% interval"),
+        ratio("target_probability", "The chance that the period's service level meets the target"),
+        ratio("occupancy", "Expected share of the agents' time that goes on calls"),
+        ratio("occupancy_low", "Lower end of its 90% interval"),
+        ratio("occupancy_high", "Upper end of its 90% interval"),
+        ratio("abandonment", "Expected share of callers who hang up; NULL where their patience is not known"),
+        ratio("abandonment_low", "Lower end of its 90% interval"),
+        ratio("abandonment_high", "Upper end of its 90% interval"),
+        derived("cost_of_a_point", "Staff cost of a service level one point above the target, today's money a period"),
     ),
 ]

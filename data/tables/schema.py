@@ -109,6 +109,7 @@ def flag(name: str, meaning: str) -> Column:
 
 SCENARIO = text("scenario", "The scenario; base is the settings as they stand")
 SEGMENT = text("segment", "The department; all is the whole organisation")
+DEMAND_FAMILY = text("family", "The job family that does the work; all where there is one demand")
 GRADE = text("grade", "The grade, as the settings name it")
 TIME_IN_GRADE = whole("time_in_grade", "Whole periods spent in the grade; the highest value means that many or more")
 PERIOD_END = day("date", "The last day of the planned period")

@@ -1,6 +1,6 @@
 """Tables of the one plan that the models make together."""
 
-from data.tables.schema import MODEL, PERIOD_END, SCENARIO, SEGMENT, derived, table, text
+from data.tables.schema import DEMAND_FAMILY, MODEL, PERIOD_END, SCENARIO, SEGMENT, derived, table, text
 
 TABLES = [
     table(
@@ -14,5 +14,6 @@ TABLES = [
         derived("own", "The model's own figure"),
         derived("plan", "The plan's"),
         text("reason", "Why they differ"),
+        DEMAND_FAMILY,
     ),
 ]

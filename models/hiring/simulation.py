@@ -25,6 +25,11 @@ class Paths:
     capacity: Floats
     demand: Floats
     costs: Floats  # [period, kind, run]
+    by_level: Floats  # [period, run, level] the staff
+
+    def cost_of(self, kind: str) -> Floats:
+        """[period, run] for one of the `KINDS`."""
+        return self.costs[:, KINDS.index(kind)]
 
     def table(self) -> pd.DataFrame:
         """Each period's averages, with 90% intervals."""
@@ -102,7 +107,7 @@ def simulate(
     hired, working = np.array(hires), np.array(after_hiring, float)  # [period, run], [period, run, level]
     running = operating(working.reshape(periods * runs, -1), demand.ravel()).reshape(-1, periods, runs)
     costs = np.stack([parameters.hire_cost * hired, working @ parameters.column("wage"), *running], axis=1)
-    return Paths(hired, working.sum(axis=2).astype(int), working @ operating.capacity, demand, costs)
+    return Paths(hired, working.sum(axis=2).astype(int), working @ operating.capacity, demand, costs, working)
 
 
 def _luck(timeline: Timeline, shock: float, phases: list[int], runs: int, seed: int) -> tuple[Floats, Floats]:

@@ -260,7 +260,8 @@ class Goals:
         if establishment.in_total and has_families:
             rows.append(self.family_sizes.unfilled())
         # A department that its ceiling holds back is not made up for by another, so each has only its own part of demand.
-        meets_demand_together = establishment.follows_demand and self.organisation.families.parts == 1
+        has_one_demand = establishment.follows_demand and not establishment.has_several_demands
+        meets_demand_together = has_one_demand and self.organisation.families.parts == 1
         if meets_demand_together or (establishment.in_total and not has_families):
             today = self.organisation.opening
             each = 1.0 if establishment.follows_demand else float(ratio(establishment.counted @ today, today.sum(), 1))

@@ -84,6 +84,7 @@ class Establishment:
     in_total: bool = True  # whether the total is asked for, which with several families means each one's
     by_grade: bool = False  # whether each grade's own posts are
     follows_demand: bool = False  # whether the total is the frontline that demand needs
+    has_several_demands: bool = False  # whether each family meets its own, so that none can make up for another
 
     @property
     def name(self) -> str:

@@ -26,4 +26,10 @@ def off_need(organisation: Organisation, path: Path) -> float | None:
     establishment = organisation.establishment
     if not establishment.follows_demand:
         return None
-    return float(np.abs(path.people @ establishment.counted - establishment.totals)[: organisation.horizon].mean())
+    if establishment.has_several_demands:
+        gaps = np.abs(organisation.families.sums((path.people - establishment.posts) * establishment.counted)).sum(
+            axis=1
+        )
+    else:
+        gaps = np.abs(path.people @ establishment.counted - establishment.totals)
+    return float(gaps[: organisation.horizon].mean())

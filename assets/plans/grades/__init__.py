@@ -44,6 +44,7 @@ MODEL = Model(
         "work.stock",
         "work.lateness",
         "work.service",
+        "work.family_frontlines",
         "work.need",
         "work.pins",
         "work.posts",

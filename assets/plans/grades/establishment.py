@@ -6,8 +6,10 @@ from assets.estimates.productivity import extended
 from assets.families import families_of
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
+from assets.plans.demands import each_demand, rows_of_demand, working_grades
 from assets.plans.grades.need import needed
 from assets.plans.grades.posts_file import counted_as_posts, posts_of_departments, posts_of_the_whole
+from assets.plans.grades.ratios import with_ratios
 from assets.plans.grades.usual import mean_people, people_today
 from data import words
 from data.errors import InputError
@@ -24,6 +26,10 @@ PLACE = "cadre.yaml, plans.grades.establishment"
 
 def establishment_of(case: Case, periods: int, leavers: Floats, starters: Floats) -> Establishment:
     """`leavers[grade]` are those of a usual period, and `starters[period, grade]` those who have signed."""
+    return with_ratios(case, _before_ratios(case, periods, leavers, starters))
+
+
+def _before_ratios(case: Case, periods: int, leavers: Floats, starters: Floats) -> Establishment:
     plan, names = case.settings.plans.grades, case.settings.grade_names
     given, people = plan.establishment, people_today(case)
     years = np.arange(1, periods + 1) / case.settings.periods_a_year
@@ -38,17 +44,30 @@ def establishment_of(case: Case, periods: int, leavers: Floats, starters: Floats
         )
     mix, in_mix = _mix(case, people, leavers, years), np.isin(names, list(plan.mix))
     if not needed(case).empty:
-        frontline = 1.0 * np.isin(names, frontline_grades(case))
-        posts = mix * ratio(_need(case, starters @ frontline), mix @ frontline)[:, None]
-        has_frontline = families_of(case.settings).own_sums(frontline) > 0
-        posts = np.where(has_frontline, posts, mix * people.sum() * growth)
-        return Establishment(posts, frontline, in_mix, follows_demand=True)
+        return _following_demand(case, mix, in_mix, starters)
     if given.grades:
         today = mix * people.sum() * counted
         posts = _with_the_other_grades(case, _posts_of_families(case, np.nan * today, today), today)
         return Establishment(posts / counted * growth, counted, in_mix)
     totals = extended(given.total or (float(people @ counted),), periods)
     return Establishment(mix * ratio(totals, mix @ counted)[:, None] * growth, counted, in_mix)
+
+
+def _following_demand(case: Case, mix: Floats, in_mix: Flags, starters: Floats) -> Establishment:
+    """A family with a frontline keeps its `mix[period, grade]` at the size that demand needs, unless its posts are stated."""
+    names, growth = case.settings.grade_names, _growth(case, len(mix))
+    posts = mix * people_today(case).sum() * growth
+    demands = each_demand(case)
+    for own in demands:
+        frontline = 1.0 * np.isin(names, frontline_grades(own))
+        in_its_families = families_of(case.settings).own_sums(frontline) > 0
+        in_proportion = mix * ratio(_need(own, starters @ frontline), mix @ frontline)[:, None]
+        posts = np.where(in_its_families, in_proportion, posts)
+    counted = counted_as_posts(case)
+    stated = _posts_of_families(case, np.nan * posts, posts * counted) / counted * growth
+    posts = np.where(np.isnan(stated), posts, stated)
+    working = 1.0 * np.isin(names, working_grades(case))
+    return Establishment(posts, working, in_mix, follows_demand=True, has_several_demands=len(demands) > 1)
 
 
 def _posts_of_families(case: Case, stated: Floats, today: Floats) -> Floats:
@@ -73,7 +92,7 @@ def _need(case: Case, signed: Floats) -> Floats:
     case.assumed.note("frontline people", "as the hiring plan needs them", "estimated", NOBODY)
     # In a freeze the hiring plan has only those who stay. Signed starters come too, and are no surplus to be promoted away.
     frozen = np.arange(len(signed)) < case.changes.frozen_periods(len(signed), frontline_grades(case))
-    return extended(needed(case).staff.to_numpy(), len(signed)) + signed.cumsum() * frozen
+    return extended(rows_of_demand(case, needed(case)).staff.to_numpy(), len(signed)) + signed.cumsum() * frozen
 
 
 def _stated_posts(case: Case, periods: int) -> Floats:

@@ -10,7 +10,7 @@ from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade, plan_horizon
 from assets.plans.grades.known import productivity, totals_known, wage_row
 from assets.plans.grades.limits import limits, paper_dismissals, share_of_whole, usual_moves
-from assets.plans.grades.need import needed, producing
+from assets.plans.grades.need import least_output, needed, producing
 from assets.plans.refusals import Skipped
 from data.settings import ALL
 from data.settings.goals import goals_by_period
@@ -138,9 +138,8 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
         ceilings = standard("budget", [grade["wage"] for grade in grades])
         targets["budget"] = [case.changes.budget() * each for each in ceilings]
     targets["output"] = {"output": standard("output", [grade["productivity"]["output"] for grade in grades])}
-    if len(need := needed(case)):
-        today = sum(np.dot(grade["stock"], grade["productivity"]["output"]) for grade in grades)
-        targets["output"]["output"] = (today * extended(need.least.to_numpy(), horizon)).tolist()
+    if len(needed(case)):
+        targets["output"]["output"] = least_output(case, grades, horizon).tolist()
     for title, measure in plan.measures.items():
         each = [grade["productivity"][title] for grade in grades]
         targets["output"][title] = goals(title, each, measure.target, measure.growth, measure.source("growth"))

@@ -13,6 +13,10 @@ MODEL = Model(
         "estimates.learning",
         "estimates.demand",
         "estimates.wages",
+        "estimates.family_learning",
+        "work.family_frontlines",
+        "work.leave",
+        "work.week",
         "work.tools",
         *FRONTLINE_INPUTS,
     ),
@@ -20,5 +24,5 @@ MODEL = Model(
     prepare=prepare,
     work=work,
     cases=cases,
-    plot=("date", "hires"),
+    plot=("date", "hires", "family"),
 )

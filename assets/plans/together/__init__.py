@@ -9,6 +9,7 @@ from assets.plans.case import Case
 from assets.plans.model import Model, Outcome
 from assets.plans.refusals import Skipped
 from assets.plans.together import ledger, views
+from assets.plans.together.cover import cover_and_service
 from assets.plans.together.reconciliation import reconcile
 from assets.plans.together.savings import savings
 from data.store.warehouse import Tables
@@ -44,6 +45,7 @@ def prepare(case: Case) -> Job:
 
 def work(job: Job) -> Outcome:
     tables: Tables = {"plans.reconciliation": pd.DataFrame(job.reconciliation)}
+    tables |= cover_and_service(job.ledger.frontlines.get("plan", []))
     if len(entries := ledger.entries(job.ledger)):
         tables["plans.ledger"] = entries.drop(columns="probability", errors="ignore")
         tables["plans.costs"] = views.costs_by_period(entries)
@@ -68,7 +70,10 @@ MODEL = Model(
             )
         )
     ),
-    outputs=tuple(f"plans.{name}" for name in ("reconciliation", "ledger", "costs", "savings", "years", "bridges")),
+    outputs=tuple(
+        f"plans.{name}"
+        for name in ("reconciliation", "ledger", "costs", "savings", "years", "bridges", "cover", "service")
+    ),
     prepare=prepare,
     work=work,
     part_of="grades",

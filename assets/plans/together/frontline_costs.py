@@ -1,49 +1,68 @@
 """What follows from the size of the frontline, beside its pay: tools and skills, overtime and outsourcing."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from assets.estimates.productivity import extended
+from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
-from assets.plans.hiring import parameters as hiring
-from assets.plans.hiring.tables import follow
+from assets.plans.hiring.parameters import HiringJob, job_for
+from assets.plans.hiring.tables import futures_under, outlook_of
 from data.settings import ALL
 from models.base import Floats, Ints
 from models.estimation.known import NOBODY
+from models.hiring.simulation import Paths
 
 TOOLS, OVERTIME, OUTSOURCING = FRONTLINE_KINDS = ("tools and skills", "overtime", "outsourcing")
 
 
 @dataclass(frozen=True)
 class Frontline:
-    """Under one option. Arrays are [period], over the horizon."""
+    """The people who meet one demand, under one option. Arrays are [period], over the horizon."""
 
+    grades: list[int]
     people: Floats
     tools: Floats | None  # their cost, in today's money
-    staffing: hiring.Job | None  # to find the overtime and outsourcing that follow
+    staffing: HiringJob | None  # to find the overtime and outsourcing that follow
 
     @property
     def known(self) -> int:
         return self.staffing.known if self.staffing else NOBODY
 
-    def costs(self) -> tuple[dict[str, Floats], Floats | None]:
-        """By kind, in today's money; and the chance that there is any outsourcing."""
-        costs = {} if self.tools is None else {TOOLS: self.tools}
-        if self.staffing is None:
-            return costs, None
+    @cached_property
+    def futures(self) -> Paths:
+        """The hiring model's, where each period's leavers are replaced up to the planned people."""
+        assert self.staffing
 
         def fill_up(period: int, staff: Ints) -> Ints:
             return np.maximum(round(self.people[period]) - staff.sum(axis=1), 0)
 
-        outlook = follow(self.staffing, fill_up, len(self.people))
-        costs |= {OVERTIME: outlook.overtime_cost.to_numpy(), OUTSOURCING: outlook.outsourcing_cost.to_numpy()}
-        return costs, outlook.outsourcing_probability.to_numpy()
+        return futures_under(self.staffing, fill_up, len(self.people))
+
+    @cached_property
+    def outlook(self) -> pd.DataFrame:
+        assert self.staffing
+        return outlook_of(self.staffing, self.futures)
+
+    def costs(self) -> dict[str, Floats]:
+        """By kind, in today's money."""
+        costs = {} if self.tools is None else {TOOLS: self.tools}
+        if self.staffing:
+            costs[OVERTIME] = self.outlook.overtime_cost.to_numpy()
+            costs[OUTSOURCING] = self.outlook.outsourcing_cost.to_numpy()
+        return costs
 
 
-def frontline_of(case: Case, people: Floats, hires: Floats, *, with_new_tools: bool) -> Frontline:
-    staffing = _staffing(case, with_new_tools=with_new_tools) if len(case.planned("work.need")) else None
-    return Frontline(people, _tools(case, people, hires, with_new_tools=with_new_tools), staffing)
+def frontline_of(case: Case, levels: pd.DataFrame, *, with_new_tools: bool) -> Frontline:
+    """For one of `each_demand`, from one option's rows of `work.levels`."""
+    grades = [case.settings.grade_names.index(name) for name in frontline_grades(case)]
+    people, hires = levels[levels.grade.isin(grades)].groupby("period")[["people", "hires"]].sum().to_numpy().T
+    people = people.round(6)
+    tools = _tools(case, people, hires, with_new_tools=with_new_tools)
+    return Frontline(grades, people, tools, _staffing(case, with_new_tools=with_new_tools))
 
 
 def _tools(case: Case, people: Floats, hires: Floats, *, with_new_tools: bool) -> Floats | None:
@@ -58,6 +77,8 @@ def _tools(case: Case, people: Floats, hires: Floats, *, with_new_tools: bool) -
     return by_period("usual_cost") + by_period("usual_premium") * hires
 
 
-def _staffing(case: Case, *, with_new_tools: bool) -> hiring.Job:
+def _staffing(case: Case, *, with_new_tools: bool) -> HiringJob | None:
+    if not (plan := case.settings.plans.hiring) or case.planned("work.need").empty:
+        return None
     whole = case.whole if with_new_tools else case.whole | {"work.tools": case.whole["work.tools"].iloc[:0]}
-    return hiring.prepare(replace(case, by_segment={ALL: whole}))
+    return job_for(replace(case, by_segment={ALL: whole}), plan)

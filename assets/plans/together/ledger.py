@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
 from assets.plans.common import plan_horizon
+from assets.plans.demands import each_demand
 from assets.plans.money.books import Books, books_of
 from assets.plans.together.activity import PLANNED, as_activity, planned_rows, recorded_rows
 from assets.plans.together.frontline_costs import FRONTLINE_KINDS, OUTSOURCING, OVERTIME, Frontline, frontline_of
@@ -26,27 +26,24 @@ class Job:
     books: Books
     recorded: pd.DataFrame
     planned: pd.DataFrame
-    frontlines: dict[str, Frontline]  # by option
-    frontline_grades: list[int]
+    frontlines: dict[str, list[Frontline]]  # by option, one for each demand
     families: list[str]  # [grade]
     currency: str | None
 
 
 def prepare(case: Case, *, with_records: bool = True) -> Job:
     horizon, names = plan_horizon(case, case.settings.plans.grades.horizon), case.settings.grade_names
-    books, grades = books_of(case, horizon), [names.index(name) for name in frontline_grades(case)]
+    books = books_of(case, horizon)
     levels = case.planned("work.levels")
-    levels = levels[levels.grade.isin(grades) & levels.period.between(1, horizon)]
-    frontlines = {}
-    for option, own in levels.groupby("option", sort=False):
-        people, hires = own.groupby("period")[["people", "hires"]].sum().to_numpy().T
-        frontlines[str(option)] = frontline_of(case, people.round(6), hires, with_new_tools=option != "usual")
+    frontlines = {
+        str(option): [frontline_of(own, rows, with_new_tools=option != "usual") for own in each_demand(case)]
+        for option, rows in levels[levels.period.between(1, horizon)].groupby("option", sort=False)
+    }
     return Job(
         books,
         recorded_rows(case, books) if with_records else pd.DataFrame(),
         planned_rows(case, books, horizon),
         frontlines,
-        grades,
         [case.settings.family_of[name] for name in names],
         case.settings.currency,
     )
@@ -115,36 +112,45 @@ def _by_family(job: Job, rows: pd.DataFrame, amounts: dict[str, Floats]) -> pd.D
 
 
 def _frontline_entries(job: Job) -> list[pd.DataFrame]:
-    """Departments and families bear these in proportion to their frontline's time.
+    frames = []
+    for option, frontlines in job.frontlines.items():
+        borne = [_borne_by_grades(job, option, frontline) for frontline in frontlines if frontline.costs()]
+        if not borne:
+            continue
+        rows, kinds = pd.concat(borne, ignore_index=True), list(frontlines[0].costs())
+        amounts = {name: rows[name].to_numpy() for kind in kinds for name in (f"{kind} today", kind)}
+        totals = _by_family(job, rows, amounts)
+        known = fewest(*(_behind(job, frontline) for frontline in frontlines))
+        for kind in kinds:
+            frame = totals[KEYS].assign(kind=kind, amount=totals[kind], amount_today=totals[f"{kind} today"])
+            if kind == OUTSOURCING:
+                # The demands are taken as independent.
+                none = np.prod([1 - each.outlook.outsourcing_probability.to_numpy() for each in frontlines], axis=0)
+                frame["probability"] = frame.date.map(dict(zip(rows.date, 1 - none[rows.period], strict=True)))
+            frames.append(frame.assign(people_known=known))
+    return frames
+
+
+def _borne_by_grades(job: Job, option: str, frontline: Frontline) -> pd.DataFrame:
+    """The frontline's planned rows, with their share of each of its costs, in proportion to their time.
 
     Overtime rises with the awards, and the other kinds with inflation.
     """
-    rates, frames = job.books.rates, []
-    within_horizon = job.planned[(job.planned.stage == PLANNED) & job.planned.grade.isin(job.frontline_grades)]
-    for option, frontline in job.frontlines.items():
-        costs, chance = frontline.costs()
-        if not costs:
-            continue
-        rows = within_horizon[within_horizon.option == option]
-        period, is_whole = rows.period.to_numpy(), (rows.segment == ALL).to_numpy()
-        years = rows.person_years.to_numpy() + 1e-12 * is_whole  # an empty frontline still has its costs
-        share = years / np.bincount(period, years * is_whole)[period]
-        amounts = {}
-        for kind, by_period in costs.items():
-            index = rates.awards if kind == OVERTIME else rates.inflation
-            amounts[f"{kind} today"] = share * by_period[period]
-            amounts[kind] = amounts[f"{kind} today"] * index.since(rates.today, rows.time, rows.grade)
-        totals = _by_family(job, rows, amounts)
-        for kind in costs:
-            frame = totals[KEYS].assign(kind=kind, amount=totals[kind], amount_today=totals[f"{kind} today"])
-            if kind == OUTSOURCING and chance is not None:
-                frame["probability"] = frame.date.map(dict(zip(rows.date, chance[period], strict=True)))
-            frames.append(frame.assign(people_known=_behind(job, frontline)))
-    return frames
+    rates, rows = job.books.rates, job.planned
+    rows = rows[(rows.stage == PLANNED) & (rows.option == option) & rows.grade.isin(frontline.grades)]
+    period, is_whole = rows.period.to_numpy(), (rows.segment == ALL).to_numpy()
+    years = rows.person_years.to_numpy() + 1e-12 * is_whole  # an empty frontline still has its costs
+    share = years / np.bincount(period, years * is_whole)[period]
+    amounts = {}
+    for kind, by_period in frontline.costs().items():
+        index = rates.awards if kind == OVERTIME else rates.inflation
+        amounts[f"{kind} today"] = share * by_period[period]
+        amounts[kind] = amounts[f"{kind} today"] * index.since(rates.today, rows.time, rows.grade)
+    return rows.assign(**amounts)
 
 
 def _behind(job: Job, frontline: Frontline) -> int:
     """The people behind the frontline's own kinds, which rest on the whole frontline's pay and output."""
     rows = job.planned
-    rows = rows[(rows.segment == ALL) & (rows.time == rows.time.min()) & rows.grade.isin(job.frontline_grades)]
+    rows = rows[(rows.segment == ALL) & (rows.time == rows.time.min()) & rows.grade.isin(frontline.grades)]
     return fewest(frontline.known, behind_total(rows.person_years, rows.pay_known))

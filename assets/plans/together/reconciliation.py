@@ -1,6 +1,6 @@
 """Each model's own figures for the frontline beside the grades plan's, which is the only source of hires and promotions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
 from assets.plans.common import for_grade
+from assets.plans.demands import each_demand, rows_of_demand, staffing_settings
 from assets.plans.grades.need import needed
 from data import words
 from data.settings import ALL
@@ -20,47 +21,43 @@ AGREES = "They agree, apart from rounding and the error of simulation."
 
 
 def reconcile(case: Case) -> list[dict[str, object]]:
-    rows = []
-    for part in map(case.within, case.by_segment):
-        plan = part.planned("plans.grades")
-        frontline = (
-            plan[plan.grade.isin(frontline_grades(case))].groupby("date")[["people", "hires", "dismissals"]].sum()
-        )
-        found = [
-            *_hiring(part, frontline),
-            *_technology(part, frontline),
-            *_valuation(part, frontline),
-            *_bench(part, frontline),
-        ]
-        known = fewest(part.planned("plans.hiring").people_known, part.planned("plans.risk").people_known, NOBODY)
-        for day, model, measure, own, planned, reason in found:
-            agrees = (
-                measure != "output"
-                and abs(own - planned) <= max(CLOSE * frontline.people.mean(), 1)
-                and model != "bench"
-            )
-            figures = {
+    rows: list[dict[str, object]] = []
+    demands = each_demand(case)
+    for segment in case.by_segment:
+        for own in demands:
+            rows += _compared(own.within(segment), [_hiring])
+        rows += _compared(case.within(segment), [_technology, _valuation, _bench])
+    return rows
+
+
+def _compared(case: Case, models: list[Callable[[Case, pd.DataFrame], Iterator[Row]]]) -> Iterator[dict[str, object]]:
+    """Each of the `models` is given the plan's people, hires and dismissals on the case's frontline, by date."""
+    plan = case.planned("plans.grades")
+    frontline = plan[plan.grade.isin(frontline_grades(case))].groupby("date")[["people", "hires", "dismissals"]].sum()
+    close_enough = max(CLOSE * frontline.people.mean(), 1)
+    known = fewest(case.planned("plans.hiring").people_known, case.planned("plans.risk").people_known, NOBODY)
+    for rows_of_model in models:
+        for day, model, measure, own, planned, reason in rows_of_model(case, frontline):
+            agrees = measure != "output" and model != "bench" and abs(own - planned) <= close_enough
+            yield {
+                "segment": case.segment,
+                "family": case.family,
+                "date": day,
+                "model": model,
+                "measure": measure,
+                "reason": AGREES if agrees else reason,
                 "own": float(own),
                 "plan": float(planned),
                 "people_known": known if measure == "output" else NOBODY,
             }
-            rows.append(
-                {
-                    "segment": part.segment,
-                    "date": day,
-                    "model": model,
-                    "measure": measure,
-                    "reason": AGREES if agrees else reason,
-                }
-                | figures
-            )
-    return rows
 
 
 def _hiring(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
     risk = case.planned("plans.risk")
     output = risk[risk.target == "output"].set_index("date").expected
-    for period, row in enumerate(case.planned("plans.hiring").itertuples()):
+    settings = staffing_settings(case)
+    has_the_plans_output = case.family == ALL and settings and not settings.counts_absence
+    for period, row in enumerate(rows_of_demand(case, case.planned("plans.hiring")).itertuples()):
         if row.date in frontline.index:
             people, hires = frontline.loc[row.date, ["people", "hires"]]
             why = _why_not_as_needed(
@@ -73,7 +70,7 @@ def _hiring(case: Case, frontline: pd.DataFrame) -> Iterator[Row]:
                 "by grade, known or forecast, and makes up any earlier difference."
             )
             yield row.date, "hiring", "hires", row.hires, hires, timing if same_level else why
-            if case.settings.people.columns.output:
+            if case.settings.people.columns.output and has_the_plans_output:
                 why = (
                     "The plan's output is for a usual period with today's tools. Working days and "
                     f"new tools change it by {row.work_factor - 1:+.1%}."
@@ -86,7 +83,7 @@ def _why_not_as_needed(case: Case, period: int, binding: pd.DataFrame, *, short:
         return "The plan keeps each department's share of the whole, whatever its own demand."
     if len(case.planned("plans.pins")):
         return "The plan has pinned figures. The overtime and outsourcing that follow are in its cost."
-    if needed(case).empty:
+    if needed(case).empty or case.family in case.settings.plans.grades.establishment.grades:
         return "The plan follows its own establishment or output target, and not the demand."
     if short and period < (for_grade(case.settings.plans.grades.time_to_hire, frontline_grades(case)[0]) or 0):
         return (

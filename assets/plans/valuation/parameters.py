@@ -10,7 +10,7 @@ from assets.estimates.productivity import extended
 from assets.plans.attrition import frontline_grades, frontline_turnover, in_the_coming_year, scaled_to
 from assets.plans.case import Case
 from assets.plans.common import capacity_factors, coming_demand, discount_factor
-from assets.plans.hiring.parameters import learning_levels
+from assets.plans.hiring.levels import learning_levels
 from assets.plans.refusals import Skipped, require_crowd, require_exits
 from data.periods import add_periods
 from data.settings.valuation import DEFAULT_YEARS
@@ -66,7 +66,8 @@ def prepare(case: Case) -> Job:
     }
     case.assumed.choose("cost of training, by level", plan.train_cost or None, "no training on offer")
     season = np.ones(1)
-    if settings.demand and (settings.demand.values or len(case.tables["estimates.demand"])):
+    has_demand = settings.demand and (settings.demand.values or len(case.tables["estimates.demand"]))
+    if has_demand and not settings.demand_goes_by_family:
         forecast = coming_demand(case, plan.periods(yearly))
         work = forecast["mean"].to_numpy() / capacity_factors(case, forecast)
         demand, season = work.reshape(-1, yearly // steps).sum(axis=1), _season(work, yearly)

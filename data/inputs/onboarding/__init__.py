@@ -8,7 +8,7 @@ from typing import Any
 
 from data.errors import InputError
 from data.inputs.onboarding import choices
-from data.inputs.onboarding.demand import drop_totals, guess_volume
+from data.inputs.onboarding.demand import drop_totals, guess_time, guess_volume
 from data.inputs.onboarding.grades import TITLES_FILE
 from data.inputs.onboarding.guess import Guess
 from data.inputs.onboarding.kinds import with_kinds
@@ -103,6 +103,7 @@ def _guess_other(kind: str, surveys: list[Survey], ask: Ask) -> Guess:
     guess.choose(choices.sheets(surveys))
     if kind == "demand":
         guess_volume(surveys[0], guess, ask)
+        guess_time(surveys[0], guess)
         drop_totals(surveys[0], guess)
     columns = "; ".join(f'{field} is "{headers[0]}"' for field, headers in guess.columns.items())
     guess.said.insert(0, f"{surveys[0].path.name} holds {kind}: {columns}.")

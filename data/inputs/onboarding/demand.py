@@ -9,6 +9,7 @@ from data.inputs.onboarding.surveys import Survey
 from data.inputs.volumes import CONTACT_IDS, is_plainly_the_volume, lists_each_contact, possible_volumes
 
 MOST_QUEUES = 200
+TIME_HEADERS = ("time", "start time", "interval", "interval start", "arrival time")
 
 
 def guess_volume(survey: Survey, guess: Guess, ask: Ask) -> None:
@@ -40,6 +41,19 @@ def guess_volume(survey: Survey, guess: Guess, ask: Ask) -> None:
         guess.options["count_rows"] = True
     elif answer is not None:
         guess.columns["volume"] = [volumes[answer]]
+
+
+def guess_time(survey: Survey, guess: Guess) -> None:
+    """A column that holds only times of day, on the quarter-hour or under a usual header, beside a date that has none."""
+    cells = survey.cells
+    if cells.rows[survey.columns["date"]].str.contains(":").any():
+        return
+    for header in cells.rows:
+        texts = cells.rows[header].dropna()
+        is_on_the_grid = texts.str.match(r"\d\d?:(00|15|30|45)(:00)?\b(?!:)").all()
+        if len(texts) and texts.str.match(r"\d\d?:\d\d").all() and (is_on_the_grid or find([header], TIME_HEADERS)):
+            guess.columns["time"] = [header]
+            return
 
 
 def drop_totals(survey: Survey, guess: Guess) -> None:

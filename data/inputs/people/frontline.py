@@ -29,6 +29,14 @@ def frontline_grades(db: DuckDBPyConnection, settings: Settings) -> list[int]:
     return [grade for (grade,) in measured] or list(range(len(settings.grade_names)))
 
 
+def frontline_of_family(db: DuckDBPyConnection, settings: Settings, family: str) -> list[int]:
+    """The family's grades that the settings name; else those whose output is recorded; else all of them."""
+    own = [settings.grade_names.index(name) for name in settings.families[family]]
+    named = [grade for grade in own if settings.grade_names[grade] in settings.estimation.frontline]
+    measured = db.execute(f"SELECT DISTINCT grade FROM private.people WHERE output > 0 AND grade IN ({_listed(own)})")
+    return named or sorted(grade for (grade,) in measured.fetchall()) or own
+
+
 def by_service(db: DuckDBPyConnection, frontline: list[int]) -> pd.DataFrame:
     query = f"""
         SELECT segment, grade, service, IF(output IS NULL, 0, person % {FOLDS}) AS fold, {COUNTS},

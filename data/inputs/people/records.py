@@ -17,6 +17,7 @@ from data.inputs.people.grades import fill_grades
 from data.inputs.people.identifiers import lasting_parts, warn_of_respelling, warn_of_sharing
 from data.inputs.people.jobs import one_row_each
 from data.inputs.people.known_moves import keep_known_moves
+from data.inputs.people.leave import keep_leave
 from data.inputs.people.meanings import interpret, reason_sql
 from data.inputs.people.paid_time import keep_paid_time
 from data.inputs.people.pay import fte_sql, salary_sql
@@ -132,8 +133,10 @@ def _unused_columns(settings: Settings) -> dict[str, str]:
 def _interpret(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
     """Make the view `meant`: the usable rows, with grades by position, pay by the year and reasons by kind."""
     people = settings.people
-    statuses = {word: status.gone for word, status in read_statuses(db, people, issues).items()}
-    gone, reason = interpret(db, "status", statuses.get, "BOOLEAN"), reason_sql(db, people, issues)
+    statuses = read_statuses(db, people, issues)
+    keep_leave(db, people, statuses)
+    gone = interpret(db, "status", {word: status.gone for word, status in statuses.items()}.get, "BOOLEAN")
+    reason = reason_sql(db, people, issues)
     if settings.grades:
         fill_grades(db, people, gone, issues)
     grade = grade_sql(db, settings, issues)

@@ -17,6 +17,7 @@ _GONE = re.compile(
 )
 _NOT_YET = re.compile(r"pending|notice|^active\b|^not ")
 _AWAY = re.compile(r"\bleave\b|\bloa\b|furlough|sabbat|suspen|[mp]aternity|parental|elternzeit|ruhend|second(ed|ment)")
+_BACK = re.compile(r"return|back from|end of|annual")
 _PERHAPS_GONE = re.compile(r"^(ina[ck]ti[vf]|not active|archiv|disabled|deactivated|[tri]$)")
 _IN_POST = re.compile(
     r"^(a[ck]ti[vf]|a$|current|employ|in post|working|regular|permanent|temporary|fixed.term|(full|part).?time|probation"
@@ -34,6 +35,7 @@ _FLAGS = {
 class Status:
     gone: bool
     sure: bool = True
+    on_leave: bool = False
 
 
 def usual_status(word: str, header: str = "") -> Status:
@@ -44,7 +46,7 @@ def usual_status(word: str, header: str = "") -> Status:
     if _GONE.search(word):
         return Status(False, sure=False) if _NOT_YET.search(word) else Status(True)
     if _AWAY.search(word):
-        return Status(False)
+        return Status(False, on_leave=not _BACK.search(word))
     return Status(True, sure=False) if _PERHAPS_GONE.search(word) else Status(False, bool(_IN_POST.search(word)))
 
 
@@ -64,11 +66,15 @@ def read_statuses(db: DuckDBPyConnection, people: People, issues: Issues) -> dic
         SELECT key, label, count(*), count("left"), count(*) FILTER ("left" < {today}), count(*) FILTER ("left" <= current_date)
         FROM typed JOIN status_labels ON code = status WHERE problem IS NULL GROUP BY ALL ORDER BY 3 DESC, 1
     """).fetchall()
-    stated = {plain(word): Status(kind == "gone") for kind, words in people.statuses for word in words}
+    stated = {
+        plain(word): Status(kind == "gone", on_leave=kind == "on_leave")
+        for kind, words in people.statuses
+        for word in words
+    }
     usual = usual_statuses([key for key, *_ in found], people.columns.status[0])
     read = {key: stated.get(key) or status for key, status in usual.items()}
     # Beside A, the letters R and T are retired and terminated. Without it they are regular and temporary.
-    kinds_of_contract = "r" in read and Status(False) not in read.values()
+    kinds_of_contract = "r" in read and not any(each.sure and not each.gone for each in read.values())
     others_have_gone = any(each[4] for each in found)
     for key, _, rows, dated, long_past, past in found:
         if read[key].sure:

@@ -29,7 +29,7 @@ FIRST_ROWS = 5000
 class Field:
     """One meaning that a column can have."""
 
-    kind: Literal["identifier", "text", "date", "start date", "number", "count", "money"]
+    kind: Literal["identifier", "text", "date", "start date", "number", "count", "money", "seconds", "time of day"]
     required: bool = False  # a row without it is set aside
     vital: bool = False  # it may be empty, but a row in which it cannot be read is set aside
     usual: tuple[str, ...] = ()  # the headers that HR systems give it, likeliest first

@@ -4,7 +4,7 @@ import glob
 from pathlib import Path
 
 from data import limits
-from data.errors import InputError
+from data.errors import InputChanged, InputError
 from data.inputs.reading.delimited import open_delimited
 from data.inputs.reading.parquet import open_parquet
 from data.inputs.reading.sheets import Hints, Sheet
@@ -48,6 +48,10 @@ def open_sheets(path: Path, name: str, hints: Hints) -> list[Sheet]:
         require_within_limit(path.stat().st_size, name)
         with path.open("rb") as file:
             mark = file.read(4)
+    except FileNotFoundError:
+        raise InputChanged(
+            f"{name}: changed while the run was reading it. Run again once the export has finished."
+        ) from None
     except OSError as error:
         raise InputError(
             f"{name}: cannot be read ({error.strerror}). Close it in other programs, or allow it."

@@ -23,6 +23,12 @@ VACANT = r"(?i)\s*(vacan(t|cy)\b.*|tb[adh]\b.*|open( position)?|unfilled|to be (
 UNKNOWN = r"(?i)\s*(n/a|null|none|unknown|-+|\?+)\s*"
 IS_ERROR = "is a spreadsheet error"
 SQL_TYPES = {"identifier": "INTEGER", "text": "INTEGER", "date": "DATE", "start date": "DATE"}
+KINDS_IN_WORDS = {
+    "date": "date",
+    "start date": "date",
+    "seconds": "length of time",
+    "time of day": "time such as 09:30",
+}
 LAST_ROWS = 3  # where a total without a label is looked for
 
 
@@ -96,7 +102,8 @@ def _screened(typed: dict[str, Typed], request: Request, sources: list[Source], 
         if field not in typed:
             values.append(f'NULL::{SQL_TYPES.get(spec.kind, "DOUBLE")} AS "{field}"')
             continue
-        header, kind = (wanted[field] or (field,))[0], "date" if spec.kind.endswith("date") else "number"
+        header = (wanted[field] or (field,))[0]
+        kind = KINDS_IN_WORDS.get(spec.kind, "number")
         shown = "'the value'" if spec.secret or spec.kind == "money" else f"""'"' || left(raw."{field}", 40) || '"'"""
         fault = f"""IF(regexp_full_match(trim(raw."{field}"), '{ERROR}'), ' {IS_ERROR}', ' is not a {kind}')"""
         unread = f"{quoted(f'column {listing([header])}: ')} || {shown} || {fault}"

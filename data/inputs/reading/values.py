@@ -7,6 +7,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
+from data.inputs.reading.clock import minute_of_day_sql, seconds_sql
 from data.inputs.reading.columns import Field, Source
 from data.inputs.reading.error_cells import ERROR
 from data.inputs.reading.issues import Issues
@@ -53,6 +54,9 @@ def number_column(
     db: DuckDBPyConnection, field: str, spec: Field, sources: list[Source], settings: Files, issues: Issues
 ) -> Typed:
     column = f'raw."{field}"'
+    if spec.kind == "time of day":
+        minute = minute_of_day_sql(column, settings.timezone)
+        return Typed(minute, f"{minute} IS NULL AND NOT {blank_sql(column)}" if spec.required else "false")
     # Only a value's shape tells its decimal mark, and shapes are few.
     shapes = db.execute(f"""
         SELECT file, list(DISTINCT IF(bare LIKE '0%', '0', '') || regexp_replace(ltrim(bare, '0'), '[0-9]', '1', 'g'))
@@ -71,6 +75,8 @@ def number_column(
     value = number_sql(column, ".")
     if with_comma:
         value = f"CASE WHEN raw.file IN {with_comma} THEN {number_sql(column, ',')} ELSE {value} END"
+    if spec.kind == "seconds":
+        value = f"coalesce({seconds_sql(column)}, {value})"
     return Typed(value, f"CASE WHEN {value} IS NULL THEN NOT {blank_sql(column)} END")
 
 

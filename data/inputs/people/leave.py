@@ -1,0 +1,34 @@
+"""People on long leave, who hold a post and give no work."""
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from data.inputs.people.meanings import interpret
+from data.inputs.people.statuses import Status
+from data.settings.inputs import People
+
+
+def keep_leave(db: DuckDBPyConnection, people: People, statuses: dict[str, Status]) -> None:
+    """Fill `private.leave` with whether each person who is ever on leave is so from each of their dates."""
+    on_leave = interpret(db, "status", lambda word: word in statuses and statuses[word].on_leave, "BOOLEAN")
+    if people.shape == "roster":  # whose status is today's
+        since, counted = "DATE '0001-01-01'", 'coalesce("left" > current_date, true)'
+    else:
+        since, counted = "date", "true"
+    db.execute(f"""
+        CREATE OR REPLACE TABLE private.leave AS
+        SELECT person, {since} AS since, bool_and(coalesce({on_leave}, false)) AS on_leave FROM typed
+        WHERE problem IS NULL AND {counted} AND person IN (SELECT person FROM typed WHERE {on_leave}) GROUP BY 1, 2
+    """)
+
+
+def leave_by_grade(db: DuckDBPyConnection, people: People) -> pd.DataFrame:
+    """The rows of `work.leave`: over the last year's dates, or for a roster on its last."""
+    span = "1 DAY" if people.shape == "roster" else "1 YEAR"
+    return db.execute(f"""
+        SELECT grade, count(*) AS records, count(*) FILTER (on_leave) AS on_leave,
+            count(*) FILTER (on_leave AND output IS NULL) AS unmeasured
+        FROM (FROM private.people WHERE date > (SELECT max(date) - INTERVAL {span} FROM private.people)) AS recent
+        ASOF LEFT JOIN private.leave ON leave.person = recent.person AND date >= since
+        GROUP BY grade ORDER BY grade
+    """).df()
