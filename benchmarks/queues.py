@@ -8,20 +8,19 @@ import numpy as np
 import pandas as pd
 
 from assets.plans import hiring, together
-from benchmarks.timing import SHARED
 from data.example.call_centre import write_call_centre
 from data.store.folder import Project
 from models.queueing.week import Queue
 from pipelines.direct import Direct
 from tests.call_by_call import fewest_agents, simulate
-from tests.support import change_settings
+from tests.support import change_settings, shared
 
 HANDLE, ANSWER, LEVEL, HALF_HOUR = 180, 20, 0.8, 1800
 
 
 def bank_day() -> np.ndarray:
     """Each half-hour's share of a day's calls."""
-    rows = pd.read_csv(SHARED / "data" / "bank_calls.csv", parse_dates=["DateTime"])
+    rows = pd.read_csv(shared("data/bank_calls.csv"), parse_dates=["DateTime"])
     calls = rows.Calls.groupby(rows.DateTime.dt.floor("30min").dt.time).sum().to_numpy(float)
     return calls / calls.sum()
 

@@ -259,7 +259,7 @@ def test_output_survives_an_ascii_locale(tmp_path):
     (tmp_path / "a.csv").write_text("Employee ID,As of,Grade\n1,2020,Anwärter\n1,2021,Anwärter", encoding="utf-8")
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     done = subprocess.run([CADRE, "init", tmp_path, "--from", tmp_path / "a.csv"], env=ascii_only, capture_output=True)
-    assert done.returncode == 0 and rb"Anw\xe4rter" in done.stdout
+    assert done.returncode == 0 and "Anwärter".encode() in done.stdout
 
 
 def test_a_reason_that_says_someone_is_still_here_is_not_listed_as_attrition(tmp_path):
