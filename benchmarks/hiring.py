@@ -7,28 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import binom
 
-from benchmarks.call_centre import INSTANCES, call_centre
 from benchmarks.timing import peak_gigabytes, show, timed
 from models import hiring, valuation
-from models.hiring.exact import Optimum, optimum
-from models.hiring.operating import Operating
-from models.hiring.policies import LinearPolicies
-from models.hiring.timeline import Timeline
-from models.hiring.tuning import Trials
-
-
-def exact(parameters: hiring.Parameters) -> Optimum:
-    found = optimum(parameters, Timeline.of(parameters), Operating(parameters))
-    assert found
-    return found
-
-
-def excess_of_scalable(parameters: hiring.Parameters) -> float:
-    """How much dearer the tuned LP policy is than the optimum, with both costed exactly."""
-    best, parts = exact(parameters), (parameters, Timeline.of(parameters), Operating(parameters))
-    linear, trials = LinearPolicies(*parts), Trials(*parts)
-    policy = linear.with_margin(trials.best_margin(linear.with_margin))
-    return best.process.evaluate(policy)[0].total / best.costs.total - 1
+from tests.cases.gans_zhou import INSTANCES, call_centre, exact, excess_of_scalable
 
 
 def seasonal_centre() -> hiring.Parameters:

@@ -3,10 +3,10 @@
 from functools import partial
 from statistics import median
 
-from benchmarks.literal_technology import literal_cost
 from benchmarks.timing import show, timed
-from benchmarks.workshops import workshop
 from models.technology import solve
+from tests.cases.literal_technology import literal_cost
+from tests.cases.workshops import workshop
 
 LITERAL_LIMIT = 60  # seconds
 

@@ -101,6 +101,14 @@ def init(
 
 
 @app.command()
+def schema() -> None:
+    """Print the JSON Schema of cadre.yaml, for an editor."""
+    from data.settings.json_schema import settings_schema
+
+    print(settings_schema(), end="")
+
+
+@app.command()
 def check(folder: Folder, as_json: AsJson = False) -> None:
     """Show what Cadre makes of the inputs and of the goals, without planning."""
     from pipelines import check as checking

@@ -1,14 +1,18 @@
 """The manual's examples work, its links lead somewhere, and it names every setting."""
 
+import json
 import re
 
 import pytest
 import yaml
+from jsonschema import Draft202012Validator
 from pydantic import BaseModel
 
 from data.settings import Settings, load_settings
+from data.settings.json_schema import settings_schema
 from data.store.folder import Project
 from pipelines.solve import solve_file
+from tests.manual import tutorials_settings
 from tests.support import ROOT, query
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -30,13 +34,26 @@ def test_queries_return_rows(demo, sql):
 
 @pytest.mark.parametrize("text", examples("yaml"))
 def test_settings_load_and_parameter_files_solve(tmp_path, text):
+    around = tutorials_settings() if text in PAGES[ROOT / "docs" / "recipes.md"] else PEOPLE
     given, project = yaml.safe_load(text), Project(tmp_path)
     if "model" in given:
         project.settings_file.write_text(text)
         assert solve_file(project.settings_file)["status"] in ("optimal", "feasible")
     else:
-        project.settings_file.write_text(yaml.safe_dump(PEOPLE | given))
+        project.settings_file.write_text(yaml.safe_dump(given if "people" in given else around | given))
         assert set(given) <= load_settings(project).model_fields_set
+
+
+def schema_errors(text):
+    given = json.loads(json.dumps(PEOPLE | yaml.safe_load(text), default=str))
+    return [error.message for error in Draft202012Validator(json.loads(settings_schema())).iter_errors(given)]
+
+
+def test_the_schema_accepts_every_example_and_refuses_a_slip():
+    texts = [each.values[0] for each in examples("yaml") if "model" not in yaml.safe_load(each.values[0])]
+    texts += [re.sub(r"\$\w+", "1", path.read_text()) for path in ROOT.glob("data/example/*.yaml")]
+    assert not [error for text in texts for error in schema_errors(text)]
+    assert schema_errors("plans: {grades: {horizn: 4}}") and schema_errors("plans: {grades: {confidence: 90}}")
 
 
 def test_links_lead_to_files_and_headings():

@@ -12,6 +12,7 @@ FORBIDDEN = {
     "models": {"dagster", "duckdb", "data", "assets", "pipelines", "pathlib"},
     "data": {"dagster", "models", "assets", "pipelines"},
     "assets": {"pipelines"},
+    "tests": {"benchmarks"},
 }
 
 

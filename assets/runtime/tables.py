@@ -80,10 +80,11 @@ class Builder:
 def with_families(name: str, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """A table's rows with the job family beside each grade. A total over grades has the family `all`."""
     family_of = {ALL: ALL} | settings.family_of
+    texts = {column.name for column in TABLES[name].columns if column.type == "VARCHAR"}
     families = {
         family: rows[grade].map(family_of)
         for grade, family in FAMILY_COLUMNS.items()
-        if grade in rows and family in TABLES[name].column_names
+        if grade in rows and {grade, family} <= texts
     }
     return rows.assign(**families)
 

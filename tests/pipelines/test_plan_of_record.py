@@ -20,14 +20,15 @@ def test_the_manuals_walk_through(tmp_path):
     path = {"PATH": f"{CADRE.parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=os.environ | path, capture_output=True, text=True)
     assert done.returncode == 0 and "payroll" in done.stdout, done.stderr
-    assert query(tmp_path / "plan", "FROM backtest.adopted").measure.nunique() == 5
+    assert query(tmp_path / "plan", "FROM backtest.adopted").measure.nunique() == 6
     assert "The plan of record is &#34;Budget 2026&#34;" in (tmp_path / "plan/output/report.html").read_text()
 
 
 @pytest.mark.served
-def test_a_plan_sent_through_the_workbook_scores_the_same_and_is_tracked(folder):
+def test_a_plan_that_is_pinned_whole_scores_the_same_and_is_tracked(folder):
     project = Project(folder)
-    shutil.copyfile(project.workbook, folder / "draft.xlsx")
+    own = query(folder, "SELECT date, grade, hires, promotions FROM plans.grades WHERE segment = 'all'")
+    own.to_excel(folder / "draft.xlsx", sheet_name="Your plan", index=False)
     money = {"money": {"pay_rises": {"01-01": 0.03}, "budgets": {2025: 16e6, 2026: 17e6}}}
     draft = {"draft": {"plans": {"grades": {"fixed": "draft.xlsx"}}}}
     change_settings(folder, scenarios=draft, plans={"grades": {"money": {"pay_rises": {"01-01": 0.03}}}})
@@ -55,7 +56,7 @@ def test_a_plan_sent_through_the_workbook_scores_the_same_and_is_tracked(folder)
         len(before.index.difference(now.index)),
         now.salary.sum(),
     ]
-    causes = rows.loc[["people", "payroll"], ["from_exits", "from_hiring", "from_pay"]]
+    causes = rows.loc[["people", "payroll"], ["from_exits", "from_hiring", "from_promotions", "from_pay"]]
     assert causes.sum(axis=1).tolist() == pytest.approx((rows.actual - rows.planned)[causes.index].tolist())
     assert causes.from_hiring["people"] == pytest.approx((rows.actual - rows.planned)["hires"])
     assert abs(causes.from_pay["payroll"]) < 0.01 * rows.actual["payroll"]  # the 3% rise was foreseen

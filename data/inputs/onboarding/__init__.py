@@ -16,14 +16,20 @@ from data.inputs.onboarding.people import guess_people
 from data.inputs.onboarding.questions import Ask, nobody_to_ask
 from data.inputs.onboarding.surveys import Survey, survey
 from data.inputs.reading.files import matching
+from data.settings.json_schema import EDITORS_HINT, FILE_NAME, settings_schema
 from data.store.folder import Project
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 PLANS = """
 plans:
   grades:
-    # With no targets, the plan holds today's size and shape. Growth is a year, and the budget is in today's money.
-    # growth: {headcount: 0.04, budget: 0.04, output: 0.01}
+    # With no targets, the plan holds today's headcount and mix of grades. Remove a # to state one of these.
+    # establishment: {growth: 0.03}  # the posts to fill: grow 3% a year, or give a total
+    # targets: {headcount: 500, budget: 6000000}  # ceilings on people, and on one period's base pay in today's money
+    # growth: {budget: -0.03}        # the same ceilings as a change a year: this cuts payroll by 3%
+    # departments: {Sales: {targets: {budget: 900000}}}  # a department's own ceilings
+    # dismissals: {all: 10}          # most in a period; with none, a cut comes from attrition alone
+    # money: {on_costs: 0.15, pay_rises: {04-01: 0.03}, budgets: {2030: 30000000}}  # a fiscal year's whole cost
     # productivity: {Grade: 1}       # output of one person; each counts 1 unless the records hold output
     # supervises: {Manager: [Grade]}
     # span: {Manager: 8}
@@ -71,10 +77,11 @@ def start_from(project: Project, paths: list[Path], ask: Ask = nobody_to_ask) ->
             lines += [*_columns(other.columns), *_options(other.options)]
             said += other.said
     to_do = [f"# {line}" for sentence in said if sentence.startswith("To do") for line in sentence.splitlines()]
-    lines = ["# Guessed from your files. `cadre check` shows what Cadre makes of them.", *to_do, *lines]
+    lines = ["# Guessed from your files. `cadre check` shows what Cadre makes of them.", *to_do, EDITORS_HINT, *lines]
     if guess.titles is not None and (project.folder / TITLES_FILE).exists():
         raise InputError(f"{project.folder / TITLES_FILE}: is already there, and would be replaced. Move it away.")
     project.start()
+    (project.folder / FILE_NAME).write_text(settings_schema(), encoding="utf-8")
     if guess.titles is not None:
         from data.inputs.onboarding.titles import write_titles
 

@@ -83,8 +83,8 @@ def test_a_family_that_is_held_back_is_not_made_up_for_by_another(two_demands, c
         free.query("family == 'Claims'").people, abs=1
     )
     last = base(direct.read("plans.cover")).query("family == 'Calls'").iloc[-1]
-    # One more agent takes some 3,200 calls a quarter off the agency, at 8 each.
-    assert last.saving_from_one_more == pytest.approx(8 * 3200, rel=0.15) and last.cost_of_one_more < 8000
+    # 62 erlangs need 69 agents for 50 hours, or 128 people. So each takes 3,750 calls a quarter off the agency, at 8 each.
+    assert last.saving_from_one_more == pytest.approx(8 * 3750, rel=0.05) and last.cost_of_one_more < 8000
     assert base(direct.read("plans.service")).service_level.iloc[-1] < 0.1
 
 

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from benchmarks.bench import balance_equations, paper_firm
 from models.bench import simulate, solve
 from models.bench.queue import stationary
 from models.bench.solver import Queue
+from tests.cases.park import balance_equations, paper_firm
 from tests.sampling import assert_mean
 from tests.support import check_reference_case
 

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.call_centre import INSTANCES, TRAINEE_WAGE, call_centre
-from benchmarks.hiring import excess_of_scalable
 from models.hiring import solve
+from tests.cases.gans_zhou import INSTANCES, TRAINEE_WAGE, call_centre, excess_of_scalable
 from tests.support import check_reference_case
 
 # By overtime share, then outsourcing cost: the optimum in thousands, and the LP policy's excess in percent.
@@ -66,5 +65,5 @@ def is_middling(learning, overtime, outsourcing):
 
 @pytest.mark.parametrize("instance", [each for each in INSTANCES if each[1:] in CORNERS or is_middling(*each)])
 def test_the_scalable_policy_is_near_the_optimum(instance):
-    """Each table's corners, and the middle row and column of the one that varies. benchmarks.hiring takes all 45."""
+    """Each table's corners, and the middle row and column of the one that varies. tests.cases.gans_zhou takes all 45."""
     assert -1e-6 < excess_of_scalable(call_centre(*instance)) < 0.005

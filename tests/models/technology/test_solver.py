@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from benchmarks.literal_technology import literal_cost
-from benchmarks.workshops import PATTERNS, workshop
 from models.base import SolverError
 from models.technology import Parameters, programme, replay, solve
 from models.technology.covers import minimal_covers
 from models.technology.hierarchical import hierarchical
 from models.technology.joint import Selection
+from tests.cases.literal_technology import literal_cost
+from tests.cases.workshops import PATTERNS, workshop
 from tests.support import check_reference_case
 
 

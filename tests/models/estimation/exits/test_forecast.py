@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from benchmarks.coverage import outcomes
-from benchmarks.leavers import SEASON, Kind, synthetic_records
 from models.estimation.exits.drift import Sizes, month_shares, outlook
 from models.estimation.exits.forecast import Forecast
 from models.estimation.exits.hazard import Layout, fit_hazard
 from models.estimation.exits.records import WHOLE, Records
 from models.estimation.exposure import periods_ago
+from tests.cases.coverage import outcomes
+from tests.cases.leavers import SEASON, Kind, synthetic_records
 from tests.sampling import assert_mean, assert_share, assert_within
 
 

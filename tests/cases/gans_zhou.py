@@ -3,7 +3,13 @@
 from itertools import product
 from typing import Any
 
+from models import hiring
 from models.hiring import Parameters
+from models.hiring.exact import Optimum, optimum
+from models.hiring.operating import Operating
+from models.hiring.policies import LinearPolicies
+from models.hiring.timeline import Timeline
+from models.hiring.tuning import Trials
 
 CAPACITIES = {"speed-up 40%": (7400, 10360), "speed-up 80%": (5800, 10440), "lead time": (0, 10000)}
 INSTANCES = list(product(CAPACITIES, (0.3, 0.2, 0.1), (1, 10, 20, 50, 100)))
@@ -23,3 +29,17 @@ def call_centre(learning: str, overtime: float, outsourcing: float, **changes: A
     ]
     costs = {"hire_cost": 1000, "overtime": {"share": overtime, "unit_cost": 0.675}, "outsourcing_cost": outsourcing}
     return Parameters.model_validate({"levels": levels, "demand": 250_000} | costs | changes)
+
+
+def exact(parameters: hiring.Parameters) -> Optimum:
+    found = optimum(parameters, Timeline.of(parameters), Operating(parameters))
+    assert found
+    return found
+
+
+def excess_of_scalable(parameters: hiring.Parameters) -> float:
+    """How much dearer the tuned LP policy is than the optimum, with both costed exactly."""
+    best, parts = exact(parameters), (parameters, Timeline.of(parameters), Operating(parameters))
+    linear, trials = LinearPolicies(*parts), Trials(*parts)
+    policy = linear.with_margin(trials.best_margin(linear.with_margin))
+    return best.process.evaluate(policy)[0].total / best.costs.total - 1

@@ -1,0 +1,50 @@
+"""A JSON Schema of `cadre.yaml`, with which an editor completes and checks it.
+
+It is generated from the settings' classes. Pydantic describes a value as it is once read, so the shorter ways in which one may be
+written are added here.
+"""
+
+import json
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+
+from data.settings import Settings
+
+FILE_NAME = "cadre.schema.json"
+EDITORS_HINT = f"# yaml-language-server: $schema={FILE_NAME}"
+# By the name of the validator that reads it, the other form that a value may take.
+OTHER_FORMS = {
+    "_year_as_day": {"type": "integer"},
+    "_true_or_a_share": {"type": "boolean"},
+    "_from_a_number": {"type": "number"},
+    "_evenly_busy": {"type": "object"},
+    "_as_mapping": {"type": ["array", "object", "string"]},
+}
+
+
+class AsWritten(GenerateJsonSchema):
+    def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        as_read = super().function_before_schema(schema)
+        validator = schema["function"]["function"].__name__
+        if validator == "one_or_many":
+            return {"anyOf": [as_read, as_read.get("items", {})]}
+        return {"anyOf": [as_read, OTHER_FORMS[validator]]} if validator in OTHER_FORMS else as_read
+
+    def default_schema(self, schema: Any) -> dict[str, Any]:
+        """A key that is left empty takes its default."""
+        return {"anyOf": [self.generate_inner(schema["schema"]), {"type": "null"}]}
+
+    def str_schema(self, schema: Any) -> dict[str, Any]:
+        """A number is taken as text where text is wanted, as for a grade called 7."""
+        return super().str_schema(schema) | {"type": ["string", "number"]}
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def settings_schema() -> str:
+    schema = Settings.model_json_schema(schema_generator=AsWritten)
+    schema["properties"]["families"] = {"type": ["object", "null"]}  # each ladder is written as `grades` is
+    del schema["$defs"]["Staffing"]["required"]  # a family inherits those keys
+    return json.dumps({"$schema": AsWritten.schema_dialect} | schema, indent=1) + "\n"
