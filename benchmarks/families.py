@@ -40,7 +40,9 @@ def university(folder: Path) -> None:
     show("  A what-if on it", f"{np.median(seconds):.1f} s", "5 s")
 
 
-def job_of(hospital: Hospital, history: dict[int, pd.DataFrame], folder: Path, plan: dict[str, Any]) -> steady.Job:
+def job_of(
+    hospital: Hospital, history: dict[int, pd.DataFrame], folder: Path, plan: dict[str, Any]
+) -> steady.SteadyJob:
     folder.mkdir(exist_ok=True)
     hospital.snapshots(history).to_csv(folder / "people.csv", index=False)
     columns = {

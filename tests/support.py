@@ -93,7 +93,7 @@ def costed(case):
         none[name] = rows[rows.segment == "all"]
     case = replace(case, by_segment={"all": none | case.whole})
     job = together.ledger.prepare(case)
-    tables = together.work(together.Job(job, together.views.years_of(case, job), None, [])).tables
+    tables = together.work(together.OnePlanJob(job, together.views.years_of(case, job), None, [])).tables
     return replace(outcome, tables=outcome.tables | tables)
 
 

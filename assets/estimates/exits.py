@@ -14,10 +14,10 @@ from assets.runtime.resources import Workspace
 from data.periods import add_periods
 from data.settings import ALL, Settings
 from data.store.warehouse import Tables
+from models.arrays import ratio
 from models.base import Floats
 from models.estimation.exits.forecast import Forecast, interval
 from models.estimation.exits.records import WHOLE
-from models.estimation.loess import ratio
 
 FORECAST = ("estimates.exits", "estimates.exit_levels", "estimates.retirements", "work.exit_model")
 BACKTEST = ("backtest.exits", "backtest.exits_ahead", "backtest.department_exits")

@@ -4,15 +4,10 @@ import numpy as np
 import pandas as pd
 
 from data.settings import Settings
-from models.base import Floats
+from models.arrays import extended
 from models.estimation.known import NOBODY
 from models.estimation.productivity import Productivity
 from models.estimation.retention import by_grade_and_time
-
-
-def extended(values: Floats | tuple[float, ...], size: int) -> Floats:
-    """Cut to a length, or stretch to it by repeating the last value."""
-    return np.asarray(values, float)[np.minimum(np.arange(size), len(values) - 1)]
 
 
 def productivity_table(estimate: Productivity | None, settings: Settings, size: int) -> pd.DataFrame:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from assets.estimates.productivity import extended
 from assets.plans.assumptions import Assumptions
 from data.settings import Settings
 from data.settings.scenarios import Scenario, is_frozen
+from models.arrays import extended
 from models.base import Flags, Floats
 
 

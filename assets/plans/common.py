@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.given_demand import given_demand
-from assets.estimates.productivity import extended
 from assets.plans.attrition import frontline_turnover
 from assets.plans.case import Case
 from assets.plans.refusals import Skipped
 from data.periods import DEFAULT_HORIZON
 from data.settings import ALL
+from models.arrays import extended, ratio
 from models.base import Floats
 from models.estimation.known import NOBODY
-from models.estimation.loess import ratio
 
 PEAK_OVER_MEAN = 3 / 8  # years of turnover, for a staff hired in one quarter: the mean of 0, 1/4, 1/2 and 3/4
 

@@ -149,11 +149,11 @@ def _grades(segment: str) -> Model:
     return replace(grades.MODEL, prepare=prepare, work=partial(_grades_alone, segment=segment))
 
 
-def _grades_alone(job: grades.Job, segment: str) -> Outcome:
-    return steady_tables.plan_alone(job, segment) if isinstance(job, steady.Job) else risk_index.work(job)
+def _grades_alone(job: grades.GradesJob, segment: str) -> Outcome:
+    return steady_tables.plan_alone(job, segment) if isinstance(job, steady.SteadyJob) else risk_index.work(job)
 
 
-def _costs(job: ledger.Job) -> Outcome:
+def _costs(job: ledger.LedgerJob) -> Outcome:
     entries = ledger.entries(job).drop(columns="probability", errors="ignore")
     return Outcome("optimal", None, None, {"plans.ledger": entries} if len(entries) else {}, {})
 

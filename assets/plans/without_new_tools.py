@@ -14,18 +14,18 @@ from data.store.warehouse import Tables
 
 
 @dataclass(frozen=True)
-class Job:
+class WithoutNewToolsJob:
     settings: Settings
     by_segment: dict[str, Tables]
 
 
-def prepare(case: Case) -> Job:
+def prepare(case: Case) -> WithoutNewToolsJob:
     if not case.settings.plans.technology or case.settings.plans.grades.objective != "steady":
         raise Skipped("There is no saving by new tools to tell apart.")
-    return Job(case.settings, case.by_segment)
+    return WithoutNewToolsJob(case.settings, case.by_segment)
 
 
-def work(job: Job) -> Outcome:
+def work(job: WithoutNewToolsJob) -> Outcome:
     try:
         ledger = WhatIf(job.settings, job.by_segment).answer({}, with_new_tools=False).ledger
     except NoPlan:  # the plan's own step says why

@@ -6,8 +6,8 @@ A count is of distinct people with a known value, and is never overstated. It is
 import numpy as np
 from numpy.typing import ArrayLike
 
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 
 NOBODY = 0
 

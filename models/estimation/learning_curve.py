@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import best_span, ratio, smoother
+from models.estimation.loess import best_span, smoother
 
 LONGEST_YEARS = 40
 NO_SELECTION = 10  # people's worth of belief, at each step, that those who leave are like those who stay

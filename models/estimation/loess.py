@@ -5,7 +5,6 @@ variance of the fit and its degrees of freedom exactly.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from models.base import Floats
 
@@ -41,9 +40,3 @@ def best_span(x: Floats, values: Floats, weights: Floats, unit_variance: float) 
         return float(weights @ (values - matrix @ values) ** 2 + 2 * unit_variance * np.trace(matrix))
 
     return min(SPANS, key=score)
-
-
-def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
-    """Division that allows for empty cells."""
-    top, bottom = np.asarray(top, float), np.asarray(bottom, float)
-    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, otherwise, float), where=bottom > 0)

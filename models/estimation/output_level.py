@@ -8,9 +8,9 @@ A kind is a grade and a band of service, so that a wave of starters does not pas
 import numpy as np
 import pandas as pd
 
+from models.arrays import ratio
 from models.base import Floats
 from models.estimation.demand import FEWEST, latest_level
-from models.estimation.loess import ratio
 
 ROUNDS = 50
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from models.arrays import ratio
 from models.base import Floats, Ints
-from models.estimation.loess import best_span, ratio, smoother
+from models.estimation.loess import best_span, smoother
 from models.estimation.retention import Retention
 
 ROUNDS = 30

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import best_span, ratio, smoother
+from models.estimation.loess import best_span, smoother
 from models.estimation.retention import Retention
 
 BORROWED = 3.0  # promotions' worth of belief in a flat curve, and in no effect of a late career

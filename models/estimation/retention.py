@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from models.arrays import ratio
 from models.base import Floats, Ints
 from models.estimation.exposure import at_risk
-from models.estimation.loess import best_span, ratio, smoother
+from models.estimation.loess import best_span, smoother
 from models.estimation.time_in_grade import Placement, placement
 
 BORROWED_EXITS = 5.0  # the pool counts for as much as this many exits at each point

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
+from models.arrays import ratio
 from models.base import Floats
 from models.estimation.exposure import at_risk
-from models.estimation.loess import ratio
 
 LONGEST_CAREER_YEARS = 45
 BLUR_YEARS = 0.75  # smoothing of the service that people have when promoted

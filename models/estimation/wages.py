@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import WLS
 
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 from models.estimation.retention import Retention
 
 ROUNDS = 100

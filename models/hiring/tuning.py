@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 from models.hiring.means import staff_for, steady_staff
 from models.hiring.operating import Operating
 from models.hiring.parameters import Parameters

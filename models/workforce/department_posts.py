@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import ratio
 from models.workforce.departments import DepartmentPosts, Departments, relative
 from models.workforce.organisation import Organisation
 from models.workforce.outline import Outline

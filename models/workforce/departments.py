@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import ratio
 from models.workforce.targets import Target
 
 

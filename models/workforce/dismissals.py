@@ -19,8 +19,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from models.arrays import ratio
 from models.base import Flags, Floats, SolverError
-from models.estimation.loess import ratio
 from models.highs import loaded
 from models.workforce.linear import Counts, Linear
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from models.arrays import ratio
 from models.base import Floats, Ints
-from models.estimation.loess import ratio
 from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS
 from models.workforce.organisation import Organisation
 

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats, Ints
-from models.estimation.loess import ratio
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Floats, Ints
-from models.estimation.loess import ratio
 from models.workforce.linear import Counts, Linear
 from models.workforce.moves import HIRES
 from models.workforce.outline import Outline

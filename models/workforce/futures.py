@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats, Ints
-from models.estimation.loess import ratio
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds, JointLimit, Limits
 from models.workforce.organisation import Organisation
 from models.workforce.projection import Path

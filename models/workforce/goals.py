@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import ratio
 from models.workforce.dismissals import FewestDismissals
 from models.workforce.family_sizes import FamilySizes
 from models.workforce.linear import Counts, Linear

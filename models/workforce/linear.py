@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from models.arrays import ratio
 from models.base import Flags, Floats, Ints
-from models.estimation.loess import ratio
 from models.workforce.moves import PROMOTIONS
 from models.workforce.organisation import Organisation
 from models.workforce.projection import Projection

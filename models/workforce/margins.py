@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 from models.workforce.futures import Replanning, simulate
 from models.workforce.organisation import Organisation
 from models.workforce.projection import Path

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import ratio
 
 HIRES, PROMOTIONS, DISMISSALS = range(3)  # the first axis of a plan's moves[kind, period, grade]
 MOVES = ("hires", "promotions", "dismissals")

@@ -10,8 +10,8 @@ from itertools import product
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import ratio
 from models.workforce import dismissals, family_sizes
 from models.workforce.families import Families
 from models.workforce.moves import DISMISSALS, HIRES, LIMITS, MOVES, PROMOTIONS, Cell

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import ratio
 from models.grades.parameters import Parameters
 from models.uncertainty import Uncertainty
 from models.workforce.departments import Departments

@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 from models.workforce.departments import shares_of
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.organisation import Organisation

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import ratio
 from models.grades.parameters import Parameters
 from models.workforce.departments import Departments, relative, shares_of
 from models.workforce.families import Families

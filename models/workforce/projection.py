@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 from models.workforce.effects import EffectRecorder, Effects
 from models.workforce.families import Families
 from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.estimation.loess import ratio
+from models.arrays import ratio
 from models.workforce.futures import Futures
 from models.workforce.goals import LAST
 from models.workforce.moves import HIRES

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.loess import ratio
 from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS, Bounds, Limits
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 from models.workforce.organisation import Organisation
 from models.workforce.projection import Path
 

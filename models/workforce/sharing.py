@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 from models.workforce.departments import Departments, shares_of
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.projection import Path

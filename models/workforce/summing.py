@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 from models.workforce.departments import shares_of
 from models.workforce.moves import PROMOTIONS
 from models.workforce.organisation import Organisation

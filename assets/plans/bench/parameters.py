@@ -17,7 +17,7 @@ from models.estimation.projects import FEWEST, come_in_bursts
 
 
 @dataclass(frozen=True)
-class Job:
+class BenchJob:
     parameters: bench.Parameters
     arrival_range: tuple[float, float]
     known: int
@@ -25,7 +25,7 @@ class Job:
     keeps_their_teams: bool = True  # unless a distribution is stated
 
 
-def prepare(case: Case) -> Job:
+def prepare(case: Case) -> BenchJob:
     plan, arrivals = case.settings.plans.bench, case.tables["estimates.arrivals"]
     if plan is None or case.settings.projects is None:
         raise Skipped(
@@ -67,7 +67,7 @@ def prepare(case: Case) -> Job:
     )
     busier = case.changes.busier()
     rates = (arrivals.lower.iloc[0] * busier, arrivals.upper.iloc[0] * busier)
-    return Job(parameters, rates, _known(case, plan), _in_bursts(case), plan.distribution is None)
+    return BenchJob(parameters, rates, _known(case, plan), _in_bursts(case), plan.distribution is None)
 
 
 def _in_bursts(case: Case) -> PastProjects | None:

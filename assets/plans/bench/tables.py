@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from assets.plans.bench.parameters import Job
+from assets.plans.bench.parameters import BenchJob
 from assets.plans.model import Outcome
 from models import bench
 from models.bench.result import FLAT
 from models.bench.solver import Queue, Resampled
 
 
-def work(job: Job) -> Outcome:
+def work(job: BenchJob) -> Outcome:
     parameters = job.parameters
     costing = Resampled(job.past, parameters.team_size if job.keeps_their_teams else None) if job.past else Queue()
     result = bench.solve(parameters, costing)

@@ -8,7 +8,7 @@ from assets.plans.grades.parameters import departments
 from assets.plans.model import Model, Outcome
 from assets.plans.refusals import require_exits
 
-Job = steady.Job | risk_index.Job
+GradesJob = steady.SteadyJob | risk_index.RiskIndexJob
 ESTIMATES = ("retention", "wages", "productivity", "transitions", "promotion")
 PLAN = ("grades", "promotions", "risk", "conflicts", "usual", "reasons", "dismissal_options")
 OWN_FIGURES = ("pins", "unpinned", "improvements", "vacancies")
@@ -23,15 +23,15 @@ def cases(base: Case) -> Iterator[Case]:
             yield from map(case.within, departments(case))
 
 
-def prepare(case: Case, *, with_departments: bool = True) -> Job:
+def prepare(case: Case, *, with_departments: bool = True) -> GradesJob:
     require_exits(case)
     if case.settings.plans.grades.objective == "steady":
         return department_pins.prepare(case, with_departments=with_departments)
     return risk_index.prepare(case)
 
 
-def work(job: Job) -> Outcome:
-    return steady_tables.work(job) if isinstance(job, steady.Job) else risk_index.work(job)
+def work(job: GradesJob) -> Outcome:
+    return steady_tables.work(job) if isinstance(job, steady.SteadyJob) else risk_index.work(job)
 
 
 MODEL = Model(

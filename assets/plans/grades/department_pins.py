@@ -18,7 +18,7 @@ from models.workforce.departments import Departments
 from models.workforce.moves import HIRES
 
 
-def prepare(case: Case, *, with_departments: bool = True) -> steady.Job:
+def prepare(case: Case, *, with_departments: bool = True) -> steady.SteadyJob:
     """The departments that are not pinned keep what they would have had."""
     horizon = plan_horizon(case, case.settings.plans.grades.horizon)
     if not (own := [pin for pin in listed_pins(case, horizon) if pin.department and not _has_closed(case, pin)]):
@@ -58,7 +58,7 @@ def _has_closed(case: Case, pin: Pin) -> bool:
     return has_closed
 
 
-def _by_department(case: Case, job: steady.Job, pins: list[Pin], departments: Departments) -> Floats:
+def _by_department(case: Case, job: steady.SteadyJob, pins: list[Pin], departments: Departments) -> Floats:
     """[department, kind of move, period, grade], NaN where there is no pin."""
     counts, starters = np.full((len(departments.names), *job.settled.pins.shape), np.nan), departments.starters
     for pin in pins:

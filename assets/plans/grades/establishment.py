@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from assets.estimates.productivity import extended
 from assets.families import families_of
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
@@ -13,9 +12,9 @@ from assets.plans.grades.ratios import with_ratios
 from assets.plans.grades.usual import mean_people, people_today
 from data import words
 from data.errors import InputError
+from models.arrays import extended, ratio
 from models.base import Flags, Floats
 from models.estimation.known import NOBODY
-from models.estimation.loess import ratio
 from models.workforce import Establishment
 from models.workforce.departments import shares_of
 

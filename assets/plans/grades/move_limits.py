@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from assets.estimates.productivity import extended
 from assets.families import families_of
 from assets.plans.case import Case
 from assets.plans.common import for_grade
 from assets.plans.grades.limits import most_on_record
 from data.settings.goals import LIMITS, TOTAL
+from models.arrays import extended
 from models.base import Floats
 from models.estimation.known import NOBODY
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, JointLimit, Limits

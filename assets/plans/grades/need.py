@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assets.estimates.productivity import extended
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
 from assets.plans.demands import each_demand, rows_of_demand, working_grades
+from models.arrays import extended
 from models.base import Floats
 
 

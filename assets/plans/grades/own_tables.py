@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from assets.plans.grades.steady import Job
+from assets.plans.grades.steady import SteadyJob
 from models.workforce import Result
 from models.workforce.improvements import improvements
 from models.workforce.moves import MOVES
 from models.workforce.shape import misplaced, off_need
 
 
-def pins(job: Job) -> pd.DataFrame:
+def pins(job: SteadyJob) -> pd.DataFrame:
     names = job.organisation.parameters.names
     return pd.DataFrame(
         {
@@ -26,7 +26,7 @@ def pins(job: Job) -> pd.DataFrame:
     )
 
 
-def better_figures(job: Job, own: Result, unpinned: Result) -> pd.DataFrame:
+def better_figures(job: SteadyJob, own: Result, unpinned: Result) -> pd.DataFrame:
     organisation, rows = job.organisation, list[dict[str, object]]()
     for change in improvements(own, unpinned):
         (kind, period, grade), path = change.cell, change.result.plan.path
@@ -46,7 +46,7 @@ def better_figures(job: Job, own: Result, unpinned: Result) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def vacancies(job: Job, plan: pd.DataFrame) -> pd.DataFrame:
+def vacancies(job: SteadyJob, plan: pd.DataFrame) -> pd.DataFrame:
     settled, horizon = job.settled, len(job.dates)
     if not (settled.time_to_hire.any() or settled.vacancies.any()):
         return pd.DataFrame()

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from assets.estimates.productivity import extended
 from assets.plans.attrition import exit_model, scaled_to
 from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade, plan_horizon
@@ -14,9 +13,9 @@ from assets.plans.grades.need import least_output, needed, producing
 from assets.plans.refusals import Skipped
 from data.settings import ALL
 from data.settings.goals import goals_by_period
+from models.arrays import extended, ratio
 from models.base import Floats
 from models.estimation.known import NOBODY
-from models.estimation.loess import ratio
 from models.estimation.retention import THIN
 from models.grades import Parameters
 

@@ -7,7 +7,7 @@ import numpy as np
 from assets.plans.case import Case
 from assets.plans.grades.posts_file import counted_as_posts
 from data.errors import InputError
-from models.estimation.loess import ratio
+from models.arrays import ratio
 from models.workforce import Establishment
 
 

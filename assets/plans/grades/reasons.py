@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from assets.plans.grades.steady import Job
+from assets.plans.grades.steady import SteadyJob
 from data.settings import ALL
 from models.estimation.known import NOBODY, fewest
 from models.workforce import Result
@@ -16,7 +16,7 @@ from models.workforce.moves import DISMISSALS
 from models.workforce.reasons import Reason
 
 
-def reasons_table(job: Job, result: Result) -> pd.DataFrame:
+def reasons_table(job: SteadyJob, result: Result) -> pd.DataFrame:
     """The whole organisation's, and those of the departments that are shown."""
     known = job.segments[0].totals_known
     reasons = [(ALL, reason) for reason in result.reasons]
@@ -42,14 +42,14 @@ def _rows(reason: Reason, known: dict[str, int]) -> Iterator[dict[str, object]]:
         yield unreached | asdict(obstacle) | {"position": position, "people_known": behind}
 
 
-def conflicts_table(job: Job, result: Result) -> pd.DataFrame:
+def conflicts_table(job: SteadyJob, result: Result) -> pd.DataFrame:
     known = job.segments[0].totals_known
     return pd.DataFrame(
         asdict(each) | {"people_known": known.get(each.target, NOBODY)} for each in result.easing.conflicts
     )
 
 
-def dismissal_options_table(job: Job, result: Result) -> pd.DataFrame:
+def dismissal_options_table(job: SteadyJob, result: Result) -> pd.DataFrame:
     organisation, rows = result.organisation, list[dict[str, object]]()
     is_ceiling = [bool(target.importance) and target.kind == "ceiling" for target in organisation.targets]
     for position, option in enumerate(dismissal_options(result), 1):

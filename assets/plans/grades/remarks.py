@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from assets.plans.grades.steady import Job
+from assets.plans.grades.steady import SteadyJob
 from assets.plans.grades.tables import unreachable
 from assets.plans.money.books import Books
 from data import limits, words
@@ -21,7 +21,7 @@ MOST_OBSTACLES = 3  # that one remark names
 MOST_OTHERS = 4  # that are named after those, with no figures
 
 
-def remarks(job: Job, result: Result) -> str | None:
+def remarks(job: SteadyJob, result: Result) -> str | None:
     in_step = _families_in_step(result)
     of_the_total = [each for each in result.reasons if each.goal == job.organisation.establishment.name]
     others = [each for each in result.reasons if not any(each in alike for alike in in_step)]
@@ -39,7 +39,7 @@ def remarks(job: Job, result: Result) -> str | None:
     return "\n".join(said) or None
 
 
-def _what_it_aims_at(job: Job, result: Result) -> Iterator[str]:
+def _what_it_aims_at(job: SteadyJob, result: Result) -> Iterator[str]:
     establishment = job.organisation.establishment
     if job.pins or any(result.organisation.aimed_at):
         return
@@ -48,17 +48,17 @@ def _what_it_aims_at(job: Job, result: Result) -> Iterator[str]:
     yield f"No targets are stated, so the plan aims {size}" + ("." if establishment.by_grade else f", {shape}.")
 
 
-def _is_todays_size(job: Job) -> bool:
+def _is_todays_size(job: SteadyJob) -> bool:
     establishment = job.organisation.establishment
     is_level = np.allclose(establishment.totals, job.organisation.opening @ establishment.counted)
     return is_level and not (establishment.by_grade or establishment.follows_demand)
 
 
-def _confidence(job: Job) -> str:
+def _confidence(job: SteadyJob) -> str:
     return f"{words.confidence(job.organisation.preferences.confidence)} confidence"
 
 
-def _missed_targets(job: Job, result: Result) -> Iterator[str]:
+def _missed_targets(job: SteadyJob, result: Result) -> Iterator[str]:
     if result.status != "unreachable":
         return
     organisation, easing = job.organisation, result.easing
@@ -122,7 +122,7 @@ def _summed(result: Result, alike: list[Reason]) -> Reason:
     return replace(first, goal="establishment", asked=asked, planned=planned, obstacles=[obstacle])
 
 
-def _by_obstacle(job: Job, reasons: list[Reason]) -> Iterator[str]:
+def _by_obstacle(job: SteadyJob, reasons: list[Reason]) -> Iterator[str]:
     """One remark for the periods of one goal that are off on the same side, for the same chief reason."""
 
     def kind(reason: Reason) -> tuple[str, bool]:
@@ -140,7 +140,7 @@ def _by_obstacle(job: Job, reasons: list[Reason]) -> Iterator[str]:
         yield f"{said}, {_because(job, worst)}" if worst.obstacles else f"{said}."
 
 
-def _because(job: Job, reason: Reason) -> str:
+def _because(job: SteadyJob, reason: Reason) -> str:
     obstacle, off = reason.obstacles[0], abs(words.whole(reason.planned) - words.whole(reason.asked))
     said = f"because of {words.obstacle_name(obstacle.held_by)}."
     if for_the_margin := min(words.whole(obstacle.margin_people or 0), off):
@@ -150,7 +150,7 @@ def _because(job: Job, reason: Reason) -> str:
     return said
 
 
-def _grades_off(job: Job, reasons: list[Reason]) -> Iterator[str]:
+def _grades_off(job: SteadyJob, reasons: list[Reason]) -> Iterator[str]:
     by_goal: dict[str, list[Reason]] = {}
     for reason in reasons:
         if reason.goal.startswith(("mix: ", "posts: ")) and abs(reason.planned - reason.asked) > ROUNDING:
@@ -178,7 +178,7 @@ def _by_department(result: Result, reasons: list[Reason]) -> list[Reason]:
     return [*(reason for reason in reasons if reason.goal not in covered), *own]
 
 
-def _narrow_margins(job: Job, result: Result) -> Iterator[str]:
+def _narrow_margins(job: SteadyJob, result: Result) -> Iterator[str]:
     narrow = [reason for reason in result.reasons if reason.goal.startswith(("margin: ", "confidence: "))]
     if not narrow:
         return
@@ -192,7 +192,7 @@ def _narrow_margins(job: Job, result: Result) -> Iterator[str]:
     yield f"{said}, because of {words.joined(others)}." if others else f"{said}."
 
 
-def _unfilled_pins(job: Job, result: Result) -> Iterator[str]:
+def _unfilled_pins(job: SteadyJob, result: Result) -> Iterator[str]:
     moves = result.organisation.summed(result.plan.path.moves)
     if unfilled := (np.nan_to_num(job.organisation.settled.pins) - moves > 0.5).sum():
         yield f"There are too few people for {words.people(unfilled, 'pinned figure', 'pinned figures')}."

@@ -32,7 +32,7 @@ MOST_TOGETHER = 400  # departments times grades times periods
 
 
 @dataclass(frozen=True)
-class Job:
+class RiskIndexJob:
     parameters: grades.Parameters
     usual_promotions: dict[str, float]  # limits that are dropped if the targets need it
     uncertainty: Uncertainty  # by rung
@@ -49,7 +49,7 @@ class Job:
         return RUNS if self.is_whole else SEGMENT_RUNS
 
 
-def prepare(case: Case) -> Job:
+def prepare(case: Case) -> RiskIndexJob:
     names, segments = case.settings.grade_names, departments(case)
     paid, totals = {"": pay_known(case)}, totals_known(case)
     if case.settings.plans.grades.segments == "together" and len(segments) > 1:
@@ -68,7 +68,7 @@ def prepare(case: Case) -> Job:
         }
     else:
         parameters, usual = grades_parameters(case), usual_promotions(case)
-    return Job(
+    return RiskIndexJob(
         parameters,
         usual,
         exit_model(case).uncertainty,
@@ -82,7 +82,7 @@ def prepare(case: Case) -> Job:
     )
 
 
-def paced(job: Job) -> grades.Parameters:
+def paced(job: RiskIndexJob) -> grades.Parameters:
     """The parameters within the usual promotions."""
     limited = (
         g.model_copy(update={"promotions": job.usual_promotions.get(g.name, g.promotions)})
@@ -91,7 +91,7 @@ def paced(job: Job) -> grades.Parameters:
     return job.parameters.model_copy(update={"grades": tuple(limited)})
 
 
-def solve(job: Job) -> tuple[grades.Parameters, grades.Result, str | None]:
+def solve(job: RiskIndexJob) -> tuple[grades.Parameters, grades.Result, str | None]:
     """Within the usual promotions if that can meet the targets. Returns the parameters used, and why if it could not."""
     parameters = paced(job)
     result = grades.solve(parameters)
@@ -106,7 +106,7 @@ def solve(job: Job) -> tuple[grades.Parameters, grades.Result, str | None]:
     return parameters, result, None
 
 
-def work(job: Job) -> Outcome:
+def work(job: RiskIndexJob) -> Outcome:
     parameters, result, remark = solve(job)
     factors = job.uncertainty.factors(job.runs, parameters.horizon, np.random.default_rng([job.seed, 1]))
     factors = np.tile(factors, len(parameters.grades) // len(job.rungs))
@@ -123,7 +123,7 @@ def work(job: Job) -> Outcome:
     return Outcome(result.status, reason, result.gap, tables, summary, NOBODY)
 
 
-def _levels(job: Job, plan: pd.DataFrame) -> pd.DataFrame:
+def _levels(job: RiskIndexJob, plan: pd.DataFrame) -> pd.DataFrame:
     """For the ledger, which this objective has for the whole organisation alone."""
     if not job.is_whole:
         return pd.DataFrame()
@@ -143,7 +143,7 @@ def _levels(job: Job, plan: pd.DataFrame) -> pd.DataFrame:
     return levels_table(levels, "plan", ALL)
 
 
-def _counted(tables: Tables, job: Job) -> Tables:
+def _counted(tables: Tables, job: RiskIndexJob) -> Tables:
     """The tables with the people behind their figures of pay and output."""
     plan = tables["plans.grades"]
     segments = plan.segment.replace(ALL, "") if "segment" in plan else [""] * len(plan)
@@ -158,7 +158,7 @@ def _counted(tables: Tables, job: Job) -> Tables:
     return tables | counted
 
 
-def _plan(job: Job, plan: grades.Plan, people: Ints) -> pd.DataFrame:
+def _plan(job: RiskIndexJob, plan: grades.Plan, people: Ints) -> pd.DataFrame:
     """Departments planned together get their own rows, and the whole organisation their sums."""
     segments = [grade.department for grade in job.parameters.grades]
     table = plan.table(job.rungs * (len(segments) // len(job.rungs)))
@@ -173,7 +173,7 @@ def _plan(job: Job, plan: grades.Plan, people: Ints) -> pd.DataFrame:
     return pd.concat([with_range(totals, by_rung), with_range(table.assign(segment=segments * len(job.dates)), people)])
 
 
-def _promotions(job: Job, plan: grades.Plan) -> pd.DataFrame:
+def _promotions(job: RiskIndexJob, plan: grades.Plan) -> pd.DataFrame:
     rows = [
         (grade.department, period + 1, job.rungs[index % len(job.rungs)], time, 1 - plan.kept[index][period, time])
         for index, grade in enumerate(job.parameters.grades)
@@ -185,7 +185,11 @@ def _promotions(job: Job, plan: grades.Plan) -> pd.DataFrame:
 
 
 def _risk(
-    job: Job, parameters: grades.Parameters, result: grades.Result, simulation: grades.Simulation, factors: Floats
+    job: RiskIndexJob,
+    parameters: grades.Parameters,
+    result: grades.Result,
+    simulation: grades.Simulation,
+    factors: Floats,
 ) -> pd.DataFrame:
     table, outcomes = simulation.table(), simulation.outcomes
     pressing = {*result.binding, *((conflict.target, conflict.period) for conflict in result.conflicts)}

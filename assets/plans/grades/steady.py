@@ -49,7 +49,7 @@ class Segment:
 
 
 @dataclass(frozen=True)
-class Job:
+class SteadyJob:
     organisation: Organisation
     segments: list[Segment]  # the whole organisation, then each department if they are to be shown
     settled: Settled  # with every hire counted, where the organisation has only those who last
@@ -62,7 +62,7 @@ class Job:
     department_pins: Floats | None = None  # [department, kind of move, period, grade], NaN where there is none
 
 
-def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] = ()) -> Job:
+def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] = ()) -> SteadyJob:
     plan, model, parameters = case.settings.plans.grades, exit_model(case), grades_parameters(case)
     case.assumed.note("objective", plan.objective, plan.source("objective"))
     periods, lasting = _periods_to_plan(case, parameters.horizon), lasting_hires(case, model)
@@ -111,7 +111,7 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
         for name, (part, own_parameters) in parts.items() if shows_departments else ():
             segments.append(_segment(part, own_parameters, periods))
             case.assumed.departments[name] = part.assumed
-    return Job(
+    return SteadyJob(
         organisation,
         segments,
         settled,

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from assets.plans.grades.steady import Job
+from assets.plans.grades.steady import SteadyJob
 from assets.plans.money.books import opening_levels
 from assets.plans.money.levels import levels_table
 from models.base import Floats
@@ -18,7 +18,7 @@ from models.workforce.summing import whole_path
 from models.workforce.targets import YEAR_BUDGET, measure_names
 
 
-def planned_levels(job: Job, result: Result, plans: list[pd.DataFrame]) -> pd.DataFrame:
+def planned_levels(job: SteadyJob, result: Result, plans: list[pd.DataFrame]) -> pd.DataFrame:
     """From the plan's table for the whole organisation, and for any of the departments."""
     whole, *departments = plans
     frames = [option_levels(job, result, "plan", whole, result.plan)]
@@ -34,13 +34,13 @@ def planned_levels(job: Job, result: Result, plans: list[pd.DataFrame]) -> pd.Da
     return pd.concat(frames)
 
 
-def option_levels(job: Job, result: Result, option: str, table: pd.DataFrame, outlook: Outlook) -> pd.DataFrame:
+def option_levels(job: SteadyJob, result: Result, option: str, table: pd.DataFrame, outlook: Outlook) -> pd.DataFrame:
     """For the whole organisation."""
     path, (_, payroll) = whole_path(result.organisation, outlook.path), opening_levels(job.organisation.parameters)
     return levels_table(_levels(job, table, path, payroll), option, job.segments[0].name)
 
 
-def _levels(job: Job, table: pd.DataFrame, path: Path, opening_payroll: Floats) -> Levels:
+def _levels(job: SteadyJob, table: pd.DataFrame, path: Path, opening_payroll: Floats) -> Levels:
     """A year with a budget that runs past the horizon is costed to its end, with the periods that the plan looks ahead to."""
     costed, measures = slice(job.books.periods), measure_names(job.organisation.parameters)
     lasting_hires, dismissals = path.moves[[HIRES, DISMISSALS], costed]
@@ -56,7 +56,7 @@ def _levels(job: Job, table: pd.DataFrame, path: Path, opening_payroll: Floats) 
     )
 
 
-def year_ranges(job: Job, result: Result, outlooks: dict[str, Outlook]) -> pd.DataFrame:
+def year_ranges(job: SteadyJob, result: Result, outlooks: dict[str, Outlook]) -> pd.DataFrame:
     """`work.year_ranges`, from each option's simulated futures."""
     names = [target.name for target in job.organisation.targets]
     if YEAR_BUDGET not in names:
@@ -90,7 +90,7 @@ def year_ranges(job: Job, result: Result, outlooks: dict[str, Outlook]) -> pd.Da
     return pd.DataFrame(rows)
 
 
-def pay_index(job: Job) -> Floats:
+def pay_index(job: SteadyJob) -> Floats:
     """[period, grade] the stated awards up to each period's end."""
     rates, ends = job.books.rates, job.books.slices.knots[1 : len(job.dates) + 1]
     return rates.awards.since(rates.today, ends[:, None], np.arange(len(rates.on_costs)))

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from assets.plans.grades.steady import Job, Segment
+from assets.plans.grades.steady import Segment, SteadyJob
 from assets.plans.grades.tables import GUARANTEED
+from models.arrays import ratio
 from models.base import Flags, Floats
 from models.estimation.known import NOBODY
-from models.estimation.loess import ratio
 from models.workforce import Result
 from models.workforce.futures import Futures
 from models.workforce.moves import DISMISSALS
@@ -18,7 +18,7 @@ from models.workforce.targets import Target
 TIGHT = 0.05  # people; a target binds where the plan is no further than this from the edge of its margin
 
 
-def whole_risk(job: Job, result: Result, more: dict[str, Floats]) -> pd.DataFrame:
+def whole_risk(job: SteadyJob, result: Result, more: dict[str, Floats]) -> pd.DataFrame:
     organisation, (path, futures) = result.organisation, result.for_the_whole(result.plan)
     risk = risk_table(job, job.segments[0], organisation.targets, path, futures, more, binding(result))
     if organisation.establishment.follows_demand:
@@ -80,7 +80,7 @@ def comparisons(result: Result, others: dict[str, Outlook | None]) -> dict[str, 
 
 
 def risk_table(
-    job: Job,
+    job: SteadyJob,
     segment: Segment,
     targets: list[Target],
     path: Path,
@@ -109,7 +109,7 @@ def risk_table(
     return table.assign(segment=segment.name, people_known=table.target.map(segment.totals_known).fillna(NOBODY))
 
 
-def _dismissals(job: Job, segment: Segment, path: Path) -> pd.DataFrame:
+def _dismissals(job: SteadyJob, segment: Segment, path: Path) -> pd.DataFrame:
     """The plan decides these, so they carry no risk. A department's goal is its share of the limit."""
     limits, names, horizon = job.organisation.limits, segment.parameters.names, len(job.dates)
     most = limits.by_grade[DISMISSALS]

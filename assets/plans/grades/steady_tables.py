@@ -8,13 +8,13 @@ import pandas as pd
 from assets.plans.grades import own_tables, steady_money
 from assets.plans.grades.reasons import conflicts_table, dismissal_options_table, reasons_table
 from assets.plans.grades.remarks import remarks
-from assets.plans.grades.steady import Job, Segment
+from assets.plans.grades.steady import Segment, SteadyJob
 from assets.plans.grades.steady_risks import binding, comparisons, risk_index, risk_table, whole_risk, with_own_ceilings
 from assets.plans.grades.tables import dated, with_range
 from assets.plans.model import Outcome
+from models.arrays import ratio
 from models.base import Floats
 from models.estimation.known import NOBODY
-from models.estimation.loess import ratio
 from models.workforce import Organisation, Result, solve
 from models.workforce.comparisons import as_usual, in_the_same_shape
 from models.workforce.futures import Futures, Replanning, simulate
@@ -29,7 +29,7 @@ from models.workforce.targets import measure_names, targets_of
 DEPARTMENT_RUNS = 1000
 
 
-def work(job: Job) -> Outcome:
+def work(job: SteadyJob) -> Outcome:
     organisation, whole = job.organisation, job.segments[0]
     result, free = solve(organisation, job.seed), job.settled.unpinned()
     unpinned = solve(replace(organisation, settled=organisation.settled.unpinned()), job.seed) if job.pins else None
@@ -61,7 +61,7 @@ def work(job: Job) -> Outcome:
     return Outcome(result.status, remarks(job, result), result.gap, tables, _summary(result, usual), NOBODY)
 
 
-def plan_alone(job: Job, segment: str) -> Outcome:
+def plan_alone(job: SteadyJob, segment: str) -> Outcome:
     """The same plan and chances, for the whole organisation and one segment, with nothing to compare them with."""
     result = solve(job.organisation, job.seed)
     plans, risks = _by_segment(job, result, {"replanned_miss_probability": result.replanned.chances}, only=segment)
@@ -71,7 +71,7 @@ def plan_alone(job: Job, segment: str) -> Outcome:
 
 
 def _by_segment(
-    job: Job, result: Result, compared: dict[str, Floats], only: str | None = None
+    job: SteadyJob, result: Result, compared: dict[str, Floats], only: str | None = None
 ) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     """The plans and the risks of the whole organisation, and then of every department or `only` one."""
     posts = _posts(job.organisation)[:, : len(job.dates)]
@@ -96,7 +96,7 @@ def _posts(organisation: Organisation) -> Floats:
     return departments.posts.asked if departments.posts else departments.shares * posts
 
 
-def _department(job: Job, result: Result, segment: Segment, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _department(job: SteadyJob, result: Result, segment: Segment, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Its plan and its risks. A target binds it where that binds the whole organisation."""
     organisation = job.organisation
     targets = targets_of(segment.parameters, organisation.stated, organisation.periods)
@@ -138,7 +138,7 @@ def _summary(result: Result, usual: Outlook) -> dict[str, float | None]:
     }
 
 
-def _plan(job: Job, segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
+def _plan(job: SteadyJob, segment: Segment, path: Path, futures: Futures) -> pd.DataFrame:
     names, measures, horizon = segment.parameters.names, measure_names(segment.parameters), len(job.dates)
     columns = dict(zip((*MOVES, "transfers_in", "transfers_out"), (*path.moves, *path.transfers), strict=True))
     columns |= dict(zip(("family_moves_in", "family_moves_out"), path.family_moves, strict=True))
@@ -152,7 +152,7 @@ def _plan(job: Job, segment: Segment, path: Path, futures: Futures) -> pd.DataFr
     )
 
 
-def _with_short_stays(plans: list[pd.DataFrame], job: Job, settled: Settled) -> list[pd.DataFrame]:
+def _with_short_stays(plans: list[pd.DataFrame], job: SteadyJob, settled: Settled) -> list[pd.DataFrame]:
     """Add those who are hired and leave within a period, to the whole organisation's plan and then its departments'."""
     lasting, limits = job.organisation.lasting, job.organisation.limits
     hires = np.array([plan.hires for plan in plans])  # [segment, row]

@@ -23,9 +23,9 @@ ATTRITION_FACTORS = (0.5, 0.75, 1, 1.25, 1.5)
 
 
 @dataclass(frozen=True)
-class Job:
-    plan: grades.Job
-    base: risk_index.Job | None  # whose limits every point of the paper's plan keeps
+class SweepJob:
+    plan: grades.GradesJob
+    base: risk_index.RiskIndexJob | None  # whose limits every point of the paper's plan keeps
     sweep: str
     value: float
 
@@ -37,13 +37,13 @@ def cases(base: Case) -> Iterator[Case]:
         yield replace(base, change=change, assumed=Assumptions())
 
 
-def prepare(case: Case) -> Job:
+def prepare(case: Case) -> SweepJob:
     plan = case.settings.plans.grades
     if not plan.sweeps:
         raise Skipped("plans.grades.sweeps is off.")
     point = grades.prepare(case, with_departments=False)
-    base = None if isinstance(point, steady.Job) else risk_index.prepare(replace(case, change=Scenario()))
-    return Job(point, base, *_point(case))
+    base = None if isinstance(point, steady.SteadyJob) else risk_index.prepare(replace(case, change=Scenario()))
+    return SweepJob(point, base, *_point(case))
 
 
 def failed(case: Case) -> Tables:
@@ -56,14 +56,14 @@ def _point(case: Case) -> tuple[str, float]:
     return "growth", case.change.growth
 
 
-def work(job: Job) -> Outcome:
-    row = _steady(job.plan) if isinstance(job.plan, steady.Job) else _least_risk(job.plan, job.base or job.plan)
+def work(job: SweepJob) -> Outcome:
+    row = _steady(job.plan) if isinstance(job.plan, steady.SteadyJob) else _least_risk(job.plan, job.base or job.plan)
     return Outcome(
         row["status"], None, None, {"plans.sweeps": pd.DataFrame([row | {"sweep": job.sweep, "value": job.value}])}, {}
     )
 
 
-def _steady(job: steady.Job) -> dict[str, Any]:
+def _steady(job: steady.SteadyJob) -> dict[str, Any]:
     result = solve_steady(job.organisation, job.seed)
     organisation, targets = result.organisation, result.organisation.targets
     nearest = (result.plan.futures.excess.mean(axis=2) / (result.plan.futures.excess.std(axis=2) + 1e-9)).max(axis=1)
@@ -77,7 +77,7 @@ def _steady(job: steady.Job) -> dict[str, Any]:
     return figures | {"status": result.status, "binding": max(stated)[1] if stated else None}
 
 
-def _least_risk(job: risk_index.Job, base: risk_index.Job) -> dict[str, Any]:
+def _least_risk(job: risk_index.RiskIndexJob, base: risk_index.RiskIndexJob) -> dict[str, Any]:
     """Every point has the base plan's limits. Dropping the usual promotions at hard points alone would make them look safest."""
     usual = solve_deterministic(risk_index.paced(base)) or not solve_deterministic(base.parameters)
     result = solve(risk_index.paced(job) if usual else job.parameters)

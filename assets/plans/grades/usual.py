@@ -7,9 +7,9 @@ from assets.families import families_of
 from assets.plans.case import Case, remembered
 from data.periods import periods_between
 from data.settings import ALL
+from models.arrays import ratio
 from models.base import Floats
 from models.estimation.known import NOBODY
-from models.estimation.loess import ratio
 from models.workforce import Usual
 
 LATELY, LONGEST = 3, 10  # years

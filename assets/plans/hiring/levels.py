@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from assets.estimates.productivity import extended
 from assets.plans.attrition import frontline_turnover, in_the_coming_year, over_frontline, scaled_to
 from assets.plans.case import Case
 from assets.plans.demands import place_of_staffing, staffing_settings
 from assets.plans.money.rates import calendar_of, recorded_rates
 from assets.plans.refusals import Skipped, require_crowd
+from models.arrays import extended
 from models.estimation.known import NOBODY, behind_total
 from models.finance.costs import Activity
 

@@ -26,9 +26,9 @@ from data.periods import DEFAULT_HORIZON
 from data.settings import ALL
 from data.settings.hiring import HiringPlan, Staffing
 from models import hiring
+from models.arrays import ratio
 from models.base import Floats, Ints
 from models.estimation.known import NOBODY, behind_total, fewest
-from models.estimation.loess import ratio
 from models.hiring.means import flow
 from models.uncertainty import Uncertainty
 

@@ -9,9 +9,9 @@ from assets.plans.grades.known import pay_known, totals_known, wage_row
 from assets.plans.grades.settled import first_day_changed, period_of
 from assets.plans.grades.usual import people_today
 from assets.plans.money.rates import calendar_of, is_pay_known
+from models.arrays import ratio
 from models.base import Floats, Ints
 from models.estimation.known import behind_total, fewest
-from models.estimation.loess import ratio
 from models.finance.accrual import Slices
 from models.finance.costs import KnownDays
 from models.grades import Parameters

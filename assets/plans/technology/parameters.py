@@ -25,7 +25,7 @@ COSTS = ("hire_cost", "exit_cost", "assignment_cost")
 
 
 @dataclass(frozen=True)
-class Job:
+class TechnologyJob:
     parameters: technology.Parameters
     dates: list[date]
     known: int
@@ -33,7 +33,7 @@ class Job:
     working_days: Floats  # [period] over the average; the parameters are for an average period
 
 
-def prepare(case: Case) -> Job:
+def prepare(case: Case) -> TechnologyJob:
     plan, catalogue, types = (
         case.settings.plans.technology,
         case.tables["work.catalogue"],
@@ -83,7 +83,7 @@ def prepare(case: Case) -> Job:
         "gap": plan.gap,
     }
     checked = technology.Parameters.model_validate(parameters | _worker_costs(case, plan, known))
-    return Job(
+    return TechnologyJob(
         checked,
         case.period_ends(horizon),
         fewest(paid, _measured(case)),

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from assets.plans.model import Outcome
-from assets.plans.technology.parameters import Job
+from assets.plans.technology.parameters import TechnologyJob
 from models import technology
-from models.estimation.loess import ratio
+from models.arrays import ratio
 from models.technology.parameters import NO_SKILL
 from models.technology.result import Plan
 
 
-def work(job: Job) -> Outcome:
+def work(job: TechnologyJob) -> Outcome:
     result = technology.solve(job.parameters)
     plans = result.plans.items()
     actions = pd.DataFrame(
@@ -34,17 +34,17 @@ def work(job: Job) -> Outcome:
     return Outcome(result.status, reason, result.gap, tables, summary | {"lower_bound": result.lower_bound}, job.known)
 
 
-def plan_alone(job: Job) -> Outcome:
+def plan_alone(job: TechnologyJob) -> Outcome:
     """Only what is passed on to the other models."""
     result = technology.solve(job.parameters, compared=False)
     return Outcome(result.status, None, result.gap, {"work.tools": _passed_on(job, result.plans["integrated"])}, {})
 
 
-def _by_working_days(periods: pd.DataFrame, job: Job) -> pd.DataFrame:
+def _by_working_days(periods: pd.DataFrame, job: TechnologyJob) -> pd.DataFrame:
     return periods.assign(required=periods.required * job.working_days, capacity=periods.capacity * job.working_days)
 
 
-def _passed_on(job: Job, plan: Plan) -> pd.DataFrame:
+def _passed_on(job: TechnologyJob, plan: Plan) -> pd.DataFrame:
     """`work.tools`. People on a course are paid and do no work, so they lower the factor."""
     parameters, periods = job.parameters, plan.periods
     courses = {course.skill: course for course in parameters.courses}

@@ -26,24 +26,24 @@ COSTED_FROM = (
 
 
 @dataclass(frozen=True)
-class Job:
-    ledger: ledger.Job
+class OnePlanJob:
+    ledger: ledger.LedgerJob
     years: views.Years | None  # None where they cannot be costed
     without_new_tools: float | None
     reconciliation: list[dict[str, object]]
 
 
-def prepare(case: Case) -> Job:
+def prepare(case: Case) -> OnePlanJob:
     if case.planned("plans.grades").empty:
         raise Skipped("There is no grades plan.")
     costing, alternative = ledger.prepare(case), case.planned("work.without_new_tools").cost.dropna()
     is_steady = case.settings.plans.grades.objective == "steady"
     has_years = is_steady and "pay" in costing.books.rates.kinds and costing.books.years
     years = views.years_of(case, costing) if has_years else None
-    return Job(costing, years, alternative.item() if len(alternative) else None, reconcile(case))
+    return OnePlanJob(costing, years, alternative.item() if len(alternative) else None, reconcile(case))
 
 
-def work(job: Job) -> Outcome:
+def work(job: OnePlanJob) -> Outcome:
     tables: Tables = {"plans.reconciliation": pd.DataFrame(job.reconciliation)}
     tables |= cover_and_service(job.ledger.frontlines.get("plan", []))
     if len(entries := ledger.entries(job.ledger)):

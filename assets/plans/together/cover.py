@@ -7,8 +7,8 @@ from assets.plans.hiring.parameters import HiringJob
 from assets.plans.hiring.workload import QueueNeed
 from assets.plans.together.frontline_costs import Frontline
 from data.store.warehouse import Tables
+from models.arrays import ratio
 from models.base import Floats
-from models.estimation.loess import ratio
 from models.hiring.operating import Operating
 from models.hiring.simulation import Paths
 

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from assets.estimates.productivity import extended
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
 from assets.plans.hiring.parameters import HiringJob, job_for
 from assets.plans.hiring.tables import futures_under, outlook_of
 from data.settings import ALL
+from models.arrays import extended
 from models.base import Floats, Ints
 from models.estimation.known import NOBODY
 from models.hiring.simulation import Paths

@@ -12,9 +12,9 @@ from assets.plans.money.books import Books, books_of
 from assets.plans.together.activity import PLANNED, as_activity, planned_rows, recorded_rows
 from assets.plans.together.frontline_costs import FRONTLINE_KINDS, OUTSOURCING, OVERTIME, Frontline, frontline_of
 from data.settings import ALL
+from models.arrays import ratio
 from models.base import Floats
 from models.estimation.known import NOBODY, behind_total, fewest
-from models.estimation.loess import ratio
 from models.finance.costs import STAFF_KINDS, Rates
 
 KINDS = (*STAFF_KINDS, *FRONTLINE_KINDS)
@@ -22,7 +22,7 @@ KEYS = ["option", "segment", "family", "stage", "date", "year"]
 
 
 @dataclass(frozen=True)
-class Job:
+class LedgerJob:
     books: Books
     recorded: pd.DataFrame
     planned: pd.DataFrame
@@ -31,7 +31,7 @@ class Job:
     currency: str | None
 
 
-def prepare(case: Case, *, with_records: bool = True) -> Job:
+def prepare(case: Case, *, with_records: bool = True) -> LedgerJob:
     horizon, names = plan_horizon(case, case.settings.plans.grades.horizon), case.settings.grade_names
     books = books_of(case, horizon)
     levels = case.planned("work.levels")
@@ -39,7 +39,7 @@ def prepare(case: Case, *, with_records: bool = True) -> Job:
         str(option): [frontline_of(own, rows, with_new_tools=option != "usual") for own in each_demand(case)]
         for option, rows in levels[levels.period.between(1, horizon)].groupby("option", sort=False)
     }
-    return Job(
+    return LedgerJob(
         books,
         recorded_rows(case, books) if with_records else pd.DataFrame(),
         planned_rows(case, books, horizon),
@@ -49,7 +49,7 @@ def prepare(case: Case, *, with_records: bool = True) -> Job:
     )
 
 
-def entries(job: Job) -> pd.DataFrame:
+def entries(job: LedgerJob) -> pd.DataFrame:
     """The ledger's rows. They also have the `probability` of any outsourcing, which only `plans.costs` shows."""
     frames = []
     if len(job.recorded):
@@ -70,7 +70,7 @@ def entries(job: Job) -> pd.DataFrame:
     return ledger.loc[order.index].assign(in_budget=lambda rows: rows.kind.isin(STAFF_KINDS), currency=job.currency)
 
 
-def _staff_entries(job: Job, rows: pd.DataFrame, rates: Rates) -> pd.DataFrame:
+def _staff_entries(job: LedgerJob, rows: pd.DataFrame, rates: Rates) -> pd.DataFrame:
     if not rates.kinds:
         return pd.DataFrame()
     activity = as_activity(rows)
@@ -89,7 +89,7 @@ def _staff_entries(job: Job, rows: pd.DataFrame, rates: Rates) -> pd.DataFrame:
     )
 
 
-def _by_family(job: Job, rows: pd.DataFrame, amounts: dict[str, Floats]) -> pd.DataFrame:
+def _by_family(job: LedgerJob, rows: pd.DataFrame, amounts: dict[str, Floats]) -> pd.DataFrame:
     """The amounts of some rows of activity, summed for each family and for all, with the people behind their pay.
 
     That count is one over the largest share that rests on one person, as in `behind_total`.
@@ -111,7 +111,7 @@ def _by_family(job: Job, rows: pd.DataFrame, amounts: dict[str, Floats]) -> pd.D
     return totals.assign(people_known=np.maximum(np.floor(people + 1e-9), 1)).reset_index()
 
 
-def _frontline_entries(job: Job) -> list[pd.DataFrame]:
+def _frontline_entries(job: LedgerJob) -> list[pd.DataFrame]:
     frames = []
     for option, frontlines in job.frontlines.items():
         borne = [_borne_by_grades(job, option, frontline) for frontline in frontlines if frontline.costs()]
@@ -131,7 +131,7 @@ def _frontline_entries(job: Job) -> list[pd.DataFrame]:
     return frames
 
 
-def _borne_by_grades(job: Job, option: str, frontline: Frontline) -> pd.DataFrame:
+def _borne_by_grades(job: LedgerJob, option: str, frontline: Frontline) -> pd.DataFrame:
     """The frontline's planned rows, with their share of each of its costs, in proportion to their time.
 
     Overtime rises with the awards, and the other kinds with inflation.
@@ -149,7 +149,7 @@ def _borne_by_grades(job: Job, option: str, frontline: Frontline) -> pd.DataFram
     return rows.assign(**amounts)
 
 
-def _behind(job: Job, frontline: Frontline) -> int:
+def _behind(job: LedgerJob, frontline: Frontline) -> int:
     """The people behind the frontline's own kinds, which rest on the whole frontline's pay and output."""
     rows = job.planned
     rows = rows[(rows.segment == ALL) & (rows.time == rows.time.min()) & rows.grade.isin(frontline.grades)]

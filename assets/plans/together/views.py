@@ -12,9 +12,9 @@ from assets.plans.money.rates import calendar_of
 from assets.plans.together import ledger as ledgers
 from assets.plans.together.activity import PLANNED, RECORDED
 from data.settings import ALL
+from models.arrays import ratio
 from models.base import Floats
 from models.estimation.known import NOBODY, fewest
-from models.estimation.loess import ratio
 from models.finance.costs import STAFF_KINDS
 
 
@@ -27,7 +27,7 @@ class Years:
     ranges: pd.DataFrame  # the scenario's rows of `work.year_ranges`
 
 
-def years_of(case: Case, job: ledgers.Job) -> Years:
+def years_of(case: Case, job: ledgers.LedgerJob) -> Years:
     calendar, books = calendar_of(case), job.books
     edges = calendar.year_ends(books.slices.knots[-1])
     counts, levels = case.whole["hr.headcount"], case.planned("work.levels").query("option == 'plan'")
@@ -59,7 +59,7 @@ def costs_by_period(ledger: pd.DataFrame) -> pd.DataFrame:
     return costs.reset_index()
 
 
-def fiscal_years(job: ledgers.Job, years: Years, ledger: pd.DataFrame) -> pd.DataFrame:
+def fiscal_years(job: ledgers.LedgerJob, years: Years, ledger: pd.DataFrame) -> pd.DataFrame:
     """`plans.years`. A year that is over has no range."""
     rows = of_the_whole(ledger)
     rows = rows[rows.in_budget & rows.year.isin(job.books.years)]
@@ -84,7 +84,7 @@ def fiscal_years(job: ledgers.Job, years: Years, ledger: pd.DataFrame) -> pd.Dat
     )
 
 
-def bridges(job: ledgers.Job, years: Years, ledger: pd.DataFrame) -> pd.DataFrame:
+def bridges(job: ledgers.LedgerJob, years: Years, ledger: pd.DataFrame) -> pd.DataFrame:
     """`plans.bridges`"""
     rows = of_the_whole(ledger)
     rows = rows[(rows.option == "plan") & rows.in_budget & rows.year.isin(job.books.years)]
@@ -116,7 +116,7 @@ def _cost_steps(rows: pd.DataFrame, years: list[int]) -> dict[str, Floats]:
     }
 
 
-def _people_steps(job: ledgers.Job, years: Years) -> dict[str, Floats]:
+def _people_steps(job: ledgers.LedgerJob, years: Years) -> dict[str, Floats]:
     """By step, [year]."""
     planned = job.planned[job.planned.option == "plan"]
     hires = np.zeros(len(job.books.years))

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from assets.estimates.productivity import extended
 from assets.plans.attrition import frontline_grades, frontline_turnover, in_the_coming_year, scaled_to
 from assets.plans.case import Case
 from assets.plans.common import capacity_factors, coming_demand, discount_factor
@@ -15,14 +14,14 @@ from assets.plans.refusals import Skipped, require_crowd, require_exits
 from data.periods import add_periods
 from data.settings.valuation import DEFAULT_YEARS
 from models import valuation
+from models.arrays import extended, ratio
 from models.base import Floats
 from models.estimation.known import NOBODY, fewest
-from models.estimation.loess import ratio
 from models.valuation.careers import KEEP, Options
 
 
 @dataclass(frozen=True)
-class Job:
+class ValuationJob:
     parameters: valuation.Parameters
     today: list[float]  # people by level
     seasonal: valuation.Parameters | None
@@ -33,7 +32,7 @@ class Job:
     known: int  # a level's value follows from those above it, so the fewest at any level
 
 
-def prepare(case: Case) -> Job:
+def prepare(case: Case) -> ValuationJob:
     plan, settings, yearly = case.settings.plans.valuation, case.settings, case.settings.periods_a_year
     if plan is None:
         raise Skipped("Give plans.valuation.hire_cost in cadre.yaml.")
@@ -81,7 +80,7 @@ def prepare(case: Case) -> Job:
     parameters = parameters.model_copy(update={"staff": tuple(left.tolist())})
     dates = [add_periods(case.today, ahead + 1, "year" if by_years else settings.period) for ahead in range(horizon)]
     seasonal = _in_season(parameters, season, yearly // steps) if np.ptp(season) > 1e-3 else None
-    return Job(parameters, job["staff"], seasonal, case.period_ends(yearly), names, dates, steps, known)
+    return ValuationJob(parameters, job["staff"], seasonal, case.period_ends(yearly), names, dates, steps, known)
 
 
 def _season(work: Floats, periods_a_year: int) -> Floats:

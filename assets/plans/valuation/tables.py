@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from assets.plans.model import Outcome
-from assets.plans.valuation.parameters import Job
+from assets.plans.valuation.parameters import ValuationJob
 from models import valuation
 from models.base import SolverError
 
 
-def work(job: Job) -> Outcome:
+def work(job: ValuationJob) -> Outcome:
     parameters, result = job.parameters, valuation.solve(job.parameters)
     level, staff = np.arange(parameters.levels), np.array(job.today)
     point = np.minimum(parameters.attrition, parameters.attrition_point)

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from models.arrays import ratio
 from models.base import Floats, Ints
 from models.estimation.exits.forecast import Forecast, interval
 from models.estimation.exits.records import WHOLE, Records
 from models.estimation.exposure import at_risk, periods_ago
-from models.estimation.loess import ratio
 
 MOST_ORIGINS = 36
 SLACK = 0.2  # of the longer horizon, by which a date may miss it and still stand for it

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from models.arrays import ratio
 from models.base import Floats, Ints
 from models.estimation.exits import drift
 from models.estimation.exits.hazard import Hazard, fit_hazard, score_and_weight, sensitivity
 from models.estimation.exits.records import WHOLE, Records
 from models.estimation.exposure import periods_ago
-from models.estimation.loess import ratio
 from models.uncertainty import Shocks, Uncertainty
 
 MOST_SPANS = 48  # past periods from which the level is forecast

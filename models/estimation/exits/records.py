@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from models.arrays import ratio
 from models.base import Floats, Ints
 from models.estimation.exits.hazard import Layout
-from models.estimation.loess import ratio
 
 YEARS_USED = 15
 WHOLE = -1  # in place of a department or a grade
