@@ -38,5 +38,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f'Did you mean "{by_lower[near[0]]}"?' if near else f"Choose from {listing(by_lower.values(), 30)}."
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 day" or "1,200 days"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def rows_of(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"
+    return counted(count, "row")

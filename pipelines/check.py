@@ -139,7 +139,7 @@ def show(checked: Checked) -> None:
     settings, counts = checked.settings, checked.headcount
     print(
         f"{settings.name}: {settings.people.shape} in {len(checked.sources)} "
-        f"file{'s' * (len(checked.sources) > 1)}, planned by {settings.period}."
+        f"file{'s' if len(checked.sources) > 1 else ''}, planned by {settings.period}."
     )
     for columns in dict.fromkeys(tuple(source.headers.items()) for source in checked.sources):
         print("Columns:", "; ".join(f'{field} is "{header}"' for field, header in columns))
@@ -169,7 +169,7 @@ def _show_goals(goals: dict[str, list[str]]) -> None:
 
 
 def _show_dates(counts: pd.DataFrame, settings: Settings) -> None:
-    flows = ["people", "hires", "promotions", "exits", *["short_stays"] * bool(counts.short_stays.any())]
+    flows = ["people", "hires", "promotions", "exits", *(["short_stays"] if counts.short_stays.any() else [])]
     totals = counts.groupby("date")[flows].sum(min_count=1).astype(object)
     by_grade = counts.pivot(index="date", columns="grade", values="people")[
         settings.grade_names if settings.grades and not settings.families else []
@@ -218,7 +218,7 @@ def _show_issues(issues: pd.DataFrame) -> None:
         place = first.file if pd.isna(first.row) else f"{first.file}, row {int(first.row)}"
         print(
             f"{first.action.capitalize()}: {place}: {first.reason}"
-            + f" (and {len(rows) - 1:,} more like it)" * (len(rows) > 1)
+            + (f" (and {len(rows) - 1:,} more like it)" if len(rows) > 1 else "")
         )
     if len(groups) > most:
         print(f"And {len(groups) - most:,} more kinds; --json lists them all.")

@@ -90,7 +90,7 @@ def _fit(source: Source) -> list[Block]:
     chart.line(shown["size"], shown.probability, words.capital(chosen.distribution.replace("_", " ")))
     rows = (
         {
-            "Distribution": words.capital(row.distribution.replace("_", " ")) + " (used)" * row.chosen,
+            "Distribution": words.capital(row.distribution.replace("_", " ")) + (" (used)" if row.chosen else ""),
             "AIC": f"{row.aic:.1f}",
         }
         for row in fits.sort_values("aic").itertuples()

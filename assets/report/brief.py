@@ -215,8 +215,10 @@ def _changed(source: Source) -> list[Block]:
     before = runs[runs.run_id == changes.previous_run_id.iloc[0]].iloc[0]
     decisions = changes[changes.kind != "assumption"]
     decisions = decisions[decisions.model != "hiring"] if len(source["plans.grades"]) else decisions
-    newer = f" The records then ended on {words.day(before.records_until)}." * bool(
-        before.records_until != runs.records_until[runs.time.idxmax()]
+    newer = (
+        f" The records then ended on {words.day(before.records_until)}."
+        if before.records_until != runs.records_until[runs.time.idxmax()]
+        else ""
     )
     text = f"Since {words.day(before.time)}, {words.people(len(decisions), 'decision', 'decisions')} and "
     text += f"{words.people((changes.kind == 'assumption').sum(), 'assumption', 'assumptions')} have changed.{newer}"

@@ -76,7 +76,7 @@ def _row(source: Source, segment: str, plan: pd.DataFrame, together: bool) -> di
         "Leave": words.percent(
             source.rows("estimates.exits", segment=segment, grade=ALL)["mean"].iloc[0] / retention.people.sum(), 1
         )
-        + "*" * int(thin),
+        + ("*" if thin else ""),
         "Hire": words.count(total(plan, "hires")),
         "Promote": words.count(total(plan, "promotions")),
     }

@@ -31,7 +31,7 @@ def _decision(source: Source, first: pd.DataFrame) -> str:
     sentence = f"By {words.day(first.date.iloc[0])}, {words.joined(actions)}."
     unreachable = source.state("grades").status == "unreachable"
     if len(source["plans.pins"]):
-        return f"With your figures{', a target is missed on average' * unreachable}: b{sentence[1:]}"
+        return f"With your figures{', a target is missed on average' if unreachable else ''}: b{sentence[1:]}"
     return f"The targets cannot all be met. To come closest: b{sentence[1:]}" if unreachable else sentence
 
 

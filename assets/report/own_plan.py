@@ -114,7 +114,7 @@ def better_figures(source: Source, scenario: str = BASE) -> list[Block]:
 
 def _change(row: Any) -> str:
     action, link = ACTIONS[row.move]
-    grade = f" {link} {row.grade}" * (row.grade != ALL)
+    grade = f" {link} {row.grade}" if row.grade != ALL else ""
     return f"{action} {row.suggested:,}{grade} by {words.month(row.date)}, not {row.pinned:,}"
 
 

@@ -68,7 +68,8 @@ def findings(source: Source) -> Findings:
             warnings.append(f"There is no plan for {topic.lower()}. {states[model].reason}")
         for reason, rows in source.rows("meta.models", model=model, status="failed").groupby("reason"):
             cases = words.joined(
-                [f"{row.scenario} ({row.segment})" for row in rows.head(4).itertuples()] + ["others"] * (len(rows) > 4)
+                [f"{row.scenario} ({row.segment})" for row in rows.head(4).itertuples()]
+                + (["others"] if len(rows) > 4 else [])
             )
             warnings.append(f"The plan for {topic.lower()} failed for {cases}. {reason}")
     warnings += [

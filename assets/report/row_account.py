@@ -20,7 +20,7 @@ def row_account(source: Source) -> list[Block]:
         for row in lines[~about_rows].itertuples()
     ]
     folds = [Fold("What became of every row", [grid(fates, labels=3)])]
-    folds += [Fold("How each word was read", [grid(meanings, labels=3)])] * bool(meanings)
+    folds += [Fold("How each word was read", [grid(meanings, labels=3)])] if meanings else []
     return [Heading("Every row accounted for"), *folds, Fold("People, flows and payroll by grade", [_by_grade(source)])]
 
 

@@ -40,7 +40,8 @@ def scenarios(source: Source) -> list[Block]:
         if rows[["risk", "miss_probability"]].notna().any(axis=None)
     ]:
         text = "Each point is the best plan for that growth or attrition."
-        text += " The frontline needed is the base's throughout." * bool(len(source["plans.hiring"]))
+        if len(source["plans.hiring"]):
+            text += " The frontline needed is the base's throughout."
         blocks += [Heading("How the risk moves"), Text(text), Figures(figures)]
     return blocks
 

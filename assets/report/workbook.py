@@ -57,7 +57,9 @@ def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
         bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
         sheet = book.add_worksheet("Summary")
         sheet.set_column(0, 0, 110, wrapped)
-        sheet.write_string(0, 0, source.settings.name + " (synthetic data)" * source.settings.synthetic, bold)
+        sheet.write_string(
+            0, 0, source.settings.name + (" (synthetic data)" if source.settings.synthetic else ""), bold
+        )
         note = (
             f"Pay and output for fewer than {source.settings.min_group_size} people are left blank. Each heading's "
             "note gives its meaning."

@@ -190,7 +190,9 @@ class People(Files):
                 "the span in which they left; add them"
             )
         if needed and not getattr(self.columns, needed) and not self.undated:
-            other = ", or give years of service as columns.service with since and until" * (self.shape == "roster")
+            other = (
+                ", or give years of service as columns.service with since and until" if self.shape == "roster" else ""
+            )
             raise ValueError(f"a {self.shape} needs columns.{needed}; add it{other}")
         if self.payroll_register and self.shape != "snapshots":
             raise ValueError("a payroll register has a row for each person in each pay run; set shape to snapshots")

@@ -151,5 +151,5 @@ def _band_name(start: int, end: int | None, period: str, periods_a_year: int) ->
     if start % periods_a_year == 0 and (end or 0) % periods_a_year == 0:
         start, end, period = start // periods_a_year, end and end // periods_a_year, "year"
     if end is None:
-        return f"After {start} {period}{'s' * (start != 1)}" if start else "Everyone"
+        return f"After {start} {period}{'s' if start != 1 else ''}" if start else "Everyone"
     return f"{period.capitalize()} {end}" if end == start + 1 else f"{period.capitalize()}s {start + 1} to {end}"

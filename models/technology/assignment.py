@@ -20,7 +20,7 @@ def assign(parameters: Parameters, pairs: list[Action], deadline: float) -> list
         programme.put(programme.rows(demand), used, [capacity[pair.tool or ""] for pair in matched])
         values = programme.solve(deadline, parameters.gap).values
         for pair, count in zip(matched, counts if values is None else values, strict=True):
-            chosen += [
-                Action(period, "assign", float(count) if parameters.attrition else int(count), pair.tool, pair.worker)
-            ] * bool(count)
+            if count:
+                assigned = float(count) if parameters.attrition else int(count)
+                chosen.append(Action(period, "assign", assigned, pair.tool, pair.worker))
     return chosen

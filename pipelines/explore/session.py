@@ -64,7 +64,10 @@ class Loaded:
             "name": settings.name,
             "synthetic": settings.synthetic,
             "source": f"From the run of {ran}, with records to {words.day(records)}.",
-            "warnings": [*self.run.warnings, *[RISK_INDEX] * (settings.plans.grades.objective == "risk_index")],
+            "warnings": [
+                *self.run.warnings,
+                *([RISK_INDEX] if settings.plans.grades.objective == "risk_index" else []),
+            ],
             "sliders": list(map(asdict, fields.sliders)),
             "departments": self.what_if.departments,
             "grades": fields.grades,

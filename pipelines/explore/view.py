@@ -76,8 +76,8 @@ def _likely_misses(answer: Answer) -> str:
         return ""
     pressing = stated.target[stated.binding & stated.target.isin(CEILINGS) & ~stated.target.isin(missed)].unique()
     ceilings = words.joined(sorted(map(words.target_name, pressing))) if "output" in names and len(pressing) else ""
-    return f"A miss is likely for {words.joined(names)}." + f" The plan keeps within its ceilings: {ceilings}." * bool(
-        ceilings
+    return f"A miss is likely for {words.joined(names)}." + (
+        f" The plan keeps within its ceilings: {ceilings}." if ceilings else ""
     )
 
 

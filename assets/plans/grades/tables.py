@@ -40,13 +40,14 @@ def limits_named(rules: list[str]) -> str:
         f"{flow} {'into' if flow.startswith(('outside', 'promo')) else 'from'} {joined(grades)}" if grades else flow
         for flow, grades in by_flow.items()
     ]
-    return ", and ".join([*named, *["others"] * (len(rules) > MOST_RULES)])
+    return ", and ".join([*named, *(["others"] if len(rules) > MOST_RULES else [])])
 
 
 def unreachable(conflicts: list[Conflict], shortfall: float, rules: list[str], frozen: bool) -> str:
     names = list(dict.fromkeys(target_name(conflict.target) for conflict in conflicts))
-    given = [*["the hiring freeze"] * frozen, *([f"the limits on {limits_named(rules)}"] if rules else [])]
+    given = [*(["the hiring freeze"] if frozen else []), *([f"the limits on {limits_named(rules)}"] if rules else [])]
     goals, limits = f"The goals for {joined(names)}", f", given {joined(given)}" if given else ""
     if shortfall < 1e-6:
         return f"{goals} can be met on average but leave no room for chance{limits}."
-    return f"{goals} cannot be met{' together' * (len(names) > 1)}{limits}. Every target would have to ease by {shortfall:.2%}."
+    together = " together" if len(names) > 1 else ""
+    return f"{goals} cannot be met{together}{limits}. Every target would have to ease by {shortfall:.2%}."

@@ -24,7 +24,7 @@ def sheets(surveys: list[Survey]) -> Iterator[Choice]:
             each.sheet.date_in_name,
             frozenset(each.cells.rows[keys].fillna("").itertuples(index=False, name=None)),
         )
-        titles += [each.sheet.title] * bool(each.sheet.title and content not in seen)
+        titles += [each.sheet.title] if each.sheet.title and content not in seen else []
         seen.add(content)
     yield (
         "sheet",
@@ -36,7 +36,7 @@ def sheets(surveys: list[Survey]) -> Iterator[Choice]:
 def dropped(surveys: list[Survey], shape: str) -> Iterator[Choice]:
     """People who are not employees, and in a history the rows of second jobs."""
     rules: dict[str, set[str]] = {}
-    for usual, unwanted in [(WORKER_TYPE, OUTSIDER), *[(PRIMARY, SIDE_JOB)] * (shape == "history")]:
+    for usual, unwanted in [(WORKER_TYPE, OUTSIDER), *([(PRIMARY, SIDE_JOB)] if shape == "history" else [])]:
         for each in surveys:
             values = each.cells.values(header) if (header := find(each.headers, usual)) else []
             if header and 0 < len(found := [value for value in values if unwanted.search(plain(value))]) < len(values):

@@ -74,7 +74,7 @@ def guess_grades(db: DuckDBPyConnection, guess: Guess) -> None:
         _families(db, guess, "and some of them fill their own posts from outside", ladders)
         return
     guess.grades = list(titles.values())
-    basis = " and ".join(["pay" if by_pay else "wording", *["moves"] * bool(moves)])
+    basis = " and ".join(["pay" if by_pay else "wording", *(["moves"] if moves else [])])
     guess.said.append(f"Grades, lowest first, by {basis}: {', '.join(guess.grades)}. Check this order.")
 
 

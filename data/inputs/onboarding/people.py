@@ -199,8 +199,8 @@ def _read(db: DuckDBPyConnection, surveys: list[Survey], guess: Guess, ask: Ask)
     try:
         read_table(db, Request(Path(), files, wanted, fields), Issues(db, "people"))
     except AmbiguousDates as error:
-        patterns = re.findall(r'"(%[^"]+)"', str(error)) if "date_format " in str(error) else []
-        answer = ask(Question(f"{str(error).splitlines()[0]} Which is it?", patterns)) if patterns else None
+        patterns = list(error.patterns)
+        answer = ask(Question(f"{error.problem} Which is it?", patterns)) if patterns else None
         if answer is None:
             guess.hints += (
                 ['date_format: "%d/%m/%Y"  # needed: the dates read both ways. Or "%m/%d/%Y"'] if patterns else []

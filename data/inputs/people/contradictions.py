@@ -53,9 +53,10 @@ def _repeated_spells(db: DuckDBPyConnection, sources: list[Source], issues: Issu
         dated = [
             header for header in sources[0].unread if re.search("date|day|year|month|period|as.?of", plain(header))
         ]
+        perhaps = f", perhaps {listing(dated[:1])}" if dated else ""
         issues.warn(
             "Most people have several rows with one hire date, as snapshots do, and a roster counts those once. If so, set "
-            f"people.shape to snapshots and people.columns.date to their date{f', perhaps {listing(dated[:1])}' * bool(dated)}.",
+            f"people.shape to snapshots and people.columns.date to their date{perhaps}.",
             "rows_agree",
         )
     elif conflicts:

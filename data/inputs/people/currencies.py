@@ -31,7 +31,7 @@ NOT_MONEY = {"hrs", "day", "pcm", "per", "ann", "mon", "fte", "net"}
 def rate_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> str:
     """SQL over `typed` for the worth of a row's currency. Its column decides, then a sign or code in the pay's cell."""
     columns = settings.people.columns
-    fields = ["currency"] * bool(columns.currency) + ["pay_unit"]
+    fields = (["currency"] if columns.currency else []) + ["pay_unit"]
     if not columns.salary or not any(db.execute(f"FROM {field}_labels LIMIT 1").fetchall() for field in fields):
         return "1"
     marks = db.execute(f"""

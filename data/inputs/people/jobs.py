@@ -2,6 +2,7 @@
 
 from duckdb import DuckDBPyConnection
 
+from data.errors import counted
 from data.inputs.reading.issues import MERGED, Issues
 from data.settings.inputs import People
 
@@ -82,7 +83,7 @@ def _judged(db: DuckDBPyConnection, people: People, issues: Issues) -> str | Non
     if conflicts:
         [(everyone,)] = db.execute("SELECT count(*) FROM private.people").fetchall()
         issues.warn(
-            f"In {conflicts:,} case{'s' * (conflicts > 1)}, one person's rows on a date disagree about their grade, pay or "
+            f"In {counted(conflicts, 'case')}, one person's rows on a date disagree about their grade, pay or "
             "department. The row with the highest grade and pay stands. Set people.several_rows to shares if their pay "
             "should be added up, or to versions if that is right.",
             "rows_agree" if conflicts > FEW_CONFLICTS * everyone else None,

@@ -33,7 +33,7 @@ def keep_known_moves(db: DuckDBPyConnection, people: People) -> None:
             UNION ALL
             SELECT person, max(coalesce({contract_end}, {NEVER})) FROM (
                 FROM typed WHERE {bool(people.columns.contract_end)} AND problem IS NULL
-                    {"AND date = $today" * (people.shape == "snapshots")}
+                    {"AND date = $today" if people.shape == "snapshots" else ""}
                 QUALIFY rank() OVER (PARTITION BY person ORDER BY date DESC, hired DESC) = 1
             ) GROUP BY person
         )

@@ -4,6 +4,7 @@ import re
 
 from duckdb import DuckDBPyConnection
 
+from data.errors import counted
 from data.inputs.reading.columns import Source
 from data.inputs.reading.issues import Issues
 from data.inputs.reading.names import plain
@@ -37,7 +38,7 @@ def warn_of_same_day_changes(db: DuckDBPyConnection, sources: list[Source], issu
     if days:
         likely = [header for header in sources[0].unread if re.search("seq|latest|modif|updat|creat", plain(header))]
         issues.warn(
-            f"On {days:,} day{'s' * (days > 1)}, one person has changes that disagree, and nothing says which came last. An exit "
+            f"On {counted(days, 'day')}, one person has changes that disagree, and nothing says which came last. An exit "
             "stands unless the person has later rows, and so do the highest grade and pay. Name the column that puts them in "
             "order in people.columns.sequence"
             + (f', perhaps "{likely[0]}".' if likely else ", or export the last alone."),

@@ -47,6 +47,5 @@ def count_short_stays(db: DuckDBPyConnection, settings: Settings, issues: Issues
             people.label,
             f"{count:,} of the people joined and left between two dates. They are counted as short stays, beside the hires "
             "and exits, and the plan's hires allow for them"
-            + "; a shorter period would show more of them"
-            * (settings.period != "month"),
+            + ("; a shorter period would show more of them" if settings.period != "month" else ""),
         )

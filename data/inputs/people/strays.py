@@ -27,7 +27,7 @@ def set_strays_aside(db: DuckDBPyConnection, settings: Settings, issues: Issues)
                 )
     for field in ("salary", "output"):
         if (headers := getattr(columns, field)) and (count := _blank_spikes(db, field)):
-            values = f'{count:,} value{"s" * (count > 1)} of "{headers[0]}"'
+            values = f'{count:,} value{"s" if count > 1 else ""} of "{headers[0]}"'
             reason = f"{values} stood far above both the grade and the person's other rows"
             issues.note(files, f"{reason}, and will not be used. Correct the export if they are real.", WARNING)
 

@@ -58,7 +58,7 @@ def _history(totals: pd.DataFrame, periods: float, settings: Settings) -> Iterat
     if periods < 2 - 1e-9 or 0 < gone < FEW:
         yield (
             "enough_history",
-            f"There is too little history: {periods:.3g} {settings.period}{'s' * (periods != 1)} with {gone:.0f} exits. "
+            f"There is too little history: {periods:.3g} {settings.period}{'s' if periods != 1 else ''} with {gone:.0f} exits. "
             "Estimates need at least two periods and ten exits. Add earlier records.",
         )
 
@@ -181,7 +181,7 @@ def _renamings(db: DuckDBPyConnection, settings: Settings) -> Iterator[tuple[str
         yield (
             "departments_persist",
             f'"{old}" ends as {people:,} of its people move to "{new}"'
-            + f", and {len(found) - 1:,} more end likewise" * (len(found) > 1)
+            + (f", and {len(found) - 1:,} more end likewise" if len(found) > 1 else "")
             + ". A department that was renamed or merged has its history cut in two. To join it, set departments to "
             + f"{json.dumps(merged, ensure_ascii=False)}.",
         )

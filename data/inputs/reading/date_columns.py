@@ -22,6 +22,11 @@ TELLING = 6  # distinct dates, from which their spread says something about the 
 class AmbiguousDates(InputError):
     """A column's dates do not say whether the day or the month comes first."""
 
+    def __init__(self, problem: str, remedy: str = "", patterns: tuple[str, ...] = ()) -> None:
+        """`patterns` are the values of `date_format` that would settle it."""
+        super().__init__(f"{problem}\n{remedy}" if remedy else problem)
+        self.problem, self.patterns = problem, patterns
+
 
 def date_columns(
     db: DuckDBPyConnection, fields: dict[str, Field], sources: list[Source], request: Request, issues: Issues
@@ -45,8 +50,8 @@ def date_columns(
             if _bunched(readings, borrowed):
                 raise AmbiguousDates(
                     f'{sources[file].name}, column "{header}": read {borrowed}, like the other dates, these all fall in the '
-                    "first days of a few months, so day and month may have been swapped.\n"
-                    f'Set {issues.section}.date_format_of in cadre.yaml to {{{header}: "%m/%d/%Y"}} or {{{header}: "%d/%m/%Y"}}.'
+                    "first days of a few months, so day and month may have been swapped.",
+                    f'Set {issues.section}.date_format_of in cadre.yaml to {{{header}: "%m/%d/%Y"}} or {{{header}: "%d/%m/%Y"}}.',
                 )
             issues.note(sources[file].name, f'column "{header}" was read {borrowed}, like the other dates')
             orders = [borrowed]
@@ -148,10 +153,10 @@ def _ambiguous(
     separator = next((letter for letter in text if letter in "/.-"), "/")
     year = "%Y" if re.search(r"\d{4}", text) else "%y"
     patterns = {"day-first": ("%d", "%m", year), "month-first": ("%m", "%d", year), "year-first": (year, "%m", "%d")}
-    choices = " or ".join(f'"{separator.join(patterns[order])}"' for order in orders or list(patterns)[:2])
+    choices = tuple(separator.join(patterns[order]) for order in orders or list(patterns)[:2])
     problem = (
         f"every date reads both {' and '.join(orders)}" if orders else "some dates are day-first and some month-first"
     )
-    return AmbiguousDates(
-        f"{where}: {problem} (row {row}: {text}).\nSet {issues.section}.date_format in cadre.yaml to {choices}."
-    )
+    in_quotes = " or ".join(f'"{choice}"' for choice in choices)
+    remedy = f"Set {issues.section}.date_format in cadre.yaml to {in_quotes}."
+    return AmbiguousDates(f"{where}: {problem} (row {row}: {text}).", remedy, choices)

@@ -43,7 +43,7 @@ def passing_sql(db: DuckDBPyConnection, filters: dict[str, Filter], sheets: list
         wanted = set(map(plain, rule.values))
         matching = ", ".join(quoted(text) for text, form in texts.items() if form in wanted)
         listed = f"{cell} IN ({matching})" if matching else "false"
-        passes = f"({'NOT ' * (rule.key == 'drop')}({listed}) OR file IN {[-1, *lacking]})"
+        passes = f"({'NOT ' if rule.key == 'drop' else ''}({listed}) OR file IN {[-1, *lacking]})"
         [(failing, left)] = db.execute(
             f"SELECT count(*) FILTER (NOT {passes}), count(*) FILTER ({passes}) FROM cells WHERE {passing}"
         ).fetchall()

@@ -77,8 +77,8 @@ def _choose(likeness: dict[str, tuple[int, int]], name: str, hints: Hints) -> tu
             f'Set {key} in cadre.yaml to the one to read, to a list, or to "*" for all.'
         )
     others = [title for title in likely if matches and title != best]
-    return [best], [f'only the sheet "{best}" was read; list {listing(others)} too in {key} if they belong'] * bool(
-        others
+    return [best], (
+        [f'only the sheet "{best}" was read; list {listing(others)} too in {key} if they belong'] if others else []
     )
 
 
@@ -91,7 +91,7 @@ def _rows(book: CalamineWorkbook, title: str, most: int | None = None) -> list[l
 def _as_text(cell: Any) -> str:
     if isinstance(cell, float):
         text = f"{cell:.0f}" if cell.is_integer() else repr(cell)
-        return text + "0" * bool(re.search(r"\.\d{3}$", text))  # so that 1.234 cannot be taken for thousands
+        return text + ("0" if re.search(r"\.\d{3}$", text) else "")  # so that 1.234 cannot be taken for thousands
     if isinstance(cell, time):
         return ""  # how a date of 0 comes out
     return cell.isoformat() if isinstance(cell, date) else str(cell)
