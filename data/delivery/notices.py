@@ -18,8 +18,8 @@ from data.store.staging import staged
 
 MOST_CHANGES = 10
 DECISIONS = """
-    SELECT strftime(date, '%Y-%m-%d') || ': ' || move || ', ' || grade, round(people)::BIGINT
-    FROM history.grades UNPIVOT (people FOR move IN (hires, promotions, dismissals))
+    SELECT strftime(date, '%Y-%m-%d') || ': ' || move || ', ' || grade, round(moved)::BIGINT
+    FROM history.grades UNPIVOT (moved FOR move IN (hires, promotions, dismissals))
     WHERE run_id = $run AND scenario = $scenario AND segment = $segment
     UNION ALL
     SELECT 'bench: ' || replace(choice, '_', ' '), people FROM history.bench UNPIVOT (people FOR choice IN (size, recruit_below))

@@ -124,11 +124,18 @@ def _frontline_entries(job: LedgerJob) -> list[pd.DataFrame]:
         for kind in kinds:
             frame = totals[KEYS].assign(kind=kind, amount=totals[kind], amount_today=totals[f"{kind} today"])
             if kind == OUTSOURCING:
-                # The demands are taken as independent.
-                none = np.prod([1 - each.outlook.outsourcing_probability.to_numpy() for each in frontlines], axis=0)
-                frame["probability"] = frame.date.map(dict(zip(rows.date, 1 - none[rows.period], strict=True)))
+                chance = _chance_of_any_outsourcing(frontlines)
+                frame["probability"] = frame.date.map(dict(zip(rows.date, chance[rows.period], strict=True)))
             frames.append(frame.assign(people_known=known))
     return frames
+
+
+def _chance_of_any_outsourcing(frontlines: list[Frontline]) -> Floats:
+    """[period] taking the demands as independent."""
+    chance = np.zeros(len(frontlines[0].people))
+    for frontline in frontlines:
+        chance += (1 - chance) * frontline.outlook.outsourcing_probability.to_numpy()
+    return chance
 
 
 def _borne_by_grades(job: LedgerJob, option: str, frontline: Frontline) -> pd.DataFrame:

@@ -8,7 +8,8 @@ from data.settings.inputs import People
 
 LONGEST_GAP = 100  # days between two payments, beyond which someone has left and come back
 PART_PAY, NEARLY_FULL_PAY = 0.5, 0.9  # of someone's usual pay
-FEWEST_SIGNS = 2
+# Signs of last payments must be at least so many, and such shares of the leavers and of all people.
+FEWEST_SIGNS, OF_LEAVERS, OF_EVERYONE = 2, 0.4, 0.005
 
 
 def as_snapshots(db: DuckDBPyConnection, issues: Issues) -> None:
@@ -35,7 +36,7 @@ def warn_of_register(db: DuckDBPyConnection, people: People, issues: Issues) -> 
     """For snapshots. Leavers' last rows show that they hold payments: they come after a gap, or are for part of the period."""
     if people.payroll_register or not people.columns.salary:
         return
-    [(leavers, after_a_gap, part_paid)] = db.execute(f"""
+    [(everyone, leavers, after_a_gap, part_paid)] = db.execute(f"""
         WITH steps AS (SELECT date, rank() OVER (ORDER BY date) AS step FROM (SELECT DISTINCT date FROM private.people)),
         careers AS (
             SELECT max({{'step': step, 'pay': salary / coalesce(nullif(fte, 0), 1)}}, 2) AS last_two
@@ -45,12 +46,12 @@ def warn_of_register(db: DuckDBPyConnection, people: People, issues: Issues) -> 
                 last_two[1].pay / last_two[2].pay AS of_usual
             FROM careers
         )
-        SELECT count(*) FILTER (has_left),
+        SELECT count(*), count(*) FILTER (has_left),
             count(*) FILTER (gap > 1 AND of_usual NOT BETWEEN {PART_PAY} AND 1 / {PART_PAY}),
             count(*) FILTER (has_left AND of_usual < {NEARLY_FULL_PAY})
         FROM endings
     """).fetchall()
-    if max(after_a_gap, part_paid) >= max(FEWEST_SIGNS, 0.4 * leavers):
+    if max(after_a_gap, part_paid) >= max(FEWEST_SIGNS, OF_LEAVERS * leavers, OF_EVERYONE * everyone):
         issues.warn(
             f"The last pay of {max(after_a_gap, part_paid):,} of the people comes after a gap, or is for part of a period, and "
             "they count as in post on that date. If the files list who was paid, set people.payroll_register to true.",

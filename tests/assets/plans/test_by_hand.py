@@ -107,7 +107,7 @@ def test_grades(firm):
 
 
 def test_hiring(firm):
-    parameters = prepared(firm, hiring).parameters
+    parameters = prepared(firm, hiring)[0].parameters
     [level] = parameters.levels
     assert (level.wage, level.capacity, level.staff) == (10_000, 500, 90)  # the quarter's leavers go first
     assert level.turnover.mean == pytest.approx(0.1, rel=FORECAST)
@@ -180,7 +180,7 @@ def test_the_cost_in_all(firm):
 
 
 def test_a_pay_rise_reaches_stated_pay_too(firm):
-    assert prepared(firm, hiring, "rise").parameters.overtime.unit_cost == pytest.approx(44)
+    assert prepared(firm, hiring, "rise")[0].parameters.overtime.unit_cost == pytest.approx(44)
     assert prepared(firm, bench, "rise").parameters.holding_cost == pytest.approx(9900)
     assert prepared(firm, grades, "rise").organisation.parameters.grades[0].wage[0] == pytest.approx(11_000)
 
@@ -188,7 +188,7 @@ def test_a_pay_rise_reaches_stated_pay_too(firm):
 def test_by_year_output_is_converted_and_short_stays_are_hired_for(tmp_path):
     """Of a year's hires, who join in four equal parts, (1 + 0.9 + 0.81 + 0.729) / 4 are there at its end."""
     firm = write_firm(tmp_path, period="year", demand={"values": 200_000})
-    job = prepared(firm, hiring)
+    job = prepared(firm, hiring)[0]
     assert (job.parameters.levels[0].capacity, job.parameters.levels[0].wage) == (2000, 40_000)
     assert job.lasting == pytest.approx(0.85975, rel=FORECAST)
     assert base(firm, "plans.grades").hires.iloc[0] == pytest.approx(40, abs=2)
@@ -210,7 +210,7 @@ def test_capacity_follows_working_days(tmp_path):
     )
     firm = write_firm(tmp_path, demand={"files": "cases.csv", "columns": {"date": "day", "volume": "cases"}})
     assert firm.read("estimates.demand")["mean"].iloc[0] == pytest.approx(51_200)
-    assert prepared(firm, hiring).parameters.demand == pytest.approx([800 * 65.223] * 8, rel=1e-4)
+    assert prepared(firm, hiring)[0].parameters.demand == pytest.approx([800 * 65.223] * 8, rel=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -163,7 +163,7 @@ def test_past_the_stated_share_it_stops(tmp_path):
     rows = [f"{n},2019-01-01,{'2018-01-01' if n < 5 else ''}" for n in range(1, 30)]
     with pytest.raises(InputError, match=r"(?s)people.csv, row 3: the exit is before.*4 of 30 rows.*max_bad_share"):
         roster(tmp_path, *rows)
-    assert roster(tmp_path, *rows, max_bad_share=0.2).issues.action.tolist() == ["set aside"] * 4 + ["warning"]
+    assert roster(tmp_path, *rows, max_bad_share=0.2).issues.action.tolist() == ["row set aside"] * 4 + ["warning"]
 
 
 def test_an_empty_grade_does_not_fake_an_exit_and_an_unknown_one_is_named(tmp_path):

@@ -66,7 +66,8 @@ def test_the_ledger_accounts_for_every_row_and_repeats_are_summarised(tmp_path):
 @pytest.mark.parametrize(
     ("word", "header", "status"),
     [
-        ("inactive - on leave", "", Status(False)),
+        ("inactive - on leave", "", Status(False, on_leave=True)),
+        ("return from leave", "", Status(False)),
         ("terminated while on leave", "", Status(True)),
         ("pending termination", "", Status(False, sure=False)),
         ("inactive", "", Status(True, sure=False)),

@@ -236,6 +236,6 @@ def test_impossible_parameters_are_refused_by_name(changes, message):
 def test_when_the_level_of_demand_drifts_the_staff_follow_it_up_and_fall_only_as_people_leave():
     """Of 1,000, a tenth leave each period. A log with a standard deviation of 0.2 has its 95% point at exp(0.329 - 0.02)."""
     each = np.ones((2, 20_000))
-    paths = Paths((100 * each).astype(int), (1000 * each).astype(int), each, each, each[:, None])
+    paths = Paths((100 * each).astype(int), (1000 * each).astype(int), each, each, each[:, None], each[..., None])
     staff = at_other_levels(paths, np.array([0, 0.04]), lasting=1, frozen_periods=0, seed=0).staff
     assert (staff[0] == 1000).all() and np.quantile(staff[1], [0.05, 0.95]) == pytest.approx([900, 1362], rel=0.01)
