@@ -57,7 +57,8 @@ def read_date(text: str, patterns: Iterable[str] = (), at_end: bool = True) -> R
     """Read one date. A bare year, quarter or month means its last day, or with `at_end` false its first."""
     whole = plain(text)
     bare = _WEEKDAY.sub("", _ZONE.sub("", _TIME.sub("", whole))).strip().lstrip("'")
-    if bare in MISSING or bare in ("infinity", "false") or _NO_DATE.fullmatch(bare):
+    # Midnight alone is how a workbook's date of 0 comes out.
+    if bare in MISSING or bare in ("infinity", "false", "00:00:00") or _NO_DATE.fullmatch(bare):
         return Reading(blank=True)
     patterns = list(patterns)
     reading = _by_pattern([whole, bare], patterns, at_end) or _by_shape(bare, at_end)

@@ -92,9 +92,7 @@ def _as_text(cell: Any) -> str:
     if isinstance(cell, float):
         text = f"{cell:.0f}" if cell.is_integer() else repr(cell)
         return text + ("0" if re.search(r"\.\d{3}$", text) else "")  # so that 1.234 cannot be taken for thousands
-    if isinstance(cell, time):
-        return ""  # how a date of 0 comes out
-    return cell.isoformat() if isinstance(cell, date) else str(cell)
+    return cell.isoformat() if isinstance(cell, date | time) else str(cell)
 
 
 def _refuse_if_huge(path: Path, name: str) -> None:

@@ -1,7 +1,8 @@
-from datetime import date
+from datetime import date, time, timedelta
 
 import duckdb
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import yaml
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 from assets.estimates.demand import forecast_demand
 from assets.estimates.given_demand import given_demand
 from data.example.firm import LAST_DATE, Firm, daily_cases
-from data.inputs.demand import load_demand
+from data.inputs.demand import load_demand, week_of_demand
 from data.settings import Settings
 from models.estimation.demand import forecast
 from tests.sampling import assert_share
@@ -128,3 +129,20 @@ def test_any_history_gives_a_finite_forecast_within_its_own_interval(values, per
     ahead = forecast(history, len(history) + np.arange(24), periods_a_year, "period")
     assert np.isfinite([ahead.mean, ahead.lower, ahead.upper, ahead.variation]).all()
     assert (ahead.lower >= 0).all() and (ahead.lower <= ahead.mean).all() and (ahead.mean <= ahead.upper).all()
+
+
+def test_a_workbooks_times_and_a_zones_hours_reach_the_week(tmp_path):
+    rows = {
+        "day": [date(2025, 7, 7)] * 3,
+        "at": [time(0, 0), time(9, 5), "2025-07-07T13:30:00Z"],
+        "talk": [time(0, 3, 12), timedelta(minutes=2), "1:30"],
+    }
+    book = openpyxl.Workbook()
+    for row in (list(rows), *zip(*rows.values(), strict=True)):
+        book.active.append(row)
+    book.save(tmp_path / "log.xlsx")
+    columns = {"date": "day", "time": "at", "handle_time": "talk"}
+    demand = {"files": "log.xlsx", "count_rows": True, "timezone": "America/New_York", "columns": columns}
+    load_demand(db := duckdb.connect(), tmp_path, settings(demand=demand))
+    week = week_of_demand(db)
+    assert week.minute.tolist() == [0, 545, 570] and week.handle_seconds.tolist() == [192, 120, 90]
