@@ -143,6 +143,6 @@ def test_a_workbooks_times_and_a_zones_hours_reach_the_week(tmp_path):
     book.save(tmp_path / "log.xlsx")
     columns = {"date": "day", "time": "at", "handle_time": "talk"}
     demand = {"files": "log.xlsx", "count_rows": True, "timezone": "America/New_York", "columns": columns}
-    load_demand(db := duckdb.connect(), tmp_path, settings(demand=demand))
+    load_demand(db := duckdb.connect(), tmp_path, settings(**demand))
     week = week_of_demand(db)
     assert week.minute.tolist() == [0, 545, 570] and week.handle_seconds.tolist() == [192, 120, 90]
