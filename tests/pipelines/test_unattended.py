@@ -15,7 +15,7 @@ from data.settings import load_settings
 from data.store.folder import Project
 from pipelines import run as pipeline
 from pipelines.refresh import stale_tables
-from tests.support import CADRE, cadre, change_settings, materialise, query, small_firm, wait_for
+from tests.support import CADRE, cadre, change_settings, materialise, query, refresh, small_firm, wait_for
 
 
 def start(folder, **options):
@@ -84,7 +84,8 @@ def test_after_kills_and_a_full_disk_the_next_run_gives_the_same_plans_afresh(fi
 
 @pytest.mark.served
 def test_a_model_that_times_out_is_reported_and_the_rest_is_published(folder):
-    hiring = {"hiring": {"hire_cost": 0, "outsourcing_cost": 90_000, "capacity": 1}}  # so the grades job is as before
+    hiring = {"hiring": {"hire_cost": 0, "outsourcing_cost": 90_000, "capacity": 1}}
+    refresh(small_firm(folder, until="2024", plans=hiring))  # with no demand, so there is only the grades plan to keep
     small_firm(
         folder, until="2024", plans=hiring, demand={"values": 300}, compute={"time_limit": 0.001}, plan={"sweeps": True}
     )
