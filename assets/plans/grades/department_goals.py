@@ -6,8 +6,9 @@ from assets.plans.attrition import exit_model
 from assets.plans.case import Case
 from assets.plans.grades.parameters import departments
 from assets.plans.grades.settled import known_moves
-from assets.plans.grades.usual import LATELY, full_time_shares, mean_people, people_today, recorded
+from assets.plans.grades.usual import LATELY, full_time_shares, mean_people, recorded
 from assets.plans.money.known_pay import behind_the_payroll, beyond_typical
+from assets.plans.outset import people_today
 from data import limits
 from data.errors import InputError, suggestion
 from data.inputs.reading.names import plain

@@ -6,10 +6,11 @@ from assets.families import families_of
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
 from assets.plans.demands import each_demand, rows_of_demand, working_grades
-from assets.plans.grades.need import needed
 from assets.plans.grades.posts_file import counted_as_posts, posts_of_departments, posts_of_the_whole
 from assets.plans.grades.ratios import with_ratios
-from assets.plans.grades.usual import mean_people, people_today
+from assets.plans.grades.usual import mean_people
+from assets.plans.need import needed
+from assets.plans.outset import people_today
 from data import words
 from data.errors import InputError
 from models.arrays import extended, ratio

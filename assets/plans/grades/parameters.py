@@ -7,9 +7,9 @@ import numpy as np
 from assets.plans.attrition import exit_model, scaled_to
 from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade, plan_horizon
-from assets.plans.grades.known import productivity, totals_known, wage_row
 from assets.plans.grades.limits import limits, paper_dismissals, share_of_whole, usual_moves
-from assets.plans.grades.need import least_output, needed, producing
+from assets.plans.need import least_output, needed, producing
+from assets.plans.people_behind import productivity, totals_known, wage_row
 from assets.plans.refusals import Skipped
 from data.settings import ALL
 from data.settings.goals import goals_by_period

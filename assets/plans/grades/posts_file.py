@@ -6,7 +6,8 @@ import pandas as pd
 from assets.plans.case import Case
 from assets.plans.grades.department_goals import planned_as
 from assets.plans.grades.parameters import departments
-from assets.plans.grades.usual import full_time_shares, people_today
+from assets.plans.grades.usual import full_time_shares
+from assets.plans.outset import people_today
 from data import words
 from data.errors import InputError
 from data.periods import NEAR_DAYS

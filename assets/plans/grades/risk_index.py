@@ -9,13 +9,13 @@ import pandas as pd
 from assets.plans.attrition import exit_model
 from assets.plans.case import Case
 from assets.plans.common import plan_horizon
-from assets.plans.grades.known import pay_known, totals_known
 from assets.plans.grades.limits import usual_promotions
 from assets.plans.grades.parameters import departments, departments_together, grades_parameters, within
 from assets.plans.grades.tables import GUARANTEED, dated, limits_named, unreachable, with_range
 from assets.plans.model import Outcome
 from assets.plans.money.books import opening_levels
 from assets.plans.money.levels import levels_table
+from assets.plans.people_behind import pay_known, totals_known
 from data.errors import InputError
 from data.settings import ALL
 from data.store.warehouse import Tables

@@ -1,15 +1,15 @@
 """From the records and the settings to what is already settled: known moves, open vacancies and the time to hire."""
 
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from assets.plans.case import Case, remembered
 from assets.plans.common import for_grade
+from assets.plans.outset import first_day_changed, period_of
 from data.periods import MONTHS
-from models.base import Floats, Ints
+from models.base import Floats
 from models.estimation.known import NOBODY
 from models.workforce.settled import Settled
 
@@ -71,11 +71,6 @@ def _opened_as_advised(case: Case, settled: Settled) -> Floats:
     return np.diff(so_far, axis=0, prepend=0)
 
 
-def period_of(case: Case, periods: int, days: list[date] | pd.DatetimeIndex) -> Ints:
-    """From 0, and `periods` for a day beyond the last."""
-    return pd.DatetimeIndex(case.period_ends(periods)).searchsorted(pd.DatetimeIndex(days))
-
-
 @remembered("known_moves")
 def known_moves(case: Case, periods: int, flow: str) -> Floats:
     """[period, grade] the segment's `starters` or `leavers`."""
@@ -84,8 +79,3 @@ def known_moves(case: Case, periods: int, flow: str) -> Floats:
         period = period_of(case, periods, first_day_changed(rows, flow))
         np.add.at(totals, (period, rows.grade.to_numpy(int)), rows[flow].to_numpy(float))
     return totals[:-1]
-
-
-def first_day_changed(rows: pd.DataFrame, flow: str) -> pd.DatetimeIndex:
-    """For rows of `work.known_moves`. Someone whose last day ends a period is still in post on it, as in the records."""
-    return pd.DatetimeIndex(rows.date) + pd.Timedelta(days=int(flow == "leavers"))

@@ -12,17 +12,18 @@ from assets.plans.case import Case
 from assets.plans.grades.careers import careers_of, courses_of, lasting_hires, longest_course
 from assets.plans.grades.department_goals import ceilings_known, departments_of
 from assets.plans.grades.establishment import department_posts, establishment_of
-from assets.plans.grades.known import totals_known
 from assets.plans.grades.listed_pins import Pin
 from assets.plans.grades.move_limits import move_limits
 from assets.plans.grades.parameters import departments, grades_parameters
 from assets.plans.grades.pins import pins_of, with_pins, within_the_people
 from assets.plans.grades.posts_file import has_department_posts
 from assets.plans.grades.settled import known_moves, settled_moves
-from assets.plans.grades.usual import full_time_shares, people_today, usual_flows
+from assets.plans.grades.usual import full_time_shares, usual_flows
 from assets.plans.money.books import Books, behind_the_years, books_of, costed_periods, note_money_settings, year_target
 from assets.plans.money.known_pay import behind_the_payroll, beyond_typical, pay_known_by_period
 from assets.plans.money.rates import is_pay_known, severance_costs
+from assets.plans.outset import people_today
+from assets.plans.people_behind import totals_known
 from data.errors import InputError
 from data.settings.goals import goal_order, goals_by_period
 from models.base import Floats, Ints

@@ -5,6 +5,7 @@ import pandas as pd
 
 from assets.families import families_of
 from assets.plans.case import Case, remembered
+from assets.plans.outset import people_today
 from data.periods import periods_between
 from data.settings import ALL
 from models.arrays import ratio
@@ -75,12 +76,6 @@ def _implied(case: Case, exits: Floats) -> list[Floats]:
     for grade in np.flatnonzero(~families.is_lowest)[::-1]:
         promotions[grade] = max(unfilled[grade] + promotions[grade + 1], 0)
     return [hires, promotions[:-1]]
-
-
-@remembered()
-def people_today(case: Case) -> Floats:
-    """[grade]"""
-    return _on_the_last_date(case, "people")
 
 
 @remembered()

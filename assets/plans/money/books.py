@@ -8,9 +8,9 @@ import pandas as pd
 
 from assets.fiscal import NEAR
 from assets.plans.case import Case
-from assets.plans.grades.known import totals_known
 from assets.plans.money.known_pay import known_days, starting_pay
 from assets.plans.money.rates import calendar_of, planned_rates, recorded_rates
+from assets.plans.people_behind import totals_known
 from data.periods import MONTHS
 from models.base import Floats, Ints
 from models.estimation.known import behind_total, fewest

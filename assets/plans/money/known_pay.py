@@ -5,10 +5,9 @@ import pandas as pd
 
 from assets.fiscal import INSTANT
 from assets.plans.case import Case, remembered
-from assets.plans.grades.known import pay_known, totals_known, wage_row
-from assets.plans.grades.settled import first_day_changed, period_of
-from assets.plans.grades.usual import people_today
 from assets.plans.money.rates import calendar_of, is_pay_known
+from assets.plans.outset import first_day_changed, people_today, period_of
+from assets.plans.people_behind import pay_known, totals_known, wage_row
 from models.arrays import ratio
 from models.base import Floats, Ints
 from models.estimation.known import behind_total, fewest

@@ -9,7 +9,7 @@ from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
 from assets.plans.common import for_grade
 from assets.plans.demands import each_demand, rows_of_demand, staffing_settings
-from assets.plans.grades.need import needed
+from assets.plans.need import needed
 from data import words
 from data.settings import ALL
 from models.estimation.known import NOBODY, fewest

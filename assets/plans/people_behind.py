@@ -7,7 +7,7 @@ import pandas as pd
 
 from assets.estimates.productivity import with_settings
 from assets.plans.case import Case, remembered
-from assets.plans.grades.need import producing
+from assets.plans.need import producing
 from models.base import Floats
 from models.estimation.known import NOBODY, behind_total
 
