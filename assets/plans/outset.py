@@ -20,5 +20,10 @@ def period_of(case: Case, periods: int, days: list[date] | pd.DatetimeIndex) -> 
 
 @remembered()
 def people_today(case: Case) -> Floats:
-    """[grade]"""
-    return _on_the_last_date(case, "people")
+    """[grade] the people in post on the last date of the records."""
+    return on_the_last_date(case, "people")
+
+
+def on_the_last_date(case: Case, column: str) -> Floats:
+    rows = case.tables["hr.headcount"]
+    return rows[rows.date == rows.date.max()].set_index("grade")[column][case.settings.grade_names].to_numpy(float)

@@ -53,7 +53,8 @@ def _decision(source: Source, first: pd.Series) -> str:
 def _people_needed(source: Source, first: pd.Series) -> str:
     needed = first.staff
     if first.hires < 0.5 and first.capacity > first.demand:  # the staff are then those who stay, and not those needed
-        needed *= first.demand / first.capacity
+        for_a_queue = service.rows_of(source, first.family).people_needed
+        needed = for_a_queue.iloc[0] if len(for_a_queue) else needed * (first.demand / first.capacity)
     need = f"Demand needs {words.people(needed)} on the frontline by {words.month(first.date)}"
     compared = source["plans.reconciliation"].query("model == 'hiring' and measure == 'people'")
     compared = compared[compared.family == first.family]

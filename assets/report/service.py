@@ -12,7 +12,7 @@ NOTICEABLE = 0.005  # of calls
 
 
 def in_brief(source: Source, family: str) -> list[str]:
-    rows, target = _rows(source, family), _target(source, family)
+    rows, target = rows_of(source, family), _target(source, family)
     if rows.empty or target is None:
         return []
     first, worst = rows.iloc[0], rows.loc[rows.service_level.idxmin()]
@@ -27,7 +27,7 @@ def in_brief(source: Source, family: str) -> list[str]:
 
 
 def in_full(source: Source, family: str) -> list[Block]:
-    rows, target = _rows(source, family), _target(source, family)
+    rows, target = rows_of(source, family), _target(source, family)
     if rows.empty or target is None:
         return []
     chart = Chart(percent=True).band(rows.date, rows.service_level_low, rows.service_level_high)
@@ -75,7 +75,7 @@ def _in_words(row: pd.Series) -> dict[str, str]:
     return cells
 
 
-def _rows(source: Source, family: str) -> pd.DataFrame:
+def rows_of(source: Source, family: str) -> pd.DataFrame:
     rows = source["plans.service"]
     return rows[rows.family == family]
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from assets.families import families_of
 from assets.plans.case import Case, remembered
-from assets.plans.outset import people_today
+from assets.plans.outset import on_the_last_date, people_today
 from data.periods import periods_between
 from data.settings import ALL
 from models.arrays import ratio
@@ -81,7 +81,7 @@ def _implied(case: Case, exits: Floats) -> list[Floats]:
 @remembered()
 def full_time_shares(case: Case) -> Floats:
     """[grade] one person's share of full time today."""
-    shares = ratio(_on_the_last_date(case, "fte"), people_today(case))
+    shares = ratio(on_the_last_date(case, "fte"), people_today(case))
     return np.where(shares > 0, shares, 1)
 
 
@@ -91,8 +91,3 @@ def mean_people(case: Case) -> Floats:
     rows = case.tables["hr.headcount"]
     recent = rows[rows.date >= rows.date.max() - np.timedelta64(366 * LATELY, "D")]
     return recent.groupby("grade").people.mean()[case.settings.grade_names].to_numpy()
-
-
-def _on_the_last_date(case: Case, column: str) -> Floats:
-    rows = case.tables["hr.headcount"]
-    return rows[rows.date == rows.date.max()].set_index("grade")[column][case.settings.grade_names].to_numpy(float)
