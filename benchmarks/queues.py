@@ -9,6 +9,7 @@ import pandas as pd
 
 from assets.plans import hiring, together
 from data.example.call_centre import write_call_centre
+from data.inputs.reading import dates
 from data.store.folder import Project
 from models.queueing.week import Queue
 from pipelines.direct import Direct
@@ -38,11 +39,11 @@ def accuracy(peak_agents: int, patience: float | None) -> None:
         fewest_agents(own, HALF_HOUR, HANDLE, ANSWER, LEVEL, patience, start=start, simulated_calls=150_000)
         for own, start in zip(by_interval, agents, strict=True)
     )
-    # The day's mean alone can be met with fewer: take an agent from wherever the formulas say it matters least.
-    rota, loads = agents.copy(), queue.loads(calls)
-    while simulate(by_interval, rota, HALF_HOUR, HANDLE, ANSWER, patience, days // 8)[0] >= LEVEL:
+    # The fewest that meet the target over the day as a whole: from a generous rota, take agents where they matter least.
+    rota, loads = agents + 2, queue.loads(calls)
+    while simulate(by_interval, rota, HALF_HOUR, HANDLE, ANSWER, patience, days // 4)[0] >= LEVEL:
         whole_day = rota.sum()
-        for _ in range(max(round(0.003 * whole_day), 1)):
+        for _ in range(max(round(0.002 * whole_day), 2)):
             loss = queue.performance(rota, loads).service_level - queue.performance(rota - 1, loads).service_level
             rota[np.argmin(np.where(rota - 1 > loads * (patience is None), loss * queue.shares, np.inf))] -= 1
     print(
@@ -56,6 +57,7 @@ def seconds_for_demand(folder: Path) -> float:
     direct = Direct(folder)
     for name in together.MODEL.inputs:
         direct.build(name)
+    dates._by_shape.cache_clear()
     start = time.perf_counter()
     fresh = Direct(folder)
     fresh.build("work.volumes")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 from data.inputs.reading.names import plain
 from data.periods import month_end
@@ -113,6 +114,7 @@ def _by_pattern(texts: list[str], patterns: list[str], at_end: bool) -> Reading 
     return None
 
 
+@lru_cache(maxsize=20_000)  # timestamps give each day many times over
 def _by_shape(text: str, at_end: bool) -> Reading:
     if match := _ERA_DATE.fullmatch(text):
         return Reading(_day(_ERAS[match[1]] + int(match[2].replace("元", "1")), int(match[3]), int(match[4])))
