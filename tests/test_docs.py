@@ -44,8 +44,15 @@ def test_settings_load_and_parameter_files_solve(tmp_path, text):
         assert set(given) <= load_settings(project).model_fields_set
 
 
+class AsAnEditorReads(yaml.SafeLoader):
+    """In YAML 1.2, a date is text."""
+
+
+AsAnEditorReads.add_constructor("tag:yaml.org,2002:timestamp", yaml.SafeLoader.construct_yaml_str)
+
+
 def schema_errors(text):
-    given = json.loads(json.dumps(PEOPLE | yaml.safe_load(text), default=str))
+    given = json.loads(json.dumps(PEOPLE | yaml.load(text, AsAnEditorReads)))
     return [error.message for error in Draft202012Validator(json.loads(settings_schema())).iter_errors(given)]
 
 

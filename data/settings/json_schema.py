@@ -17,7 +17,6 @@ EDITORS_HINT = f"# yaml-language-server: $schema={FILE_NAME}"
 OTHER_FORMS = {
     "_year_as_day": {"type": "integer"},
     "_true_or_a_share": {"type": "boolean"},
-    "_from_a_number": {"type": "number"},
     "_evenly_busy": {"type": "object"},
     "_as_mapping": {"type": ["array", "object", "string"]},
 }
@@ -29,6 +28,8 @@ class AsWritten(GenerateJsonSchema):
         validator = schema["function"]["function"].__name__
         if validator == "one_or_many":
             return {"anyOf": [as_read, as_read.get("items", {})]}
+        if validator == "_from_a_number":  # a whole section, whose keys must stay at the top of its schema
+            return as_read | {"type": ["object", "number"]}
         return {"anyOf": [as_read, OTHER_FORMS[validator]]} if validator in OTHER_FORMS else as_read
 
     def default_schema(self, schema: Any) -> dict[str, Any]:
