@@ -26,10 +26,13 @@ def availability(case: Case, plan: Staffing, periods: int) -> Floats:
         present /= 1 - case.assumed.note(
             "shrinkage that recorded output already allows for", float(np.mean(usual)), "setting"
         )
-    recorded = _recorded_long_leave(case, "unmeasured" if rests_on_records else "on_leave")
-    return present * (
-        1 - case.assumed.choose("people on long leave, share", plan.long_leave, recorded, "estimated", NOBODY)
-    )
+    return present * (1 - long_leave(case, plan))
+
+
+def long_leave(case: Case, plan: Staffing) -> float:
+    """The share of people who are away. Recorded output already allows for those whose work was recorded meanwhile."""
+    recorded = _recorded_long_leave(case, "on_leave" if plan.service or plan.capacity else "unmeasured")
+    return case.assumed.choose("people on long leave, share", plan.long_leave, recorded, "estimated", NOBODY)
 
 
 def shrinkage_by_period(case: Case, plan: Staffing, periods: int) -> Floats:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from assets.plans.case import Case
 from assets.plans.common import capacity_factors
-from assets.plans.hiring.absence import availability
+from assets.plans.hiring.absence import availability, long_leave
 from assets.plans.hiring.queue import queue_of
 from data.settings.hiring import Staffing
 from models.base import Floats
@@ -30,6 +30,7 @@ class QueueNeed:
     calls_a_week: Floats
     agent_hours: Floats  # in a week
     people: Floats  # of today's average speed
+    long_leave: float  # the chance that one of them is away for a period
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def workload_of(case: Case, plan: Staffing, forecast: pd.DataFrame, levels: pd.D
         speeds * calls_each.mean(),
         factors * calls_each / calls_each.mean(),
         _elasticity(queue, float(calls_a_week.mean())),
-        QueueNeed(queue, calls_a_week, agent_hours, people),
+        QueueNeed(queue, calls_a_week, agent_hours, people, long_leave(case, plan)),
     )
 
 

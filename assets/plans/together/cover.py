@@ -66,11 +66,22 @@ def _units_covered(job: HiringJob, paths: Paths) -> tuple[Floats, Floats]:
     return np.maximum(beyond_capacity - outsourced, 0), outsourced
 
 
+def _share_of_hours_needed(job: HiringJob, need: QueueNeed, paths: Paths) -> Floats:
+    """[period, run] what own staff give with their overtime, where the number on long leave is drawn afresh in each period.
+
+    Capacity is in calls that can be taken at the target, so over the demand it is the share of the hours needed.
+    """
+    parameters = job.parameters
+    present = np.random.default_rng([parameters.seed, 4]).binomial(paths.staff, 1 - need.long_leave)
+    regular = paths.capacity * ratio(present, paths.staff * (1 - need.long_leave), 1)
+    overtime_pays = parameters.overtime.unit_cost <= parameters.outsourcing_cost
+    most = regular * (1 + parameters.overtime.share) if overtime_pays else regular
+    return ratio(np.clip(paths.demand, regular, most), paths.demand, np.inf)
+
+
 def _service(job: HiringJob, need: QueueNeed, frontline: Frontline) -> pd.DataFrame:
     paths, outlook, queue = frontline.futures, frontline.outlook, need.queue
-    overtime, _ = _units_covered(job, paths)
-    # Capacity is in calls that can be taken at the target, so over the demand it is the share of the hours needed.
-    covers = ratio(paths.capacity + overtime, paths.demand, np.inf)
+    covers = _share_of_hours_needed(job, need, paths)
     pay_each = ratio(outlook.wages_cost.to_numpy(), outlook.staff.to_numpy())
     rows = []
     for period, cover in enumerate(covers):
