@@ -15,6 +15,10 @@ class PassingFault(InputError):
 class InputChanged(PassingFault):
     """An input changed, came or went while a run was reading it."""
 
+    @classmethod
+    def while_reading(cls, name: str) -> "InputChanged":
+        return cls(f"{name}: changed while the run was reading it. Run again once the export has finished.")
+
 
 class DeliveryError(Exception):
     """A plan was published, but did not reach everywhere that it should. The message holds no credential."""

@@ -102,7 +102,7 @@ def require_unchanged(
         now = {}
     differing = {name for name in then.keys() | now.keys() if then.get(name) != now.get(name)}
     for name in sorted(differing | (set() if read is None else then.keys() ^ read)):
-        raise InputChanged(f"{name}: changed while the run was reading it. Run again once the export has finished.")
+        raise InputChanged.while_reading(name)
 
 
 def digest(content: Any) -> str:

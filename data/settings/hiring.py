@@ -49,6 +49,11 @@ class Staffing(Section):
         return self.shrinkage or (self.service.shrinkage if self.service else ())
 
     @property
+    def rests_on_recorded_output(self) -> bool:
+        """Whether a person's capacity comes from the records, rather than from a stated figure or a queue."""
+        return not (self.service or self.capacity)
+
+    @property
     def counts_absence(self) -> bool:
         return bool(self.service or self.shrinkage or self.long_leave is not None)
 

@@ -51,7 +51,7 @@ class Operating:
         overtime, outsourcing = self.parameters.overtime, self.parameters.outsourcing_cost
         regular = staff @ self.capacity
         short = np.maximum(demand - regular, 0)
-        extra = np.minimum(short, overtime.share * regular * (overtime.unit_cost <= outsourcing))
+        extra = np.minimum(short, self.parameters.overtime_share_used * regular)
         return np.array([overtime.unit_cost * extra, outsourcing * (short - extra)])
 
     def expected(self, staff: Floats, points: tuple[Floats, Floats]) -> Floats:

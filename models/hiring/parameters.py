@@ -97,6 +97,11 @@ class Parameters(Frozen):
         return np.array([getattr(value := getattr(level, name), "mean", value) or 0 for level in self.levels], float)
 
     @property
+    def overtime_share_used(self) -> float:
+        """The most overtime that is worked, as a share of regular capacity: none where outsourcing is cheaper."""
+        return self.overtime.share if self.overtime.unit_cost <= self.outsourcing_cost else 0.0
+
+    @property
     def averages(self) -> bool:
         """Whether the cost is the long-run average, in which today's staff play no part."""
         return self.discount == 1 and self.horizon is None

@@ -19,10 +19,9 @@ def availability(case: Case, plan: Staffing, periods: int) -> Floats:
     """
     if not plan.counts_absence:
         return np.ones(periods)
-    rests_on_records = not (plan.service or plan.capacity)
     present = 1 - shrinkage_by_period(case, plan, periods)
     base = (case.base_settings or case.settings).plans.hiring
-    if rests_on_records and base and (usual := base.of_family(case.family).stated_shrinkage):
+    if plan.rests_on_recorded_output and base and (usual := base.of_family(case.family).stated_shrinkage):
         present /= 1 - case.assumed.note(
             "shrinkage that recorded output already allows for", float(np.mean(usual)), "setting"
         )
@@ -31,7 +30,7 @@ def availability(case: Case, plan: Staffing, periods: int) -> Floats:
 
 def long_leave(case: Case, plan: Staffing) -> float:
     """The share of people who are away. Recorded output already allows for those whose work was recorded meanwhile."""
-    recorded = _recorded_long_leave(case, "on_leave" if plan.service or plan.capacity else "unmeasured")
+    recorded = _recorded_long_leave(case, "unmeasured" if plan.rests_on_recorded_output else "on_leave")
     return case.assumed.choose("people on long leave, share", plan.long_leave, recorded, "estimated", NOBODY)
 
 

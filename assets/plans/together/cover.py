@@ -74,8 +74,7 @@ def _share_of_hours_needed(job: HiringJob, need: QueueNeed, paths: Paths) -> Flo
     parameters = job.parameters
     present = np.random.default_rng([parameters.seed, 4]).binomial(paths.staff, 1 - need.long_leave)
     regular = paths.capacity * ratio(present, paths.staff * (1 - need.long_leave), 1)
-    overtime_pays = parameters.overtime.unit_cost <= parameters.outsourcing_cost
-    most = regular * (1 + parameters.overtime.share) if overtime_pays else regular
+    most = regular * (1 + parameters.overtime_share_used)
     return ratio(np.clip(paths.demand, regular, most), paths.demand, np.inf)
 
 

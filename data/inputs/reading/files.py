@@ -49,9 +49,7 @@ def open_sheets(path: Path, name: str, hints: Hints) -> list[Sheet]:
         with path.open("rb") as file:
             mark = file.read(4)
     except FileNotFoundError:
-        raise InputChanged(
-            f"{name}: changed while the run was reading it. Run again once the export has finished."
-        ) from None
+        raise InputChanged.while_reading(name) from None
     except OSError as error:
         raise InputError(
             f"{name}: cannot be read ({error.strerror}). Close it in other programs, or allow it."
