@@ -156,6 +156,7 @@ def test_postgres_and_s3_get_the_local_plan_and_keep_it_through_a_cut(
         return there
 
     runs = [cadre("run", folder)]
+    assert runs[0].returncode == 0, runs[0].stderr
     tables, files = assert_delivered(), in_the_store()
     postgres.execute(server, "CREATE VIEW analysts_own AS SELECT * FROM plans_grades")
 
