@@ -74,7 +74,8 @@ def check(project: Project) -> Checked:
         panel.build_panel(db, settings)
         headcount = panel.headcount(db, settings)
         family_moves = moves_between_families(db, settings)
-        counts = headcount[headcount.segment == ALL].merge(panel.payroll(db, settings), how="left")
+        payroll = panel.payroll(db, settings).drop(columns="people")
+        counts = headcount[headcount.segment == ALL].merge(payroll, how="left")
         found, tables = [diagnosed_suspicions(db, headcount, project.folder, settings), reading.issues], []
         for name, load in {"demand": load_demand, "projects": load_projects, "technology": load_catalogue}.items():
             if name not in settings.inputs:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from data.settings import Settings
 from models.arrays import extended
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.estimation.productivity import Productivity
 from models.estimation.retention import by_grade_and_time
 
@@ -20,7 +20,7 @@ def productivity_table(estimate: Productivity | None, settings: Settings, size: 
         settings.grade_names, {"output": output, "profile": np.broadcast_to(profile, output.shape)}
     )
     source = np.repeat(np.where(np.isnan(factor), "default", "estimated"), size)
-    known, variation = (np.repeat(estimate.known, size), estimate.variation) if estimate else (NOBODY, 0.0)
+    known, variation = (np.repeat(estimate.output_known, size), estimate.variation) if estimate else (NOBODY, 0.0)
     return with_settings(frame.assign(variation=variation, source=source, output_known=known), settings)
 
 

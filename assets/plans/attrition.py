@@ -11,7 +11,7 @@ from assets.estimates.exit_model import ExitModel
 from assets.plans.case import Case, remembered
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 
 FRONTLINE_INPUTS = ("work.exit_model", "work.service", "estimates.transitions")
 

@@ -13,7 +13,7 @@ from data.periods import DEFAULT_HORIZON
 from data.settings import ALL
 from models.arrays import extended, ratio
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 
 PEAK_OVER_MEAN = 3 / 8  # years of turnover, for a staff hired in one quarter: the mean of 0, 1/4, 1/2 and 3/4
 

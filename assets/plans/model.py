@@ -18,9 +18,8 @@ class Outcome:
     gap: float | None
     tables: Tables
     summary: dict[str, float | None]
-    known: int | None = (
-        None  # people behind the summary, and behind the tables' figures that have no count of their own
-    )
+    # The people behind the summary, and behind the tables' figures that have no count of their own.
+    people_known: int | None = None
 
 
 @dataclass(frozen=True)

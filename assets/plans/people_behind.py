@@ -9,7 +9,7 @@ from assets.estimates.productivity import with_settings
 from assets.plans.case import Case, remembered
 from assets.plans.need import producing
 from models.base import Floats
-from models.estimation.known import NOBODY, behind_total
+from models.estimation.people_known import NOBODY, behind_total
 
 PRODUCTIVITY = ("productivity", "productivity_profile", "productivity_variation")
 
@@ -42,7 +42,7 @@ class GradeOutput:
 
     output: Floats
     profile: Floats
-    known: Floats
+    output_known: Floats
     source: str
     variation: float
 
@@ -76,6 +76,6 @@ def _totals_known(case: Case, counted: tuple[str, ...]) -> dict[str, int]:
         "budget": behind_total(paid, paid.index.map(pay_known(case))),
         "output": behind_total(
             people * people.index.isin(counted) * [own.output.max() > 0 for own in output],
-            [own.known.max() for own in output],
+            [own.output_known.max() for own in output],
         ),
     }

@@ -115,7 +115,7 @@ def _tables(model: Model, case: Case, result: Done | Skipped | Failure) -> Table
 def with_people_known(tables: Tables, outcome: Outcome) -> Tables:
     """A table that does not say how many people are behind its figures takes the whole outcome's number."""
     return {
-        name: rows.assign(people_known=rows.get("people_known", outcome.known))
+        name: rows.assign(people_known=rows.get("people_known", outcome.people_known))
         if "people_known" in TABLES[name].column_names
         else rows
         for name, rows in tables.items()

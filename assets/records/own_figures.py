@@ -1,4 +1,4 @@
-"""What the grades plan takes as settled, and the payroll that a plan of record is compared with."""
+"""What the grades plan takes as settled: pins, posts and known moves."""
 
 import pandas as pd
 
@@ -8,7 +8,6 @@ from assets.runtime.tables import table_asset
 from data.inputs.people import known_moves as moves
 from data.inputs.pins import load_pins
 from data.inputs.posts import load_posts
-from data.settings import ALL
 from data.store.earlier_plans import accepted_pins, adopted_hires
 from data.store.warehouse import Tables
 
@@ -45,9 +44,3 @@ def posts(workspace: Workspace) -> pd.DataFrame:
 def known_moves(workspace: Workspace) -> pd.DataFrame:
     """Signed starters, notices and the ends of contracts, counted by day and grade."""
     return moves.known_moves(workspace.db)
-
-
-@table_asset("work.payroll", group="records", reads={"cohorts": "work.cohorts"})
-def payroll(cohorts: pd.DataFrame, workspace: Workspace) -> pd.DataFrame:
-    """Recorded pay by date and grade."""
-    return cohorts[cohorts.segment == ALL].groupby(["date", "grade"], as_index=False)[["people", "paid", "pay"]].sum()

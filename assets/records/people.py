@@ -12,6 +12,7 @@ from data.inputs.people import panel as panels
 from data.inputs.people.suspicions import CHECKS
 from data.inputs.people.traits import assign_archetypes, trait_counts
 from data.inputs.reading.ledger import ledger
+from data.settings import Settings
 from data.store.warehouse import Tables
 from models.estimation.archetypes import describe, find_archetypes
 
@@ -56,16 +57,28 @@ def panel(workspace: Workspace) -> Built:
     return Built()
 
 
-@table_asset("hr.headcount", "hr.payroll", group="records", after=PANEL, plot=Plot("date", "people", "grade"))
+@table_asset(
+    "hr.headcount", "hr.payroll", "work.payroll", group="records", after=PANEL, plot=Plot("date", "people", "grade")
+)
 def headcount(workspace: Workspace) -> Tables:
     """People in post, hires, promotions and exits by date and grade, the payroll, and any signs that the records are suspect."""
     counts = panels.headcount(workspace.db, workspace.settings)
     payroll = panels.payroll(workspace.db, workspace.settings)
     return {
         "hr.headcount": counts,
-        "hr.payroll": payroll[payroll.date == payroll.date.max()],
+        "hr.payroll": payroll[payroll.date == payroll.date.max()].drop(columns="people"),
+        "work.payroll": _payroll_to_track(payroll, workspace.settings),
         "meta.data_issues": diagnosed_suspicions(workspace.db, counts, workspace.project.folder, workspace.settings),
     }
+
+
+def _payroll_to_track(payroll: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """The payroll on each date, with which a plan of record is compared."""
+    rows = payroll.rename(columns={"payroll": "pay", "pay_known": "paid"}).fillna({"pay": 0})
+    rows["grade"] = rows.grade.map(settings.grade_names.index)
+    if settings.people.shape == "roster":  # which holds each person's latest pay alone
+        rows.loc[rows.date < rows.date.max(), ["paid", "pay"]] = 0
+    return rows
 
 
 SUSPECT_DATA = [

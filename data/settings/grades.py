@@ -87,6 +87,12 @@ class GradesPlan(Section):
     time_to_hire: Count | dict[str, Count] = 0  # periods
     money: Money = Money()
 
+    def periods_to_hire(self, grade: str) -> int:
+        """From opening a vacancy in a grade to its start."""
+        if isinstance(self.time_to_hire, dict):
+            return self.time_to_hire.get(grade, 0)
+        return self.time_to_hire
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if odd := set(self.supervises) ^ set(self.span):

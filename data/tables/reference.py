@@ -16,7 +16,7 @@ def reference() -> str:
     for table in sorted(current, key=lambda table: SCHEMAS.index(table.name.split(".")[0])):
         lines += ["", f"## {table.name}", "", table.meaning, "", "| Column | Type | Meaning |", "|---|---|---|"]
         for column in table.columns:
-            withheld = ". Withheld for small groups" if column.known else ""
+            withheld = ". Withheld for small groups" if column.count_column else ""
             lines.append(f"| `{column.name}` | {column.type} | {column.meaning.replace('<', '&lt;')}{withheld} |")
     lines += [
         "",

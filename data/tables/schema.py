@@ -18,7 +18,7 @@ class Column:
     name: str
     type: str
     meaning: str
-    known: str | None = None  # for pay or output, the column that counts the people behind it; see `privacy`
+    count_column: str | None = None  # for pay or output, the column that counts the people behind it; see `privacy`
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Table:
 
 def table(name: str, meaning: str, *columns: Column, **options: Any) -> Table:
     """The counts that the columns need are added, and so is the family of each grade."""
-    needed = {column.known for column in columns} - {column.name for column in columns}
+    needed = {column.count_column for column in columns} - {column.name for column in columns}
     counts = [
         whole(
             count, f"At least so many distinct people's known {what} is behind each of those figures; 0 if nobody's is"

@@ -5,10 +5,10 @@ import pandas as pd
 
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.known import NOBODY, banded
 from models.estimation.learning import frontline_at_risk
 from models.estimation.learning_curve import LONGEST_YEARS
 from models.estimation.loess import best_span, smoother
+from models.estimation.people_known import NOBODY, banded
 from models.estimation.retention import smooth_hazard
 
 FEWEST = 10  # person-years that the last, open-ended year must rest on

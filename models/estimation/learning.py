@@ -8,7 +8,7 @@ from sklearn.cluster import KMeans
 
 from models.arrays import ratio
 from models.base import Floats, Ints
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 
 # Counts by segment with `level`, `learners` and `known` columns, and each level's name. Levels are the same in every segment.
 Levels: TypeAlias = tuple[pd.DataFrame, list[str]]

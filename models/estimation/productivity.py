@@ -18,7 +18,7 @@ BORROWED = 10  # the pool counts for this many records of output
 class Productivity:
     factor: Floats  # [grade] output a period at the profile's average; NaN for a grade with no output recorded
     profile: Floats  # [time in grade] averaging 1 over the people measured
-    known: Ints  # [grade] distinct people behind each factor
+    output_known: Ints  # [grade] distinct people behind each factor
     variation: float  # between people, as a share of their expected output
 
 
@@ -45,7 +45,7 @@ def estimate_productivity(
     known = cells.groupby("grade").known_in_grade.max().reindex(range(grades), fill_value=0).to_numpy(int)
     if pool:
         factor = (output.sum(axis=1) + BORROWED * pool.factor) / (people @ pool.profile + BORROWED)
-        return replace(pool, factor=factor, known=np.where(known > 0, known, pool.known))
+        return replace(pool, factor=factor, output_known=np.where(known > 0, known, pool.output_known))
     profile = np.ones(size)
     for _ in range(ROUNDS):
         factor = ratio(output.sum(axis=1), people @ profile)

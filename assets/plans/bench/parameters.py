@@ -12,7 +12,7 @@ from data.settings.bench import BenchPlan
 from models import bench
 from models.bench.parameters import MOST_SEARCHED
 from models.bench.resampling import PastProjects
-from models.estimation.known import NOBODY, fewest
+from models.estimation.people_known import NOBODY, fewest
 from models.estimation.projects import FEWEST, come_in_bursts
 
 
@@ -20,7 +20,7 @@ from models.estimation.projects import FEWEST, come_in_bursts
 class BenchJob:
     parameters: bench.Parameters
     arrival_range: tuple[float, float]
-    known: int
+    people_known: int
     past: PastProjects | None = None  # where they came in bursts
     keeps_their_teams: bool = True  # unless a distribution is stated
 

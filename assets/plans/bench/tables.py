@@ -36,4 +36,6 @@ def work(job: BenchJob) -> Outcome:
     elif result.best["size"] == parameters.max_size and result.flat("size")[0] == parameters.max_size:
         reason = "The best size is the largest tried. Raise plans.bench.max_size."
     tables = {name: rows.assign(recruit_below=rows["size"] - rows.threshold) for name, rows in tables.items()}
-    return Outcome("optimal", reason, 0.0, tables, {"cost": result.best.cost, "no_bench_cost": no_bench}, job.known)
+    return Outcome(
+        "optimal", reason, 0.0, tables, {"cost": result.best.cost, "no_bench_cost": no_bench}, job.people_known
+    )

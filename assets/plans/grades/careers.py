@@ -9,7 +9,7 @@ from assets.plans.common import for_grade
 from assets.plans.grades.limits import TRAINING
 from assets.plans.grades.usual import move_rates
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.workforce import Careers, Course
 
 

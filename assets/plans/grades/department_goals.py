@@ -15,7 +15,7 @@ from data.inputs.reading.names import plain
 from data.settings.goals import DepartmentGoals, goals_by_period
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.grades import Parameters
 from models.workforce.departments import Departments
 from models.workforce.targets import Target, continued, measure_values, weights_on

@@ -15,7 +15,7 @@ from data import words
 from data.errors import InputError
 from models.arrays import extended, ratio
 from models.base import Flags, Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.workforce import Establishment
 from models.workforce.departments import shares_of
 

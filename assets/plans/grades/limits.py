@@ -12,7 +12,7 @@ from assets.plans.common import for_grade
 from assets.plans.grades.usual import move_rates
 from data.periods import Period, periods_between
 from data.settings import ALL
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 
 TRAINING = 0.5  # at least this share move on from a training grade in a period
 

@@ -11,7 +11,7 @@ from assets.plans.grades.limits import most_on_record
 from data.settings.goals import LIMITS, TOTAL
 from models.arrays import extended
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, JointLimit, Limits
 
 LABELS = ("most hires from outside in a period", "most promoted into it in a period", "most dismissals in a period")

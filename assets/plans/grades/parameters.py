@@ -15,7 +15,7 @@ from data.settings import ALL
 from data.settings.goals import goals_by_period
 from models.arrays import extended, ratio
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.estimation.retention import THIN
 from models.grades import Parameters
 
@@ -103,7 +103,7 @@ def _output(case: Case, name: str, size: int, *, counts: bool) -> dict[str, Any]
     own = productivity(case)[name]
     output = own.output * counts
     factor = float(output.sum() / max(own.profile.sum(), 1e-9))
-    case.assumed.note(f"{name}: output of one person, a period", factor, own.source, own.known[0])
+    case.assumed.note(f"{name}: output of one person, a period", factor, own.source, own.output_known[0])
     measures = {"output": extended(output, size).tolist()}
     for title, measure in case.settings.plans.grades.measures.items():
         factor = case.assumed.choose(f"{name}: {title} of one person, a period", measure.productivity.get(name), 0.0)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from assets.plans.grades.steady import SteadyJob
 from data.settings import ALL
-from models.estimation.known import NOBODY, fewest
+from models.estimation.people_known import NOBODY, fewest
 from models.workforce import Result
 from models.workforce.comparisons import dismissal_options
 from models.workforce.department_gaps import gaps

@@ -21,7 +21,7 @@ from data.settings import ALL
 from data.store.warehouse import Tables
 from models import grades
 from models.base import Floats, Ints
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.finance.costs import Levels
 from models.grades.simulation import RUNS
 from models.uncertainty import Uncertainty

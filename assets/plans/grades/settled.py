@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from assets.plans.case import Case, remembered
-from assets.plans.common import for_grade
 from assets.plans.outset import first_day_changed, period_of
 from data.periods import MONTHS
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.workforce.settled import Settled
 
 # Known leavers take the place of up to this share of the forecast's, as the rest would not have given notice yet.
@@ -36,7 +35,7 @@ def settled_moves(case: Case, periods: int) -> Settled:
     for name, count in zip(names, vacancies.sum(axis=0), strict=True):
         if count:
             case.assumed.note(f"{name}: open vacancies", count, "setting")
-    waits = [for_grade(plan.time_to_hire, name) or 0 for name in names]
+    waits = [plan.periods_to_hire(name) for name in names]
     if any(waits):
         case.assumed.note("periods to hire, by grade", waits, "setting")
     shares = np.full(periods, KNOWN_AHEAD)

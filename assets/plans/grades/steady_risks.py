@@ -7,7 +7,7 @@ from assets.plans.grades.steady import Segment, SteadyJob
 from assets.plans.grades.tables import GUARANTEED
 from models.arrays import ratio
 from models.base import Flags, Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.workforce import Result
 from models.workforce.futures import Futures
 from models.workforce.moves import DISMISSALS

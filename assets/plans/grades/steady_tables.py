@@ -14,7 +14,7 @@ from assets.plans.grades.tables import dated, with_range
 from assets.plans.model import Outcome
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.workforce import Organisation, Result, solve
 from models.workforce.comparisons import as_usual, in_the_same_shape
 from models.workforce.futures import Futures, Replanning, simulate

@@ -10,7 +10,7 @@ from data.periods import periods_between
 from data.settings import ALL
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.workforce import Usual
 
 LATELY, LONGEST = 3, 10  # years

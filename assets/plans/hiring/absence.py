@@ -8,7 +8,7 @@ from assets.plans.case import Case
 from data.periods import MONTHS
 from data.settings.hiring import Staffing
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 
 
 def availability(case: Case, plan: Staffing, periods: int) -> Floats:

@@ -11,7 +11,7 @@ from assets.plans.demands import place_of_staffing, staffing_settings
 from assets.plans.money.rates import calendar_of, recorded_rates
 from assets.plans.refusals import Skipped, require_crowd
 from models.arrays import extended
-from models.estimation.known import NOBODY, behind_total
+from models.estimation.people_known import NOBODY, behind_total
 from models.finance.costs import Activity
 
 

@@ -28,7 +28,7 @@ from data.settings.hiring import HiringPlan, Staffing
 from models import hiring
 from models.arrays import ratio
 from models.base import Floats, Ints
-from models.estimation.known import NOBODY, behind_total, fewest
+from models.estimation.people_known import NOBODY, behind_total, fewest
 from models.hiring.means import flow
 from models.uncertainty import Uncertainty
 
@@ -53,7 +53,7 @@ class HiringJob:
     level_variance: Floats  # [period] of the log of the level that demand will be seen to have by then
     dates: list[date]  # as far as the grades plan needs
     shown: int  # of those periods
-    known: int  # the people behind its pay and output
+    people_known: int  # the people behind its pay and output
     queue_need: QueueNeed | None
 
 
@@ -141,7 +141,7 @@ def job_for(case: Case, whole_plan: HiringPlan) -> HiringJob:
         level_variance=level_variance,
         dates=case.period_ends(len(forecast)),
         shown=horizon,
-        known=known,
+        people_known=known,
         queue_need=workload.queue_need,
     )
 
@@ -171,7 +171,7 @@ def _overtime(case: Case, plan: Staffing, levels: pd.DataFrame, known: int) -> d
     stated = given.unit_cost and case.changes.pay(given.unit_cost)
     return {
         "share": share,
-        "unit_cost": case.assumed.choose("overtime cost a unit", stated, time_and_a_half, known=known),
+        "unit_cost": case.assumed.choose("overtime cost a unit", stated, time_and_a_half, people_known=known),
     }
 
 

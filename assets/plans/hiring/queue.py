@@ -11,7 +11,7 @@ from data.errors import InputError
 from data.inputs.reading.names import plain
 from data.settings.service import Service, by_half_hour
 from models.base import Floats
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.queueing.week import Queue, open_shares
 
 HALF_HOUR, DAY = 30, 1440  # minutes

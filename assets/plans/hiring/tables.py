@@ -9,7 +9,7 @@ from assets.plans.hiring.parameters import HiringJob
 from assets.plans.model import Outcome
 from data.store.warehouse import Tables
 from models import hiring
-from models.estimation.known import fewest
+from models.estimation.people_known import fewest
 from models.hiring.levels_of_demand import at_other_levels
 from models.hiring.policies import Policy
 from models.hiring.simulation import KINDS, Paths
@@ -81,14 +81,14 @@ def plan_alone(jobs: list[HiringJob]) -> Outcome:
 
 
 def _behind(jobs: list[HiringJob]) -> int:
-    return fewest(*(job.known for job in jobs))
+    return fewest(*(job.people_known for job in jobs))
 
 
 def _tables(jobs: list[HiringJob], policies: list[Policy]) -> Tables:
     plans, needs = [], []
     for job, policy in zip(jobs, policies, strict=True):
         outlook = outlook_of(job, futures_under(job, policy, len(job.dates) - 1))
-        plans.append(outlook.head(job.shown).assign(people_known=job.known))
+        plans.append(outlook.head(job.shown).assign(people_known=job.people_known))
         # The least capacity, in usual periods' work with today's tools, that overtime can stretch to meet the demand.
         least = outlook.demand / outlook.work_factor / (1 + job.parameters.overtime.share)
         today = max(job.today @ job.parameters.column("capacity"), 1e-9)

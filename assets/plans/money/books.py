@@ -13,7 +13,7 @@ from assets.plans.money.rates import calendar_of, planned_rates, recorded_rates
 from assets.plans.people_behind import totals_known
 from data.periods import MONTHS
 from models.base import Floats, Ints
-from models.estimation.known import behind_total, fewest
+from models.estimation.people_known import behind_total, fewest
 from models.finance.accrual import Slices
 from models.finance.costs import Activity, KnownDays, Levels, Rates, planned_activity
 from models.grades import Parameters

@@ -10,7 +10,7 @@ from assets.plans.outset import first_day_changed, people_today, period_of
 from assets.plans.people_behind import pay_known, totals_known, wage_row
 from models.arrays import ratio
 from models.base import Floats, Ints
-from models.estimation.known import behind_total, fewest
+from models.estimation.people_known import behind_total, fewest
 from models.finance.accrual import Slices
 from models.finance.costs import KnownDays
 from models.grades import Parameters

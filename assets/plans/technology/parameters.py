@@ -19,7 +19,7 @@ from data.inputs.reading.names import plain, split_list
 from data.settings.technology import SkillCosts, TechnologyPlan
 from models import technology
 from models.base import Floats
-from models.estimation.known import NOBODY, behind_total, fewest
+from models.estimation.people_known import NOBODY, behind_total, fewest
 
 COSTS = ("hire_cost", "exit_cost", "assignment_cost")
 
@@ -28,7 +28,7 @@ COSTS = ("hire_cost", "exit_cost", "assignment_cost")
 class TechnologyJob:
     parameters: technology.Parameters
     dates: list[date]
-    known: int
+    people_known: int
     each_today: float  # the capacity of one person with today's tools
     working_days: Floats  # [period] over the average; the parameters are for an average period
 

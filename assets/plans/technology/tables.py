@@ -31,7 +31,9 @@ def work(job: TechnologyJob) -> Outcome:
     }
     summary: dict[str, float | None] = {f"{name}_cost": plan.cost for name, plan in plans}
     reason = None if result.status == "optimal" else "This is the best plan found within the time limit and gap."
-    return Outcome(result.status, reason, result.gap, tables, summary | {"lower_bound": result.lower_bound}, job.known)
+    return Outcome(
+        result.status, reason, result.gap, tables, summary | {"lower_bound": result.lower_bound}, job.people_known
+    )
 
 
 def plan_alone(job: TechnologyJob) -> Outcome:

@@ -24,7 +24,7 @@ def cover_and_service(frontlines: list[Frontline]) -> Tables:
                 "date": job.dates[:periods],
                 "family": job.family,
                 "people": frontline.people,
-                "people_known": job.known,
+                "people_known": job.people_known,
             }
             cover.append(_cover(job, frontline).assign(**keys))
             if job.queue_need:

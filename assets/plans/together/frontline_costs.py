@@ -13,7 +13,7 @@ from assets.plans.hiring.tables import futures_under, outlook_of
 from data.settings import ALL
 from models.arrays import extended
 from models.base import Floats, Ints
-from models.estimation.known import NOBODY
+from models.estimation.people_known import NOBODY
 from models.hiring.simulation import Paths
 
 TOOLS, OVERTIME, OUTSOURCING = FRONTLINE_KINDS = ("tools and skills", "overtime", "outsourcing")
@@ -29,8 +29,8 @@ class Frontline:
     staffing: HiringJob | None  # to find the overtime and outsourcing that follow
 
     @property
-    def known(self) -> int:
-        return self.staffing.known if self.staffing else NOBODY
+    def people_known(self) -> int:
+        return self.staffing.people_known if self.staffing else NOBODY
 
     @cached_property
     def futures(self) -> Paths:

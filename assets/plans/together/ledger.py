@@ -14,7 +14,7 @@ from assets.plans.together.frontline_costs import FRONTLINE_KINDS, OUTSOURCING, 
 from data.settings import ALL
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.known import NOBODY, behind_total, fewest
+from models.estimation.people_known import NOBODY, behind_total, fewest
 from models.finance.costs import STAFF_KINDS, Rates
 
 KINDS = (*STAFF_KINDS, *FRONTLINE_KINDS)
@@ -160,4 +160,4 @@ def _behind(job: LedgerJob, frontline: Frontline) -> int:
     """The people behind the frontline's own kinds, which rest on the whole frontline's pay and output."""
     rows = job.planned
     rows = rows[(rows.segment == ALL) & (rows.time == rows.time.min()) & rows.grade.isin(frontline.grades)]
-    return fewest(frontline.known, behind_total(rows.person_years, rows.pay_known))
+    return fewest(frontline.people_known, behind_total(rows.person_years, rows.pay_known))

@@ -7,12 +7,11 @@ import pandas as pd
 
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
-from assets.plans.common import for_grade
 from assets.plans.demands import each_demand, rows_of_demand, staffing_settings
 from assets.plans.need import needed
 from data import words
 from data.settings import ALL
-from models.estimation.known import NOBODY, fewest
+from models.estimation.people_known import NOBODY, fewest
 
 Row = tuple[date, str, str, float, float, str]  # date, model, measure, its own figure, the plan's, and the reason
 CLOSE = 0.005  # of the frontline
@@ -85,7 +84,7 @@ def _why_not_as_needed(case: Case, period: int, binding: pd.DataFrame, *, short:
         return "The plan has pinned figures. The overtime and outsourcing that follow are in its cost."
     if needed(case).empty or case.family in case.settings.plans.grades.establishment.grades:
         return "The plan follows its own establishment or output target, and not the demand."
-    if short and period < (for_grade(case.settings.plans.grades.time_to_hire, frontline_grades(case)[0]) or 0):
+    if short and period < case.settings.plans.grades.periods_to_hire(frontline_grades(case)[0]):
         return (
             "With the time to hire, a vacancy opened today is not filled by then. What follows is in the plan's cost."
         )

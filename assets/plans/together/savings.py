@@ -5,7 +5,7 @@ import pandas as pd
 from assets.plans.together.activity import PLANNED
 from assets.plans.together.frontline_costs import TOOLS
 from assets.plans.together.views import of_the_whole
-from models.estimation.known import fewest
+from models.estimation.people_known import fewest
 
 MOVES, PINS, NEW_TOOLS = "hiring and promotion", "your pinned figures", "new tools and skills"
 

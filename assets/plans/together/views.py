@@ -14,7 +14,7 @@ from assets.plans.together.activity import PLANNED, RECORDED
 from data.settings import ALL
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.known import NOBODY, fewest
+from models.estimation.people_known import NOBODY, fewest
 from models.finance.costs import STAFF_KINDS
 
 

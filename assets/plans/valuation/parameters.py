@@ -16,7 +16,7 @@ from data.settings.valuation import DEFAULT_YEARS
 from models import valuation
 from models.arrays import extended, ratio
 from models.base import Floats
-from models.estimation.known import NOBODY, fewest
+from models.estimation.people_known import NOBODY, fewest
 from models.valuation.careers import KEEP, Options
 
 
@@ -29,7 +29,7 @@ class ValuationJob:
     names: list[str]
     dates: list[date]
     steps_a_year: int
-    known: int  # a level's value follows from those above it, so the fewest at any level
+    people_known: int  # a level's value follows from those above it, so the fewest at any level
 
 
 def prepare(case: Case) -> ValuationJob:

@@ -33,7 +33,7 @@ def work(job: ValuationJob) -> Outcome:
             None,
             tables,
             {"unit_cost": result.unit_cost},
-            job.known,
+            job.people_known,
         )
     if not np.allclose(valuation.replay(parameters, result.plan), result.plan.cost, rtol=1e-5, atol=1e-3):
         raise SolverError("the valuation plan does not replay to its own cost")
@@ -43,4 +43,4 @@ def work(job: ValuationJob) -> Outcome:
         season = pd.DataFrame({"date": job.season_dates, "demand": job.seasonal.demand_cycle, "price": cycle["price"]})
         tables["plans.valuation_season"] = season.assign(hires=np.add(cycle["hired_untrained"], cycle["hired_trained"]))
         summary["seasonal_unit_cost"] = float(np.average(season.price, weights=season.demand))
-    return Outcome(result.status, None, 0.0, tables, summary, job.known)
+    return Outcome(result.status, None, 0.0, tables, summary, job.people_known)

@@ -141,9 +141,10 @@ def headcount(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
 
 
 def payroll(db: DuckDBPyConnection, settings: Settings) -> pd.DataFrame:
-    """The year's pay of those in post whose pay is known, on every date and for every grade."""
+    """People in post and the yearly pay of those whose pay is known, on every date and for every grade."""
     return db.execute(
-        """SELECT date, $names[grade + 1] AS grade, sum(salary::DECIMAL(18, 2))::DOUBLE AS payroll, count(salary) AS pay_known
+        """SELECT date, $names[grade + 1] AS grade, count(*) AS people,
+            sum(salary::DECIMAL(18, 2))::DOUBLE AS payroll, count(salary) AS pay_known
         FROM private.people GROUP BY date, people.grade ORDER BY date, people.grade""",
         {"names": settings.grade_names},
     ).df()

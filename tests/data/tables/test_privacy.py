@@ -6,7 +6,7 @@ import pytest
 from data.tables import PUBLISHED
 from data.tables.privacy import publishable
 from data.tables.schema import heads, pay, ratio, table
-from models.estimation.known import banded, behind_total, fewest
+from models.estimation.people_known import banded, behind_total, fewest
 from models.estimation.skills import known_behind
 
 
@@ -27,7 +27,7 @@ def test_pay_or_output_cannot_be_declared_as_something_else(declare, name, meani
 
 
 def test_every_private_column_is_published_with_its_count():
-    needed = [(each, column.known) for each in PUBLISHED for column in each.columns if column.known]
+    needed = [(each, column.count_column) for each in PUBLISHED for column in each.columns if column.count_column]
     assert len(needed) > 50 and all(count in each.column_names for each, count in needed)
 
 
