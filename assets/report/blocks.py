@@ -1,6 +1,6 @@
 """The pieces that a report is made of. They hold plain text; the template escapes it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -49,10 +49,20 @@ class HeatMap:
 
 
 @dataclass(frozen=True)
+class Drawing:
+    """SVG that is drawn only when the page is written, which takes long and need not hold up the workbook."""
+
+    draw: Callable[[], str]
+
+    def __str__(self) -> str:
+        return self.draw()
+
+
+@dataclass(frozen=True)
 class Figure:
     title: str  # states the finding
     note: str  # units and what any band means
-    svg: str
+    svg: str | Drawing
     legend: Sequence[tuple[str, str]] = ()  # label and colour
 
 

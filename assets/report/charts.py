@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
@@ -11,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from assets.report.blocks import Figure
+from assets.report.blocks import Drawing, Figure
 
 # Distinguishable with colour blindness, and by lightness in print.
 BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY = (
@@ -108,6 +109,9 @@ class Chart:
         return self
 
     def figure(self, title: str, note: str, limits: tuple[float, float] | None = None) -> Figure:
+        return Figure(title, note, Drawing(partial(self._svg, limits)), self.legend)
+
+    def _svg(self, limits: tuple[float, float] | None) -> str:
         text = io.StringIO()
         with mpl.rc_context(STYLE), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
@@ -116,7 +120,7 @@ class Chart:
                 text, format="svg", transparent=True, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
             )
         svg = text.getvalue()
-        return Figure(title, note, svg[svg.index("<svg") :], self.legend)
+        return svg[svg.index("<svg") :]
 
     def save_picture(self, file: io.BytesIO) -> None:
         """As a PNG with its own legend, for where SVG is not shown."""

@@ -1,5 +1,6 @@
 """Solving on this machine's cores."""
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -37,7 +38,7 @@ class Cores:
         """A new one if the last has broken, as it does when a worker dies before it has acknowledged its job."""
         if self._pool is None or not self._pool.active:
             self.close()
-            self._pool = ProcessPool(self.count, initializer=_end_with_parent, context=_context())
+            self._pool = ProcessPool(self.count, initializer=_start_worker, context=_context())
         return self._pool
 
     def call(self, function: Callable[..., Value], *arguments: Any) -> Callable[[], Value]:
@@ -94,6 +95,13 @@ def _context() -> Any:
     """Workers never fork from the run itself, whose threads, lock and open warehouse they would inherit."""
     warm_up()
     return multiprocessing.get_context("forkserver" if CAN_FORK else "spawn")
+
+
+def _start_worker() -> None:
+    # The libraries' objects live to the end. Searching them for garbage would also copy them out of the shared memory.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    _end_with_parent()
 
 
 def _end_with_parent() -> None:

@@ -10,6 +10,7 @@ import dagster as dg
 import pandas as pd
 from duckdb import DuckDBPyConnection
 from pydantic import PrivateAttr
+from threadpoolctl import threadpool_limits
 
 from assets.runtime.cluster import Cluster
 from assets.runtime.cores import Cores, warm_up
@@ -116,6 +117,7 @@ class Workspace(dg.ConfigurableResource):
             if context.run:
                 stack.enter_context(alive(project, context.run.run_id))
             stack.enter_context(turn(project, self._say))
+            stack.enter_context(threadpool_limits(1))  # the other cores are the workers'
             if context.instance:
                 close_dead_runs(project, context.instance)
             self._settings, self._memory = load_settings(project), {}

@@ -56,8 +56,9 @@ def test_the_papers_plan_is_still_given_and_more_attrition_never_lowers_its_inde
     outcome = grades.work(grades.prepare(base))
     assert outcome.status == "optimal" and outcome.gap < 1e-3
     assert outcome.tables["plans.risk"].deterministic_miss_probability.notna().all()
+    cases = list(sweeps.cases(base))  # of which these are at half, three quarters and all of the attrition
     points = pd.concat(
-        sweeps.work(sweeps.prepare(case)).tables["plans.sweeps"] for case in list(sweeps.cases(base))[5:8]
+        sweeps.work(sweeps.prepare(case)).tables["plans.sweeps"] for case in [cases[4], cases[5], cases[-1]]
     )
     assert points.risk.is_monotonic_increasing and points.risk.iloc[0] < outcome.summary["risk"] * 1.001
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -18,49 +18,59 @@ from data.store.warehouse import Tables
 from models.grades import solve, solve_deterministic
 from models.workforce import solve as solve_steady
 
-GROWTH_STEPS = (-0.04, -0.02, 0, 0.02, 0.04)  # a year, around the base
-ATTRITION_FACTORS = (0.5, 0.75, 1, 1.25, 1.5)
+GROWTH_STEPS = (-0.04, -0.02, 0.02, 0.04)  # a year, on either side of the base
+ATTRITION_FACTORS = (0.5, 0.75, 1.25, 1.5)
+
+
+class Point(NamedTuple):
+    sweep: str  # growth or attrition
+    value: float
 
 
 @dataclass(frozen=True)
 class SweepJob:
     plan: grades.GradesJob
     base: risk_index.RiskIndexJob | None  # whose limits every point of the paper's plan keeps
-    sweep: str
-    value: float
+    points: list[Point]  # the base plan is a point of both sweeps, and is solved once
 
 
 def cases(base: Case) -> Iterator[Case]:
-    growth = base.settings.plans.grades.base_growth
-    changes = [Scenario(growth=min(max(round(growth + step, 6), -0.99), 1)) for step in GROWTH_STEPS]
-    for change in [*changes, *(Scenario(attrition=factor) for factor in ATTRITION_FACTORS)]:
+    base_growth = base.settings.plans.grades.base_growth
+    growths = [min(max(round(base_growth + step, 6), -0.99), 1) for step in GROWTH_STEPS]
+    changes = [Scenario(growth=growth) for growth in growths]
+    changes += [Scenario(attrition=factor) for factor in ATTRITION_FACTORS]
+    for change in [*changes, Scenario()]:
         yield replace(base, change=change, assumed=Assumptions())
 
 
 def prepare(case: Case) -> SweepJob:
-    plan = case.settings.plans.grades
-    if not plan.sweeps:
+    if not case.settings.plans.grades.sweeps:
         raise Skipped("plans.grades.sweeps is off.")
-    point = grades.prepare(case, with_departments=False)
-    base = None if isinstance(point, steady.SteadyJob) else risk_index.prepare(replace(case, change=Scenario()))
-    return SweepJob(point, base, *_point(case))
+    plan = grades.prepare(case, with_departments=False)
+    base = None if isinstance(plan, steady.SteadyJob) else risk_index.prepare(replace(case, change=Scenario()))
+    return SweepJob(plan, base, _points(case))
 
 
 def failed(case: Case) -> Tables:
-    return {"plans.sweeps": pd.DataFrame([(*_point(case), "failed")], columns=["sweep", "value", "status"])}
+    return {"plans.sweeps": pd.DataFrame(_points(case)).assign(status="failed")}
 
 
-def _point(case: Case) -> tuple[str, float]:
-    if case.change.growth is None:
-        return "attrition", float(case.changes.attrition(1)[0, 0])
-    return "growth", case.change.growth
+def _points(case: Case) -> list[Point]:
+    if case.change.growth is not None:
+        return [Point("growth", case.change.growth)]
+    attrition = Point("attrition", float(case.changes.attrition(1)[0, 0]))
+    if case.change == Scenario():
+        return [Point("growth", round(case.settings.plans.grades.base_growth, 6)), attrition]
+    return [attrition]
 
 
 def work(job: SweepJob) -> Outcome:
-    row = _steady(job.plan) if isinstance(job.plan, steady.SteadyJob) else _least_risk(job.plan, job.base or job.plan)
-    return Outcome(
-        row["status"], None, None, {"plans.sweeps": pd.DataFrame([row | {"sweep": job.sweep, "value": job.value}])}, {}
-    )
+    if isinstance(job.plan, steady.SteadyJob):
+        figures = _steady(job.plan)
+    else:
+        figures = _least_risk(job.plan, job.base or job.plan)
+    rows = pd.DataFrame([figures | point._asdict() for point in job.points])
+    return Outcome(figures["status"], None, None, {"plans.sweeps": rows}, {})
 
 
 def _steady(job: steady.SteadyJob) -> dict[str, Any]:
