@@ -37,6 +37,8 @@ class Replanning:
     joint_limits: list[JointLimit]
     inside: Floats  # [grade] the share of a gap that is closed by promotion
     time_to_hire: Floats  # [grade] periods before a change in hiring takes effect
+    made_up_in: Ints  # [grade] the grade of the same family whose hires make up the family's total
+    supervises: Flags  # [grade] where it has a span of control
 
     @classmethod
     def of(cls, organisation: Organisation) -> "Replanning":
@@ -45,6 +47,8 @@ class Replanning:
             organisation.joint_limits,
             organisation.inside,
             organisation.settled.time_to_hire,
+            np.flatnonzero(organisation.makes_up_the_total)[organisation.families.of_grade],
+            np.array([grade.span is not None for grade in organisation.parameters.grades]),
         )
 
     @classmethod
@@ -79,13 +83,13 @@ def simulate(
     planned = np.repeat(path.moves[:, :periods, None], runs, axis=2)  # [kind, period, run, grade]
     for period in range(periods):
         # Each period has streams of its own, so a longer horizon or another target changes no earlier draw.
-        random, noise = np.random.default_rng([seed, period]).spawn(2)
+        random, noise, rounding = np.random.default_rng([seed, period]).spawn(3)
         unsure, chance = path.exits[period] - path.notices[period], path.leavers_chance[period]
         present = np.maximum(path.before[period] - path.notices[period] + above, 0)
         expected, moves = np.clip(unsure + above * chance, 0, present), planned[:, period]
         if replanning and period:
             foreseen = expected * _foreseen(factors[period], surprises)
-            _restore(planned, unsure - foreseen + above, path, replanning, period, trains_for)
+            _restore(planned, unsure - foreseen + above, path, replanning, period, trains_for, rounding.random(runs))
         # One binomial with the mean and variance of people whose chances differ.
         exposed = np.minimum(np.ceil(ratio(expected, chance) - 1e-6), np.ceil(present - 1e-6))
         exits = random.binomial(
@@ -175,8 +179,18 @@ def _pass_shares(path: Path, period: int, trains_for: Flags) -> Floats:
     return ratio(passes, path.before[period] - path.exits[period])
 
 
-def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, period: int, trains_for: Flags) -> None:
-    """Change `moves[kind, period, run, grade]` from the top grade down, to close the foreseen gaps `above[run, grade]`."""
+def _restore(
+    moves: Floats, above: Floats, path: Path, replanning: Replanning, period: int, trains_for: Flags, fraction: Floats
+) -> None:
+    """Change `moves[kind, period, run, grade]` from the top grade down, to close the foreseen gaps `above[run, grade]`.
+
+    Moves are in whole people. Rounding each grade to the nearest would err in the same direction in nearly every run where
+    grades are small, and those errors would add up in a budget. So each run starts with a random `fraction[run]` of a person,
+    rounds down, and passes what is left to the next grade: every grade is right on average, and the total is within one.
+    Managers are rounded to the nearest, as the plan itself rounds them, because a span turns on their exact number.
+
+    A grade that is above its level with no hires to cancel stays above it, and its family's lowest grade hires that many fewer.
+    """
     above_in_parts = above @ path.families.in_part.T
     above = np.array(above, order="F")  # a copy, with each grade's runs next to each other
     more_passes = above @ _pass_shares(path, period, trains_for).T
@@ -186,7 +200,16 @@ def _restore(moves: Floats, above: Floats, path: Path, replanning: Replanning, p
         on_their_way = own[HIRES, period:arrival] - path.moves[HIRES, : own.shape[1], grade, None][period:arrival]
         gap = above[:, grade] + on_their_way.sum(axis=0)
         can_hire = arrival < own.shape[1]
-        needed = np.maximum(np.round(own[HIRES, arrival] + planned - gap), 0) if can_hire else planned
+        needed = planned
+        if can_hire:
+            wanted = own[HIRES, arrival] + planned - gap
+            aim = np.maximum(wanted, 0)
+            if replanning.supervises[grade]:
+                aim = needed = np.round(aim)
+            else:
+                needed, fraction = np.divmod(aim + fraction, 1)
+            if arrival == period and replanning.made_up_in[grade] < grade:
+                above[:, replanning.made_up_in[grade]] += aim - wanted
         if trains_for[grade].any():
             promoted = planned + more_passes[:, grade]
         else:
