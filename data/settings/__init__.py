@@ -1,8 +1,8 @@
-"""`cadre.yaml`: its schema, and loading it."""
+"""The top level of the settings in `cadre.yaml`, and how the file is loaded. The sections have modules of their own."""
 
-import re
+import math
 from dataclasses import replace
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
@@ -12,35 +12,30 @@ from data.inputs.reading.names import plain
 from data.periods import DEFAULT_HORIZON, MONTHS, Period
 from data.settings.base import Names, Positive, Section
 from data.settings.bench import BenchPlan
+from data.settings.estimation import Archetypes, Estimation
 from data.settings.exceptional import Exceptional
-from data.settings.families import ladder_of, with_ladders_spelt_out
-from data.settings.goals import TOTAL, names_a_total
+from data.settings.families import expand_families, titles_by_grade
+from data.settings.goals import TOTAL, has_total_limit
 from data.settings.grades import GradesPlan
 from data.settings.hiring import HiringPlan
 from data.settings.inputs import Catalogue, Demand, Files, People, Projects, Variable
 from data.settings.names import check_names, check_scenario
 from data.settings.operations import Compute, Publish, Retention, Schedule
-from data.settings.scenarios import Scenario, overridden
+from data.settings.scenarios import Scenario, apply_scenario
 from data.settings.technology import TechnologyPlan
 from data.settings.validation import validate
 from data.settings.valuation import ValuationPlan
 from data.settings.yaml_file import Document, read_yaml
 from data.store.folder import Project
 
-FORMAT = 1
-ALL = "all"
-BASE = "base"
-
-
-class Estimation(Section):
-    loess_span: float | None = Field(default=None, gt=0, le=1)
-    last_time_in_grade: int | None = Field(default=None, ge=1, le=400)
-    frontline: Names = ()  # the grades that meet demand
-    levels_from: Literal["output", "experience", "grades"] | None = None
-    levels: int | None = Field(default=None, ge=1, le=8)
+FORMAT = 1  # the version of the layout of cadre.yaml
+ALL = "all"  # the name of the whole organisation, and of the only grade or family where none are listed
+BASE = "base"  # the name of the scenario that overrides nothing
 
 
 class Plans(Section):
+    """The settings of each plan. Every plan but the grades plan is made only if it has a section here."""
+
     grades: GradesPlan = GradesPlan()
     hiring: HiringPlan | None = None
     valuation: ValuationPlan | None = None
@@ -48,23 +43,9 @@ class Plans(Section):
     technology: TechnologyPlan | None = None
 
 
-class Archetypes(Section):
-    columns: Names = Field(min_length=1, max_length=10)
-    count: int = Field(default=3, ge=2, le=12)
-
-    @field_validator("columns")
-    @classmethod
-    def _job_related(cls, headers: tuple[str, ...]) -> tuple[str, ...]:
-        for header in headers:
-            if re.search(
-                r"gender|sex|race\b|racedesc|ethnic|hispanic|\bage\b|birth|\bdob\b|relig|marital|disab|citizen|nationality",
-                header.lower().replace("_", " "),
-            ):
-                raise ValueError(f'"{header}" describes the person rather than the job; leave it out')
-        return headers
-
-
 class Settings(Section):
+    """Everything in cadre.yaml. Only `people` is required."""
+
     format: int = FORMAT
     name: str = "Workforce plan"
     synthetic: bool = False
@@ -91,66 +72,75 @@ class Settings(Section):
     publish: Publish = Publish()
     notify: Variable | None = None  # the environment variable that holds Apprise URLs
     retention: Retention = Retention()
-    _variants: dict[str, "Settings"] = PrivateAttr(default_factory=dict)
+    _by_scenario: dict[str, "Settings"] = PrivateAttr(default_factory=dict)
     _titles_file: str | None = PrivateAttr(default=None)
-    _given: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _raw: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     @property
     def as_given(self) -> dict[str, Any]:
-        """As cadre.yaml has it, with the contents of any file of titles in place of its name."""
-        return self._given
+        """The raw settings as cadre.yaml has them, with the contents of any file of titles in place of its name."""
+        return self._raw
 
     @property
     def without_scenarios(self) -> dict[str, Any]:
-        """As cadre.yaml has it."""
-        return {key: value for key, value in self._given.items() if key != "scenarios"}
+        """The raw settings as cadre.yaml has them, less the key `scenarios`."""
+        return {key: value for key, value in self._raw.items() if key != "scenarios"}
 
     @property
     def has_deliveries(self) -> bool:
+        """Whether a published plan is to be copied or announced anywhere."""
         return bool(self.publish.files or self.publish.database or self.notify)
 
     def with_only(self, name: str, scenario: dict[str, Any]) -> "Settings":
-        """As if this were the file's one scenario."""
-        return settings_of(Document("cadre.yaml", self.without_scenarios | {"scenarios": {name: scenario}}, {}))
+        """The settings that would be loaded if `scenario` were the only one in cadre.yaml."""
+        raw = self.without_scenarios | {"scenarios": {name: scenario}}
+        return settings_of(Document("cadre.yaml", raw, {}))
 
     def under(self, scenario: str) -> "Settings":
-        """The settings with a scenario's overrides."""
-        return self._variants.get(scenario, self)
+        """The settings with a scenario's overrides applied. The base scenario has none."""
+        return self._by_scenario.get(scenario, self)
 
     @property
     def variants(self) -> list["Settings"]:
-        """These settings, and each scenario's."""
+        """The base settings, followed by the settings under each scenario."""
         return [self, *map(self.under, self.scenarios)]
 
     @property
     def longest_horizon(self) -> int:
-        """Periods, over every plan and scenario."""
-        plans = [variant.plans for variant in self.variants]
-        stated = [plan.horizon or 0 for each in plans for plan in (each.grades, each.hiring, each.technology) if plan]
-        valued = [each.valuation.periods(self.periods_a_year) for each in plans if each.valuation]
-        return max(DEFAULT_HORIZON[self.period], *stated, *valued)
+        """The most periods that any plan looks ahead in any scenario, and at least the default horizon."""
+        horizons = [DEFAULT_HORIZON[self.period]]
+        for variant in self.variants:
+            plans = variant.plans
+            for plan in (plans.grades, plans.hiring, plans.technology):
+                if plan and plan.horizon:
+                    horizons.append(plan.horizon)
+            if plans.valuation:
+                horizons.append(plans.valuation.periods(self.periods_a_year))
+        return max(horizons)
 
     def with_a_year_more(self, periods: int) -> int:
-        """Periods, in whole years."""
-        return (-(-periods // self.periods_a_year) + 1) * self.periods_a_year
+        """A number of periods, rounded up to whole years and extended by one more year. Five quarters give twelve."""
+        years = math.ceil(periods / self.periods_a_year)
+        return (years + 1) * self.periods_a_year
 
     @property
     def grade_names(self) -> list[str]:
+        """The grades, family by family and lowest first. If none are listed, there is one called `all`."""
         return list(self.grades) or [ALL]
 
     @property
     def ladders(self) -> dict[str, tuple[str, ...]]:
-        """Each family's grades. One ladder is a family called `all`."""
+        """Each family's grades, lowest first. If no families are listed, there is one called `all`."""
         return self.families or {ALL: tuple(self.grade_names)}
 
     @property
     def family_of(self) -> dict[str, str]:
-        """By grade."""
+        """The name of each grade's family, by the grade's name."""
         return {grade: family for family, grades in self.ladders.items() for grade in grades}
 
     @property
     def family_numbers(self) -> list[int]:
-        """By the grade's position, its family's."""
+        """The position of each grade's family in `ladders`, as [grade]."""
         return [number for number, grades in enumerate(self.ladders.values()) for _ in grades]
 
     @property
@@ -159,26 +149,38 @@ class Settings(Section):
         return self._titles_file
 
     def is_family(self, name: str) -> bool:
-        """Where a grade has the same name, that is what is meant."""
+        """Whether a name stands for a job family. If a grade has the same name, it stands for the grade."""
         return name in self.families and name not in self.grades
 
     def jointly_limited(self, key: str) -> dict[str, tuple[str, ...]]:
-        """The grades behind each name in one of the `LIMITS` that stands for several: a family, or all."""
+        """The groups of grades that share one limit on a kind of move, by the group's name: a family's, or `all`.
+
+        `key` is one of `LIMITS`, such as "outside_hires".
+        """
         limit = getattr(self.plans.grades, key)
-        named = limit if isinstance(limit, dict) else {}
-        families = {name: self.families[name] for name in named if self.is_family(name)}
-        return families | ({TOTAL: tuple(self.grade_names)} if names_a_total(limit, self.grade_names) else {})
+        if not isinstance(limit, dict):
+            return {}
+        groups = {name: self.families[name] for name in limit if self.is_family(name)}
+        if has_total_limit(limit, self.grade_names):
+            groups[TOTAL] = tuple(self.grade_names)
+        return groups
 
     def closed_by(self, key: str) -> list[str]:
-        """The grades that one of the `LIMITS` leaves out, where that means none: for dismissals, and for hires on one ladder."""
+        """The grades that may have no moves of a kind, because the limit by grade under `key` leaves them out.
+
+        Leaving a grade out closes it to dismissals, and to outside hires if there are no job families. It never closes it to
+        promotions. A grade that shares a limit with others is not left out.
+        """
         limit = getattr(self.plans.grades, key)
-        if not isinstance(limit, dict) or key == "promotions" or (key == "outside_hires" and self.families):
+        omitted_stay_open = key == "promotions" or (key == "outside_hires" and self.families)
+        if not isinstance(limit, dict) or omitted_stay_open:
             return []
-        covered = {grade for grades in self.jointly_limited(key).values() for grade in grades}
-        return [name for name in self.grade_names if name not in limit and name not in covered]
+        in_a_group = {grade for grades in self.jointly_limited(key).values() for grade in grades}
+        return [grade for grade in self.grade_names if grade not in limit and grade not in in_a_group]
 
     @property
     def demand_goes_by_family(self) -> bool:
+        """Whether each job family has a demand of its own."""
         return bool(self.demand and self.demand.goes_by_family)
 
     @property
@@ -190,10 +192,12 @@ class Settings(Section):
         plan = self.plans.grades
         if plan.objective != "steady" or "output" in plan.stated_targets:
             return False
-        given = plan.establishment
-        if self.demand_goes_by_family:
-            return not (given.total or given.file) and all(name in self.families for name in given.grades)
-        return not given.is_stated
+        establishment = plan.establishment
+        if not self.demand_goes_by_family:
+            return not establishment.is_stated
+        if establishment.total or establishment.file:
+            return False
+        return all(name in self.families for name in establishment.grades)
 
     @property
     def periods_a_year(self) -> int:
@@ -205,22 +209,26 @@ class Settings(Section):
         return {name: section for name, section in self if isinstance(section, Files) and section.has_rows}
 
     def label_of(self, section: str) -> str:
+        """The name by which messages refer to the input of a section, or "" if it has no rows to read."""
         return self.inputs[section].label if section in self.inputs else ""
 
     def merged_departments(self, names: list[str]) -> list[str]:
-        """The department under which each name is planned."""
-        merged = {plain(name): whole for whole, parts in self.departments.items() for name in (whole, *parts)}
-        return [merged.get(plain(name), name) for name in names]
+        """For each department name in the records, the department under which it is planned."""
+        department_of = {}
+        for department, aliases in self.departments.items():
+            for name in (department, *aliases):
+                department_of[plain(name)] = department
+        return [department_of.get(plain(name), name) for name in names]
 
     @model_validator(mode="before")
     @classmethod
-    def _ladders(cls, given: Any) -> Any:
-        return with_ladders_spelt_out(given)
+    def _expand_families(cls, raw: Any) -> Any:
+        return expand_families(raw)
 
     @field_validator("grades", mode="before")
     @classmethod
-    def _as_mapping(cls, given: Any) -> Any:
-        grades = ladder_of(given)
+    def _grades_as_mapping(cls, raw: Any) -> Any:
+        grades = titles_by_grade(raw)
         if isinstance(grades, dict) and len(grades) > limits.GRADES:
             raise ValueError(
                 f"there are {len(grades):,} grades, more than the limit of {limits.GRADES}; merge the small ones"
@@ -228,37 +236,55 @@ class Settings(Section):
         return grades
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        # Where the records name the family, a title need only be clear within its own.
-        for ladder in self.ladders.values() if self.people.columns.family else [self.grades]:
-            owners: dict[str, str] = {}
-            for grade in ladder:
-                for title in self.grades.get(grade) or (grade,):
-                    if owners.setdefault(plain(title), grade) != grade:
-                        remedy = ", or name people.columns.family" if self.families else ""
-                        raise ValueError(
-                            f'grades puts "{title}" under both {owners[plain(title)]} and {grade}; keep one{remedy}'
-                        )
+    def _check_consistency(self) -> Self:
+        self._check_each_title_has_one_grade()
         if self.people.columns.family and not self.families:
             raise ValueError("people.columns.family is named, so families must list each family's grades")
         if ALL in self.families:
             raise ValueError(f'a family cannot be called "{ALL}"; rename it')
-        merged: dict[str, str] = {}
-        for department, names in self.departments.items():
-            for name in (department, *names):
-                if merged.setdefault(plain(name), department) != department:
-                    raise ValueError(
-                        f'departments puts "{name}" under both {merged[plain(name)]} and {department}; keep one'
-                    )
-        if self.exchange_rates and not self.currency:
-            raise ValueError("exchange_rates need currency, the one in which they are given; add it")
-        if any(plain(code) == plain(self.currency or "") and rate != 1 for code, rate in self.exchange_rates.items()):
-            raise ValueError(f"exchange_rates are the worth of other currencies in {self.currency}; leave that one out")
+        self._check_each_alias_has_one_department()
+        self._check_exchange_rates()
         if BASE in self.scenarios:
             raise ValueError(f'the scenario "{BASE}" is the settings as they stand; give yours another name')
         if self.grades and not self.people.columns.grade:
             raise ValueError("grades are listed, so people.columns.grade must name the column that holds them")
         return self
+
+    def _check_each_title_has_one_grade(self) -> None:
+        # Where the records name each person's family, a title need only be unique within its family.
+        groups_of_grades = self.ladders.values() if self.people.columns.family else [self.grades]
+        for grades in groups_of_grades:
+            grade_of_title: dict[str, str] = {}
+            for grade in grades:
+                titles = self.grades.get(grade) or (grade,)
+                for title in titles:
+                    first_grade = grade_of_title.setdefault(plain(title), grade)
+                    if first_grade != grade:
+                        remedy = ", or name people.columns.family" if self.families else ""
+                        raise ValueError(
+                            f'grades puts "{title}" under both {first_grade} and {grade}; keep one{remedy}'
+                        )
+
+    def _check_each_alias_has_one_department(self) -> None:
+        department_of: dict[str, str] = {}
+        for department, aliases in self.departments.items():
+            for name in (department, *aliases):
+                first_department = department_of.setdefault(plain(name), department)
+                if first_department != department:
+                    raise ValueError(
+                        f'departments puts "{name}" under both {first_department} and {department}; keep one'
+                    )
+
+    def _check_exchange_rates(self) -> None:
+        if not self.exchange_rates:
+            return
+        if not self.currency:
+            raise ValueError("exchange_rates need currency, the one in which they are given; add it")
+        for code, rate in self.exchange_rates.items():
+            if plain(code) == plain(self.currency) and rate != 1:
+                raise ValueError(
+                    f"exchange_rates are the worth of other currencies in {self.currency}; leave that one out"
+                )
 
 
 def load_settings(project: Project) -> Settings:
@@ -266,35 +292,41 @@ def load_settings(project: Project) -> Settings:
     if not project.settings_file.is_file():
         raise InputError(f"{project.settings_file}: not found. Create it with `cadre init`, or give the right folder.")
     document = read_yaml(project.settings_file, "cadre.yaml")
-    if not isinstance(titles_file := document.data.get("grades"), str):
+    titles_file = document.data.get("grades")
+    if not isinstance(titles_file, str):  # the grades are listed in cadre.yaml itself
         return settings_of(document)
-    from data.inputs.titles import load_ladders  # the readers import the settings
 
-    settings = settings_of(
-        replace(document, data=document.data | {"grades": load_ladders(project.folder, titles_file)})
-    )
+    from data.inputs.titles import load_ladders  # imported late, because the file readers import the settings
+
+    ladders = load_ladders(project.folder, titles_file)
+    settings = settings_of(replace(document, data=document.data | {"grades": ladders}))
     settings._titles_file = titles_file
     return settings
 
 
 def settings_of(document: Document) -> Settings:
+    """Check a parsed cadre.yaml, both as it stands and under each of its scenarios, and return its settings."""
     if document.data.get("format") not in (None, str(FORMAT)):
         raise InputError(
             f"{document.where(('format',))}: this version of Cadre reads format {FORMAT}, not "
             f"{document.data['format']}. Upgrade Cadre, or correct the number."
         )
     settings = validate(Settings, document, document.data)
-    settings._given = document.data
+    settings._raw = document.data
     check_names(settings, document, ())
-    for name, scenario in settings.scenarios.items():
-        variant = settings._variants[name] = validate(
-            Settings,
-            document,
-            overridden(document.data, scenario, settings.grade_names, has_families=bool(settings.families)),
-            ("scenarios", name),
-        )
-        check_names(variant, document, ("scenarios", name))
-        check_scenario(variant, scenario, document, ("scenarios", name))
-        if isinstance(scenario.demand, dict) and variant.demand and variant.demand.has_rows:
-            raise InputError(f"{document.where(('scenarios', name, 'demand'))}: give a factor such as 1.1, or values.")
+    for name in settings.scenarios:
+        settings._by_scenario[name] = _scenario_settings(settings, name, document)
+    return settings
+
+
+def _scenario_settings(base: Settings, name: str, document: Document) -> Settings:
+    """Apply one scenario's overrides to the raw settings, and check the result as if it had been written in full."""
+    scenario = base.scenarios[name]
+    place = ("scenarios", name)
+    raw = apply_scenario(document.data, scenario, base.grade_names, has_families=bool(base.families))
+    settings = validate(Settings, document, raw, place)
+    check_names(settings, document, place)
+    check_scenario(settings, scenario, document, place)
+    if isinstance(scenario.demand, dict) and settings.demand and settings.demand.has_rows:
+        raise InputError(f"{document.where((*place, 'demand'))}: give a factor such as 1.1, or values.")
     return settings

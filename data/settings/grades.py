@@ -19,24 +19,41 @@ from data.settings.goals import (
     goal_order,
 )
 from data.settings.own_figures import Fixed, Money, Vacancy
+from data.settings.yaml_file import Place
 
+# These keys are refused under any objective but `steady`.
 STEADY_ONLY = (
-    *("establishment", "confidence", "dismissal_confidence", "priorities", "shape_tolerance", "even_intake", "courses"),
-    *("mix", "fixed", "known_moves", "vacancies", "time_to_hire", "money", "departments"),
+    "establishment",
+    "confidence",
+    "dismissal_confidence",
+    "priorities",
+    "shape_tolerance",
+    "even_intake",
+    "courses",
+    "mix",
+    "fixed",
+    "known_moves",
+    "vacancies",
+    "time_to_hire",
+    "money",
+    "departments",
 )
 
 
 class Growth(Section):
-    """A year, from today's level. By default output is held, with a little room in headcount and payroll to do it."""
+    """The yearly growth of each target, from today's level.
+
+    By default output is held level, with a little room in headcount and payroll to do it.
+    """
 
     headcount: Rate = 0.02
     budget: Rate = 0.02
     output: Rate = 0
-    fte: Rate = 0  # only where it is stated
+    fte: Rate = 0  # there is an FTE ceiling only if the settings state one
 
 
 class Targets(Section):
-    """Absolute goals by period, in place of growth."""
+    """The targets as figures by period, in place of growth. The last figure holds for the later periods."""
 
     headcount: Goals = ()
     budget: Goals = ()
@@ -53,15 +70,17 @@ class Measure(Section):
 
 
 class GradesPlan(Section):
+    """The goals, limits and costs of the plan for hires, promotions and dismissals in each grade."""
+
     objective: Literal["steady", "risk_index"] = "steady"
     establishment: Establishment = Establishment()
-    confidence: Confidence = 0.9  # of keeping each target in a period, if the plan is redone each period
-    dismissal_confidence: Confidence = 0.5  # of keeping the ceilings, as far as it takes dismissals
+    confidence: Confidence = 0.9  # the chance of keeping each target in a period, if the plan is redone each period
+    dismissal_confidence: Confidence = 0.5  # the chance of keeping the ceilings, where that takes dismissals
     priorities: Names = ()
     shape_tolerance: Share = 0.1
     even_intake: EvenIntake = None  # how far a period's hires may be from their mean
     courses: dict[str, Course] = {}  # by training grade
-    mix: dict[str, Share] = {}  # of all people; the grades left out share the rest as they do today
+    mix: dict[str, Share] = {}  # shares of all people; the grades left out share the rest as they do today
     horizon: Horizon | None = None
     growth: Growth = Growth()
     targets: Targets = Targets()
@@ -79,52 +98,74 @@ class GradesPlan(Section):
     outside_hires: Limit | None = None
     promotions: Limit = {}
     segments: Literal["separately", "together", "none"] = "separately"
-    transfers: Share | None = None  # of a department's grade in a period, when they are planned together
+    # The largest share of a department's grade that may transfer out in a period, when departments are planned together.
+    transfers: Share | None = None
     sweeps: bool = True
-    fixed: Fixed | str = Fixed()  # or a file in the form of the workbook's sheet
+    fixed: Fixed | str = Fixed()  # the pins, or the name of a file of them in the form of the workbook's sheet
     known_moves: bool = False
     vacancies: tuple[Vacancy, ...] = ()
-    time_to_hire: Count | dict[str, Count] = 0  # periods
+    time_to_hire: Count | dict[str, Count] = 0  # in periods
     money: Money = Money()
 
     def periods_to_hire(self, grade: str) -> int:
-        """From opening a vacancy in a grade to its start."""
+        """The periods from opening a vacancy in a grade until the hire starts."""
         if isinstance(self.time_to_hire, dict):
             return self.time_to_hire.get(grade, 0)
         return self.time_to_hire
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if odd := set(self.supervises) ^ set(self.span):
-            raise ValueError(f'"{min(odd)}" needs both supervises and span; add the missing one')
-        if own := [manager for manager, below in self.supervises.items() if manager in below or not below]:
-            raise ValueError(f'"{own[0]}" must supervise other grades, and not itself')
-        targets = ["headcount", "budget", "output", "span", "dismissals"]
-        if clash := set(self.measures) & set(targets):
-            raise ValueError(f'a measure cannot be called "{min(clash)}"; rename it')
-        if unknown := set(self.weights) - {*targets, *self.measures, "fte"}:
-            raise ValueError(f'weights names "{min(unknown)}"; use {", ".join([*targets, *self.measures])}')
-        if sum(self.mix.values()) > 1.005:
-            raise ValueError(
-                f"the shares in mix add up to {sum(self.mix.values()):g}; give shares such as 0.25, up to 1 in all"
-            )
-        used = [key for key in STEADY_ONLY if getattr(self, key) != type(self).model_fields[key].default]
-        if (used := used + ["fte"] * self.limits_fte) and self.objective != "steady":
-            raise ValueError(f"{used[0]} needs the objective steady; remove one of them")
+    def _check_consistency(self) -> Self:
+        self._check_supervision()
+        self._check_measures_and_weights()
+        mix_total = sum(self.mix.values())
+        if mix_total > 1.005:
+            raise ValueError(f"the shares in mix add up to {mix_total:g}; give shares such as 0.25, up to 1 in all")
+        self._check_keys_suit_objective()
         if self.limits_fte and "fte" in self.measures:
             raise ValueError('"fte" is both a ceiling and a measure; rename the measure')
         if self.mix and self.establishment.by_grade:
             raise ValueError("mix and the establishment's posts by grade both give the shape; keep one")
         if self.dismissal_confidence > self.confidence:
             raise ValueError("dismissal_confidence is above confidence; lower it, or raise confidence")
-        if clash := set(self.measures) & {"shape", "margins", "even_intake", "establishment"} & set(self.priorities):
-            raise ValueError(f'"{min(clash)}" in priorities is both a goal and a measure; rename the measure')
-        goal_order(self.priorities, tuple(self.measures))
+        self._check_priorities()
         return self
+
+    def _check_supervision(self) -> None:
+        unpaired = set(self.supervises) ^ set(self.span)
+        if unpaired:
+            raise ValueError(f'"{min(unpaired)}" needs both supervises and span; add the missing one')
+        for manager, supervised in self.supervises.items():
+            if manager in supervised or not supervised:
+                raise ValueError(f'"{manager}" must supervise other grades, and not itself')
+
+    def _check_measures_and_weights(self) -> None:
+        targets = ["headcount", "budget", "output", "span", "dismissals"]
+        clashes = set(self.measures) & set(targets)
+        if clashes:
+            raise ValueError(f'a measure cannot be called "{min(clashes)}"; rename it')
+        unknown = set(self.weights) - {*targets, *self.measures, "fte"}
+        if unknown:
+            raise ValueError(f'weights names "{min(unknown)}"; use {", ".join([*targets, *self.measures])}')
+
+    def _check_keys_suit_objective(self) -> None:
+        if self.objective == "steady":
+            return
+        fields = type(self).model_fields
+        steady_keys = [key for key in STEADY_ONLY if getattr(self, key) != fields[key].default]
+        if self.limits_fte:
+            steady_keys.append("fte")
+        if steady_keys:
+            raise ValueError(f"{steady_keys[0]} needs the objective steady; remove one of them")
+
+    def _check_priorities(self) -> None:
+        ambiguous = set(self.measures) & {"shape", "margins", "even_intake", "establishment"} & set(self.priorities)
+        if ambiguous:
+            raise ValueError(f'"{min(ambiguous)}" in priorities is both a goal and a measure; rename the measure')
+        goal_order(self.priorities, tuple(self.measures))  # raises if the priorities cannot be applied
 
     @property
     def base_growth(self) -> float:
-        """The growth a year that a scenario's `growth` takes the place of."""
+        """The yearly growth of the base plan, which a scenario's `growth` replaces."""
         if self.establishment.growth is not None:
             return self.establishment.growth
         has_ceiling = self.objective == "risk_index" or "headcount" in self.growth.model_fields_set
@@ -136,17 +177,18 @@ class GradesPlan(Section):
 
     @property
     def limits_fte(self) -> bool:
+        """Whether there is a ceiling on full-time equivalents."""
         return bool(self.targets.fte) or "fte" in self.growth.model_fields_set
 
     @property
     def stated_targets(self) -> tuple[str, ...]:
-        """Those that the settings give, as a growth or as numbers."""
-        given = [name for name, goals in self.targets if goals or name in self.growth.model_fields_set]
-        return (*given, *self.measures)
+        """The names of the targets that the settings state, as growth or as figures, followed by those of the measures."""
+        stated = [name for name, figures in self.targets if figures or name in self.growth.model_fields_set]
+        return (*stated, *self.measures)
 
-    def grades_named(self) -> Iterator[tuple[tuple[str | int, ...], str]]:
-        """Every grade name used here, with the place where it stands."""
-        for key in (
+    def grades_named(self) -> Iterator[tuple[Place, str]]:
+        """Every grade name that this section uses, as pairs of its place within the section and the name."""
+        keys_by_grade = (
             "mix",
             "productivity",
             "span",
@@ -154,21 +196,30 @@ class GradesPlan(Section):
             "min_time_in_grade",
             "time_to_hire",
             "courses",
-            *LIMITS,
-        ):
-            if isinstance(by_grade := getattr(self, key), dict):
-                yield from (((key, name), name) for name in by_grade if not (key in LIMITS and name == TOTAL))
-        yield from ((("courses", name, "into"), course.into) for name, course in self.courses.items())
-        for section, keys in (
-            ("fixed", ("hires", "promotions", "dismissals")),
-            ("establishment", ("grades",)),
-        ):
-            for key in keys:
-                if isinstance(by_grade := getattr(getattr(self, section), key, None), dict):
-                    yield from (((section, key, name), name) for name in by_grade)
-        yield from ((("money", *place), name) for place, name in self.money.grades_named())
-        yield from ((("vacancies", index, "grade"), each.grade) for index, each in enumerate(self.vacancies))
-        for manager, below in self.supervises.items():
-            yield from ((("supervises", manager), name) for name in below)
-        for title, measure in self.measures.items():
-            yield from ((("measures", title, "productivity", name), name) for name in measure.productivity)
+        )
+        for key in (*keys_by_grade, *LIMITS):
+            setting = getattr(self, key)
+            if not isinstance(setting, dict):
+                continue
+            for grade in setting:
+                is_total = key in LIMITS and grade == TOTAL
+                if not is_total:
+                    yield (key, grade), grade
+        for grade, course in self.courses.items():
+            yield ("courses", grade, "into"), course.into
+        if isinstance(self.fixed, Fixed):
+            for move in ("hires", "promotions", "dismissals"):
+                for grade in getattr(self.fixed, move):
+                    yield ("fixed", move, grade), grade
+        for grade in self.establishment.grades:
+            yield ("establishment", "grades", grade), grade
+        for place, grade in self.money.grades_named():
+            yield ("money", *place), grade
+        for index, vacancy in enumerate(self.vacancies):
+            yield ("vacancies", index, "grade"), vacancy.grade
+        for manager, supervised in self.supervises.items():
+            for grade in supervised:
+                yield ("supervises", manager), grade
+        for name, measure in self.measures.items():
+            for grade in measure.productivity:
+                yield ("measures", name, "productivity", grade), grade

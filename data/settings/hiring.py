@@ -10,17 +10,23 @@ from data.settings.service import Service, Shrinkage
 
 
 class Overtime(Section):
-    share: Share = 0  # of regular capacity
+    """How much overtime may be worked, and its cost for each unit of demand."""
+
+    share: Share = 0  # the most overtime, as a share of regular capacity
     unit_cost: Amount | None = None
 
 
 class Schedule(Section):
+    """One pattern of work: the intervals that it covers, and the premium paid for it."""
+
     name: str = ""
     intervals: tuple[Count, ...]
     premium: Amount = 0
 
 
 class Shifts(Section):
+    """How demand is spread over the intervals of a day, and the schedules that people may work."""
+
     demand_shares: Amounts
     length: Positive
     schedules: tuple[Schedule, ...]
@@ -39,14 +45,15 @@ class Staffing(Section):
     discount_rate: float = Field(default=0.08, ge=0, le=1)
     service: Service | None = None
     shrinkage: Shrinkage = ()  # the share of paid hours lost to leave, sickness, breaks and meetings
-    long_leave: float | None = Field(
-        default=None, ge=0, le=0.9
-    )  # the share of people who are away; by default, estimated
+    # The share of people who are away on long leave. By default it is estimated from the records.
+    long_leave: float | None = Field(default=None, ge=0, le=0.9)
 
     @property
     def stated_shrinkage(self) -> tuple[float, ...]:
-        """Wherever it is given."""
-        return self.shrinkage or (self.service.shrinkage if self.service else ())
+        """The shrinkage, whether it is stated in this section or under `service`."""
+        if self.shrinkage:
+            return self.shrinkage
+        return self.service.shrinkage if self.service else ()
 
     @property
     def rests_on_recorded_output(self) -> bool:
@@ -55,10 +62,11 @@ class Staffing(Section):
 
     @property
     def counts_absence(self) -> bool:
+        """Whether the settings call for an allowance for absence: they state a queue, shrinkage or long leave."""
         return bool(self.service or self.shrinkage or self.long_leave is not None)
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_consistency(self) -> Self:
         if self.shifts and self.overtime.share:
             raise ValueError("with shifts, give overtime as longer schedules with a premium, and leave out overtime")
         if self.shifts and self.service:
@@ -69,29 +77,38 @@ class Staffing(Section):
 
 
 class HiringPlan(Staffing):
+    """The costs and rules for staffing the frontline. Under `families`, a job family may override any but the horizon."""
+
     horizon: Horizon | None = None
     families: dict[str, Staffing] = {}  # each is these settings, with whatever differs for that job family
 
     def of_family(self, name: str) -> Staffing:
+        """The settings that apply to one job family's frontline."""
         return self.families.get(name, self)
 
     @model_validator(mode="before")
     @classmethod
-    def _inherited(cls, given: Any) -> Any:
-        if not isinstance(given, dict) or not isinstance(given.get("families"), dict):
-            return given
-        common = {key: value for key, value in given.items() if key in Staffing.model_fields}
-        families = {name: _with_own(common, own) for name, own in given["families"].items()}
-        return given | {"families": families}
+    def _inherit_common_settings(cls, raw: Any) -> Any:
+        if not isinstance(raw, dict) or not isinstance(raw.get("families"), dict):
+            return raw
+        common = {key: value for key, value in raw.items() if key in Staffing.model_fields}
+        families = {name: _with_family_overrides(common, overrides) for name, overrides in raw["families"].items()}
+        return raw | {"families": families}
 
 
-def _with_own(common: dict[str, Any], own: Any) -> Any:
-    """A family's own shrinkage replaces the common one, in whichever of its two places each is given."""
-    if not isinstance(own, dict):
-        return common if own is None else own
-    service = own.get("service")
-    if "shrinkage" in own and isinstance(common.get("service"), dict):
+def _with_family_overrides(common: dict[str, Any], overrides: Any) -> Any:
+    """The common settings with one family's overrides merged in.
+
+    Shrinkage may stand either in the section or under `service`, but not in both. So a family that states it in one place
+    does not inherit it from the other.
+    """
+    if overrides is None:
+        return common
+    if not isinstance(overrides, dict):
+        return overrides  # for the schema to refuse
+    if "shrinkage" in overrides and isinstance(common.get("service"), dict):
         common = merged(common, {"service": {"shrinkage": None}})
+    service = overrides.get("service")
     if isinstance(service, dict) and "shrinkage" in service:
         common = common | {"shrinkage": None}
-    return merged(common, own)
+    return merged(common, overrides)

@@ -14,7 +14,7 @@ from data.settings.base import Amounts, Day, Names, Positive, Rate, Section, Sha
 URL = re.compile(r"[A-Za-z][A-Za-z0-9+]+://")
 
 
-def _known_zone(name: str) -> str:
+def _check_time_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -22,41 +22,41 @@ def _known_zone(name: str) -> str:
     return name
 
 
-def _with_year(patterns: tuple[str, ...]) -> tuple[str, ...]:
+def _check_patterns_have_year(patterns: tuple[str, ...]) -> tuple[str, ...]:
     if any("%y" not in pattern.lower() for pattern in patterns):
         raise ValueError('should be a strptime pattern with a year, such as "%d/%m/%Y"')
     return patterns
 
 
-def _is_variable(name: str) -> str:
+def _check_variable_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z_]\w*", name):
         raise ValueError("should be the name of an environment variable, such as HR_DATABASE; put the URL in that")
     return name
 
 
-def _without_credentials(address: str) -> str:
+def _check_no_credentials(address: str) -> str:
     if URL.match(address) and re.search(r"://[^/]*:[^/]*@|\?\S*=", address):
         raise ValueError("an address may not hold a password or a token; give credentials in the environment")
     return address
 
 
-Variable = Annotated[str, AfterValidator(_is_variable)]
-Address = Annotated[str, AfterValidator(_without_credentials)]  # a path, a pattern or a URL
-Zone = Annotated[str, AfterValidator(_known_zone)]
-DatePatterns = Annotated[Names, AfterValidator(_with_year)]
+Variable = Annotated[str, AfterValidator(_check_variable_name)]  # the name of an environment variable
+Address = Annotated[str, AfterValidator(_check_no_credentials)]  # a path, a pattern or a URL
+Zone = Annotated[str, AfterValidator(_check_time_zone)]
+DatePatterns = Annotated[Names, AfterValidator(_check_patterns_have_year)]
 
 
 class Files(Section):
-    """Any tabular input."""
+    """Where a table of input comes from, whether files or a database, and how to read it."""
 
     files: Annotated[tuple[Address, ...], BeforeValidator(one_or_many)] = ()
     database: Variable | None = None  # the environment variable that holds its URL
     query: str | None = None
     watch: str | None = None  # a cheap query whose answer changes when the database's records do
     timeout: Positive = Field(default=600, le=86_400)  # seconds for each answer from a server
-    keep: dict[str, Names] = {}  # values by header
-    drop: dict[str, Names] = {}
-    header: Names = ()  # for files that have no header row
+    keep: dict[str, Names] = {}  # by header, the values of the rows to keep
+    drop: dict[str, Names] = {}  # by header, the values of the rows to leave out
+    header: Names = ()  # the names of the columns, for files that have no header row
     date_format: DatePatterns = ()
     date_format_of: dict[str, DatePatterns] = {}  # by header
     no_date: Names = ()
@@ -68,11 +68,12 @@ class Files(Section):
 
     @property
     def has_rows(self) -> bool:
+        """Whether there are files or a database to read."""
         return bool(self.files or self.database)
 
     @property
     def label(self) -> str:
-        """What a remark about the whole input gives as its file."""
+        """The name by which a message refers to the whole input: its files, or its database."""
         return ", ".join(self.files) or f"database {self.database}"
 
     @property
@@ -84,7 +85,7 @@ class Files(Section):
         return tuple(filter(URL.match, self.files))
 
     @model_validator(mode="after")
-    def _one_origin(self) -> Self:
+    def _check_files_or_database(self) -> Self:
         if self.files and self.database:
             raise ValueError("give either files or database, not both")
         if self.database and not self.query:
@@ -94,15 +95,17 @@ class Files(Section):
         return self
 
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _check_source(self) -> Self:
+        """Require rows to read. `Demand` overrides this validator by name, because it may have values instead."""
         if not self.has_rows:
             raise ValueError("needs files, or a database and a query; add them")
         return self
 
     @field_validator("encoding")
     @classmethod
-    def _known_encoding(cls, name: str) -> str:
+    def _check_encoding(cls, name: str) -> str:
         try:
+            # Codecs such as hex decode to bytes, which have no `isprintable`, so they are refused too.
             codecs.decode(b"\0\0\0\0", name).isprintable()
         except (LookupError, AttributeError, ValueError, TypeError):
             raise ValueError(f'"{name}" is not an encoding; try utf-8, cp1252 or cp1250') from None
@@ -130,26 +133,30 @@ class PeopleColumns(Section):
     rehired: Names = ()
     contract_end: Names = ()
     currency: Names = ()
-    hours: Names = ()  # a week, in place of fte
-    service: Names = ()  # years, in place of hired
+    hours: Names = ()  # weekly hours, in place of fte
+    service: Names = ()  # years of service, in place of hired
     sequence: Names = ()  # the order of a history's changes on one day
 
 
 class Statuses(Section):
+    """What the values in the status column mean."""
+
     in_post: Names = ()
     on_leave: Names = ()  # in post, but giving no work
     gone: Names = ()
 
     @model_validator(mode="after")
-    def _apart(self) -> Self:
-        for word in self.gone:
+    def _check_no_overlap(self) -> Self:
+        for status in self.gone:
             for kind in ("in_post", "on_leave"):
-                if plain(word) in map(plain, getattr(self, kind)):
-                    raise ValueError(f'"{word}" is under both {kind} and gone; keep one')
+                if plain(status) in map(plain, getattr(self, kind)):
+                    raise ValueError(f'"{status}" is under both {kind} and gone; keep one')
         return self
 
 
 class People(Files):
+    """The HR records: where they are, what shape they have and what their columns mean."""
+
     shape: Literal["snapshots", "roster", "history"]
     columns: PeopleColumns
     since: Day | None = None
@@ -167,12 +174,12 @@ class People(Files):
 
     @property
     def undated(self) -> bool:
-        """Whether it is a roster with years of service in place of dates."""
+        """Whether the records are a roster with years of service in place of dates."""
         return self.shape == "roster" and bool(self.columns.service) and not self.columns.hired
 
     @field_validator("person_pattern")
     @classmethod
-    def _has_group(cls, pattern: str) -> str:
+    def _check_pattern_has_one_group(cls, pattern: str) -> str:
         try:
             groups = re.compile(pattern).groups
         except re.error:
@@ -182,18 +189,18 @@ class People(Files):
         return pattern
 
     @model_validator(mode="after")
-    def _shape_has_its_columns(self) -> Self:
-        needed = {"roster": "hired", "history": "date"}.get(self.shape)
+    def _check_shape_has_its_columns(self) -> Self:
         if self.undated and not (self.since and self.until and self.columns.status):
             raise ValueError(
                 "with years of service in place of dates, columns.status must say who has left, and since and until "
                 "the span in which they left; add them"
             )
-        if needed and not getattr(self.columns, needed) and not self.undated:
-            other = (
-                ", or give years of service as columns.service with since and until" if self.shape == "roster" else ""
+        if self.shape == "roster" and not self.columns.hired and not self.undated:
+            raise ValueError(
+                "a roster needs columns.hired; add it, or give years of service as columns.service with since and until"
             )
-            raise ValueError(f"a {self.shape} needs columns.{needed}; add it{other}")
+        if self.shape == "history" and not self.columns.date:
+            raise ValueError("a history needs columns.date; add it")
         if self.payroll_register and self.shape != "snapshots":
             raise ValueError("a payroll register has a row for each person in each pay run; set shape to snapshots")
         if self.since and self.until and self.since > self.until:
@@ -202,13 +209,15 @@ class People(Files):
 
 
 class DemandColumns(Section):
+    """The header of each column in the records of demand."""
+
     date: Names = Field(min_length=1)
     volume: Names = ()
     segment: Names = ()
     family: Names = ()  # the job family that does the work
-    time: Names = ()  # of day, where the date does not have it
-    handle_time: Names = ()  # of a call, or the mean of a row's calls
-    wait_time: Names = ()  # until a call was answered or abandoned
+    time: Names = ()  # the time of day, where the date does not have it
+    handle_time: Names = ()  # the length of a call, or the mean length of a row's calls
+    wait_time: Names = ()  # the time until a call was answered or abandoned
 
 
 class Demand(Files):
@@ -216,17 +225,18 @@ class Demand(Files):
 
     columns: DemandColumns | None = None
     count_rows: bool = False  # whether each row is one unit, whatever numbers it holds
-    # For the coming periods, once or by job family. The last one goes on, changing by `growth`.
+    # The demand in the coming periods, as one list or a list for each job family. The last value goes on, changing by `growth`.
     values: Amounts | dict[str, Annotated[Amounts, Field(min_length=1)]] = ()
     growth: Rate = 0
     variation: Share = 0
 
     @property
     def goes_by_family(self) -> bool:
+        """Whether each job family has a demand of its own."""
         return isinstance(self.values, dict) or bool(self.columns and self.columns.family)
 
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _check_source(self) -> Self:
         if self.has_rows == bool(self.values):
             raise ValueError("give either files or a database, to forecast from, or values")
         if self.has_rows and not self.columns:
@@ -243,18 +253,22 @@ class Demand(Files):
 
 
 class ProjectColumns(Section):
+    """The header of each column in the records of projects."""
+
     start: Names = Field(min_length=1)
     team_size: Names = Field(min_length=1)
 
 
 class Projects(Files):
+    """The records of past projects, for the bench plan."""
+
     columns: ProjectColumns
     since: Day | None = None
     until: Day | None = None
 
 
 class CatalogueColumns(Section):
-    """Each is found under its own name unless another header is given."""
+    """The header of each column in the catalogue. By default it is the same as the key."""
 
     kind: Names = ("kind",)
     name: Names = ("name",)
@@ -268,4 +282,6 @@ class CatalogueColumns(Section):
 
 
 class Catalogue(Files):
+    """The list of tools and courses, for the technology plan."""
+
     columns: CatalogueColumns = CatalogueColumns()

@@ -13,24 +13,30 @@ from data.settings import Settings
 
 FILE_NAME = "cadre.schema.json"
 EDITORS_HINT = f"# yaml-language-server: $schema={FILE_NAME}"
-# By the name of the validator that reads it, the other form that a value may take.
+# The other form in which a value may be written, by the name of the validator that converts it. Renaming one of those
+# validators, or the two that `function_before_schema` names, means renaming it here too.
 OTHER_FORMS = {
-    "_year_as_day": {"type": "integer"},
-    "_true_or_a_share": {"type": "boolean"},
-    "_evenly_busy": {"type": "object"},
-    "_as_mapping": {"type": ["array", "object", "string"]},
+    "_year_as_its_last_day": {"type": "integer"},
+    "_flag_as_share": {"type": "boolean"},
+    "_hours_as_weights": {"type": "object"},
+    "_grades_as_mapping": {"type": ["array", "object", "string"]},
 }
 
 
-class AsWritten(GenerateJsonSchema):
+class AsWrittenSchema(GenerateJsonSchema):
+    """Describes each setting as it may be written in the file, rather than as it is once read."""
+
     def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        """A value that a validator converts may be written in either form."""
         as_read = super().function_before_schema(schema)
         validator = schema["function"]["function"].__name__
         if validator == "one_or_many":
             return {"anyOf": [as_read, as_read.get("items", {})]}
-        if validator == "_from_a_number":  # a whole section, whose keys must stay at the top of its schema
+        if validator == "_number_as_ratio":  # a whole section, whose keys must stay at the top of its schema
             return as_read | {"type": ["object", "number"]}
-        return {"anyOf": [as_read, OTHER_FORMS[validator]]} if validator in OTHER_FORMS else as_read
+        if validator in OTHER_FORMS:
+            return {"anyOf": [as_read, OTHER_FORMS[validator]]}
+        return as_read
 
     def default_schema(self, schema: Any) -> dict[str, Any]:
         """A key that is left empty takes its default."""
@@ -45,7 +51,8 @@ class AsWritten(GenerateJsonSchema):
 
 
 def settings_schema() -> str:
-    schema = Settings.model_json_schema(schema_generator=AsWritten)
+    """The text of `cadre.schema.json`."""
+    schema = Settings.model_json_schema(schema_generator=AsWrittenSchema)
     schema["properties"]["families"] = {"type": ["object", "null"]}  # each ladder is written as `grades` is
     del schema["$defs"]["Staffing"]["required"]  # a family inherits those keys
-    return json.dumps({"$schema": AsWritten.schema_dialect} | schema, indent=1) + "\n"
+    return json.dumps({"$schema": AsWrittenSchema.schema_dialect} | schema, indent=1) + "\n"

@@ -14,27 +14,40 @@ from data import limits
 from data.errors import InputError
 from data.inputs.reading.encoding import decode
 
+# A path of keys and list positions from the top of a document, such as ("plans", "grades", "vacancies", 0).
 Place: TypeAlias = tuple[str | int, ...]
-NOTHING = {"", "~", "null", "Null", "NULL"}
+NULL_SPELLINGS = {"", "~", "null", "Null", "NULL"}
 # Word processors and web pages slip these in where a plain space or quote was typed.
 LOOKALIKES = str.maketrans({"\u00a0": " ", "\u200b": "", "\ufeff": "", "\x1a": "", "\u2212": "-"})
 
 
 @dataclass(frozen=True)
 class Document:
-    name: str
+    """A parsed YAML file."""
+
+    name: str  # what messages call the file
     data: Any
-    lines: dict[Place, int]
+    lines: dict[Place, int]  # the line of each key and list item, counted from 1
 
     def where(self, place: Place) -> str:
-        """The file, line and key, to open an error message with."""
-        line = next((self.lines[place[:n]] for n in range(len(place), 0, -1) if place[:n] in self.lines), None)
-        key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
-        return ", ".join(filter(None, [self.name, f"line {line}" if line else "", key]))
+        """The opening of an error message about a place, such as "cadre.yaml, line 4, plans.grades.horizon"."""
+        line = self._nearest_line(place)
+        steps = [f"[{part}]" if isinstance(part, int) else f".{part}" for part in place]
+        key = "".join(steps).lstrip(".")
+        parts = [self.name, f"line {line}" if line else "", key]
+        return ", ".join(part for part in parts if part)
+
+    def _nearest_line(self, place: Place) -> int | None:
+        """The line of a place or, if the file does not have it, of the nearest key that would enclose it."""
+        while place:
+            if place in self.lines:
+                return self.lines[place]
+            place = place[:-1]
+        return None
 
 
 def read_yaml(path: Path, name: str | None = None) -> Document:
-    """Read one YAML mapping."""
+    """Read a file that holds one YAML mapping. Messages call it `name`, or else by its path."""
     name = name or str(path)
     try:
         if path.stat().st_size > limits.YAML_BYTES:
@@ -45,8 +58,10 @@ def read_yaml(path: Path, name: str | None = None) -> Document:
 
 
 def parse_yaml(content: bytes, name: str) -> Document:
+    """Parse the bytes of a file that holds one YAML mapping."""
     text = decode(content).translate(LOOKALIKES)
-    builder = _Builder(name, yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
+    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # the C parser, if PyYAML was built with it
+    builder = _ValueBuilder(name, yaml.parse(text, Loader=loader))
     try:
         documents = [value for value in builder.documents() if value is not None]
     except yaml.YAMLError as error:
@@ -61,62 +76,80 @@ def parse_yaml(content: bytes, name: str) -> Document:
     return Document(name, documents[0], builder.lines)
 
 
-class _Builder:
+class _ValueBuilder:
+    """Builds dicts, lists and strings from the parser's events, noting each key's line and enforcing the limits on size."""
+
     def __init__(self, name: str, events: Iterator[yaml.Event]) -> None:
-        self.name, self.events, self.count = name, events, 0
+        self.name = name
+        self.events = events
+        self.value_count = 0  # an alias counts as all the values that it stands for
         self.lines: dict[Place, int] = {}
-        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.anchors: dict[str, tuple[Any, int]] = {}  # each anchor's value, and the count of the values in it
 
     def documents(self) -> Iterator[Any]:
         for event in self.events:
             if isinstance(event, yaml.DocumentStartEvent):
-                yield self.value(next(self.events), ())
+                yield self._read_value(next(self.events), ())
 
-    def value(self, event: Any, place: Place) -> Any:
-        counted = self.count
-        self.count += 1
+    def _read_value(self, event: Any, place: Place) -> Any:
+        """The value that starts with an event. The events of anything inside it are consumed."""
+        count_before = self.value_count
+        self.value_count += 1
         if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise self.error(
-                    event, f"*{event.anchor} refers to nothing. Put quotes around text that starts with *."
-                )
-            result, size = self.anchors[event.anchor]
-            self.count += size
+            value = self._read_alias(event)
         elif isinstance(event, yaml.ScalarEvent):
-            result = None if not event.style and event.value in NOTHING else event.value.strip()
+            is_null = not event.style and event.value in NULL_SPELLINGS  # in quotes, "null" is text
+            value = None if is_null else event.value.strip()
         elif len(place) >= limits.YAML_DEPTH:
-            raise self.error(event, f"nested deeper than the limit of {limits.YAML_DEPTH} levels. Check the brackets.")
+            raise self._error(event, f"nested deeper than the limit of {limits.YAML_DEPTH} levels. Check the brackets.")
         elif isinstance(event, yaml.SequenceStartEvent):
-            result = [self.child(item, (*place, index)) for index, item in enumerate(self.until_end())]
+            value = self._read_list(place)
         else:
-            result = self.mapping(place)
-        if self.count > limits.YAML_VALUES:
-            raise self.error(event, f"expands to more than the limit of {limits.YAML_VALUES:,} values. Shorten it.")
+            value = self._read_mapping(place)
+        if self.value_count > limits.YAML_VALUES:
+            raise self._error(event, f"expands to more than the limit of {limits.YAML_VALUES:,} values. Shorten it.")
         if event.anchor and not isinstance(event, yaml.AliasEvent):
-            self.anchors[event.anchor] = (result, self.count - counted)
-        return result
+            self.anchors[event.anchor] = (value, self.value_count - count_before)
+        return value
 
-    def child(self, event: Any, place: Place) -> Any:
-        self.lines.setdefault(place, _line(event))
-        return self.value(event, place)
+    def _read_alias(self, event: Any) -> Any:
+        if event.anchor not in self.anchors:
+            raise self._error(event, f"*{event.anchor} refers to nothing. Put quotes around text that starts with *.")
+        value, size = self.anchors[event.anchor]
+        self.value_count += size
+        return value
 
-    def mapping(self, place: Place) -> dict[str, Any]:
-        result: dict[str, Any] = {}
-        for event in self.until_end():
+    def _read_list(self, place: Place) -> list[Any]:
+        items = []
+        for index, event in enumerate(self._events_until_collection_ends()):
+            item_place = (*place, index)
+            self.lines.setdefault(item_place, _line(event))
+            items.append(self._read_value(event, item_place))
+        return items
+
+    def _read_mapping(self, place: Place) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        for event in self._events_until_collection_ends():
             if not isinstance(event, yaml.ScalarEvent):
-                raise self.error(event, "a key must be plain text. Put quotes around it.")
+                raise self._error(event, "a key must be plain text. Put quotes around it.")
             key = event.value.strip()
-            if key in result:
-                raise self.error(event, f'"{key}" is also given on line {self.lines[(*place, key)]}. Keep one of them.')
-            self.lines[(*place, key)] = _line(event)
-            result[key] = self.value(next(self.events), (*place, key))
-        return result.pop("<<") | result if isinstance(result.get("<<"), dict) else result
+            key_place = (*place, key)
+            if key in mapping:
+                raise self._error(event, f'"{key}" is also given on line {self.lines[key_place]}. Keep one of them.')
+            self.lines[key_place] = _line(event)
+            mapping[key] = self._read_value(next(self.events), key_place)
+        if isinstance(mapping.get("<<"), dict):  # YAML's merge key, whose entries the mapping's own override
+            inherited = mapping.pop("<<")
+            return inherited | mapping
+        return mapping
 
-    def until_end(self) -> Iterator[Any]:
-        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+    def _events_until_collection_ends(self) -> Iterator[Any]:
+        for event in self.events:
+            if isinstance(event, yaml.CollectionEndEvent):
+                return
             yield event
 
-    def error(self, event: Any, message: str) -> InputError:
+    def _error(self, event: Any, message: str) -> InputError:
         return InputError(f"{self.name}, line {_line(event)}: {message}")
 
 
