@@ -9,14 +9,14 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Post:
-    """One grade. Rates are for a year."""
+    """One grade of the hospital, with its usual size. Pay and rates are for a year."""
 
     family: str
     grade: str
     people: int
     pay: int
     leaving: float
-    inside: float  # the share of its vacancies that are filled from the grade below
+    promoted_share: float  # the share of its vacancies that are filled from the grade below
 
 
 POSTS = (
@@ -35,75 +35,91 @@ POSTS = (
     Post("Estates", "Porter", 140, 22_000, 0.16, 0),
     Post("Estates", "Lead Porter", 30, 28_000, 0.10, 0.9),
 )
-COURSE, INTO = "Student Nurse", "Staff Nurse"  # all who are still there after a year pass
-ACROSS = {("Porter", "Records Clerk"): 0.02, ("Senior Nurse", "Records Manager"): 0.004}  # the share who move in a year
-SITES, BANDS = ("North", "South"), ("I", "II")
+COURSE = "Student Nurse"  # a training grade, which everyone who is still there after a year passes
+INTO = "Staff Nurse"  # the grade that the course leads into
+# The share of a grade who move to a grade of another family in a year.
+TRANSFERS = {("Porter", "Records Clerk"): 0.02, ("Senior Nurse", "Records Manager"): 0.004}
+SITES = ("North", "South")
+SOUTH_SHARE = 0.4  # the share of hires who join the second site
+BANDS = ("I", "II")  # the pay bands within each grade, which show in the job title
 SHOCK = 0.08  # the standard deviation of the log of a year's factor on every rate of leaving
 LAST_YEAR = 2025
+# The kinds of move in a plan, in the order of its second axis.
+HIRES = 0
+PROMOTIONS = 1
 
 
 @dataclass(frozen=True)
 class Hospital:
-    """With `copies`, every family is there so many times under other names. People are rows with their `post`, by position."""
+    """The hospital, and how its staff change from year to year. With `copies`, each family is repeated under other names.
+
+    A frame called `staff` has a row for each person, indexed by their number. Its `post`, `band` and `site` are positions in
+    `posts`, `BANDS` and `SITES`, and `hired` is a year.
+    """
 
     copies: int = 1
 
     @cached_property
     def posts(self) -> pd.DataFrame:
+        """A row for each grade of each copy. `kind` is the grade's name in `POSTS`, without its copy's letter."""
         rows = pd.DataFrame(POSTS)
-        suffixes = [f" {chr(65 + copy)}" if self.copies > 1 else "" for copy in range(self.copies)]
-        named = [rows.assign(family=rows.family + each, grade=rows.grade + each, kind=rows.grade) for each in suffixes]
-        return pd.concat(named, ignore_index=True)
+        copies = []
+        for copy in range(self.copies):
+            suffix = f" {chr(ord('A') + copy)}" if self.copies > 1 else ""
+            copies.append(rows.assign(family=rows.family + suffix, grade=rows.grade + suffix, kind=rows.grade))
+        return pd.concat(copies, ignore_index=True)
 
     @property
     def families(self) -> dict[str, list[str]]:
+        """Each family's grades, lowest first."""
         return {str(family): rows.grade.tolist() for family, rows in self.posts.groupby("family", sort=False)}
 
     def history(self, years: int, seed: int = 0) -> dict[int, pd.DataFrame]:
-        """The people at the end of each year, while every vacancy was filled in the usual way."""
-        random, first = np.random.default_rng(seed), LAST_YEAR - years
-        staff = self._hired(self.posts.people.to_numpy(), first, 0, random)
+        """The staff at the end of each year up to `LAST_YEAR`, while every vacancy was filled in the usual way."""
+        random = np.random.default_rng(seed)
+        first_year = LAST_YEAR - years
+        staff = self._draw_starters(self.posts.people.to_numpy(), first_year, 0, random)
         is_student = self.posts.kind.to_numpy()[staff.post] == COURSE
-        found = {first: staff.assign(hired=first - random.integers(0, 20, len(staff)) * ~is_student)}
-        for year in range(first + 1, LAST_YEAR + 1):
-            found[year] = self.a_year_on(found[year - 1], year, random)
-        return found
+        years_of_service = np.where(is_student, 0, random.integers(0, 20, len(staff)))
+        by_year = {first_year: staff.assign(hired=first_year - years_of_service)}
+        for year in range(first_year + 1, LAST_YEAR + 1):
+            by_year[year] = self.a_year_on(by_year[year - 1], year, random)
+        return by_year
 
     def a_year_on(
         self, staff: pd.DataFrame, year: int, random: np.random.Generator, planned: np.ndarray | None = None
     ) -> pd.DataFrame:
-        """With the hires and promotions `planned[site, kind of move, post]`, or else with every vacancy filled."""
-        posts, first_new = self.posts, int(staff.index.max()) + 1
-        leaving = posts.leaving.to_numpy()[staff.post] * np.exp(random.normal(-(SHOCK**2) / 2, SHOCK))
-        staff = staff[random.random(len(staff)) >= leaving].copy()
-        was, kinds = staff.post.to_numpy().copy(), [post.grade for post in POSTS]
-        now = was + (posts.kind.to_numpy()[was] == COURSE)
-        for (left, entered), share in ACROSS.items():
-            moving = (posts.kind.to_numpy()[was] == left) & (random.random(len(was)) < share)
-            now[moving] += kinds.index(entered) - kinds.index(left)
-        hires = np.zeros(len(posts), int)
-        for post in reversed(range(len(posts))):
-            vacancies = max(posts.people[post] - (now == post).sum(), 0)
-            is_able = (was == post - 1) & (now == post - 1) & (posts.inside[post] > 0)
-            if planned is None:
-                promotions = random.binomial(vacancies, posts.inside[post])
-                promoted = random.permutation(np.flatnonzero(is_able))[:promotions]
-                now[promoted], hires[post] = post, vacancies - len(promoted)
-            for site, promotions in enumerate(() if planned is None else planned[:, 1, post]):
-                now[random.permutation(np.flatnonzero(is_able & (staff.site == site)))[:promotions]] = post
-        # A few move up a band within their grade, and those who change grade start in its first.
-        band = np.where(now == was, staff.band | (random.random(len(staff)) < 0.1), 0)
-        joining = self._hired(hires if planned is None else planned[:, 0].sum(axis=0), year, first_new, random)
+        """The staff at the end of `year`, from those at its start.
+
+        `planned` holds the hires and promotions to make, as [site, kind of move, post]. Without it every vacancy is filled.
+        """
+        first_new_number = int(staff.index.max()) + 1
+        stayers = self._draw_stayers(staff, random)
+        old_post = stayers.post.to_numpy()
+        new_post = self._posts_after_course_and_transfers(old_post, random)
+        if planned is None:
+            hires = self._promote_into_vacancies(old_post, new_post, random)
+        else:
+            self._promote_as_planned(planned[:, PROMOTIONS], stayers.site.to_numpy(), old_post, new_post, random)
+            hires = planned[:, HIRES].sum(axis=0)
+
+        # A few move up a band within their grade, and those who change grade start in its first band.
+        moves_up_a_band = random.random(len(stayers)) < 0.1
+        band = np.where(new_post == old_post, stayers.band | moves_up_a_band, 0)
+
+        starters = self._draw_starters(hires, year, first_new_number, random)
         if planned is not None:
-            joining["site"] = np.tile(range(len(SITES)), len(posts)).repeat(planned[:, 0].T.ravel())
-        return pd.concat([staff.assign(post=now, band=band), joining])
+            # The starters are in order of post, so the sites are listed post by post too.
+            sites = np.tile(range(len(SITES)), len(self.posts))
+            starters["site"] = sites.repeat(planned[:, HIRES].T.ravel())
+        return pd.concat([stayers.assign(post=new_post, band=band), starters])
 
     def pay(self, staff: pd.DataFrame) -> np.ndarray:
-        """Each person's, for a year."""
+        """Each person's pay for a year. The second band pays 3% more than the first."""
         return (self.posts.pay.to_numpy()[staff.post] * (1 + 0.03 * staff.band.to_numpy())).round()
 
     def snapshots(self, history: dict[int, pd.DataFrame]) -> pd.DataFrame:
-        """As an HR system would export them."""
+        """The staff of every year, as an HR system would export them."""
         rows = pd.concat(staff.assign(year=year) for year, staff in history.items())
         posts = self.posts.loc[rows.post].set_axis(rows.index)
         return pd.DataFrame(
@@ -118,7 +134,61 @@ class Hospital:
             }
         )
 
-    def _hired(self, counts: np.ndarray, year: int, first_number: int, random: np.random.Generator) -> pd.DataFrame:
+    def _draw_stayers(self, staff: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
+        shock = np.exp(random.normal(-(SHOCK**2) / 2, SHOCK))  # its mean is 1
+        chance_of_leaving = self.posts.leaving.to_numpy()[staff.post] * shock
+        return staff[random.random(len(staff)) >= chance_of_leaving]
+
+    def _posts_after_course_and_transfers(self, old_post: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """Each person's post once the students have passed and a few people have moved to another family."""
+        kind = self.posts.kind.to_numpy()[old_post]
+        new_post = np.where(kind == COURSE, old_post + 1, old_post)
+        kinds = [post.grade for post in POSTS]
+        for (origin, destination), share in TRANSFERS.items():
+            is_moving = (kind == origin) & (random.random(len(old_post)) < share)
+            new_post[is_moving] += kinds.index(destination) - kinds.index(
+                origin
+            )  # an offset keeps them in their own copy
+        return new_post
+
+    def _promote_into_vacancies(
+        self, old_post: np.ndarray, new_post: np.ndarray, random: np.random.Generator
+    ) -> np.ndarray:
+        """Fill the usual share of vacancies by promotion, changing `new_post`. Returns the hires still needed, as [post]."""
+        hires = np.zeros(len(self.posts), int)
+        for post in reversed(range(len(self.posts))):  # from the top, since each promotion leaves a vacancy below
+            vacancies = max(self.posts.people[post] - (new_post == post).sum(), 0)
+            promotions = random.binomial(vacancies, self.posts.promoted_share[post])
+            candidates = np.flatnonzero(self._is_eligible(post, old_post, new_post))
+            promoted = random.permutation(candidates)[:promotions]
+            new_post[promoted] = post
+            hires[post] = vacancies - len(promoted)
+        return hires
+
+    def _promote_as_planned(
+        self,
+        promotions: np.ndarray,
+        site_of: np.ndarray,
+        old_post: np.ndarray,
+        new_post: np.ndarray,
+        random: np.random.Generator,
+    ) -> None:
+        """Make the `promotions`, given as [site, post], as far as there are people eligible. This changes `new_post`."""
+        for post in reversed(range(len(self.posts))):
+            is_eligible = self._is_eligible(post, old_post, new_post)
+            for site, count in enumerate(promotions[:, post]):
+                candidates = np.flatnonzero(is_eligible & (site_of == site))
+                new_post[random.permutation(candidates)[:count]] = post
+
+    def _is_eligible(self, post: int, old_post: np.ndarray, new_post: np.ndarray) -> np.ndarray:
+        """Whether each person may be promoted into a post: it takes promotions, and they have been just below it all year."""
+        return (old_post == post - 1) & (new_post == post - 1) & (self.posts.promoted_share[post] > 0)
+
+    def _draw_starters(
+        self, counts: np.ndarray, year: int, first_number: int, random: np.random.Generator
+    ) -> pd.DataFrame:
+        """New staff, in order of post and numbered from `first_number`. `counts` holds how many join each post."""
         post = np.arange(len(counts)).repeat(counts)
-        columns = {"post": post, "band": 0, "site": 1 * (random.random(len(post)) < 0.4), "hired": year}
-        return pd.DataFrame(columns, first_number + np.arange(len(post)))
+        site = (random.random(len(post)) < SOUTH_SHARE).astype(int)
+        numbers = first_number + np.arange(len(post))
+        return pd.DataFrame({"post": post, "band": 0, "site": site, "hired": year}, index=numbers)

@@ -10,17 +10,19 @@ COLUMNS = ["employee_id", "job", "hire_date", "periods_served", "pay_factor"]
 
 @dataclass(frozen=True)
 class Team:
-    """Everyone in it has one job. Chances and output are for a period."""
+    """People who all have one job. Chances and output are for a period."""
 
     job: str
     salary: float
-    leaving: float  # once they have settled
-    early_leaving: float = 0  # more in their first period, which then fades by a third in each
-    output: float = 0  # of someone who has learnt the job; 0 where it is not recorded
+    leaving: float  # the chance of leaving, once they have settled
+    early_leaving: float = 0  # added to that chance in their first period, and fading by a third in each later one
+    output: float = 0  # the output of someone who has learnt the job; 0 where it is not recorded
     on_leave: float = 0  # the chance of being on long leave on any date
 
 
 class Staff:
+    """The people in some teams. In each period, let people leave, fill up each team, and then take a snapshot."""
+
     def __init__(self, teams: list[Team], seed: int) -> None:
         self.teams = {team.job: team for team in teams}
         self.random = np.random.default_rng(seed)
@@ -28,13 +30,16 @@ class Staff:
         self.ever_hired = 0
 
     def let_people_leave(self) -> None:
+        """Move on by one period, in which each person may leave."""
         served = self.people.periods_served.to_numpy(int)
-        chances = self._by_job("leaving") + self._by_job("early_leaving") * (2 / 3) ** served
-        self.people = self.people.assign(periods_served=served + 1)[self.random.random(len(served)) >= chances]
+        chances = self._team_figure("leaving") + self._team_figure("early_leaving") * (2 / 3) ** served
+        stays = self.random.random(len(served)) >= chances
+        self.people = self.people.assign(periods_served=served + 1)[stays]
 
     def fill_up(self, job: str, size: float, day: pd.Timestamp) -> int:
-        """Returns how many were hired."""
-        count = max(round(size) - int((self.people.job == job).sum()), 0)
+        """Hire until a team has `size` people, and return how many were hired. They start on the first of `day`'s month."""
+        in_post = int((self.people.job == job).sum())
+        count = max(round(size) - in_post, 0)
         starters = {
             "employee_id": [f"E{self.ever_hired + number:05d}" for number in range(count)],
             "job": job,
@@ -47,17 +52,23 @@ class Staff:
         return count
 
     def snapshot(self, day: pd.Timestamp) -> pd.DataFrame:
-        """A starter does 60% of a seasoned person's work, and closes a third of the gap in each period."""
+        """The people as an HR system would export them, with their output in the period.
+
+        A starter does 60% of a seasoned person's work, and closes a third of the gap in each period.
+        """
         count = len(self.people)
-        is_away = self.random.random(count) < self._by_job("on_leave")
-        learnt = 1 - 0.4 * (2 / 3) ** self.people.periods_served.to_numpy(int)
-        output = (self._by_job("output") * learnt * self.random.lognormal(0, 0.08, count)).round()
+        is_away = self.random.random(count) < self._team_figure("on_leave")
+        proficiency = 1 - 0.4 * (2 / 3) ** self.people.periods_served.to_numpy(int)
+        output = (self._team_figure("output") * proficiency * self.random.lognormal(0, 0.08, count)).round()
+        salary = self._team_figure("salary") * self.people.pay_factor.to_numpy(float)
         return self.people[["employee_id", "job", "hire_date"]].assign(
             as_of=f"{day:%Y-%m-%d}",
-            salary=(self._by_job("salary") * self.people.pay_factor.to_numpy(float)).round(-1).astype(int),
+            salary=salary.round(-1).astype(int),
             status=np.where(is_away, "On leave", "Active"),
             handled=pd.array(np.where((output > 0) & ~is_away, output, np.nan), "Int64"),
         )
 
-    def _by_job(self, figure: str) -> np.ndarray:
-        return self.people.job.map({job: getattr(team, figure) for job, team in self.teams.items()}).to_numpy(float)
+    def _team_figure(self, figure: str) -> np.ndarray:
+        """One field of `Team` for each person, from the team that they are in."""
+        by_job = {job: getattr(team, figure) for job, team in self.teams.items()}
+        return self.people.job.map(by_job).to_numpy(float)
