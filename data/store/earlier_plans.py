@@ -12,34 +12,44 @@ from data.store.published_file import open_published
 
 
 def accepted_pins(project: Project, today: date) -> pd.DataFrame:
-    """Those that a run on earlier records planned with, and those that a run has already had to adapt."""
-    pins = _published(project, "SELECT pins.*, records_until FROM history.pins JOIN meta.runs USING (run_id)")
+    """The pins that a run on earlier records planned with, and those that any run has already had to adapt.
+
+    `count` is the number that the planner asked for, even where a run adapted it.
+    """
+    pins = _query_published(project, "SELECT pins.*, records_until FROM history.pins JOIN meta.runs USING (run_id)")
     if pins.empty:
         return pins
     pins = pins.reindex(columns=["date", "grade", "move", "count", "asked", "place", "note", "records_until"])
-    pins = pins[(pins.records_until < pd.Timestamp(today)) | pins.note.notna()]
+    from_earlier_records = pins.records_until < pd.Timestamp(today)
+    was_adapted = pins.note.notna()
+    pins = pins[from_earlier_records | was_adapted]
     pins = pins.assign(count=pins.asked.fillna(pins["count"]))
     return pins[["date", "grade", "move", "count", "place"]].drop_duplicates()
 
 
 def adopted_hires(project: Project, today: date) -> pd.DataFrame:
     """The hires of the plan of record, if it was made from earlier records than today's."""
-    if not (adopted := adoptions(project)):
+    adopted = adoptions(project)
+    if not adopted:
         return pd.DataFrame()
-    return _published(
+    plan_of_record = adopted[-1]
+    return _query_published(
         project,
         """SELECT date, grade, hires FROM history.grades JOIN meta.runs USING (run_id)
         WHERE run_id = ? AND scenario = ? AND segment = ? AND records_until < ? ORDER BY ALL""",
-        [adopted[-1].run_id, adopted[-1].scenario, ALL, today],
+        [plan_of_record.run_id, plan_of_record.scenario, ALL, today],
     )
 
 
-def _published(project: Project, query: str, values: list[object] | None = None) -> pd.DataFrame:
-    """No rows if nothing has been published that holds the table. The private copy is tried first, as no analyst holds it."""
-    for path in (path for path in (project.last_published, project.plans) if path.is_file()):
+def _query_published(project: Project, query: str, parameters: list[object] | None = None) -> pd.DataFrame:
+    """Run a query on the published database. The result is empty if nothing with its tables has been published yet."""
+    # The private copy is tried first, because an analyst may have the published file locked.
+    for path in (project.last_published, project.plans):
+        if not path.is_file():
+            continue
         try:
             with open_published(path) as db:
-                return db.execute(query, values).df()
+                return db.execute(query, parameters).df()
         except duckdb.Error:
             continue
     return pd.DataFrame()

@@ -8,6 +8,8 @@ from data.errors import InputError
 
 @dataclass(frozen=True)
 class Project:
+    """A planning folder. Its properties are the paths of the files and folders that Cadre keeps there."""
+
     folder: Path
 
     @property
@@ -16,14 +18,15 @@ class Project:
 
     @property
     def adoptions(self) -> Path:
+        """The file that lists the plans of record."""
         return self.folder / "adopted.yaml"
 
     @property
     def private(self) -> Path:
-        """Person-level rows live here, so only the owner may look inside."""
+        """Cadre's working folder, which is made if it is missing. It holds rows about people, so only its owner may open it."""
         path = self.folder / ".cadre"
         path.mkdir(mode=0o700, exist_ok=True)
-        if path.stat().st_mode & 0o077:  # as after a copy through an archive
+        if path.stat().st_mode & 0o077:  # others have access, as happens after a copy through an archive
             try:
                 path.chmod(0o700)
             except PermissionError:
@@ -43,6 +46,7 @@ class Project:
 
     @property
     def scratch(self) -> Path:
+        """A folder for temporary files, which is emptied at the start of each run."""
         path = self.private / "scratch"
         path.mkdir(exist_ok=True)
         return path
@@ -53,32 +57,35 @@ class Project:
 
     @property
     def live_runs(self) -> Path:
-        """Holds a lock file for each run that has started, whether it is working or waiting."""
+        """A folder with a lock file for each run that has started, whether it is working or waiting."""
         path = self.private / "live-runs"
         path.mkdir(exist_ok=True)
         return path
 
     @property
     def last_published(self) -> Path:
+        """A private copy of the published database, which no analyst will have locked."""
         return self.private / "last-published.duckdb"
 
     @property
     def last_run(self) -> Path:
-        """What the last published plans were made from. Asking for this place creates nothing."""
+        """The file that holds what the last published plans were made from. Asking for its path creates no folder."""
         private = self.folder / ".cadre"
         return (self.private if private.is_dir() else private) / "last-run.saved"
 
     @property
     def receipt(self) -> Path:
+        """The file that holds the `Receipt` of the last published run."""
         return self.private / "receipt.json"
 
     @property
     def delivered(self) -> Path:
-        """Holds the id of the last run that was delivered in full."""
+        """The file that holds the id of the last run that was delivered in full."""
         return self.private / "delivered"
 
     @property
     def announced(self) -> Path:
+        """The file that holds the decisions of which people were last notified."""
         return self.private / "announced.json"
 
     @property
@@ -91,6 +98,7 @@ class Project:
 
     @property
     def plans(self) -> Path:
+        """The published database."""
         return self.output / "plans.duckdb"
 
     @property

@@ -24,6 +24,7 @@ from data.tables import FORMAT_VERSION, HISTORY
 
 
 def require_known_format(version: int | None, path: Path) -> None:
+    """Refuse a file that was written in a later format than this version of Cadre knows."""
     if version and version > FORMAT_VERSION:
         raise InputError(
             f"{path}: was written in format {version}, and this version of Cadre knows formats up to {FORMAT_VERSION}. "
@@ -32,9 +33,11 @@ def require_known_format(version: int | None, path: Path) -> None:
 
 
 def earlier_files(project: Project) -> list[Path]:
-    """The published file and its private copy; only one of them if they are the same."""
-    found = [path for path in (project.plans, project.last_published) if path.is_file()]
-    return found[:1] if len(found) == 2 and filecmp.cmp(found[0], found[1], shallow=False) else found
+    """Those of the published file and its private copy that exist. If the two are identical, only one is returned."""
+    paths = [path for path in (project.plans, project.last_published) if path.is_file()]
+    if len(paths) == 2 and filecmp.cmp(paths[0], paths[1], shallow=False):
+        return paths[:1]
+    return paths
 
 
 @contextmanager
@@ -59,24 +62,28 @@ def attached(db: DuckDBPyConnection, path: Path, project: Project) -> Iterator[N
 
 
 def expired_runs(db: DuckDBPyConnection, database: str, project: Project, days: int | None) -> list[str]:
-    """The runs in an attached file that are older than so many days. An adopted one never expires."""
+    """The ids of the runs in an attached database that are more than `days` old. An adopted run never expires."""
     if days is None:
         return []
-    since = datetime.now(UTC).replace(tzinfo=None) - timedelta(days)
-    old = db.execute(f"SELECT run_id FROM {database}.meta.runs WHERE time < ?", [since]).fetchall()
-    return sorted({run for (run,) in old} - {each.run_id for each in adoptions(project)})
+    cutoff = datetime.now(UTC).replace(tzinfo=None) - timedelta(days)
+    rows = db.execute(f"SELECT run_id FROM {database}.meta.runs WHERE time < ?", [cutoff]).fetchall()
+    old_runs = {run_id for (run_id,) in rows}
+    adopted_runs = {adoption.run_id for adoption in adoptions(project)}
+    return sorted(old_runs - adopted_runs)
 
 
 def carry_forward(db: DuckDBPyConnection, project: Project, days: int | None) -> None:
-    """Add earlier runs to the attached database `published`, as far as they are to be kept."""
+    """Copy the earlier runs that have not expired into the attached database `published`."""
     for path in earlier_files(project):
         with attached(db, path, project):
-            held = db.execute(
+            rows = db.execute(
                 "SELECT schema_name || '.' || table_name FROM duckdb_tables() WHERE database_name = 'earlier'"
-            )
-            there = {name for (name,) in held.fetchall()}
+            ).fetchall()
+            earlier_tables = {name for (name,) in rows}
+            history_tables = [table.name for table in HISTORY.values() if table.name in earlier_tables]
             expired = expired_runs(db, "earlier", project, days)
-            for name in [*(table.name for table in HISTORY.values() if table.name in there), "meta.runs"]:
+            # meta.runs goes last, because a run that is listed there counts as copied.
+            for name in [*history_tables, "meta.runs"]:
                 db.execute(
                     f"""INSERT INTO published.{name} BY NAME FROM earlier.{name}
                     WHERE run_id NOT IN (SELECT run_id FROM published.meta.runs) AND NOT list_contains(?::VARCHAR[], run_id)""",
@@ -85,6 +92,6 @@ def carry_forward(db: DuckDBPyConnection, project: Project, days: int | None) ->
 
 
 def compare(db: DuckDBPyConnection, run_id: str) -> None:
-    """Fill `backtest.plans` and `meta.changes` in `published`."""
+    """Compare earlier plans with the records and with this run, filling `backtest.plans` and `meta.changes` in `published`."""
     db.execute(f"SET VARIABLE this_run = {quoted(run_id)}; SET VARIABLE near_days = {NEAR_DAYS}")
     db.execute(files(__package__).joinpath("comparisons.sql").read_text())

@@ -20,8 +20,10 @@ def open_published(path: Path) -> Iterator[DuckDBPyConnection]:
 
 
 def published_version(project: Project) -> str | None:
-    """The data version of the published files; None if one is missing. The private copy is read, as no analyst holds it."""
-    if all(path.is_file() for path in project.published_files):
-        with suppress(duckdb.Error), open_published(project.last_published) as db:
-            return db.execute("SELECT arg_max(data_version, time) FROM meta.runs").fetchall()[0][0]
+    """The data version of the last published run, or None if a published file is missing or the version cannot be read."""
+    if not all(path.is_file() for path in project.published_files):
+        return None
+    # The private copy is read, because an analyst may have the published file locked.
+    with suppress(duckdb.Error), open_published(project.last_published) as db:
+        return db.execute("SELECT arg_max(data_version, time) FROM meta.runs").fetchall()[0][0]
     return None

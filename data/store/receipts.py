@@ -13,6 +13,8 @@ from data.store.staging import staged
 
 @dataclass(frozen=True)
 class Receipt:
+    """What one run published, and from what."""
+
     run_id: str
     headlines: list[str]
     failed_solves: int
@@ -24,12 +26,14 @@ class Receipt:
 
     @staticmethod
     def read(project: Project) -> "Receipt | None":
+        """The receipt of the last published run, or None if it is missing or unreadable."""
         with suppress(OSError, ValueError, TypeError):
             return Receipt(**json.loads(project.receipt.read_text(encoding="utf-8")))
         return None
 
 
 def hashes_of(paths: Iterable[Path]) -> list[str]:
+    """The SHA-256 of each file's contents."""
     hashes = []
     for path in paths:
         with path.open("rb") as file:
@@ -45,4 +49,6 @@ def remember_delivered(project: Project, run_id: str) -> None:
 def is_delivered(project: Project) -> bool:
     """Whether the last published run has gone everywhere that it should."""
     receipt = Receipt.read(project)
-    return bool(receipt and project.delivered.is_file() and project.delivered.read_bytes() == receipt.run_id.encode())
+    if receipt is None or not project.delivered.is_file():
+        return False
+    return project.delivered.read_bytes() == receipt.run_id.encode()

@@ -9,51 +9,54 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-DRAFT, BACKUP = ".draft-", ".draft-before-"
+DRAFT_PREFIX = ".draft-"
+BACKUP_PREFIX = ".draft-before-"
 
 
 @contextmanager
 def staged(*targets: Path) -> Iterator[list[Path]]:
     """Yield a draft path for each target, and put them all in place only if the block succeeds."""
-    drafts = [target.with_name(DRAFT + target.name) for target in targets]
+    drafts = [target.with_name(DRAFT_PREFIX + target.name) for target in targets]
     _discard_drafts(targets)
-    usual = os.umask(0o077)  # a draft is its owner's alone until it takes its target's permissions
+    usual_umask = os.umask(0o077)  # a draft is its owner's alone until it takes its target's permissions
     try:
         yield drafts
         for draft, target in zip(drafts, targets, strict=True):
             with draft.open("rb+") as file:
                 os.fsync(file.fileno())
-            _take_permissions(draft, target, 0o666 & ~usual)
-        _swap(drafts, targets)
+            _copy_permissions(draft, target, 0o666 & ~usual_umask)
+        _replace_all_or_none(drafts, targets)
     finally:
-        os.umask(usual)
+        os.umask(usual_umask)
         _discard_drafts(targets)
 
 
 def _discard_drafts(targets: Sequence[Path]) -> None:
+    """Make sure that each target's folder exists, and holds no draft, draft's log or backup of it."""
     for target in targets:
         target.parent.mkdir(exist_ok=True)
-        for name in (DRAFT + target.name, f"{DRAFT}{target.name}.wal", BACKUP + target.name):
+        for name in (DRAFT_PREFIX + target.name, f"{DRAFT_PREFIX}{target.name}.wal", BACKUP_PREFIX + target.name):
             target.with_name(name).unlink(missing_ok=True)
 
 
-def _take_permissions(draft: Path, target: Path, otherwise: int) -> None:
+def _copy_permissions(draft: Path, target: Path, default_mode: int) -> None:
+    """Give a draft its target's mode and group, or the default mode if the target is new."""
     if not target.is_file():
-        draft.chmod(otherwise)
+        draft.chmod(default_mode)
         return
-    before = target.stat()
-    mode = before.st_mode & 0o777
-    if before.st_gid != draft.stat().st_gid:
+    target_stat = target.stat()
+    mode = target_stat.st_mode & 0o777
+    if target_stat.st_gid != draft.stat().st_gid:
         try:
-            os.chown(draft, -1, before.st_gid)
+            os.chown(draft, -1, target_stat.st_gid)
         except OSError:
             mode &= ~0o070  # what one group was allowed must not pass to another
     draft.chmod(mode)
 
 
-def _swap(drafts: Sequence[Path], targets: Sequence[Path]) -> None:
-    """If one rename fails, undo those before it."""
-    backups = {target: _backup(target) for target in targets if target.is_file()}
+def _replace_all_or_none(drafts: Sequence[Path], targets: Sequence[Path]) -> None:
+    """Rename each draft to its target. If one rename fails, those before it are undone."""
+    backups = {target: _make_backup(target) for target in targets if target.is_file()}
     replaced = []
     try:
         for draft, target in zip(drafts, targets, strict=True):
@@ -72,8 +75,8 @@ def _swap(drafts: Sequence[Path], targets: Sequence[Path]) -> None:
         target.with_name(f"{target.name}.wal").unlink(missing_ok=True)
 
 
-def _backup(target: Path) -> Path:
-    backup = target.with_name(BACKUP + target.name)
+def _make_backup(target: Path) -> Path:
+    backup = target.with_name(BACKUP_PREFIX + target.name)
     try:
         backup.hardlink_to(target)
     except OSError:  # not every file system has links

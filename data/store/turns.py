@@ -12,13 +12,16 @@ WAITING = "Another run of this folder is in progress. Waiting for it."
 
 
 def folder_lock(project: Project) -> FileLock:
-    """One thread may take it again, so `cadre run` can hold it from choosing the stale assets to building them."""
+    """The lock that a run holds on its folder.
+
+    The thread that holds it may take it again, so `cadre run` can keep it from choosing the stale assets to building them.
+    """
     return FileLock(project.run_lock, is_singleton=True)
 
 
 @contextmanager
 def turn(project: Project, say: Callable[[str], object]) -> Iterator[None]:
-    """Wait for any other run, then clear up after one that was killed."""
+    """Hold the folder's lock, waiting for any other run first, and clear the scratch files that a killed run may have left."""
     lock = folder_lock(project)
     try:
         lock.acquire(timeout=0)

@@ -10,11 +10,15 @@ from duckdb import DuckDBPyConnection
 
 
 def recorded_versions(db: DuckDBPyConnection, *, complete_only: bool = False) -> dict[str, str]:
+    """Each table's data version, by the table's name."""
     return dict(db.execute("SELECT name, version FROM versions WHERE complete OR NOT ?", [complete_only]).fetchall())
 
 
 def record_version(db: DuckDBPyConnection, names: Iterable[str], version: str, *, complete: bool) -> None:
-    """An incomplete table, such as a plan with a failed solve, can be published, but the next run builds it again."""
+    """Record the data version of some tables.
+
+    An incomplete table, such as a plan with a failed solve, can be published, but the next run builds it again.
+    """
     db.executemany("INSERT INTO versions VALUES (?, ?, ?)", [(name, version, complete) for name in names])
 
 
