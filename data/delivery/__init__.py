@@ -13,20 +13,26 @@ from data.store.receipts import Receipt, remember_delivered
 
 
 def deliver(project: Project, settings: Settings) -> list[str]:
-    """Deliver the last published run. Each way is tried even if another fails. Returns a line for each that was used."""
-    if (receipt := Receipt.read(project)) is None:
+    """Deliver the last published run, and return a line about each delivery that was made.
+
+    Every destination is tried even if another fails, and the failures are then raised together as one DeliveryError.
+    """
+    receipt = Receipt.read(project)
+    if receipt is None:
         raise DeliveryError("Nothing has been published to deliver. Launch the job refresh, or use `cadre run`.")
-    ways: list[Callable[[], str | None]] = []
+    deliveries: list[Callable[[], str | None]] = []
     if settings.publish.files:
-        ways.append(partial(deliver_files, project, settings.publish, receipt.run_id))
+        deliveries.append(partial(deliver_files, project, settings.publish, receipt.run_id))
     if settings.publish.database:
-        ways.append(partial(deliver_tables, project, settings.publish))
+        deliveries.append(partial(deliver_tables, project, settings.publish))
     if settings.notify:
-        ways.append(partial(announce, project, settings, receipt))
-    done, problems = [], []
-    for way in ways:
+        deliveries.append(partial(announce, project, settings, receipt))
+
+    confirmations = []
+    problems = []
+    for delivery in deliveries:
         try:
-            done.append(way())
+            confirmations.append(delivery())
         except InputError as error:
             problems.append(str(error))
     if problems:
@@ -35,4 +41,4 @@ def deliver(project: Project, settings: Settings) -> list[str]:
         )
         raise DeliveryError("\n".join([opening, *problems]))
     remember_delivered(project, receipt.run_id)
-    return [line for line in done if line]
+    return [line for line in confirmations if line]

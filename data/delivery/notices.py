@@ -16,8 +16,12 @@ from data.store.published_file import open_published
 from data.store.receipts import Receipt
 from data.store.staging import staged
 
-MOST_CHANGES = 10
-DECISIONS = """
+MAX_CHANGES_LISTED = 10
+# A plan's decisions as whole numbers by their labels, such as {"2026-03-31: hires, Associate": 12}.
+Decisions = dict[str, int]
+# This matches the file, and any row or line, with which the message of an InputError opens.
+ERROR_PLACE = re.compile(r"[^\n:\"]{1,120}?(, (row|line) \d+)?(?=:|, column)")
+DECISIONS_QUERY = """
     SELECT strftime(date, '%Y-%m-%d') || ': ' || move || ', ' || grade, round(moved)::BIGINT
     FROM history.grades UNPIVOT (moved FOR move IN (hires, promotions, dismissals))
     WHERE run_id = $run AND scenario = $scenario AND segment = $segment
@@ -32,73 +36,95 @@ DECISIONS = """
 
 
 def announce(project: Project, settings: Settings, receipt: Receipt) -> str | None:
-    """Send the headlines if the base plan's decisions differ from those last announced, or if a solve failed."""
+    """Send the headlines if the base plan's decisions differ from those last announced, or if a solve failed.
+
+    Returns a line that says so, or None if there was nothing to send.
+    """
     variable = str(settings.notify)
-    channels = _channels(variable)  # even with nothing to say, so that a slip shows before there is
-    with open_published(project.last_published) as db:
-        runs = [run for (run,) in db.execute("SELECT run_id FROM meta.runs ORDER BY time DESC LIMIT 2").fetchall()]
-        now, *earlier = (
-            dict(db.execute(DECISIONS, {"run": run, "scenario": BASE, "segment": ALL}).fetchall()) for run in runs
-        )
-    told = _remembered(project).get("decisions", earlier[0] if earlier else None)
-    _remember(project, variable, told)
-    if told == now and not receipt.failed_solves:
+    # The addresses are checked even when there is nothing to send, so that a mistake shows before it matters.
+    channels = _open_channels(variable)
+    current, previous = _decisions_of_last_two_runs(project)
+    announced = _load_announced(project).get("decisions", previous)
+    # Saving these before sending means that, if the message fails, the next run compares with the same decisions.
+    _save_announced(project, variable, announced)
+    if announced == current and not receipt.failed_solves:
         return None
-    what = (
-        "part of the run failed"
-        if receipt.failed_solves
-        else "the first plan"
-        if told is None
-        else "the plan has changed"
-    )
-    body = [*receipt.headlines, *([] if told is None else _changes(told, now))]
-    _send(channels, variable, f"{settings.name}{' (synthetic data)' if settings.synthetic else ''}: {what}", body)
-    _remember(project, variable, now)
+
+    if receipt.failed_solves:
+        news = "part of the run failed"
+    elif announced is None:
+        news = "the first plan"
+    else:
+        news = "the plan has changed"
+    plan_name = f"{settings.name} (synthetic data)" if settings.synthetic else settings.name
+    body = list(receipt.headlines)
+    if announced is not None:
+        body += _describe_changes(announced, current)
+    _send(channels, variable, f"{plan_name}: {news}", body)
+    _save_announced(project, variable, current)
     return f"Sent a message to the addresses in {variable}"
 
 
-def _changes(before: dict[str, int], now: dict[str, int]) -> list[str]:
-    """The largest first."""
-    changed = [name for name in now if name in before and before[name] != now[name]]
-    changed.sort(key=lambda name: -abs(now[name] - before[name]))
-    lines = [f"{name}: {now[name]:,}, was {before[name]:,}" for name in changed]
-    if more := max(len(lines) - MOST_CHANGES, 0):
-        lines[MOST_CHANGES:] = [f"and {more:,} more"]
-    if new := now.keys() - before.keys():
-        lines.append(f"{words.people(len(new), 'decision is', 'decisions are')} new.")
-    if gone := before.keys() - now.keys():
-        lines.append(f"{words.people(len(gone), 'decision is', 'decisions are')} past or dropped.")
+def _decisions_of_last_two_runs(project: Project) -> tuple[Decisions, Decisions | None]:
+    """The base plan's decisions in the last published run, and in the run before it if there was one."""
+    by_run = []
+    with open_published(project.last_published) as db:
+        for (run_id,) in db.execute("SELECT run_id FROM meta.runs ORDER BY time DESC LIMIT 2").fetchall():
+            rows = db.execute(DECISIONS_QUERY, {"run": run_id, "scenario": BASE, "segment": ALL}).fetchall()
+            by_run.append(dict(rows))
+    previous = by_run[1] if len(by_run) > 1 else None
+    return by_run[0], previous
+
+
+def _describe_changes(before: Decisions, now: Decisions) -> list[str]:
+    """The lines of a message that list the changed decisions, largest change first, and count the new and dropped ones."""
+    changed = [label for label in now if label in before and before[label] != now[label]]
+    changed.sort(key=lambda label: -abs(now[label] - before[label]))
+    lines = [f"{label}: {now[label]:,}, was {before[label]:,}" for label in changed[:MAX_CHANGES_LISTED]]
+    if len(changed) > MAX_CHANGES_LISTED:
+        lines.append(f"and {len(changed) - MAX_CHANGES_LISTED:,} more")
+    added = now.keys() - before.keys()
+    if added:
+        lines.append(f"{words.people(len(added), 'decision is', 'decisions are')} new.")
+    dropped = before.keys() - now.keys()
+    if dropped:
+        lines.append(f"{words.people(len(dropped), 'decision is', 'decisions are')} past or dropped.")
     return ["", "What changed:", *lines] if lines else []
 
 
 def announce_failure(project: Project, kind: str, message: str) -> None:
-    """From an error's class and text. It works although the settings may be what is wrong, and never raises."""
-    given: dict[str, Any] = {"notify": _remembered(project).get("variable")}
+    """Send word that a run failed, given the name of the error's class and its text. This never raises.
+
+    The settings may be what is wrong, so they are not validated. If they cannot even be parsed, the variable that was last
+    used gives the addresses.
+    """
+    raw_settings: dict[str, Any] = {"notify": _load_announced(project).get("variable")}
     with suppress(InputError):
-        given = read_yaml(project.settings_file).data
-    if not isinstance(variable := given.get("notify"), str):
+        raw_settings = read_yaml(project.settings_file).data
+    variable = raw_settings.get("notify")
+    if not isinstance(variable, str):
         return
     try:
-        title = f"{given.get('name') or project.folder.name}: the run failed"
-        _send(_channels(variable), variable, title, [_safe_to_send(project, kind, message)])
+        title = f"{raw_settings.get('name') or project.folder.name}: the run failed"
+        _send(_open_channels(variable), variable, title, [_failure_text(project, kind, message)])
     except InputError as error:
         logging.getLogger(__name__).warning("The failure could not be announced. %s", error)
 
 
-def _safe_to_send(project: Project, kind: str, message: str) -> str:
-    """An error may quote a person's record, so only its place is passed on. Those about servers hold no record."""
+def _failure_text(project: Project, kind: str, message: str) -> str:
+    """What may safely be said about an error.
+
+    An error may quote a person's record, so only its place is passed on. Errors about servers quote none, and are sent whole.
+    """
     if kind in kinds_of(DeliveryError) | kinds_of(PassingFault):
         return message
-    place = (
-        re.match(r"[^\n:\"]{1,120}?(, (row|line) \d+)?(?=:|, column)", message)
-        if kind in kinds_of(InputError)
-        else None
-    )
+    place = ERROR_PLACE.match(message) if kind in kinds_of(InputError) else None
     where = f" It refused its input at {place[0]}." if place else ""
     return f"The last plan stands.{where} See the run's log, or use: cadre check {project.folder}"
 
 
-def _channels(variable: str) -> Any:
+def _open_channels(variable: str) -> Any:
+    """An Apprise object for the URLs in an environment variable."""
     where = f"cadre.yaml, notify: the environment variable {variable}"
     try:
         from apprise import Apprise
@@ -107,7 +133,8 @@ def _channels(variable: str) -> Any:
             "cadre.yaml, notify: Apprise is not installed. Install it: pip install 'cadre[notify]'."
         ) from None
     logging.getLogger("apprise").disabled = True  # its messages may hold the addresses, and those hold tokens
-    if not (urls := os.environ.get(variable, "").strip()):
+    urls = os.environ.get(variable, "").strip()
+    if not urls:
         raise InputError(f"{where} is not set. Set it to Apprise URLs, for the UI's process too.")
     channels = Apprise()
     if not channels.add(urls) or not len(channels):
@@ -120,12 +147,13 @@ def _send(channels: Any, variable: str, title: str, lines: list[str]) -> None:
         raise InputError(f"notify: a message could not be sent. Check that the addresses in {variable} answer.")
 
 
-def _remembered(project: Project) -> dict[str, Any]:
+def _load_announced(project: Project) -> dict[str, Any]:
+    """What `_save_announced` last wrote, or an empty mapping if that cannot be read."""
     with suppress(OSError, ValueError, TypeError):
         return dict(json.loads(project.announced.read_text(encoding="utf-8")))
     return {}
 
 
-def _remember(project: Project, variable: str, decisions: dict[str, int] | None) -> None:
+def _save_announced(project: Project, variable: str, decisions: Decisions | None) -> None:
     with staged(project.announced) as (draft,):
         draft.write_text(json.dumps({"variable": variable, "decisions": decisions}), encoding="utf-8")
