@@ -1,4 +1,4 @@
-"""The error for bad input, and help with wording it."""
+"""The errors that are shown to the user, and help with wording their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -9,7 +9,7 @@ class InputError(Exception):
 
 
 class PassingFault(InputError):
-    """Unlike other bad input, it may be gone by the next try."""
+    """A fault that may be gone by the next try, unlike other bad input. A server that does not answer is one."""
 
 
 class InputChanged(PassingFault):
@@ -26,24 +26,32 @@ class DeliveryError(Exception):
 
 def kinds_of(error: type[Exception]) -> set[str]:
     """The names of a class of errors and of all its subclasses, for where only an error's name is known."""
-    return {error.__name__}.union(*map(kinds_of, error.__subclasses__()))
+    names = {error.__name__}
+    for subclass in error.__subclasses__():
+        names |= kinds_of(subclass)
+    return names
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:
-    """Names in quotes, cut short where there are many."""
+    """The names in quotes, with commas between them. Beyond the first `most`, they are only counted: "and 3 more"."""
     quoted = [f'"{name}"' for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+    text = ", ".join(quoted[:most])
+    if len(quoted) > most:
+        text += f" and {len(quoted) - most} more"
+    return text
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The nearest known word as a question, or else all of them."""
-    by_lower = {name.lower(): name for name in known}
-    near = get_close_matches(word.lower(), by_lower, n=1)
-    return f'Did you mean "{by_lower[near[0]]}"?' if near else f"Choose from {listing(by_lower.values(), 30)}."
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that suggests the choice nearest to a mistaken word, or lists the choices if none is near."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(word.lower(), by_lower_case, n=1)
+    if nearest:
+        return f'Did you mean "{by_lower_case[nearest[0]]}"?'
+    return f"Choose from {listing(by_lower_case.values(), 30)}."
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 day" or "1,200 days"."""
+    """A count with its noun, such as "1 day" or "1,200 days"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 

@@ -1,54 +1,81 @@
-"""Numbers and dates as a planner would write them."""
+"""Numbers, dates and the names of goals and limits, as a planner would write them."""
 
 import math
 from collections.abc import Callable, Sequence
 from datetime import date
-from itertools import groupby
 
 import pandas as pd
 
-NOT_SHOWN = "\u2013"
+NOT_SHOWN = "\u2013"  # a dash, for a figure that is missing or withheld
 CURRENCY_SIGNS = {"USD": "$", "GBP": "£", "EUR": "€", "JPY": "¥", "INR": "₹"}
 
 
 def whole(value: float) -> int:
-    """To the nearest, with halves going up as they do in the simulation."""
+    """The nearest whole number, with halves going up as they do in the simulation."""
     return math.floor(value + 0.5)
 
 
 def count(value: float) -> str:
+    """A number rounded to a whole one, such as "1,200"."""
     return NOT_SHOWN if pd.isna(value) else f"{whole(value):,}"
 
 
 def people(value: float, noun: str = "person", plural: str = "people") -> str:
+    """A rounded number with its noun, such as "1 person" or "12 people"."""
     return f"{count(value)} {noun if whole(value) == 1 else plural}"
 
 
+def between(low: float, high: float) -> str:
+    """A range of whole numbers with a dash between them, or one number if both ends round to it."""
+    if whole(low) == whole(high):
+        return count(low)
+    return f"{count(low)}\u2013{count(high)}"
+
+
 def amount(value: float) -> str:
-    """Money or output, to about three figures once it is large."""
+    """Money or output, such as "4.25 million", "12,300" or "0.125"."""
     if pd.isna(value):
         return NOT_SHOWN
     for size, name in ((1e9, "billion"), (1e6, "million")):
         if abs(value) >= size:
-            return f"{value / size:,.{1 if abs(value) >= 100 * size else 2}f} {name}"
-    return count(value) if abs(value) >= 100 or value == whole(value) else f"{value:.3g}"
+            decimals = 1 if abs(value) >= 100 * size else 2
+            return f"{value / size:,.{decimals}f} {name}"
+    if abs(value) >= 100 or value == whole(value):
+        return count(value)
+    return f"{value:.3g}"
 
 
 def money(value: float, currency: str | None) -> str:
     """An amount with its currency's sign or code, if the settings name one."""
     if pd.isna(value) or not currency:
         return amount(value)
-    mark = CURRENCY_SIGNS.get(currency.upper(), currency if len(currency) == 1 else f"{currency}\u00a0")
-    return f"{'-' if value < 0 else ''}{mark}{amount(abs(value))}"
+    minus = "-" if value < 0 else ""
+    return f"{minus}{_currency_prefix(currency)}{amount(abs(value))}"
+
+
+def _currency_prefix(currency: str) -> str:
+    """The currency's sign, or else its code and a no-break space. A currency of one character is taken to be a sign."""
+    if currency.upper() in CURRENCY_SIGNS:
+        return CURRENCY_SIGNS[currency.upper()]
+    if len(currency) == 1:
+        return currency
+    return f"{currency}\u00a0"
 
 
 def signed(value: float, write: Callable[[float], str]) -> str:
+    """A difference as `write` words it, with + or - in front unless it is missing or rounds to zero."""
     size = write(abs(value))
-    return size if pd.isna(value) or size == write(0) else f"{'-' if value < 0 else '+'}{size}"
+    if pd.isna(value) or size == write(0):
+        return size
+    sign = "-" if value < 0 else "+"
+    return f"{sign}{size}"
 
 
 def side_by_side(values: Sequence[float], write: Callable[[float], str]) -> list[str]:
-    """Amounts to be compared. One that rounds to the same as an earlier one, but differs, is given with the difference."""
+    """Word amounts that are to be compared.
+
+    If one reads the same as an earlier one but differs from it, the difference is added: "4.25 million (+1,200)".
+    """
     first_written_as: dict[str, float] = {}
     texts = []
     for value in values:
@@ -59,78 +86,111 @@ def side_by_side(values: Sequence[float], write: Callable[[float], str]) -> list
 
 
 def percent(value: float, digits: int = 0) -> str:
+    """A share as a percentage, with so many digits after the point."""
     return NOT_SHOWN if pd.isna(value) else f"{value:.{digits}%}"
 
 
 def chance(value: float) -> str:
-    """A simulated chance, without claiming certainty."""
-    return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else percent(value)
+    """A simulated chance as a percentage, which never claims certainty."""
+    if value < 0.01:
+        return "under 1%"
+    if value > 0.99:
+        return "over 99%"
+    return percent(value)
 
 
 def confidence(value: float) -> str:
-    """With as many figures as it was given."""
+    """A confidence as a percentage, with as many figures as the settings gave it: "90%" or "97.5%"."""
     return f"{100 * value:g}%"
 
 
 def spans(dates: Sequence[date], periods: Sequence[int]) -> str:
-    """Some of the periods that end on these dates, as in "Mar 2026 to Sep 2026 and Mar 2027"."""
-    runs = [[period for _, period in run] for _, run in groupby(enumerate(periods), lambda pair: pair[1] - pair[0])]
-    return joined([" to ".join(dict.fromkeys(month(dates[period]) for period in (run[0], run[-1]))) for run in runs])
+    """Some periods, with consecutive ones run together, as in "Mar 2026 to Sep 2026 and Mar 2027".
+
+    `periods` holds positions in `dates`, which are the periods' ends.
+    """
+    runs: list[list[int]] = []
+    for period in periods:
+        if runs and period == runs[-1][-1] + 1:
+            runs[-1].append(period)
+        else:
+            runs.append([period])
+    texts = []
+    for run in runs:
+        first = month(dates[run[0]])
+        last = month(dates[run[-1]])
+        texts.append(first if first == last else f"{first} to {last}")
+    return joined(texts)
 
 
 def day(value: date) -> str:
+    """A date such as "1 April 2026"."""
     return f"{value.day} {value:%B %Y}"
 
 
 def month(value: date) -> str:
+    """The month of a date, such as "Apr 2026"."""
     return f"{value:%b %Y}"
 
 
 def joined(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    """A list as it reads in a sentence, such as "a, b and c"."""
+    if len(items) == 0:
+        return ""
+    all_but_last = ", ".join(items[:-1])
+    return " and ".join(part for part in (all_but_last, items[-1]) if part)
 
 
 def of_family(family: str, text: str) -> str:
-    """A title or a sentence that is about one job family, or about `all`."""
+    """A title or a sentence with its job family's name in front, unless the family is `all`."""
     return text if family == "all" else f"{family}: {text}"
 
 
 def capital(text: str) -> str:
+    """The text with its first letter in upper case, and the rest left as it is."""
     return text[:1].upper() + text[1:]
 
 
 def target_name(target: str) -> str:
-    kind, _, whose = target.partition(": ")
-    name = {"fte": "FTE", "budget": "payroll", "fiscal year": "year's budget", "span": "supervision"}.get(kind, kind)
-    return f"{whose} {name}" if whose else name
+    """The words for a target's key. For example, "budget" gives "payroll", and "budget: Claims" gives "Claims payroll"."""
+    kind, _, owner = target.partition(": ")
+    names = {"fte": "FTE", "budget": "payroll", "fiscal year": "year's budget", "span": "supervision"}
+    name = names.get(kind, kind)
+    return f"{owner} {name}" if owner else name
 
 
 def goal_name(goal: str) -> str:
-    """A `goal` of plans.reasons."""
-    kind, _, rest = goal.partition(": ")
+    """The words for a value of `goal` in plans.reasons. For example, "mix: Manager" gives "the share of Manager"."""
+    kind, _, subject = goal.partition(": ")
     names = {
         "establishment": "the establishment",
         "demand": "what demand needs",
         "even intake": "an even intake",
-        "posts": f"the posts for {rest}",
-        "mix": f"the share of {rest}",
-        "margin": f"the margin on {target_name(rest)}",
-        "confidence": f"the confidence in {target_name(rest)}",
+        "posts": f"the posts for {subject}",
+        "mix": f"the share of {subject}",
+        "margin": f"the margin on {target_name(subject)}",
+        "confidence": f"the confidence in {target_name(subject)}",
     }
     return names.get(kind, f"the {target_name(goal)} target")
 
 
 def obstacle_name(held_by: str) -> str:
-    """A `held_by` of plans.reasons."""
-    kind, _, grade = held_by.partition(": ")
-    into, out_of = ("in all", "in all") if grade == "all" else (f"into {grade}", f"from {grade}")
-    of_department = f" of {grade}" if grade else ""
+    """The words for a value of `held_by` in plans.reasons, which is what keeps the plan from meeting a goal.
+
+    The value is a kind of limit, which may be followed by the grade or department that it applies to, as in "span: Manager".
+    """
+    kind, _, subject = held_by.partition(": ")
+    if kind in ("establishment", "demand", "even intake", "posts"):
+        return goal_name(held_by)
+    into = "in all" if subject == "all" else f"into {subject}"
+    out_of = "in all" if subject == "all" else f"from {subject}"
+    of_department = f" of {subject}" if subject else ""
     names = {
         "headcount": f"the headcount ceiling{of_department}",
         "fte": f"the FTE ceiling{of_department}",
         "budget": f"the payroll ceiling{of_department}",
         "fiscal year": "the year's budget",
-        "span": f"the span of control of {grade}",
+        "span": f"the span of control of {subject}",
         "outside hires": f"the limit on outside hires {into}",
         "promotions": f"the limit on promotions {into}",
         "dismissals": f"the limit on dismissals {out_of}",
@@ -143,19 +203,17 @@ def obstacle_name(held_by: str) -> str:
         "pinned hires": f"the pinned hires {into}",
         "pinned promotions": f"the pinned promotions {into}",
         "pinned dismissals": f"the pinned dismissals {out_of}",
-        "eligibility": f"the number in {grade} who are eligible for promotion",
-        "passes": f"the number who finish as {grade}",
+        "eligibility": f"the number in {subject} who are eligible for promotion",
+        "passes": f"the number who finish as {subject}",
         "pace": f"the usual pace of promotion {into}",
         "limits on catching up": "the limits on catching up after a bad period",
         "shape": "the tolerance on the shape",
     }
-    if kind in ("establishment", "demand", "even intake", "posts"):
-        return goal_name(held_by)
     return names.get(kind, f"the {held_by} floor")
 
 
 def easing(held_by: str) -> str:
-    """The small easing that plans.reasons prices for a `held_by`."""
+    """The words for the small easing of a limit whose worth plans.reasons gives, for a value of `held_by`."""
     kind = held_by.partition(": ")[0]
     if kind == "shape":
         return "one more point of tolerance"
@@ -166,7 +224,3 @@ def easing(held_by: str) -> str:
     if kind.startswith("pinned") or kind in ("promotions", "pace", "eligibility", "passes", "signed starters"):
         return "easing that by one person"
     return "easing it by 1%"
-
-
-def between(low: float, high: float) -> str:
-    return count(low) if whole(low) == whole(high) else f"{count(low)}\u2013{count(high)}"

@@ -8,15 +8,18 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-KNOWN = {"pay_known": "pay", "output_known": "output", "people_known": "pay or output"}
+# The columns that count the people behind a figure, for the privacy rule, and what each one counts people as having.
+COUNT_COLUMNS = {"pay_known": "pay", "output_known": "output", "people_known": "pay or output"}
+# For each column that names a grade, the column that is added for its job family.
 FAMILY_COLUMNS = {"grade": "family", "from_grade": "from_family", "to_grade": "to_family"}
+# This matches the name of a column that seems to hold pay or output.
 PERSONAL = re.compile(r"\b(money|pay|payroll|wages?|salary|bonus|costs?|output|capacity|units)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    type: str
+    type: str  # a DuckDB type
     meaning: str
     count_column: str | None = None  # for pay or output, the column that counts the people behind it; see `privacy`
 
@@ -26,11 +29,14 @@ class Table:
     name: str  # schema.table
     meaning: str
     columns: tuple[Column, ...]
-    shared_by: str | None = None  # where several assets write the table, the column that says whose a row is
-    members: str | None = None  # where a row describes a group, the column of its size: a small one shows no pay at all
+    # Where several assets write the table, this is the column that says which of them wrote a row.
+    shared_by: str | None = None
+    # Where each row describes a group, this is the column with the group's size. A small group shows no pay at all.
+    members: str | None = None
 
     @property
     def published(self) -> bool:
+        """Whether the table is published. Those in the schema `work` stay in the warehouse."""
         return not self.name.startswith("work.")
 
     @property
@@ -39,53 +45,68 @@ class Table:
 
 
 def table(name: str, meaning: str, *columns: Column, **options: Any) -> Table:
-    """The counts that the columns need are added, and so is the family of each grade."""
-    needed = {column.count_column for column in columns} - {column.name for column in columns}
-    counts = [
+    """Define a table. A published one gains the counts of people that its columns need, and the family of each grade."""
+    if name.startswith("work."):
+        return Table(name, meaning, columns, **options)
+    return Table(
+        name, meaning, (*columns, *_missing_count_columns(columns), *_missing_family_columns(columns)), **options
+    )
+
+
+def _missing_count_columns(columns: tuple[Column, ...]) -> list[Column]:
+    missing = {column.count_column for column in columns} - {column.name for column in columns}
+    return [
         whole(
-            count, f"At least so many distinct people's known {what} is behind each of those figures; 0 if nobody's is"
+            name, f"At least so many distinct people's known {figure} is behind each of those figures; 0 if nobody's is"
         )
-        for count, what in KNOWN.items()
-        if count in needed and not name.startswith("work.")
+        for name, figure in COUNT_COLUMNS.items()
+        if name in missing
     ]
-    names = [column.name for column in columns if column.type == "VARCHAR"]
-    families = [
-        text(family, f"The job family of the {grade.replace('_', ' ')}; all where there is one ladder, or for a total")
-        for grade, family in FAMILY_COLUMNS.items()
-        if grade in names and family not in names and not name.startswith("work.")
-    ]
-    return Table(name, meaning, (*columns, *counts, *families), **options)
+
+
+def _missing_family_columns(columns: tuple[Column, ...]) -> list[Column]:
+    text_columns = {column.name for column in columns if column.type == "VARCHAR"}
+    missing = []
+    for grade_column, family_column in FAMILY_COLUMNS.items():
+        if grade_column in text_columns and family_column not in text_columns:
+            grade = grade_column.replace("_", " ")
+            meaning = f"The job family of the {grade}; all where there is one ladder, or for a total"
+            missing.append(text(family_column, meaning))
+    return missing
 
 
 def heads(name: str, meaning: str) -> Column:
-    """People, or their time."""
+    """A column of people, or of their time."""
     return _impersonal(name, meaning)
 
 
 def ratio(name: str, meaning: str) -> Column:
-    """A chance, a share, or a statistic with no unit."""
+    """A column of chances, shares, or a statistic with no unit."""
     return _impersonal(name, meaning)
 
 
 def external(name: str, meaning: str) -> Column:
-    """An amount that comes from no person's record, such as demand or the price of a tool."""
+    """A column of amounts that come from no person's record, such as demand or the price of a tool."""
     return Column(name, "DOUBLE", meaning)
 
 
 def pay(name: str, meaning: str) -> Column:
+    """A column drawn from people's pay, which is withheld where `pay_known` counts too few of them."""
     return Column(name, "DOUBLE", meaning, "pay_known")
 
 
 def output(name: str, meaning: str) -> Column:
+    """A column drawn from people's output, which is withheld where `output_known` counts too few of them."""
     return Column(name, "DOUBLE", meaning, "output_known")
 
 
 def derived(name: str, meaning: str, kind: str = "DOUBLE") -> Column:
-    """Anything else from which pay or output might be worked out."""
+    """Any other column from which pay or output might be worked out. It is withheld where `people_known` is too small."""
     return Column(name, kind, meaning, "people_known")
 
 
 def _impersonal(name: str, meaning: str) -> Column:
+    """A column of numbers that are never withheld. It is refused if its name or meaning suggests pay or output."""
     if PERSONAL.search(name.replace("_", " ")) or re.search(r"\b(money|units)\b", meaning, re.IGNORECASE):
         raise TypeError(f"{name} reads like pay or output. Declare it with pay, output, derived or external.")
     return Column(name, "DOUBLE", meaning)
@@ -107,6 +128,7 @@ def flag(name: str, meaning: str) -> Column:
     return Column(name, "BOOLEAN", meaning)
 
 
+# These columns are shared by many tables.
 SCENARIO = text("scenario", "The scenario; base is the settings as they stand")
 SEGMENT = text("segment", "The department; all is the whole organisation")
 DEMAND_FAMILY = text("family", "The job family that does the work; all where there is one demand")
