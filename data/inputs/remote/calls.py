@@ -25,8 +25,14 @@ def call(
     secrets: Iterable[str] = (),
     failure: str = "could not be read in full",
 ) -> Value:
-    """Drivers have no common timeout, so the work gets a thread, and an event that tells it when it has been given up."""
-    outcome, abandoned = Future[Value](), Event()
+    """Return the result of `work`, or raise `Unreachable` if it fails or takes longer than `seconds`.
+
+    Drivers have no common timeout, so the work runs in a thread. It is passed an event that is set once it has been
+    given up. An `InputError` from the work is raised as it is. Any other error is reported in a message made of `where`,
+    `failure` and `remedy`, with the `secrets` hidden.
+    """
+    outcome = Future[Value]()
+    abandoned = Event()
 
     def attempt() -> None:
         try:
@@ -41,14 +47,22 @@ def call(
     error = outcome.exception()
     if error is None or isinstance(error, InputError):
         return outcome.result()
-    # Raised outside any handler, because Dagster logs the errors that led to one, and those are not scrubbed.
+    # This is raised outside any handler, because Dagster logs the errors that led to one, and those are not scrubbed.
     raise Unreachable(f"{where}: {failure} ({_scrubbed(error, secrets)}).\n{remedy}")
 
 
 def _scrubbed(error: BaseException, secrets: Iterable[str]) -> str:
-    cause = getattr(error, "orig", None) or error  # SQLAlchemy wraps the driver's error
+    """Return the error's type and first line, with URLs, the `secrets` and the environment's credentials hidden."""
+    cause = getattr(error, "orig", None) or error  # SQLAlchemy wraps the driver's error.
     text = re.sub(r"\w+://\S+", "***", str(cause))
-    known = [value for name, value in os.environ.items() if SECRET_NAME.search(name) and len(value) > 3]
-    for secret in sorted(filter(None, {*secrets, *known}), key=len, reverse=True):
+    from_environment = [value for name, value in os.environ.items() if SECRET_NAME.search(name) and len(value) > 3]
+    to_hide = [secret for secret in {*secrets, *from_environment} if secret]
+    # The longest go first, because one secret may contain another.
+    for secret in sorted(to_hide, key=len, reverse=True):
         text = text.replace(secret, "***")
-    return ": ".join([type(cause).__name__, *text.strip().splitlines()[:1]])[:300]
+
+    summary = type(cause).__name__
+    lines = text.strip().splitlines()
+    if lines:
+        summary += f": {lines[0]}"
+    return summary[:300]

@@ -1,4 +1,4 @@
-"""A query on a database, through SQLAlchemy."""
+"""Reading the rows of a query on a database, through SQLAlchemy."""
 
 import csv
 import hashlib
@@ -22,92 +22,122 @@ from data.settings.inputs import Files
 
 Value = TypeVar("Value")
 Batches: TypeAlias = Iterator[Sequence[Any]]
-BATCH = 20_000  # rows
-BINARY = (bytes, bytearray, memoryview)
-SPELT_AS_THEY_ARE = {str, int, bool, date, time, UUID, type(None)}
-UNDERSTOOD = (*SPELT_AS_THEY_ARE, *BINARY, float, Decimal, datetime, list)
-# PostgreSQL can sum the rows' hashes itself, so that a look sends one row instead of all.
+BATCH = 20_000  # The number of rows that are fetched at a time.
+BINARY_TYPES = (bytes, bytearray, memoryview)
+VERBATIM_TYPES = {str, int, bool, date, time, UUID, type(None)}  # These need no conversion to be written as CSV.
+SUPPORTED_TYPES = (*VERBATIM_TYPES, *BINARY_TYPES, float, Decimal, datetime, list)
+# PostgreSQL can sum the rows' hashes itself, so that a check for changes transfers one row instead of all.
 CHECKSUM = "SELECT count(*), sum(hashtextextended(cadre_row::text, 0)) FROM (\n{}\n) AS cadre_row"
 
 
 def version(settings: Files, section: str) -> str:
-    """A hash of what `watch` returns, or else of the query's rows in any order."""
-
-    def summed(headers: list[str], batches: Batches) -> str:
-        hashes = (
-            hashlib.sha256(repr(list(map(_as_cell, row))).encode()).digest() for batch in batches for row in batch
-        )
-        return hashlib.sha256(f"{headers} {sum(map(int.from_bytes, hashes))}".encode()).hexdigest()
-
+    """Return a hash of the rows of the input's `watch` query, or else of the rows of its main query."""
     if settings.watch:
-        return _ask(settings, section, one_select(settings.watch, f"{section}.watch"), summed)
-    query = one_select(settings.query or "", f"{section}.query")
-    on_server = _url(settings, section).get_backend_name() == "postgresql"
-    return _ask(settings, section, CHECKSUM.format(query) if on_server else query, summed)
+        query = one_select(settings.watch, f"{section}.watch")
+    else:
+        query = one_select(settings.query or "", f"{section}.query")
+        if _input_url(settings, section).get_backend_name() == "postgresql":
+            query = CHECKSUM.format(query)
+    return _run_query(settings, section, query, _hash_of_rows)
+
+
+def _hash_of_rows(headers: list[str], batches: Batches) -> str:
+    """Return a hash of a query's result. The rows' hashes are summed, so that their order does not matter."""
+    total = 0
+    for batch in batches:
+        for row in batch:
+            cells = list(map(_as_cell, row))
+            total += int.from_bytes(hashlib.sha256(repr(cells).encode()).digest())
+    return hashlib.sha256(f"{headers} {total}".encode()).hexdigest()
 
 
 def fetch(settings: Files, section: str, scratch: Path) -> Sheet:
-    """Stream the query's rows into a file in `scratch`."""
-    name, path = f"{section}.query", scratch / "result.csv"
+    """Stream the query's rows into a file in `scratch`, and return that file as a sheet."""
+    name = f"{section}.query"
+    path = scratch / "result.csv"
 
-    def stored(headers: list[str], batches: Batches) -> Sheet:
-        rows, kinds = 0, [set[type]() for _ in headers]
-        with path.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
-            for batch in batches:
-                columns = list(map(_as_cells, zip(*batch, strict=True), kinds))
-                writer.writerows(zip(*columns, strict=True))
-                rows += len(batch)
-                if file.tell() > limits.FILE_BYTES:
-                    raise InputError(f"{name}: returns more than {limits.FILE_BYTES // 2**30} GB. Narrow it.")
-        if not rows:
+    def save(headers: list[str], batches: Batches) -> Sheet:
+        row_count, column_types = _write_csv(path, name, len(headers), batches)
+        if not row_count:
             raise InputError(f"cadre.yaml, {name}: returns no rows. Check it, and that the tables are loaded.")
+        return _as_sheet(path, name, headers, row_count, column_types)
 
-        def carefully(_: Path) -> str:
-            raise InputError(f"{name}: a row is too long to read. Select only the columns that are needed.")
-
-        headers = checked_headers(name, headers)
-        direct = Direct(f"FROM {read_csv_sql(path, text_columns(len(headers)), ',')}", 1, rows)
-        by_header = dict(zip(headers, kinds, strict=True))
-        numeric = frozenset(header for header, own in by_header.items() if own & {float, Decimal})
-        unknown = {
-            header: kind.__name__
-            for header, own in by_header.items()
-            for kind in own
-            if not issubclass(kind, UNDERSTOOD)
-        }
-        return Sheet(name, headers, carefully, direct, numeric=numeric, unknown_types=unknown)
-
-    return _ask(settings, section, one_select(settings.query or "", name), stored)
+    return _run_query(settings, section, one_select(settings.query or "", name), save)
 
 
-def _as_cells(values: Sequence[Any], kinds: set[type]) -> Sequence[Any]:
-    """One column of a batch, spelt as the Parquet reader would spell it. Its values' types are added to `kinds`."""
-    own = set(map(type, values))
-    kinds |= own | {type(item) for value in values if list in own and value for item in value}
-    return values if own <= SPELT_AS_THEY_ARE else list(map(_as_cell, values))
+def _write_csv(path: Path, name: str, column_count: int, batches: Batches) -> tuple[int, list[set[type]]]:
+    """Write the rows with no header. Return their number, and the types of the values in each column."""
+    row_count = 0
+    column_types: list[set[type]] = [set() for _ in range(column_count)]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
+        for batch in batches:
+            columns = zip(*batch, strict=True)
+            converted_columns = list(map(_as_cells, columns, column_types))
+            writer.writerows(zip(*converted_columns, strict=True))
+            row_count += len(batch)
+            if file.tell() > limits.FILE_BYTES:
+                raise InputError(f"{name}: returns more than {limits.FILE_BYTES // 2**30} GB. Narrow it.")
+    return row_count, column_types
+
+
+def _as_sheet(path: Path, name: str, headers: list[str], row_count: int, column_types: list[set[type]]) -> Sheet:
+    """Describe the CSV file that `_write_csv` wrote, for the reader of tables."""
+
+    def refuse_careful_reading(_: Path) -> str:
+        # The file is well formed, so DuckDB fails to read it directly only where a line is too long.
+        raise InputError(f"{name}: a row is too long to read. Select only the columns that are needed.")
+
+    headers = checked_headers(name, headers)
+    direct = Direct(f"FROM {read_csv_sql(path, text_columns(len(headers)), ',')}", first_row=1, rows=row_count)
+    types_by_header = dict(zip(headers, column_types, strict=True))
+    numeric = frozenset(header for header, types in types_by_header.items() if types & {float, Decimal})
+    unknown_types = {}
+    for header, types in types_by_header.items():
+        for value_type in types:
+            if not issubclass(value_type, SUPPORTED_TYPES):
+                unknown_types[header] = value_type.__name__
+    return Sheet(name, headers, refuse_careful_reading, direct, numeric=numeric, unknown_types=unknown_types)
+
+
+def _as_cells(values: Sequence[Any], types_seen: set[type]) -> Sequence[Any]:
+    """Convert one column of a batch with `_as_cell`, and add the types of its values and list items to `types_seen`."""
+    types = set(map(type, values))
+    types_seen |= types
+    if list in types:
+        for value in values:
+            if value:
+                types_seen.update(map(type, value))
+    if types <= VERBATIM_TYPES:
+        return values
+    return list(map(_as_cell, values))
 
 
 def _as_cell(value: Any) -> Any:
+    """Convert a value so that it is written as the Parquet reader would spell it."""
     if isinstance(value, float | Decimal):
         whole, _, fraction = str(value).partition(".")
         return value if fraction.strip("0") else whole
+    # A time in the first or last possible year could overflow on conversion.
     if isinstance(value, datetime) and value.tzinfo and 1 < value.year < 9999:
         return value.astimezone(UTC)
-    if isinstance(value, BINARY):
+    if isinstance(value, BINARY_TYPES):
         return bytes(value).hex()
-    return "; ".join(str(_as_cell(item)) for item in value) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return "; ".join(str(_as_cell(item)) for item in value)
+    return value
 
 
 def url_in(variable: str, key: str) -> Any:
-    """SQLAlchemy's URL from the environment variable that a setting names."""
+    """Return the SQLAlchemy URL in an environment variable. `key` is the setting that names the variable."""
     from sqlalchemy import exc, make_url
 
     where = f"cadre.yaml, {key}: the environment variable {variable}"
-    if not (text := os.environ.get(variable, "").strip()):
+    text = os.environ.get(variable, "").strip()
+    if not text:
         raise InputError(f"{where} is not set. Set it to a SQLAlchemy URL, for the UI's process too.")
     try:
-        url = make_url(re.sub(r"^postgres(?=[:+])", "postgresql", text))  # as hosting services spell it
+        url = make_url(re.sub(r"^postgres(?=[:+])", "postgresql", text))  # Hosting services write postgres://.
         url.get_dialect().import_dbapi()
     except (ImportError, exc.NoSuchModuleError):
         problem = "names a driver that is not installed. Install it; for PostgreSQL, pip install 'cadre[postgres]'."
@@ -121,14 +151,16 @@ def url_in(variable: str, key: str) -> Any:
 
 
 def secrets_of(url: Any) -> list[str]:
+    """Return the parts of a SQLAlchemy URL that must not appear in a message."""
     options = [value for values in url.normalized_query.values() for value in values if len(value) > 3]
     return [url.password or "", quote(url.password or "", safe=""), url.username or "", *options]
 
 
-def _url(settings: Files, section: str) -> Any:
+def _input_url(settings: Files, section: str) -> Any:
+    """Return the URL of an input's database. A missing database file is refused, because connecting would create it."""
     url = url_in(settings.database or "", f"{section}.database")
     path = (url.database or "").removeprefix("file:")
-    if url.get_backend_name() in ("sqlite", "duckdb") and not Path(path).is_file():  # connecting would create it
+    if url.get_backend_name() in ("sqlite", "duckdb") and not Path(path).is_file():
         raise InputError(
             f"cadre.yaml, {section}.database: the environment variable {settings.database} names the file {path}, "
             "which is not there. Correct the path."
@@ -136,27 +168,35 @@ def _url(settings: Files, section: str) -> Any:
     return url
 
 
-def _ask(settings: Files, section: str, query: str, use: Callable[[list[str], Batches], Value]) -> Value:
-    """Run a query in a transaction that is never committed, and read-only where the database offers that."""
+def _run_query(settings: Files, section: str, query: str, consume: Callable[[list[str], Batches], Value]) -> Value:
+    """Run a query, and return what `consume` makes of its headers and its batches of rows.
+
+    The transaction is never committed, and is read-only where the database offers that.
+    """
     from sqlalchemy import NullPool, create_engine
 
-    url = _url(settings, section)
+    url = _input_url(settings, section)
 
     def work(abandoned: Event) -> Value:
-        guards = {
-            "postgresql": f"SET TRANSACTION READ ONLY; SET LOCAL statement_timeout = {int(1000 * settings.timeout) + 1000}",
+        timeout_ms = int(1000 * settings.timeout) + 1000
+        read_only_statements = {
+            "postgresql": f"SET TRANSACTION READ ONLY; SET LOCAL statement_timeout = {timeout_ms}",
             "sqlite": "PRAGMA query_only = ON",
         }
         with create_engine(url, poolclass=NullPool).connect() as connection:
-            if guard := guards.get(url.get_backend_name()):
-                connection.exec_driver_sql(guard)
+            read_only = read_only_statements.get(url.get_backend_name())
+            if read_only:
+                connection.exec_driver_sql(read_only)
             result = connection.execution_options(stream_results=True, no_parameters=True).exec_driver_sql(query)
 
             def batches() -> Batches:
-                while not abandoned.is_set() and (batch := result.fetchmany(BATCH)):
+                while not abandoned.is_set():
+                    batch = result.fetchmany(BATCH)
+                    if not batch:
+                        return
                     yield batch
 
-            return use(list(result.keys()), batches())
+            return consume(list(result.keys()), batches())
 
     remedy = f"Check that the database is up, the URL in {settings.database} and {section}.query, then run again."
     return call(work, f"{section}.database", settings.timeout, remedy, secrets_of(url))
