@@ -30,18 +30,24 @@ CHECKS = [
 
 
 def load_catalogue(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The tools and courses, and any notes on reading them; both empty where there is no catalogue."""
-    catalogue, issues = settings.technology, Issues(db, "technology", settings.label_of("technology"))
+    """Return the tools and courses, and any notes on reading them. Both are empty where there is no catalogue."""
+    catalogue = settings.technology
+    issues = Issues(db, "technology", settings.label_of("technology"))
     if not catalogue:
         return pd.DataFrame(), issues.frame()
-    unstated = (
-        frozenset(name for name, spec in FIELDS.items() if not spec.required) - catalogue.columns.model_fields_set
-    )
+
+    # A column may be missing from the file only if it is not required and the settings give no header for it.
+    not_required = frozenset(name for name, spec in FIELDS.items() if not spec.required)
+    optional = not_required - catalogue.columns.model_fields_set
+    # The reader may set aside any share of the rows, because the first of them is refused below.
     lenient = catalogue.model_copy(update={"max_bad_share": 1})
-    read_table(db, Request(folder, lenient, catalogue.columns.given(), FIELDS, optional=unstated), issues, CHECKS)
-    found = issues.frame()
-    for issue in found[found.action == SET_ASIDE].itertuples():
+    read_table(db, Request(folder, lenient, catalogue.columns.given(), FIELDS, optional=optional), issues, CHECKS)
+    issue_rows = issues.frame()
+    set_aside = issue_rows[issue_rows.action == SET_ASIDE]
+    if not set_aside.empty:
+        issue = next(set_aside.itertuples())
         raise InputError(f"{issue.file}, row {issue.row}: {issue.reason}. Correct the row.")
+
     items = db.execute("""
         SELECT files.name AS file, "row", kinds.key AS kind, names.label AS name, skill_sets.label AS skills,
             cost, capacity, coalesce(upkeep, 0) AS upkeep, coalesce(discard_cost, 0) AS discard_cost,
@@ -50,21 +56,39 @@ def load_catalogue(db: DuckDBPyConnection, folder: Path, settings: Settings) -> 
         JOIN name_labels names ON names.code = typed.name JOIN skills_labels skill_sets ON skill_sets.code = typed.skills
         WHERE problem IS NULL ORDER BY ALL
     """).df()
-    subject = items.name.where(items.kind == "tool", items.skills).map(plain)
+    _require_valid_items(items)
+    return items.drop(columns=["file", "row"]).sort_values(["kind", "name"]), issue_rows
+
+
+def _require_valid_items(items: pd.DataFrame) -> None:
+    """Refuse the first row that is not a complete tool or course, or that repeats an earlier one."""
+    is_tool = items.kind == "tool"
+    is_course = items.kind == "course"
+    skill_count = items.skills.map(split_list).map(len)
+    # A tool is identified by its name, and a course by the skill that it teaches.
+    identity = items.name.where(is_tool, items.skills).map(plain)
     mistakes = {
         'kind must be "tool" or "course"': ~items.kind.isin(["tool", "course"]),
-        "a tool needs a capacity above 0": (items.kind == "tool") & ~(items.capacity > 0),
-        "a course needs its length in periods, which may be 0": (items.kind == "course") & items.periods.isna(),
-        "a course teaches exactly one skill": (items.kind == "course") & (items.skills.map(split_list).map(len) != 1),
-        "this tool, or a course for this skill, is already listed": (items.kind + subject).duplicated(),
+        "a tool needs a capacity above 0": is_tool & ~(items.capacity > 0),
+        "a course needs its length in periods, which may be 0": is_course & items.periods.isna(),
+        "a course teaches exactly one skill": is_course & (skill_count != 1),
+        "this tool, or a course for this skill, is already listed": (items.kind + identity).duplicated(),
     }
-    for mistake, rows in mistakes.items():
-        for item in items[rows].itertuples():
+    for mistake, has_mistake in mistakes.items():
+        faulty = items[has_mistake]
+        if not faulty.empty:
+            item = next(faulty.itertuples())
             raise InputError(f"{item.file}, row {item.row}: {mistake}. Correct the row.")
-    return items.drop(columns=["file", "row"]).sort_values(["kind", "name"]), found
 
 
 def catalogue_skills(catalogue: pd.DataFrame) -> dict[str, str]:
-    """The skills that some tool needs, spelt as the catalogue first spells them, by their plain form."""
-    spellings = sorted(skill for text in catalogue.skills[catalogue.kind == "tool"] for skill in split_list(text))
-    return dict(sorted({plain(skill): skill for skill in reversed(spellings)}.items()))
+    """Map the plain form of each skill that some tool needs to the catalogue's spelling of it.
+
+    Of several spellings of one skill, the one that sorts first is used.
+    """
+    skill_lists = catalogue.skills[catalogue.kind == "tool"]
+    spellings = sorted(skill for text in skill_lists for skill in split_list(text))
+    by_plain_form: dict[str, str] = {}
+    for spelling in spellings:
+        by_plain_form.setdefault(plain(spelling), spelling)
+    return dict(sorted(by_plain_form.items()))

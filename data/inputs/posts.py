@@ -5,21 +5,22 @@ from duckdb import DuckDBPyConnection
 
 from data import limits
 from data.errors import InputError
-from data.inputs.own_files import OwnFile
+from data.inputs.own_files import PlannerFile
 from data.settings import Settings
 from data.store.folder import Project
 
 SHEET = "Posts"
-POSTS = OwnFile(
+POSTS = PlannerFile(
     key="plans.grades.establishment.file",
-    named_by=lambda plan: plan.establishment.file,
+    get_setting=lambda plan: plan.establishment.file,
     figures={"posts": "Posts"},
     sheet=(SHEET,),
-    form="Give it the columns date, grade and posts, with dates such as 2026-03-31.",
+    form_advice="Give it the columns date, grade and posts, with dates such as 2026-03-31.",
 )
 
 
 def load_posts(db: DuckDBPyConnection, project: Project, settings: Settings) -> pd.DataFrame:
+    """Return a row for each number of posts in a file that some scenario names."""
     cells = POSTS.cells(db, project, settings)
     for cell in cells.itertuples():
         if not 0 <= cell.value <= limits.PINNED:

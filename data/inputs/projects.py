@@ -19,8 +19,9 @@ CHECKS = [
 
 
 def load_projects(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each project's start and team size, and the issues found; both empty where there are no project files."""
-    projects, issues = settings.projects, Issues(db, "projects", settings.label_of("projects"))
+    """Return each project's start and team size, and the issues found. Both are empty without project files."""
+    projects = settings.projects
+    issues = Issues(db, "projects", settings.label_of("projects"))
     if not projects:
         return pd.DataFrame(), issues.frame()
     read_table(db, Request(folder, projects, projects.columns.given(), FIELDS), issues, CHECKS)

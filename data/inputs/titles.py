@@ -20,13 +20,16 @@ FIELDS = {
     "level": Field("count", required=True),
     "grade": Field("text", required=True),
 }
-FORM = "Give it the columns title, family, level and grade, with levels counted from 1."
+FORM_ADVICE = "Give it the columns title, family, level and grade, with levels counted from 1."
 
-Ladders = dict[str, dict[str, list[str]]]  # by family and then by grade, lowest first: the titles
+# The job titles by family and then by grade, with each family's lowest grade first.
+Ladders = dict[str, dict[str, list[str]]]
 
 
 def titles_file(folder: Path, name: str) -> Path:
-    if len(paths := matching(folder, name)) != 1:
+    """Return the path of the one file that the setting `grades` names."""
+    paths = matching(folder, name)
+    if len(paths) != 1:
         raise InputError(
             f'cadre.yaml, grades: "{name}" should name one file in {folder}. Correct it, or list the grades.'
         )
@@ -34,24 +37,19 @@ def titles_file(folder: Path, name: str) -> Path:
 
 
 def load_ladders(folder: Path, name: str) -> Ladders:
-    state = titles_file(folder, name).stat()
-    return _ladders(folder, name, state.st_ino, state.st_size, state.st_mtime_ns)
+    """Return the ladders in the file of titles. Families keep the order of their first rows."""
+    stat = titles_file(folder, name).stat()
+    return _cached_ladders(folder, name, stat.st_ino, stat.st_size, stat.st_mtime_ns)
 
 
 @lru_cache(maxsize=2)
-def _ladders(folder: Path, name: str, *state: int) -> Ladders:
-    """A process reads the file again only once it has been touched. Families keep the order of their first rows."""
-    rows = _rows(folder, name)
-    for row in rows[(rows.level < 1) | (rows.level % 1 > 0)].itertuples():
-        raise InputError(
-            f'{name}, row {row.row}, column "level": {row.level:g} is not a level. Give a whole number from 1.'
-        )
-    rows = rows.drop_duplicates(list(FIELDS))  # other spellings of one title
-    first_place = rows.groupby(rows.title.map(plain)).row.transform("min")
-    for row in rows.assign(first=first_place)[rows.row > first_place].itertuples():
-        raise InputError(
-            f'{name}, row {row.row}: the title "{row.title}" has another place in row {row.first}. Keep one.'
-        )
+def _cached_ladders(folder: Path, name: str, *write_stamp: int) -> Ladders:
+    """Read the ladders. `write_stamp` is part of the cache's key, so the file is read again only once it is written to."""
+    rows = _read_rows(folder, name)
+    _require_whole_levels(rows, name)
+    rows = rows.drop_duplicates(list(FIELDS))  # Other spellings of one title have been read as the same label.
+    _require_one_place_for_each_title(rows, name)
+
     ladders: Ladders = {}
     for family, members in rows.groupby("family", sort=False):
         ladders[family] = {}
@@ -62,15 +60,38 @@ def _ladders(folder: Path, name: str, *state: int) -> Ladders:
                     "Give its titles one level, or give them two grades."
                 )
             ladders[family][grade] = titles.title.tolist()
-    if (count := sum(map(len, ladders.values()))) > limits.GRADES:
-        raise InputError(f"{name}: has {count:,} grades, more than the limit of {limits.GRADES}. Merge the small ones.")
+    grade_count = sum(len(ladder) for ladder in ladders.values())
+    if grade_count > limits.GRADES:
+        raise InputError(
+            f"{name}: has {grade_count:,} grades, more than the limit of {limits.GRADES}. Merge the small ones."
+        )
     return ladders
 
 
-def _rows(folder: Path, name: str) -> pd.DataFrame:
-    request = Request(folder, Files(files=(name,), max_bad_share=1), {field: (field,) for field in FIELDS}, FIELDS)
+def _require_whole_levels(rows: pd.DataFrame, name: str) -> None:
+    invalid = rows[(rows.level < 1) | (rows.level % 1 > 0)]
+    if not invalid.empty:
+        row = next(invalid.itertuples())
+        raise InputError(
+            f'{name}, row {row.row}, column "level": {row.level:g} is not a level. Give a whole number from 1.'
+        )
+
+
+def _require_one_place_for_each_title(rows: pd.DataFrame, name: str) -> None:
+    first_row = rows.groupby(rows.title.map(plain)).row.transform("min")
+    repeated = rows.assign(first_row=first_row)[rows.row > first_row]
+    if not repeated.empty:
+        row = next(repeated.itertuples())
+        raise InputError(
+            f'{name}, row {row.row}: the title "{row.title}" has another place in row {row.first_row}. Keep one.'
+        )
+
+
+def _read_rows(folder: Path, name: str) -> pd.DataFrame:
+    wanted = {field: (field,) for field in FIELDS}
+    request = Request(folder, Files(files=(name,), max_bad_share=1), wanted, FIELDS)
     with duckdb.connect() as db:
-        read_every_cell(db, request, "grades", FORM)
+        read_every_cell(db, request, "grades", FORM_ADVICE)
         return db.execute("""
             SELECT "row", titles.label AS title, families.label AS family, level, grades.label AS grade
             FROM typed JOIN title_labels titles ON titles.code = title JOIN family_labels families ON families.code = family
