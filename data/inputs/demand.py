@@ -28,14 +28,15 @@ WHOLE_AND_DEPARTMENTS = """
 """
 
 
-def once_each(identifier: str, date: str) -> str:
-    """The query that keeps the earliest row of each call or case."""
+def one_row_per_contact_query(identifier: str, date: str) -> str:
+    """Return the query that keeps the earliest row of each call or case."""
     return f"SELECT DISTINCT ON ({named(identifier)}) * FROM {EVERY_FILE} ORDER BY {named(date)}, COLUMNS(*)"
 
 
 def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Daily totals and the issues found; both empty where there are no demand files."""
-    demand, issues = settings.demand, Issues(db, "demand", settings.label_of("demand"))
+    """Return the daily totals and the issues found. Both are empty where there are no demand files."""
+    demand = settings.demand
+    issues = Issues(db, "demand", settings.label_of("demand"))
     if not demand or not demand.columns or not demand.has_rows:
         return pd.DataFrame(), issues.frame()
     fields = {
@@ -47,17 +48,16 @@ def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tup
         "handle_time": Field("seconds"),
         "wait_time": Field("seconds"),
     }
+    # The time of day is read from the date's column, unless the settings name another.
     wanted = {"date": demand.columns.date, "time": demand.columns.date} | demand.columns.given()
     watched = {} if demand.columns.volume else {"contact": CONTACT_IDS}
-    is_unsaid = not (demand.columns.volume or demand.count_rows)
-    request = Request(folder, demand, wanted, fields, watched=watched, with_first_rows=is_unsaid)
-    _require_no_unread_volume(read_table(db, request, issues, CHECKS)[0], issues)
-    repeats = "SELECT header, sum(rows), count(*) FROM watched GROUP BY 1 HAVING sum(rows) > count(*)"
-    for header, rows, distinct in db.execute(repeats).fetchall():
-        issues.warn(
-            f'Each of the {rows:,} rows counts as one unit of demand, but "{header}" has only {distinct:,} values, as when '
-            f"a call has several legs. To count each once, set demand.query to: {once_each(header, demand.columns.date[0])}"
-        )
+    # Where the settings do not say how much work a row is, the first rows are kept to look for a column of volumes.
+    is_volume_unstated = not (demand.columns.volume or demand.count_rows)
+    request = Request(folder, demand, wanted, fields, watched=watched, with_first_rows=is_volume_unstated)
+    sources = read_table(db, request, issues, CHECKS)
+    _require_no_unread_volume(sources[0], issues)
+    _warn_of_repeated_contacts(db, demand.columns.date, issues)
+
     db.execute(f"""
         CREATE OR REPLACE TEMP VIEW work_done AS
         SELECT label AS department, {_family_sql(db, settings)} AS family, date, time, handle_time, wait_time,
@@ -71,9 +71,9 @@ def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tup
 
 
 def week_of_demand(db: DuckDBPyConnection) -> pd.DataFrame:
-    """The last 52 weeks of the demand that was just loaded, by weekday and minute, as `work.week` has them.
+    """Total the last 52 weeks of demand by weekday and minute, for `work.week`. `load_demand` must have run first.
 
-    A call that waited and was not handled was abandoned.
+    A call that waited and was not handled counts as abandoned.
     """
     return db.execute(f"""
         WITH recent AS (
@@ -92,7 +92,7 @@ def week_of_demand(db: DuckDBPyConnection) -> pd.DataFrame:
 
 
 def _family_sql(db: DuckDBPyConnection, settings: Settings) -> str:
-    """SQL over `typed` for the job family, as the settings spell it."""
+    """Return a SQL expression over the table `typed` for each row's job family, as the settings spell it."""
     if not settings.demand_goes_by_family:
         return quoted(ALL)
     positions = {plain(name): position for position, name in enumerate(settings.families, start=1)}
@@ -100,15 +100,34 @@ def _family_sql(db: DuckDBPyConnection, settings: Settings) -> str:
         f"is not one of {listing(settings.families)}.\nUse those names in the file or through demand.query, "
         "or leave other rows out with demand.drop."
     )
-    return f"[{', '.join(map(quoted, settings.families))}][{interpret(db, 'family', positions.get, 'INTEGER', remedy)}]"
+    position_sql = interpret(db, "family", positions.get, "INTEGER", remedy)
+    names_sql = ", ".join(map(quoted, settings.families))
+    return f"[{names_sql}][{position_sql}]"
+
+
+def _warn_of_repeated_contacts(db: DuckDBPyConnection, date_headers: tuple[str, ...], issues: Issues) -> None:
+    """Warn where each row counts as one unit of demand, but several rows have the same call or case identifier."""
+    repeated = db.execute("SELECT header, sum(rows), count(*) FROM watched GROUP BY 1 HAVING sum(rows) > count(*)")
+    for header, rows, distinct in repeated.fetchall():
+        query = one_row_per_contact_query(header, date_headers[0])
+        issues.warn(
+            f'Each of the {rows:,} rows counts as one unit of demand, but "{header}" has only {distinct:,} values, as when '
+            f"a call has several legs. To count each once, set demand.query to: {query}"
+        )
 
 
 def _require_no_unread_volume(source: Source, issues: Issues) -> None:
-    """Totals that are counted as one unit a row would shrink the plan to nothing."""
-    cells, date = source.first_rows, source.headers["date"]
+    """Refuse a file that seems to hold totals in a column that the settings do not name.
+
+    Totals that are counted as one unit a row would shrink the plan to nothing. Where the rows look like single calls
+    or cases, there is only a warning.
+    """
+    cells = source.first_rows
+    date = source.headers["date"]
     if cells is None or has_contact_identifier(list(cells.rows)):
         return
-    if not (volumes := possible_volumes(cells, date, tuple(source.headers.values()))):
+    volumes = possible_volumes(cells, date, tuple(source.headers.values()))
+    if not volumes:
         return
     remedies = (
         f'If a row is a total, set demand.columns.volume to its column, probably "{volumes[0]}". '

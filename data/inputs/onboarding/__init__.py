@@ -1,168 +1,111 @@
-"""Writing a first `cadre.yaml` from a user's own exports."""
+"""Writing a first `cadre.yaml` from a user's own exports.
 
-import glob
-import json
-import re
+`start_from` works in these steps:
+
+1. `surveys` reads the first rows of each table, and `kinds` tells people from demand and projects.
+2. `samples` joins the tables of people into one, of a size that can be judged quickly.
+3. `layouts` lists the ways in which the sample could be read, each with a score.
+4. `choosing` tries the best of those readings with the real reader, and keeps one.
+5. `all_rows` reads the whole export in that way, to guess the period, the grades and the basis of pay.
+6. `draft` writes the guesses as YAML.
+"""
+
 from pathlib import Path
-from typing import Any
 
 from data.errors import InputError
-from data.inputs.onboarding import choices
+from data.inputs.onboarding import draft
+from data.inputs.onboarding.choices import choose_sheets
 from data.inputs.onboarding.demand import drop_totals, guess_time, guess_volume
 from data.inputs.onboarding.grades import TITLES_FILE
 from data.inputs.onboarding.guess import Guess
 from data.inputs.onboarding.kinds import with_kinds
 from data.inputs.onboarding.people import guess_people
 from data.inputs.onboarding.questions import Ask, nobody_to_ask
-from data.inputs.onboarding.surveys import Survey, survey
-from data.inputs.reading.files import matching
-from data.settings.json_schema import EDITORS_HINT, FILE_NAME, settings_schema
+from data.inputs.onboarding.surveys import Survey, survey_file
+from data.settings.json_schema import FILE_NAME, settings_schema
 from data.store.folder import Project
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
-PLANS = """
-plans:
-  grades:
-    # With no targets, the plan holds today's headcount and mix of grades. Remove a # to state one of these.
-    # establishment: {growth: 0.03}  # the posts to fill: grow 3% a year, or give a total
-    # targets: {headcount: 500, budget: 6000000}  # ceilings on people, and on one period's base pay in today's money
-    # growth: {budget: -0.03}        # the same ceilings as a change a year: this cuts payroll by 3%
-    # departments: {Sales: {targets: {budget: 900000}}}  # a department's own ceilings
-    # dismissals: {all: 10}          # most in a period; with none, a cut comes from attrition alone
-    # money: {on_costs: 0.15, pay_rises: {04-01: 0.03}, budgets: {2030: 30000000}}  # a fiscal year's whole cost
-    # productivity: {Grade: 1}       # output of one person; each counts 1 unless the records hold output
-    # supervises: {Manager: [Grade]}
-    # span: {Manager: 8}
-    # outside_hires: {Grade: 20}     # most in a period
-  # hiring: {hire_cost: 4000, outsourcing_cost: 50}            # needs demand
-  # valuation: {hire_cost: 4000}
-  # bench: {train_rate: 10, recruit_rate: 30, lost_cost: 15000}  # needs projects
-
-schedule: {cron: "0 6 * * 1", timezone: UTC}
-"""
 
 
 def start_from(project: Project, paths: list[Path], ask: Ask = nobody_to_ask) -> list[str]:
     """Write a draft of the settings, whatever the files hold. Return what was guessed and what is missing, a sentence a line."""
-    surveys, unread, problems = [], [], []
-    for path in _with_folders_opened(paths):
+    surveys: list[Survey] = []
+    unreadable_paths = []
+    problems = []
+    for path in _expand_folders(paths):
         try:
-            surveys += survey(path)
+            surveys += survey_file(path)
         except InputError as error:
-            unread.append(path.resolve())
+            unreadable_paths.append(path.resolve())
             problems.append(f"To do: {error}")
     surveys = with_kinds(surveys)
-    by_kind = {kind: [each for each in surveys if each.kind == kind] for kind in ("people", "demand", "projects")}
-    guess = guess_people(by_kind["people"], ask) if by_kind["people"] else Guess({})
-    if not by_kind["people"]:
+
+    people_surveys = [survey for survey in surveys if survey.kind == "people"]
+    if people_surveys:
+        people_guess = guess_people(people_surveys, ask)
+    else:
+        people_guess = Guess({})
         problems.append("To do: no file was read as a list of people. Fill in people.files and people.columns.")
-    said = [
-        *guess.said,
-        *problems,
-        *dict.fromkeys(f"{each.path.name} {note}." for each in surveys for note in each.sheet.notes if "UTF" in note),
-    ]
-    lines = ["format: 1", f"name: {_text(project.folder.name)}", f"period: {guess.period}  # year, quarter or month"]
-    lines += [*_grades(guess), "", "people:", f"  shape: {guess.shape}  # snapshots, roster or history"]
-    lines += _files(project, [each.path for each in by_kind["people"]] or unread)
-    lines += [
-        *_columns(guess.columns),
-        *(["    # person:  # needed"] if "person" not in guess.columns else []),
-        *_options(guess.options),
-        *(f"  # {hint}" for hint in guess.hints),
-    ]
+    messages = [*people_guess.messages, *problems, *_encoding_notes(surveys)]
+    people_paths = [survey.path for survey in people_surveys] or unreadable_paths
+    lines = draft.general_lines(project, people_guess)
+    lines += draft.people_lines(project, people_paths, people_guess)
+
     for kind in ("demand", "projects"):
-        if found := by_kind[kind]:
-            other = _guess_other(kind, found, ask)
-            lines += ["", f"{kind}:", *_files(project, [each.path for each in found])]
-            lines += [*_columns(other.columns), *_options(other.options)]
-            said += other.said
-    to_do = [f"# {line}" for sentence in said if sentence.startswith("To do") for line in sentence.splitlines()]
-    lines = ["# Guessed from your files. `cadre check` shows what Cadre makes of them.", *to_do, EDITORS_HINT, *lines]
-    if guess.titles is not None and (project.folder / TITLES_FILE).exists():
-        raise InputError(f"{project.folder / TITLES_FILE}: is already there, and would be replaced. Move it away.")
-    project.start()
-    (project.folder / FILE_NAME).write_text(settings_schema(), encoding="utf-8")
-    if guess.titles is not None:
-        from data.inputs.onboarding.titles import write_titles
+        surveys_of_kind = [survey for survey in surveys if survey.kind == kind]
+        if surveys_of_kind:
+            guess = _guess_demand_or_projects(kind, surveys_of_kind, ask)
+            lines += draft.input_lines(project, kind, [survey.path for survey in surveys_of_kind], guess)
+            messages += guess.messages
 
-        write_titles(guess.titles, project.folder / TITLES_FILE)
-    # A name that the locale could not spell goes back as the bytes it came as.
-    project.settings_file.write_text("\n".join(lines) + "\n" + PLANS, encoding="utf-8", errors="surrogateescape")
-    return said
+    _write_project(project, draft.settings_text(lines, messages), people_guess)
+    return messages
 
 
-def _with_folders_opened(paths: list[Path]) -> list[Path]:
-    """A folder stands for the tables in it, at any depth."""
-    found = []
+def _expand_folders(paths: list[Path]) -> list[Path]:
+    """Return the paths with each folder replaced by the tables in it, at any depth."""
+    files = []
     for path in paths:
         if path.is_dir():
-            found += sorted(each for each in path.rglob("[!.~]*") if each.suffix.lower() in TABLE_SUFFIXES)
+            files += sorted(child for child in path.rglob("[!.~]*") if child.suffix.lower() in TABLE_SUFFIXES)
         elif path.is_file():
-            found.append(path)
+            files.append(path)
         else:
             raise InputError(f"{path}: not found. Check the path.")
-    return found
+    return files
 
 
-def _guess_other(kind: str, surveys: list[Survey], ask: Ask) -> Guess:
-    """For demand or projects."""
-    guess = Guess({field: [header] for field, header in surveys[0].columns.items()})
-    guess.choose(choices.sheets(surveys))
+def _encoding_notes(surveys: list[Survey]) -> list[str]:
+    """Return the reader's notes on the files' encodings, each once."""
+    notes = [f"{survey.path.name} {note}." for survey in surveys for note in survey.sheet.notes if "UTF" in note]
+    return list(dict.fromkeys(notes))
+
+
+def _guess_demand_or_projects(kind: str, surveys: list[Survey], ask: Ask) -> Guess:
+    """Guess the settings of the input `kind`. Its columns are judged from its first table."""
+    first = surveys[0]
+    guess = Guess({field: [header] for field, header in first.columns.items()})
+    guess.apply(choose_sheets(surveys))
     if kind == "demand":
-        guess_volume(surveys[0], guess, ask)
-        guess_time(surveys[0], guess)
-        drop_totals(surveys[0], guess)
+        guess_volume(first, guess, ask)
+        guess_time(first, guess)
+        drop_totals(first, guess)
     columns = "; ".join(f'{field} is "{headers[0]}"' for field, headers in guess.columns.items())
-    guess.said.insert(0, f"{surveys[0].path.name} holds {kind}: {columns}.")
+    guess.messages.insert(0, f"{first.path.name} holds {kind}: {columns}.")
     return guess
 
 
-def _options(options: dict[str, Any]) -> list[str]:
-    return [
-        f"  {key}: {_text(value) if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
-        for key, value in options.items()
-    ]
+def _write_project(project: Project, settings_text: str, people_guess: Guess) -> None:
+    """Write the settings, their schema for editors, and the file of titles if one was drafted."""
+    titles_path = project.folder / TITLES_FILE
+    if people_guess.titles is not None and titles_path.exists():
+        raise InputError(f"{titles_path}: is already there, and would be replaced. Move it away.")
+    project.start()
+    (project.folder / FILE_NAME).write_text(settings_schema(), encoding="utf-8")
+    if people_guess.titles is not None:
+        from data.inputs.onboarding.titles import write_titles  # Its libraries take a second to import.
 
-
-def _grades(guess: Guess) -> list[str]:
-    if guess.titles is not None:
-        return [f"grades: {TITLES_FILE}  # each title's family, level and grade"]
-    if not guess.grades:
-        return ["# grades: [Junior, Senior]  # lowest first; {Junior: [title, title], Senior: [title]} merges titles"]
-    return ["grades:  # lowest first", *(f"  - {_text(grade)}" for grade in guess.grades)]
-
-
-def _files(project: Project, paths: list[Path]) -> list[str]:
-    """Several files that are all those of their kind in a folder become a pattern, so that the next export is read too."""
-    if not (paths := list(dict.fromkeys(paths))):
-        return ["  files:  # needed"]
-    folder, pattern = paths[0].parent, f"*{paths[0].suffix}"
-    if len(paths) > 2 and not glob.has_magic(str(folder)) and set(paths) == set(matching(folder, pattern)):
-        paths = [folder / pattern]
-    paths = [path.relative_to(project.folder) if path.is_relative_to(project.folder) else path for path in paths]
-    return [
-        "  files:  # a pattern such as exports/*.csv picks up new files",
-        *(f"    - {_text(path.as_posix())}" for path in paths),
-    ]
-
-
-def _columns(columns: dict[str, list[str]]) -> list[str]:
-    listed = {field: ", ".join(map(_text, names)) for field, names in columns.items()}
-    return [
-        "  columns:" if columns else "  columns: {}",
-        *(f"    {field}: {names if len(columns[field]) == 1 else f'[{names}]'}" for field, names in listed.items()),
-    ]
-
-
-def _text(value: str) -> str:
-    """Text as YAML, in quotes unless it is plainly a word."""
-    simple = re.fullmatch(r"[A-Za-z_/][\w ./-]*", value) and value.lower() not in (
-        "null",
-        "true",
-        "false",
-        "yes",
-        "no",
-        "on",
-        "off",
-    )
-    return value if simple else json.dumps(value, ensure_ascii=False)
+        write_titles(people_guess.titles, titles_path)
+    # A file name that the locale could not decode is written back as the bytes that it came as.
+    project.settings_file.write_text(settings_text, encoding="utf-8", errors="surrogateescape")

@@ -8,112 +8,152 @@ from scipy.special import rel_entr
 
 from data.inputs.reading.cells import Cells
 
-FEW_VALUES = 30  # in a column of codes
-SAME_DAY_BY_CHANCE = 0.01  # that two unrelated dates are within a day of each other
+MOST_CODES = 30  # A column with more distinct values than this is not taken to hold codes.
+SAME_DAY_BY_CHANCE = 0.01  # The chance that two unrelated dates are within a day of each other.
+TODAY = float((pd.Timestamp.today() - pd.Timestamp(0)).days)  # In days since 1970.
 
 
 def day_numbers(cells: Cells, header: str) -> np.ndarray:
-    """[row] days since 1970, or NaN."""
+    """Return a column of dates as days since 1970, with NaN for no date, as [row]."""
     return (cells.dates[header].days - pd.Timestamp(0)).dt.days.to_numpy(float, na_value=np.nan)
 
 
-TODAY = float((pd.Timestamp.today() - pd.Timestamp(0)).days)
-
-
 class Careers:
-    """Arrays are [row] unless they say otherwise. A link is two consecutive rows of one person."""
+    """The rows of a table, grouped by the column `person` and ordered by the column `date`.
+
+    A link is two consecutive rows of one person. Arrays are [row], in the table's order, unless they say otherwise.
+    """
 
     def __init__(self, cells: Cells, person: str, date: str | None = None) -> None:
-        self.cells, self.person, self.date = cells, person, date
-        self.people = cells.codes[person]
+        self.cells = cells
+        self.person = person
+        self.date = date
+        self.person_codes = cells.codes[person]  # A number for each person, and -1 where the cell is empty.
         self.days = day_numbers(cells, date) if date else np.zeros(len(cells))
-        order = np.lexsort((self.days, self.people))
-        self.rows = order[(self.people[order] >= 0) & ~np.isnan(self.days[order])]
-        is_linked = self.people[self.rows[1:]] == self.people[self.rows[:-1]]
-        self.earlier, self.later = self.rows[:-1][is_linked], self.rows[1:][is_linked]  # [link]
+
+        order = np.lexsort((self.days, self.person_codes))
+        is_usable = (self.person_codes[order] >= 0) & ~np.isnan(self.days[order])
+        # The positions of the rows that have both a person and a date, in order of person and then of date.
+        self.ordered_rows = order[is_usable]
+
+        is_linked = self.person_codes[self.ordered_rows[1:]] == self.person_codes[self.ordered_rows[:-1]]
+        # The positions of the two rows of each link, as [link].
+        self.earlier = self.ordered_rows[:-1][is_linked]
+        self.later = self.ordered_rows[1:][is_linked]
 
     @property
-    def count(self) -> int:
-        return len(self.rows) - len(self.later)
+    def person_count(self) -> int:
+        """The number of people. Each has one link fewer than they have rows."""
+        return len(self.ordered_rows) - len(self.later)
 
     @cached_property
     def is_first(self) -> np.ndarray:
-        return self.days == self.for_each_person(self.days, "min")
+        """Whether each row is on its person's first date."""
+        return self.days == self.per_person(self.days, "min")
 
     @cached_property
     def is_last(self) -> np.ndarray:
-        return self.days == self.for_each_person(self.days, "max")
+        """Whether each row is on its person's last date."""
+        return self.days == self.per_person(self.days, "max")
 
-    def for_each_person(self, values: np.ndarray, summary: str) -> np.ndarray:
-        """On each row, a summary of all its person's values, such as their min."""
-        return pd.Series(values, dtype=float).groupby(self.people).transform(summary).to_numpy()
+    def per_person(self, values: np.ndarray, summary: str) -> np.ndarray:
+        """Return on each row a summary of all its person's `values`. `summary` is pandas' name for it, such as "min"."""
+        return pd.Series(values, dtype=float).groupby(self.person_codes).transform(summary).to_numpy()
 
     @cached_property
-    def steps(self) -> np.ndarray:
-        """The position of the row's date among all the dates."""
-        return np.unique(self.days[self.rows]).searchsorted(self.days)
+    def date_index(self) -> np.ndarray:
+        """The position of each row's date among the table's distinct dates, from 0."""
+        return np.unique(self.days[self.ordered_rows]).searchsorted(self.days)
 
     @property
-    def dates(self) -> int:
-        return int(self.steps[self.rows].max(initial=-1)) + 1
+    def date_count(self) -> int:
+        """The number of distinct dates."""
+        return int(self.date_index[self.ordered_rows].max(initial=-1)) + 1
 
     @cached_property
-    def gaps(self) -> np.ndarray:
-        """[link] 0 on the same date, 1 on the next, and so on."""
-        return self.steps[self.later] - self.steps[self.earlier]
+    def date_gaps(self) -> np.ndarray:
+        """How many of the table's dates each link moves on, as [link]: 0 on the same date, 1 on the next, and so on."""
+        return self.date_index[self.later] - self.date_index[self.earlier]
 
     def steadiness(self, header: str) -> float:
-        """The share of the links that have the same value at both ends, of those that have one at both."""
-        before, after = self.cells.codes[header][self.earlier], self.cells.codes[header][self.later]
+        """Return the share of links that have the same value at both ends, among those that have a value at both."""
+        before = self.cells.codes[header][self.earlier]
+        after = self.cells.codes[header][self.later]
         has_both = (before >= 0) & (after >= 0)
-        return float((before == after)[has_both].mean()) if has_both.any() else 1
+        if not has_both.any():
+            return 1
+        return float((before == after)[has_both].mean())
 
     def contiguity(self, end: str) -> float:
-        """The share of the links whose earlier row ends on, or on the eve of, the later one's date."""
+        """Return the share of links whose earlier row ends on the later row's date, or on the day before.
+
+        `end` is the header of the rows' end dates. Links within one date are not counted.
+        """
+        if not self.date_gaps.any():
+            return 0
         ends = day_numbers(self.cells, end)[self.earlier]
-        return float(np.isin(self.days[self.later] - ends, (0, 1))[self.gaps > 0].mean()) if self.gaps.any() else 0
+        is_contiguous = np.isin(self.days[self.later] - ends, (0, 1))
+        return float(is_contiguous[self.date_gaps > 0].mean())
 
     @cached_property
     def agreement(self) -> float:
-        """How much better each person's rows agree than chance would have it, as a log likelihood ratio.
+        """How much better each person's rows agree than they would by chance, as a log likelihood ratio.
 
-        Under the true identifier and date, a hire date stays the same, each row ends as the next begins, and the first row
-        has a code of its own. Under any other, linked rows are strangers.
+        Under the true identifier and date, a hire date stays the same, each row ends as the next begins, and the first
+        row has a code of its own. Under any other, linked rows belong to strangers.
         """
         if not len(self.later):
             return 0
         others = [header for header in self.cells.rows if header not in (self.person, self.date)]
-        total = sum(self._staying_the_same(header) for header in others)
+        total = sum(self._evidence_from_steadiness(header) for header in others)
         if self.date:
-            total += sum(self._meeting(header) for header in others if header in self.cells.dates)
-            total += sum(
-                self._marking_the_first(header) for header in others if self.cells.distinct(header) <= FEW_VALUES
-            )
+            date_headers = [header for header in others if header in self.cells.dates]
+            code_headers = [header for header in others if self.cells.distinct(header) <= MOST_CODES]
+            total += sum(self._evidence_from_matching_dates(header) for header in date_headers)
+            total += sum(self._evidence_from_first_row_codes(header) for header in code_headers)
         return total
 
-    def _staying_the_same(self, header: str) -> float:
+    def _evidence_from_steadiness(self, header: str) -> float:
+        """Return the evidence that a column stays the same along links more often than between two random rows."""
         codes = self.cells.codes[header]
-        links = int(((codes[self.earlier] >= 0) & (codes[self.later] >= 0)).sum())
-        shares = np.bincount(codes[codes >= 0]) / max((codes >= 0).sum(), 1)
-        return _surprise(links, self.steadiness(header), float(shares @ shares))
+        filled_links = int(((codes[self.earlier] >= 0) & (codes[self.later] >= 0)).sum())
+        value_shares = np.bincount(codes[codes >= 0]) / max((codes >= 0).sum(), 1)
+        same_by_chance = float(value_shares @ value_shares)
+        return _log_likelihood_ratio(filled_links, self.steadiness(header), same_by_chance)
 
-    def _meeting(self, header: str) -> float:
-        """For a column of dates that may end each row, or that may be the day of each person's first."""
-        days, first = day_numbers(self.cells, header), self.is_first & ~self.is_last
-        starts = float((days == self.days)[first].mean()) if first.any() and self.steadiness(header) > 0.9 else 0
-        ending = _surprise(int((self.gaps > 0).sum()), self.contiguity(header), SAME_DAY_BY_CHANCE)
-        return ending + _surprise(int(first.sum()), starts, SAME_DAY_BY_CHANCE)
+    def _evidence_from_matching_dates(self, header: str) -> float:
+        """Return the evidence that a column of dates holds the end of each row, or the date of each person's first row."""
+        links_across_dates = int((self.date_gaps > 0).sum())
+        as_row_end = _log_likelihood_ratio(links_across_dates, self.contiguity(header), SAME_DAY_BY_CHANCE)
 
-    def _marking_the_first(self, header: str) -> float:
-        """The information that a code gives on whether a row is its person's first, less what chance would give."""
-        codes = self.cells.codes[header][self.rows] + 1
-        joint = np.bincount(2 * codes + self.is_first[self.rows], minlength=2 * codes.max() + 2).reshape(-1, 2)
-        expected = np.outer(joint.sum(axis=1), joint.sum(axis=0)) / joint.sum()
-        return max(float(rel_entr(joint, expected).sum()) - len(joint), 0)
+        is_first_of_several = self.is_first & ~self.is_last
+        share_on_first_date = 0.0
+        if is_first_of_several.any() and self.steadiness(header) > 0.9:
+            is_same_day = day_numbers(self.cells, header) == self.days
+            share_on_first_date = float(is_same_day[is_first_of_several].mean())
+        as_hire_date = _log_likelihood_ratio(int(is_first_of_several.sum()), share_on_first_date, SAME_DAY_BY_CHANCE)
+        return as_row_end + as_hire_date
+
+    def _evidence_from_first_row_codes(self, header: str) -> float:
+        """Return the evidence that a column of codes tells whether a row is its person's first.
+
+        It is sum(observed * ln(observed / expected)) over the table that counts rows by code and by whether they are
+        first, where `expected` assumes that the two are independent. One is taken off for each code, to allow for chance.
+        """
+        codes = self.cells.codes[header][self.ordered_rows] + 1  # An empty cell becomes the code 0.
+        table_positions = 2 * codes + self.is_first[self.ordered_rows]
+        observed = np.bincount(table_positions, minlength=2 * codes.max() + 2).reshape(-1, 2)  # [code, is first]
+        expected = np.outer(observed.sum(axis=1), observed.sum(axis=0)) / observed.sum()
+        return max(float(rel_entr(observed, expected).sum()) - len(observed), 0)
 
 
-def _surprise(tries: int, share: float, chance: float) -> float:
-    """The log likelihood ratio for a share of successes, where that is more than chance gives."""
-    if not tries or share <= chance or chance >= 1:
+def _log_likelihood_ratio(trials: int, share: float, chance: float) -> float:
+    """Return the evidence that trials succeed more often than by chance, or 0 if they do not.
+
+    With n `trials`, of which the `share` p succeeded, and the `chance` q of success, it is
+
+        n * (p * ln(p / q) + (1 - p) * ln((1 - p) / (1 - q))).
+    """
+    if not trials or share <= chance or chance >= 1:
         return 0
-    return tries * float(rel_entr(share, chance) + rel_entr(1 - share, 1 - chance))
+    return trials * float(rel_entr(share, chance) + rel_entr(1 - share, 1 - chance))

@@ -1,10 +1,10 @@
 """Guessing which sheets and rows of the files to read, and whether they must first be reshaped."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 from data.errors import listing
 from data.inputs.onboarding.guess import Choice
-from data.inputs.onboarding.headers import find
+from data.inputs.onboarding.headers import find_header
 from data.inputs.onboarding.surveys import Survey
 from data.inputs.people.contradictions import OUTSIDER, SIDE_JOB
 from data.inputs.people.fields import PRIMARY, WORKER_TYPE
@@ -12,46 +12,68 @@ from data.inputs.reading.names import plain
 from data.inputs.reading.query import unpivot
 
 
-def sheets(surveys: list[Survey]) -> Iterator[Choice]:
-    """Every sheet with the columns, but for one that only lists the same people again."""
-    if not any(each.sheet.title for each in surveys):
-        return
-    titles, seen = [], set()
-    for each in surveys:
-        keys = [each.columns[field] for field in ("person", "date") if field in each.columns] or each.headers[:1]
-        content = (
-            each.path,
-            each.sheet.date_in_name,
-            frozenset(each.cells.rows[keys].fillna("").itertuples(index=False, name=None)),
-        )
-        titles += [each.sheet.title] if each.sheet.title and content not in seen else []
-        seen.add(content)
-    yield (
-        "sheet",
-        list(dict.fromkeys(titles)),
-        f"Sheets: {listing(dict.fromkeys(titles))}, where a workbook has several.",
-    )
+class Unpivoting(NamedTuple):
+    """How to reshape a file that has a column for each date."""
+
+    field: str  # The field that the cells under the dates hold.
+    query: str  # The query that turns those cells into rows.
 
 
-def dropped(surveys: list[Survey], shape: str) -> Iterator[Choice]:
-    """People who are not employees, and in a history the rows of second jobs."""
-    rules: dict[str, set[str]] = {}
-    for usual, unwanted in [(WORKER_TYPE, OUTSIDER), *([(PRIMARY, SIDE_JOB)] if shape == "history" else [])]:
-        for each in surveys:
-            values = each.cells.values(header) if (header := find(each.headers, usual)) else []
-            if header and 0 < len(found := [value for value in values if unwanted.search(plain(value))]) < len(values):
-                rules.setdefault(header, set()).update(found)
-    if rules:
-        which = " or ".join(f'"{header}" is {listing(sorted(values))}' for header, values in rules.items())
-        said = f"Rows are left out where {which}. To count them, remove people.drop."
-        yield "drop", {header: sorted(values) for header, values in rules.items()}, said
+def choose_sheets(surveys: list[Survey]) -> list[Choice]:
+    """Choose every surveyed worksheet, except one that only lists the same people and dates as an earlier one."""
+    if not any(survey.sheet.title for survey in surveys):
+        return []
+    titles = []
+    contents_seen = set()
+    for survey in surveys:
+        key_headers = [survey.columns[field] for field in ("person", "date") if field in survey.columns]
+        key_columns = survey.cells.rows[key_headers or survey.headers[:1]]
+        keys = frozenset(key_columns.fillna("").itertuples(index=False, name=None))
+        content = (survey.path, survey.sheet.date_in_name, keys)
+        if survey.sheet.title and content not in contents_seen:
+            titles.append(survey.sheet.title)
+        contents_seen.add(content)
+    titles = list(dict.fromkeys(titles))
+    return [Choice("sheet", titles, f"Sheets: {listing(titles)}, where a workbook has several.")]
 
 
-def widened(survey: Survey) -> tuple[str, str] | None:
-    """For a file with a column for each date: the field that its cells hold, and the query that gives it rows."""
-    if len(dates := survey.sheet.date_headers) < 2 or "date" in survey.columns:
+def choose_rows_to_drop(surveys: list[Survey], shape: str) -> list[Choice]:
+    """Choose to leave out people who are not employees, and in a history the rows of second jobs."""
+    filters = [(WORKER_TYPE, OUTSIDER)]
+    if shape == "history":
+        filters.append((PRIMARY, SIDE_JOB))
+
+    unwanted_by_header: dict[str, set[str]] = {}
+    for usual_headers, unwanted_words in filters:
+        for survey in surveys:
+            header = find_header(survey.headers, usual_headers)
+            if not header:
+                continue
+            values = survey.cells.values(header)
+            unwanted = [value for value in values if unwanted_words.search(plain(value))]
+            if 0 < len(unwanted) < len(values):
+                unwanted_by_header.setdefault(header, set()).update(unwanted)
+    if not unwanted_by_header:
+        return []
+
+    drop = {header: sorted(values) for header, values in unwanted_by_header.items()}
+    conditions = " or ".join(f'"{header}" is {listing(values)}' for header, values in drop.items())
+    return [Choice("drop", drop, f"Rows are left out where {conditions}. To count them, remove people.drop.")]
+
+
+def unpivoting_of(survey: Survey) -> Unpivoting | None:
+    """Return how to reshape a file that has a column for each date, or None for any other file."""
+    date_headers = survey.sheet.date_headers
+    if len(date_headers) < 2 or "date" in survey.columns:
         return None
-    values = [value.replace(",", "").replace(".", "") for header in dates for value in survey.cells.values(header)]
-    held = "salary" if all(value.isdecimal() and len(value) > 3 for value in values) else "grade"
-    held = "value" if held in survey.columns else held
-    return held, unpivot(survey.sheet, held)
+    values = [value for header in date_headers for value in survey.cells.values(header)]
+    field = "salary" if all(map(_looks_like_pay, values)) else "grade"
+    if field in survey.columns:
+        field = "value"
+    return Unpivoting(field, unpivot(survey.sheet, field))
+
+
+def _looks_like_pay(text: str) -> bool:
+    """Return whether the text is a number of four digits or more."""
+    digits = text.replace(",", "").replace(".", "")
+    return digits.isdecimal() and len(digits) > 3

@@ -3,59 +3,107 @@
 import numpy as np
 
 MOST_LEVELS = 5
-LEAST_PEOPLE = 10  # in a level
-STEP = 0.15  # of log pay, by which a move is expected to go up
-WORTH_A_LEVEL = 0.0015  # the variance of log pay that another level must explain, for each person in the family
-HIDDEN_PROMOTION = 0.05  # what a promotion within one level costs, in the same unit for one person
+LEAST_PEOPLE = 10  # A level needs this many people.
+PROMOTION_STEP = 0.15  # A move is expected to raise log pay by this much.
+WORTH_A_LEVEL = 0.0015  # Another level must explain this much variance of log pay, for each person in the family.
+HIDDEN_PROMOTION = (
+    0.05  # A promotion within one level costs as much as this squared difference in one person's log pay.
+)
 
 
 def levels_of(people: np.ndarray, log_pay: np.ndarray, moves: np.ndarray) -> np.ndarray:
-    """[title] its level, from 1. `moves[from, to]` are the family's own, and `log_pay` is NaN where none is known.
+    """Return each title's level, from 1, as [title].
 
-    The titles are put in order of rank, and then cut so as to minimise
+    `people` and `log_pay` are [title], and `log_pay` is NaN for a title with no pay. `moves` counts the moves within
+    the family, as [from, to]. The titles are put in order of rank, and then cut so as to minimise
 
-        the squared differences in pay within levels + HIDDEN_PROMOTION * net moves up within levels + a cost for each level.
+        the squared differences of log pay from each level's mean, summed over people
+        + HIDDEN_PROMOTION * the net moves up within levels
+        + WORTH_A_LEVEL * the family's people * the number of levels.
     """
-    order = np.argsort(rank := _ranks(people, log_pay, moves), kind="stable")
-    weights, pay = people[order], np.where(np.isnan(log_pay), rank, log_pay)[order]
-    net_up = np.triu(moves[np.ix_(order, order)] - moves[np.ix_(order, order)].T).clip(min=0)
-    # A move for next to no more pay is a step within a grade.
-    net_up *= np.interp(pay - pay[:, None], [STEP / 3, STEP], [0, 1])
-    costs = _costs_of_levels(weights, pay, net_up) + WORTH_A_LEVEL * weights.sum()
-    # best[end] is the cheapest way to cut the first `end` titles into as many levels as have been tried.
-    best, starts_by_level = costs[0].copy(), []
-    whole_costs = [best[-1] if np.isfinite(best[-1]) else np.finfo(float).max]
-    for _ in range(MOST_LEVELS - 1):
-        with_one_more = best[:, None] + costs
-        starts_by_level.append(with_one_more.argmin(axis=0))
-        best = with_one_more.min(axis=0)
-        whole_costs.append(best[-1])
-    levels, end = np.ones(len(people), int), len(people)
-    for starts in reversed(starts_by_level[: int(np.argmin(whole_costs))]):
-        end = starts[end]
-        levels[order[end:]] += 1
+    ranks = _ranks(people, log_pay, moves)
+    order = np.argsort(ranks, kind="stable")
+    ordered_people = people[order]
+    ordered_pay = np.where(np.isnan(log_pay), ranks, log_pay)[order]
+    ordered_moves = moves[np.ix_(order, order)]
+
+    net_moves_up = np.triu(ordered_moves - ordered_moves.T).clip(min=0)
+    # A move for next to no more pay is a step within a grade, so it counts for less or for nothing.
+    pay_gain = ordered_pay - ordered_pay[:, None]  # [from, to]
+    net_moves_up *= np.interp(pay_gain, [PROMOTION_STEP / 3, PROMOTION_STEP], [0, 1])
+    costs = _costs_of_levels(ordered_people, ordered_pay, net_moves_up) + WORTH_A_LEVEL * ordered_people.sum()
+
+    levels = np.ones(len(people), int)
+    for cut in _cheapest_cuts(costs):
+        levels[order[cut:]] += 1
     return levels
 
 
+def _cheapest_cuts(costs: np.ndarray) -> list[int]:
+    """Return the position of the first title of each level above the lowest, by dynamic programming.
+
+    `costs[start, end]` is the cost of one level with the titles from `start` up to `end`.
+    """
+    # cheapest[end] is the least cost of cutting the first `end` titles into the current number of levels.
+    cheapest = costs[0]
+    # A single level is allowed as a last resort, even with too few people.
+    cost_by_cut_count = [cheapest[-1] if np.isfinite(cheapest[-1]) else np.finfo(float).max]
+    top_level_starts = []  # For each number of cuts from 1, this has where the top level starts, as [end].
+    for _ in range(MOST_LEVELS - 1):
+        with_one_more_level = cheapest[:, None] + costs
+        top_level_starts.append(with_one_more_level.argmin(axis=0))
+        cheapest = with_one_more_level.min(axis=0)
+        cost_by_cut_count.append(cheapest[-1])
+
+    cut_count = int(np.argmin(cost_by_cut_count))
+    cuts = []
+    end = len(costs) - 1
+    for starts in reversed(top_level_starts[:cut_count]):
+        end = starts[end]
+        cuts.append(end)
+    return cuts
+
+
 def _ranks(people: np.ndarray, log_pay: np.ndarray, moves: np.ndarray) -> np.ndarray:
-    """[title] by least squares: near to its log pay for each of its people, and a STEP higher for each move into it."""
-    is_paid = ~np.isnan(log_pay)
-    trust, typical = np.where(is_paid, people, 0) + 1e-3, np.median(log_pay[is_paid]) if is_paid.any() else 0
+    """Return each title's rank on the scale of log pay, as [title].
+
+    The ranks r solve the normal equations that minimise
+
+        sum over i of w[i] * (r[i] - p[i]) ** 2 + sum over i, j of moves[i, j] * (r[j] - r[i] - PROMOTION_STEP) ** 2,
+
+    where p is a title's log pay and w is its people. A title with no pay has the median as p and 0 as w. Every w is
+    raised a little, so that the solution is unique.
+    """
+    has_pay = ~np.isnan(log_pay)
+    weights = np.where(has_pay, people, 0) + 1e-3
+    median_log_pay = np.median(log_pay[has_pay]) if has_pay.any() else 0
     both_ways = moves + moves.T
-    matrix = np.diag(trust + both_ways.sum(axis=1)) - both_ways
-    pull = trust * np.where(is_paid, log_pay, typical) + STEP * (moves.sum(axis=0) - moves.sum(axis=1))
-    return np.linalg.solve(matrix, pull).round(9)
+    net_moves_in = moves.sum(axis=0) - moves.sum(axis=1)
+    matrix = np.diag(weights + both_ways.sum(axis=1)) - both_ways
+    right_side = weights * np.where(has_pay, log_pay, median_log_pay) + PROMOTION_STEP * net_moves_in
+    return np.linalg.solve(matrix, right_side).round(9)
 
 
-def _costs_of_levels(people: np.ndarray, pay: np.ndarray, net_up: np.ndarray) -> np.ndarray:
-    """[start, end] the cost of one level with the titles from `start` up to `end`; infinite where it has too few people."""
+def _costs_of_levels(people: np.ndarray, log_pay: np.ndarray, net_moves_up: np.ndarray) -> np.ndarray:
+    """Return the cost of one level with the titles from `start` up to but not including `end`, as [start, end].
 
-    def between(values: np.ndarray) -> np.ndarray:
-        so_far = np.append(0, values.cumsum())
-        return so_far - so_far[:, None]
+    It is the level's sum of squares of log pay about its mean, plus HIDDEN_PROMOTION for each net move up within it.
+    It is infinite where the level has too few people.
+    """
+    deviation = log_pay - log_pay.mean()
+    headcount = _sums_of_ranges(people)
+    total = _sums_of_ranges(people * deviation)
+    squares = _sums_of_ranges(people * deviation**2)
+    squares_about_mean = squares - total**2 / np.maximum(headcount, 1e-9)
 
-    count, total, squares = (between(people * (pay - pay.mean()) ** power) for power in (0, 1, 2))
-    hidden = np.zeros(count.shape)
-    hidden[:-1, 1:] = net_up[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
-    spread = squares - total**2 / np.maximum(count, 1e-9)
-    return np.where(count >= LEAST_PEOPLE, spread + HIDDEN_PROMOTION * hidden, np.inf)
+    # A move up is within a level if it is from `start` or above, and to a title before `end`.
+    from_start_or_above = net_moves_up[::-1].cumsum(axis=0)[::-1]
+    hidden_promotions = np.zeros(headcount.shape)
+    hidden_promotions[:-1, 1:] = from_start_or_above.cumsum(axis=1)
+    return np.where(headcount >= LEAST_PEOPLE, squares_about_mean + HIDDEN_PROMOTION * hidden_promotions, np.inf)
+
+
+def _sums_of_ranges(values: np.ndarray) -> np.ndarray:
+    """Return the sum of `values[start:end]`, as [start, end]. Where `end` precedes `start`, the sign is reversed."""
+    running_total = np.append(0, values.cumsum())
+    return running_total - running_total[:, None]

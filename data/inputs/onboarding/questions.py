@@ -8,12 +8,14 @@ from typing import TypeAlias
 @dataclass(frozen=True)
 class Question:
     text: str
-    answers: list[str]  # the likeliest first
+    answers: list[str]  # The likeliest answer comes first.
 
 
-# Gives the position of an answer, or None to leave the question as something to do.
+# A function that puts a question to the user. It returns the position of their answer,
+# or None to leave the question as something to do.
 Ask: TypeAlias = Callable[[Question], int | None]
 
 
 def nobody_to_ask(question: Question) -> None:
+    """Leave every question unanswered, as a script must."""
     return None

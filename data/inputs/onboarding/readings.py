@@ -17,44 +17,55 @@ SHAPES = {
 
 @dataclass(frozen=True)
 class Reading:
-    shape: str
-    columns: dict[str, str]  # by field, the sample's header
-    options: dict[str, Any] = field(default_factory=dict)  # other keys under `people`
-    score: float = 0  # the weight of the evidence for it; see `layouts`
-    reasons: tuple[str, ...] = ()  # a sentence for each thing that the values showed and the headers did not
-    doubts: tuple[str, ...] = ()  # a sentence for each thing that they left open
+    """A way to read the people files, with the evidence for it. Adding a `finding` extends it."""
 
-    def __add__(self, more: "Reading") -> "Reading":
+    shape: str
+    columns: dict[str, str]  # Each field's header in the sample.
+    options: dict[str, Any] = field(default_factory=dict)  # The other keys under `people`.
+    score: float = 0  # The weight of the evidence for it, in points; see `layouts`.
+    reasons: tuple[str, ...] = ()  # A sentence for each thing that the values showed and the headers did not.
+    doubts: tuple[str, ...] = ()  # A sentence for each thing that the values left open.
+
+    def __add__(self, other: "Reading") -> "Reading":
+        """Combine the two under this one's shape. The other's columns and options take precedence."""
         return Reading(
             self.shape,
-            self.columns | more.columns,
-            self.options | more.options,
-            self.score + more.score,
-            self.reasons + more.reasons,
-            self.doubts + more.doubts,
+            self.columns | other.columns,
+            self.options | other.options,
+            self.score + other.score,
+            self.reasons + other.reasons,
+            self.doubts + other.doubts,
         )
 
-    def scored(self, points: float) -> "Reading":
+    def plus_points(self, points: float) -> "Reading":
         return replace(self, score=self.score + points)
 
 
 def finding(
     score: float = 0, reason: str = "", doubt: str = "", options: dict[str, Any] | None = None, **columns: str
 ) -> Reading:
-    """A part to add to a reading."""
-    return Reading("", columns, options or {}, score, (reason,) if reason else (), (doubt,) if doubt else ())
+    """Return a part of a reading, with no shape, to add to another. With no arguments, it adds nothing."""
+    reasons = (reason,) if reason else ()
+    doubts = (doubt,) if doubt else ()
+    return Reading("", columns, options or {}, score, reasons, doubts)
 
 
-def changes(now: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
-    """What to do to the settings under `people` to get from one reading to another, as clauses."""
-    said = [f"set people.shape to {wanted['shape']}"] if now["shape"] != wanted["shape"] else []
+def setting_changes(current: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
+    """Return the steps that turn one section `people` into another, as clauses such as "set people.shape to roster"."""
+    steps = []
+    if current["shape"] != wanted["shape"]:
+        steps.append(f"set people.shape to {wanted['shape']}")
     for name in COUNTING_FIELDS:
-        before, after = (list(each["columns"].get(name, ())) for each in (now, wanted))
-        if after and after != before:
-            said.append(f"set people.columns.{name} to {listing(after) if len(after) == 1 else f'[{listing(after)}]'}")
-        elif before and not after:
-            said.append(f"leave people.columns.{name} out")
+        current_headers = list(current["columns"].get(name, ()))
+        wanted_headers = list(wanted["columns"].get(name, ()))
+        if wanted_headers and wanted_headers != current_headers:
+            value = listing(wanted_headers)
+            if len(wanted_headers) > 1:
+                value = f"[{value}]"
+            steps.append(f"set people.columns.{name} to {value}")
+        elif current_headers and not wanted_headers:
+            steps.append(f"leave people.columns.{name} out")
     for key in ("statuses", "no_date", "several_rows"):
-        if wanted.get(key) and wanted[key] != now.get(key):
-            said.append(f"set people.{key} to {json.dumps(wanted[key], ensure_ascii=False)}")
-    return said
+        if wanted.get(key) and wanted[key] != current.get(key):
+            steps.append(f"set people.{key} to {json.dumps(wanted[key], ensure_ascii=False)}")
+    return steps

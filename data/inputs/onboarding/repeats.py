@@ -1,4 +1,8 @@
-"""Finding why one person has several rows on a date: shares of one job, or changes in a sequence."""
+"""Finding why one person has several rows on a date: shares of one job, or changes in a sequence.
+
+Throughout, `person_dates` has a number for each pair of a person and a date, and `is_repeated` says whether another row
+has the same pair. Both are [row].
+"""
 
 import numpy as np
 import pandas as pd
@@ -11,58 +15,77 @@ from data.inputs.reading.names import plain
 
 NEARLY_ALL = 0.9
 SEVERAL_ROWS = "has several rows on one date"
-FEW = 0.02  # of the rows
+TOLERATED_SHARE = 0.02  # In a history, unexplained repeats up to this share of the rows raise no doubt.
 
 
-def explained(sample: Sample, shape: str, careers: Careers) -> Reading:
-    is_repeat = careers.gaps == 0
-    if shape == "roster" or not is_repeat.any():
+def repeated_rows_finding(sample: Sample, shape: str, careers: Careers) -> Reading:
+    """Return the column that explains several rows of one person on one date, or else points against the identifier."""
+    is_same_date = careers.date_gaps == 0  # [link]
+    if shape == "roster" or not is_same_date.any():
         return finding()
-    groups = pd.Series(careers.people * (careers.dates + 1) + careers.steps)
-    several = groups.duplicated(keep=False).to_numpy()
-    if found := (_shares if shape == "snapshots" else _sequence)(sample, groups, several):
-        return found
-    # The rows of one person have a good deal in common. Those of two people who share a number or a name have not.
-    share = is_repeat.sum() / len(careers.rows)
-    if careers.person == sample.named.get("person") or sample.cells.rows[several].duplicated(keep=False).all():
+    person_dates = pd.Series(careers.person_codes * (careers.date_count + 1) + careers.date_index)
+    is_repeated = person_dates.duplicated(keep=False).to_numpy()
+    if shape == "snapshots":
+        explanation = _job_shares_finding(sample, person_dates, is_repeated)
+    else:
+        explanation = _sequence_finding(sample, person_dates, is_repeated)
+    if explanation is not None:
+        return explanation
+
+    # Repeats are no evidence against an identifier that has a usual header, or where they are exact copies. Other
+    # repeats may be two people who share a number or a name.
+    is_named_person = careers.person == sample.named_columns.get("person")
+    if is_named_person or sample.cells.rows[is_repeated].duplicated(keep=False).all():
         return finding()
-    doubt = (
-        f'"{careers.person}" {SEVERAL_ROWS}, which count as one person. If they are different people, list '
-        "the columns that tell them apart in people.columns.person."
-    )
-    return finding(
-        -1.5 * (shape == "snapshots") - 8 * share, doubt=doubt if share > FEW or shape == "snapshots" else ""
-    )
+    repeated_share = is_same_date.sum() / len(careers.ordered_rows)
+    penalty = 8 * repeated_share
+    if shape == "snapshots":
+        penalty += 1.5
+    doubt = ""
+    if repeated_share > TOLERATED_SHARE or shape == "snapshots":
+        doubt = (
+            f'"{careers.person}" {SEVERAL_ROWS}, which count as one person. If they are different people, list '
+            "the columns that tell them apart in people.columns.person."
+        )
+    return finding(-penalty, doubt=doubt)
 
 
-def _shares(sample: Sample, groups: pd.Series, several: np.ndarray) -> Reading | None:
-    """A column whose values come to 100, or to 1, for each person on each date."""
-    if "fte" in sample.named:
+def _job_shares_finding(sample: Sample, person_dates: pd.Series, is_repeated: np.ndarray) -> Reading | None:
+    """Find a column whose values add up to 100, or to 1, for each person on each date."""
+    if "fte" in sample.named_columns:
         return None
-    for header in (each for each in sample.free if each in sample.cells.numbers):
-        totals = sample.cells.numbers[header][several].groupby(groups[several]).sum()
+    for header in sample.unnamed_headers:
+        if header not in sample.cells.numbers:
+            continue
+        totals = sample.cells.numbers[header][is_repeated].groupby(person_dates[is_repeated]).sum()
         if any(np.isclose(totals, whole, rtol=0.015).mean() >= NEARLY_ALL for whole in (1, 100)):
             reason = f'One person\'s rows on a date are taken as shares of one job, as "{header}" adds up to the whole.'
             return finding(0, reason, options={"several_rows": "shares"}, fte=header)
     return None
 
 
-def _sequence(sample: Sample, groups: pd.Series, several: np.ndarray) -> Reading | None:
-    """A column that counts a day's changes, or marks the last. A change that is alone in its day has the usual value."""
-    if "sequence" in sample.named:
+def _sequence_finding(sample: Sample, person_dates: pd.Series, is_repeated: np.ndarray) -> Reading | None:
+    """Find a column that numbers a day's changes, or marks the last of them.
+
+    Changes that are alone in their day all have one value in it, such as 1 or Y. Of several on one day, just one has it.
+    """
+    if "sequence" in sample.named_columns:
         return finding()
     cells = sample.cells
-    for header in sorted(sample.free, key=lambda header: header not in cells.numbers):
+    numbers_first = sorted(sample.unnamed_headers, key=lambda header: header not in cells.numbers)
+    for header in numbers_first:
         values = cells.rows[header]
-        if (
-            values[~several].isna().all()
-            or (alone := values[~several].value_counts(normalize=True)).iloc[0] < NEARLY_ALL
-        ):
+        lone_values = values[~is_repeated]
+        if lone_values.isna().all():
             continue
-        usual = alone.index[0]
-        has_it_once = ((values == usual)[several].groupby(groups[several]).sum() == 1).mean() >= NEARLY_ALL
+        value_shares = lone_values.value_counts(normalize=True)
+        if value_shares.iloc[0] < NEARLY_ALL:
+            continue
+        usual = value_shares.index[0]
+        usual_rows_per_day = (values == usual)[is_repeated].groupby(person_dates[is_repeated]).sum()
+        comes_once_a_day = (usual_rows_per_day == 1).mean() >= NEARLY_ALL
         counts_up = header in cells.numbers and usual in ("0", "1") and cells.numbers[header].min() == int(usual)
         marks_the_last = plain(usual) in YES and set(map(plain, cells.values(header))) <= YES | NO
-        if has_it_once and (counts_up or marks_the_last):
+        if comes_once_a_day and (counts_up or marks_the_last):
             return finding(0, f'Changes on one day are taken in the order of "{header}".', sequence=header)
     return None

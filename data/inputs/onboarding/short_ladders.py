@@ -10,39 +10,61 @@ from duckdb import DuckDBPyConnection
 
 from data.inputs.people.title_wording import RANK, without_rank
 
-YEARS = 5  # of a roster or a history, from which its hires and leavers are counted
-FEWEST_HIRES = 10  # from which a group can be seen to fill its own posts
-STRAY_MOVES = 0.1  # of a title's starters; so few people change occupation without that being a ladder
-REPLACED = 0.75  # a roster shows no moves, so there a group must hire at least this share of its leavers
+YEARS = 5  # In a roster or a history, hires and leavers are counted over this many years.
+FEWEST_HIRES = 10  # With fewer hires, a group cannot be seen to fill its own posts.
+STRAY_MOVES = 0.1  # Up to this share of a title's entrants may have changed occupation without that being a ladder.
+LEAST_REPLACED = 0.75  # A roster shows no moves, so there a group must hire at least this share of its leavers.
 
 
 def ladders_of(db: DuckDBPyConnection, shape: str, titles: dict[int, str], moves: np.ndarray) -> list[list[int]]:
-    """Each ladder's codes, lowest first. `titles` are by code and in that order too, and `moves[from, to]` by position."""
-    hires, leavers = _hires_and_leavers(db, shape, list(titles))
-    stems = np.array([without_rank(title).casefold() for title in titles.values()])
-    is_a_route = (moves == moves.max(axis=0)) & (moves > STRAY_MOVES * (hires + moves.sum(axis=0)))
-    groups = [sorted(each) for each in nx.connected_components(nx.Graph(is_a_route | (stems[:, None] == stems)))]
-    is_a_rank = np.array([not RANK.sub("", title).strip() for title in titles.values()])  # such as Manager
+    """Return the codes of each ladder's titles, lowest first.
+
+    `titles` has each title by its code, lowest first. `moves` is [from, to], by position in that order.
+    """
+    codes = list(titles)
+    hires, leavers = _hires_and_leavers(db, shape, codes)
+    groups = _related_titles(list(titles.values()), moves, hires)
+    is_only_a_rank = np.array([not RANK.sub("", title).strip() for title in titles.values()])  # An example is Manager.
 
     def stands_apart(group: list[int]) -> bool:
-        is_replaced = shape != "roster" or hires[group].sum() >= REPLACED * leavers[group].sum()
-        return bool(hires[group].sum() >= FEWEST_HIRES and is_replaced and not is_a_rank[group].all())
+        replaces_leavers = shape != "roster" or hires[group].sum() >= LEAST_REPLACED * leavers[group].sum()
+        return bool(hires[group].sum() >= FEWEST_HIRES and replaces_leavers and not is_only_a_rank[group].all())
 
-    ladders = sorted(filter(stands_apart, groups))
+    ladders = sorted(group for group in groups if stands_apart(group))
     if len(ladders) < 2:
-        return [list(titles)]
-    for group in sorted(each for each in groups if not stands_apart(each)):
-        below = [ladder for ladder in ladders if min(ladder) < group[0]] or ladders[:1]
-        max(below, key=lambda ladder: max((place for place in ladder if place < group[0]), default=0)).extend(group)
-    return [[list(titles)[place] for place in sorted(ladder)] for ladder in ladders]
+        return [codes]
+    fed_groups = sorted(group for group in groups if not stands_apart(group))
+    for group in fed_groups:
+        _ladder_below(ladders, group[0]).extend(group)
+    return [[codes[position] for position in sorted(ladder)] for ladder in ladders]
 
 
-def _hires_and_leavers(db: DuckDBPyConnection, shape: str, codes: list[int]) -> np.ndarray:
-    """[hires and leavers, title] by each person's first title and last."""
+def _related_titles(titles: list[str], moves: np.ndarray, hires: np.ndarray) -> list[list[int]]:
+    """Return the positions of the titles in each group that is joined by chief sources, or by wording apart from rank."""
+    stems = np.array([without_rank(title).casefold() for title in titles])
+    has_same_stem = stems[:, None] == stems
+    entrants = hires + moves.sum(axis=0)
+    is_chief_source = (moves == moves.max(axis=0)) & (moves > STRAY_MOVES * entrants)
+    graph = nx.Graph(is_chief_source | has_same_stem)
+    return [sorted(component) for component in nx.connected_components(graph)]
+
+
+def _ladder_below(ladders: list[list[int]], position: int) -> list[int]:
+    """Return the ladder that has the nearest title below a position, or the first ladder if there is no such title."""
+    starting_below = [ladder for ladder in ladders if min(ladder) < position]
+    if not starting_below:
+        return ladders[0]
+    return max(starting_below, key=lambda ladder: max(other for other in ladder if other < position))
+
+
+def _hires_and_leavers(db: DuckDBPyConnection, shape: str, codes: list[int]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the hires by each person's first title, and the leavers by their last. Both are [title]."""
     if shape == "snapshots":
-        first_day, since = "min(date)", "min(first_day) OVER ()"
+        first_day = "min(date)"
+        since = "min(first_day) OVER ()"
     else:
-        first_day, since = "coalesce(min(hired), min(date))", f"max(first_day) OVER () - INTERVAL {YEARS} YEAR"
+        first_day = "coalesce(min(hired), min(date))"
+        since = f"max(first_day) OVER () - INTERVAL {YEARS} YEAR"
     people = db.execute(f"""
         WITH people AS (
             SELECT first(grade ORDER BY date, hired, grade) AS first_title, {first_day} AS first_day,
@@ -52,5 +74,6 @@ def _hires_and_leavers(db: DuckDBPyConnection, shape: str, codes: list[int]) -> 
         SELECT first_title, last_title, (first_day > {since}) IS TRUE AS is_hire, (last_day > {since}) IS TRUE AS is_leaver
         FROM people
     """).df()
-    counts = (people.first_title[people.is_hire], people.last_title[people.is_leaver])
-    return np.array([each.value_counts().reindex(codes, fill_value=0) for each in counts], float)
+    hires = people.first_title[people.is_hire].value_counts().reindex(codes, fill_value=0)
+    leavers = people.last_title[people.is_leaver].value_counts().reindex(codes, fill_value=0)
+    return hires.to_numpy(float), leavers.to_numpy(float)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from data.inputs.onboarding.headers import DATE_FIELDS, USUAL, find, named_columns
+from data.inputs.onboarding.headers import DATE_FIELDS, USUAL_HEADERS, find_header, match_usual_headers
 from data.inputs.people.statuses import NO, YES
 from data.inputs.reading.cells import Cells, some_rows
 from data.inputs.reading.files import open_sheets
@@ -11,8 +11,11 @@ from data.inputs.reading.names import header_key, plain
 from data.inputs.reading.sheets import Hints, Sheet
 from data.inputs.volumes import has_contact_identifier
 
-MOST_ROWS = 60_000  # that are judged; a larger export is judged by some of its people
-PERSONAL = {"hired", "left", "born", "grade", "salary", "exit_reason", "service", "fte"}  # no list of calls has these
+MOST_ROWS = 60_000  # At most this many rows are judged. A larger export is judged by some of its people.
+# No list of calls has these fields, unless it is under one of the generic headers.
+PERSONAL_FIELDS = {"hired", "left", "born", "grade", "salary", "exit_reason", "service", "fte"}
+GENERIC_HEADERS = ("Start Date", "End Date", "Title")
+# The usual headers of the inputs other than people, by input and field.
 OTHER_INPUTS = {
     "projects": {
         "start": ("start date", "start", "started", "kickoff"),
@@ -23,18 +26,23 @@ OTHER_INPUTS = {
         "volume": ("volume", "calls", "demand", "cases", "cases opened", "tickets", "orders", "contacts", "units"),
     },
 }
-KNOWN_HEADERS = frozenset(
-    header_key(name) for kind in (USUAL, *OTHER_INPUTS.values()) for names in kind.values() for name in names
+USUAL_HEADER_KEYS = frozenset(
+    header_key(name)
+    for headers_by_field in (USUAL_HEADERS, *OTHER_INPUTS.values())
+    for names in headers_by_field.values()
+    for name in names
 )
 
 
 @dataclass(frozen=True)
 class Survey:
+    """What the headers and the first rows of one table show."""
+
     path: Path
-    kind: str | None  # people, demand or projects; None where the headers do not tell
+    kind: str | None  # This is people, demand or projects, or None where the headers do not tell.
     sheet: Sheet
-    cells: Cells  # its first rows
-    columns: dict[str, str]  # by field, as far as the headers tell
+    cells: Cells  # The table's first rows.
+    columns: dict[str, str]  # Each field's header, as far as the headers tell.
 
     @property
     def headers(self) -> list[str]:
@@ -42,45 +50,65 @@ class Survey:
 
     @property
     def row_count(self) -> int:
-        """Roughly, as a file that DuckDB cannot read itself is not counted to its end."""
-        return self.sheet.direct.rows if self.sheet.direct else len(self.cells) * (1 + (len(self.cells) == MOST_ROWS))
+        """The rough number of rows. A file that DuckDB cannot read itself is not counted to its end."""
+        if self.sheet.direct:
+            return self.sheet.direct.rows
+        if len(self.cells) == MOST_ROWS:  # The reading stopped at the limit, so there may be many more.
+            return 2 * MOST_ROWS
+        return len(self.cells)
 
     def as_demand(self) -> "Survey":
+        """Return this table as demand. Its date is the one with a usual header, or else its first column of dates."""
         headers = list(self.cells.rows)
-        named = named_columns(headers, OTHER_INPUTS["demand"])
-        date = find(headers, OTHER_INPUTS["demand"]["date"]) or next(iter(self.cells.dates))
-        return replace(self, kind="demand", columns=named | {"date": date})
+        columns = match_usual_headers(headers, OTHER_INPUTS["demand"])
+        date = find_header(headers, OTHER_INPUTS["demand"]["date"]) or next(iter(self.cells.dates))
+        return replace(self, kind="demand", columns=columns | {"date": date})
 
 
-def survey(path: Path) -> list[Survey]:
-    """One for each worksheet that may hold records, or for the file."""
-    sheets = open_sheets(path, str(path), Hints("people", KNOWN_HEADERS, sheets=("*",)))
-    found = [survey_of(path.resolve(), sheet) for sheet in sheets]
-    telling = [each for each in found if "person" in each.columns or each.kind in OTHER_INPUTS]
-    return telling or [each for each in found if len(each.cells) > 1] or found[:1]
+def survey_file(path: Path) -> list[Survey]:
+    """Return a survey of each worksheet that may hold records, or one of the file if it is no workbook."""
+    sheets = open_sheets(path, str(path), Hints("people", USUAL_HEADER_KEYS, sheets=("*",)))
+    surveys = [survey_sheet(path.resolve(), sheet) for sheet in sheets]
+    recognised = [survey for survey in surveys if "person" in survey.columns or survey.kind in OTHER_INPUTS]
+    with_rows = [survey for survey in surveys if len(survey.cells) > 1]
+    return recognised or with_rows or surveys[:1]
 
 
-def survey_of(path: Path, sheet: Sheet, scratch: str | None = None) -> Survey:
+def survey_sheet(path: Path, sheet: Sheet, scratch: str | None = None) -> Survey:
+    """Read the first rows of a table, and tell its kind and its columns as far as the headers allow."""
     rows = some_rows(sheet, f"LIMIT {MOST_ROWS}", scratch)
     headers = list(rows)
-    people = named_columns(headers, USUAL)
-    cells = Cells(rows, tuple(people[field] for field in DATE_FIELDS if field in people))
-    for kind, fields in OTHER_INPUTS.items():
-        columns = named_columns(headers, fields)
-        if len(columns) == len(fields) and not {"person", "grade"} <= set(people) and "salary" not in people:
-            return Survey(path, kind, sheet, cells, columns)
+    people_columns = match_usual_headers(headers, USUAL_HEADERS)
+    cells = Cells(rows, tuple(people_columns[field] for field in DATE_FIELDS if field in people_columns))
+
+    is_plainly_people = {"person", "grade"} <= set(people_columns) or "salary" in people_columns
+    if not is_plainly_people:
+        for kind, usual_headers in OTHER_INPUTS.items():
+            columns = match_usual_headers(headers, usual_headers)
+            if len(columns) == len(usual_headers):
+                return Survey(path, kind, sheet, cells, columns)
+
     # A log has a row for each call or case. It may name the employee who took it, but nothing else about them.
-    is_personal = any(people[field] not in ("Start Date", "End Date", "Title") for field in PERSONAL & set(people))
+    is_personal = any(
+        field in PERSONAL_FIELDS and header not in GENERIC_HEADERS for field, header in people_columns.items()
+    )
     if has_contact_identifier(headers) and not is_personal and cells.dates:
         return Survey(path, None, sheet, cells, {}).as_demand()
-    is_people = is_personal or sheet.headless or (("person" in people) and plain(people["person"]) != "id")
-    return Survey(path, "people" if is_people else None, sheet, cells, _corrected(people, cells))
+
+    has_person_header = "person" in people_columns and plain(people_columns["person"]) != "id"
+    is_people = is_personal or sheet.headless or has_person_header
+    _tell_status_from_exit_date(people_columns, cells)
+    return Survey(path, "people" if is_people else None, sheet, cells, people_columns)
 
 
-def _corrected(columns: dict[str, str], cells: Cells) -> dict[str, str]:
-    """A column headed Left may hold Yes and No, and one headed Terminated may hold dates."""
-    if "left" in columns and (flags := set(map(plain, cells.values(columns["left"])))) and flags <= YES | NO:
-        columns["status"] = columns.pop("left")
-    if "status" in columns and Cells(cells.rows[[columns["status"]]]).dates:
-        columns.setdefault("left", columns.pop("status"))
-    return columns
+def _tell_status_from_exit_date(columns: dict[str, str], cells: Cells) -> None:
+    """Correct `columns` by the values. A column headed Left may hold Yes and No, and one headed Terminated, dates."""
+    if "left" in columns:
+        words = set(map(plain, cells.values(columns["left"])))
+        if words and words <= YES | NO:
+            columns["status"] = columns.pop("left")
+    if "status" in columns:
+        status_cells = Cells(cells.rows[[columns["status"]]])
+        if status_cells.dates:
+            header = columns.pop("status")
+            columns.setdefault("left", header)

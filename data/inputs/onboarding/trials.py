@@ -20,64 +20,77 @@ from data.inputs.reading.sheets import quoted
 from data.settings import ALL, Settings
 from data.settings.inputs import People
 
-REFUSED = 6  # points against a reading, as in `layouts`
-FAILED_CHECKS = {"people_leave": 3, "identifiers_persist": 2, "no_sudden_loss": 1, "rows_agree": 1}
-ABOUT_THE_FILES = ("files", "database", "query", "watch", "sheet", "header", "encoding")  # which the sample is past
+# Penalties are points against a reading, on the scale of the scores in `layouts`.
+REFUSAL_PENALTY = 6  # This is for a reading that the reader refuses, or under which nobody is in post today.
+FAILED_CHECK_PENALTIES = {"people_leave": 3, "identifiers_persist": 2, "no_sudden_loss": 1, "rows_agree": 1}
+SET_ASIDE_PENALTY = 20  # This is multiplied by the share of the rows that are set aside.
+# These keys say how to open the original files. They do not apply to the sample, which is written out as plain CSV.
+FILE_KEYS = ("files", "database", "query", "watch", "sheet", "header", "encoding")
 
 
 @dataclass(frozen=True)
 class Trial:
-    faults: float  # points against the reading
-    people: tuple[int, ...] = ()  # on each date
-    exits: tuple[int, ...] = ()
+    """What came of reading the sample in one way. The counts are empty if the reader refused it."""
+
+    penalty: float
+    people: tuple[int, ...] = ()  # The headcount on each date.
+    exits: tuple[int, ...] = ()  # The exits for each date.
     warnings: tuple[str, ...] = ()
 
     @property
     def is_sound(self) -> bool:
-        return self.faults < FAILED_CHECKS["identifiers_persist"] and sum(self.exits) > 0
+        """Whether people leave, and the records have no more than slight faults."""
+        return self.penalty < FAILED_CHECK_PENALTIES["identifiers_persist"] and sum(self.exits) > 0
 
-    def counts_as(self, other: "Trial") -> bool:
-        return (self.people, self.exits) == (other.people, other.exits)
+    def has_same_counts(self, other: "Trial") -> bool:
+        return self.people == other.people and self.exits == other.exits
 
     def in_words(self, sample: Sample) -> str:
-        said = f"{self.people[-1]:,} people today and {sum(self.exits):,} exits"
-        return said if sample.is_whole else f"{said} in a sample"
+        counts = f"{self.people[-1]:,} people today and {sum(self.exits):,} exits"
+        return counts if sample.is_whole else f"{counts} in a sample"
 
 
 def as_settings(sample: Sample, reading: Reading) -> dict[str, Any]:
-    """The keys under `people`, as cadre.yaml would have them."""
+    """Return a reading as the keys under `people`, as cadre.yaml would have them."""
     columns = {field: sample.headers_of(header) for field, header in reading.columns.items() if header != FILE_DATE}
     return {"shape": reading.shape, "columns": columns} | reading.options
 
 
-def tried(sample: Sample, people: dict[str, Any], base: Settings | None = None, scratch: str | None = None) -> Trial:
-    """`people` takes the place of that section in the `base` settings."""
-    people = {key: value for key, value in people.items() if key not in ABOUT_THE_FILES}
+def run_trial(
+    sample: Sample, people: dict[str, Any], base: Settings | None = None, scratch: str | None = None
+) -> Trial:
+    """Read the sample with `people` as that section of the settings, and the rest from `base` or the defaults."""
+    people = {key: value for key, value in people.items() if key not in FILE_KEYS}
     if people["shape"] == "snapshots" and not people["columns"].get("date"):
         people["columns"] = people["columns"] | {"date": [FILE_DATE]}
     with TemporaryDirectory(dir=scratch) as folder:
         for number, rows in enumerate(sample.tables):
             rows.to_csv(Path(folder) / f"table-{number}.csv", index=False)
-        for order in ({}, {"date_format": "%d/%m/%Y"}):  # which is asked about on its own
+        # Dates that read both ways are tried as day-first. The user is asked about their order separately.
+        for date_options in ({}, {"date_format": "%d/%m/%Y"}):
             try:
-                section = People.model_validate(people | order | {"files": "*.csv"})
+                section = People.model_validate(people | date_options | {"files": "*.csv"})
                 settings = base.model_copy(update={"people": section}) if base else Settings(people=section)
-                return _read(Path(folder), settings, len(sample.cells))
+                return _read_and_check(Path(folder), settings, len(sample.cells))
             except AmbiguousDates:
                 continue
             except (InputError, ValidationError):
                 break
-    return Trial(REFUSED)
+    return Trial(REFUSAL_PENALTY)
 
 
-def _read(folder: Path, settings: Settings, rows: int) -> Trial:
+def _read_and_check(folder: Path, settings: Settings, row_count: int) -> Trial:
     with duckdb.connect() as db:
         db.execute(f"SET VARIABLE scratch = {quoted(folder)}; SET temp_directory = ''; SET enable_progress_bar = false")
         issues = load_records(db, folder, settings).issues
         panel.build_panel(db, settings)
-        counts = panel.headcount(db, settings)
-        checks = {*issues.failed_check, *suspicions(db, counts, settings).failed_check}
-    totals = counts[counts.segment == ALL].groupby("date")[["people", "exits"]].sum().astype(int)
-    faults = sum(FAILED_CHECKS.get(check, 0) for check in checks) + 20 * (issues.action == SET_ASIDE).sum() / rows
+        headcount = panel.headcount(db, settings)
+        failed_checks = {*issues.failed_check, *suspicions(db, headcount, settings).failed_check}
+    totals = headcount[headcount.segment == ALL].groupby("date")[["people", "exits"]].sum().astype(int)
+
+    penalty: float = sum(FAILED_CHECK_PENALTIES.get(check, 0) for check in failed_checks)
+    penalty += SET_ASIDE_PENALTY * (issues.action == SET_ASIDE).sum() / row_count
+    if totals.people.iloc[-1] == 0:
+        penalty += REFUSAL_PENALTY
     warnings = tuple(issues.reason[issues.failed_check.notna()])
-    return Trial(faults + REFUSED * (totals.people.iloc[-1] == 0), tuple(totals.people), tuple(totals.exits), warnings)
+    return Trial(penalty, tuple(totals.people), tuple(totals.exits), warnings)
