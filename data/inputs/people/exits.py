@@ -8,7 +8,10 @@ from data.inputs.people.panel import AGE_BAND, SERVICE_BAND, with_whole
 
 
 def exposure(db: DuckDBPyConnection) -> pd.DataFrame:
-    """`work.exposure`."""
+    """Return `work.exposure`: the people at risk of leaving and their exits, by date, grade, service and age.
+
+    Dismissals are not counted among the exits.
+    """
     query = f"""
         SELECT segment, date, grade, {SERVICE_BAND} AS service, {AGE_BAND} AS age, length * months / 12 AS years, next_grade,
             count(*) AS people, count(*) FILTER (exit_kind <> {DISMISSED}) AS exits
@@ -18,7 +21,11 @@ def exposure(db: DuckDBPyConnection) -> pd.DataFrame:
 
 
 def departures(db: DuckDBPyConnection, furthest_years: float) -> pd.DataFrame:
-    """`work.departures`. A stint is a person's unbroken time in post, whatever their grade."""
+    """Return `work.departures`: for those in post on each `origin` date, the exits by each later date.
+
+    Exits are followed up to `furthest_years` ahead, and dismissals are not counted. A stint is a person's unbroken time in
+    post, whatever their grade.
+    """
     query = f"""
         WITH leaving AS (
             SELECT person, step, clock FROM private.panel JOIN private.dates USING (step) WHERE exit_kind <> {DISMISSED}

@@ -8,26 +8,27 @@ from data.inputs.reading.columns import Field
 from data.settings.inputs import People
 
 
-def _usual(names: str) -> tuple[str, ...]:
+def _headers(names: str) -> tuple[str, ...]:
+    """Split a list of headers at its commas."""
     return tuple(name.strip() for name in names.split(","))
 
 
-AS_OF = _usual("""snapshot date, as of, as of date, report date, reporting date, report effective date, extract date, snapshot,
+AS_OF = _headers("""snapshot date, as of, as of date, report date, reporting date, report effective date, extract date, snapshot,
     period end, month end, stichtag, record date, date day, date, period, month, year""")
-EFFECTIVE = _usual("""effective date, effective start date, effective from, valid from, change date, event date,
+EFFECTIVE = _headers("""effective date, effective start date, effective from, valid from, change date, event date,
     position effective date, job information date, gültig ab, from date, effdt""")
 FIELDS = {
     "person": Field(
         "identifier",
         required=True,
-        usual=_usual("""employee id, worker id, person id, person id external, associate id, employee number, employee no,
+        usual=_headers("""employee id, worker id, person id, person id external, associate id, employee number, employee no,
             emp id, emplid, pernr, emp no, staff id, staff number, personnel number, personalnummer, mitarbeiter id,
             user id, eeid, employee, file number, matricule, id, person, worker"""),
     ),
     "date": Field("date", required=True, usual=(*AS_OF, *EFFECTIVE)),
     "hired": Field(
         "start date",
-        usual=_usual("""hire date, hire/rehire date, date of hire, most recent hire date, last hire date, hired, date hired,
+        usual=_headers("""hire date, hire/rehire date, date of hire, most recent hire date, last hire date, hired, date hired,
             hired on, employment start date, original hire date, join date, joining date, date of joining, date joined,
             eintrittsdatum, anstelldatum, eintritt, start date, started, start year, startyr, continuous service date,
             service date"""),
@@ -36,14 +37,14 @@ FIELDS = {
         "date",
         vital=True,
         open_ended=True,
-        usual=_usual("""termination date, date of termination, term date, left, date left, leaving date, leave date, exit date,
+        usual=_headers("""termination date, date of termination, term date, left, date left, leaving date, leave date, exit date,
             separation date, employment end date, last day of work, last working day, last day worked, last date worked,
             austrittsdatum, austritt, end date, to date"""),
     ),
     "born": Field(
         "date",
         secret=True,
-        usual=_usual(
+        usual=_headers(
             "date of birth, birth date, birthdate, dob, born, birth year, year of birth, geburtsdatum, geburtsjahr"
         ),
     ),
@@ -51,42 +52,42 @@ FIELDS = {
     "grade": Field(
         "text",
         vital=True,
-        usual=_usual("""grade, pay grade, compensation grade, job grade, salary grade, compensation grade id,
+        usual=_headers("""grade, pay grade, compensation grade, job grade, salary grade, compensation grade id,
             job level, management level, career level,
             level, rank, band, pay band, job class, stufe, job title, job profile, job title description, position, title"""),
     ),
     "salary": Field(
         "money",
-        usual=_usual("""annual salary, annualized salary, total base pay annualized, total base pay annualized amount,
+        usual=_headers("""annual salary, annualized salary, total base pay annualized, total base pay annualized amount,
             annual currency summary total base pay, annual base pay, base salary,
             salary, base pay, total base pay, fixed salary, fix salary, monthly salary, pay rate,
             regular pay rate amount, paycompvalue, hourly rate, jahresgehalt, festgehalt, gehalt, monthly income, pay, wage"""),
     ),
     "pay_basis": Field(
         "text",
-        usual=_usual("pay basis, paid per, pay per, pay unit, pay rate type, rate type, salary interval, payments"),
+        usual=_headers("pay basis, paid per, pay per, pay unit, pay rate type, rate type, salary interval, payments"),
     ),
-    "fte": Field("number", usual=_usual("fte, fte %, full time equivalent, fte percent, beschäftigungsgrad")),
+    "fte": Field("number", usual=_headers("fte, fte %, full time equivalent, fte percent, beschäftigungsgrad")),
     "segment": Field(
         "text",
-        usual=_usual("""department, home department description, home department, dept, supervisory organization, abteilung,
+        usual=_headers("""department, home department description, home department, dept, supervisory organization, abteilung,
             segment, business unit, division, cost center"""),
     ),
     "exit_reason": Field(
         "text",
-        usual=_usual("""termination category, termination type, termination reason, primary termination reason, term reason,
+        usual=_headers("""termination category, termination type, termination reason, primary termination reason, term reason,
             termination reason description, exit reason, leaving reason, reason for leaving, separation reason,
             kündigungsart, austrittsgrund"""),
     ),
     "status": Field(
         "text",
-        usual=_usual("""employment status, employee status, empl status, worker status, position status, status,
+        usual=_headers("""employment status, employee status, empl status, worker status, position status, status,
             is active, active, attrition, has left, terminated, action, action type, event type, event"""),
     ),
     "output": Field(
-        "number", secret=True, usual=_usual("output, productivity, units produced, cases closed, calls handled")
+        "number", secret=True, usual=_headers("output, productivity, units produced, cases closed, calls handled")
     ),
-    "skills": Field("text", usual=_usual("skills, skill set, competencies")),
+    "skills": Field("text", usual=_headers("skills, skill set, competencies")),
 }
 
 
@@ -95,62 +96,68 @@ OCCASIONAL = {
     "contract_end": Field("date", open_ended=True),
     "rehired": Field(
         "start date",
-        usual=_usual("rehire date, last rehire date, most recent rehire date, date of rehire, rehired, wiedereintritt"),
+        usual=_headers(
+            "rehire date, last rehire date, most recent rehire date, date of rehire, rehired, wiedereintritt"
+        ),
     ),
     "currency": Field(
         "text",
-        usual=_usual(
+        usual=_headers(
             "currency, currency code, pay currency, salary currency, annual currency summary currency, währung"
         ),
     ),
     "hours": Field(
         "number",
-        usual=_usual("""weekly hours, hours per week, hours a week, scheduled weekly hours, standard hours, contracted hours,
+        usual=_headers("""weekly hours, hours per week, hours a week, scheduled weekly hours, standard hours, contracted hours,
             wochenstunden"""),
     ),
     "service": Field(
         "number",
         required=True,
-        usual=_usual(
+        usual=_headers(
             "years of service, years at company, service years, length of service, tenure, time spend company"
         ),
     ),
-    "sequence": Field("text", usual=_usual("effective sequence, effseq, sequence number, seq number, sequence")),
+    "sequence": Field("text", usual=_headers("effective sequence, effseq, sequence number, seq number, sequence")),
     "pay_unit": Field("text", unit_of="salary"),
 }
-WORKER_TYPE = _usual(
+WORKER_TYPE = _headers(
     "worker type, employee type, employment type, person type, worker category, employee class, worker type code"
 )
-PRIMARY = _usual(
+PRIMARY = _headers(
     "primary, is primary, primary job, is primary job, primary flag, primary position, primary assignment, job indicator"
 )
 
 
 def fields_for(people: People, wanted: Container[str]) -> dict[str, Field]:
-    """A roster may be an active list with a list of leavers, and a history a table of jobs with a table of pay."""
-    by_shape: dict[str, dict[str, dict[str, Any]]] = {
+    """Return the fields, with the rules that depend on the shape of the records.
+
+    Some files may lack a column that matters: a roster may be an active list with a list of leavers, and a history may be a
+    table of jobs with a table of pay.
+    """
+    overrides_by_shape: dict[str, dict[str, dict[str, Any]]] = {
         "snapshots": {"date": {"in_name": True}},
         "roster": {"date": {"required": False}, "hired": {"required": not people.undated, "may_lack": True}},
         "history": {"date": {"kind": "start date"}},
     }
-    changes = by_shape[people.shape]
+    overrides = overrides_by_shape[people.shape]
     if people.shape != "snapshots":
-        changes |= {"left": {"may_lack": True}, "grade": {"may_lack": True}}
+        overrides |= {"left": {"may_lack": True}, "grade": {"may_lack": True}}
     fields = FIELDS | {name: spec for name, spec in OCCASIONAL.items() if name in wanted}
-    return {name: replace(spec, **changes.get(name, {})) for name, spec in fields.items()}
+    return {name: replace(spec, **overrides.get(name, {})) for name, spec in fields.items()}
 
 
 def watched_for(people: People) -> dict[str, tuple[str, ...]]:
-    """The usual headers of columns that would change the counts, where the settings name none."""
+    """Return the usual headers of columns that would change the counts, where the settings name no such column."""
     columns = people.columns
-    candidates = {
-        "worker_type": (WORKER_TYPE, True),
-        "primary": (PRIMARY, people.shape == "history"),
-        "currency": (OCCASIONAL["currency"].usual, columns.salary and not columns.currency),
-        "rehired": (OCCASIONAL["rehired"].usual, columns.left and not columns.rehired),
-        "status": (
-            FIELDS["status"].usual,
-            not (columns.status or columns.left or columns.exit_reason) and people.shape != "roster",
-        ),
-    }
-    return {name: usual for name, (usual, matters) in candidates.items() if matters}
+    watched = {"worker_type": WORKER_TYPE}
+    if people.shape == "history":
+        watched["primary"] = PRIMARY
+    if columns.salary and not columns.currency:
+        watched["currency"] = OCCASIONAL["currency"].usual
+    if columns.left and not columns.rehired:
+        watched["rehired"] = OCCASIONAL["rehired"].usual
+    shows_exits = columns.status or columns.left or columns.exit_reason
+    if not shows_exits and people.shape != "roster":
+        watched["status"] = FIELDS["status"].usual
+    return watched

@@ -6,11 +6,11 @@ from data.errors import counted
 from data.inputs.reading.issues import MERGED, Issues
 from data.settings.inputs import People
 
-ONE_PERSONS_TIME = 1.25  # rows whose shares of full time add up to more are versions of one job, not separate jobs
+ONE_PERSONS_TIME = 1.25  # Rows whose FTEs add up to more than this are versions of one job, not separate jobs.
 # Which row stands for a person depends on its values alone, never on its place in a file.
 MAIN_JOB_FIRST = "fte DESC, grade DESC, salary DESC, segment, hired, in_grade_since, output DESC, reason, born, skills"
-FEW_CONFLICTS = 0.02  # of the people on all dates; up to so many conflicts are named, but fail no check
-NEARLY_ALL = 0.9
+FEW_CONFLICTS = 0.02  # Conflicts on up to this share of all rows get a warning, but fail no check.
+NEARLY_ALL = 0.9  # Rows are taken for shares of one job if this share of the conflicts look like that.
 
 
 def one_row_each(db: DuckDBPyConnection, people: People, issues: Issues) -> None:
@@ -32,9 +32,11 @@ def one_row_each(db: DuckDBPyConnection, people: People, issues: Issues) -> None
     """)
     if not any_doubled:
         return
-    meaning = people.several_rows or _judged(db, people, issues)
+    meaning = people.several_rows or _infer_meaning_of_rows(db, people, issues)
     if meaning == "shares":
         db.execute("UPDATE jobs SET copy = false")
+    always_add = meaning == "shares"
+    may_add = meaning != "versions"
     fits_one_person = f"sum(coalesce(fte, 1)) OVER one_person <= {ONE_PERSONS_TIME}"
     db.execute(f"""
         DELETE FROM private.people USING doubled WHERE people.person = doubled.person AND people.date = doubled.date;
@@ -46,7 +48,7 @@ def one_row_each(db: DuckDBPyConnection, people: People, issues: Issues) -> None
             min(hired) OVER one_person AS hired)
         FROM (
             SELECT *, {fits_one_person} AS is_part_time,
-                {meaning == "shares"} OR (is_part_time AND {meaning != "versions"}) AS adds_up
+                {always_add} OR (is_part_time AND {may_add}) AS adds_up
             FROM jobs WHERE NOT copy WINDOW one_person AS (PARTITION BY person, date)
         )
         WINDOW one_person AS (PARTITION BY person, date) QUALIFY place = 1
@@ -54,10 +56,11 @@ def one_row_each(db: DuckDBPyConnection, people: People, issues: Issues) -> None
     _account_for_rows(db, people, issues)
 
 
-def _judged(db: DuckDBPyConnection, people: People, issues: Issues) -> str | None:
-    """What a snapshot's several full-time rows for one person are, where the settings do not say.
+def _infer_meaning_of_rows(db: DuckDBPyConnection, people: People, issues: Issues) -> str | None:
+    """Judge what a snapshot's several full-time rows for one person are, where `people.several_rows` does not say.
 
-    They are shares of one job if their pay is usual for the grade only once it is added up. Otherwise they are in conflict.
+    They are shares of one job if their pay is usual for the grade only once it is added up, and the result is then "shares".
+    Otherwise they are in conflict, and the result is None.
     """
     if people.shape != "snapshots":
         return None
@@ -81,26 +84,28 @@ def _judged(db: DuckDBPyConnection, people: People, issues: Issues) -> str | Non
         )
         return "shares"
     if conflicts:
-        [(everyone,)] = db.execute("SELECT count(*) FROM private.people").fetchall()
+        [(total_rows,)] = db.execute("SELECT count(*) FROM private.people").fetchall()
         issues.warn(
             f"In {counted(conflicts, 'case')}, one person's rows on a date disagree about their grade, pay or "
             "department. The row with the highest grade and pay stands. Set people.several_rows to shares if their pay "
             "should be added up, or to versions if that is right.",
-            "rows_agree" if conflicts > FEW_CONFLICTS * everyone else None,
+            "rows_agree" if conflicts > FEW_CONFLICTS * total_rows else None,
         )
     return None
 
 
 def _account_for_rows(db: DuckDBPyConnection, people: People, issues: Issues) -> None:
+    """Record why each row other than a person's main job was merged."""
     if people.shape == "snapshots":
-        again, in_conflict = "the person has another row on this date", "false"
+        several_rows_reason = "the person has another row on this date"
+        in_conflict = "false"
     else:
-        again = "the person holds another job at the same time"
+        several_rows_reason = "the person holds another job at the same time"
         in_conflict = """person IN (
             SELECT person FROM spells GROUP BY person, first_day HAVING count(last_day) BETWEEN 1 AND count(*) - 1)"""
     issues.add(
         f'SELECT file, "row", bool_and(copy) AS copy, bool_or({in_conflict}) AS conflict FROM jobs WHERE place > 1 GROUP BY 1, 2',
         f"'{MERGED}'",
         f"CASE WHEN conflict THEN 'in conflict with a row of the same hire date' WHEN copy THEN 'a duplicate row' "
-        f"ELSE '{again}, and counts once' END",
+        f"ELSE '{several_rows_reason}, and counts once' END",
     )

@@ -7,23 +7,27 @@ from data.inputs.people.panel import with_whole
 from data.settings.inputs import People
 
 NEVER = "DATE '9999-01-01'"
-# Each gives `person`, `grade`, `segment`, `salary`, and the first and last day of a job that has not ended by the last date.
-JOBS = {
-    "snapshots": """SELECT person, grade, segment, salary, hired AS first_day, "left" AS last_day FROM meant
-        WHERE date = $today AND coalesce("left" >= $today, NOT gone, true)""",
-    "spells": """SELECT person, grade, segment, salary, first_day, last_day FROM spells
-        WHERE coalesce(last_day >= $today, true)""",
-}
+# These two queries give the jobs that have not ended by the last date, for snapshots and for the other shapes.
+SNAPSHOT_JOBS = """SELECT person, grade, segment, salary, hired AS first_day, "left" AS last_day FROM meant
+    WHERE date = $today AND coalesce("left" >= $today, NOT gone, true)"""
+SPELL_JOBS = """SELECT person, grade, segment, salary, first_day, last_day FROM spells
+    WHERE coalesce(last_day >= $today, true)"""
 
 
 def keep_known_moves(db: DuckDBPyConnection, people: People) -> None:
-    """Fill `private.known_moves`. Someone has left once none of their jobs goes on."""
+    """Fill `private.known_moves` with each person's settled start or exit.
+
+    Someone leaves when none of their jobs goes on, or when their contract ends, whichever comes first.
+    """
     [(today,)] = db.execute("SELECT max(date) FROM private.people").fetchall()
-    contract_end = "contract_end" if people.columns.contract_end else "NULL::DATE"
+    has_contract_ends = bool(people.columns.contract_end)
+    contract_end = "contract_end" if has_contract_ends else "NULL::DATE"
+    open_jobs = SNAPSHOT_JOBS if people.shape == "snapshots" else SPELL_JOBS
+    in_last_snapshot = "AND date = $today" if people.shape == "snapshots" else ""
     db.execute(
         f"""
         CREATE OR REPLACE TABLE private.known_moves AS
-        WITH jobs AS MATERIALIZED ({JOBS["snapshots" if people.shape == "snapshots" else "spells"]}),
+        WITH jobs AS MATERIALIZED ({open_jobs}),
         in_post AS MATERIALIZED (SELECT person, grade, segment, salary FROM private.people WHERE date = $today),
         ends AS (
             SELECT person, last_day FROM jobs ending WHERE NOT EXISTS (
@@ -32,8 +36,7 @@ def keep_known_moves(db: DuckDBPyConnection, people: People) -> None:
             )
             UNION ALL
             SELECT person, max(coalesce({contract_end}, {NEVER})) FROM (
-                FROM typed WHERE {bool(people.columns.contract_end)} AND problem IS NULL
-                    {"AND date = $today" if people.shape == "snapshots" else ""}
+                FROM typed WHERE {has_contract_ends} AND problem IS NULL {in_last_snapshot}
                 QUALIFY rank() OVER (PARTITION BY person ORDER BY date DESC, hired DESC) = 1
             ) GROUP BY person
         )
@@ -49,6 +52,7 @@ def keep_known_moves(db: DuckDBPyConnection, people: People) -> None:
 
 
 def known_moves(db: DuckDBPyConnection) -> pd.DataFrame:
+    """Return the settled starters and leavers with their pay, by segment, date and grade."""
     return with_whole(
         db,
         """SELECT label AS segment, date, grade, count(*) FILTER (starts) AS starters, count(*) FILTER (NOT starts) AS leavers,

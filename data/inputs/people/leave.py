@@ -9,21 +9,23 @@ from data.settings.inputs import People
 
 
 def keep_leave(db: DuckDBPyConnection, people: People, statuses: dict[str, Status]) -> None:
-    """Fill `private.leave` with whether each person who is ever on leave is so from each of their dates."""
+    """Fill `private.leave`. For everyone who is ever on leave, it says whether they are on leave from each of their dates."""
     on_leave = interpret(db, "status", lambda word: word in statuses and statuses[word].on_leave, "BOOLEAN")
-    if people.shape == "roster":  # whose status is today's
-        since, counted = "DATE '0001-01-01'", 'coalesce("left" > current_date, true)'
+    if people.shape == "roster":  # A roster has only today's status.
+        since = "DATE '0001-01-01'"
+        status_applies = 'coalesce("left" > current_date, true)'
     else:
-        since, counted = "date", "true"
+        since = "date"
+        status_applies = "true"
     db.execute(f"""
         CREATE OR REPLACE TABLE private.leave AS
         SELECT person, {since} AS since, bool_and(coalesce({on_leave}, false)) AS on_leave FROM typed
-        WHERE problem IS NULL AND {counted} AND person IN (SELECT person FROM typed WHERE {on_leave}) GROUP BY 1, 2
+        WHERE problem IS NULL AND {status_applies} AND person IN (SELECT person FROM typed WHERE {on_leave}) GROUP BY 1, 2
     """)
 
 
 def leave_by_grade(db: DuckDBPyConnection, people: People) -> pd.DataFrame:
-    """The rows of `work.leave`: over the last year's dates, or for a roster on its last."""
+    """Return `work.leave`, counted over the dates of the last year, or for a roster on its last date alone."""
     span = "1 DAY" if people.shape == "roster" else "1 YEAR"
     return db.execute(f"""
         SELECT grade, count(*) AS records, count(*) FILTER (on_leave) AS on_leave,

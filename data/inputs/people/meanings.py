@@ -27,8 +27,10 @@ _TRANSFERRED = re.compile(r"(internal|inter.?company|intra.?company).*(transfer|
 _EITHER = re.compile(r"mutual|agreement|contract|^terminat(ed|ion)$|^kündigung$|aufhebung")
 _STILL_HERE = re.compile(r"still.?(employed|active|here|working)|^(active|current|employed)$")
 KINDS = ("attrition", "retirement", "dismissal", "transfer")
-FREE_TEXT, RARE = 40, 5  # among more reasons than the first, those on fewer rows than the second may tell of one person
-_PAID_PER = {  # the first that fits
+# A column with more than FREE_TEXT reasons is free text, in which one on fewer than RARE rows may identify a person.
+FREE_TEXT = 40
+RARE = 5
+_PAID_PER = {  # The first pattern that fits decides.
     "hourly": r"hour|^hr?$|stund|stünd",
     "biweekly": r"bi.?week|fortnight|two weeks|other week",
     "semimonthly": r"semi.?month|twice a month",
@@ -40,93 +42,117 @@ _PAID_PER = {  # the first that fits
 
 
 def exit_kind(reason: str, people: People) -> int:
-    """Listed reasons decide; without a list, the usual words do."""
+    """Return the kind of exit that a reason, in its plain form, stands for.
+
+    The lists of dismissal and transfer reasons in the settings decide. Where a list is not given, the usual words do.
+    """
     if reason in map(plain, people.dismissal_reasons or ()):
         return DISMISSED
-    transfers = people.transfer_reasons
-    if _TRANSFERRED.search(reason) if transfers is None else reason in map(plain, transfers):
+    if people.transfer_reasons is None:
+        if _TRANSFERRED.search(reason):
+            return TRANSFERRED
+    elif reason in map(plain, people.transfer_reasons):
         return TRANSFERRED
     if _RETIRED.search(reason):
         return RETIRED
-    return (
-        DISMISSED
-        if people.dismissal_reasons is None and _DISMISSED.search(reason) and not _VOLUNTARY.search(reason)
-        else RESIGNED
-    )
+    if people.dismissal_reasons is None and _DISMISSED.search(reason) and not _VOLUNTARY.search(reason):
+        return DISMISSED
+    return RESIGNED
 
 
 def reason_sql(db: DuckDBPyConnection, people: People, issues: Issues) -> str:
-    """SQL over `typed` for the kind of exit. Each reason goes into the ledger, and a doubtful one into a warning."""
-    found = db.execute("""
+    """Return SQL over `typed` for the kind of exit. Each reason goes into the ledger, and a doubtful one into a warning."""
+    reasons = db.execute("""
         SELECT key, label, count(*), count("left") FROM typed JOIN exit_reason_labels ON code = exit_reason
         WHERE problem IS NULL GROUP BY ALL ORDER BY 3 DESC, 1
     """).fetchall()
-    counts, doubts = Counter[tuple[str, str]](), defaultdict(list)
-    for key, label, rows, dated in found:
-        kind = "no exit" if _STILL_HERE.search(key) and not dated else KINDS[exit_kind(key, people)]
-        shown = len(found) <= FREE_TEXT or rows >= RARE
-        counts[kind, label if shown else "(rare reasons)"] += rows
-        if shown and (setting := _doubt(key, people)):
-            doubts[setting].append(f'"{label}" as {kind} ({rows_of(rows)})')
-    for (kind, label), rows in counts.items():
+    ledger_rows = Counter[tuple[str, str]]()
+    doubtful_readings = defaultdict(list)
+    for key, label, rows, rows_with_exit_date in reasons:
+        kind = "no exit" if _STILL_HERE.search(key) and not rows_with_exit_date else KINDS[exit_kind(key, people)]
+        if len(reasons) > FREE_TEXT and rows < RARE:
+            ledger_rows[kind, "(rare reasons)"] += rows
+            continue
+        ledger_rows[kind, label] += rows
+        doubtful_kind = _doubtful_kind(key, people)
+        if doubtful_kind:
+            doubtful_readings[doubtful_kind].append(f'"{label}" as {kind} ({rows_of(rows)})')
+    for (kind, label), rows in ledger_rows.items():
         issues.count(kind, label, rows, "exit reason")
-    for setting, readings in doubts.items():
+    for kind, readings in doubtful_readings.items():
         issues.warn(
-            f"Some exit reasons may or may not be {setting}s. Cadre read {', '.join(readings[:12])}. "
-            f"List all that are in people.{setting}_reasons, which may be [].",
+            f"Some exit reasons may or may not be {kind}s. Cadre read {', '.join(readings[:12])}. "
+            f"List all that are in people.{kind}_reasons, which may be [].",
             "words_are_clear",
         )
     return interpret(db, "exit_reason", lambda reason: exit_kind(reason, people), "TINYINT")
 
 
-def _doubt(reason: str, people: People) -> str | None:
-    """The kind of exit that a reason might also be, where the settings do not say."""
+def _doubtful_kind(reason: str, people: People) -> str | None:
+    """Return "transfer" or "dismissal" if a reason may or may not be one, and the settings do not say."""
     if exit_kind(reason, people) in (RETIRED, TRANSFERRED):
         return None
     if people.transfer_reasons is None and "transfer" in reason:
         return "transfer"
-    dismissed, voluntary = _DISMISSED.search(reason), _VOLUNTARY.search(reason)
-    unclear = (dismissed and voluntary) or (_EITHER.search(reason) and not (dismissed or voluntary))
-    return "dismissal" if unclear and people.dismissal_reasons is None else None
+    if people.dismissal_reasons is not None:
+        return None
+    sounds_dismissed = _DISMISSED.search(reason)
+    sounds_voluntary = _VOLUNTARY.search(reason)
+    if sounds_dismissed and sounds_voluntary:
+        return "dismissal"
+    if _EITHER.search(reason) and not (sounds_dismissed or sounds_voluntary):
+        return "dismissal"
+    return None
 
 
 def pay_basis(words: str) -> str | None:
-    """One of `people.pay_basis`'s values, or the number in such words as "14 payments"."""
-    if match := re.fullmatch(
+    """Return the value of `people.pay_basis` that some words mean, or the number in such words as "14 payments"."""
+    payments = re.fullmatch(
         r"(?:x ?)?(1[2-6])(?: ?(?:x|payments|pagas|mensilità|gehälter|salaries|months)\b.*)?", words
-    ):
-        return match[1]
+    )
+    if payments:
+        return payments[1]
     return next((basis for basis, pattern in _PAID_PER.items() if re.search(pattern, words)), None)
 
 
 def times_a_year(basis: str | None, people: People) -> float | None:
-    if basis and basis.isdecimal():
+    """Return the factor that turns pay on a basis into a year's pay, or None if the basis is not known."""
+    if not basis:
+        return None
+    if basis.isdecimal():
         return int(basis)
-    times = {"annual": 1, "monthly": 12, "semimonthly": 24, "biweekly": 26, "weekly": 52, "daily": 260}
-    return (times | {"hourly": 52 * people.hours_a_week}).get(basis or "")
+    if basis == "hourly":
+        return 52 * people.hours_a_week
+    return {"annual": 1, "monthly": 12, "semimonthly": 24, "biweekly": 26, "weekly": 52, "daily": 260}.get(basis)
 
 
 def interpret(db: DuckDBPyConnection, field: str, meaning: Callable[[str], Any], kind: str, remedy: str = "") -> str:
-    """SQL over `typed` for what a text field means. With a remedy, a value that has no meaning is refused by name."""
+    """Return SQL over `typed` for what a text field means, as the SQL type `kind`.
+
+    `meaning` is called on the plain form of each distinct value. Where it gives None the SQL gives NULL, unless there is a
+    `remedy`: the value is then refused by name. A remedy's first line ends the complaint, and the rest is the advice.
+    """
     labels = db.execute(f"FROM {field}_labels ORDER BY code").df()
     meanings = pd.Series([meaning(key) for key in labels.key], dtype=object)
     if remedy and meanings.isna().any():
-        _refuse(db, field, dict(labels.label[meanings.isna()]), remedy)
+        _refuse_if_used(db, field, dict(labels.label[meanings.isna()]), remedy)
     if labels.empty:
         return f"NULL::{kind}"
-    return f"([{', '.join('NULL' if value is None else str(value) for value in meanings)}]::{kind}[])[{field} + 1]"
+    meanings_by_code = ", ".join("NULL" if value is None else str(value) for value in meanings)
+    return f"([{meanings_by_code}]::{kind}[])[{field} + 1]"
 
 
-def _refuse(db: DuckDBPyConnection, field: str, labels: Mapping[int, str], remedy: str) -> None:
+def _refuse_if_used(db: DuckDBPyConnection, field: str, labels: Mapping[int, str], remedy: str) -> None:
+    """Refuse the input if a usable row has one of these values, which are given by code. The commonest is named first."""
     unknown = db.execute(
         f"""SELECT {field}, arg_min(name, (file, "row")), arg_min("row", (file, "row")) FROM typed JOIN files USING (file)
         WHERE problem IS NULL AND {field} IN ? GROUP BY 1 ORDER BY count(*) DESC, 1""",
         [list(map(int, labels))],
     ).fetchall()
-    if unknown:
-        code, file, row = unknown[0]
-        others = f" Nor are {listing(labels[code] for code, *_ in unknown[1:])}." if unknown[1:] else ""
-        problem, _, advice = remedy.partition("\n")
-        raise InputError(
-            f'{file}, row {row}: the {field.replace("_", " ")} "{labels[code]}" {problem}{others}\n{advice}'
-        )
+    if not unknown:
+        return
+    code, file, row = unknown[0]
+    other_labels = [labels[other_code] for other_code, _, _ in unknown[1:]]
+    others = f" Nor are {listing(other_labels)}." if other_labels else ""
+    problem, _, advice = remedy.partition("\n")
+    raise InputError(f'{file}, row {row}: the {field.replace("_", " ")} "{labels[code]}" {problem}{others}\n{advice}')

@@ -5,7 +5,7 @@ from duckdb import DuckDBPyConnection
 
 from data.inputs.people.jobs import ONE_PERSONS_TIME
 from data.inputs.people.meanings import DISMISSED
-from data.inputs.people.shapes import run_script
+from data.inputs.people.scripts import run_script
 from data.settings import ALL
 from data.settings.inputs import People
 
@@ -19,8 +19,8 @@ AROUND_SNAPSHOTS = f"""
     SELECT segment, grade, salary, date, IF(previous_grade IS NULL AND hired > previous_date, hired - 1, NULL), date,
         previous_grade = grade AND previous_segment = segment, previous_grade IS NULL, false, false
     FROM private.panel JOIN private.dates USING (date) WHERE previous_date IS NOT NULL
-    UNION ALL
 """
+# These are the stretches whose first and last days are both known.
 DATED = """
     SELECT label AS segment, grade, salary, recorded_on, after, until, false AS same_job, hired, leaves, dismissed
     FROM private.paid_spells JOIN private.segments ON code IS NOT DISTINCT FROM paid_spells.segment
@@ -28,10 +28,13 @@ DATED = """
 
 
 def keep_paid_time(db: DuckDBPyConnection, people: People) -> None:
-    """Fill `private.paid_spells` with the stretches whose first and last days are both known, and for snapshots
-    `private.last_days` with the day on which each leaver went."""
+    """Fill `private.paid_spells` with the stretches whose first and last days are both known.
+
+    For snapshots, also fill `private.last_days` with the day on which each leaver went.
+    """
     db.execute(f"""
-        SET VARIABLE dismissed = {DISMISSED}; SET VARIABLE one_persons_time = {ONE_PERSONS_TIME};
+        SET VARIABLE dismissed = {DISMISSED};
+        SET VARIABLE one_persons_time = {ONE_PERSONS_TIME};
         SET VARIABLE holds_latest_pay = {people.shape == "roster"};
         SET VARIABLE today = (SELECT max(date) FROM private.people)
     """)
@@ -45,7 +48,7 @@ def paid_time(db: DuckDBPyConnection, people: People) -> pd.DataFrame:
     missing, as a change came on an unknown day between two dates; `same_job` says that only the pay can have changed.
     The pay is as it stood on `recorded_on`, or throughout where that is missing.
     """
-    stretches = AROUND_SNAPSHOTS + DATED if people.shape == "snapshots" else DATED
+    stretches = f"{AROUND_SNAPSHOTS} UNION ALL {DATED}" if people.shape == "snapshots" else DATED
     return db.execute(f"""
         WITH counted AS MATERIALIZED (
             SELECT segment, grade, recorded_on, after, until, coalesce(same_job, false) AS same_job,

@@ -1,6 +1,7 @@
 """Finding each row's grade from its title, and from its family where the records name one."""
 
 import numpy as np
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
@@ -14,7 +15,7 @@ UNKNOWN_GRADE = (
     "Add it to grades in cadre.yaml, or merge it into a listed grade with {Grade: [title, title]}."
 )
 UNKNOWN_FAMILY = "is not in the settings.\nAdd it to families in cadre.yaml, with its grades."
-MOST_NAMED = 12
+MOST_NAMED = 12  # A warning names at most this many titles.
 
 
 def grade_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> str:
@@ -22,64 +23,96 @@ def grade_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> str
     if not settings.grades:
         return "0::SMALLINT"
     if settings.people.columns.family:
-        return _within_its_family(db, settings)
-    titles = _positions(settings, settings.grade_names)
+        return _grade_in_family_sql(db, settings)
+    titles = _grades_by_title(settings, settings.grade_names)
     if settings.titles_file:
         titles |= _place_new_titles(db, settings, titles, issues)
     return interpret(db, "grade", titles.get, "SMALLINT", UNKNOWN_GRADE)
 
 
-def _positions(settings: Settings, grades: list[str] | tuple[str, ...]) -> dict[str, int]:
-    """The position of each title of these grades. A grade's own name counts as a title unless another grade claims it."""
+def _grades_by_title(settings: Settings, grades: list[str] | tuple[str, ...]) -> dict[str, int]:
+    """Return the position of the grade that each title belongs to, among these grades. Titles are in their plain form.
+
+    A grade's own name counts as one of its titles, unless another grade claims it.
+    """
     positions = {name: position for position, name in enumerate(settings.grades) if name in grades}
-    by_name = {plain(name): position for name, position in positions.items()}
-    return by_name | {plain(title): position for name, position in positions.items() for title in settings.grades[name]}
+    by_title = {plain(name): position for name, position in positions.items()}
+    for name, position in positions.items():
+        for title in settings.grades[name]:
+            by_title[plain(title)] = position
+    return by_title
 
 
-def _within_its_family(db: DuckDBPyConnection, settings: Settings) -> str:
-    numbers = {plain(family): number for number, family in enumerate(settings.families)}
-    family = interpret(db, "family", numbers.get, "SMALLINT", UNKNOWN_FAMILY)
-    ladders = [
-        interpret(db, "grade", _positions(settings, each).get, "SMALLINT") for each in settings.families.values()
-    ]
-    grade = f"CASE {family} {' '.join(f'WHEN {number} THEN {each}' for number, each in enumerate(ladders))} END"
-    for file, row, title, label in db.execute(f"""
+def _grade_in_family_sql(db: DuckDBPyConnection, settings: Settings) -> str:
+    """Return SQL for the grade's position, with each title looked up in its row's family. A title not there is refused."""
+    family_numbers = {plain(family): number for number, family in enumerate(settings.families)}
+    family = interpret(db, "family", family_numbers.get, "SMALLINT", UNKNOWN_FAMILY)
+    cases = []
+    for number, ladder in enumerate(settings.families.values()):
+        grade_in_ladder = interpret(db, "grade", _grades_by_title(settings, ladder).get, "SMALLINT")
+        cases.append(f"WHEN {number} THEN {grade_in_ladder}")
+    grade = f"CASE {family} {' '.join(cases)} END"
+    unplaced = db.execute(f"""
         SELECT name, "row", titles.label, families.label
         FROM (FROM typed WHERE problem IS NULL AND {grade} IS NULL ORDER BY file, "row" LIMIT 1) JOIN files USING (file)
         JOIN grade_labels titles ON titles.code = grade LEFT JOIN family_labels families ON families.code = family
-    """).fetchall():
-        if label is None:
+    """).fetchall()
+    if unplaced:
+        file, row, title, family_name = unplaced[0]
+        if family_name is None:
             raise InputError(f"{file}, row {row}: the family is empty. Fill it in.")
         raise InputError(
-            f'{file}, row {row}: the family "{label}" has no grade "{title}". Add it to that family in cadre.yaml.'
+            f'{file}, row {row}: the family "{family_name}" has no grade "{title}". Add it to that family in cadre.yaml.'
         )
     return grade
 
 
 def _place_new_titles(
-    db: DuckDBPyConnection, settings: Settings, known: dict[str, int], issues: Issues
+    db: DuckDBPyConnection, settings: Settings, grades_by_title: dict[str, int], issues: Issues
 ) -> dict[str, int]:
-    """A title that the file lacks joins the family of the one most like it, in the grade whose pay is nearest to its own."""
-    seen = db.execute("""
+    """Return a grade for each title that is in the records but not in the file of titles.
+
+    A new title joins the family of the listed title that is most like it, in the grade whose pay is nearest to its own.
+    Where there is no pay to compare, it takes that listed title's grade.
+    """
+    titles = db.execute("""
         SELECT key, label, median(salary) AS pay, count(*) AS rows FROM typed JOIN grade_labels ON code = grade
         WHERE problem IS NULL GROUP BY ALL ORDER BY rows DESC, key
     """).df()
-    seen["grade"] = seen.key.map(known)
-    if (new := seen[seen.grade.isna()]).empty:
+    titles["grade"] = titles.key.map(grades_by_title)
+    new_titles = titles[titles.grade.isna()]
+    if new_titles.empty:
         return {}
     from data.inputs.people.title_wording import likeness  # scikit-learn takes a second to import
 
-    listed, paid = list(known), seen[seen.pay > 0].dropna()
-    log_pay = (np.log(paid.pay) * paid.rows).groupby(paid.grade).sum() / paid.rows.groupby(paid.grade).sum()
-    families, placed = settings.family_numbers, {}
-    for row, alike in zip(new.itertuples(), likeness(new.key.tolist(), listed).argmax(axis=1).ravel(), strict=True):
-        grade = known[listed[alike]]
-        ladder = log_pay[[families[int(each)] == families[grade] for each in log_pay.index]]
-        placed[row.key] = int((ladder - np.log(row.pay)).abs().idxmin()) if row.pay > 0 and len(ladder) else grade
-    named = [f'"{row.label}" as {settings.grade_names[placed[row.key]]}' for row in new.head(MOST_NAMED).itertuples()]
-    others = f", and {len(new) - MOST_NAMED:,} more" if len(new) > MOST_NAMED else ""
+    listed_titles = list(grades_by_title)
+    closest_listed = likeness(new_titles.key.tolist(), listed_titles).argmax(axis=1).ravel()
+    log_pay = _log_pay_by_grade(titles)
+    families = settings.family_numbers
+    placed = {}
+    for title, closest in zip(new_titles.itertuples(), closest_listed, strict=True):
+        grade = grades_by_title[listed_titles[closest]]
+        in_family = [families[int(other)] == families[grade] for other in log_pay.index]
+        family_log_pay = log_pay[in_family]
+        if title.pay > 0 and len(family_log_pay):
+            distances = (family_log_pay - np.log(title.pay)).abs()
+            grade = int(distances.idxmin())
+        placed[title.key] = grade
+
+    examples = [
+        f'"{title.label}" as {settings.grade_names[placed[title.key]]}'
+        for title in new_titles.head(MOST_NAMED).itertuples()
+    ]
+    others = f", and {len(new_titles) - MOST_NAMED:,} more" if len(new_titles) > MOST_NAMED else ""
     issues.warn(
-        f"{settings.titles_file} lacks some titles, which were placed by their wording and pay: {', '.join(named)}{others}. "
+        f"{settings.titles_file} lacks some titles, which were placed by their wording and pay: {', '.join(examples)}{others}. "
         "Add a row for each to settle its place."
     )
     return placed
+
+
+def _log_pay_by_grade(titles: pd.DataFrame) -> pd.Series:
+    """Return the mean logarithm of the median pay of each grade's titles, weighted by their rows."""
+    paid = titles[titles.pay > 0].dropna()
+    weighted_sums = (np.log(paid.pay) * paid.rows).groupby(paid.grade).sum()
+    return weighted_sums / paid.rows.groupby(paid.grade).sum()

@@ -1,4 +1,12 @@
-"""Reading the people files into `private.people`: one row for each person on each date."""
+"""Reading the people files into `private.people`: one row for each person on each date.
+
+The rows pass through these temporary tables and views, which the other modules of this package query by name.
+
+- `typed` has the files' rows with typed values. Its `problem` is NULL on the rows that can be used.
+- `meant` has the usable rows, with grades as positions, pay by the year and exit reasons by kind.
+- `spells` has, for a roster or a history, each job's first and last day.
+- `sampled` has a row for each job that is held on each date. Keeping one for each person gives `private.people`.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,10 +16,10 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data import limits
-from data.errors import InputError, rows_of
+from data.errors import InputError
 from data.inputs.people import registers, rosters
 from data.inputs.people.contradictions import warn_of_conflicts, warn_of_overlooked
-from data.inputs.people.currencies import rate_sql
+from data.inputs.people.currencies import exchange_rate_sql
 from data.inputs.people.fields import fields_for, watched_for
 from data.inputs.people.grades import fill_grades
 from data.inputs.people.identifiers import lasting_parts, warn_of_respelling, warn_of_sharing
@@ -30,11 +38,11 @@ from data.inputs.people.strays import define_believable_pay, output_by_period, s
 from data.inputs.people.traits import store_groups, trait_fields
 from data.inputs.people.transfers import link_snapshots
 from data.inputs.reading.columns import Field, Request, Source
-from data.inputs.reading.issues import SET_ASIDE, Issues
+from data.inputs.reading.issues import Issues
 from data.inputs.reading.table import Check, read_table
 from data.settings import Settings
 
-CHECKS = {  # by the field that each needs
+CHECKS = {  # Each check is listed under the field that it needs.
     "left": Check(
         '"left" < hired',
         "the exit is before the hire",
@@ -53,39 +61,31 @@ BORN = "IF(born > current_date, (born - INTERVAL 100 YEAR)::DATE, born)"
 
 @dataclass(frozen=True)
 class Reading:
+    """How the people files were understood, and what was set aside or assumed."""
+
     sources: list[Source]
     issues: pd.DataFrame
 
 
 def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Reading:
     """Fill `private.people`, and the tables that spell out its codes."""
-    people, issues = settings.people, Issues(db, "people", settings.people.label)
-    request = _request(folder, settings, issues)
-    sources = read_table(db, request, issues, [check for name, check in CHECKS.items() if name in request.wanted])
-    db.execute(
-        "CREATE SCHEMA IF NOT EXISTS private; CREATE OR REPLACE TABLE private.skills AS SELECT code, label FROM skills_labels"
-    )
-    if people.shape == "roster" and not people.undated:
-        rosters.join_lists(db, sources, issues)
-        cure = "Setting leavers aside hides their exits, so export them with their hire dates."
-        issues.stop_if_many(people.max_bad_share, {rosters.UNMATCHED: cure})
+    people = settings.people
+    issues = Issues(db, "people", people.label)
+    sources = _read_rows(db, folder, settings, issues)
     store_groups(db, settings)
-    _interpret(db, settings, issues)
+    _create_meant_view(db, settings, issues)
+
     warn_of_overlooked(db, issues)
     warn_of_conflicts(db, people, sources, issues)
     if people.shape == "history":
         warn_of_same_day_changes(db, sources, issues)
-    if people.payroll_register:
-        registers.as_snapshots(db, issues)
-    sample(db, settings, issues)
-    one_row_each(db, people, issues)
-    _require_sensible_size(db)
-    if people.shape == "snapshots" and people.columns.exit_reason:
-        link_snapshots(db, issues)
+
+    _create_people(db, settings, issues)
     if people.shape == "snapshots":
         registers.warn_of_register(db, people, issues)
     warn_of_sharing(db, people, issues)
     warn_of_respelling(db, issues)
+
     count_short_stays(db, settings, issues)
     set_strays_aside(db, settings, issues)
     define_believable_pay(db)
@@ -96,12 +96,45 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Re
     return Reading(sources, issues.frame())
 
 
-def _request(folder: Path, settings: Settings, issues: Issues) -> Request:
-    people, traits = settings.people, trait_fields(settings)
-    wanted = people.columns.given() | ({"date": people.columns.date} if people.shape == "snapshots" else {})
-    wanted |= {field: (header,) for field, header in traits.items()} | (
-        {"pay_unit": ()} if people.columns.salary else {}
+def _read_rows(db: DuckDBPyConnection, folder: Path, settings: Settings, issues: Issues) -> list[Source]:
+    """Read the files into `typed`, and join the rows of a roster that is spread over several lists."""
+    people = settings.people
+    request = _request(folder, settings, issues)
+    checks = [check for field, check in CHECKS.items() if field in request.wanted]
+    sources = read_table(db, request, issues, checks)
+    db.execute(
+        "CREATE SCHEMA IF NOT EXISTS private; CREATE OR REPLACE TABLE private.skills AS SELECT code, label FROM skills_labels"
     )
+    if people.shape == "roster" and not people.undated:
+        rosters.join_lists(db, sources, issues)
+        cure = "Setting leavers aside hides their exits, so export them with their hire dates."
+        issues.stop_if_many(people.max_bad_share, {rosters.UNMATCHED: cure})
+    return sources
+
+
+def _create_people(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
+    """Make `private.people` from `meant`."""
+    people = settings.people
+    if people.payroll_register:
+        registers.as_snapshots(db, issues)
+    sample(db, settings, issues)
+    one_row_each(db, people, issues)
+    _require_sensible_size(db)
+    if people.shape == "snapshots" and people.columns.exit_reason:
+        link_snapshots(db, issues)
+
+
+def _request(folder: Path, settings: Settings, issues: Issues) -> Request:
+    """Return what to read from the people files, and note any column that the settings name to no effect."""
+    people = settings.people
+    traits = trait_fields(settings)
+    wanted = dict(people.columns.given())
+    if people.shape == "snapshots":
+        wanted["date"] = people.columns.date  # With no header, the date comes from each file's name.
+    for field, header in traits.items():
+        wanted[field] = (header,)
+    if people.columns.salary:
+        wanted["pay_unit"] = ()
     for field, reason in _unused_columns(settings).items():
         issues.note(
             people.label, f'column "{wanted[field][0]}", which people.columns.{field} names, is not used, as {reason}'
@@ -111,37 +144,47 @@ def _request(folder: Path, settings: Settings, issues: Issues) -> Request:
     fields = fields_for(people, wanted) | dict.fromkeys(traits, Field("text"))
     fields["person"] = replace(fields["person"], respell=partial(lasting_parts, people=people, issues=issues))
     fields["segment"] = replace(fields["segment"], respell=settings.merged_departments)
-    words = (*settings.grades, *(title for merged in settings.grades.values() for title in merged))
+    titles = [title for grade_titles in settings.grades.values() for title in grade_titles]
+    words = (*settings.grades, *titles)
     return Request(folder, people, wanted, fields, words, watched=watched_for(people), year_starts=settings.year_starts)
 
 
 def _unused_columns(settings: Settings) -> dict[str, str]:
-    """Each column that the settings name to no effect, with the reason."""
-    people, columns = settings.people, settings.people.columns
-    reasons = {
-        "grade": (not settings.grades, "no grades are listed; list them under grades, lowest first"),
-        "service": (not people.undated, "only a roster with no hire dates needs it"),
-        "sequence": (people.shape != "history", "only a history has changes to put in order"),
-        "date": (people.shape == "roster", "a roster goes by hire and exit dates"),
-        "hours": (bool(columns.fte), "the share of full time is named too"),
-        "pay_basis": (not columns.salary, "no pay is named"),
-        "currency": (not columns.salary, "no pay is named"),
-    }
-    return {field: reason for field, (is_unused, reason) in reasons.items() if is_unused and getattr(columns, field)}
+    """Return each field whose column the settings name to no effect, with the reason."""
+    people = settings.people
+    columns = people.columns
+    reasons = {}
+    if columns.grade and not settings.grades:
+        reasons["grade"] = "no grades are listed; list them under grades, lowest first"
+    if columns.service and not people.undated:
+        reasons["service"] = "only a roster with no hire dates needs it"
+    if columns.sequence and people.shape != "history":
+        reasons["sequence"] = "only a history has changes to put in order"
+    if columns.date and people.shape == "roster":
+        reasons["date"] = "a roster goes by hire and exit dates"
+    if columns.hours and columns.fte:
+        reasons["hours"] = "the share of full time is named too"
+    if columns.pay_basis and not columns.salary:
+        reasons["pay_basis"] = "no pay is named"
+    if columns.currency and not columns.salary:
+        reasons["currency"] = "no pay is named"
+    return reasons
 
 
-def _interpret(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
+def _create_meant_view(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
     """Make the view `meant`: the usable rows, with grades by position, pay by the year and reasons by kind."""
     people = settings.people
     statuses = read_statuses(db, people, issues)
     keep_leave(db, people, statuses)
-    gone = interpret(db, "status", {word: status.gone for word, status in statuses.items()}.get, "BOOLEAN")
+    means_gone = {word: status.gone for word, status in statuses.items()}
+    gone = interpret(db, "status", means_gone.get, "BOOLEAN")
     reason = reason_sql(db, people, issues)
     if settings.grades:
         fill_grades(db, people, gone, issues)
     grade = grade_sql(db, settings, issues)
     fte = fte_sql(db, people, issues)
-    salary = salary_sql(db, people, fte, rate_sql(db, settings, issues), issues)
+    exchange_rate = exchange_rate_sql(db, settings, issues)
+    salary = salary_sql(db, people, fte, exchange_rate, issues)
     sequence = sequence_sql(db, people)
     if people.undated:
         rosters.date_by_service(db, settings, gone, issues)
@@ -154,17 +197,7 @@ def _interpret(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> No
         FROM typed WHERE problem IS NULL
     """)
     if people.shape == "roster":
-        undated = 'SELECT file, "row" FROM meant WHERE gone AND "left" IS NULL'
-        issues.add(undated, f"'{SET_ASIDE}'", "'the status says gone but there is no exit date'")
-        db.execute(f"""UPDATE typed SET problem = 'gone' WHERE (file, "row") IN ({undated})""")
-        issues.stop_if_many(people.max_bad_share, {"says gone": "If they have not gone, say so in people.statuses."})
-        [(count,)] = db.execute("SELECT count(*) FROM typed WHERE problem = 'gone'").fetchall()
-        if count:
-            issues.warn(
-                f"A status says gone but there is no exit date in {rows_of(count)}, so those people are not counted at all. "
-                "Give their exit dates, or list the status under people.statuses.in_post.",
-                "rows_agree",
-            )
+        rosters.set_undated_leavers_aside(db, people, issues)
 
 
 def _require_sensible_size(db: DuckDBPyConnection) -> None:
@@ -176,7 +209,8 @@ def _require_sensible_size(db: DuckDBPyConnection) -> None:
             f"cadre.yaml, people.columns.date: the files hold {dates:,} snapshot dates, more than the limit of "
             f"{limits.SNAPSHOTS:,}. If they are effective dates, set people.shape to history."
         )
-    if db.execute("SELECT count(DISTINCT label) FROM private.departments").fetchall()[0][0] > limits.SEGMENTS:
+    [(departments,)] = db.execute("SELECT count(DISTINCT label) FROM private.departments").fetchall()
+    if departments > limits.SEGMENTS:
         raise InputError(
             f"cadre.yaml, people.columns.segment: more values than the limit of {limits.SEGMENTS:,}. Choose a broader column."
         )

@@ -5,10 +5,13 @@ from duckdb import DuckDBPyConnection
 from data.errors import rows_of
 from data.inputs.reading.columns import Source
 from data.inputs.reading.issues import MERGED, SET_ASIDE, Issues
+from data.inputs.reading.sheets import file_list_sql
 from data.periods import add_periods, periods_between
 from data.settings import Settings
+from data.settings.inputs import People
 
 UNMATCHED = "no file gives this person an earlier hire date"
+# A row from another list can supply these fields.
 FILLED_IN = (
     "left",
     "exit_reason",
@@ -25,21 +28,30 @@ FILLED_IN = (
 
 
 def join_lists(db: DuckDBPyConnection, sources: list[Source], issues: Issues) -> None:
-    """A file without hire dates adds to the same person's row in another file. So does a list of leavers, where the list
-    without exit dates is plainly of everyone, rather than of those still here."""
-    unhired, unended = (
-        [-1, *(n for n, each in enumerate(sources) if field not in each.headers)] for field in ("hired", "left")
-    )
-    if len(unhired) == 1 and len(unended) in (1, len(sources) + 1):
+    """Merge rows that only add to a person's row in another file.
+
+    A file without hire dates always adds to other files' rows. A list of leavers does so if most of its rows are also in a
+    list without exit dates, since that list is then plainly of everyone, rather than of those still here.
+    """
+    without_hires = [file for file, source in enumerate(sources) if "hired" not in source.headers]
+    without_exits = [file for file, source in enumerate(sources) if "left" not in source.headers]
+    only_some_lack_exits = 0 < len(without_exits) < len(sources)
+    if not without_hires and not only_some_lack_exits:
         return
+    _find_additions(db, without_hires, without_exits)
+    _apply_additions(db, issues)
+
+
+def _find_additions(db: DuckDBPyConnection, without_hires: list[int], without_exits: list[int]) -> None:
+    """Fill `additions` with the rows to merge. `main_file` and `main_row` give the row that each adds to, if any."""
     db.execute(f"""
         CREATE OR REPLACE TEMP TABLE additions AS
         WITH usable AS (FROM typed WHERE problem IS NULL), paired AS (
             SELECT extra.*, main.file AS main_file, main.row AS main_row FROM usable extra LEFT JOIN usable main
                 ON main.person = extra.person AND main.file <> extra.file AND IF(
                     extra.hired IS NULL, main.hired <= coalesce(extra.left, main.hired),
-                    main.hired = extra.hired AND main.file IN {unended})
-            WHERE extra.file IN {unhired} OR extra.left IS NOT NULL
+                    main.hired = extra.hired AND main.file IN {file_list_sql(without_exits)})
+            WHERE extra.file IN {file_list_sql(without_hires)} OR extra.left IS NOT NULL
             QUALIFY row_number() OVER (
                 PARTITION BY extra.file, extra.row
                 ORDER BY main.hired DESC, main.left DESC NULLS FIRST, main.grade DESC, main.salary DESC, main.segment
@@ -48,6 +60,10 @@ def join_lists(db: DuckDBPyConnection, sources: list[Source], issues: Issues) ->
         FROM paired QUALIFY hired IS NULL
             OR (main_row IS NOT NULL AND avg((main_row IS NOT NULL)::INT) OVER (PARTITION BY file) > 0.5)
     """)
+
+
+def _apply_additions(db: DuckDBPyConnection, issues: Issues) -> None:
+    """Fill the gaps in each main row from its additions, the latest exit first. An added status replaces the row's own."""
     latest = ", ".join(
         f'arg_max("{name}", (coalesce("left", DATE \'1900-01-01\'), "{name}")) AS "{name}"' for name in FILLED_IN
     )
@@ -64,7 +80,10 @@ def join_lists(db: DuckDBPyConnection, sources: list[Source], issues: Issues) ->
 
 
 def apply_rehires(db: DuckDBPyConnection, shape: str, gone: str, issues: Issues) -> None:
-    """A rehire starts a new spell. An exit before it belongs to the spell before. `gone` is SQL for the status."""
+    """Start a new spell at each rehire. An exit before the rehire belongs to the spell before.
+
+    `gone` is SQL over `typed` for whether a row's status means that the person has left.
+    """
     if shape != "roster":
         db.execute("""
             UPDATE typed SET hired = greatest(hired, rehired), "left" = IF("left" < rehired, NULL, "left"),
@@ -72,13 +91,15 @@ def apply_rehires(db: DuckDBPyConnection, shape: str, gone: str, issues: Issues)
             WHERE rehired <= date
         """)
         return
-    [(undated,)] = db.execute("""
+    [(without_exit,)] = db.execute("""
         SELECT count(*) FROM typed WHERE problem IS NULL AND rehired > hired
             AND person NOT IN (SELECT person FROM typed WHERE "left" < rehired AND problem IS NULL
                 UNION ALL SELECT person FROM typed WHERE problem IS NULL GROUP BY 1 HAVING count(*) > 1)
     """).fetchall()
-    if undated:
-        issues.note(issues.label, f"{rows_of(undated)} with a rehire date but no exit before it count from the rehire")
+    if without_exit:
+        issues.note(
+            issues.label, f"{rows_of(without_exit)} with a rehire date but no exit before it count from the rehire"
+        )
     db.execute(f"""
         UPDATE typed SET hired = rehired WHERE rehired > hired AND coalesce("left" >= rehired, true);
         INSERT INTO typed SELECT * REPLACE (rehired AS hired, NULL AS "left", NULL AS exit_reason) FROM typed earlier
@@ -89,22 +110,26 @@ def apply_rehires(db: DuckDBPyConnection, shape: str, gone: str, issues: Issues)
 
 
 def date_by_service(db: DuckDBPyConnection, settings: Settings, gone: str, issues: Issues) -> None:
-    """Stand-in dates for a file that has only years of service and who has left. The leavers are dealt out evenly over the
-    periods of the span, and each is in post when theirs begins. Whole years are taken at their middle."""
-    people, period = settings.people, settings.period
+    """Make up hire and exit dates for a file that has only years of service and who has left.
+
+    The leavers are dealt out evenly over the periods of the span, and each is in post when their period begins. If service
+    is in whole years, each is taken at its middle. `gone` is SQL over `typed` for whether the person has left.
+    """
+    people = settings.people
+    period = settings.period
     assert people.since and people.until
-    count = max(round(periods_between(people.since, people.until, period)), 1)
-    dates = [add_periods(people.until, step - count, period) for step in range(count + 1)]
+    periods = max(round(periods_between(people.since, people.until, period)), 1)
+    dates = [add_periods(people.until, step - periods, period) for step in range(periods + 1)]
     db.execute("CREATE OR REPLACE TEMP TABLE sample_dates AS SELECT unnest(?::DATE[]) AS date", [dates])
     db.execute(
         f"""
         UPDATE typed SET "left" = last_day, hired = least(coalesce(last_day, $until) - days, opening)
         FROM (
             SELECT file, "row", (365.25 * (service + IF(bool_and(service % 1 = 0) OVER (), 0.5, 0)))::INT AS days,
-                1 + row_number() OVER (PARTITION BY {gone} ORDER BY service, person, grade, segment) % {count} AS step,
+                1 + row_number() OVER (PARTITION BY {gone} ORDER BY service, person, grade, segment) % {periods} AS step,
                 IF({gone}, $dates[step], NULL) AS opening, opening + (($dates[step + 1] - opening) // 2)::INT AS last_day
             FROM typed WHERE problem IS NULL
-        ) found WHERE typed.file = found.file AND typed.row = found.row
+        ) invented WHERE typed.file = invented.file AND typed.row = invented.row
         """,
         {"until": people.until, "dates": dates},
     )
@@ -114,3 +139,18 @@ def date_by_service(db: DuckDBPyConnection, settings: Settings, gone: str, issue
         "the leavers left over another span. Export hire and exit dates to see those.",
         "span_is_covered",
     )
+
+
+def set_undated_leavers_aside(db: DuckDBPyConnection, people: People, issues: Issues) -> None:
+    """Set aside the rows of `meant` whose status says gone but that have no exit date, as their spells have no end."""
+    undated = 'SELECT file, "row" FROM meant WHERE gone AND "left" IS NULL'
+    issues.add(undated, f"'{SET_ASIDE}'", "'the status says gone but there is no exit date'")
+    db.execute(f"""UPDATE typed SET problem = 'gone' WHERE (file, "row") IN ({undated})""")
+    issues.stop_if_many(people.max_bad_share, {"says gone": "If they have not gone, say so in people.statuses."})
+    [(count,)] = db.execute("SELECT count(*) FROM typed WHERE problem = 'gone'").fetchall()
+    if count:
+        issues.warn(
+            f"A status says gone but there is no exit date in {rows_of(count)}, so those people are not counted at all. "
+            "Give their exit dates, or list the status under people.statuses.in_post.",
+            "rows_agree",
+        )

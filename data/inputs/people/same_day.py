@@ -12,7 +12,10 @@ from data.settings.inputs import People
 
 
 def sequence_sql(db: DuckDBPyConnection, people: People) -> str:
-    """SQL over `typed` for a row's place in its day. Numbers go by size, and anything else, such as times or N and Y, as text."""
+    """Rank the values of `sequence` in `typed`, and return SQL for a row's place in its day.
+
+    Numbers are ordered by size. Anything else, such as times or N and Y, is ordered as text.
+    """
     if not (people.columns.sequence and people.shape == "history"):
         return "0"
     db.execute("""
@@ -24,7 +27,7 @@ def sequence_sql(db: DuckDBPyConnection, people: People) -> str:
 
 
 def warn_of_same_day_changes(db: DuckDBPyConnection, sources: list[Source], issues: Issues) -> None:
-    """Rows that disagree, and that neither a sequence nor their end dates put in order."""
+    """Warn of one person's changes on one day that disagree, where neither a sequence nor their end dates put them in order."""
     [(days,)] = db.execute("""
         SELECT count(*) FROM (
             SELECT person FROM (
@@ -36,11 +39,13 @@ def warn_of_same_day_changes(db: DuckDBPyConnection, sources: list[Source], issu
         )
     """).fetchall()
     if days:
-        likely = [header for header in sources[0].unread if re.search("seq|latest|modif|updat|creat", plain(header))]
+        likely_headers = [
+            header for header in sources[0].unread if re.search("seq|latest|modif|updat|creat", plain(header))
+        ]
+        ending = f', perhaps "{likely_headers[0]}".' if likely_headers else ", or export the last alone."
         issues.warn(
             f"On {counted(days, 'day')}, one person has changes that disagree, and nothing says which came last. An exit "
             "stands unless the person has later rows, and so do the highest grade and pay. Name the column that puts them in "
-            "order in people.columns.sequence"
-            + (f', perhaps "{likely[0]}".' if likely else ", or export the last alone."),
+            f"order in people.columns.sequence{ending}",
             "rows_agree",
         )

@@ -1,6 +1,7 @@
 -- Spells sampled at period ends. Spells that touch or overlap are one employment, with one hire date.
 CREATE OR REPLACE TEMP VIEW sampled AS
 WITH marked AS (
+    -- `joins` marks a spell that starts an employment, and `moves` one that starts in another grade.
     SELECT *,
         coalesce(first_day > max(coalesce(last_day, DATE '9999-01-01')) OVER before + 1, true) AS joins,
         coalesce(grade <> lag(grade) OVER career, false) AS moves
@@ -8,6 +9,7 @@ WITH marked AS (
     WINDOW career AS (PARTITION BY person ORDER BY first_day, last_day, grade),
         before AS (career ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ), joined AS (
+    -- `joined` is the first day of the spell's employment, and `moved` the first day in its grade.
     SELECT *, max(IF(joins, first_day, NULL)) OVER (PARTITION BY person ORDER BY first_day, last_day, grade) AS joined,
         max(IF(joins OR moves, first_day, NULL)) OVER (PARTITION BY person ORDER BY first_day, last_day, grade) AS moved,
         min(first_day) OVER (PARTITION BY person) AS first_seen

@@ -35,17 +35,20 @@ def count_short_stays(db: DuckDBPyConnection, settings: Settings, issues: Issues
     )
     if people.shape == "snapshots" and not (people.columns.hired and people.columns.left):
         return
+    employments = FROM_SNAPSHOTS if people.shape == "snapshots" else FROM_SPELLS
     db.execute(f"""
         INSERT INTO private.short_stays
-        SELECT date, grade, segment, count(*) FROM ({FROM_SNAPSHOTS if people.shape == "snapshots" else FROM_SPELLS})
+        SELECT date, grade, segment, count(*) FROM ({employments})
         JOIN (SELECT date, lag(date) OVER (ORDER BY date) AS before FROM (SELECT DISTINCT date FROM private.people))
             ON before < first_day AND last_day < date
         GROUP BY ALL
     """)
-    if count := db.execute("SELECT sum(people) FROM private.short_stays").fetchall()[0][0]:
-        issues.note(
-            people.label,
+    [(count,)] = db.execute("SELECT sum(people) FROM private.short_stays").fetchall()
+    if count:
+        note = (
             f"{count:,} of the people joined and left between two dates. They are counted as short stays, beside the hires "
             "and exits, and the plan's hires allow for them"
-            + ("; a shorter period would show more of them" if settings.period != "month" else ""),
         )
+        if settings.period != "month":
+            note += "; a shorter period would show more of them"
+        issues.note(people.label, note)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
@@ -24,80 +25,132 @@ _IN_POST = re.compile(
     r"|contract|casual|seasonal|intern|future|onboarding|(new |re-?)?hire|promot|demot|transfer|return|stayed|eintritt)"
     r"|change|notice"
 )
-YES, NO = {"yes", "y", "true", "1", "ja"}, {"no", "n", "false", "0", "nein"}
-_FLAGS = {
-    True: r"ina[ck]tiv|attrit|left|leaver|term|resign|exit|churn|quit|separat",
-    False: r"a[ck]tiv|current|employed",
-}
+YES = {"yes", "y", "true", "1", "ja"}
+NO = {"no", "n", "false", "0", "nein"}
+# These match the headers of yes-or-no columns, such as Attrition and Is Active.
+_YES_MEANS_GONE = re.compile(r"ina[ck]tiv|attrit|left|leaver|term|resign|exit|churn|quit|separat")
+_YES_MEANS_IN_POST = re.compile(r"a[ck]tiv|current|employed")
 
 
 @dataclass(frozen=True)
 class Status:
+    """What a status means. One that is not `sure` is a guess."""
+
     gone: bool
     sure: bool = True
     on_leave: bool = False
 
 
+class StatusCounts(NamedTuple):
+    """One status in the records, with counts of its rows."""
+
+    key: str
+    label: str
+    rows: int
+    with_exit_date: int
+    left_before_export: int
+    left_by_today: int
+
+
 def usual_status(word: str, header: str = "") -> Status:
-    """What a word in its plain form usually means. What "yes" means depends on the header."""
+    """Return what a word in its plain form usually means. What "yes" means depends on the header."""
     if word in YES | NO:
-        flagged = next((gone for gone, words in _FLAGS.items() if re.search(words, plain(header))), None)
-        return Status(False, sure=False) if flagged is None else Status(flagged == (word in YES))
+        if _YES_MEANS_GONE.search(plain(header)):
+            return Status(gone=word in YES)
+        if _YES_MEANS_IN_POST.search(plain(header)):
+            return Status(gone=word in NO)
+        return Status(gone=False, sure=False)
     if _GONE.search(word):
-        return Status(False, sure=False) if _NOT_YET.search(word) else Status(True)
+        return Status(gone=False, sure=False) if _NOT_YET.search(word) else Status(gone=True)
     if _AWAY.search(word):
-        return Status(False, on_leave=not _BACK.search(word))
-    return Status(True, sure=False) if _PERHAPS_GONE.search(word) else Status(False, bool(_IN_POST.search(word)))
+        return Status(gone=False, on_leave=not _BACK.search(word))
+    if _PERHAPS_GONE.search(word):
+        return Status(gone=True, sure=False)
+    return Status(gone=False, sure=bool(_IN_POST.search(word)))
 
 
 def usual_statuses(words: list[str], header: str) -> dict[str, Status]:
-    """For all the words of one column. Among other codes, 0 and 1 are not no and yes."""
+    """Return what each of the words of one column usually means. Among other codes, 0 and 1 are not no and yes."""
     is_a_flag = set(words) <= YES | NO
     return {word: usual_status(word, header if is_a_flag else "") for word in words}
 
 
 def read_statuses(db: DuckDBPyConnection, people: People, issues: Issues) -> dict[str, Status]:
-    """By plain form. The settings decide, then the usual words, then the exit dates on the same rows."""
+    """Return what each status in the records means, by its plain form, and put each into the ledger.
+
+    The settings decide, then the usual words, and then the exit dates on the same rows.
+    """
     if not people.columns.status:
         return {}
+    counts = _count_statuses(db, people)
+    statuses = usual_statuses([status.key for status in counts], people.columns.status[0])
+    for kind, words in people.statuses:
+        for key in map(plain, words):
+            if key in statuses:
+                statuses[key] = Status(gone=kind == "gone", on_leave=kind == "on_leave")
+    statuses |= _judge_by_exit_dates(counts, statuses, people)
+    for status in counts:
+        issues.count(_in_words(statuses[status.key]), status.label, status.rows, "status")
+    _warn_of_doubtful(counts, statuses, people, issues)
+    return statuses
+
+
+def _count_statuses(db: DuckDBPyConnection, people: People) -> list[StatusCounts]:
+    """Return the statuses in the records, commonest first."""
     # A roster does not say when it was exported, but its last hire shows how far it goes.
-    today = "date" if people.shape == "snapshots" else "(SELECT max(hired) FROM typed WHERE hired <= current_date)"
-    found = db.execute(f"""
-        SELECT key, label, count(*), count("left"), count(*) FILTER ("left" < {today}), count(*) FILTER ("left" <= current_date)
+    exported_on = (
+        "date" if people.shape == "snapshots" else "(SELECT max(hired) FROM typed WHERE hired <= current_date)"
+    )
+    rows = db.execute(f"""
+        SELECT key, label, count(*), count("left"), count(*) FILTER ("left" < {exported_on}),
+            count(*) FILTER ("left" <= current_date)
         FROM typed JOIN status_labels ON code = status WHERE problem IS NULL GROUP BY ALL ORDER BY 3 DESC, 1
     """).fetchall()
-    stated = {
-        plain(word): Status(kind == "gone", on_leave=kind == "on_leave")
-        for kind, words in people.statuses
-        for word in words
-    }
-    usual = usual_statuses([key for key, *_ in found], people.columns.status[0])
-    read = {key: stated.get(key) or status for key, status in usual.items()}
+    return [StatusCounts(*row) for row in rows]
+
+
+def _judge_by_exit_dates(counts: list[StatusCounts], statuses: dict[str, Status], people: People) -> dict[str, Status]:
+    """Return better readings of the statuses that are not sure, where the rest of the records suggest one."""
+    is_roster = people.shape == "roster"
     # Beside A, the letters R and T are retired and terminated. Without it they are regular and temporary.
-    kinds_of_contract = "r" in read and not any(each.sure and not each.gone for each in read.values())
-    others_have_gone = any(each[4] for each in found)
-    for key, _, rows, dated, long_past, past in found:
-        if read[key].sure:
+    has_sure_in_post = any(status.sure and not status.gone for status in statuses.values())
+    letters_are_contracts = "r" in statuses and not has_sure_in_post
+    has_past_exits = any(status.left_before_export for status in counts)
+    has_exit_dates = any(status.with_exit_date for status in counts)
+    revised = {}
+    for status in counts:
+        guess = statuses[status.key]
+        if guess.sure:
             continue
-        if people.shape == "roster" and dated and not long_past and past < rows and others_have_gone:
-            read[key] = Status(False)  # as under a contract that is still running
-        elif dated == rows and people.shape != "history":  # in a history, `left` may only end that row
-            read[key] = Status(True, sure=read[key].gone or (people.shape == "roster" and past == rows))
-        elif (kinds_of_contract and len(key) == 1) or (not dated and any(each[3] for each in found)):
-            read[key] = Status(False, sure=False)
-    for key, label, rows, *_ in found:
-        issues.count("gone" if read[key].gone else "in post", label, rows, "status")
-    if doubtful := [(key, label, rows) for key, label, rows, *_ in found if not read[key].sure]:
-        readings = [
-            f"{listing([label])} as {'gone' if read[key].gone else 'in post'} ({rows_of(n)})"
-            for key, label, n in doubtful
-        ]
-        remedy = "Say which they are in people.statuses, as {in_post: [...], gone: [...]}."
-        if people.shape == "roster" and not people.undated:
-            remedy = (
-                "List those that mean in post under people.statuses.in_post. In a roster it is the exit date that says "
-                "when someone has gone, so any that means gone needs one on its rows."
-            )
-        said = f"Some statuses could mean either in post or gone. Cadre read {', '.join(readings[:12])}."
-        issues.warn(f"{said} {remedy}", "words_are_clear")
-    return read
+        all_have_left = status.left_by_today == status.rows
+        exits_lie_ahead = status.with_exit_date and not status.left_before_export and not all_have_left
+        is_contract_letter = letters_are_contracts and len(status.key) == 1
+        if is_roster and exits_lie_ahead and has_past_exits:
+            revised[status.key] = Status(gone=False)  # The dates may be the ends of contracts that are still running.
+        elif status.with_exit_date == status.rows and people.shape != "history":  # There, `left` may only end the row.
+            revised[status.key] = Status(gone=True, sure=guess.gone or (is_roster and all_have_left))
+        elif is_contract_letter or (has_exit_dates and not status.with_exit_date):
+            revised[status.key] = Status(gone=False, sure=False)
+    return revised
+
+
+def _warn_of_doubtful(counts: list[StatusCounts], statuses: dict[str, Status], people: People, issues: Issues) -> None:
+    readings = [
+        f"{listing([status.label])} as {_in_words(statuses[status.key])} ({rows_of(status.rows)})"
+        for status in counts
+        if not statuses[status.key].sure
+    ]
+    if not readings:
+        return
+    remedy = "Say which they are in people.statuses, as {in_post: [...], gone: [...]}."
+    if people.shape == "roster" and not people.undated:
+        remedy = (
+            "List those that mean in post under people.statuses.in_post. In a roster it is the exit date that says "
+            "when someone has gone, so any that means gone needs one on its rows."
+        )
+    problem = f"Some statuses could mean either in post or gone. Cadre read {', '.join(readings[:12])}."
+    issues.warn(f"{problem} {remedy}", "words_are_clear")
+
+
+def _in_words(status: Status) -> str:
+    return "gone" if status.gone else "in post"

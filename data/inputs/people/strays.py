@@ -6,30 +6,43 @@ from data.inputs.reading.issues import WARNING, Issues
 from data.periods import MONTHS
 from data.settings import Settings
 
-SELDOM = 0.2  # of the best-measured grade's share of rows with output, below which a grade's output is a stray
-FAR, ABSURD = 10, 100  # times what is usual for the grade, and for the person; or for the grade, in someone's only row
-SPANS = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
+SELDOM = (
+    0.2  # A grade's output is a stray if its share of rows with output is below this part of the best grade's share.
+)
+FAR = 10  # A value is a stray if it is over this many times both what is usual for the grade and the person's other values.
+ABSURD = 100  # Someone's only value is a stray if it is over this many times what is usual for the grade.
+SPANS = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}  # The keys are months.
 
 
 def set_strays_aside(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
-    """Blank them in `private.people`, with a warning."""
-    columns, files = settings.people.columns, settings.people.label
+    """Blank stray values of pay and output in `private.people`, and say so."""
+    columns = settings.people.columns
     if columns.output:
-        shares = db.execute(
-            "SELECT grade, count(*) FILTER (output > 0) AS rows, rows / count(*) FROM private.people GROUP BY 1 ORDER BY 1"
-        ).fetchall()
-        for grade, rows, share in shares:
-            if 0 < share < SELDOM * max(each[2] for each in shares):
-                db.execute("UPDATE private.people SET output = NULL WHERE grade = ?", [grade])
-                issues.note(
-                    files,
-                    f"{settings.grade_names[grade]} has output in only {rows:,} of its rows, so it is taken to have none",
-                )
-    for field in ("salary", "output"):
-        if (headers := getattr(columns, field)) and (count := _blank_spikes(db, field)):
-            values = f'{count:,} value{"s" if count > 1 else ""} of "{headers[0]}"'
-            reason = f"{values} stood far above both the grade and the person's other rows"
-            issues.note(files, f"{reason}, and will not be used. Correct the export if they are real.", WARNING)
+        _blank_seldom_measured_grades(db, settings, issues)
+    for field, headers in (("salary", columns.salary), ("output", columns.output)):
+        if not headers:
+            continue
+        count = _blank_spikes(db, field)
+        if count:
+            noun = "values" if count > 1 else "value"
+            reason = f'{count:,} {noun} of "{headers[0]}" stood far above both the grade and the person\'s other rows'
+            issues.note(
+                settings.people.label, f"{reason}, and will not be used. Correct the export if they are real.", WARNING
+            )
+
+
+def _blank_seldom_measured_grades(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
+    shares = db.execute(
+        "SELECT grade, count(*) FILTER (output > 0) AS rows, rows / count(*) FROM private.people GROUP BY 1 ORDER BY 1"
+    ).fetchall()
+    best_share = max((share for _, _, share in shares), default=0)
+    for grade, rows, share in shares:
+        if 0 < share < SELDOM * best_share:
+            db.execute("UPDATE private.people SET output = NULL WHERE grade = ?", [grade])
+            issues.note(
+                settings.people.label,
+                f"{settings.grade_names[grade]} has output in only {rows:,} of its rows, so it is taken to have none",
+            )
 
 
 def define_believable_pay(db: DuckDBPyConnection) -> None:
@@ -47,16 +60,16 @@ def define_believable_pay(db: DuckDBPyConnection) -> None:
 
 
 def output_by_period(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> None:
-    """A snapshot's output is for the time since the snapshot before, unless the settings say otherwise."""
-    people, months = settings.people, MONTHS[settings.period]
+    """Convert output to the amount for one period of the plan.
+
+    A snapshot's output is taken to be for the time since the snapshot before, unless the settings say otherwise.
+    """
+    people = settings.people
+    months = MONTHS[settings.period]
     if people.output_per:
         covered = MONTHS[people.output_per]
     elif people.shape == "snapshots" and people.columns.output:
-        [(days,)] = db.execute(
-            "SELECT median(gap) FROM (SELECT date - lag(date) OVER (ORDER BY date) AS gap "
-            "FROM (SELECT DISTINCT date FROM private.people))"
-        ).fetchall()
-        covered = min(SPANS, key=lambda span: abs(days / 30.4 / span - 1)) if days else months
+        covered = _months_between_snapshots(db) or months
         if covered != months:
             remark = f"output is taken to be for the {SPANS[covered]} between snapshots, and converted to a {settings.period}"
             issues.note(people.label, f"{remark}; set people.output_per if it is not")
@@ -66,7 +79,19 @@ def output_by_period(db: DuckDBPyConnection, settings: Settings, issues: Issues)
         db.execute("UPDATE private.people SET output = output * ?", [months / covered])
 
 
+def _months_between_snapshots(db: DuckDBPyConnection) -> int | None:
+    """Return the one of `SPANS` that is nearest to the median gap between snapshots, or None if there is no gap."""
+    [(days,)] = db.execute(
+        "SELECT median(gap) FROM (SELECT date - lag(date) OVER (ORDER BY date) AS gap "
+        "FROM (SELECT DISTINCT date FROM private.people))"
+    ).fetchall()
+    if not days:
+        return None
+    return min(SPANS, key=lambda span: abs(days / 30.4 / span - 1))
+
+
 def _blank_spikes(db: DuckDBPyConnection, field: str) -> int:
+    """Blank the values that stand far above the grade's geometric mean and the person's other rows. Return how many."""
     db.execute(f"""
         CREATE OR REPLACE TEMP TABLE high AS
         SELECT person, date, {field} AS value, usual FROM private.people

@@ -14,15 +14,18 @@ RANK = re.compile(
 
 
 def without_rank(title: str) -> str:
-    """As the employer writes it. A title that is all rank, such as Manager, stays whole."""
+    """Return a title as the employer writes it, less its words of rank. One that is all rank, such as Manager, stays whole."""
     words = RANK.sub(" ", title).split()
     return " ".join(words).replace("( )", "").strip(" ,-/&") or title
 
 
 def likeness(titles: list[str], others: list[str]) -> sparse.csr_array:
-    """[title, other] from 0 to 1: the cosine of their runs of letters, in which rare runs count for more."""
-    letters = TfidfVectorizer(
+    """Return how alike each title is to each of the others, from 0 to 1, as [title, other].
+
+    It is the cosine of the TF-IDF vectors of their runs of three to five letters, so rare runs count for more.
+    """
+    vectorizer = TfidfVectorizer(
         analyzer="char_wb", ngram_range=(3, 5), preprocessor=lambda title: without_rank(title).lower()
     )
-    letters.fit([*titles, *others])
-    return sparse.csr_array(letters.transform(titles) @ letters.transform(others).T)
+    vectorizer.fit([*titles, *others])
+    return sparse.csr_array(vectorizer.transform(titles) @ vectorizer.transform(others).T)

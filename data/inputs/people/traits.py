@@ -10,34 +10,40 @@ from data.settings import Settings
 
 
 def trait_fields(settings: Settings) -> dict[str, str]:
-    """The header of each trait, by field."""
-    return {
-        f"trait_{index}": header
-        for index, header in enumerate(settings.archetypes.columns if settings.archetypes else ())
-    }
+    """Return the header of each trait, by field."""
+    if not settings.archetypes:
+        return {}
+    return {f"trait_{index}": header for index, header in enumerate(settings.archetypes.columns)}
 
 
 def store_groups(db: DuckDBPyConnection, settings: Settings) -> None:
-    """Fill `private.departments` from `typed`."""
+    """Fill `private.departments`. With traits, `typed.segment` becomes the code of the row's department and traits."""
     db.execute("CREATE TABLE IF NOT EXISTS private.archetypes (code INTEGER, archetype VARCHAR)")
-    if not (traits := list(trait_fields(settings))):
+    traits = list(trait_fields(settings))
+    if not traits:
         db.execute("CREATE OR REPLACE TABLE private.departments AS SELECT code, label FROM segment_labels")
         return
     fields = ["segment", *traits]
+    columns = ", ".join(fields)
+    same_group = " AND ".join(f"typed.{field} IS NOT DISTINCT FROM groups.{field}" for field in fields)
+    trait_labels = ", ".join(f"{trait}_labels.label AS {trait}" for trait in traits)
+    label_joins = " ".join(f"LEFT JOIN {field}_labels ON {field}_labels.code = groups.{field}" for field in fields)
     db.execute(f"""
         CREATE OR REPLACE TEMP TABLE groups AS
-        SELECT (row_number() OVER (ORDER BY {", ".join(fields)}) - 1)::INTEGER AS code, *
-        FROM (SELECT DISTINCT {", ".join(fields)} FROM typed WHERE coalesce({", ".join(fields)}) IS NOT NULL);
-        UPDATE typed SET segment = code FROM groups
-        WHERE {" AND ".join(f"typed.{field} IS NOT DISTINCT FROM groups.{field}" for field in fields)};
+        SELECT (row_number() OVER (ORDER BY {columns}) - 1)::INTEGER AS code, *
+        FROM (SELECT DISTINCT {columns} FROM typed WHERE coalesce({columns}) IS NOT NULL);
+        UPDATE typed SET segment = code FROM groups WHERE {same_group};
         CREATE OR REPLACE TABLE private.departments AS
-        SELECT groups.code, segment_labels.label, {", ".join(f"{trait}_labels.label AS {trait}" for trait in traits)}
-        FROM groups {" ".join(f"LEFT JOIN {field}_labels ON {field}_labels.code = groups.{field}" for field in fields)}
+        SELECT groups.code, segment_labels.label, {trait_labels} FROM groups {label_joins}
     """)
 
 
 def trait_counts(db: DuckDBPyConnection, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each combination's code with its rows in all and today, and its traits by header, as numbers where they all are."""
+    """Return two tables, each with a row for every combination of department and traits.
+
+    The first has the combination's `code`, its `records` on all dates and its people `today`. The second has its traits, by
+    header. A trait whose values are all numbers is given as numbers.
+    """
     groups = db.execute("""
         SELECT * FROM private.departments JOIN (
             SELECT segment AS code, count(*) AS records, count(*) FILTER (date = (SELECT max(date) FROM private.people)) AS today
@@ -46,16 +52,16 @@ def trait_counts(db: DuckDBPyConnection, settings: Settings) -> tuple[pd.DataFra
     """).df()
     traits = {}
     for field, header in trait_fields(settings).items():
-        numbers = pd.to_numeric(groups[field], errors="coerce")
-        traits[header] = (
-            numbers.astype(float)
-            if numbers.notna().sum() == groups[field].notna().sum() > 0
-            else groups[field].astype(object)
-        )
+        values = groups[field]
+        numbers = pd.to_numeric(values, errors="coerce")
+        filled = values.notna().sum()
+        is_numeric = filled > 0 and numbers.notna().sum() == filled
+        traits[header] = numbers.astype(float) if is_numeric else values.astype(object)
     return groups[["code", "records", "today"]], pd.DataFrame(traits)
 
 
 def assign_archetypes(db: DuckDBPyConnection, codes: list[int], archetypes: list[str]) -> None:
+    """Store the archetype of each combination of department and traits, which is given by its code."""
     db.execute(
         "CREATE OR REPLACE TABLE private.archetypes AS SELECT unnest(?::INT[]) AS code, unnest(?::TEXT[]) AS archetype",
         [codes, archetypes],

@@ -8,16 +8,22 @@ HAS_A_ZONE = r"(?i)\d\d:\d\d[:\d.]* ?(z|utc|[+-]\d\d(:?\d\d)?)\s*$"
 
 
 def seconds_sql(column: str) -> str:
-    """The seconds in a length such as 0:03:12 or 3:12, and NULL for any other text."""
-    hours, minutes, seconds = (_group(column, LENGTH, number) for number in (1, 2, 3))
+    """Return SQL for the seconds in a length such as 0:03:12 or 3:12. It is NULL for any other text."""
+    hours = _captured_number_sql(column, LENGTH, 1)
+    minutes = _captured_number_sql(column, LENGTH, 2)
+    seconds = _captured_number_sql(column, LENGTH, 3)
     return f"CASE WHEN contains({column}, ':') THEN 3600 * coalesce({hours}, 0) + 60 * {minutes} + {seconds} END"
 
 
 def minute_of_day_sql(column: str, zone: str | None) -> str:
-    """The minutes from midnight to the first time in a text, and NULL where it has none. A stated zone is changed to `zone`."""
-    hour, minute = (_group(column, TIME_OF_DAY, number) for number in (1, 2))
-    half_of_day = f"lower(regexp_extract({column}, {quoted(TIME_OF_DAY)}, 3))"
-    hour = f"CASE {half_of_day} WHEN 'a' THEN {hour} % 12 WHEN 'p' THEN {hour} % 12 + 12 ELSE {hour} END"
+    """Return SQL for the minutes from midnight to the first time in a text. It is NULL where the text has no time.
+
+    A time that states its own zone is converted to `zone`.
+    """
+    written_hour = _captured_number_sql(column, TIME_OF_DAY, 1)
+    minute = _captured_number_sql(column, TIME_OF_DAY, 2)
+    am_or_pm = f"lower(regexp_extract({column}, {quoted(TIME_OF_DAY)}, 3))"
+    hour = f"CASE {am_or_pm} WHEN 'a' THEN {written_hour} % 12 WHEN 'p' THEN {written_hour} % 12 + 12 ELSE {written_hour} END"
     as_written = f"CASE WHEN contains({column}, ':') THEN 60 * {hour} + {minute} END"
     if zone is None:
         return as_written
@@ -26,5 +32,5 @@ def minute_of_day_sql(column: str, zone: str | None) -> str:
     return f"coalesce({in_zone}, {as_written})"
 
 
-def _group(column: str, pattern: str, number: int) -> str:
-    return f"TRY_CAST(regexp_extract({column}, {quoted(pattern)}, {number}) AS DOUBLE)"
+def _captured_number_sql(column: str, pattern: str, group: int) -> str:
+    return f"TRY_CAST(regexp_extract({column}, {quoted(pattern)}, {group}) AS DOUBLE)"

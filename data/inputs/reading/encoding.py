@@ -33,54 +33,66 @@ EVERYDAY = {
 
 
 def marked_encoding(head: bytes) -> str | None:
-    """The encoding that a file declares with a byte-order mark, or gives away as UTF-16 by its zero bytes."""
+    """Return the encoding that a file declares with a byte-order mark, or gives away as UTF-16 by its zero bytes."""
     for mark, name in _MARKS:
         if head.startswith(mark):
             return name
-    even, odd = head[0:2000:2].count(0), head[1:2000:2].count(0)
-    if max(even, odd) > min(len(head), 2000) / 8 and min(even, odd) < max(even, odd) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    sample = head[:2000]
+    even_zeros = sample[0::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    fewer, more = sorted([even_zeros, odd_zeros])
+    if more > len(sample) / 8 and fewer < more / 4:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     return None
 
 
 def code_page(sample: bytes, expected: Iterable[str] = ()) -> str:
-    """The likeliest code page of text that is not Unicode.
+    """Return the likeliest code page of text that is not Unicode.
 
     Words that the settings expect decide it where they can. Otherwise Western European is taken if few of the letters are
     accented, because statistical detection is unreliable on a handful of them.
     """
     as_unicode = sample.decode(errors="replace")
     if sum(letter > "\x7f" for letter in as_unicode) > 4 * as_unicode.count("\ufffd"):
-        return "utf-8"  # with a stray byte or two, which no code page would put right
-    texts = {}
-    for name in CODE_PAGES:
-        try:
-            texts[name] = codecs.getincrementaldecoder(name)().decode(sample).casefold()
-        except UnicodeError:
-            continue
-    words = [word.casefold() for word in expected if not word.isascii()]
-    found = {name: sum(word in text for word in words) for name, text in texts.items()}
-    best = [name for name in texts if found[name] == max(found.values())]
-    if len(best) > 1 and (eastern := next((name for name in EVERYDAY if name in best and _fits(sample, name)), None)):
-        return eastern
-    high = [byte > 127 for byte in sample]
-    in_runs = sum(map(all, zip(high, high[1:], high[2:], strict=False)))
-    if len(best) == 1 or in_runs < 0.2 * sum(high):
-        return best[0]
+        return "utf-8"  # It has a stray byte or two, which no code page would put right.
+    candidates = _code_pages_with_most_words(sample, expected)
+    if len(candidates) == 1:
+        return candidates[0]
+    for name in EVERYDAY:
+        if name in candidates and _is_everyday_text(sample, name):
+            return name
+    # Accented Latin letters stand alone among ASCII, whereas other alphabets make runs of high bytes.
+    is_high = [byte > 127 for byte in sample]
+    runs_of_three = sum(map(all, zip(is_high, is_high[1:], is_high[2:], strict=False)))
+    if runs_of_three < 0.2 * sum(is_high):
+        return candidates[0]
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample, cp_isolation=best).best()
-    return match.encoding if match else best[0]
+    match = from_bytes(sample, cp_isolation=candidates).best()
+    return match.encoding if match else candidates[0]
 
 
-def _fits(sample: bytes, name: str) -> bool:
-    """Whether nearly all that is not ASCII is words of everyday letters, which a few cells are enough to show."""
+def _code_pages_with_most_words(sample: bytes, expected: Iterable[str]) -> list[str]:
+    """Return the code pages that can decode the sample and that show the most of the expected words in it."""
+    words = [word.casefold() for word in expected if not word.isascii()]
+    word_counts = {}
+    for name in CODE_PAGES:
+        try:
+            text = codecs.getincrementaldecoder(name)().decode(sample).casefold()
+        except UnicodeError:
+            continue
+        word_counts[name] = sum(word in text for word in words)
+    return [name for name, count in word_counts.items() if count == max(word_counts.values())]
+
+
+def _is_everyday_text(sample: bytes, name: str) -> bool:
+    """Return whether nearly all that is not ASCII is words of a code page's everyday letters. A few cells can show it."""
     rest = re.sub(rb"(?:%s){2,}" % EVERYDAY[name], b"", sample)
     return sum(byte > 127 for byte in rest) < 0.05 * sum(byte > 127 for byte in sample)
 
 
 def decode(content: bytes) -> str:
-    """A small file's text."""
+    """Return a small file's text, in whatever encoding it seems to have."""
     try:
         return content.decode(marked_encoding(content) or "utf-8")
     except UnicodeError:

@@ -10,24 +10,31 @@ from data.inputs.reading.parquet import open_parquet
 from data.inputs.reading.sheets import Hints, Sheet
 from data.inputs.reading.workbook import open_workbook
 
+OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+ZIP_MARK = b"PK\x03\x04"
+PARQUET_MARK = b"PAR1"
+
 
 def matching(folder: Path, pattern: str) -> list[Path]:
-    """The files that a path or glob names, without Excel's lock files."""
-    path = folder / Path(pattern.replace("\\", "/")).expanduser()
-    if path.is_file():
-        return [path]
-    found = glob.glob(str(Path(pattern.replace("\\", "/")).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
-    return sorted(folder / name for name in found if (folder / name).is_file() and not Path(name).name.startswith("~$"))
+    """Return the files that a path or glob names, without Excel's lock files."""
+    expanded = Path(pattern.replace("\\", "/")).expanduser()
+    if (folder / expanded).is_file():
+        return [folder / expanded]
+    names = glob.glob(str(expanded), root_dir=folder, recursive=True)  # noqa: PTH207
+    paths = [folder / name for name in names]
+    return sorted(path for path in paths if path.is_file() and not path.name.startswith("~$"))
 
 
 def find_files(folder: Path, patterns: tuple[str, ...], section: str) -> list[Path]:
+    """Return the files that the patterns match, each once. Every pattern must match some file."""
     paths: list[Path] = []
     for pattern in patterns:
-        if not (found := matching(folder, pattern)):
+        matches = matching(folder, pattern)
+        if not matches:
             raise InputError(
                 f'cadre.yaml, {section}.files: no file matches "{pattern}". Paths are relative to {folder}; correct it.'
             )
-        paths += found
+        paths += matches
     if len(paths) > limits.FILES:
         raise InputError(f"cadre.yaml, {section}.files: more than the limit of {limits.FILES:,} files. Narrow it.")
     return list(dict.fromkeys(paths))
@@ -43,7 +50,7 @@ def require_within_limit(size: int, name: str) -> None:
 
 
 def open_sheets(path: Path, name: str, hints: Hints) -> list[Sheet]:
-    """The first bytes say what a file is; its name may not."""
+    """Open a file as the kind that its first bytes show, since its name may mislead."""
     try:
         require_within_limit(path.stat().st_size, name)
         with path.open("rb") as file:
@@ -54,10 +61,12 @@ def open_sheets(path: Path, name: str, hints: Hints) -> list[Sheet]:
         raise InputError(
             f"{name}: cannot be read ({error.strerror}). Close it in other programs, or allow it."
         ) from None
-    if mark == b"\xd0\xcf\x11\xe0":
+    if mark == OLD_EXCEL_MARK:
         raise InputError(
             f"{name}: is an old or password-protected Excel file. Save it as xlsx or CSV, without a password."
         )
-    if mark == b"PK\x03\x04":
+    if mark == ZIP_MARK:
         return open_workbook(path, name, hints)
-    return [open_parquet(path, name) if mark == b"PAR1" else open_delimited(path, name, hints)]
+    if mark == PARQUET_MARK:
+        return [open_parquet(path, name)]
+    return [open_delimited(path, name, hints)]

@@ -7,10 +7,21 @@ from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
 
-SET_ASIDE, BLANKED, IGNORED, NOTE, WARNING = "row set aside", "value set aside", "ignored", "note", "warning"
-READ, FILTERED, MERGED, USED = "read", "filtered out", "merged", "used"  # only in the ledger
-ALWAYS_TOLERATED = 2  # so that one slip does not stop a run on a small file
-MOST_REPEATS = 20  # of a notice about rows that need no correction
+# An issue's action is one of these.
+SET_ASIDE = "row set aside"
+BLANKED = "value set aside"
+IGNORED = "ignored"
+NOTE = "note"
+WARNING = "warning"
+
+# These appear only in the ledger.
+READ = "read"
+FILTERED = "filtered out"
+MERGED = "merged"
+USED = "used"
+
+ALWAYS_TOLERATED = 2  # This many bad rows are let through, so that one slip does not stop a run on a small file.
+MOST_REPEATS = 20  # A notice about rows that need no correction is listed at most this many times.
 
 
 class TooManyBadRows(InputError):
@@ -21,17 +32,20 @@ class Issues:
     """Issues of one input, in the temporary table `issues`, and its counts for the ledger, in `tallies`."""
 
     def __init__(self, db: DuckDBPyConnection, section: str, label: str = "") -> None:
-        self.db, self.section, self.label = db, section, label or section
+        self.db = db
+        self.section = section
+        self.label = label or section
         db.execute("""
             CREATE OR REPLACE TEMP TABLE issues (file TEXT, "row" BIGINT, action TEXT, reason TEXT, failed_check TEXT);
             CREATE OR REPLACE TEMP TABLE tallies (topic TEXT, item TEXT, reading TEXT, rows BIGINT)
         """)
 
     def note(self, file: str, reason: str, action: str = NOTE) -> None:
+        """Record a remark about a whole file."""
         self.db.execute("INSERT INTO issues VALUES (?, NULL, ?, ?, NULL)", [file, action, reason])
 
     def warn(self, reason: str, check: str | None = None) -> None:
-        """About the input as a whole. `check` is the asset check that fails for it."""
+        """Record a warning about the input as a whole. `check` is the asset check that fails for it."""
         self.db.execute("INSERT INTO issues VALUES (?, NULL, ?, ?, ?)", [self.label, WARNING, reason, check])
 
     def add(self, rows: str, action: str, reason: str) -> None:
@@ -42,11 +56,12 @@ class Issues:
         )
 
     def count(self, reading: str, item: str, rows: int, topic: str = "rows") -> None:
-        """A line of the ledger that no issue gives."""
+        """Add a line to the ledger for rows that are not listed as issues."""
         if rows:
             self.db.execute("INSERT INTO tallies VALUES (?, ?, ?, ?)", [topic, item, reading, rows])
 
     def frame(self) -> pd.DataFrame:
+        """Return the issues, with long runs of one harmless notice cut short and counted."""
         return self.db.execute(
             f"""
             WITH listed AS (
@@ -63,7 +78,7 @@ class Issues:
             {"label": self.label},
         ).df()
 
-    def stop_if_many(self, most: float, advice: Mapping[str, str] | None = None) -> None:
+    def stop_if_many(self, max_bad_share: float, advice: Mapping[str, str] | None = None) -> None:
         """Refuse input of which too much cannot be right: the rest is then unlikely to be right either.
 
         `advice` gives the likely cure for rows whose reason holds certain words.
@@ -74,12 +89,16 @@ class Issues:
             f"('{SET_ASIDE}', '{BLANKED}') ORDER BY file, row"
         )
         [(bad,)] = self.db.execute("SELECT count(DISTINCT (file, row)) FROM bad_rows").fetchall()
-        if bad > most * rows and (bad > ALWAYS_TOLERATED or bad >= rows / 2 or most == 0):
+        is_tolerated = bad <= ALWAYS_TOLERATED and bad < rows / 2 and max_bad_share != 0
+        if bad > max_bad_share * rows and not is_tolerated:
             examples = self.db.execute("SELECT file, row, reason FROM bad_rows LIMIT 3").fetchall()
-            cures = [cure for words, cure in (advice or {}).items() if any(words in each[2] for each in examples)]
-            usual = f"Correct them, check {self.section}.columns, or raise {self.section}.max_bad_share in cadre.yaml."
+            reasons = [reason for _, _, reason in examples]
+            cures = [cure for words, cure in (advice or {}).items() if any(words in reason for reason in reasons)]
+            general_cure = (
+                f"Correct them, check {self.section}.columns, or raise {self.section}.max_bad_share in cadre.yaml."
+            )
             raise TooManyBadRows(
                 "".join(f"{file}, row {row}: {reason}.\n" for file, row, reason in examples)
-                + f"{bad:,} of {rows:,} rows ({bad / rows:.0%}) cannot be right, more than the {most:.0%} allowed. "
-                + " ".join([*dict.fromkeys(cures), usual])
+                + f"{bad:,} of {rows:,} rows ({bad / rows:.0%}) cannot be right, more than the {max_bad_share:.0%} allowed. "
+                + " ".join([*dict.fromkeys(cures), general_cure])
             )

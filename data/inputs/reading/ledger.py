@@ -6,11 +6,15 @@ from duckdb import DuckDBPyConnection
 from data.inputs.reading.issues import BLANKED, FILTERED, IGNORED, MERGED, READ, SET_ASIDE, USED
 
 ORDER = [READ, FILTERED, SET_ASIDE, IGNORED, MERGED, USED]
+# This matches the value in a reason such as 'column "Start": "soon" is not a date', so that like reasons count together.
 QUOTED_VALUE = r': ".*" is '
 
 
 def ledger(db: DuckDBPyConnection) -> pd.DataFrame:
-    """`meta.ledger` for the input that was read last. Under the topic `rows`, those read are the sum of the others."""
+    """Return `meta.ledger` for the input that was read last.
+
+    Under the topic `rows`, those read are the sum of the others. A row with several issues counts under its first.
+    """
     return db.execute(f"""
         WITH fates AS (
             SELECT IF(action = '{BLANKED}', 'values', 'rows') AS topic, action AS reading,

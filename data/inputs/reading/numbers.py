@@ -23,36 +23,44 @@ def bare_sql(column: str) -> str:
 
 def unit_sql(column: str) -> str:
     """SQL for the currency sign or code that is written with an amount, if any."""
-    return (
-        f"CASE WHEN TRY_CAST({column} AS DOUBLE) IS NULL THEN regexp_extract({column}, $unit$(?i){_CURRENCY}$unit$) END"
-    )
+    currency = f"regexp_extract({column}, $unit$(?i){_CURRENCY}$unit$)"
+    return f"CASE WHEN TRY_CAST({column} AS DOUBLE) IS NULL THEN {currency} END"
 
 
 def blank_sql(column: str) -> str:
-    """SQL for whether a value says that there is none."""
-    return f"lower(trim({column}, ' \t\u00a0')) IN ({', '.join(f'$${word}$$' for word in sorted(MISSING))})"
+    """SQL for whether a cell holds one of the usual ways of writing no value, such as N/A."""
+    words = ", ".join(f"$${word}$$" for word in sorted(MISSING))
+    return f"lower(trim({column}, ' \t\u00a0')) IN ({words})"
 
 
 def number_sql(column: str, decimal: str) -> str:
-    """SQL for a value as a number, or NULL where it is not one."""
-    bare, thousands = bare_sql(column), "," if decimal == "." else "."
+    """SQL for a value as a number, or NULL where it is not one. `decimal` is the decimal mark.
+
+    A plain cast is tried first, since it is much quicker than stripping the value and checking its shape.
+    """
+    bare = bare_sql(column)
+    thousands = "," if decimal == "." else "."
     digits = f"replace(replace(rtrim({bare}, '%'), '{thousands}', ''), ',', '.')"
-    percent = f"IF(contains({column}, '%'), 100, 1)"
-    careful = f"IF(regexp_full_match({bare}, '{_SHAPES[decimal]}'), TRY_CAST({digits} AS DOUBLE) / {percent}, NULL)"
-    quick = f"TRY_CAST({column} AS DOUBLE)"
-    usable = f"isfinite({quick})" + (f" AND NOT contains({column}, '.')" if decimal == "," else "")
-    return f"CASE WHEN {usable} THEN {quick} ELSE {careful} END"
+    divisor = f"IF(contains({column}, '%'), 100, 1)"
+    parsed = f"IF(regexp_full_match({bare}, '{_SHAPES[decimal]}'), TRY_CAST({digits} AS DOUBLE) / {divisor}, NULL)"
+    cast = f"TRY_CAST({column} AS DOUBLE)"
+    cast_is_right = f"isfinite({cast})"
+    if decimal == ",":
+        cast_is_right += f" AND NOT contains({column}, '.')"
+    return f"CASE WHEN {cast_is_right} THEN {cast} ELSE {parsed} END"
 
 
 def decimal_marks(values: Iterable[str]) -> tuple[set[str], str | None]:
-    """The decimal marks that bare values prove, and an example of a value that reads both ways, such as 1.234."""
-    proven, doubtful = set(), None
+    """Return the decimal marks that bare values prove, and an example of a value that reads both ways, such as 1.234."""
+    proven = set()
+    ambiguous_value = None
     for value in values:
-        fits = {mark for mark, shape in _SHAPES.items() if re.fullmatch(shape, value)}
+        fitting_marks = {mark for mark, shape in _SHAPES.items() if re.fullmatch(shape, value)}
+        # The mark in 0.123 or 1.234e5 cannot be separating thousands.
         if re.match(r"[-+]?0[.,]|\d*[.,]\d*[eE]", value):
-            fits &= set(value)
-        if len(fits) == 1:
-            proven |= fits
-        elif fits and re.search("[.,]", value):
-            doubtful = value
-    return proven, doubtful
+            fitting_marks &= set(value)
+        if len(fitting_marks) == 1:
+            proven |= fitting_marks
+        elif fitting_marks and re.search("[.,]", value):
+            ambiguous_value = value
+    return proven, ambiguous_value

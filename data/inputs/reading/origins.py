@@ -13,11 +13,11 @@ from data.settings.inputs import Files
 @dataclass(frozen=True)
 class Opened:
     sheets: list[Sheet]
-    files: list[str]  # the names of those that were found
+    files: list[str]  # These are the names of the files that were found.
 
 
 def open_input(folder: Path, settings: Files, hints: Hints, scratch: Path) -> Opened:
-    """What had to be fetched or worked out is kept in `scratch`, which must outlast the sheets."""
+    """Open an input's sheets. Downloads and the results of queries are kept in `scratch`, which must outlast the sheets."""
     section = hints.section
     if settings.database:
         fetched = database.fetch(settings, section, scratch)
@@ -26,8 +26,11 @@ def open_input(folder: Path, settings: Files, hints: Hints, scratch: Path) -> Op
     for number, stored in enumerate(stored_files(settings, section)):
         paths[stored.name] = stored.download(scratch / f"download-{number}", settings.timeout)
     sheets = [sheet for name, path in paths.items() for sheet in open_sheets(path, name, hints)]
-    return Opened([run_query(sheets, settings, section, scratch)] if settings.query else sheets, list(paths))
+    if settings.query:
+        sheets = [run_query(sheets, settings, section, scratch)]
+    return Opened(sheets, list(paths))
 
 
 def stored_files(settings: Files, section: str) -> list[stores.Stored]:
-    return [each for url in settings.remote_files for each in stores.listed(url, section, settings.timeout)]
+    """Return the files on object stores that an input's URLs match."""
+    return [stored for url in settings.remote_files for stored in stores.listed(url, section, settings.timeout)]

@@ -19,19 +19,23 @@ def open_parquet(path: Path, name: str) -> Sheet:
     except duckdb.Error:
         raise InputError(f"{name}: the Parquet file is damaged or cut short. Export it again.") from None
     headers = checked_headers(name, [header for header, _ in columns])
-    texts = ", ".join(f"{_as_text(f'#{index + 1}', kind)} AS c{index}" for index, (_, kind) in enumerate(columns))
-    query = f"SELECT {texts} FROM {source}"
+    kinds = [kind for _, kind in columns]
+    texts = []
+    for index, kind in enumerate(kinds):
+        column_by_position = f"#{index + 1}"
+        texts.append(f"{_as_text(column_by_position, kind)} AS c{index}")
+    query = f"SELECT {', '.join(texts)} FROM {source}"
 
     def carefully(_: Path) -> str:
+        """Refuse the file. This is called only after DuckDB has failed to read it, and there is no other reader."""
         raise InputError(f"{name}: the Parquet file is damaged. Export it again.")
 
-    numeric = frozenset(
-        header for header, (_, kind) in zip(headers, columns, strict=True) if kind.startswith(FRACTIONAL)
-    )
+    numeric = frozenset(header for header, kind in zip(headers, kinds, strict=True) if kind.startswith(FRACTIONAL))
     return Sheet(name, headers, carefully, Direct(query, 1, rows), numeric=numeric)
 
 
 def _as_text(column: str, kind: str) -> str:
+    """Return SQL for a column of the DuckDB type `kind` as text."""
     if kind.endswith("[]"):
         return f"array_to_string({column}, '; ')"
     if kind.startswith(FRACTIONAL):  # a column of whole numbers with gaps is often stored as floats

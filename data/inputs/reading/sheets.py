@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from duckdb import ConversionException, DuckDBPyConnection, InvalidInputException
 
@@ -22,11 +23,11 @@ class Hints:
     """What the settings say about a file."""
 
     section: str
-    headers: frozenset[str] = frozenset()  # as header keys
-    words: tuple[str, ...] = ()  # text that should appear in it
+    headers: frozenset[str] = frozenset()  # These headers are expected, and are given as `header_key` writes them.
+    words: tuple[str, ...] = ()  # This text should appear in the file.
     encoding: str | None = None
-    sheets: tuple[str, ...] = ()  # names or patterns
-    header: tuple[str, ...] = ()  # where the file has none
+    sheets: tuple[str, ...] = ()  # These are the names or patterns of the worksheets to read.
+    header: tuple[str, ...] = ()  # These are the columns' names, for a file that has no header row.
 
 
 @dataclass(frozen=True)
@@ -40,57 +41,84 @@ class Direct:
 
 @dataclass(frozen=True)
 class Sheet:
+    """One table of text: a delimited file, a worksheet, a Parquet file or the result of a query.
+
+    Its rows can be read in two ways. `direct` is fast and needs a regular file. `carefully` is the fallback: given a
+    scratch file, it returns a query that yields `row` (the row's number in the file), `flaw`, and c0, c1 and so on.
+    """
+
     name: str
     headers: list[str]
-    # Given a scratch file, returns a query that yields `row` (its number in the file), `flaw`, and c0, c1, ...
     carefully: Callable[[Path], str]
     direct: Direct | None = None
     delimiter: str | None = None
-    numeric: frozenset[str] = frozenset()  # headers of columns that the file itself types as numbers
-    unknown_types: dict[str, str] = field(default_factory=dict)  # by header, where a database's type has no text form
+    numeric: frozenset[str] = frozenset()  # The file itself types the columns with these headers as numbers.
+    unknown_types: dict[str, str] = field(default_factory=dict)  # These database types, by header, have no text form.
     notes: list[str] = field(default_factory=list)
-    title: str | None = None  # the worksheet's, where several of a workbook are read; `name` then ends with it
+    title: str | None = (
+        None  # Where several of a workbook's sheets are read, this is the sheet's, and `name` ends with it.
+    )
 
     @property
     def file(self) -> str:
+        """The file's name, without the worksheet's title."""
         return self.name.removesuffix(f" [{self.title}]")
 
     @property
     def date_in_name(self) -> str | None:
+        """The date in the worksheet's title, or else in the name of the file or its folders."""
         path = Path(self.file)
-        folders = f"{path.parent.parent.name} {path.parent.name}"  # as in 2025/06/staff.csv
-        return next(filter(None, map(date_in_name, (self.title or "", path.stem, path.parent.name, folders))), None)
+        two_folders = f"{path.parent.parent.name} {path.parent.name}"  # as in 2025/06/staff.csv
+        for name in (self.title or "", path.stem, path.parent.name, two_folders):
+            date_text = date_in_name(name)
+            if date_text:
+                return date_text
+        return None
 
     @property
     def date_headers(self) -> list[str]:
-        """A wide file has a column for each date."""
+        """The headers that are dates, as in a wide file with a column for each date."""
         return [header for header in self.headers if re.search(r"\d{4}|\d\D+\d", header) and read_date(header).days]
 
     @property
     def headless(self) -> bool:
-        """Whether what was taken for the header looks like a row of values, with no word in its first cell."""
+        """Whether what was taken for the header looks like a row of values, with a digit in its first cell."""
         numbers = [header for header in self.headers[1:] if re.fullmatch(r"[\d.,]+", header)]
         return bool(self.date_headers or numbers) and any(map(str.isdigit, self.headers[0]))
 
     def position(self, names: Iterable[str]) -> int | None:
-        """Of the first of these headers that it has."""
+        """Return the index of the column headed by the first of these names that the sheet has, or None."""
         for name in names:
-            exact = [index for index, header in enumerate(self.headers) if header == name]
-            found = exact or [
-                index for index, key in enumerate(map(header_key, self.headers)) if key == header_key(name)
-            ]
-            if len(found) > 1:
+            matches = [index for index, header in enumerate(self.headers) if header == name]
+            if not matches:
+                key = header_key(name)
+                matches = [index for index, header in enumerate(self.headers) if header_key(header) == key]
+            if not matches:
+                continue
+            if len(matches) > 1:
                 raise InputError(
-                    f'{self.name}: {len(found)} columns are headed "{name}". Rename all but the one to use.'
+                    f'{self.name}: {len(matches)} columns are headed "{name}". Rename all but the one to use.'
                 )
-            if found and (kind := self.unknown_types.get(self.headers[found[0]])):
+            unknown_type = self.unknown_types.get(self.headers[matches[0]])
+            if unknown_type:
                 raise InputError(
-                    f'{self.name}: the column "{name}" holds values of the type {kind}, which Cadre does not understand. '
+                    f'{self.name}: the column "{name}" holds values of the type {unknown_type}, which Cadre does not understand. '
                     "Cast it to text, a number or a date in the query."
                 )
-            if found:
-                return found[0]
+            return matches[0]
         return None
+
+
+class HeaderScore(NamedTuple):
+    """How much a row looks like the header. Scores are compared field by field."""
+
+    expected_headers: int
+    worded_cells: int  # A title row has fewer cells than the header, and a row of values has fewer that are words.
+
+
+class HeaderMatch(NamedTuple):
+    score: HeaderScore
+    row_index: int
 
 
 def quoted(text: str | Path) -> str:
@@ -108,18 +136,23 @@ def quoted_path(path: Path) -> str:
     return quoted("".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path)))
 
 
-def find_header(rows: Sequence[Sequence[str]], hints: Hints) -> tuple[tuple[int, int], int]:
-    """How much the likeliest row looks like the header, and its index. Title rows have fewer cells than the header."""
+def file_list_sql(files: Iterable[int]) -> str:
+    """File numbers as an SQL list. It starts with -1, which is no file's number, so that it is never empty."""
+    return str([-1, *files])
 
-    def likeness(index: int) -> tuple[int, int]:
-        keys = {header_key(cell) for cell in rows[index][: limits.COLUMNS + 1]} - {""}
-        return len(keys & hints.headers), sum(not key[0].isdigit() for key in keys)
 
-    best = max(range(len(rows)), key=likeness, default=0)
-    return (likeness(best) if rows else (0, 0)), best
+def find_header(rows: Sequence[Sequence[str]], hints: Hints) -> HeaderMatch:
+    """Return the first of the rows that look most like the header."""
+    matches = []
+    for index, row in enumerate(rows):
+        keys = {header_key(cell) for cell in row[: limits.COLUMNS + 1]} - {""}
+        score = HeaderScore(len(keys & hints.headers), sum(not key[0].isdigit() for key in keys))
+        matches.append(HeaderMatch(score, index))
+    return max(matches, key=lambda match: match.score, default=HeaderMatch(HeaderScore(0, 0), 0))
 
 
 def checked_headers(name: str, cells: Sequence[str]) -> list[str]:
+    """Return a header row's cells, tidied. A row that is empty or too wide is refused."""
     if len(cells) > limits.COLUMNS:
         raise InputError(f"{name}: more columns than the limit of {limits.COLUMNS:,}. Export only the ones needed.")
     if not any(map(tidy, cells)):
@@ -133,18 +166,25 @@ def spool(rows: Iterable[tuple[int, list[str]]], headers: list[str], scratch: Pa
     with scratch.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
         for number, cells in rows:
-            if not any(map(str.strip, cells)) or (cells[0].strip() == headers[0] and list(map(tidy, cells)) == headers):
+            if not any(map(str.strip, cells)):
+                continue
+            repeats_header = cells[0].strip() == headers[0] and list(map(tidy, cells)) == headers
+            if repeats_header:
                 continue
             flaw = ""
             if len(cells) > width and any(map(str.strip, cells[width:])):
                 flaw = f"has {len(cells)} cells but the header has {width}; a value may hold an unquoted separator"
-            writer.writerow([number, flaw, *cells[:width], *[""] * (width - len(cells))])
+            padding = [""] * (width - len(cells))
+            writer.writerow([number, flaw, *cells[:width], *padding])
     columns = {"row": "INTEGER", "flaw": "VARCHAR"} | text_columns(width)
     return f"FROM {read_csv_sql(scratch, columns, ',')}"
 
 
 def insert_rows(db: DuckDBPyConnection, table: str, number: int, sheet: Sheet, chosen: str, scratch: Path) -> int:
-    """Add a file's rows as its number, line, flaw and the `chosen` columns. Returns how many row numbers that used up."""
+    """Add a sheet's rows to a table, and return how many were added.
+
+    Each row gets the file's `number`, its line, its flaw and the columns that the SQL in `chosen` selects.
+    """
     if sheet.direct:
         db.begin()
         with suppress(InvalidInputException, ConversionException):
@@ -156,9 +196,8 @@ def insert_rows(db: DuckDBPyConnection, table: str, number: int, sheet: Sheet, c
                 return int(rows)
         db.rollback()
     query = sheet.carefully(scratch / "rows.csv")
-    return int(
-        db.execute(f'INSERT INTO {table} SELECT {number}, "row", flaw, {chosen} FROM ({query})').fetchall()[0][0]
-    )
+    [(rows,)] = db.execute(f'INSERT INTO {table} SELECT {number}, "row", flaw, {chosen} FROM ({query})').fetchall()
+    return int(rows)
 
 
 def text_columns(width: int) -> dict[str, str]:
