@@ -5,4 +5,6 @@ from models.workforce import Families
 
 
 def families_of(settings: Settings) -> Families:
-    return Families(tuple(settings.ladders), tuple(map(len, settings.ladders.values())))
+    names = tuple(settings.ladders)
+    grade_counts = tuple(len(grades) for grades in settings.ladders.values())
+    return Families(names, grade_counts)

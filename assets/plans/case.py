@@ -1,4 +1,4 @@
-"""One scenario in one segment, which is what a model is prepared from."""
+"""A case is one scenario in one segment. Every model is prepared from one."""
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
@@ -20,22 +20,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 @dataclass(frozen=True)
 class Case:
-    scenario: str
-    change: Scenario
+    scenario: str  # the scenario's name
+    change: Scenario  # what the scenario changes
     segment: str
-    settings: Settings
-    by_segment: dict[str, Tables]
+    settings: Settings  # with the scenario's overrides applied
+    by_segment: dict[str, Tables]  # the input tables of every segment, the whole organisation included
     assumed: Assumptions = field(default_factory=Assumptions)
-    memory: dict[Hashable, Any] = field(default_factory=dict)  # shared by all cases of these tables; see `remembered`
-    family: str = ALL  # whose demand and frontline the tables hold; see `demands`
-    base_settings: Settings | None = None  # in a scenario, the settings that it changes
+    memory: dict[Hashable, Any] = field(default_factory=dict)  # the cache of `remembered`, shared between cases
+    family: str = ALL  # the job family whose demand and frontline the tables hold; see `demands.each_demand`
+    base_settings: Settings | None = None  # the settings before the scenario's overrides; None in the base case
 
     @property
     def tables(self) -> Tables:
+        """The input tables of this case's segment."""
         return self.by_segment[self.segment]
 
     @property
     def whole(self) -> Tables:
+        """The input tables of the whole organisation."""
         return self.by_segment[ALL]
 
     @property
@@ -48,59 +50,74 @@ class Case:
         return self.whole["hr.headcount"].date.max().date()
 
     def planned(self, name: str) -> pd.DataFrame:
-        """Another model's rows for this scenario and segment; none if it was skipped or failed."""
+        """This scenario's and segment's rows of another model's table. It has none if that model was skipped or failed."""
         rows = self.tables[name]
         return rows[rows.scenario == self.scenario]
 
     def within(self, segment: str) -> "Case":
+        """This scenario in another segment, with no assumptions noted yet."""
         return replace(self, segment=segment, assumed=Assumptions())
 
     def period_ends(self, count: int) -> list[date]:
+        """The last day of each of the next `count` periods."""
         return [add_periods(self.today, ahead, self.settings.period) for ahead in range(1, count + 1)]
 
 
 def base_case(settings: Settings, tables: Tables) -> Case:
-    """The whole organisation as the settings stand, with every table split by segment."""
-    split = {name: dict(list(frame.groupby("segment"))) if "segment" in frame else {} for name, frame in tables.items()}
-    segments = [ALL, *sorted({segment for parts in split.values() for segment in parts} - {ALL})]
-    by_segment = {
-        segment: {
-            name: split[name].get(segment, frame.iloc[:0]) if "segment" in frame else frame
-            for name, frame in tables.items()
-        }
-        for segment in segments
-    }
-    return Case(BASE, Scenario(), ALL, settings, by_segment)
+    """The case of the whole organisation as the settings stand."""
+    return Case(BASE, Scenario(), ALL, settings, _split_by_segment(tables))
+
+
+def _split_by_segment(tables: Tables) -> dict[str, Tables]:
+    """Each segment's rows of every table, the whole organisation first. A table with no `segment` goes to all unsplit."""
+    groups: dict[str, dict[Any, pd.DataFrame]] = {}
+    segments: set[str] = set()
+    for name, frame in tables.items():
+        if "segment" in frame:
+            groups[name] = dict(list(frame.groupby("segment")))
+            segments.update(groups[name])
+
+    def rows_of(segment: str, name: str) -> pd.DataFrame:
+        if name not in groups:
+            return tables[name]
+        return groups[name].get(segment, tables[name].iloc[:0])
+
+    departments = sorted(segments - {ALL})
+    return {segment: {name: rows_of(segment, name) for name in tables} for segment in [ALL, *departments]}
 
 
 def each_scenario(base: Case) -> Iterator[Case]:
+    """The base case, and then a case of the whole organisation for each scenario in the settings."""
     yield base
     for name, change in base.settings.scenarios.items():
         yield Case(
-            name,
-            change,
-            ALL,
-            base.settings.under(name),
-            base.by_segment,
+            scenario=name,
+            change=change,
+            segment=ALL,
+            settings=base.settings.under(name),
+            by_segment=base.by_segment,
             memory=base.memory,
             base_settings=base.settings,
         )
 
 
 def remembered(*settings: str) -> Callable[[Function], Function]:
-    """Work a function of a case out once for all scenarios. It must note no assumption, and its result must not be changed.
+    """Cache a function of a case, so that it is worked out once for all scenarios.
 
-    Of all that a scenario can change, it may read only these `settings` of the grades plan.
+    The cache is keyed by the segment, the job family, the function's other arguments and the named `settings` of the grades
+    plan. So the function may read nothing else that a scenario can change. It must note no assumption, because a cached call
+    would not note it again, and callers must not modify its result.
     """
 
     def decorate(function: Any) -> Any:
         @wraps(function)
-        def recall(case: Case, *arguments: Hashable) -> Any:
-            stated = repr([getattr(case.settings.plans.grades, name) for name in settings])
-            if (key := (function, case.segment, case.family, stated, arguments)) not in case.memory:
+        def cached(case: Case, *arguments: Hashable) -> Any:
+            setting_values = repr([getattr(case.settings.plans.grades, name) for name in settings])
+            key = (function, case.segment, case.family, setting_values, arguments)
+            if key not in case.memory:
                 case.memory[key] = function(case, *arguments)
             return case.memory[key]
 
-        return recall
+        return cached
 
     return decorate

@@ -10,47 +10,56 @@ from data.settings import ALL
 from data.settings.hiring import Staffing
 from data.store.warehouse import Tables
 
-# For a job family, the table that takes the place of each one about the whole frontline.
-STANDS_IN = {"work.service": "work.family_frontlines", "estimates.learning": "estimates.family_learning"}
+# In a job family's case, each table on the left is replaced by that family's rows of the table on the right.
+FAMILY_SOURCES = {
+    "work.service": "work.family_frontlines",
+    "estimates.learning": "estimates.family_learning",
+    "estimates.demand": "estimates.demand",
+    "work.week": "work.week",
+}
 
 
 def each_demand(case: Case) -> list[Case]:
-    """A case for each demand. In a family's, the tables are as if that family were the only one that did any work."""
+    """A case for each demand. In a job family's case, the tables read as if that family were the whole frontline."""
     demand = case.settings.demand
     if not demand or not demand.goes_by_family:
         return [case]
     families = set(case.whole["work.family_frontlines"].family)
     if isinstance(demand.values, dict):
         families &= demand.values.keys()
-    return [_of_family(case, name) for name in case.settings.families if name in families]
+    return [_family_case(case, name) for name in case.settings.families if name in families]
 
 
-def _of_family(case: Case, family: str) -> Case:
-    def own_rows(tables: Tables) -> Tables:
-        names = STANDS_IN | {name: name for name in ("estimates.demand", "work.week")}
-        found = {name: tables[source] for name, source in names.items() if source in tables}
-        return tables | {name: rows[rows.family == family] for name, rows in found.items()}
-
-    by_segment = {segment: own_rows(tables) for segment, tables in case.by_segment.items()}
+def _family_case(case: Case, family: str) -> Case:
+    by_segment = {segment: _family_tables(tables, family) for segment, tables in case.by_segment.items()}
     return replace(case, family=family, by_segment=by_segment)
+
+
+def _family_tables(tables: Tables, family: str) -> Tables:
+    family_tables = dict(tables)
+    for name, source in FAMILY_SOURCES.items():
+        if source in tables:
+            rows = tables[source]
+            family_tables[name] = rows[rows.family == family]
+    return family_tables
 
 
 def working_grades(case: Case) -> list[str]:
     """The grades that meet any demand."""
-    return [grade for own in each_demand(case) for grade in frontline_grades(own)]
+    return [grade for demand_case in each_demand(case) for grade in frontline_grades(demand_case)]
 
 
 def rows_of_demand(case: Case, rows: pd.DataFrame) -> pd.DataFrame:
-    """Of a table that has the column `family`, the rows about the case's own demand."""
+    """The rows about the case's demand, from a table that has the column `family` unless it is empty."""
     return rows[rows.family == case.family] if len(rows) else rows
 
 
 def staffing_settings(case: Case) -> Staffing | None:
-    """The hiring plan's settings, with those of the case's job family."""
+    """The hiring plan's settings, overridden by those of the case's job family. None if there is no hiring plan."""
     plan = case.settings.plans.hiring
-    return plan and plan.of_family(case.family)
+    return plan.of_family(case.family) if plan else None
 
 
-def place_of_staffing(case: Case) -> str:
-    """Where those settings go in cadre.yaml."""
+def staffing_settings_path(case: Case) -> str:
+    """The key under which the case's `staffing_settings` go in cadre.yaml, for use in messages."""
     return "plans.hiring" if case.family == ALL else f"plans.hiring.families.{case.family}"

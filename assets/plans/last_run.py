@@ -14,6 +14,7 @@ from data.store import saved
 from data.store.folder import Project
 from data.store.warehouse import Tables
 
+# The tables that a what-if starts from: the inputs of these three models, less those that they hand to each other.
 ESTIMATES = sorted(
     {*technology.MODEL.inputs, *hiring.MODEL.inputs, *grades.MODEL.inputs}
     - {*technology.MODEL.outputs, *hiring.MODEL.outputs}
@@ -22,13 +23,13 @@ ESTIMATES = sorted(
 
 @dataclass(frozen=True)
 class LastRun:
-    """Its tables are counts and estimates with nothing withheld, so the file belongs in the private folder."""
+    """The settings and `ESTIMATES` of a run. Nothing is withheld from the tables, so the file belongs in the private folder."""
 
     id: str
     time: datetime
     settings: Settings
     tables: Tables
-    warnings: tuple[str, ...] = ()  # those that open the report
+    warnings: tuple[str, ...] = ()  # the warnings at the top of the report
 
     def write(self, path: Path) -> None:
         saved.save([code_version(), self.id, self.time, self.settings.as_given, self.tables, self.warnings], path)
@@ -37,9 +38,10 @@ class LastRun:
     def read(project: Project) -> "LastRun":
         path = project.last_run
         with suppress(Exception):  # whatever is wrong with the file, a run writes it again
-            version, run_id, time, given, tables, warnings = saved.load(path)
+            version, run_id, time, settings_as_given, tables, warnings = saved.load(path)
             if version == code_version():
-                return LastRun(run_id, time, settings_of(Document("cadre.yaml", given, {})), tables, tuple(warnings))
+                settings = settings_of(Document("cadre.yaml", settings_as_given, {}))
+                return LastRun(run_id, time, settings, tables, tuple(warnings))
         raise InputError(
             f"{project.folder}: has no run by this version of Cadre to start from. First run: cadre run {project.folder}"
         )

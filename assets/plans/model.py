@@ -13,24 +13,34 @@ from models.base import Status
 @savable
 @dataclass(frozen=True)
 class Outcome:
+    """What solving one job gives."""
+
     status: Status
-    reason: str | None
-    gap: float | None
+    reason: str | None  # a remark on the status, for the planner
+    gap: float | None  # the optimality gap, where the model has one
     tables: Tables
-    summary: dict[str, float | None]
+    summary: dict[str, float | None]  # the rows of `plans.summary`
     # The people behind the summary, and behind the tables' figures that have no count of their own.
     people_known: int | None = None
 
 
 @dataclass(frozen=True)
 class Model:
+    """A model as a step of the pipeline. For each of its cases, the step calls `work(prepare(case))`."""
+
     name: str
     description: str
-    inputs: tuple[str, ...]  # tables
-    outputs: tuple[str, ...]
-    prepare: Callable[[Case], Any]  # gives a job: a frozen dataclass or parameters, free of person-level rows
-    work: Callable[[Any], Outcome]  # depends on the job alone, so it can run anywhere and its result can be reused
+    inputs: tuple[str, ...]  # the names of the tables that it reads
+    outputs: tuple[str, ...]  # the names of the tables that it writes
+    # Makes a job, which is a frozen dataclass or a model's parameters, and holds no person-level rows.
+    prepare: Callable[[Case], Any]
+    # Solves a job. It depends on the job alone, so it can run anywhere and its result can be reused.
+    work: Callable[[Any], Outcome]
+    # Lists the cases to plan, given the base case.
     cases: Callable[[Case], Iterator[Case]] = each_scenario
-    plot: tuple[str, ...] = ()  # columns of the first output, for the UI: across, up, and one line for each
-    part_of: str | None = None  # the model whose settings it varies; only its failures are then listed in meta.models
-    failed: Callable[[Case], Tables] = lambda case: {}  # the rows that stand for a case whose solve failed
+    # Columns of the first output to plot in the UI: the x axis, the y axis and, optionally, the one that separates lines.
+    plot: tuple[str, ...] = ()
+    # The name of the model that this one is a supporting step of. Only its failures are then listed in `meta.models`.
+    part_of: str | None = None
+    # Gives the rows that stand for a case whose solve failed.
+    failed: Callable[[Case], Tables] = lambda case: {}

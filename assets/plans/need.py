@@ -13,21 +13,32 @@ from models.base import Floats
 
 
 def needed(case: Case) -> pd.DataFrame:
-    """What the hiring plan needs of the whole organisation; nothing if the settings state the posts or the output."""
+    """The scenario's rows of `work.need`: the frontline that the hiring plan asks of the whole organisation.
+
+    There are none if the grades plan does not follow demand, as when the settings state the posts or the output.
+    """
     rows = case.whole["work.need"]
-    return rows[(rows.scenario == case.scenario) & case.settings.may_follow_demand]
+    if not case.settings.may_follow_demand:
+        return rows.iloc[:0]
+    return rows[rows.scenario == case.scenario]
 
 
 def producing(case: Case) -> tuple[str, ...]:
-    """The grades whose output counts. Only the frontline's meets demand."""
-    return tuple(working_grades(case) if len(needed(case)) else case.settings.grade_names)
+    """The grades whose output counts: the frontline's where the plan follows demand, and otherwise all of them."""
+    if len(needed(case)):
+        return tuple(working_grades(case))
+    return tuple(case.settings.grade_names)
 
 
 def least_output(case: Case, grades: list[dict[str, Any]], horizon: int) -> Floats:
-    """[period] what the frontlines must do for no work to be outsourced. `grades` are the model's parameters."""
+    """The output that the frontlines must give between them for no work to be outsourced, as [period].
+
+    `grades` holds each grade's parameters for the grades model.
+    """
     total = np.zeros(horizon)
-    for own in each_demand(case):
-        frontline = [grade for grade in grades if grade["name"] in frontline_grades(own)]
-        today = sum(np.dot(grade["stock"], grade["productivity"]["output"]) for grade in frontline)
-        total += today * extended(rows_of_demand(own, needed(case)).least.to_numpy(), horizon)
+    for demand_case in each_demand(case):
+        frontline = [grade for grade in grades if grade["name"] in frontline_grades(demand_case)]
+        output_today = sum(np.dot(grade["stock"], grade["productivity"]["output"]) for grade in frontline)
+        multiples_of_today = rows_of_demand(demand_case, needed(case)).least.to_numpy()
+        total += output_today * extended(multiples_of_today, horizon)
     return total

@@ -1,4 +1,4 @@
-"""Where a plan starts from: the people in post today, and the period in which a known date falls."""
+"""Where a plan starts from: the people in post today, and the period in which a settled move falls."""
 
 from datetime import date
 
@@ -9,21 +9,28 @@ from models.base import Floats, Ints
 
 
 def first_day_changed(rows: pd.DataFrame, flow: str) -> pd.DatetimeIndex:
-    """For rows of `work.known_moves`. Someone whose last day ends a period is still in post on it, as in the records."""
-    return pd.DatetimeIndex(rows.date) + pd.Timedelta(days=int(flow == "leavers"))
+    """The first day on which each row of `work.known_moves` changes the headcount, for "starters" or for "leavers".
+
+    A leaver is still in post on their last day, as in the records, so they count as gone from the day after.
+    """
+    days_later = 1 if flow == "leavers" else 0
+    return pd.DatetimeIndex(rows.date) + pd.Timedelta(days=days_later)
 
 
 def period_of(case: Case, periods: int, days: list[date] | pd.DatetimeIndex) -> Ints:
-    """From 0, and `periods` for a day beyond the last."""
-    return pd.DatetimeIndex(case.period_ends(periods)).searchsorted(pd.DatetimeIndex(days))
+    """The period that each day falls in, counted from 0. A day after the last period gets `periods`."""
+    period_ends = pd.DatetimeIndex(case.period_ends(periods))
+    return period_ends.searchsorted(pd.DatetimeIndex(days))
 
 
 @remembered()
 def people_today(case: Case) -> Floats:
-    """[grade] the people in post on the last date of the records."""
+    """The people in post on the last date of the records, as [grade]."""
     return on_the_last_date(case, "people")
 
 
 def on_the_last_date(case: Case, column: str) -> Floats:
-    rows = case.tables["hr.headcount"]
-    return rows[rows.date == rows.date.max()].set_index("grade")[column][case.settings.grade_names].to_numpy(float)
+    """A column of `hr.headcount` on the last date of the records, as [grade]."""
+    headcount = case.tables["hr.headcount"]
+    latest = headcount[headcount.date == headcount.date.max()].set_index("grade")
+    return latest[column][case.settings.grade_names].to_numpy(float)

@@ -1,8 +1,9 @@
-"""The people behind the grades plan's figures of pay and output."""
+"""Each grade's estimates of pay and output, and the counts of people behind them that the privacy rule needs."""
 
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from assets.estimates.productivity import with_settings
@@ -11,29 +12,46 @@ from assets.plans.need import producing
 from models.base import Floats
 from models.estimation.people_known import NOBODY, behind_total
 
-PRODUCTIVITY = ("productivity", "productivity_profile", "productivity_variation")
+PRODUCTIVITY_SETTINGS = ("productivity", "productivity_profile", "productivity_variation")
 
 
 @remembered()
 def wage_row(case: Case, name: str) -> Any:
-    """A grade with no pay on record takes the nearest grade's, in its own family if it can. None where no pay is known."""
-    if own := _wages(case).get(name):
-        return own
-    names, family_of = case.settings.grade_names, case.settings.family_of
+    """The row of `estimates.wages` that a grade is costed with, or None if no pay is on record at all.
+
+    A grade with no pay on record borrows the row of the nearest grade, from its own job family if it can.
+    """
+    rows = _wage_rows(case)
+    if name in rows:
+        return rows[name]
+    names = case.settings.grade_names
+    family_of = case.settings.family_of
 
     def distance(row: Any) -> tuple[bool, int]:
-        return family_of[row.grade] != family_of[name], abs(names.index(row.grade) - names.index(name))
+        is_other_family = family_of[row.grade] != family_of[name]
+        grades_apart = abs(names.index(row.grade) - names.index(name))
+        return is_other_family, grades_apart
 
-    return min(_wages(case).values(), key=distance, default=None)
+    return min(rows.values(), key=distance, default=None)
+
+
+def recorded_wage_row(case: Case, name: str) -> Any:
+    """A grade's row of `estimates.wages`, or None if it has no pay on record. Unlike `wage_row`, it borrows none."""
+    return _wage_rows(case).get(name)
 
 
 @remembered()
-def _wages(case: Case) -> dict[str, Any]:
+def _wage_rows(case: Case) -> dict[str, Any]:
     return {row.grade: row for row in case.tables["estimates.wages"].itertuples()}
 
 
 def pay_known(case: Case) -> dict[str, int]:
-    return {name: int(row.pay_known) if (row := wage_row(case, name)) else NOBODY for name in case.settings.grade_names}
+    """The count of people behind each grade's estimate of pay, by the grade's name."""
+    counts = {}
+    for name in case.settings.grade_names:
+        row = wage_row(case, name)
+        counts[name] = int(row.pay_known) if row else NOBODY
+    return counts
 
 
 @dataclass(frozen=True)
@@ -47,35 +65,54 @@ class GradeOutput:
     variation: float
 
 
-@remembered(*PRODUCTIVITY)
+@remembered(*PRODUCTIVITY_SETTINGS)
 def productivity(case: Case) -> dict[str, GradeOutput]:
-    """By grade, with what the settings state."""
+    """Each grade's output, by the grade's name. What the settings state takes the place of the estimates."""
     rows = with_settings(case.tables["estimates.productivity"], case.settings)
-    output, profile, known, source, variation = (
-        rows[column].to_numpy() for column in ("output", "profile", "output_known", "source", "variation")
-    )
+    output = rows["output"].to_numpy()
+    profile = rows["profile"].to_numpy()
+    output_known = rows["output_known"].to_numpy()
+    source = rows["source"].to_numpy()
+    variation = rows["variation"].to_numpy()
     return {
-        str(name): GradeOutput(output[own], profile[own], known[own], source[own[0]], variation[own[0]])
-        for name, own in rows.groupby("grade").indices.items()
+        str(name): GradeOutput(
+            output=output[positions],
+            profile=profile[positions],
+            output_known=output_known[positions],
+            source=source[positions[0]],
+            variation=variation[positions[0]],
+        )
+        for name, positions in rows.groupby("grade").indices.items()
     }
 
 
 def totals_known(case: Case) -> dict[str, int]:
-    """By target. Any other rests on nobody's pay or output."""
+    """The counts of people behind the totals "budget" and "output". No other target rests on anyone's pay or output."""
     return _totals_known(case, producing(case))
 
 
-@remembered(*PRODUCTIVITY)
-def _totals_known(case: Case, counted: tuple[str, ...]) -> dict[str, int]:
+@remembered(*PRODUCTIVITY_SETTINGS)
+def _totals_known(case: Case, producing_grades: tuple[str, ...]) -> dict[str, int]:
     people = case.tables["estimates.retention"].groupby("grade").people.sum()
-    output = [productivity(case)[name] for name in people.index]
-    # Grades that share one wage are one group.
-    payers = pd.Series({name: row.grade if (row := wage_row(case, name)) else name for name in people.index})
-    paid = people.groupby(payers).sum()
     return {
-        "budget": behind_total(paid, paid.index.map(pay_known(case))),
-        "output": behind_total(
-            people * people.index.isin(counted) * [own.output.max() > 0 for own in output],
-            [own.output_known.max() for own in output],
-        ),
+        "budget": _people_behind_pay(case, people),
+        "output": _people_behind_output(case, people, producing_grades),
     }
+
+
+def _people_behind_pay(case: Case, people: pd.Series) -> int:
+    """The count behind the total pay of `people`, which is by grade. Grades that share one wage count as one group."""
+    wage_source = {}
+    for name in people.index:
+        row = wage_row(case, name)
+        wage_source[name] = row.grade if row else name
+    group_sizes = people.groupby(pd.Series(wage_source)).sum()
+    return behind_total(group_sizes, group_sizes.index.map(pay_known(case)))
+
+
+def _people_behind_output(case: Case, people: pd.Series, producing_grades: tuple[str, ...]) -> int:
+    """The count behind the total output of `people`, which is by grade."""
+    grades = [productivity(case)[name] for name in people.index]
+    has_output = np.array([grade.output.max() > 0 for grade in grades], bool)
+    adds_to_total = people.index.isin(producing_grades) & has_output
+    return behind_total(people.where(adds_to_total, 0), [grade.output_known.max() for grade in grades])

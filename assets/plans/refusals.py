@@ -7,9 +7,13 @@ class Skipped(Exception):
     """A model's inputs are missing. The message says which setting or file would enable it."""
 
 
-def require_crowd(case: Case, known: float, who: str) -> None:
-    """Refuse a plan whose every cost would be withheld."""
-    if 0 < known < (least := case.settings.min_group_size):
+def require_min_group_size(case: Case, people_known: float, who: str) -> None:
+    """Refuse a plan whose every cost would be withheld, because it rests on the pay of too few people.
+
+    `who` describes those people in the message, as in "in the frontline".
+    """
+    least = case.settings.min_group_size
+    if 0 < people_known < least:
         raise Skipped(
             f"The costs would rest on the pay of fewer than {least} people {who}, and reveal it. "
             "Widen the group, record more of their pay, or lower min_group_size in cadre.yaml."

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from assets.plans.case import Case
-from assets.plans.demands import place_of_staffing
+from assets.plans.demands import staffing_settings_path
 from data.errors import InputError
 from data.inputs.reading.names import plain
 from data.settings.service import Service, by_half_hour
@@ -14,65 +14,71 @@ from models.base import Floats
 from models.estimation.people_known import NOBODY
 from models.queueing.week import Queue, open_shares
 
-HALF_HOUR, DAY = 30, 1440  # minutes
-FEWEST_ABANDONED = 30  # from which patience is known to about a fifth
-SHORTEST_HANDLING = 10  # seconds; a mean below it is in another unit
+HALF_HOUR = 30  # minutes
+DAY = 1440  # minutes
+FEWEST_ABANDONED = 30  # calls; with this many, the estimate of patience is good to about a fifth
+SHORTEST_HANDLING = 10  # seconds; a mean below this must be in another unit
 ROUND_THE_CLOCK = "even, round the clock"
 
 
 def queue_of(case: Case, service: Service) -> Queue:
-    log = _call_log(case)
-    calls, minutes = _week(case, service, log)
+    """The queue that `service` describes. What it leaves out is estimated from the call log, or takes its default."""
+    call_log = _call_log(case)
+    calls, interval_minutes = _weekly_pattern(case, service, call_log)
 
-    def setting(key: str, name: str) -> float:
+    def noted_setting(key: str, name: str) -> float:
         return case.assumed.note(name, getattr(service, key), service.source(key))
 
     return Queue(
         shares=open_shares(calls),
-        interval_hours=minutes / 60,
-        handle_seconds=_handling_time(case, service, log),
-        answer_seconds=setting("answer_seconds", "seconds within which to answer"),
-        level=setting("level", "calls to answer in that time, share"),
-        patience_seconds=_patience(case, service, log),
-        max_occupancy=setting("max_occupancy", "highest occupancy"),
+        interval_hours=interval_minutes / 60,
+        handle_seconds=_handling_time(case, service, call_log),
+        answer_seconds=noted_setting("answer_seconds", "seconds within which to answer"),
+        level=noted_setting("level", "calls to answer in that time, share"),
+        patience_seconds=_patience(case, service, call_log),
+        max_occupancy=noted_setting("max_occupancy", "highest occupancy"),
     )
 
 
 def _call_log(case: Case) -> pd.DataFrame:
     """The case's rows of `work.week`. A department may be spelt differently there than in the people records."""
-    for name, tables in case.by_segment.items():
-        if plain(name) == plain(case.segment) and len(tables["work.week"]):
+    for segment, tables in case.by_segment.items():
+        if plain(segment) == plain(case.segment) and len(tables["work.week"]):
             return tables["work.week"]
     return case.tables["work.week"]
 
 
-def _week(case: Case, service: Service, log: pd.DataFrame) -> tuple[Floats, int]:
-    """The calls in each interval of a week, in any unit, and the minutes in an interval."""
+def _weekly_pattern(case: Case, service: Service, call_log: pd.DataFrame) -> tuple[Floats, int]:
+    """The relative number of calls in each interval of a week, and the minutes in an interval."""
     name = "calls over the week"
     if service.week:
         case.assumed.note(name, service.week, "setting")
         return np.array(by_half_hour(service.week)), HALF_HOUR
-    timed = log[log.minute.notna()]
+    timed = call_log[call_log.minute.notna()]
     if timed.minute.nunique() < 2:
         case.assumed.note(name, ROUND_THE_CLOCK, "default")
         return np.ones(7 * DAY // HALF_HOUR), HALF_HOUR
-    # Totals by the hour cannot be told apart by the half-hour, and those for 20 minutes go into intervals of 40.
-    minute = timed.minute.to_numpy(int)
-    step = int(np.gcd.reduce(minute - minute.min()))
-    minutes = step * math.ceil(HALF_HOUR / step)
-    interval = (timed.weekday.to_numpy(int) * DAY + minute) // minutes
-    case.assumed.note(name, f"as recorded, in intervals of {minutes} minutes", "estimated", NOBODY)
-    return np.bincount(interval, timed.volume / timed.days), minutes
+
+    # The log's totals cannot be split, so an interval is the fewest of its steps that make at least half an hour.
+    # Totals by the hour give intervals of 60 minutes, and totals for 20 minutes give intervals of 40.
+    minute_of_day = timed.minute.to_numpy(int)
+    log_step = int(np.gcd.reduce(minute_of_day - minute_of_day.min()))
+    interval_minutes = log_step * math.ceil(HALF_HOUR / log_step)
+    minute_of_week = timed.weekday.to_numpy(int) * DAY + minute_of_day
+    case.assumed.note(name, f"as recorded, in intervals of {interval_minutes} minutes", "estimated", NOBODY)
+    calls = np.bincount(minute_of_week // interval_minutes, weights=timed.volume / timed.days)
+    return calls, interval_minutes
 
 
-def _handling_time(case: Case, service: Service, log: pd.DataFrame) -> float:
+def _handling_time(case: Case, service: Service, call_log: pd.DataFrame) -> float:
+    """The mean seconds that it takes to handle a call, from the settings or else from the call log."""
     name = "seconds to handle a call"
     if service.handle_seconds:
         return case.assumed.note(name, service.handle_seconds, "setting")
-    where = f"cadre.yaml, {place_of_staffing(case)}.service.handle_seconds"
-    if not log.handled.sum():
+    where = f"cadre.yaml, {staffing_settings_path(case)}.service.handle_seconds"
+    if not call_log.handled.sum():
         raise InputError(f"{where}: is missing. Add it, or name the call log's column in demand.columns.handle_time.")
-    mean = float(log.handle_seconds.sum() / log.handled.sum())
+    mean = float(call_log.handle_seconds.sum() / call_log.handled.sum())
     if mean < SHORTEST_HANDLING:
         raise InputError(
             f"{where}: is missing, and demand.columns.handle_time averages {mean:.3g}, which can hardly be seconds. "
@@ -81,12 +87,17 @@ def _handling_time(case: Case, service: Service, log: pd.DataFrame) -> float:
     return case.assumed.note(name, mean, "estimated", NOBODY)
 
 
-def _patience(case: Case, service: Service, log: pd.DataFrame) -> float | None:
-    """All the time that anyone waited, over the calls abandoned: the likeliest mean, as an answer cuts a wait short."""
+def _patience(case: Case, service: Service, call_log: pd.DataFrame) -> float | None:
+    """The mean seconds that a caller will wait before hanging up, or None if nobody is taken to hang up.
+
+    The estimate is all callers' waiting time divided by the calls abandoned. That is the maximum-likelihood mean of an
+    exponential patience, given that an answer cuts a wait short.
+    """
     name = "seconds that a caller will wait, on average"
     if service.patience_seconds:
         return case.assumed.note(name, service.patience_seconds, "setting")
-    if log.abandoned.sum() >= FEWEST_ABANDONED:
-        return case.assumed.note(name, float(log.wait_seconds.sum() / log.abandoned.sum()), "estimated", NOBODY)
+    abandoned = call_log.abandoned.sum()
+    if abandoned >= FEWEST_ABANDONED:
+        return case.assumed.note(name, float(call_log.wait_seconds.sum() / abandoned), "estimated", NOBODY)
     case.assumed.note(name, "nobody hangs up", "default")
     return None

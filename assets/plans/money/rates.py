@@ -1,55 +1,66 @@
 """The money settings, grade by grade."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from assets.fiscal import FiscalCalendar, by_grade_name
+from assets.fiscal import FiscalCalendar, MoneySetting, by_grade_name
 from assets.plans.case import Case, remembered
 from data.settings import own_figures
 from models.base import Floats
 from models.finance.costs import STAFF_KINDS, Allowance, Rates
 
 
-def by_grade(case: Case, setting: float | Mapping[str, float] | None, otherwise: float = 0) -> Floats:
+def by_grade(case: Case, setting: MoneySetting | None, otherwise: float = 0) -> Floats:
+    """A money setting as [grade], with `otherwise` for the grades that it does not cover."""
     names = case.settings.grade_names
     stated = {} if setting is None else by_grade_name(setting, names)
     return np.array([stated.get(name, otherwise) for name in names], float)
 
 
 def calendar_of(case: Case) -> FiscalCalendar:
-    return FiscalCalendar(case.settings, _dates(case))
+    return FiscalCalendar(case.settings, _record_dates(case))
 
 
 @remembered()
-def _dates(case: Case) -> pd.DatetimeIndex:
+def _record_dates(case: Case) -> pd.DatetimeIndex:
     return FiscalCalendar.of(case.settings, case.whole["hr.headcount"]).dates
 
 
 def is_pay_known(case: Case) -> bool:
+    """Whether anyone's pay is on record."""
     return not case.whole["estimates.wages"].empty
 
 
 def recruiting_costs(case: Case) -> Floats | None:
-    """[grade] for each hire. Where the money settings do not say, it is the hiring or technology plan's."""
+    """The cost of one hire, as [grade], or None if no setting gives one.
+
+    Where the money settings do not state it, it is the hiring plan's `hire_cost`, or else the technology plan's.
+    """
     plans = case.settings.plans
-    usual = next((plan.hire_cost for plan in (plans.hiring, plans.technology) if plan), None)
     stated = plans.grades.money.recruiting
-    return None if stated is None and usual is None else by_grade(case, stated, usual or 0)
+    other_plan = plans.hiring or plans.technology
+    if other_plan:
+        return by_grade(case, stated, other_plan.hire_cost)
+    return None if stated is None else by_grade(case, stated)
 
 
 def severance_costs(case: Case) -> Floats | None:
-    """[grade] for each dismissal, with a scenario's rise in pay."""
+    """The cost of one dismissal with the scenario's pay rise, as [grade], or None if it is not stated."""
     stated = case.settings.plans.grades.money.severance
     return None if stated is None else case.changes.pay(by_grade(case, stated))
 
 
 def recorded_rates(case: Case, until: float) -> Rates:
-    """As the settings state them, with the rises up to a time."""
-    money, calendar = case.settings.plans.grades.money, calendar_of(case)
-    recruiting, on_costs = recruiting_costs(case), by_grade(case, money.on_costs)
+    """The rates as the settings state them, with the pay awards and inflation up to the time `until`.
+
+    They leave out the scenario's pay rise, so they suit the records.
+    """
+    money = case.settings.plans.grades.money
+    calendar = calendar_of(case)
+    recruiting = recruiting_costs(case)
+    on_costs = by_grade(case, money.on_costs)
 
     def allowance(stated: own_figures.Allowance) -> Allowance:
         return Allowance(by_grade(case, stated.share), by_grade(case, stated.per_person))
@@ -68,7 +79,7 @@ def recorded_rates(case: Case, until: float) -> Rates:
         bonus=allowance(money.bonus),
         benefits=allowance(money.benefits),
         on_costs=on_costs,
-        recruiting=0 * on_costs if recruiting is None else recruiting,
+        recruiting=np.zeros_like(on_costs) if recruiting is None else recruiting,
         severance=by_grade(case, money.severance),
         awards=calendar.index(money.pay_rises, until),
         inflation=calendar.index(money.inflation, until),
@@ -78,5 +89,5 @@ def recorded_rates(case: Case, until: float) -> Rates:
 
 
 def planned_rates(case: Case, recorded: Rates) -> Rates:
-    """With a scenario's rise in pay, which starts today. The plan's payroll has it already."""
+    """The rates with the scenario's pay rise, which starts today. Only severance changes: the planned payroll has it already."""
     return replace(recorded, severance=case.changes.pay(recorded.severance))

@@ -14,65 +14,81 @@ from assets.plans.together.reconciliation import reconcile
 from assets.plans.together.savings import savings
 from data.store.warehouse import Tables
 
-PLANS = ("grades", "pins", "risk", "hiring", "valuation_flows", "bench", "technology", "technology_periods")
-COSTED_FROM = (
+INPUTS = (
+    *hiring.MODEL.inputs,
+    # The ledger is costed from these.
     "estimates.retention",
     "estimates.wages",
     "work.activity",
     "work.known_moves",
     "work.levels",
     "work.need",
+    # The fiscal years and the savings also need these.
+    "work.year_ranges",
+    "work.without_new_tools",
+    # These are the models' own plans, which are reconciled.
+    "plans.grades",
+    "plans.pins",
+    "plans.risk",
+    "plans.hiring",
+    "plans.valuation_flows",
+    "plans.bench",
+    "plans.technology",
+    "plans.technology_periods",
 )
 
 
 @dataclass(frozen=True)
 class OnePlanJob:
     ledger: ledger.LedgerJob
-    years: views.Years | None  # None where they cannot be costed
-    without_new_tools: float | None
-    reconciliation: list[dict[str, object]]
+    years: views.Years | None  # None where the fiscal years cannot be costed
+    cost_without_new_tools: float | None  # the cost of the plan that would be made with today's tools, if one was made
+    reconciliation: list[dict[str, object]]  # the rows of `plans.reconciliation`
 
 
 def prepare(case: Case) -> OnePlanJob:
     if case.planned("plans.grades").empty:
         raise Skipped("There is no grades plan.")
-    costing, alternative = ledger.prepare(case), case.planned("work.without_new_tools").cost.dropna()
+    ledger_job = ledger.prepare(case)
+    books = ledger_job.books
     is_steady = case.settings.plans.grades.objective == "steady"
-    has_years = is_steady and "pay" in costing.books.rates.kinds and costing.books.years
-    years = views.years_of(case, costing) if has_years else None
-    return OnePlanJob(costing, years, alternative.item() if len(alternative) else None, reconcile(case))
+    can_cost_years = is_steady and "pay" in books.rates.kinds and len(books.years) > 0
+    without_new_tools = case.planned("work.without_new_tools").cost.dropna()
+    return OnePlanJob(
+        ledger=ledger_job,
+        years=views.years_of(case, ledger_job) if can_cost_years else None,
+        cost_without_new_tools=without_new_tools.item() if len(without_new_tools) else None,
+        reconciliation=reconcile(case),
+    )
 
 
 def work(job: OnePlanJob) -> Outcome:
     tables: Tables = {"plans.reconciliation": pd.DataFrame(job.reconciliation)}
     tables |= cover_and_service(job.ledger.frontlines.get("plan", []))
-    if len(entries := ledger.entries(job.ledger)):
+    entries = ledger.entries(job.ledger)
+    if len(entries):
         tables["plans.ledger"] = entries.drop(columns="probability", errors="ignore")
         tables["plans.costs"] = views.costs_by_period(entries)
-        tables["plans.savings"] = savings(entries, job.without_new_tools)
+        tables["plans.savings"] = savings(entries, job.cost_without_new_tools)
     if job.years:
         tables["plans.years"] = views.fiscal_years(job.ledger, job.years, entries)
         tables["plans.bridges"] = views.bridges(job.ledger, job.years, entries)
-    return Outcome("optimal", None, None, tables, {})
+    return Outcome("optimal", reason=None, gap=None, tables=tables, summary={})
 
 
 MODEL = Model(
     name="reconciliation",
     description="Each difference between a model's own figures and the one plan, with its reason.",
-    inputs=tuple(
-        dict.fromkeys(
-            (
-                *hiring.MODEL.inputs,
-                *COSTED_FROM,
-                "work.year_ranges",
-                "work.without_new_tools",
-                *(f"plans.{name}" for name in PLANS),
-            )
-        )
-    ),
-    outputs=tuple(
-        f"plans.{name}"
-        for name in ("reconciliation", "ledger", "costs", "savings", "years", "bridges", "cover", "service")
+    inputs=tuple(dict.fromkeys(INPUTS)),  # in order, without repeats
+    outputs=(
+        "plans.reconciliation",
+        "plans.ledger",
+        "plans.costs",
+        "plans.savings",
+        "plans.years",
+        "plans.bridges",
+        "plans.cover",
+        "plans.service",
     ),
     prepare=prepare,
     work=work,

@@ -1,4 +1,4 @@
-"""`plans.cover` and `plans.service`: how the planned frontline meets its demand, over the hiring model's simulated futures."""
+"""`plans.cover` and `plans.service`: how the planned frontline meets its demand, over the hiring model's simulated paths."""
 
 import numpy as np
 import pandas as pd
@@ -12,93 +12,118 @@ from models.base import Floats
 from models.hiring.operating import Operating
 from models.hiring.simulation import Paths
 
-A_POINT = 0.01
+ONE_POINT = 0.01  # of service level
+HIGHEST_SERVICE_LEVEL = 0.9999  # no number of agents reaches 100%
 
 
 def cover_and_service(frontlines: list[Frontline]) -> Tables:
-    cover, service = [pd.DataFrame()], [pd.DataFrame()]
+    """The two tables, for the frontlines that have a hiring plan. Only one that serves a queue has a service level."""
+    # Each list starts with an empty frame, because `pd.concat` refuses an empty list.
+    cover = [pd.DataFrame()]
+    service = [pd.DataFrame()]
     for frontline in frontlines:
-        if job := frontline.staffing:
-            periods = len(frontline.people)
-            keys = {
-                "date": job.dates[:periods],
-                "family": job.family,
-                "people": frontline.people,
-                "people_known": job.people_known,
-            }
-            cover.append(_cover(job, frontline).assign(**keys))
-            if job.queue_need:
-                service.append(_service(job, job.queue_need, frontline).assign(**keys))
+        job = frontline.hiring_job
+        if job is None:
+            continue
+        shared_columns = {
+            "date": job.dates[: len(frontline.people)],
+            "family": job.family,
+            "people": frontline.people,
+            "people_known": job.people_known,
+        }
+        cover.append(_cover_table(job, frontline).assign(**shared_columns))
+        if job.queue_need:
+            service.append(_service_table(job, job.queue_need, frontline).assign(**shared_columns))
     return {"plans.cover": pd.concat(cover), "plans.service": pd.concat(service)}
 
 
-def _cover(job: HiringJob, frontline: Frontline) -> pd.DataFrame:
-    paths, outlook, parameters = frontline.futures, frontline.outlook, job.parameters
+def _cover_table(job: HiringJob, frontline: Frontline) -> pd.DataFrame:
+    """Each period's overtime and outsourcing, and what one more average person would save and cost."""
+    paths = frontline.paths
+    outlook = frontline.outlook
     factors = outlook.work_factor.to_numpy()
-    overtime, outsourced = _units_covered(job, paths)
+    overtime, outsourced = _overtime_and_outsourced_units(job, paths)
+
+    # The extra person is spread over the levels in proportion to their staff.
     staff = np.maximum(paths.staff, 1)[..., None]
-    with_one_more = _running_costs(job, paths, paths.by_level * (1 + 1 / staff), factors)
-    leaving = ratio(paths.by_level @ parameters.column("turnover"), paths.staff).mean(axis=1)
+    with_one_more = paths.by_level * (1 + 1 / staff)
+    cover_cost_with_one_more = _mean_cover_cost(job, paths, with_one_more, factors)
+
+    leavers = paths.by_level @ job.parameters.column("turnover")
+    chance_of_leaving = ratio(leavers, paths.staff).mean(axis=1)
+    backfill_cost = job.parameters.hire_cost * chance_of_leaving
     return pd.DataFrame(
         {
             "overtime_units": overtime.mean(axis=1) * factors,
             "outsourced_units": outsourced.mean(axis=1) * factors,
             "overtime_cost": outlook.overtime_cost,
             "outsourcing_cost": outlook.outsourcing_cost,
-            "saving_from_one_more": outlook.overtime_cost + outlook.outsourcing_cost - with_one_more,
-            "cost_of_one_more": ratio(outlook.wages_cost, outlook.staff) + parameters.hire_cost * leaving,
+            "saving_from_one_more": outlook.overtime_cost + outlook.outsourcing_cost - cover_cost_with_one_more,
+            "cost_of_one_more": ratio(outlook.wages_cost, outlook.staff) + backfill_cost,
         }
     )
 
 
-def _running_costs(job: HiringJob, paths: Paths, by_level: Floats, factors: Floats) -> Floats:
-    """[period] the mean cost of overtime and outsourcing, were the staff `by_level[period, run, level]`."""
-    costs = Operating(job.parameters)(by_level.reshape(paths.demand.size, -1), paths.demand.ravel())
+def _mean_cover_cost(job: HiringJob, paths: Paths, staff: Floats, factors: Floats) -> Floats:
+    """The mean cost of overtime and outsourcing if `staff[period, run, level]` met the paths' demand, as [period]."""
+    operating_costs = Operating(job.parameters)
+    costs = operating_costs(staff.reshape(paths.demand.size, -1), paths.demand.ravel())
     overtime, outsourcing = costs.reshape(2, *paths.demand.shape).mean(axis=2)
+    # Outsourcing is paid for by the real unit of work, and overtime by the hour.
     return overtime + outsourcing * factors
 
 
-def _units_covered(job: HiringJob, paths: Paths) -> tuple[Floats, Floats]:
-    """[period, run] the work done in overtime, and that outsourced, in the model's units."""
+def _overtime_and_outsourced_units(job: HiringJob, paths: Paths) -> tuple[Floats, Floats]:
+    """The work done in overtime and the work outsourced, in the model's units, each as [period, run]."""
     beyond_capacity = np.maximum(paths.demand - paths.capacity, 0)
     price = job.parameters.outsourcing_cost
     outsourced = paths.cost_of("outsourcing") / price if price else beyond_capacity
-    return np.maximum(beyond_capacity - outsourced, 0), outsourced
+    overtime = np.maximum(beyond_capacity - outsourced, 0)
+    return overtime, outsourced
 
 
 def _share_of_hours_needed(job: HiringJob, need: QueueNeed, paths: Paths) -> Floats:
-    """[period, run] what own staff give with their overtime, where the number on long leave is drawn afresh in each period.
+    """The hours that the staff work, with overtime, as a share of those that the queue needs, as [period, run].
 
-    Capacity is in calls that can be taken at the target, so over the demand it is the share of the hours needed.
+    Capacity is in calls that can be taken at the target service level, so capacity over demand is that share. The number of
+    people on long leave is drawn afresh in each period.
     """
-    parameters = job.parameters
-    present = np.random.default_rng([parameters.seed, 4]).binomial(paths.staff, 1 - need.long_leave)
-    regular = paths.capacity * ratio(present, paths.staff * (1 - need.long_leave), 1)
-    most = regular * (1 + parameters.overtime_share_used)
-    return ratio(np.clip(paths.demand, regular, most), paths.demand, np.inf)
+    random = np.random.default_rng([job.parameters.seed, 4])
+    chance_present = 1 - need.long_leave
+    present = random.binomial(paths.staff, chance_present)
+    # The paths' capacity already allows for the expected number on leave.
+    regular_capacity = paths.capacity * ratio(present, paths.staff * chance_present, 1)
+    capacity_with_overtime = regular_capacity * (1 + job.parameters.overtime_share_used)
+    capacity_used = np.clip(paths.demand, regular_capacity, capacity_with_overtime)
+    return ratio(capacity_used, paths.demand, np.inf)
 
 
-def _service(job: HiringJob, need: QueueNeed, frontline: Frontline) -> pd.DataFrame:
-    paths, outlook, queue = frontline.futures, frontline.outlook, need.queue
-    covers = _share_of_hours_needed(job, need, paths)
-    pay_each = ratio(outlook.wages_cost.to_numpy(), outlook.staff.to_numpy())
+def _service_table(job: HiringJob, need: QueueNeed, frontline: Frontline) -> pd.DataFrame:
+    """Each period's need for agents, and the service that the planned frontline gives, with 90% ranges."""
+    outlook = frontline.outlook
+    queue = need.queue
+    shares_of_hours = _share_of_hours_needed(job, need, frontline.paths)
+    cost_per_person = ratio(outlook.wages_cost.to_numpy(), outlook.staff.to_numpy())
+    a_point_higher = min(queue.level + ONE_POINT, HIGHEST_SERVICE_LEVEL)
+
     rows = []
-    for period, cover in enumerate(covers):
+    for period, share_by_run in enumerate(shares_of_hours):
         calls_a_week = need.calls_a_week[period]
         curve = queue.service_curve(calls_a_week)
-        given = curve.at(cover)
-        cover_for_a_point = curve.cover_for(min(queue.level + A_POINT, 0.9999)) - curve.cover_for(queue.level)
+        service = curve.at(share_by_run)
+        extra_share_for_a_point = curve.cover_for(a_point_higher) - curve.cover_for(queue.level)
         row = {
             "calls": outlook.demand[period],
             "peak_agents": queue.agents_needed(calls_a_week).max(),
             "agent_hours": need.agent_hours[period],
             "people_needed": need.people[period],
-            "target_probability": np.mean(given.service_level >= queue.level),
-            "cost_of_a_point": cover_for_a_point * need.people[period] * pay_each[period],
+            "target_probability": np.mean(service.service_level >= queue.level),
+            "cost_of_a_point": extra_share_for_a_point * need.people[period] * cost_per_person[period],
         }
-        for name, values in vars(given).items():
-            if name != "abandonment" or queue.patience_seconds:
-                low, high = np.quantile(values, [0.05, 0.95])
-                row |= {name: values.mean(), f"{name}_low": low, f"{name}_high": high}
+        for measure, by_run in vars(service).items():
+            if measure == "abandonment" and not queue.patience_seconds:
+                continue
+            low, high = np.quantile(by_run, [0.05, 0.95])
+            row |= {measure: by_run.mean(), f"{measure}_low": low, f"{measure}_high": high}
         rows.append(row)
     return pd.DataFrame(rows)
