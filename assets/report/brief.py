@@ -1,229 +1,162 @@
 """The brief: what to do, what it costs, the chief risks and what changed, on two pages."""
 
+import math
+
 import pandas as pd
 
-from assets.report import costs, families, fiscal_years, grades, own_plan, plan_of_record, reasons
+from assets.report import families, fiscal_years, grades, own_plan, plan_of_record, reasons
 from assets.report.blocks import Block, Figure, Figures, Part, Points, Text, grid
+from assets.report.brief_costs import cost_comparison
+from assets.report.brief_risks import chief_risks
 from assets.report.charts import GREY, ORANGE, RED, Chart
-from assets.report.risks import conflicts, highest, leading_chance, stated_risks
+from assets.report.phrases import bullet_list
+from assets.report.plan_rows import first_period
+from assets.report.risks import conflicts
 from assets.report.source import Source
-from assets.report.track_record import verdict
 from data import words
-from data.settings import ALL, BASE
 
-MOST_ROWS, MOST_RISKS, MOST_CHANGES = 8, 3, 4
-WORTH_SAYING = 0.02  # a chance, or a share of all people
-OPTIONS = {"plan": "This plan", "usual": "Carry on as usual", "unpinned": "Without your figures"}
+MAX_COLUMNS = 8  # of dates, in the table of the periods ahead
+MAX_CHANGES = 4
+NOTABLE_DETOUR = 0.02  # a peak or trough of headcount is mentioned if it exceeds this share of today's people
+ROW_LABELS = {"hires": "Hire", "promotions": "Promote", "dismissals": "Dismiss", "people": "People"}
 
 
-def brief(source: Source, others: dict[str, Part]) -> dict[str, list[Block]]:
-    """Blocks by heading. `others` are the parts that follow the grades plan's decision."""
-    plan, also = source["plans.grades"], Points([(topic, part.decision) for topic, part in others.items()])
+def brief(source: Source, other_parts: dict[str, Part]) -> dict[str, list[Block]]:
+    """The brief's blocks, by heading. `other_parts` holds the part of every model but the grades plan, by topic."""
+    plan = source["plans.grades"]
+    other_decisions = Points([(topic, part.decision) for topic, part in other_parts.items()])
     if plan.empty:
-        return {"What to do next": [also], "What changed": _changed(source)}
-    first = plan[plan.date == plan.date.min()]
-    now = [
-        *(families.gaps(source) if source.goes_by_family else [grades.next_period(source, first)]),
-        *reasons.remarks(source),
+        return {"What to do next": [other_decisions], "What changed": _changes_since_last_run(source)}
+
+    sections: dict[str, list[Block]] = {"What to do next": [*_next_steps(source, plan), other_decisions]}
+    against_record = plan_of_record.in_brief(source)
+    if against_record:
+        sections["Against the plan of record"] = against_record
+
+    periods_ahead = [_periods_ahead_table(source, plan)]
+    # The chart gives way to the plan of record and to pins, so that the brief still prints on two pages.
+    if not against_record and len(source["plans.pins"]) == 0:
+        periods_ahead.append(Figures([_headcount_figure(source)]))
+    sections["What comes after"] = periods_ahead
+
+    sections["What it costs"] = [*cost_comparison(source), *fiscal_years.next_budget(source)]
+    sections["The chief risks"] = [bullet_list(chief_risks(source)), *reasons.dismissal_options(source)]
+    sections["What changed"] = [*_changes_since_last_run(source), *map(Text, own_plan.drafts(source))]
+    return sections
+
+
+def _next_steps(source: Source, plan: pd.DataFrame) -> list[Block]:
+    """The coming period's moves, and anything that the planner should know or do about them."""
+    if source.goes_by_family:
+        moves = families.in_brief(source)
+    else:
+        moves = [grades.next_period_table(source, first_period(plan))]
+    return [
+        *moves,
+        *reasons.plan_remarks(source),
         *conflicts(source),
-        *own_plan.overtaken(source),
-        *own_plan.open_now(source),
-        *own_plan.better_figures(source),
-        also,
+        *own_plan.overtaken_pins(source),
+        *own_plan.vacancies_to_open_now(source),
+        *own_plan.suggested_pin_changes(source),
     ]
-    record = plan_of_record.standing(source)
-    return {
-        "What to do next": now,
-        **({"Against the plan of record": record} if record else {}),
-        # The chart gives way, so that the brief still prints on two pages.
-        "What comes after": [
-            _course(source, plan),
-            *([] if record or len(source["plans.pins"]) else [Figures([_people(source)])]),
-        ],
-        "What it costs": [*_costs(source), *fiscal_years.next_budget(source)],
-        "The chief risks": [Points([("", risk) for risk in _risks(source)]), *reasons.dismissal_options(source)],
-        "What changed": [*_changed(source), *map(Text, own_plan.drafts(source))],
-    }
 
 
-def _course(source: Source, plan: pd.DataFrame) -> Block:
-    """By period, or by year if there are many."""
-    totals = plan.groupby("date")[["hires", "promotions", "dismissals", "people"]].agg(
-        lambda values: _total(source, values)
+def _periods_ahead_table(source: Source, plan: pd.DataFrame) -> Block:
+    """The moves and the closing headcount, with a column for each period, or for several if there are many."""
+    totals = plan.groupby("date")[list(ROW_LABELS)].agg(lambda by_grade: _total_of_grades(source, by_grade))
+    periods_per_column = _periods_per_column(source, len(totals))
+    by_column = totals.reset_index().groupby(lambda period: period // periods_per_column)
+    columns = by_column.agg(
+        {"date": "last", "people": "last", "hires": "sum", "promotions": "sum", "dismissals": "sum"}
     )
-    each = (
-        1
-        if len(totals) <= MOST_ROWS
-        else source.settings.periods_a_year
-        if source.period != "year"
-        else -(-len(totals) // MOST_ROWS)
-    )
-    each = 3 if source.period == "month" and len(totals) <= 3 * MOST_ROWS and each > 1 else each
-    spans = (
-        totals.reset_index()
-        .groupby(lambda row: row // each)
-        .agg({"date": "last", "people": "last"} | dict.fromkeys(["hires", "promotions", "dismissals"], "sum"))
-    )
-    labels = {"hires": "Hire", "promotions": "Promote", "dismissals": "Dismiss", "people": "People"}
-    rows = (
-        {"By": label}
-        | {words.month(day): words.count(value) for day, value in zip(spans.date, spans[column], strict=True)}
-        for column, label in labels.items()
-        if column != "dismissals" or spans.dismissals.any()
-    )
+
+    rows = []
+    for measure, label in ROW_LABELS.items():
+        if measure == "dismissals" and not columns.dismissals.any():
+            continue
+        row = {"By": label}
+        for date, value in zip(columns.date, columns[measure], strict=True):
+            row[words.month(date)] = words.count(value)
+        rows.append(row)
     return grid(rows)
 
 
-def _total(source: Source, by_grade: pd.Series) -> int:
-    """Of the rounded figures where the brief shows each grade, so that its table adds up."""
-    return words.whole(by_grade.sum()) if source.goes_by_family else sum(map(words.whole, by_grade))
+def _periods_per_column(source: Source, horizon: int) -> int:
+    """One period if they all fit. Otherwise a quarter of a monthly plan if those fit, a year, or several years."""
+    if horizon <= MAX_COLUMNS:
+        return 1
+    if source.period == "year":
+        return math.ceil(horizon / MAX_COLUMNS)
+    if source.period == "month" and horizon <= 3 * MAX_COLUMNS:
+        return 3
+    return source.settings.periods_a_year
 
 
-def _people(source: Source) -> Figure:
-    history, risk = (
-        source["hr.headcount"].groupby("date").people.sum(),
-        source["plans.risk"].query("target == 'headcount'"),
-    )
-    history = (
-        history[history.index >= history.index.max() - pd.Timedelta(days=3 * 366)]
-        if source.period != "year"
-        else history.tail(6)
-    )
-    today, dates = history.iloc[-1], [history.index[-1], *risk.date]
-    chart = (
-        Chart(wide=True)
-        .line(history.index, history, "Records", GREY)
-        .band(dates, [today, *risk.low], [today, *risk.high])
-    )
-    chart.line(dates, [today, *risk.expected], "This plan")
-    if risk.usual_expected.notna().all():
-        chart.line(dates, [today, *risk.usual_expected], "Carry on as usual", ORANGE, dashed=True)
-    if risk.stated.all():
-        chart.line(risk.date, risk.goal, "Ceiling", RED, dashed=True)
-    levels = [_total(source, rows.people) for _, rows in source["plans.grades"].groupby("date")]
-    title = _course_in_words(today, levels)
-    return chart.figure(title, "With the 90% range if the plan is never adjusted.")
+def _total_of_grades(source: Source, by_grade: pd.Series) -> int:
+    """A total in whole people. Where the brief shows each grade, each is rounded first, so that its table adds up."""
+    if source.goes_by_family:
+        return words.whole(by_grade.sum())
+    return sum(map(words.whole, by_grade))
 
 
-def _course_in_words(today: int, levels: list[int]) -> str:
-    end = levels[-1]
-    beyond = {max(levels): max(levels) - max(today, end), min(levels): min(today, end) - min(levels)}
-    if beyond[furthest := max(beyond, key=beyond.__getitem__)] > max(WORTH_SAYING * today, 1):
+def _headcount_figure(source: Source) -> Figure:
+    """Recent headcount, continued by the plan with its range, by carrying on as usual, and by the ceiling."""
+    history = source["hr.headcount"].groupby("date").people.sum()
+    if source.period == "year":
+        history = history.tail(6)
+    else:
+        history = history[history.index >= history.index.max() - pd.Timedelta(days=3 * 366)]
+    forecast = source["plans.risk"].query("target == 'headcount'")
+    today = history.iloc[-1]
+    dates = [history.index[-1], *forecast.date]
+
+    chart = Chart(wide=True)
+    chart.line(history.index, history, "Records", GREY)
+    chart.band(dates, [today, *forecast.low], [today, *forecast.high])
+    chart.line(dates, [today, *forecast.expected], "This plan")
+    if forecast.usual_expected.notna().all():
+        chart.line(dates, [today, *forecast.usual_expected], "Carry on as usual", ORANGE, dashed=True)
+    if forecast.stated.all():
+        chart.line(forecast.date, forecast.goal, "Ceiling", RED, dashed=True)
+
+    headcounts = [_total_of_grades(source, rows.people) for _, rows in source["plans.grades"].groupby("date")]
+    return chart.figure(_course_in_words(today, headcounts), "With the 90% range if the plan is never adjusted.")
+
+
+def _course_in_words(today: int, headcounts: list[int]) -> str:
+    """Where headcount starts and ends, with its peak or trough if that lies well outside the two."""
+    end = headcounts[-1]
+    peak = max(headcounts)
+    trough = min(headcounts)
+    detours = {peak: peak - max(today, end), trough: min(today, end) - trough}
+    furthest = max(detours, key=lambda headcount: detours[headcount])
+    if detours[furthest] > max(NOTABLE_DETOUR * today, 1):
         return f"Headcount goes from {today:,} to {end:,}, by way of {furthest:,}"
-    return f"Headcount stays at {end:,}" if end == today else f"Headcount goes from {today:,} to {end:,}"
+    if end == today:
+        return f"Headcount stays at {end:,}"
+    return f"Headcount goes from {today:,} to {end:,}"
 
 
-def _costs(source: Source) -> list[Block]:
-    """The plan beside its alternatives, in moves, costs and risk."""
-    risk, stated = source["plans.risk"], stated_risks(source)
-    plans = {option: source["plans.grades" if option == "plan" else f"plans.{option}"] for option in OPTIONS}
-    plans = {option: plan for option, plan in plans.items() if len(plan)}
-    dismisses = bool(plans["plan"].dismissals.any())
-    moves = ["hires", "promotions", "dismissals"] if dismisses else ["hires", "promotions"]
-    lines = {words.capital(move): [words.count(grades.total(plan, move)) for plan in plans.values()] for move in moves}
-
-    entries = costs.planned_entries(source)
-    for kind, rows in [*entries.groupby("kind", sort=False), *([("cost in all", entries)] if len(entries) else [])]:
-        by_option = costs.summed(rows, "option").reindex(list(plans))
-        lines[words.capital(kind)] = words.side_by_side(by_option, source.money)
-
-    if len(stated):
-        blind = [highest(stated, ("" if option == "plan" else f"{option}_") + "miss_probability") for option in plans]
-        if (leading := leading_chance(stated)) == "miss_probability":
-            lines["Highest chance of missing a target"] = blind
-        else:
-            others = [words.NOT_SHOWN] * (len(plans) - 1)
-            lines[f"Highest chance of a miss, redone each {source.period}"] = [highest(stated, leading), *others]
-            lines["The same if never adjusted"] = blind
-
-    span = words.people(risk.date.nunique(), source.period, f"{source.period}s")
-    note = f"Over {span}, {costs.in_which_money(source)}." if len(entries) else f"Over {span}."
-    if "pay" not in entries.kind.to_numpy():
-        note += " No pay is known."
-    elif dismisses and source.settings.plans.grades.money.severance is None:
-        note += " Severance is not counted; give plans.grades.money.severance."
-    if "usual" in plans:
-        note += " Usual is the pace of the last three years."
-    titles = [OPTIONS[option] for option in plans]
-    table = grid(({"": label} | dict(zip(titles, cells, strict=True)) for label, cells in lines.items()), note)
-    lead = costs.against_usual(source, span)
-    return [*([Text(lead)] if lead else []), table, *_keeping_the_shape(source, risk, stated)]
-
-
-def _keeping_the_shape(source: Source, risk: pd.DataFrame, stated: pd.DataFrame) -> list[Block]:
-    if risk.same_shape_miss_probability.isna().all():
-        return []
-    chance, pay = highest(stated, "same_shape_miss_probability"), risk[risk.target == "budget"]
-    said = f"Keeping the shape would make the highest chance of a miss, if never adjusted, {chance}"
-    if pay.expected.notna().any() and abs(change := (pay.same_shape_expected - pay.expected).sum()) >= 0.5:
-        said += f", and base pay {source.money(abs(change))} {'higher' if change > 0 else 'lower'} in today's money"
-    return [Text(f"{said}.")]
-
-
-def _risks(source: Source) -> list[str]:
-    risk, said = stated_risks(source), list[str]()
-    risk = risk.assign(chance=risk[leading_chance(risk)])
-    worst = risk.loc[risk.groupby("target").chance.idxmax()].nlargest(MOST_RISKS, "chance")
-    redone = f"If the plan is redone each {source.period}, " if risk.replanned_miss_probability.notna().all() else ""
-    for row in worst[worst.chance >= WORTH_SAYING].itertuples():
-        what = f"missing the {words.target_name(row.target)} target is highest in {words.month(row.date)}"
-        if row.target == "fiscal year":
-            what = f"exceeding a year's budget is highest for the year to {words.month(fiscal_years.year_of(source, row.date))}"
-        text = words.capital(f"{'' if said else redone}the chance of {what}, at {words.chance(row.chance)}.")
-        if redone and (blind := risk.miss_probability[risk.target == row.target].max()) >= row.chance + WORTH_SAYING:
-            text += f" Never adjusted, it reaches {words.chance(blind)}."
-        said.append(text)
-    if len(risk) and not said:
-        limit = f"{words.percent(WORTH_SAYING)} chance of being missed in any {source.period}"
-        said.append(words.capital(f"{redone}no target has as much as a {limit}."))
-    outsourcing = source.rows("plans.costs", scenario=BASE, segment=ALL, option="plan", kind="outsourcing")
-    if outsourcing.probability.max() >= WORTH_SAYING:
-        row = outsourcing.loc[outsourcing.probability.idxmax()]
-        said.append(
-            "The chance that some work must be outsourced or left undone is "
-            f"{words.chance(row.probability)} in {words.month(row.date)}."
-        )
-    if len(exits := source.rows("estimates.exits", segment=ALL, grade=ALL)):
-        text, scored = _coming_exits(source, exits.iloc[0]), source.rows("backtest.exits", grade=ALL)
-        said.append(f"{text} {verdict('At forecasting that in the past', scored)}" if len(scored) else text)
-    return said
-
-
-def _coming_exits(source: Source, forecast: pd.Series) -> str:
-    """The forecast knows of no notices. Where there are any, the range is the plan's own."""
-    plan = source["plans.grades"]
-    first = plan[plan.date == plan.date.min()]
-    if not (known := first.known_exits.sum()):
-        return f"Anywhere from {words.count(forecast.low)} to {words.people(forecast.high)} may leave next {source.period}."
-    people = source["plans.risk"].query("target == 'headcount'").iloc[0]
-    everyone = first.exits.sum() + people.expected
-    low, high = (max(everyone - level, known) for level in (people.high, people.low))
-    if words.whole(high) == words.whole(known):
-        return f"{words.people(known, 'person is', 'people are')} known to be leaving next {source.period}."
-    return (
-        f"Anywhere from {words.count(low)} to {words.people(high)} may leave next {source.period}, "
-        f"{words.count(known)} of them for certain."
-    )
-
-
-def _changed(source: Source) -> list[Block]:
-    changes, runs = source["meta.changes"], source.tables["meta.runs"]
+def _changes_since_last_run(source: Source) -> list[Block]:
+    """How many decisions and assumptions have changed, with the first few of the decisions."""
+    changes = source["meta.changes"]
+    runs = source.tables["meta.runs"]
     if runs.input_hashes.nunique() < 2:
         return [Text("This is the first plan from these settings and records.")]
     if changes.empty:
         return [Text("The inputs changed, but no decision or assumption did.")]
-    before = runs[runs.run_id == changes.previous_run_id.iloc[0]].iloc[0]
+
+    previous_run = runs[runs.run_id == changes.previous_run_id.iloc[0]].iloc[0]
     decisions = changes[changes.kind != "assumption"]
-    decisions = decisions[decisions.model != "hiring"] if len(source["plans.grades"]) else decisions
-    newer = (
-        f" The records then ended on {words.day(before.records_until)}."
-        if before.records_until != runs.records_until[runs.time.idxmax()]
-        else ""
-    )
-    text = f"Since {words.day(before.time)}, {words.people(len(decisions), 'decision', 'decisions')} and "
-    text += f"{words.people((changes.kind == 'assumption').sum(), 'assumption', 'assumptions')} have changed.{newer}"
-    points = [
-        ("", f"{words.capital(row.name)}: {row.now}, was {row.before}.")
-        for row in decisions.head(MOST_CHANGES).itertuples()
+    if len(source["plans.grades"]):
+        decisions = decisions[decisions.model != "hiring"]
+    decision_count = words.people(len(decisions), "decision", "decisions")
+    assumption_count = words.people((changes.kind == "assumption").sum(), "assumption", "assumptions")
+    summary = f"Since {words.day(previous_run.time)}, {decision_count} and {assumption_count} have changed."
+    if previous_run.records_until != runs.records_until[runs.time.idxmax()]:
+        summary += f" The records then ended on {words.day(previous_run.records_until)}."
+
+    examples = [
+        f"{words.capital(row.name)}: {row.now}, was {row.before}." for row in decisions.head(MAX_CHANGES).itertuples()
     ]
-    return [Text(text), Points(points)]
+    return [Text(summary), bullet_list(examples)]

@@ -9,88 +9,109 @@ from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
 
-MONEY_OF_THE_DAY = "with pay awards and inflation"
-MOST_COLUMNS = 8  # of periods, beyond which a table goes by fiscal year
+NOMINAL_MONEY = "with pay awards and inflation"
+MAX_PERIOD_COLUMNS = 8  # with more periods than this, a table goes by fiscal year
 
 
-def planned_entries(source: Source, scenario: str = BASE, **wanted: str) -> pd.DataFrame:
+def planned_entries(source: Source, scenario: str = BASE, **filters: str) -> pd.DataFrame:
     """The ledger's rows within the horizon, by default for the whole organisation and all families."""
-    return source.rows(
-        "plans.ledger", **{"scenario": scenario, "stage": "planned", "segment": ALL, "family": ALL} | wanted
-    )
+    defaults = {"scenario": scenario, "stage": "planned", "segment": ALL, "family": ALL}
+    return source.rows("plans.ledger", **(defaults | filters))
 
 
-def summed(entries: pd.DataFrame, *keys: str) -> pd.Series:
-    """A sum is withheld if any of its parts is."""
+def sum_by(entries: pd.DataFrame, *keys: str) -> pd.Series:
+    """The ledger's amounts, summed by some of its columns. A sum is withheld (NaN) if any of its parts is."""
     return entries.groupby(list(keys), sort=False).amount.agg(lambda amounts: amounts.sum(skipna=False))
 
 
-def cost_in_all(source: Source, scenario: str = BASE, option: str = "plan") -> float:
+def total_cost(source: Source, scenario: str = BASE, option: str = "plan") -> float:
+    """The cost over the horizon. It is NaN if there are no entries or if any is withheld."""
     entries = planned_entries(source, scenario, option=option)
     return entries.amount.sum(skipna=False) if len(entries) else math.nan
 
 
-def what_it_holds(source: Source, entries: pd.DataFrame) -> str:
-    """The kinds and the money of a sum of some entries, as a sentence."""
-    return words.capital(f"{words.joined(list(entries.kind.unique()))}, {in_which_money(source)}.")
+def what_cost_includes(source: Source, entries: pd.DataFrame) -> str:
+    """A sentence that names the kinds of cost among the entries, and the money that they are in."""
+    kinds = words.joined(list(entries.kind.unique()))
+    return words.capital(f"{kinds}, {money_basis(source)}.")
 
 
-def in_which_money(source: Source) -> str:
-    currency = source.settings.currency
-    return MONEY_OF_THE_DAY if currency else f"in the records' currency, {MONEY_OF_THE_DAY}"
+def money_basis(source: Source) -> str:
+    """A phrase that says what money the ledger's amounts are in."""
+    if source.settings.currency:
+        return NOMINAL_MONEY
+    return f"in the records' currency, {NOMINAL_MONEY}"
 
 
-def against_usual(source: Source, span: str) -> str:
-    """The cost in all, with what it saves and why; empty where it is withheld."""
-    plan, usual = cost_in_all(source), cost_in_all(source, option="usual")
-    if math.isnan(plan):
+def cost_against_usual(source: Source, horizon_in_words: str) -> str:
+    """The plan's total cost, with what it saves on carrying on as usual and why. It is empty if the cost is withheld."""
+    plan_cost = total_cost(source)
+    usual_cost = total_cost(source, option="usual")
+    if math.isnan(plan_cost):
         return ""
-    said = f"The plan costs {source.money(plan)} over {span}"
-    if math.isnan(usual):
-        return f"{said}."
-    causes = source["plans.savings"].query("saving.abs() >= 0.5")
-    said += f", {more_or_less(source, plan - usual)} carrying on as usual."
-    if (len(causes) < 2 and "hiring and promotion" in causes.cause.to_numpy()) or causes.empty:
-        return said
-    parts = [
-        f"{row.cause} {'save' if row.saving > 0 else 'add'} {source.money(abs(row.saving))}"
-        for row in causes.itertuples()
-    ]
-    return f"{said} {words.capital(words.joined(parts) if len(parts) < 3 else '; '.join(parts))}."
+    sentence = f"The plan costs {source.money(plan_cost)} over {horizon_in_words}"
+    if math.isnan(usual_cost):
+        return f"{sentence}."
+    sentence += f", {more_or_less(source, plan_cost - usual_cost)} carrying on as usual."
+
+    savings = source["plans.savings"].query("saving.abs() >= 0.5")
+    if list(savings.cause) in ([], ["hiring and promotion"]):
+        return sentence
+    causes = []
+    for row in savings.itertuples():
+        verb = "save" if row.saving > 0 else "add"
+        causes.append(f"{row.cause} {verb} {source.money(abs(row.saving))}")
+    explanation = words.joined(causes) if len(causes) < 3 else "; ".join(causes)
+    return f"{sentence} {words.capital(explanation)}."
 
 
 def more_or_less(source: Source, difference: float) -> str:
     """Words to put between two things, as in "costs 500 more than"."""
     if abs(difference) < 0.5:
         return "the same as"
-    return f"{source.money(abs(difference))} {'more' if difference > 0 else 'less'} than"
+    direction = "more" if difference > 0 else "less"
+    return f"{source.money(abs(difference))} {direction} than"
 
 
 def breakdowns(source: Source) -> list[Block]:
-    """For the appendix: the base plan's cost by kind, by job family and by department."""
-    whole, blocks = planned_entries(source, option="plan"), list[Block]()
-    if whole.empty:
+    """The appendix's tables of the base plan's cost by kind, by job family and by department."""
+    organisation = planned_entries(source, option="plan")
+    if organisation.empty:
         return []
     entries = source.rows("plans.ledger", scenario=BASE, stage="planned", option="plan")
-    by_period = whole.date.nunique() <= MOST_COLUMNS
-    note = what_it_holds(source, whole) + ("" if by_period else " Each fiscal year's planned part.")
-    for title, key, rows in (
-        ("Kind", "kind", whole),
-        ("Job family", "family", entries[(entries.segment == ALL) & (entries.family != ALL)]),
-        ("Department", "segment", entries[(entries.segment != ALL) & (entries.family == ALL)]),
+    families = entries[(entries.segment == ALL) & (entries.family != ALL)]
+    departments = entries[(entries.segment != ALL) & (entries.family == ALL)]
+
+    by_period = organisation.date.nunique() <= MAX_PERIOD_COLUMNS
+    caption = what_cost_includes(source, organisation)
+    if not by_period:
+        caption += " Each fiscal year's planned part."
+
+    blocks: list[Block] = []
+    for title, key, parts in (
+        ("Kind", "kind", organisation),
+        ("Job family", "family", families),
+        ("Department", "segment", departments),
     ):
-        if len(rows):
-            rows = pd.concat([rows, whole.assign(**{key: "in all"})])
-            rows = rows.assign(column=rows.date.map(words.month) if by_period else rows.year.astype(str))
-            cells, totals = summed(rows, key, "column"), summed(rows, key)
-            lines = (
-                {title: words.capital(name)}
-                | {
-                    column: source.money(cells.get((name, column), 0))
-                    for column in rows.sort_values("date").column.unique()
-                }
-                | {"In all": source.money(total)}
-                for name, total in totals.items()
-            )
-            blocks += [Heading(f"By {title.lower()}"), grid(lines, note)]
+        if len(parts):
+            with_total = pd.concat([parts, organisation.assign(**{key: "in all"})])
+            rows = _breakdown_rows(source, with_total, key, title, by_period=by_period)
+            blocks += [Heading(f"By {title.lower()}"), grid(rows, caption)]
     return blocks
+
+
+def _breakdown_rows(
+    source: Source, entries: pd.DataFrame, key: str, title: str, *, by_period: bool
+) -> list[dict[str, str]]:
+    """A row for each value of the column `key`, with a cell for each period or fiscal year and one for the total."""
+    entries = entries.assign(column=entries.date.map(words.month) if by_period else entries.year.astype(str))
+    columns = entries.sort_values("date").column.unique()
+    amounts = sum_by(entries, key, "column")
+    rows = []
+    for name, total in sum_by(entries, key).items():
+        row = {title: words.capital(name)}
+        for column in columns:
+            row[column] = source.money(amounts.get((name, column), 0))
+        row["In all"] = source.money(total)
+        rows.append(row)
+    return rows

@@ -11,5 +11,5 @@ from data.delivery import deliver
 @dg.asset(key=key_of("output.delivered"), group_name="reports", deps=[published])
 def delivered(workspace: Workspace) -> dg.MaterializeResult:
     """The published files and tables where `publish` says, and a message where `notify` says."""
-    done = deliver(workspace.project, workspace.settings) if workspace.settings.has_deliveries else []
-    return dg.MaterializeResult(metadata={"done": "\n".join(done)})
+    deliveries = deliver(workspace.project, workspace.settings) if workspace.settings.has_deliveries else []
+    return dg.MaterializeResult(metadata={"done": "\n".join(deliveries)})

@@ -1,4 +1,4 @@
-"""What the records show: retention, pay and output."""
+"""The chapter "Evidence": what the records show about exits, retention, pay, output and demand."""
 
 import numpy as np
 import pandas as pd
@@ -6,59 +6,85 @@ import pandas as pd
 from assets.report.blocks import Block, Figure, Figures, Heading, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
 from assets.report.exits import coming_exits
+from assets.report.phrases import periods_in_words
 from assets.report.source import Source
 from data import words
 from models.estimation.retention import THIN
 
+NOTABLE_CENSORING = 0.005  # as a share of the exposure
+WELL_OBSERVED = 0.1  # a title may name a time in grade only if it has this share of the grade's largest exposure
+
 
 def evidence(source: Source) -> list[Block]:
-    return [*coming_exits(source), *_retention(source), *_pay(source), *_output(source), *_demand(source)]
+    return [
+        *coming_exits(source),
+        *_retention_section(source),
+        *_pay_section(source),
+        *_output_section(source),
+        *_demand_section(source),
+    ]
 
 
-def _retention(source: Source) -> list[Block]:
-    table, headcount = source["estimates.retention"], source["hr.headcount"]
-    if not table.exits.sum():
+def _retention_section(source: Source) -> list[Block]:
+    retention = source["estimates.retention"]
+    exits = retention.exits.sum()
+    if not exits:
         return []
-    period, exposed = source.period, table.at_risk.sum()
-    text = f"The records hold {words.count(table.exits.sum())} exits in {words.count(exposed)} person-{period}s."
-    if returns := headcount.returns.sum():
-        text += f" {words.people(returns)} came back later and count as hires."
-    if table.censored.sum() > 0.005 * exposed:
+    exposure = retention.at_risk.sum()
+    text = f"The records hold {words.count(exits)} exits in {words.count(exposure)} person-{source.period}s."
+    returners = source["hr.headcount"].returns.sum()
+    if returners:
+        text += f" {words.people(returners)} came back later and count as hires."
+    censored = retention.censored.sum()
+    if censored > NOTABLE_CENSORING * exposure:
         text += (
-            f" For {words.percent(table.censored.sum() / exposed)} of that time the records do not show when the grade "
+            f" For {words.percent(censored / exposure)} of that time the records do not show when the grade "
             "was entered, so it is spread over the times in grade that are possible."
         )
-    seen = table[table.at_risk >= 1]
-    limits = (max(float(np.quantile(seen.lower, 0.02)) - 0.03, 0), 1.003)
-    figures = [_curve(rows, period, limits) for _, rows in source.charted(seen).groupby("grade", sort=False)]
+
+    observed = retention[retention.at_risk >= 1]
+    # All grades share one scale, which the few widest intervals are not allowed to stretch.
+    axis_bottom = max(float(np.quantile(observed.lower, 0.02)) - 0.03, 0)
+    figures = [
+        _retention_figure(rows, source.period, limits=(axis_bottom, 1.003))
+        for _, rows in source.charted(observed).groupby("grade", sort=False)
+    ]
     return [Heading("Who stays"), Text(text), Figures(figures)]
 
 
-def _curve(rows: pd.DataFrame, period: str, limits: tuple[float, float]) -> Figure:
-    leaving = np.average(1 - rows.smoothed, weights=rows.at_risk)
-    title = f"{rows.grade.iloc[0]}: {words.percent(leaving, 1)} leave in a {period}"
-    solid = rows[rows.at_risk >= 0.1 * rows.at_risk.max()]
-    worst = solid.loc[solid.smoothed.idxmin()]
-    if worst.upper < 1 - leaving:
-        time = int(worst.time_in_grade)
-        title += (
-            f", most in their first {period}"
-            if time == 0
-            else f", most after {words.people(time, period, period + 's')} in grade"
-        )
+def _retention_figure(rows: pd.DataFrame, period: str, limits: tuple[float, float]) -> Figure:
+    """One grade's retention against time in grade."""
     note = "Share who stay, with its 90% interval. Larger points rest on more people."
-    if (borrowed := np.average(rows.pooled_share, weights=rows.at_risk)) > THIN:
-        note += f" This grade is small: {words.percent(borrowed)} of its estimate is borrowed from the others."
-    chart = Chart(f"{words.capital(period)}s in grade", percent=True).band(rows.time_in_grade, rows.lower, rows.upper)
+    pooled_share = np.average(rows.pooled_share, weights=rows.at_risk)
+    if pooled_share > THIN:
+        note += f" This grade is small: {words.percent(pooled_share)} of its estimate is borrowed from the others."
+    chart = Chart(f"{words.capital(period)}s in grade", percent=True)
+    chart.band(rows.time_in_grade, rows.lower, rows.upper)
     chart.points(rows.time_in_grade, rows.raw, "Observed", weights=rows.at_risk)
-    return chart.line(rows.time_in_grade, rows.smoothed, "Smoothed").figure(title, note, limits)
+    chart.line(rows.time_in_grade, rows.smoothed, "Smoothed")
+    return chart.figure(_retention_title(rows, period), note, limits)
 
 
-def _pay(source: Source) -> list[Block]:
+def _retention_title(rows: pd.DataFrame, period: str) -> str:
+    """The grade's attrition, and when it is highest if the interval there lies clear of the average."""
+    attrition = np.average(1 - rows.smoothed, weights=rows.at_risk)
+    title = f"{rows.grade.iloc[0]}: {words.percent(attrition, 1)} leave in a {period}"
+    well_observed = rows[rows.at_risk >= WELL_OBSERVED * rows.at_risk.max()]
+    lowest = well_observed.loc[well_observed.smoothed.idxmin()]
+    if lowest.upper < 1 - attrition:
+        time_in_grade = int(lowest.time_in_grade)
+        if time_in_grade == 0:
+            title += f", most in their first {period}"
+        else:
+            title += f", most after {periods_in_words(time_in_grade, period)} in grade"
+    return title
+
+
+def _pay_section(source: Source) -> list[Block]:
     wages = source["estimates.wages"]
     if wages.empty:
         return []
-    rows = (
+    rows = [
         {
             "Grade": row.grade,
             "Base pay": source.money(row.base),
@@ -67,61 +93,72 @@ def _pay(source: Source) -> list[Block]:
             "Payroll today": source.money(row.payroll),
         }
         for row in wages.itertuples()
-    )
-    return [
-        Heading("Pay"),
-        grid(
-            rows,
-            "A year's pay in today's money. General pay rises are not counted as increments. "
-            f"Figures for fewer than {source.settings.min_group_size} people are withheld.",
-        ),
     ]
-
-
-def _output(source: Source) -> list[Block]:
-    table = source["estimates.productivity"]
-    if not (table.source == "estimated").any():
-        return []
-    profile = table.groupby("time_in_grade").profile.first()
-    title = (
-        f"Newcomers to a grade produce {words.percent(profile.iloc[0] / profile.max())} of what they do at their peak"
+    caption = (
+        "A year's pay in today's money. General pay rises are not counted as increments. "
+        f"Figures for fewer than {source.settings.min_group_size} people are withheld."
     )
-    chart = Chart(f"{words.capital(source.period)}s in grade", percent=True).line(profile.index, profile)
-    figures = [chart.figure(title, "Output of one person, as a share of the grade's average.")]
-    if len(curve := source["estimates.learning_curve"].dropna(subset="free")):
-        first, seen = curve.iloc[0], curve[curve.observed.notna()]
-        chart = Chart(f"{words.capital(source.period)}s since hire").points(
-            seen.service, seen.observed, "Observed", weights=seen.measured
-        )
-        chart.line(curve.service, curve.free, "Free profile").line(
-            curve.service, curve.hyperbolic, "Learning curve", ORANGE
-        )
-        chart.line(curve.service, curve.remaining, "Those who remain", GREY, dashed=True)
-        title = f"The {'free profile' if first.chosen == 'free' else 'learning curve'} predicts held-out people better"
-        note = (
-            f"Units a {source.period}. Errors: {first.free_error:.4g} for the profile, {first.hyperbolic_error:.4g} "
-            "for the curve. Both follow the same people, and so are free of who stays."
-        )
-        figures.append(chart.figure(title, note))
+    return [Heading("Pay"), grid(rows, caption)]
+
+
+def _output_section(source: Source) -> list[Block]:
+    productivity = source["estimates.productivity"]
+    if not (productivity.source == "estimated").any():
+        return []
+    figures = [_productivity_figure(productivity, source.period)]
+    learning_curve = source["estimates.learning_curve"].dropna(subset="free")
+    if len(learning_curve):
+        figures.append(_learning_curve_figure(learning_curve, source.period))
     return [Heading("Output"), Figures(figures)]
 
 
-def _demand(source: Source) -> list[Block]:
-    past = source["hr.demand"]
+def _productivity_figure(productivity: pd.DataFrame, period: str) -> Figure:
+    profile = productivity.groupby("time_in_grade").profile.first()
+    newcomers_share = profile.iloc[0] / profile.max()
+    title = f"Newcomers to a grade produce {words.percent(newcomers_share)} of what they do at their peak"
+    chart = Chart(f"{words.capital(period)}s in grade", percent=True)
+    chart.line(profile.index, profile)
+    return chart.figure(title, "Output of one person, as a share of the grade's average.")
+
+
+def _learning_curve_figure(curve: pd.DataFrame, period: str) -> Figure:
+    """Output against length of service, as observed and under the two models that were fitted."""
+    observed = curve[curve.observed.notna()]
+    chart = Chart(f"{words.capital(period)}s since hire")
+    chart.points(observed.service, observed.observed, "Observed", weights=observed.measured)
+    chart.line(curve.service, curve.free, "Free profile")
+    chart.line(curve.service, curve.hyperbolic, "Learning curve", ORANGE)
+    chart.line(curve.service, curve.remaining, "Those who remain", GREY, dashed=True)
+
+    fit = curve.iloc[0]
+    better_model = "free profile" if fit.chosen == "free" else "learning curve"
+    note = (
+        f"Units a {period}. Errors: {fit.free_error:.4g} for the profile, {fit.hyperbolic_error:.4g} "
+        "for the curve. Both follow the same people, and so are free of who stays."
+    )
+    return chart.figure(f"The {better_model} predicts held-out people better", note)
+
+
+def _demand_section(source: Source) -> list[Block]:
+    history = source["hr.demand"]
+    if len(history) == 0:
+        return []
     figures = [
-        _forecast(source, past[past.family == family], ahead)
-        for family, ahead in source["estimates.demand"].groupby("family")
-        if len(past)
+        _demand_figure(history[history.family == family], forecast, source.period)
+        for family, forecast in source["estimates.demand"].groupby("family")
     ]
     return [Heading("Demand"), Figures(figures)] if figures else []
 
 
-def _forecast(source: Source, past: pd.DataFrame, ahead: pd.DataFrame) -> Figure:
-    used, left_out = past[past.used], past[~past.used]
-    chart = Chart(from_zero=True).line(used.date, used.volume, "Recorded", GREY)
+def _demand_figure(history: pd.DataFrame, forecast: pd.DataFrame, period: str) -> Figure:
+    used = history[history.used]
+    left_out = history[~history.used]
+    chart = Chart(from_zero=True)
+    chart.line(used.date, used.volume, "Recorded", GREY)
     if len(left_out):
         chart.points(left_out.date, left_out.volume, "Part-period, left out", ORANGE)
-    chart.band(ahead.date, ahead.lower, ahead.upper).line(ahead.date, ahead["mean"], "Forecast")
-    title = f"Demand next {source.period} should be about {words.amount(ahead['mean'].iloc[0])}"
-    note = f"Units a {source.period}, with the 90% interval. The forecast has {ahead.method.iloc[0]}."
-    return chart.figure(words.of_family(ahead.family.iloc[0], title), note)
+    chart.band(forecast.date, forecast.lower, forecast.upper)
+    chart.line(forecast.date, forecast["mean"], "Forecast")
+    title = f"Demand next {period} should be about {words.amount(forecast['mean'].iloc[0])}"
+    note = f"Units a {period}, with the 90% interval. The forecast has {forecast.method.iloc[0]}."
+    return chart.figure(words.of_family(forecast.family.iloc[0], title), note)

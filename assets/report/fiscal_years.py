@@ -1,4 +1,6 @@
-"""The fiscal years as finance counts them, and the bridges between them."""
+"""The fiscal years as finance counts them, and the bridges from one year's cost and headcount to the next."""
+
+from typing import Any
 
 import pandas as pd
 
@@ -8,7 +10,7 @@ from assets.report.source import Source
 from data import words
 from data.periods import NEAR_DAYS, add_periods
 
-LABELS = {
+AMOUNT_LABELS = {
     "pay": "Pay",
     "bonus": "Bonus",
     "on_costs": "On-costs",
@@ -18,87 +20,102 @@ LABELS = {
     "cost": "Cost",
     "budget": "Budget",
 }
-
-
-def _years(source: Source) -> pd.DataFrame:
-    return source["plans.years"].query("option == 'plan'").dropna(subset="cost")
+BRIDGE_TITLES = {"cost": "From one year's cost to the next", "people": "From opening to closing headcount"}
 
 
 def next_budget(source: Source) -> list[Block]:
-    """For the brief: the first open year that has a budget."""
-    for row in _years(source).query("spent < cost and budget > 0").head(1).itertuples():
-        kinds = costs.planned_entries(source).drop_duplicates("kind")
-        left_out = list(kinds.kind[~kinds.in_budget])
-        without = f", without {words.joined(left_out)}," if left_out else ""
-        cost, budget = words.side_by_side([row.cost, row.budget], source.money)
-        return [
-            Text(
-                f"The year to {words.month(row.date)}{without} costs {cost} against a budget of {budget}. Redone each "
-                f"{source.period}, the plan's chance of exceeding it is {words.chance(row.replanned_miss_probability)}."
-            )
-        ]
-    return []
+    """The brief's sentence on the first fiscal year that has a budget and is not yet over."""
+    open_years = _costed_years(source).query("spent < cost and budget > 0")
+    if open_years.empty:
+        return []
+    year = open_years.iloc[0]
+    kinds = costs.planned_entries(source).drop_duplicates("kind")
+    outside_budget = list(kinds.kind[~kinds.in_budget])
+    without = f", without {words.joined(outside_budget)}," if outside_budget else ""
+    cost, budget = words.side_by_side([year.cost, year.budget], source.money)
+    sentence = (
+        f"The year to {words.month(year.date)}{without} costs {cost} against a budget of {budget}. Redone each "
+        f"{source.period}, the plan's chance of exceeding it is {words.chance(year.replanned_miss_probability)}."
+    )
+    return [Text(sentence)]
 
 
-def year_of(source: Source, end: pd.Timestamp) -> pd.Timestamp:
+def year_of(source: Source, period_end: pd.Timestamp) -> pd.Timestamp:
     """The last day of the fiscal year in which a period starts."""
-    start, ends = pd.Timestamp(add_periods(end.date(), -1, source.period)), source["plans.years"].date
-    return ends[ends > start + pd.Timedelta(days=NEAR_DAYS)].min()
+    period_start = pd.Timestamp(add_periods(period_end.date(), -1, source.period))
+    year_ends = source["plans.years"].date
+    return year_ends[year_ends > period_start + pd.Timedelta(days=NEAR_DAYS)].min()
 
 
 def fiscal_years(source: Source) -> list[Block]:
-    years, blocks = _years(source), list[Block]()
+    """The appendix's table of fiscal years, and the bridges of cost and of headcount."""
+    blocks: list[Block] = []
+    years = _costed_years(source)
     if len(years):
-        rows = (
-            {"Year to": words.month(row["date"]), "People on average": words.count(row["people"])}
-            | _amounts(source, row, [column for column in LABELS if years[column].any()])
-            | {
-                "90% range": "past"
-                if row["spent"] >= row["cost"]
-                else f"{source.money(row['low'])} to {source.money(row['high'])}"
-            }
-            | (
-                {"Chance of exceeding it": words.chance(row["replanned_miss_probability"])}
-                if years.budget.any()
-                else {}
-            )
-            for row in years.to_dict("records")
-        )
-        note = (
-            f"{words.capital(costs.in_which_money(source))}. Tools, overtime and outsourcing are not in the records or the "
-            "budget. The range is for a plan that is never adjusted"
-        )
-        note += ", and the chance for one that is redone." if years.budget.any() else "."
-        blocks += [Heading("By fiscal year"), grid(rows, note)]
-    for measure, title in (
-        ("cost", "From one year's cost to the next"),
-        ("people", "From opening to closing headcount"),
-    ):
-        if len(steps := source["plans.bridges"].query(f"measure == '{measure}'").dropna(subset="amount")):
-            columns = {str(year): _adding_up(own.amount) for year, own in steps.groupby("year")}
-            table = pd.DataFrame({"": steps.step.map(words.capital).unique()} | columns)
-            blocks += [Heading(title), grid(table.to_dict("records"), _unit(source, measure))]
+        blocks += [Heading("By fiscal year"), _years_table(source, years)]
+    for measure, title in BRIDGE_TITLES.items():
+        steps = source["plans.bridges"].query(f"measure == '{measure}'").dropna(subset="amount")
+        if len(steps):
+            blocks += [Heading(title), _bridge_table(steps, _bridge_caption(source, measure))]
     return blocks
 
 
-def _amounts(source: Source, row: dict[str, float], columns: list[str]) -> dict[str, str]:
-    cost, budget = words.side_by_side([row["cost"], row["budget"]], source.money)
-    texts = {column: source.money(row[column]) for column in columns} | {"cost": cost, "budget": budget}
-    return {LABELS[column]: texts[column] for column in columns}
+def _costed_years(source: Source) -> pd.DataFrame:
+    return source["plans.years"].query("option == 'plan'").dropna(subset="cost")
 
 
-def _unit(source: Source, measure: str) -> str:
+def _years_table(source: Source, years: pd.DataFrame) -> Block:
+    has_budget = years.budget.any()
+    amount_columns = [column for column in AMOUNT_LABELS if years[column].any()]
+    rows = []
+    for year in years.to_dict("records"):
+        row = {"Year to": words.month(year["date"]), "People on average": words.count(year["people"])}
+        row |= _amount_cells(source, year, amount_columns)
+        if year["spent"] >= year["cost"]:
+            row["90% range"] = "past"
+        else:
+            row["90% range"] = f"{source.money(year['low'])} to {source.money(year['high'])}"
+        if has_budget:
+            row["Chance of exceeding it"] = words.chance(year["replanned_miss_probability"])
+        rows.append(row)
+    caption = (
+        f"{words.capital(costs.money_basis(source))}. Tools, overtime and outsourcing are not in the records or the "
+        "budget. The range is for a plan that is never adjusted"
+    )
+    caption += ", and the chance for one that is redone." if has_budget else "."
+    return grid(rows, caption)
+
+
+def _amount_cells(source: Source, year: dict[str, Any], columns: list[str]) -> dict[str, str]:
+    texts = {column: source.money(year[column]) for column in columns}
+    texts["cost"], texts["budget"] = words.side_by_side([year["cost"], year["budget"]], source.money)
+    return {AMOUNT_LABELS[column]: texts[column] for column in columns}
+
+
+def _bridge_table(steps: pd.DataFrame, caption: str) -> Block:
+    """A row for each step of a bridge, and a column for each fiscal year."""
+    columns = {"": steps.step.map(words.capital).unique()}
+    for year, steps_of_year in steps.groupby("year"):
+        columns[str(year)] = _bridge_cells(steps_of_year.amount)
+    return grid(pd.DataFrame(columns).to_dict("records"), caption)
+
+
+def _bridge_caption(source: Source, measure: str) -> str:
     if measure == "people":
         return "By fiscal year."
     currency = f"In {source.settings.currency}, " if source.settings.currency else ""
-    return words.capital(f"{currency}{costs.in_which_money(source)}, by fiscal year.")
+    return words.capital(f"{currency}{costs.money_basis(source)}, by fiscal year.")
 
 
-def _adding_up(amounts: pd.Series) -> list[str]:
-    """In whole units that still add up to the last."""
-    levels = amounts.iloc[:-1].cumsum().round()
+def _bridge_cells(amounts: pd.Series) -> list[str]:
+    """A bridge's opening amount, changes and closing amount, in whole units.
+
+    The running total is rounded, and not each change, so that the cells still add up to the last one.
+    """
+    running_total = amounts.iloc[:-1].cumsum().round()
+    changes = running_total.diff().iloc[1:] + 0  # adding 0 turns -0.0, which would print as "-0", into 0.0
     return [
-        f"{levels.iloc[0]:,.0f}",
-        *(f"{step + 0:+,.0f}" for step in levels.diff().iloc[1:]),
-        f"{levels.iloc[-1]:,.0f}",
+        f"{running_total.iloc[0]:,.0f}",
+        *(f"{change:+,.0f}" for change in changes),
+        f"{running_total.iloc[-1]:,.0f}",
     ]

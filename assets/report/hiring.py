@@ -1,40 +1,86 @@
-"""The hiring plan in the report."""
+"""The hiring plan in the report. There is one plan for each job family that has a demand to meet."""
 
 import pandas as pd
 
 from assets.report import cover, service
-from assets.report.blocks import Block, Figure, Figures, Fold, Grid, Heading, Part, Points, Text, grid
+from assets.report.blocks import Block, Figure, Figures, Fold, Grid, Heading, Part, Text, grid
 from assets.report.charts import GREY, ORANGE, Chart
-from assets.report.costs import planned_entries, summed
+from assets.report.costs import planned_entries, sum_by
+from assets.report.phrases import bullet_list
 from assets.report.source import Source
 from data import words
 from data.settings import ALL
 
-MOST_IN_THE_BRIEF = 2  # demands that get sentences of their own there
-SHORT = 0.01  # of the people needed
+MAX_FAMILIES_IN_BRIEF = 2  # with more, the brief has one sentence for them all
+NOTABLE_SHORTFALL = 0.01  # as a share of the people needed
 
 
 def part(source: Source) -> Part:
+    """What the hiring model adds to the report."""
     plans = [plan for _, plan in source["plans.hiring"].groupby("family", sort=False)]
-    decisions = [words.of_family(plan.family.iloc[0], _decision(source, plan.iloc[0])) for plan in plans]
-    beside: list[Block] = []
-    if len(plans) > MOST_IN_THE_BRIEF:
-        beside.append(Points([("", decision) for decision in decisions]))
+    family_decisions = [_family_decision(source, plan.iloc[0]) for plan in plans]
+    explanation: list[Block] = []
+    if len(plans) > MAX_FAMILIES_IN_BRIEF:
         needed = words.people(sum(plan.staff.iloc[0] for plan in plans))
-        decisions = [f"Demand needs {needed} in {len(plans)} job families by {words.month(plans[0].date.iloc[0])}."]
+        decision = f"Demand needs {needed} in {len(plans)} job families by {words.month(plans[0].date.iloc[0])}."
+        explanation.append(bullet_list(family_decisions))
+    else:
+        decision = " ".join(family_decisions)
+
     detail: list[Block] = []
     for plan in plans:
         family = plan.family.iloc[0]
-        beside.append(Text(words.of_family(family, _cost(source, plan))))
-        detail += [] if family == ALL else [Heading(family)]
-        detail += [] if plan.cost.isna().any() else _starters(source, plan)
-        detail += [*service.in_full(source, family), *cover.in_full(source, family)]
+        explanation.append(Text(words.of_family(family, _cost_in_words(source, plan))))
+        detail += _family_detail(source, family, plan)
     if source["plans.hiring"].cost.notna().all():
-        detail.append(Figures([_simpler_rules(source)]))
-    return Part(" ".join(decisions), beside, detail=detail, evidence=_levels(source))
+        detail.append(Figures([_simpler_rules_figure(source)]))
+    return Part(decision, explanation, detail=detail, evidence=_learning_evidence(source))
 
 
-def _cost(source: Source, plan: pd.DataFrame) -> str:
+def _family_decision(source: Source, next_period: pd.Series) -> str:
+    sentences = [_need_against_plan(source, next_period), *service.in_brief(source, next_period.family)]
+    return words.of_family(next_period.family, " ".join(sentences))
+
+
+def _people_needed(source: Source, next_period: pd.Series) -> float:
+    """The people that next period's demand needs.
+
+    That is the hiring plan's staff, unless it hires nobody and still has capacity to spare. Its staff are then those
+    who stay, and not those who are needed.
+    """
+    is_overstaffed = next_period.hires < 0.5 and next_period.capacity > next_period.demand
+    if not is_overstaffed:
+        return next_period.staff
+    needed_for_queue = service.service_rows(source, next_period.family).people_needed
+    if len(needed_for_queue):
+        return needed_for_queue.iloc[0]
+    return next_period.staff * (next_period.demand / next_period.capacity)
+
+
+def _need_against_plan(source: Source, next_period: pd.Series) -> str:
+    """The people that demand needs, and whether the grades plan provides them."""
+    needed = words.people(_people_needed(source, next_period))
+    need = f"Demand needs {needed} on the frontline by {words.month(next_period.date)}"
+    # In this table `own` is the hiring model's figure, and `plan` is the grades plan's.
+    compared = source["plans.reconciliation"].query("model == 'hiring' and measure == 'people'")
+    compared = compared[compared.family == next_period.family]
+    if compared.empty:
+        return f"{need}, which takes about {words.people(next_period.hires, 'starter', 'starters')}."
+
+    tightest = compared.loc[(compared.plan / compared.own).idxmin()]
+    if tightest.plan < (1 - NOTABLE_SHORTFALL) * tightest.own:
+        shortfall = words.people(tightest.own - tightest.plan)
+        return f"{need}. The plan is {shortfall} short in {words.month(tightest.date)}. {tightest.reason}"
+
+    text = f"{need}, and the plan has {words.count(compared.plan.iloc[0])}."
+    overtime = planned_entries(source, option="plan", kind="overtime", family=next_period.family)
+    mean_overtime_cost = sum_by(overtime, "date").mean()
+    if mean_overtime_cost > 0:
+        text += f" Overtime covers the peaks, at about {source.money(mean_overtime_cost)} a {source.period}."
+    return text
+
+
+def _cost_in_words(source: Source, plan: pd.DataFrame) -> str:
     if plan.cost.isna().any():
         return f"Its costs are withheld, as they rest on fewer than {source.settings.min_group_size} people's output."
     first = plan.iloc[0]
@@ -46,99 +92,87 @@ def _cost(source: Source, plan: pd.DataFrame) -> str:
     )
 
 
-def _decision(source: Source, first: pd.Series) -> str:
-    return " ".join([_people_needed(source, first), *service.in_brief(source, first.family)])
+def _family_detail(source: Source, family: str, plan: pd.DataFrame) -> list[Block]:
+    blocks: list[Block] = []
+    if family != ALL:
+        blocks.append(Heading(family))
+    if plan.cost.notna().all():
+        blocks.append(Figures([_starters_figure(plan, source.period), _capacity_figure(plan, source.period)]))
+        blocks.append(Fold("The starters as a table", [_starters_table(source, plan)]))
+    return [*blocks, *service.in_full(source, family), *cover.in_full(source, family)]
 
 
-def _people_needed(source: Source, first: pd.Series) -> str:
-    needed = first.staff
-    if first.hires < 0.5 and first.capacity > first.demand:  # the staff are then those who stay, and not those needed
-        for_a_queue = service.rows_of(source, first.family).people_needed
-        needed = for_a_queue.iloc[0] if len(for_a_queue) else needed * (first.demand / first.capacity)
-    need = f"Demand needs {words.people(needed)} on the frontline by {words.month(first.date)}"
-    compared = source["plans.reconciliation"].query("model == 'hiring' and measure == 'people'")
-    compared = compared[compared.family == first.family]
-    if compared.empty:
-        return f"{need}, which takes about {words.people(first.hires, 'starter', 'starters')}."
-    shortest = compared.loc[(compared.plan / compared.own).idxmin()]
-    if shortest.plan < (1 - SHORT) * shortest.own:
-        return (
-            f"{need}. The plan is {words.people(shortest.own - shortest.plan)} short in "
-            f"{words.month(shortest.date)}. {shortest.reason}"
-        )
-    costs = summed(planned_entries(source, option="plan", kind="overtime", family=first.family), "date")
-    overtime = (
-        f" Overtime covers the peaks, at about {source.money(costs.mean())} a {source.period}."
-        if costs.mean() > 0
-        else ""
-    )
-    return f"{need}, and the plan has {words.count(compared.plan.iloc[0])}.{overtime}"
+def _starters_figure(plan: pd.DataFrame, period: str) -> Figure:
+    chart = Chart(from_zero=True)
+    chart.band(plan.date, plan.hires_low, plan.hires_high)
+    chart.line(plan.date, plan.hires)
+    peak = plan.loc[plan.hires.idxmax()]
+    title = f"Hiring peaks at about {words.count(peak.hires)} in the {period} to {words.month(peak.date)}"
+    return chart.figure(title, "Starters, with the 90% range.")
 
 
-def _simpler_rules(source: Source) -> Figure:
-    summary = source.summary("hiring")
-    rules = {"Planning on averages": summary.lp_cost, "Counting heads alone": summary.headcount_cost}
-    excess = [max(cost / summary.cost - 1, 0) for cost in rules.values()]
-    chart = Chart(percent=True).rows(list(rules), {"": excess}, [GREY])
-    return chart.figure(
-        f"Simpler rules would cost up to {words.percent(max(excess), 1)} more",
-        f"Extra cost over this plan's {source.money(summary.cost)} a {source.period}. No plan can cost "
-        f"under {source.money(summary.lower_bound)}.",
-        (0, max(0.01, 1.1 * max(excess))),
-    )
+def _capacity_figure(plan: pd.DataFrame, period: str) -> Figure:
+    chart = Chart()
+    chart.band(plan.date, plan.capacity_low, plan.capacity_high)
+    chart.line(plan.date, plan.capacity, "Regular capacity")
+    chart.line(plan.date, plan.demand, "Expected demand", ORANGE, dashed=True)
+    cover_share = (plan.overtime_cost + plan.outsourcing_cost).sum() / plan.cost.sum()
+    title = f"Overtime and outsourcing make up {words.percent(cover_share, 1)} of the cost"
+    return chart.figure(title, f"Units a {period}, with the 90% range.")
 
 
-def _starters(source: Source, plan: pd.DataFrame) -> list[Block]:
-    busiest = plan.loc[plan.hires.idxmax()]
-    hires = Chart(from_zero=True).band(plan.date, plan.hires_low, plan.hires_high).line(plan.date, plan.hires)
-    capacity = (
-        Chart()
-        .band(plan.date, plan.capacity_low, plan.capacity_high)
-        .line(plan.date, plan.capacity, "Regular capacity")
-    )
-    capacity.line(plan.date, plan.demand, "Expected demand", ORANGE, dashed=True)
-    flexible = (plan.overtime_cost + plan.outsourcing_cost).sum() / plan.cost.sum()
-    figures = [
-        hires.figure(
-            f"Hiring peaks at about {words.count(busiest.hires)} in the {source.period} to {words.month(busiest.date)}",
-            "Starters, with the 90% range.",
-        ),
-        capacity.figure(
-            f"Overtime and outsourcing make up {words.percent(flexible, 1)} of the cost",
-            f"Units a {source.period}, with the 90% range.",
-        ),
-    ]
-    rows = (
-        {"Period to": words.month(row.date), "Demand": words.amount(row.demand), "Hire": words.count(row.hires)}
-        | {
+def _starters_table(source: Source, plan: pd.DataFrame) -> Grid:
+    return grid(
+        {
+            "Period to": words.month(row.date),
+            "Demand": words.amount(row.demand),
+            "Hire": words.count(row.hires),
             "90% range": words.between(row.hires_low, row.hires_high),
             "Staff": words.count(row.staff),
             "Cost": source.money(row.cost),
         }
         for row in plan.itertuples()
     )
-    return [Figures(figures), Fold("The starters as a table", [grid(rows)])]
 
 
-def _levels(source: Source) -> list[Block]:
+def _simpler_rules_figure(source: Source) -> Figure:
+    """How much more two simpler ways of hiring would cost."""
+    summary = source.summary("hiring")
+    rule_costs = {"Planning on averages": summary.lp_cost, "Counting heads alone": summary.headcount_cost}
+    extra_shares = [max(cost / summary.cost - 1, 0) for cost in rule_costs.values()]
+    chart = Chart(percent=True).rows(list(rule_costs), {"": extra_shares}, [GREY])
+    title = f"Simpler rules would cost up to {words.percent(max(extra_shares), 1)} more"
+    note = (
+        f"Extra cost over this plan's {source.money(summary.cost)} a {source.period}. No plan can cost "
+        f"under {source.money(summary.lower_bound)}."
+    )
+    return chart.figure(title, note, limits=(0, max(0.01, 1.1 * max(extra_shares))))
+
+
+def _learning_evidence(source: Source) -> list[Block]:
+    """The frontline's levels of experience, for each family if they were estimated by family."""
     by_family = source["estimates.family_learning"].groupby("family", sort=False)
-    tables = [_levels_of(source, family, levels) for family, levels in by_family]
-    return [Heading("How the frontline learns"), *(tables or [_levels_of(source, ALL, source["estimates.learning"])])]
+    tables = [_levels_table(source, family, levels) for family, levels in by_family]
+    if not tables:
+        tables = [_levels_table(source, ALL, source["estimates.learning"])]
+    return [Heading("How the frontline learns"), *tables]
 
 
-def _levels_of(source: Source, family: str, levels: pd.DataFrame) -> Grid:
+def _levels_table(source: Source, family: str, levels: pd.DataFrame) -> Grid:
     period = source.period
-    rows = (
-        {"Level": row.name, "People": words.count(row.people), f"Output a {period}": words.amount(row.capacity)}
-        | {
+    rows = [
+        {
+            "Level": row.name,
+            "People": words.count(row.people),
+            f"Output a {period}": words.amount(row.capacity),
             f"Pay a {period}": source.money(row.wage),
             "Leave": words.percent(row.turnover, 1),
             "Move up": words.percent(row.learning),
         }
         for row in levels.itertuples()
-    )
-    note = (
+    ]
+    caption = (
         f"Levels are drawn from {levels.method.iloc[0]}. Chances are for one {period}; leaving includes promotion "
         "out of the frontline."
     )
-    return grid(rows, words.of_family(family, note))
+    return grid(rows, words.of_family(family, caption))

@@ -1,23 +1,39 @@
-"""Why the models' own figures differ from the plan's."""
+"""Why the other models' figures for the frontline differ from the grades plan's."""
+
+import pandas as pd
 
 from assets.plans.together.reconciliation import AGREES
 from assets.report.blocks import Block, Fold, Heading, Text, grid
 from assets.report.source import Source
 from data import words
 
+MAX_REASONS = 3
+
 
 def reconciliation(source: Source, topics: dict[str, str]) -> list[Block]:
-    rows, blocks = source["plans.reconciliation"], list[Block]()
-    for (model, family), own in rows.groupby(["model", "family"], sort=False):
-        reasons = list(own.reason[own.reason != AGREES].unique())[:3] or [AGREES]
-        table = (
-            {
-                "Frontline": words.capital(row.measure),
-                "By": words.month(row.date),
-                "Its own figure": words.amount(round(row.own, 0)),
-                "The plan's": words.amount(round(row.plan, 0)),
-            }
-            for row in own.sort_values("measure", kind="stable").itertuples()
-        )
-        blocks.append(Fold(words.of_family(family, topics[model]), [Text(" ".join(reasons)), grid(table, labels=2)]))
-    return [Heading("How each part's own figures differ from the plan"), *blocks] if blocks else []
+    """A fold for each model and job family. `topics` gives the report's title for each model."""
+    folds = []
+    for (model, family), compared in source["plans.reconciliation"].groupby(["model", "family"], sort=False):
+        title = words.of_family(family, topics[model])
+        folds.append(Fold(title, [_reasons_text(compared), _comparison_table(compared)]))
+    if not folds:
+        return []
+    return [Heading("How each part's own figures differ from the plan"), *folds]
+
+
+def _reasons_text(compared: pd.DataFrame) -> Text:
+    reasons = list(compared.reason[compared.reason != AGREES].unique())
+    return Text(" ".join(reasons[:MAX_REASONS]) if reasons else AGREES)
+
+
+def _comparison_table(compared: pd.DataFrame) -> Block:
+    rows = [
+        {
+            "Frontline": words.capital(row.measure),
+            "By": words.month(row.date),
+            "Its own figure": words.amount(round(row.own, 0)),
+            "The plan's": words.amount(round(row.plan, 0)),
+        }
+        for row in compared.sort_values("measure", kind="stable").itertuples()
+    ]
+    return grid(rows, labels=2)

@@ -9,142 +9,170 @@ from data import words
 from data.settings import ALL, BASE
 from data.words import target_name
 
-MOST_BARS = 9
-CEILINGS = {  # and their units
+MAX_TARGETS_SHOWN = 9
+MAX_BINDING_NAMED = 6
+NEGLIGIBLE_CHANCE = 0.01  # a smaller chance is written as "under 1%"
+CEILING_UNITS = {
     "headcount": "People",
     "fte": "Full-time equivalents",
     "budget": "Base pay a period, in today's money",
 }
-COMPARED = {
+CHANCE_COLUMNS = {
     "Redone each period": "replanned_miss_probability",
     "Never adjusted": "miss_probability",
     "Carrying on as usual": "usual_miss_probability",
     "A plan made on averages": "deterministic_miss_probability",
 }
+ALTERNATIVES_IN_TITLE = {
+    "usual_miss_probability": "carrying on as usual",
+    "deterministic_miss_probability": "planning on averages",
+}
 
 
 def stated_risks(source: Source, scenario: str = BASE, segment: str = ALL) -> pd.DataFrame:
+    """The rows of `plans.risk` for the targets that the settings state."""
     return source.rows("plans.risk", scenario=scenario, segment=segment).query("stated")
 
 
-def leading_chance(risk: pd.DataFrame) -> str:
-    """The column to lead with: for a plan that is redone each period, if the objective gives that."""
+def leading_chance_column(risk: pd.DataFrame) -> str:
+    """The column of chances to lead with: that for a plan that is redone each period, if the objective gives one."""
     return "replanned_miss_probability" if risk.replanned_miss_probability.notna().all() else "miss_probability"
 
 
-def highest(risk: pd.DataFrame, column: str) -> str:
-    """The highest of a column of chances, with its target."""
+def highest_chance(risk: pd.DataFrame, column: str) -> str:
+    """The highest of a column of chances in words, with its target unless the chance is negligible."""
     worst = risk.loc[risk[column].idxmax()]
     chance = words.chance(worst[column])
-    return f"{chance}, {words.target_name(worst.target)}" if worst[column] >= 0.01 else chance
+    if worst[column] >= NEGLIGIBLE_CHANCE:
+        return f"{chance}, {target_name(worst.target)}"
+    return chance
 
 
-def in_its_unit(source: Source, target: str | None, value: float) -> str:
-    is_money = str(target).partition(": ")[0] in ("budget", "fiscal year")
-    return source.money(value) if is_money else words.amount(value)
+def format_for_target(source: Source, target: str | None, value: float) -> str:
+    """A value in a target's unit, which is money for a budget and a plain amount otherwise."""
+    kind = str(target).partition(": ")[0]
+    return source.money(value) if kind in ("budget", "fiscal year") else words.amount(value)
 
 
 def conflicts(source: Source) -> list[Block]:
-    if source.state("grades").status != "unreachable":
+    """If the targets cannot all be met, the brief's table of how far each would have to be eased."""
+    state = source.state("grades")
+    if state.status != "unreachable":
         return []
-    rows = (
-        {
-            "Target": words.capital(target_name(row.target)),
-            "By": words.month(row.date),
-            "Goal": in_its_unit(source, row.target, row.goal),
-            "Ease all, each by": in_its_unit(source, row.target, row.ease_together),
-            "Or only this one, by": "not enough"
-            if pd.isna(row.ease_alone)
-            else in_its_unit(source, row.target, row.ease_alone),
+    rows = []
+    for conflict in source["plans.conflicts"].itertuples():
+        if pd.isna(conflict.ease_alone):
+            ease_alone = "not enough"
+        else:
+            ease_alone = format_for_target(source, conflict.target, conflict.ease_alone)
+        row = {
+            "Target": words.capital(target_name(conflict.target)),
+            "By": words.month(conflict.date),
+            "Goal": format_for_target(source, conflict.target, conflict.goal),
+            "Ease all, each by": format_for_target(source, conflict.target, conflict.ease_together),
+            "Or only this one, by": ease_alone,
         }
-        for row in source["plans.conflicts"].itertuples()
-    )
+        rows.append(row)
     table = grid(rows, "Ease by more than this to leave room for chance.", labels=2)
-    return (
-        [table] if source.settings.plans.grades.objective == "steady" else [Text(source.state("grades").reason), table]
-    )
+    if source.settings.plans.grades.objective == "steady":
+        return [table]  # the brief already lists this plan's reason among its remarks
+    return [Text(state.reason), table]
 
 
-def risks(source: Source) -> list[Block]:
+def target_risks(source: Source) -> list[Block]:
+    """The grades plan's section of the chapter "Risks"."""
     risk = stated_risks(source)
     if risk.empty:
         return []
-    series = {label: column for label, column in COMPARED.items() if risk[column].notna().all()}
-    worst = risk.groupby("target", sort=False)[list(series.values())].max()
-    worst = worst[~worst.index.str.startswith("dismissals: ") | (worst.max(axis=1) >= 0.01)]
-    worst = worst.loc[worst.index.isin(worst.miss_probability.nlargest(MOST_BARS).index)]
-    title = f"The highest chance of a miss is {words.chance(worst[leading_chance(risk)].max())}"
-    for column, otherwise in (("usual", "carrying on as usual"), ("deterministic", "planning on averages")):
-        if (column := f"{column}_miss_probability") in worst:
-            title += f", against {words.chance(worst[column].max())} when {otherwise}"
-    labels = [words.capital(target_name(name)) for name in worst.index]
-    chart = Chart(percent=True).rows(
-        labels, {label: worst[column] for label, column in series.items()}, [BLUE, SKY, ORANGE]
-    )
-    compared = chart.figure(
-        title, "Chance of missing each target in its worst period.", (0, max(0.1, 1.05 * worst.max().max()))
-    )
-    totals = [
-        _against_goal(rows)
-        for name, rows in risk.dropna(subset="goal").groupby("target", sort=False)
-        if ": " not in name and name != "fiscal year"
-    ]
-    blocks: list[Block] = [Heading("Targets of the hiring and promotion plan"), Figures([compared, *totals])]
+    figures = [_chances_figure(risk)]
+    for target, rows in risk.dropna(subset="goal").groupby("target", sort=False):
+        is_organisation_wide = ": " not in target  # any other is named like "span: Team lead"
+        if is_organisation_wide and target != "fiscal year":
+            figures.append(_target_figure(rows))
+
+    blocks: list[Block] = [Heading("Targets of the hiring and promotion plan"), Figures(figures)]
     if source.settings.plans.grades.objective == "steady":
-        return [*blocks, Fold("Each chance, period by period", [_by_period(source, risk)])]
-    if source.summary("grades").risk > 0:
-        binding = words.joined([target_name(name) for name in risk.target[risk.binding].unique()[:6]])
-        text = f"The targets that shape the plan most are {binding}. {source.state('grades').reason or ''}"
-        blocks += [Text(text), *_guarantees(risk)]
+        blocks.append(Fold("Each chance, period by period", [_chances_table(source, risk)]))
+    elif source.summary("grades").risk > 0:
+        binding = risk.target[risk.binding].unique()[:MAX_BINDING_NAMED]
+        names = words.joined([target_name(target) for target in binding])
+        remark = source.state("grades").reason or ""
+        blocks.append(Text(f"The targets that shape the plan most are {names}. {remark}"))
+        blocks += _guarantees(risk)
     return blocks
 
 
-def _by_period(source: Source, risk: pd.DataFrame) -> Block:
-    rows = (
-        {"Target": words.capital(target_name(row.target)), "By": words.month(row.date)}
-        | {
-            f"Redone each {source.period}": words.chance(row.replanned_miss_probability),
-            "Never adjusted": words.chance(row.miss_probability),
-        }
-        | {"Carrying on as usual": words.chance(row.usual_miss_probability)}
-        for _, own in risk.groupby("target", sort=False)
-        for row in own.itertuples()
-    )
+def _chances_figure(risk: pd.DataFrame) -> Figure:
+    """Bars of each target's chance of a miss in its worst period, under the plan and under its alternatives."""
+    columns = {label: column for label, column in CHANCE_COLUMNS.items() if risk[column].notna().all()}
+    worst = risk.groupby("target", sort=False)[list(columns.values())].max()
+    is_dismissal_limit = worst.index.str.startswith("dismissals: ")
+    worst = worst[~is_dismissal_limit | (worst.max(axis=1) >= NEGLIGIBLE_CHANCE)]
+    riskiest_targets = worst.miss_probability.nlargest(MAX_TARGETS_SHOWN).index
+    worst = worst.loc[worst.index.isin(riskiest_targets)]
+
+    title = f"The highest chance of a miss is {words.chance(worst[leading_chance_column(risk)].max())}"
+    for column, alternative in ALTERNATIVES_IN_TITLE.items():
+        if column in worst:
+            title += f", against {words.chance(worst[column].max())} when {alternative}"
+    labels = [words.capital(target_name(target)) for target in worst.index]
+    series = {label: worst[column] for label, column in columns.items()}
+    chart = Chart(percent=True).rows(labels, series, [BLUE, SKY, ORANGE])
+    axis_end = max(0.1, 1.05 * worst.max().max())
+    return chart.figure(title, "Chance of missing each target in its worst period.", limits=(0, axis_end))
+
+
+def _target_figure(rows: pd.DataFrame) -> Figure:
+    """One target's expected value and range in each period, against its ceiling or floor."""
+    target = rows.target.iloc[0]
+    is_ceiling = target in CEILING_UNITS
+    chance = rows[leading_chance_column(rows)].max()
+    miss = "exceeding" if is_ceiling else "falling below"
+    title = f"{words.capital(target_name(target))}: the chance of {miss} the target is "
+    title += f"{words.chance(chance)} at its highest" if chance >= NEGLIGIBLE_CHANCE else "under 1% throughout"
+
+    chart = Chart()
+    chart.band(rows.date, rows.low, rows.high)
+    chart.line(rows.date, rows.expected, "Expected")
+    chart.line(rows.date, rows.goal, "Ceiling" if is_ceiling else "Floor", RED, dashed=True)
+    unit = CEILING_UNITS.get(target, "Units a period")
+    return chart.figure(title, f"{unit}, with the 90% range if the plan is never adjusted.")
+
+
+def _chances_table(source: Source, risk: pd.DataFrame) -> Block:
+    rows = []
+    for _, periods in risk.groupby("target", sort=False):
+        rows += [
+            {
+                "Target": words.capital(target_name(row.target)),
+                "By": words.month(row.date),
+                f"Redone each {source.period}": words.chance(row.replanned_miss_probability),
+                "Never adjusted": words.chance(row.miss_probability),
+                "Carrying on as usual": words.chance(row.usual_miss_probability),
+            }
+            for row in periods.itertuples()
+        ]
     return grid(rows, labels=2)
 
 
 def _guarantees(risk: pd.DataFrame) -> list[Block]:
-    worst = risk.loc[
-        risk[risk.beyond_guarantee_probability.notna()].groupby("target", sort=False).miss_probability.idxmax()
-    ]
-    rows = (
-        {"Target": words.capital(target_name(row.target)), "Worst period": words.month(row.date)}
-        | {
+    """The risk index's guarantee for each target's worst period, beside the simulated chances."""
+    guaranteed = risk[risk.beyond_guarantee_probability.notna()]
+    worst_periods = risk.loc[guaranteed.groupby("target", sort=False).miss_probability.idxmax()]
+    worst_periods = worst_periods[~worst_periods.target.str.startswith("dismissals: ")]
+    rows = [
+        {
+            "Target": words.capital(target_name(row.target)),
+            "Worst period": words.month(row.date),
             "Miss, if independent": words.chance(row.independent_miss_probability),
             "Miss, realistically": words.chance(row.miss_probability),
-        }
-        | {
             "Guaranteed: at most 10% beyond": words.amount(row.guarantee),
             "Beyond it, realistically": words.chance(row.beyond_guarantee_probability),
         }
-        for row in worst[~worst.target.str.startswith("dismissals: ")]
-        .nlargest(MOST_BARS, "miss_probability")
-        .itertuples()
-    )
+        for row in worst_periods.nlargest(MAX_TARGETS_SHOWN, "miss_probability").itertuples()
+    ]
     text = (
         "The model's guarantee takes resignations as independent. Every range and chance of this plan also allows for whole "
         "periods being good or bad together, and for the estimates being off. They assume that nobody replans."
     )
     return [Text(text), grid(rows, "The guarantee is a miss in the target's own unit.", labels=2)]
-
-
-def _against_goal(rows: pd.DataFrame) -> Figure:
-    name, chance = rows.target.iloc[0], rows[leading_chance(rows)].max()
-    side, label = ("exceeding", "Ceiling") if name in CEILINGS else ("falling below", "Floor")
-    title = f"{words.capital(target_name(name))}: the chance of {side} the target is "
-    title += f"{words.chance(chance)} at its highest" if chance >= 0.01 else "under 1% throughout"
-    unit = CEILINGS.get(name, "Units a period")
-    chart = Chart().band(rows.date, rows.low, rows.high).line(rows.date, rows.expected, "Expected")
-    return chart.line(rows.date, rows.goal, label, RED, dashed=True).figure(
-        title, f"{unit}, with the 90% range if the plan is never adjusted."
-    )

@@ -1,42 +1,75 @@
 """The account of the inputs: what became of every row, how each word was read, and the counts that came of them."""
 
+import pandas as pd
+
 from assets.report.blocks import Block, Fold, Heading, grid
 from assets.report.source import Source
 from data import words
 
-INPUTS = {"people": "People", "volumes": "Demand", "projects": "Projects", "catalogue": "Catalogue"}
+INPUT_LABELS = {"people": "People", "volumes": "Demand", "projects": "Projects", "catalogue": "Catalogue"}
 
 
 def row_account(source: Source) -> list[Block]:
-    lines = source.tables["meta.ledger"]
-    lines = lines.sort_values("input", key=lambda names: names.map(list(INPUTS).index), kind="stable")
-    about_rows = lines.topic.isin(["rows", "values"])
-    fates = (
-        {"Input": INPUTS[row.input], "What": words.capital(row.reading), "Why": row.item, "Rows": words.count(row.rows)}
-        for row in lines[about_rows].itertuples()
-    )
-    meanings = [
-        {"Column": words.capital(row.topic), "Word": row.item, "Read as": row.reading, "Rows": words.count(row.rows)}
-        for row in lines[~about_rows].itertuples()
+    """The section "Every row accounted for"."""
+    input_order = list(INPUT_LABELS)
+    ledger = source.tables["meta.ledger"]
+    ledger = ledger.sort_values("input", key=lambda inputs: inputs.map(input_order.index), kind="stable")
+    is_about_rows = ledger.topic.isin(["rows", "values"])
+    word_readings = ledger[~is_about_rows]
+
+    blocks: list[Block] = [Heading("Every row accounted for")]
+    blocks.append(Fold("What became of every row", [_row_outcomes_table(ledger[is_about_rows])]))
+    if len(word_readings):
+        blocks.append(Fold("How each word was read", [_word_readings_table(word_readings)]))
+    blocks.append(Fold("People, flows and payroll by grade", [_by_grade_table(source)]))
+    return blocks
+
+
+def _row_outcomes_table(lines: pd.DataFrame) -> Block:
+    rows = [
+        {
+            "Input": INPUT_LABELS[line.input],
+            "What": words.capital(line.reading),
+            "Why": line.item,
+            "Rows": words.count(line.rows),
+        }
+        for line in lines.itertuples()
     ]
-    folds = [Fold("What became of every row", [grid(fates, labels=3)])]
-    folds += [Fold("How each word was read", [grid(meanings, labels=3)])] if meanings else []
-    return [Heading("Every row accounted for"), *folds, Fold("People, flows and payroll by grade", [_by_grade(source)])]
+    return grid(rows, labels=3)
 
 
-def _by_grade(source: Source) -> Block:
-    counts, payroll = source["hr.headcount"], source["hr.payroll"].set_index("grade")
-    first, last = counts.date.min(), counts.date.max()
-    flows = counts.groupby("grade", sort=False)[["hires", "exits", "short_stays"]].sum()
-    withheld = set(payroll.index[payroll.payroll.isna() & (payroll.pay_known > 0)])
-    rows = (
-        {"Grade": grade, "People": words.count(people)}
-        | {words.capital(name.replace("_", " ")): words.count(total) for name, total in flows.loc[grade].items()}
-        | {"Payroll": "withheld" if grade in withheld else source.money(payroll.payroll.get(grade))}
-        for grade, people in counts[counts.date == last].set_index("grade").people.items()
-    )
+def _word_readings_table(lines: pd.DataFrame) -> Block:
+    rows = [
+        {
+            "Column": words.capital(line.topic),
+            "Word": line.item,
+            "Read as": line.reading,
+            "Rows": words.count(line.rows),
+        }
+        for line in lines.itertuples()
+    ]
+    return grid(rows, labels=3)
+
+
+def _by_grade_table(source: Source) -> Block:
+    headcount = source["hr.headcount"]
+    first_date = headcount.date.min()
+    last_date = headcount.date.max()
+    people_today = headcount[headcount.date == last_date].set_index("grade").people
+    flows = headcount.groupby("grade", sort=False)[["hires", "exits", "short_stays"]].sum()
+    payroll = source["hr.payroll"].set_index("grade")
+    # A payroll that is missing although some people's pay is known has been withheld for privacy.
+    withheld_grades = set(payroll.index[payroll.payroll.isna() & (payroll.pay_known > 0)])
+
+    rows = []
+    for grade, people in people_today.items():
+        row = {"Grade": grade, "People": words.count(people)}
+        for flow, total in flows.loc[grade].items():
+            row[words.capital(flow.replace("_", " "))] = words.count(total)
+        row["Payroll"] = "withheld" if grade in withheld_grades else source.money(payroll.payroll.get(grade))
+        rows.append(row)
     caption = (
-        f"People and a year's known pay on {words.day(last)}, and flows since {words.day(first)}. "
+        f"People and a year's known pay on {words.day(last_date)}, and flows since {words.day(first_date)}. "
         "Short stays joined and left between two dates."
     )
     return grid(rows, caption)

@@ -1,95 +1,128 @@
-"""The technology plan in the report."""
+"""The technology plan in the report.
+
+How many to hire or dismiss is the grades plan's to decide, so only this model's tools and courses are given as advice.
+"""
 
 from typing import Any
 
 import pandas as pd
 
-from assets.report.blocks import Block, Figures, Fold, Part, Text, grid
+from assets.report.blocks import Block, Figure, Figures, Fold, Part, Text, grid
 from assets.report.charts import Chart
 from assets.report.costs import more_or_less
 from assets.report.source import Source
 from data import words
 from models.technology.parameters import NO_SKILL
 
-KINDS = ["purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismissals", "assignments"]
+COST_KINDS = ["purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismissals", "assignments"]
 
 
 def part(source: Source) -> Part:
-    """Its hires are the grades plan's to decide, so only its tools and courses are advice."""
-    actions, periods = source["plans.technology"].query("approach == 'integrated'"), source["plans.technology_periods"]
-    first, summary = actions[actions.date == periods.date.min()], source.summary("technology")
-    steps = [
-        f"{verb} "
-        + words.joined(
-            [
-                f"{words.count(row.count)} more {row.tool}" if verb == "buy" else f"{words.count(row.count)} {row.tool}"
-                for row in rows.itertuples()
-            ]
-        )
-        for verb, rows in first[first.action.isin(["buy", "discard"])].groupby("action")
-    ]
-    # How many start is the grades plan's to say.
-    for skill, rows in first[first.action == "train"].groupby("skill"):
-        in_post = rows["count"][rows.worker != NO_SKILL].sum()
-        pupils = ["new starters"] if (rows.worker == NO_SKILL).any() else []
-        if in_post:
-            pupils.append(words.people(in_post, "person in post", "people in post"))
-        steps.append(f"teach {skill} to {words.joined(pupils)}")
+    """What the technology model adds to the report."""
+    actions = source["plans.technology"].query("approach == 'integrated'")
+    periods = source["plans.technology_periods"]
+    next_actions = actions[actions.date == periods.date.min()]
+    steps = [*_tool_steps(next_actions), *_training_steps(next_actions)]
     decision = f"{words.capital('; '.join(steps))}." if steps else "Keep today's tools for now."
-    text = (
+    advised_actions = actions[~actions.action.isin(["hire", "dismiss"])]
+    return Part(decision, [Text(_cost_in_words(source, periods))], detail=_detail(source, advised_actions, periods))
+
+
+def _tool_steps(actions: pd.DataFrame) -> list[str]:
+    """A clause for the tools to buy, and one for the tools to discard."""
+    steps = []
+    for verb, rows in actions[actions.action.isin(["buy", "discard"])].groupby("action"):
+        more = "more " if verb == "buy" else ""
+        tools = [f"{words.count(row.count)} {more}{row.tool}" for row in rows.itertuples()]
+        steps.append(f"{verb} {words.joined(tools)}")
+    return steps
+
+
+def _training_steps(actions: pd.DataFrame) -> list[str]:
+    """A clause for each skill to teach. New starters are not counted, as the grades plan says how many start."""
+    steps = []
+    for skill, rows in actions[actions.action == "train"].groupby("skill"):
+        trainees = []
+        if (rows.worker == NO_SKILL).any():
+            trainees.append("new starters")
+        in_post = rows["count"][rows.worker != NO_SKILL].sum()
+        if in_post:
+            trainees.append(words.people(in_post, "person in post", "people in post"))
+        steps.append(f"teach {skill} to {words.joined(trainees)}")
+    return steps
+
+
+def _cost_in_words(source: Source, periods: pd.DataFrame) -> str:
+    summary = source.summary("technology")
+    sentence = (
         f"On the technology model's own terms, tools and the people who run them cost {source.money(summary.integrated_cost)} "
         f"over {periods.date.nunique()} {source.period}s, in today's money and discounted"
     )
     if "hierarchical_cost" in summary:
-        text += (
-            f", {more_or_less(source, summary.integrated_cost - summary.hierarchical_cost)} choosing the tools first"
-        )
-    return Part(
-        decision,
-        [Text(f"{text}.")],
-        detail=_detail(source, actions[~actions.action.isin(["hire", "dismiss"])], periods),
-    )
+        comparison = more_or_less(source, summary.integrated_cost - summary.hierarchical_cost)
+        sentence += f", {comparison} choosing the tools first"
+    return f"{sentence}."
 
 
 def _detail(source: Source, actions: pd.DataFrame, periods: pd.DataFrame) -> list[Block]:
-    figures = []
-    running = actions[actions.action == "assign"].pivot_table("count", "date", "tool", "sum", fill_value=0)
-    if len(running):
-        title = f"By {words.month(running.index[-1])} most people use {running.iloc[-1].idxmax()}"
-        figures.append(Chart().bars(running.index, dict(running.items())).figure(title, "People using each tool."))
-    discounted = periods[KINDS].mul(periods.discount_factor, axis=0).groupby(periods.approach, sort=False).sum()
-    totals = discounted.sum(axis=1)
-    if len(extra := (totals / max(totals["integrated"], 1e-9) - 1).drop("integrated")):
-        chart = Chart(percent=True).rows([words.capital(name) for name in extra.index], {"": extra})
-        title = f"Planning tools and people together saves up to {words.percent(1 - 1 / (1 + extra.max()), 1)}"
-        note = "Extra cost of pairing each tool with one operator (joint), or of choosing tools first (hierarchical)."
-        figures.append(chart.figure(title, note, (0, max(0.01, 1.1 * extra.max()))))
-    used = periods.groupby("approach", sort=False)[["assigned", "tools", "people"]].sum()
-    lines = {words.capital(kind): discounted[kind].map(source.money) for kind in KINDS} | {
-        "In all": totals.map(source.money)
-    }
-    lines |= {f"Use of {what}": (used.assigned / used[what]).map(words.percent) for what in ("tools", "people")}
-    costs = (
-        {"Discounted": label} | {words.capital(name): cell for name, cell in cells.items()}
-        for label, cells in lines.items()
-    )
-    steps = (
-        {"Period to": words.month(row.date), "Action": _describe(row), "How many": _how_many(row)}
+    discounted = periods[COST_KINDS].mul(periods.discount_factor, axis=0)
+    costs = discounted.groupby(periods.approach, sort=False).sum()  # [approach, kind]
+    figures = [_tool_use_figure(actions), _approaches_figure(costs.sum(axis=1))]
+    action_rows = [
+        {"Period to": words.month(row.date), "Action": _action_in_words(row), "How many": _how_many(row)}
         for row in actions[actions.action != "assign"].itertuples()
-    )
+    ]
     return [
-        Figures(figures),
-        Fold("Cost and utilisation under each approach", [grid(costs)]),
-        Fold("Every purchase, discard and course", [grid(steps, labels=2)]),
+        Figures([figure for figure in figures if figure]),
+        Fold("Cost and utilisation under each approach", [_approaches_table(source, costs, periods)]),
+        Fold("Every purchase, discard and course", [grid(action_rows, labels=2)]),
     ]
 
 
+def _tool_use_figure(actions: pd.DataFrame) -> Figure | None:
+    assignments = actions[actions.action == "assign"]
+    users = assignments.pivot_table(values="count", index="date", columns="tool", aggfunc="sum", fill_value=0)
+    if len(users) == 0:
+        return None
+    title = f"By {words.month(users.index[-1])} most people use {users.iloc[-1].idxmax()}"
+    return Chart().bars(users.index, dict(users.items())).figure(title, "People using each tool.")
+
+
+def _approaches_figure(total_costs: pd.Series) -> Figure | None:
+    """How much more each simpler approach costs than planning tools and people together."""
+    extra_shares = (total_costs / max(total_costs["integrated"], 1e-9) - 1).drop("integrated")
+    if len(extra_shares) == 0:
+        return None
+    chart = Chart(percent=True).rows([words.capital(approach) for approach in extra_shares.index], {"": extra_shares})
+    largest_saving = 1 - 1 / (1 + extra_shares.max())  # as a share of the dearest approach's cost
+    title = f"Planning tools and people together saves up to {words.percent(largest_saving, 1)}"
+    note = "Extra cost of pairing each tool with one operator (joint), or of choosing tools first (hierarchical)."
+    return chart.figure(title, note, limits=(0, max(0.01, 1.1 * extra_shares.max())))
+
+
+def _approaches_table(source: Source, costs: pd.DataFrame, periods: pd.DataFrame) -> Block:
+    """A column for each approach, with its discounted costs and its utilisation of tools and of people."""
+    cells_by_label = {words.capital(kind): costs[kind].map(source.money) for kind in COST_KINDS}
+    cells_by_label["In all"] = costs.sum(axis=1).map(source.money)
+    totals = periods.groupby("approach", sort=False)[["assigned", "tools", "people"]].sum()
+    for resource in ("tools", "people"):
+        cells_by_label[f"Use of {resource}"] = (totals.assigned / totals[resource]).map(words.percent)
+    rows = []
+    for label, cells in cells_by_label.items():
+        by_approach = {words.capital(approach): cell for approach, cell in cells.items()}
+        rows.append({"Discounted": label} | by_approach)
+    return grid(rows)
+
+
 def _how_many(row: Any) -> str:
-    return "as they join" if row.action == "train" and row.worker == NO_SKILL else words.count(row.count)
+    if row.action == "train" and row.worker == NO_SKILL:
+        return "as they join"
+    return words.count(row.count)
 
 
-def _describe(row: Any) -> str:
-    skills = "" if row.worker in (None, NO_SKILL) else f" who already know {row.worker.replace(' + ', ' and ')}"
-    if row.action == "train":
-        return f"Teach {row.skill} to {'people' if skills else 'new starters'}{skills}"
-    return f"{words.capital(row.action)} {row.tool}"
+def _action_in_words(row: Any) -> str:
+    if row.action != "train":
+        return f"{words.capital(row.action)} {row.tool}"
+    if row.worker in (None, NO_SKILL):
+        return f"Teach {row.skill} to new starters"
+    return f"Teach {row.skill} to people who already know {row.worker.replace(' + ', ' and ')}"
