@@ -12,38 +12,56 @@ from data.settings import BASE, Settings
 from data.settings.goals import LIMITS, TOTAL, goal_order, goals_by_period
 from data.settings.scenarios import Scenario, is_frozen
 
-MOST_NAMED = 6
-MOVES = {
+MAX_NAMES = 6  # any more are counted, and not named
+# The noun for each limit's move, and the preposition that goes before the grade.
+LIMIT_WORDS = {
     "outside_hires": ("outside hires", "into"),
     "promotions": ("promotions", "into"),
     "dismissals": ("dismissals", "from"),
 }
 
+Formatter = Callable[[float], str]
+
 
 def goals_in_words(settings: Settings, today: pd.DataFrame, posts: pd.DataFrame) -> dict[str, list[str]]:
-    """By scenario, with only what differs from the base. `today` has each grade's people, FTE and payroll on the last date."""
-    found: dict[str, list[str]] = {}
+    """A sentence for each goal, by scenario. `today` has each grade's people, FTE and payroll on the last date.
+
+    A scenario lists only the goals that differ from the base's, unless it puts those that they share in another order.
+    """
+    goals_by_scenario: dict[str, list[str]] = {}
     for name, scenario in {BASE: Scenario(), **settings.scenarios}.items():
-        if settings.under(name).plans.grades.objective == "steady":
-            said = _Goals(settings.under(name), scenario, today, posts).in_order()
-            base = found.get(BASE, [])
-            if [each for each in said if each in base] == [each for each in base if each in said]:
-                said = [each for each in said if each not in base]
-            found[name] = said
-    return {name: said for name, said in found.items() if said}
+        scenario_settings = settings.under(name)
+        if scenario_settings.plans.grades.objective != "steady":
+            continue
+        goals = _GoalWriter(scenario_settings, scenario, today, posts).in_order()
+        base_goals = goals_by_scenario.get(BASE, [])
+        shared_in_scenario_order = [goal for goal in goals if goal in base_goals]
+        shared_in_base_order = [goal for goal in base_goals if goal in goals]
+        if shared_in_scenario_order == shared_in_base_order:
+            goals = [goal for goal in goals if goal not in base_goals]
+        goals_by_scenario[name] = goals
+    return {name: goals for name, goals in goals_by_scenario.items() if goals}
 
 
-class _Goals:
+class _GoalWriter:
+    """Writes one scenario's goals. Each method named for a goal yields its sentences, or none if it does not apply."""
+
     def __init__(self, settings: Settings, scenario: Scenario, today: pd.DataFrame, posts: pd.DataFrame) -> None:
-        self.settings, self.plan, self.scenario, self.today = settings, settings.plans.grades, scenario, today
+        self.settings = settings
+        self.period = settings.period
+        self.plan = settings.plans.grades
+        self.scenario = scenario
+        self.today = today
         self.posts = posts[posts.file == self.plan.establishment.file] if len(posts) else posts
-        ahead = range(1, (self.plan.horizon or DEFAULT_HORIZON[settings.period]) + 1)
-        self.dates = [add_periods(today.date.max().date(), count, settings.period) for count in ahead]
-        self.years = np.array(ahead) / settings.periods_a_year
+        horizon = self.plan.horizon or DEFAULT_HORIZON[settings.period]
+        periods_ahead = range(1, horizon + 1)
+        self.period_ends = [add_periods(today.date.max().date(), count, settings.period) for count in periods_ahead]
+        self.years_ahead = np.array(periods_ahead) / settings.periods_a_year
         self.extra_growth = self.plan.extra_growth(scenario.growth)
 
     def in_order(self) -> list[str]:
-        goals: dict[str, Callable[[], Iterator[str]]] = {
+        """The rules that always hold, and then the goals by priority."""
+        writers: dict[str, Callable[[], Iterator[str]]] = {
             "headcount": self._headcount,
             "fte": self._fte,
             "budget": self._budget,
@@ -54,192 +72,221 @@ class _Goals:
             "even_intake": self._even_intake,
             "establishment": self._establishment,
         }
-        said = [*self._limits(), *self._freezes(), *self._courses(), *self._pins()]
-        for name in goal_order(self.plan.priorities, tuple(self.plan.measures)):
-            said += goals[name]() if name in goals else self._floor(name)
-            said += self._of_departments(name)
-        return said
+        sentences = [*self._limits(), *self._freezes(), *self._courses(), *self._pins()]
+        for goal in goal_order(self.plan.priorities, tuple(self.plan.measures)):
+            sentences += writers[goal]() if goal in writers else self._floor(goal)
+            sentences += self._department_ceilings(goal)
+        return sentences
 
     def _limits(self) -> Iterator[str]:
         for key in LIMITS:
-            limit, (moves, link) = getattr(self.plan, key), MOVES[key]
+            limit = getattr(self.plan, key)
             if limit is None or limit == {} or (key == "dismissals" and not limit):
                 continue
+            moves, preposition = LIMIT_WORDS[key]
             by_grade = limit if isinstance(limit, dict) else {"each grade": limit}
-            parts = [
-                f"{_by_period(most)} {'in all' if name == TOTAL else f'{link} {name}'}"
-                for name, most in by_grade.items()
-            ]
-            if closed := self.settings.closed_by(key):
-                parts.append(f"none {link} {'any other grade' if self.settings.families else words.joined(closed)}")
-            yield f"Keep {moves} in a {self.settings.period} to: {'; '.join(parts)}."
+            clauses = []
+            for grade, counts in by_grade.items():
+                scope = "in all" if grade == TOTAL else f"{preposition} {grade}"
+                clauses.append(f"{_counts_by_period(counts)} {scope}")
+            closed_grades = self.settings.closed_by(key)
+            if closed_grades:
+                names = "any other grade" if self.settings.families else words.joined(closed_grades)
+                clauses.append(f"none {preposition} {names}")
+            yield f"Keep {moves} in a {self.period} to: {'; '.join(clauses)}."
 
     def _freezes(self) -> Iterator[str]:
         freeze = self.scenario.hiring_freeze
-        for grade, when in (freeze if isinstance(freeze, dict) else {"any grade": freeze}).items():
-            if frozen := [period for period in range(len(self.dates)) if is_frozen(when, period)]:
-                ends = words.spans(self.dates, frozen)
-                yield f"Hire nobody into {grade} in any {self.settings.period} that ends in {ends}."
+        by_grade = freeze if isinstance(freeze, dict) else {"any grade": freeze}
+        for grade, when in by_grade.items():
+            frozen_periods = [period for period in range(len(self.period_ends)) if is_frozen(when, period)]
+            if frozen_periods:
+                months = words.spans(self.period_ends, frozen_periods)
+                yield f"Hire nobody into {grade} in any {self.period} that ends in {months}."
 
     def _courses(self) -> Iterator[str]:
-        for name, course in self.plan.courses.items():
-            length = words.people(course.periods, self.settings.period, f"{self.settings.period}s")
+        for grade, course in self.plan.courses.items():
+            length = words.people(course.periods, self.period, f"{self.period}s")
             share = words.percent(course.pass_rate)
-            yield f"Move {share} of those who start as {name} on to {course.into} after {length}."
+            yield f"Move {share} of those who start as {grade} on to {course.into} after {length}."
 
     def _pins(self) -> Iterator[str]:
-        if isinstance(fixed := self.plan.fixed, str):
+        fixed = self.plan.fixed
+        if isinstance(fixed, str):
             yield f"Carry out the figures in {fixed}."
             return
         for move, by_grade in fixed:
-            for name, counts in by_grade.items():
-                yield f"Pin the {move} of {name} in a {self.settings.period} at {_by_period(counts)}."
+            for grade, counts in by_grade.items():
+                yield f"Pin the {move} of {grade} in a {self.period} at {_counts_by_period(counts)}."
 
     def _headcount(self) -> Iterator[str]:
         if "headcount" in self.plan.stated_targets:
             today = self.today.people.sum()
-            yield self._ceiling("headcount", self._target("headcount", today), today, words.count)
+            yield self._ceiling_sentence("headcount", self._target_by_period("headcount", today), today, words.count)
 
     def _fte(self) -> Iterator[str]:
         if self.plan.limits_fte:
             today = self.today.fte.sum()
-            yield self._ceiling("FTE", self._target("fte", today), today, words.count)
+            yield self._ceiling_sentence("FTE", self._target_by_period("fte", today), today, words.count)
 
     def _budget(self) -> Iterator[str]:
         if "budget" in self.plan.stated_targets and self.today.payroll.notna().any():
             today = self.today.payroll.sum() / self.settings.periods_a_year
-            ceilings = self.scenario.budget * self._target("budget", today)
-            yield self._ceiling(f"base pay for a {self.settings.period}", ceilings, today, self._money)
+            ceilings = self.scenario.budget * self._target_by_period("budget", today)
+            yield self._ceiling_sentence(f"base pay for a {self.period}", ceilings, today, self._money)
         for year, budget in self.plan.money.budgets.items():
             ceiling = self._money(self.scenario.budget * budget)
             yield f"On average, keep the staff costs of the fiscal year {year} at or under {ceiling}."
 
-    def _money(self, amount: float) -> str:
-        return words.money(amount, self.settings.currency)
-
-    def _ceiling(self, name: str, ceilings: np.ndarray, today: float, write: Callable[[float], str]) -> str:
-        return (
-            f"On average, keep {name} at or under {self._first_and_last(ceilings, write)}. It is {write(today)} today."
-        )
-
-    def _of_departments(self, measure: str) -> Iterator[str]:
+    def _department_ceilings(self, measure: str) -> Iterator[str]:
         for department, goals in self.plan.departments.items():
             if measure not in goals.stated:
                 continue
-            stated, growth = getattr(goals.targets, measure), getattr(goals.growth, measure) or 0
-            ceilings = goals_by_period(stated, 1, growth, self.extra_growth, self.years)
+            stated = getattr(goals.targets, measure)
+            growth = getattr(goals.growth, measure) or 0
+            # With no figures stated, taking today as 1 gives the ceilings as shares of today's.
+            ceilings = goals_by_period(stated, 1, growth, self.extra_growth, self.years_ahead)
+            formatter: Formatter = words.amount
             if measure == "budget":
                 ceilings = ceilings * self.scenario.budget
-            name = {"fte": "FTE", "budget": f"base pay for a {self.settings.period}"}.get(measure, measure)
-            write = self._money if measure == "budget" else words.amount
-            said = self._first_and_last(ceilings, write if stated else _of_todays)
-            yield f"On average, keep {name} in {department} at or under {said}."
+                formatter = self._money
+            name = {"fte": "FTE", "budget": f"base pay for a {self.period}"}.get(measure, measure)
+            figures = self._first_and_last(ceilings, formatter if stated else _share_of_today)
+            yield f"On average, keep {name} in {department} at or under {figures}."
 
     def _dismissals(self) -> Iterator[str]:
         if not self.plan.dismissals:
             return
-        said = "Dismiss as few as the goals above allow, and take nobody in while dismissing."
+        text = "Dismiss as few as the goals above allow, and take nobody in while dismissing."
         if self.plan.dismissal_confidence > 0.5:
-            said += f" Dismiss enough for a {words.confidence(self.plan.dismissal_confidence)} chance of keeping each ceiling."
-        yield said
+            confidence = words.confidence(self.plan.dismissal_confidence)
+            text += f" Dismiss enough for a {confidence} chance of keeping each ceiling."
+        yield text
 
     def _spans(self) -> Iterator[str]:
         people = self.today.set_index("grade").people
-        for manager, below in self.plan.supervises.items():
-            said = f"On average, have at most {self.plan.span[manager]:g} in {words.joined(below)} for each {manager}."
-            yield said + (
-                f" There are {people[list(below)].sum() / people[manager]:.1f} today." if people[manager] else ""
-            )
+        for manager, supervised in self.plan.supervises.items():
+            span = self.plan.span[manager]
+            text = f"On average, have at most {span:g} in {words.joined(supervised)} for each {manager}."
+            if people[manager]:
+                text += f" There are {people[list(supervised)].sum() / people[manager]:.1f} today."
+            yield text
 
     def _shape(self) -> Iterator[str]:
         if len(self.settings.grade_names) == 1:
             return
-        shares = "its share today"
         if self.plan.mix:
-            stated = words.joined([f"{words.percent(share)} for {name}" for name, share in self.plan.mix.items()])
-            shares = f"its share, which moves over two years to {stated}"
+            mix = words.joined([f"{words.percent(share)} for {grade}" for grade, share in self.plan.mix.items()])
+            share = f"its share, which moves over two years to {mix}"
         elif self.plan.establishment.by_grade:
-            shares = "its share of the posts"
+            share = "its share of the posts"
+        else:
+            share = "its share today"
         tolerance = words.percent(self.plan.shape_tolerance)
-        yield f"Keep each grade within {tolerance} of {shares}, and promotions within half of their usual pace."
+        yield f"Keep each grade within {tolerance} of {share}, and promotions within half of their usual pace."
         if self.settings.families:
             yield "Promote within a family only, and change all families' sizes by the same share where a target changes any."
 
     def _floor(self, name: str) -> Iterator[str]:
+        """The floor on output, or on a measure that the settings define."""
         if name not in self.plan.stated_targets:
             return
         measure = self.plan.measures.get(name)
-        stated, growth = (
-            (measure.target, measure.growth) if measure else (self.plan.targets.output, self.plan.growth.output)
-        )
-        floors = goals_by_period(stated, 1, growth, self.extra_growth, self.years)
-        said = self._first_and_last(floors, words.amount if stated else _of_todays)
-        yield f"On average, keep {name} for a {self.settings.period} at or over {said}."
+        stated = measure.target if measure else self.plan.targets.output
+        growth = measure.growth if measure else self.plan.growth.output
+        floors = goals_by_period(stated, 1, growth, self.extra_growth, self.years_ahead)
+        figures = self._first_and_last(floors, words.amount if stated else _share_of_today)
+        yield f"On average, keep {name} for a {self.period} at or over {figures}."
 
     def _margins(self) -> Iterator[str]:
         has_targets = self.plan.stated_targets or self.plan.span or self.plan.money.budgets or self.plan.departments
         if self.plan.confidence > 0.5 and has_targets:
-            confidence, period = words.confidence(self.plan.confidence), self.settings.period
-            yield f"Leave room for a {confidence} chance of keeping each target, with the plan redone each {period}."
+            confidence = words.confidence(self.plan.confidence)
+            yield f"Leave room for a {confidence} chance of keeping each target, with the plan redone each {self.period}."
 
     def _even_intake(self) -> Iterator[str]:
         if self.plan.even_intake is not None:
-            within = words.percent(self.plan.even_intake)
-            yield f"Keep each {self.settings.period}'s hires within {within} of the mean that fills the posts."
+            tolerance = words.percent(self.plan.even_intake)
+            yield f"Keep each {self.period}'s hires within {tolerance} of the mean that fills the posts."
 
     def _establishment(self) -> Iterator[str]:
-        given = self.plan.establishment
-        for family, rule in given.ratios.items():
-            yield f"Give {family} one post for {rule.one_for:,.10g} in {words.joined(rule.of) if rule.of else 'the rest'}."
+        establishment = self.plan.establishment
+        for family, ratio in establishment.ratios.items():
+            served = words.joined(ratio.of) if ratio.of else "the rest"
+            yield f"Give {family} one post for {ratio.one_for:,.10g} in {served}."
         if self.settings.may_follow_demand and self.settings.plans.hiring and self.settings.demand:
             yield "Staff the frontline as the hiring plan finds that demand needs."
             return
-        today = self.today.fte.sum() if given.unit == "fte" else self.today.people.sum()
-        unit = "FTE" if given.unit == "fte" else "people"
-        growth = max(1 + (given.growth or 0) + self.extra_growth, 0.01) ** self.years
+        today = self.today.fte.sum() if establishment.unit == "fte" else self.today.people.sum()
+        unit = "FTE" if establishment.unit == "fte" else "people"
+        growth_factors = max(1 + (establishment.growth or 0) + self.extra_growth, 0.01) ** self.years_ahead
 
-        def posts(stated: Sequence[float]) -> str:
-            return self._first_and_last(goals_by_period(tuple(stated), today, 0, 0, self.years) * growth)
+        def posts_in_words(stated: Sequence[float]) -> str:
+            before_growth = goals_by_period(tuple(stated), today, 0, 0, self.years_ahead)
+            return self._first_and_last(before_growth * growth_factors)
 
-        if given.total or not given.by_grade:
-            yield f"Fill the posts in all, in {unit}: {posts(given.total)}. There are {words.count(today)} today."
-        for name, stated in given.grades.items():
-            yield f"Fill the posts for {name}, in {unit}: {posts(stated)}."
+        if establishment.total or not establishment.by_grade:
+            total = posts_in_words(establishment.total)
+            yield f"Fill the posts in all, in {unit}: {total}. There are {words.count(today)} today."
+        for grade, stated in establishment.grades.items():
+            yield f"Fill the posts for {grade}, in {unit}: {posts_in_words(stated)}."
         if len(self.posts):
-            yield self._posts_in_the_file(unit)
+            yield self._posts_file_sentence(unit)
 
-    def _posts_in_the_file(self, unit: str) -> str:
-        said = []
-        for is_whole, rows in self.posts.groupby(self.posts.department.isna()):
-            where = "the whole organisation" if is_whole else _named(rows.department.unique().tolist(), "departments")
-            said.append(f"{_named(rows.grade.unique().tolist(), 'grades')} in {where}")
-        whose = ", and for ".join(said)
-        span = " to ".join(dict.fromkeys(words.month(day) for day in (self.posts.date.min(), self.posts.date.max())))
-        latest = self.posts.sort_values("date").drop_duplicates(["grade", "department"], keep="last")
-        whole = latest[latest.department.isna() | ~latest.grade.isin(latest.grade[latest.department.isna()])]
-        total = words.count(whole.posts.sum())
-        return (
-            f"Fill the posts in {self.plan.establishment.file} for {whose}, dated {span}. They end at {total} {unit}."
-        )
+    def _posts_file_sentence(self, unit: str) -> str:
+        """What the establishment's file covers, and its final total. A row with no department is for the whole."""
+        posts = self.posts
+        scopes = []
+        for is_whole, rows in posts.groupby(posts.department.isna()):
+            grades = _names_or_count(rows.grade.unique().tolist(), "grades")
+            if is_whole:
+                scopes.append(f"{grades} in the whole organisation")
+            else:
+                scopes.append(f"{grades} in {_names_or_count(rows.department.unique().tolist(), 'departments')}")
+        coverage = ", and for ".join(scopes)
 
-    def _target(self, name: str, today: float) -> np.ndarray:
-        stated, growth = getattr(self.plan.targets, name), getattr(self.plan.growth, name)
-        return goals_by_period(stated, today, growth, self.extra_growth, self.years)
+        first_month = words.month(posts.date.min())
+        last_month = words.month(posts.date.max())
+        months = first_month if first_month == last_month else f"{first_month} to {last_month}"
 
-    def _first_and_last(self, values: np.ndarray, write: Callable[[float], str] = words.count) -> str:
-        first, last = write(values[0]), write(values[-1])
-        if len(set(map(write, values))) == 1:
-            return first
-        return f"{first} in {words.month(self.dates[0])}, going to {last} by {words.month(self.dates[-1])}"
+        # A grade's departments count towards the total only if the grade has no row for the whole organisation.
+        latest = posts.sort_values("date").drop_duplicates(["grade", "department"], keep="last")
+        is_for_whole = latest.department.isna()
+        counted = latest[is_for_whole | ~latest.grade.isin(latest.grade[is_for_whole])]
+        total = words.count(counted.posts.sum())
+        file = self.plan.establishment.file
+        return f"Fill the posts in {file} for {coverage}, dated {months}. They end at {total} {unit}."
+
+    def _target_by_period(self, name: str, today: float) -> np.ndarray:
+        stated = getattr(self.plan.targets, name)
+        growth = getattr(self.plan.growth, name)
+        return goals_by_period(stated, today, growth, self.extra_growth, self.years_ahead)
+
+    def _ceiling_sentence(self, name: str, ceilings: np.ndarray, today: float, formatter: Formatter) -> str:
+        figures = self._first_and_last(ceilings, formatter)
+        return f"On average, keep {name} at or under {figures}. It is {formatter(today)} today."
+
+    def _first_and_last(self, values: np.ndarray, formatter: Formatter = words.count) -> str:
+        """A goal's figure, or its first and last figures with their dates if it changes over the horizon."""
+        texts = [formatter(value) for value in values]
+        if len(set(texts)) == 1:
+            return texts[0]
+        first_month = words.month(self.period_ends[0])
+        last_month = words.month(self.period_ends[-1])
+        return f"{texts[0]} in {first_month}, going to {texts[-1]} by {last_month}"
+
+    def _money(self, amount: float) -> str:
+        return words.money(amount, self.settings.currency)
 
 
-def _by_period(limit: Any) -> str:
-    return ", then ".join("any number" if each is None else words.count(each) for each in np.atleast_1d(limit))
+def _counts_by_period(counts: Any) -> str:
+    """One count, or a list with one for each period, such as "5, then any number, then 3"."""
+    return ", then ".join("any number" if count is None else words.count(count) for count in np.atleast_1d(counts))
 
 
-def _of_todays(share: float) -> str:
+def _share_of_today(share: float) -> str:
     return f"{share:.0%} of today's"
 
 
-def _named(names: list[str], plural: str) -> str:
-    return words.joined(names) if len(names) <= MOST_NAMED else f"{len(names)} {plural}"
+def _names_or_count(names: list[str], plural: str) -> str:
+    return words.joined(names) if len(names) <= MAX_NAMES else f"{len(names)} {plural}"

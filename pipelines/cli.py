@@ -19,9 +19,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-CALL_CENTRE = Path("call-centre")  # after --example, it arrives among the arguments
+CALL_CENTRE = Path("call-centre")  # --example takes no value, so this word after it arrives as a path argument
+# Libraries report a full or failing disk with errors of their own, which are recognised by these words.
+DISK_ERROR_TEXTS = ("No space left", "disk is full", "disk I/O error", "File too large", "Disk quota")
+
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The planning folder, which holds cadre.yaml.")]
-DISK_TROUBLE = ("No space left", "disk is full", "disk I/O error", "File too large", "Disk quota")
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 
@@ -73,31 +75,38 @@ def init(
     seed: Annotated[int, typer.Option(min=0, help="The example's random seed.")] = 0,
 ) -> None:
     """Start a planning folder, from your own exports or with an example."""
-    names = [folder, *(files or [])]
-    project = Project(folder.resolve())
+    paths = [folder, *(files or [])]
     if from_files and files and not example:
-        from data.inputs.onboarding import start_from
-        from pipelines.asking import ask
-
-        print(
-            *start_from(project, files, ask),
-            f"\nWrote {folder / 'cadre.yaml'}. Read it over, then: cadre check {folder}",
-            sep="\n",
-        )
-    elif example and not from_files and CALL_CENTRE in names and len(names) <= 2:
-        from data.example.call_centre import write_call_centre
-
-        names.remove(CALL_CENTRE)
-        folder = names[0] if names else CALL_CENTRE
-        write_call_centre(Project(folder.resolve()), seed)
-        print(f"Wrote the synthetic call centre to {folder}. Next: cadre run {folder}")
+        _init_from_files(folder, files)
+    elif example and not from_files and CALL_CENTRE in paths and len(paths) <= 2:
+        paths.remove(CALL_CENTRE)
+        _init_call_centre(paths[0] if paths else CALL_CENTRE, seed)
     elif example and not (files or from_files):
-        from data.example import write_example
-
-        write_example(project, people, seed)
-        print(f"Wrote the synthetic example firm to {folder}. Next: cadre run {folder}")
+        _init_example_firm(folder, people, seed)
     else:
         raise InputError("Say what to start from: either --from FILE... or --example.")
+
+
+def _init_from_files(folder: Path, files: list[Path]) -> None:
+    from data.inputs.onboarding import start_from
+    from pipelines.asking import ask
+
+    lines = start_from(Project(folder.resolve()), files, ask)
+    print(*lines, f"\nWrote {folder / 'cadre.yaml'}. Read it over, then: cadre check {folder}", sep="\n")
+
+
+def _init_call_centre(folder: Path, seed: int) -> None:
+    from data.example.call_centre import write_call_centre
+
+    write_call_centre(Project(folder.resolve()), seed)
+    print(f"Wrote the synthetic call centre to {folder}. Next: cadre run {folder}")
+
+
+def _init_example_firm(folder: Path, people: int, seed: int) -> None:
+    from data.example import write_example
+
+    write_example(Project(folder.resolve()), people, seed)
+    print(f"Wrote the synthetic example firm to {folder}. Next: cadre run {folder}")
 
 
 @app.command()
@@ -129,18 +138,18 @@ def run(folder: Folder) -> None:
     from pipelines.display import console
 
     project = Project(folder.resolve())
-    before = _identities(project)
+    inodes_before = _published_inodes(project)
     try:
         finished = running.run(project, console(stderr=True))
     except Exception as error:
-        replaced = [path.name for path, identity in _identities(project).items() if identity != before[path]]
+        replaced = [path.name for path, inode in _published_inodes(project).items() if inode != inodes_before[path]]
         error.add_note(
             f"Already replaced: {', '.join(replaced)}." if replaced else "The last published files are unchanged."
         )
         raise
     paths = {"Report:  ": project.report, "Workbook:": project.workbook, "Database:": project.plans}
-    places = [f"{label} {path}" for label, path in paths.items()]
-    print("", *finished.receipt.headlines, "", *places, *finished.deliveries, sep="\n")
+    locations = [f"{label} {path}" for label, path in paths.items()]
+    print("", *finished.receipt.headlines, "", *locations, *finished.deliveries, sep="\n")
     if finished.receipt.failed_solves:
         raise typer.Exit(1)
 
@@ -158,10 +167,11 @@ def adopt(
     from data.settings import load_settings
     from data.store import adoption
 
-    load_settings(project := Project(folder.resolve()))
-    plan, until = adoption.adopt(project, scenario, run_id, name)
+    project = Project(folder.resolve())
+    load_settings(project)  # so that an error in the settings is reported first
+    plan, records_until = adoption.adopt(project, scenario, run_id, name)
     print(
-        f'"{plan.name}" is now the plan of record: the {scenario} plan of run {plan.run_id[:8]}, from records to {until}.'
+        f'"{plan.name}" is now the plan of record: the {scenario} plan of run {plan.run_id[:8]}, from records to {records_until}.'
     )
     print("From the next run, the report compares the records with it.")
 
@@ -181,6 +191,7 @@ def ui(
     from pipelines.ui import serve
 
     project = Project(folder.resolve())
+    # Bad settings, a bad schedule and a busy port are all reported before any process is started.
     schedule_at(load_settings(project).schedule, project)
     listen(port).close()
     print(f"Starting the UI at http://{HOST}:{port}. Stop it with Ctrl-C.", flush=True)
@@ -198,7 +209,8 @@ def explore(
     from pipelines.loopback import listen
     from pipelines.run import loading
 
-    load_settings(project := Project(folder.resolve()))
+    project = Project(folder.resolve())
+    load_settings(project)  # so that an error in the settings is reported first
     with listen(port) as listener:
         with console(stderr=True).status("Loading"), loading():
             from pipelines.explore.server import Server
@@ -215,9 +227,10 @@ def explore(
 def sql(folder: Folder, query: Annotated[str, typer.Argument(metavar="QUERY", help="DuckDB SQL.")]) -> None:
     """Query the published file, read-only."""
     from pipelines.display import print_rows
-    from pipelines.sql import query as ask
+    from pipelines.sql import run_query
 
-    print_rows(*ask(Project(folder), query))
+    columns, rows = run_query(Project(folder), query)
+    print_rows(columns, rows)
 
 
 @app.command()
@@ -230,21 +243,34 @@ def solve(
 
     with console(stderr=True).status("Solving"):
         result = solve_file(file)
-    print(json.dumps(result, allow_nan=False) if as_json else "\n".join(result_lines(result)))
+    if as_json:
+        print(json.dumps(result, allow_nan=False))
+    else:
+        print("\n".join(result_lines(result)))
 
 
-def _identities(project: Project) -> dict[Path, int | None]:
-    """A published file is replaced by a rename, which gives it another number."""
+def _published_inodes(project: Project) -> dict[Path, int | None]:
+    """Each published file's inode, which changes when a run replaces the file, as that is done by a rename."""
     return {path: path.stat().st_ino if path.exists() else None for path in project.published_files}
 
 
-def main() -> None:
-    """Exit with 0 when done, 2 for bad input or settings, and 1 for anything else."""
-    if sys.getfilesystemencoding() == "ascii":  # in which no other letter can be in a path, for DuckDB or for Dagster
+def _support_any_letters() -> None:
+    """Make paths and output work with letters beyond ASCII, whatever the locale."""
+    if sys.getfilesystemencoding() == "ascii":
+        # DuckDB and Dagster could then open no path with any other letter, so Python is restarted in UTF-8 mode.
         os.execve(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # the locale may have no way to write a user's letters
             stream.reconfigure(errors="backslashreplace")
+
+
+def _is_file_error(error: Exception) -> bool:
+    return isinstance(error, OSError) or any(text in str(error) for text in DISK_ERROR_TEXTS)
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 for bad input or settings, and 1 for anything else."""
+    _support_any_letters()
     try:
         app()
     except InputError as error:
@@ -254,7 +280,7 @@ def main() -> None:
         print(error, file=sys.stderr)
         sys.exit(1)
     except Exception as error:
-        if not (isinstance(error, OSError) or any(sign in str(error) for sign in DISK_TROUBLE)):
+        if not _is_file_error(error):
             raise
         print(f"A file could not be written or read: {str(error).splitlines()[0]}", file=sys.stderr)
         print("Free some space or correct the permissions, and run again.", file=sys.stderr)

@@ -14,7 +14,7 @@ from pipelines.sensor import build_failure_sensor, build_sensor
 
 
 def build_definitions(project: Project) -> dg.Definitions:
-    """These load whatever is wrong with the folder, so that the sensor is there to say so and to see it mended."""
+    """The definitions load even if the folder has errors, so that the sensor can report them and notice their repair."""
     assets = [sources, *TABLE_ASSETS, published, delivered]
     everything = dg.AssetSelection.assets(*(key for asset in assets for key in asset.keys))
     return dg.Definitions(

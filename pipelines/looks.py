@@ -11,31 +11,34 @@ PATIENCE = 25  # seconds that a tick waits
 
 
 class Looks:
-    """A look that outlasts its tick goes on in the background, and a later tick gets its answer."""
+    """Observes the inputs in a background thread. If that outlasts its tick it goes on, and a later tick gets the result."""
 
     def __init__(self, project: Project) -> None:
-        self.project, self._turn = project, Lock()
-        self._under_way: tuple[Settings, Future[Observed]] | None = None
+        self.project = project
+        self._lock = Lock()
+        self._pending: Future[Observed] | None = None
+        self._pending_settings: Settings | None = None  # those with which the pending observation was started
 
     def latest(self, settings: Settings) -> Observed | None:
-        """None while the look is still going on."""
-        with self._turn:
-            if self._under_way is None or self._under_way[0] != settings:
-                self._under_way = settings, self._started(settings)
-            look = self._under_way[1]
-            if not wait([look], PATIENCE).done:
+        """The state of the inputs, or None while they are still being observed."""
+        with self._lock:
+            if self._pending is None or self._pending_settings != settings:
+                self._pending = self._start_observing(settings)
+                self._pending_settings = settings
+            observation = self._pending
+            if not wait([observation], PATIENCE).done:
                 return None
-            self._under_way = None
-            return look.result()
+            self._pending = None
+            return observation.result()
 
-    def _started(self, settings: Settings) -> Future[Observed]:
-        look = Future[Observed]()
+    def _start_observing(self, settings: Settings) -> Future[Observed]:
+        observation = Future[Observed]()
 
         def work() -> None:
             try:
-                look.set_result(observe(self.project, settings))
+                observation.set_result(observe(self.project, settings))
             except Exception as error:
-                look.set_exception(error)
+                observation.set_exception(error)
 
         Thread(target=work, daemon=True).start()
-        return look
+        return observation

@@ -14,17 +14,20 @@ REFUSAL = "This page answers only at its own address, and only to itself."
 
 
 def is_own_request(headers: Mapping[str, str], other_hosts: Sequence[str] = ()) -> bool:
-    """Any site that the user has open can send requests here, and can point a name of its own at this address.
+    """Whether a request is addressed to one of our host names and, if it has an origin, comes from that same host.
 
-    The port is left open, as a tunnel changes it.
+    Any site that the user has open can send requests here, and can point a name of its own at this address.
+    Any port is accepted, as a tunnel changes it.
     """
     host = headers.get("host", "").lower()
-    is_own_name = re.sub(r":\d+$", "", host) in (*OWN_NAMES, *map(str.lower, other_hosts))
-    return is_own_name and headers.get("origin", f"http://{host}").lower() in (f"http://{host}", f"https://{host}")
+    host_name = re.sub(r":\d+$", "", host)
+    allowed_names = (*OWN_NAMES, *map(str.lower, other_hosts))
+    origin = headers.get("origin", f"http://{host}").lower()
+    return host_name in allowed_names and origin in (f"http://{host}", f"https://{host}")
 
 
 def listen(port: int) -> socket.socket:
-    """On a free port, if it is 0."""
+    """A socket that listens on the port, or on any free port if it is 0."""
     try:
         return socket.create_server((HOST, port))
     except OSError as error:

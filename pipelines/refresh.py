@@ -20,7 +20,7 @@ JOB = "refresh"
 
 
 def stale_tables(project: Project, observed: Observed) -> list[str]:
-    """While another run holds the warehouse nothing is known of it, so every table counts as stale."""
+    """The tables that must be built again. While another run holds the warehouse it cannot be read, so all are listed."""
     try:
         with folder_lock(project).acquire(timeout=0), closing(open_warehouse(project)) as db:
             recorded = recorded_versions(db, complete_only=True)
@@ -30,6 +30,6 @@ def stale_tables(project: Project, observed: Observed) -> list[str]:
 
 
 def selection(tables: list[str], settings: Settings) -> list[dg.AssetKey]:
-    """Every refresh observes the sources and publishes, and delivers if there is anywhere to."""
+    """The assets of a refresh: the sources, these tables, the published files, and their delivery if any is set up."""
     outputs = [published.key, delivered.key] if settings.has_deliveries else [published.key]
     return [*map(key_of, (*SOURCES, *tables)), *outputs]

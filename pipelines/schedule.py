@@ -13,27 +13,34 @@ from pipelines.looks import Looks
 from pipelines.refresh import JOB, selection, stale_tables
 
 
-def stated_times(project: Project) -> Schedule:
-    """A slip elsewhere in the settings leaves the times as stated. One in `schedule` itself gives the default times."""
-    with suppress(InputError):
+def read_schedule(project: Project) -> Schedule:
+    """The `schedule` section of the settings, or the default if it cannot be read. Errors in other sections are ignored."""
+    try:
         document = read_yaml(project.settings_file)
         return validate(Schedule, document, document.data.get("schedule"))
-    return Schedule()
+    except InputError:
+        return Schedule()
 
 
 def build_schedule(project: Project) -> dg.ScheduleDefinition:
-    with suppress(InputError):
-        return schedule_at(stated_times(project), project)
-    return schedule_at(Schedule(), project)
+    """The folder's schedule, at the default times if its cron expression is not valid."""
+    try:
+        return schedule_at(read_schedule(project), project)
+    except InputError:
+        return schedule_at(Schedule(), project)
 
 
 def schedule_at(times: Schedule, project: Project) -> dg.ScheduleDefinition:
+    """A schedule that refreshes the stale tables at these times. It raises an InputError if they are not valid."""
+
     def tick(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
         with suppress(InputError, OSError):
             settings = load_settings(project)
-            if observed := Looks(project).latest(settings):
+            observed = Looks(project).latest(settings)
+            if observed:
                 return dg.RunRequest(asset_selection=selection(stale_tables(project, observed), settings))
-        # The whole job then looks for itself, with no limit of a tick's. If it fails, alerts on failed runs will see that.
+        # The inputs could not be observed in time, or at all. The whole job then observes them without a tick's time
+        # limit, and if it fails, alerts on failed runs will see that.
         return dg.RunRequest()
 
     try:

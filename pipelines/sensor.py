@@ -1,6 +1,7 @@
 """The sensors: one starts a run whenever what is published is not what the inputs would give, and one tells of failures."""
 
 import json
+from typing import NamedTuple
 
 import dagster as dg
 
@@ -14,65 +15,106 @@ from data.store.published_file import published_version
 from data.store.receipts import is_delivered
 from pipelines.looks import Looks
 from pipelines.refresh import JOB, selection, stale_tables
-from pipelines.schedule import schedule_at, stated_times
+from pipelines.schedule import read_schedule, schedule_at
 
-MOST_TRIES = 3  # in a row on the same inputs, in case the run itself is what kills the machine
-TAG = "cadre/data_version"
+MAX_ATTEMPTS = 3  # in a row on the same inputs, in case the run itself is what kills the machine
+VERSION_TAG = "cadre/data_version"
+
+
+class Failure(NamedTuple):
+    """The error that failed a run. Both fields are empty if the run was killed."""
+
+    error_class: str
+    message: str
 
 
 def build_sensor(project: Project) -> dg.SensorDefinition:
-    looks, seconds = Looks(project), stated_times(project).look_every_seconds
+    looks = Looks(project)
+    seconds = read_schedule(project).look_every_seconds
 
     @dg.sensor(job_name=JOB, minimum_interval_seconds=seconds, default_status=dg.DefaultSensorStatus.RUNNING)
     def inputs_changed(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         """Starts a run when the published files are out of date, once the inputs have stayed the same between two looks."""
         try:
-            return _look(context, project, looks)
+            return _evaluate_tick(context, project, looks)
         except (InputError, OSError) as error:
             return dg.SkipReason(str(error))
 
     return inputs_changed
 
 
-def _look(context: dg.SensorEvaluationContext, project: Project, looks: Looks) -> dg.RunRequest | dg.SkipReason:
-    busy, settings = close_dead_runs(project, context.instance), load_settings(project)
-    schedule_at(settings.schedule, project)  # so that a slip in the times is reported too
-    if (observed := looks.latest(settings)) is None:
+def _evaluate_tick(
+    context: dg.SensorEvaluationContext, project: Project, looks: Looks
+) -> dg.RunRequest | dg.SkipReason:
+    is_busy = close_dead_runs(project, context.instance)
+    settings = load_settings(project)
+    schedule_at(settings.schedule, project)  # so that an error in the schedule is reported too
+    observed = looks.latest(settings)
+    if observed is None:
         return dg.SkipReason("Still looking at the inputs. A later tick will have the answer.")
+
     version = version_to_publish(observed)
-    seen, tries = json.loads(context.cursor) if context.cursor and context.cursor.startswith("[") else (None, 0)
+    previous_version, attempts = _read_cursor(context)
     if version == published_version(project) and (is_delivered(project) or not settings.has_deliveries):
-        context.update_cursor(json.dumps([version, 0]))
+        _write_cursor(context, version, attempts=0)
         return dg.SkipReason("The published plans are up to date.")
-    if version != seen:
-        context.update_cursor(json.dumps([version, 0]))
+    if version != previous_version:
+        _write_cursor(context, version, attempts=0)
         return dg.SkipReason("Waiting to see whether the inputs are still changing.")
-    last = context.instance.get_runs(dg.RunsFilter(tags={TAG: version}), limit=1) if tries else []
-    if busy or (last and not last[0].is_finished):
+
+    last_run = _last_run_on(context.instance, version) if attempts else None
+    if is_busy or (last_run is not None and not last_run.is_finished):
         return dg.SkipReason("Waiting for a run to finish.")
-    is_refused = last and _cause(context.instance, last[0])[0] in kinds_of(InputError) - kinds_of(PassingFault)
-    if tries >= MOST_TRIES or is_refused:
+    has_bad_inputs = last_run is not None and _failed_on_bad_inputs(context.instance, last_run)
+    if attempts >= MAX_ATTEMPTS or has_bad_inputs:
         return dg.SkipReason("The last run failed on these inputs. Mend them, or launch the job refresh to try again.")
-    context.update_cursor(json.dumps([version, tries + 1]))
-    return dg.RunRequest(asset_selection=selection(stale_tables(project, observed), settings), tags={TAG: version})
+
+    _write_cursor(context, version, attempts + 1)
+    assets = selection(stale_tables(project, observed), settings)
+    return dg.RunRequest(asset_selection=assets, tags={VERSION_TAG: version})
+
+
+def _read_cursor(context: dg.SensorEvaluationContext) -> tuple[str | None, int]:
+    """The version of the inputs at the previous tick, and how many runs have been started on it."""
+    if not (context.cursor and context.cursor.startswith("[")):
+        return None, 0
+    version, attempts = json.loads(context.cursor)
+    return version, attempts
+
+
+def _write_cursor(context: dg.SensorEvaluationContext, version: str, attempts: int) -> None:
+    context.update_cursor(json.dumps([version, attempts]))
+
+
+def _last_run_on(instance: dg.DagsterInstance, version: str) -> dg.DagsterRun | None:
+    runs = instance.get_runs(dg.RunsFilter(tags={VERSION_TAG: version}), limit=1)
+    return runs[0] if runs else None
+
+
+def _failed_on_bad_inputs(instance: dg.DagsterInstance, run: dg.DagsterRun) -> bool:
+    """Whether the run failed with an error that another attempt on the same inputs would only repeat."""
+    lasting_errors = kinds_of(InputError) - kinds_of(PassingFault)
+    return _failure_of(instance, run).error_class in lasting_errors
 
 
 def build_failure_sensor(project: Project) -> dg.SensorDefinition:
     @dg.run_failure_sensor(default_status=dg.DefaultSensorStatus.RUNNING)
     def run_failed(context: dg.RunFailureSensorContext) -> None:
         """Sends a message about each failed run, if the settings have `notify`."""
-        announce_failure(project, *_cause(context.instance, context.dagster_run))
+        failure = _failure_of(context.instance, context.dagster_run)
+        announce_failure(project, failure.error_class, failure.message)
 
     return run_failed
 
 
-def _cause(instance: dg.DagsterInstance, run: dg.DagsterRun) -> tuple[str, str]:
-    """The class and the text of the error that failed a run; both empty if it was killed."""
-    failures = {dg.DagsterEventType.STEP_FAILURE, dg.DagsterEventType.RUN_FAILURE}
-    for entry in instance.all_logs(run.run_id, failures):
+def _failure_of(instance: dg.DagsterInstance, run: dg.DagsterRun) -> Failure:
+    """The first error in a run's log, taken out of the errors in which Dagster wraps it."""
+    failure_events = {dg.DagsterEventType.STEP_FAILURE, dg.DagsterEventType.RUN_FAILURE}
+    for entry in instance.all_logs(run.run_id, failure_events):
         error = getattr(entry.get_dagster_event().event_specific_data, "error", None)
         while error and error.cls_name.startswith("Dagster"):
             error = error.cause
         if error:
-            return error.cls_name, error.message.partition(": ")[2].strip()
-    return "", ""
+            _, _, message = error.message.partition(": ")  # it starts with the name of its class
+            return Failure(error.cls_name, message.strip())
+    return Failure("", "")

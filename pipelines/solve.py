@@ -13,9 +13,11 @@ MODELS = ["grades", "hiring", "valuation", "bench", "technology"]
 
 
 def solve_file(path: Path) -> dict[str, Any]:
-    """The result as JSON data, with the seconds spent solving."""
+    """Solve the model that the file names, and return its result as JSON data with the seconds spent solving."""
     document = read_yaml(path)
-    for key in document.data.keys() - {"model", "parameters"}:
+    unknown_keys = document.data.keys() - {"model", "parameters"}
+    if unknown_keys:
+        key = next(iter(unknown_keys))
         raise InputError(f"{document.where((key,))}: unknown key. {suggestion(key, ['model', 'parameters'])}")
     name = str(document.data.get("model") or "")
     if name not in MODELS:

@@ -9,16 +9,16 @@ from data.store.folder import Project
 from data.store.history import require_known_format
 
 
-def query(project: Project, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
-    """The column names and the rows."""
+def run_query(project: Project, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """Run the query, and return its column names and its rows."""
     if not project.plans.is_file():
         raise InputError(f"{project.plans}: not found. Publish it with `cadre run {project.folder}`.")
     try:
         with duckdb.connect(project.plans, read_only=True) as db:
-            require_known_format(
-                db.execute("SELECT max(format_version) FROM meta.runs").fetchall()[0][0], project.plans
-            )
+            [(format_version,)] = db.execute("SELECT max(format_version) FROM meta.runs").fetchall()
+            require_known_format(format_version, project.plans)
             result = db.execute(sql)
-            return [column[0] for column in result.description or ()], result.fetchall()
+            columns = [column[0] for column in result.description or ()]
+            return columns, result.fetchall()
     except duckdb.Error as error:
         raise InputError(f"{project.plans}: the query failed. SHOW ALL TABLES lists what there is.\n{error}") from None

@@ -11,13 +11,19 @@ from starlette.websockets import WebSocketClose
 
 from pipelines.loopback import OTHER_HOSTS, REFUSAL, is_own_request
 
+POLICY_VIOLATION = 1008  # the code with which a WebSocket is closed
+
 
 def guarded(app: ASGIApp, other_hosts: list[str]) -> ASGIApp:
+    """Wrap an application so that it refuses any request for another host name or from another origin."""
+
     async def guard(scope: Scope, receive: Receive, send: Send) -> None:
-        answer = app
-        if scope["type"] != "lifespan" and not is_own_request(Headers(scope=scope), other_hosts):
-            answer = PlainTextResponse(REFUSAL, 403) if scope["type"] == "http" else WebSocketClose(1008)
-        await answer(scope, receive, send)
+        if scope["type"] == "lifespan" or is_own_request(Headers(scope=scope), other_hosts):
+            await app(scope, receive, send)
+        elif scope["type"] == "http":
+            await PlainTextResponse(REFUSAL, 403)(scope, receive, send)
+        else:
+            await WebSocketClose(POLICY_VIOLATION)(scope, receive, send)
 
     return guard
 

@@ -47,10 +47,8 @@ def brief(source: Source, other_parts: dict[str, Part]) -> dict[str, list[Block]
 
 def _next_steps(source: Source, plan: pd.DataFrame) -> list[Block]:
     """The coming period's moves, and anything that the planner should know or do about them."""
-    if source.goes_by_family:
-        moves = families.in_brief(source)
-    else:
-        moves = [grades.next_period_table(source, first_period(plan))]
+    next_period = first_period(plan)
+    moves = families.in_brief(source) if source.goes_by_family else [grades.next_period_table(source, next_period)]
     return [
         *moves,
         *reasons.plan_remarks(source),

@@ -23,7 +23,7 @@ from pipelines.explore.sliders import Refused
 from pipelines.loopback import HOST, REFUSAL, is_own_request
 
 LARGEST_REQUEST = 2**18  # bytes; 40 grades by 36 periods take a third of it
-POLICY = (
+CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'nonce-{0}'; style-src 'nonce-{0}'; connect-src 'self'; img-src data:; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
@@ -32,7 +32,9 @@ HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "same-origin", "X-Con
 
 class Server:
     def __init__(self, session: Session, listener: socket.socket) -> None:
-        self.session, self.listener, self.token = session, listener, secrets.token_urlsafe(24)
+        self.session = session
+        self.listener = listener
+        self.token = secrets.token_urlsafe(24)
         port = listener.getsockname()[1]
         self.address = f"http://{HOST}:{port}/?token={self.token}"
         self.hosts = {f"{name}:{port}".removesuffix(":80") for name in (HOST, "localhost")}
@@ -45,43 +47,48 @@ class Server:
         ]
         app = Starlette(routes=routes, middleware=[Middleware(BaseHTTPMiddleware, dispatch=self._guard)])
         # An access log would hold the token.
-        self.web = uvicorn.Server(
-            uvicorn.Config(app, log_level="error", access_log=False, ws="none", proxy_headers=False)
-        )
+        config = uvicorn.Config(app, log_level="error", access_log=False, ws="none", proxy_headers=False)
+        self.web = uvicorn.Server(config)
 
     def serve(self) -> None:
         with suppress(KeyboardInterrupt):
             self.web.run([self.listener])
 
-    async def _guard(self, request: Request, onward: RequestResponseEndpoint) -> Response:
+    async def _guard(self, request: Request, call_next: RequestResponseEndpoint) -> Response:
+        """Refuse any request that is for another host, comes from another origin or lacks the token."""
+        # The page is opened with the token in its address, and its script then sends the token in a header.
         token = request.query_params.get("token") if request.url.path == "/" else request.headers.get("x-cadre-token")
         if not is_own_request(request.headers) or request.headers["host"] not in self.hosts:
             response: Response = PlainTextResponse(REFUSAL, 403)
         elif not secrets.compare_digest((token or "").encode(), self.token.encode()):
             response = PlainTextResponse("Open the whole address that cadre explore printed, with its token.", 403)
         else:
-            response = await onward(request)
+            response = await call_next(request)
         response.headers.update(HEADERS)
         return response
 
     def _page(self, request: Request) -> Response:
         nonce = secrets.token_urlsafe(16)
-        return HTMLResponse(self.page.render(nonce=nonce), headers={"Content-Security-Policy": POLICY.format(nonce)})
+        return HTMLResponse(
+            self.page.render(nonce=nonce), headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY.format(nonce)}
+        )
 
     def _state(self, request: Request) -> Response:
         return JSONResponse(self.session.state())
 
     async def _plan(self, request: Request) -> Response:
-        return await _answer(request, self.session.plan)
+        return await _answer_form(request, self.session.plan)
 
     async def _save(self, request: Request) -> Response:
-        return await _answer(request, self.session.save)
+        return await _answer_form(request, self.session.save)
 
 
-async def _answer(request: Request, work: Callable[[Form], Json]) -> Response:
+async def _answer_form(request: Request, handler: Callable[[Form], Json]) -> Response:
+    """Read the form in a request, and respond with what the handler makes of it or with the errors by field."""
     body = b""
-    async for part in request.stream():
-        if len(body := body + part) > LARGEST_REQUEST:
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > LARGEST_REQUEST:
             return JSONResponse(
                 {"errors": {"plan": "That is more text than the fields can hold. Reload the page."}}, 413
             )
@@ -90,6 +97,6 @@ async def _answer(request: Request, work: Callable[[Form], Json]) -> Response:
     except ValidationError:
         return JSONResponse({"errors": {"plan": "The request was not understood. Reload the page."}}, 400)
     try:
-        return JSONResponse(await run_in_threadpool(work, form))
+        return JSONResponse(await run_in_threadpool(handler, form))
     except Refused as refusal:
         return JSONResponse({"errors": refusal.errors})
