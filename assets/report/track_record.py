@@ -152,7 +152,7 @@ def _plan_against_actual(source: Source) -> list[Block]:
 
 
 def _changes(source: Source) -> list[Block]:
-    """Every decision and assumption that has changed since the last run with other inputs."""
+    """Every decision and assumption that has changed since the last plan."""
     changes = source["meta.changes"]
     runs = source.tables["meta.runs"]
     if runs.input_hashes.nunique() < 2:
