@@ -16,51 +16,82 @@ from models.hiring.operating import Operating
 from models.hiring.parameters import Parameters, Proportion
 from models.hiring.timeline import Timeline, shock_points
 
+MOST_PEOPLE_CHECKED = 200  # The bias of rounding is measured on groups of up to this size.
+
 
 def lower_bound(parameters: Parameters, timeline: Timeline, operating: Operating) -> float:
     """The cost a period of the best plan for the means. Each phase of the cycle stands for all its repeats."""
-    phases, levels = timeline.phases, len(parameters.levels)
-    hires, staff = (
-        cp.Variable(phases, bounds=[0, np.where(np.arange(phases) < parameters.hiring_freeze, 0, np.inf)]),
-        cp.Variable((phases, levels), nonneg=True),
-    )
-    follows = np.eye(phases, k=-1)  # [phase, the phase before it]
-    today = np.outer(np.eye(1, phases), opening_staff(parameters, timeline))
-    if timeline.cycle:
-        first, again = timeline.cycle[0], parameters.discount ** len(timeline.cycle)
-        follows[first], today[first] = (1 - again) * follows[first], (1 - again) * today[first]
-        follows[first, -1] += again
-    flows = sparse.block_diag([flow(parameters, factor) for factor in timeline.turnover])
-    carried = cp.reshape(flows @ cp.vec(staff, order="C"), staff.shape, order="C")
-    drift = staff - follows @ carried - today - cp.outer(hires, np.eye(levels)[0])
-    slack = np.outer(follows.sum(axis=1), _rounding_slack(parameters))
-    weights, points = timeline.weights(phases), [timeline.demand_points(phase) for phase in range(phases)]
-    owner = np.repeat(np.arange(phases), [len(chances) for _, chances in points])
-    demand, chances = (np.concatenate(part) for part in zip(*points, strict=True))
-    work = cp.Variable((len(owner), len(operating.cost)), nonneg=True)
-    covered = work @ operating.matrix.T <= staff[owner] @ operating.by_staff.T + np.outer(demand, operating.by_demand)
-    cost = (
-        weights @ (parameters.hire_cost * hires + staff @ parameters.column("wage"))
-        + (weights[owner] * chances) @ work @ operating.cost
-    )
-    problem = cp.Problem(cp.Minimize(cost), [drift <= slack, drift >= -slack, covered])
+    phases = timeline.phases
+    most_hires = np.where(np.arange(phases) < parameters.hiring_freeze, 0, np.inf)
+    hires = cp.Variable(phases, bounds=[0, most_hires])
+    staff = cp.Variable((phases, len(parameters.levels)), nonneg=True)
+    balance = _staff_balance(parameters, timeline, hires, staff)
+
+    # A point is one value that demand can take in one phase. Each has its own overtime and outsourcing.
+    points = [timeline.demand_points(phase) for phase in range(phases)]
+    phase_of_point = np.repeat(np.arange(phases), [len(values) for values, _ in points])
+    demand = np.concatenate([values for values, _ in points])
+    chance = np.concatenate([chances for _, chances in points])
+    cover = cp.Variable((len(phase_of_point), len(operating.cost)), nonneg=True)
+    cover_rows = cover @ operating.matrix.T
+    cover_limits = staff[phase_of_point] @ operating.by_staff.T + np.outer(demand, operating.by_demand)
+    demand_is_met = cover_rows <= cover_limits
+
+    weights = timeline.weights(phases)
+    staff_cost = weights @ (parameters.hire_cost * hires + staff @ parameters.column("wage"))
+    operating_cost = (weights[phase_of_point] * chance) @ cover @ operating.cost
+    problem = cp.Problem(cp.Minimize(staff_cost + operating_cost), [*balance, demand_is_met])
     problem.solve(solver=cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND)
     if problem.status != cp.OPTIMAL:
         raise SolverError(f"the hiring bound ended with status {problem.status}")
     return float(problem.value)
 
 
+def _staff_balance(
+    parameters: Parameters, timeline: Timeline, hires: cp.Variable, staff: cp.Variable
+) -> list[cp.Constraint]:
+    """A phase's mean staff are those carried over from the phase before plus its hires, to within rounding."""
+    phases, levels = staff.shape
+    predecessor = np.eye(phases, k=-1)  # The weight of the phase that comes before, as [phase, earlier phase].
+    today = np.outer(np.eye(1, phases), opening_staff(parameters, timeline))
+    if timeline.cycle:
+        # The cycle's first phase is entered once from before the cycle, and ever after from the cycle's last phase.
+        first = timeline.cycle[0]
+        weight_of_repeats = parameters.discount ** len(timeline.cycle)
+        predecessor[first] = (1 - weight_of_repeats) * predecessor[first]
+        today[first] = (1 - weight_of_repeats) * today[first]
+        predecessor[first, -1] += weight_of_repeats
+    flows = sparse.block_diag([flow(parameters, factor) for factor in timeline.turnover])
+    carried_over = cp.reshape(flows @ cp.vec(staff, order="C"), staff.shape, order="C")
+    imbalance = staff - predecessor @ carried_over - today - cp.outer(hires, np.eye(levels)[0])
+    slack = np.outer(predecessor.sum(axis=1), _rounding_slack(parameters))
+    return [imbalance <= slack, imbalance >= -slack]
+
+
 def _rounding_slack(parameters: Parameters) -> Floats:
-    """[level] how far rounding proportions to whole people can move the mean staff off the linear equations."""
+    """How far rounding proportions to whole people can move the mean staff off the linear equations, as [level]."""
+    shocks, _ = shock_points(parameters.turnover_shock)
+    factors = np.outer(np.unique(parameters.turnover_factors), shocks).ravel()
+    bias = np.array(
+        [
+            _rounding_bias(level.turnover, factors) + _rounding_bias(level.learning, np.ones(1))
+            for level in parameters.levels
+        ]
+    )
+    bias_of_level_below = np.pad(bias[:-1], (1, 0))
+    return bias + bias_of_level_below
 
-    def bias(proportion: Proportion, factors: Floats) -> float:
-        if proportion.variance is None:
-            return 0.0
-        people = np.arange(201)
-        errors = [count_chances(proportion, 200, f) @ people - min(proportion.mean * f, 1) * people for f in factors]
-        # The bias dies away as staff grow, unless the proportion is nearly constant.
-        return float(np.abs(errors).max()) if proportion.variance > 1e-4 else 0.5
 
-    factors = np.outer(np.unique(parameters.turnover_factors), shock_points(parameters.turnover_shock)[0]).ravel()
-    own = np.array([bias(level.turnover, factors) + bias(level.learning, np.ones(1)) for level in parameters.levels])
-    return own + np.pad(own[:-1], (1, 0))
+def _rounding_bias(proportion: Proportion, factors: Floats) -> float:
+    """The most by which a rounded count's mean differs from the people times the proportion, under any of the factors."""
+    if proportion.variance is None:
+        return 0.0
+    # The bias dies away as staff grow, unless the proportion is nearly constant.
+    if proportion.variance <= 1e-4:
+        return 0.5
+    people = np.arange(MOST_PEOPLE_CHECKED + 1)
+    errors = []
+    for factor in factors:
+        mean_count = count_chances(proportion, MOST_PEOPLE_CHECKED, factor) @ people
+        errors.append(mean_count - min(proportion.mean * factor, 1) * people)
+    return float(np.abs(errors).max())

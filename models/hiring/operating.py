@@ -1,4 +1,4 @@
-"""The operating cost O: the cheapest way for given staff to meet a period's demand."""
+"""The paper's operating cost O: the cheapest way for given staff to meet a period's demand."""
 
 from functools import cached_property
 
@@ -6,59 +6,87 @@ import numpy as np
 from scipy import sparse
 
 from models.base import Floats
-from models.hiring.parameters import Parameters
+from models.hiring.parameters import Parameters, Shifts
 from models.hiring.parametric import Parametric
 
 
 class Operating:
-    """As a linear programme: minimise `cost @ v` over `v >= 0` with `matrix @ v <= by_staff @ staff + by_demand * demand`.
+    """The cost of overtime and outsourcing, both as a function and as a linear programme that others can embed.
 
+    The programme is to minimise `cost @ v` over `v >= 0` with `matrix @ v <= by_staff @ staff + by_demand * demand`.
     Work is counted in units of the ablest person's capacity, which keeps the coefficients near 1.
     """
 
+    matrix: Floats  # [row, variable]
+    by_staff: Floats  # [row, level]
+    by_demand: Floats  # [row]
+    cost_by_kind: Floats  # What each variable costs in overtime and in outsourcing, as [kind, variable].
+
     def __init__(self, parameters: Parameters) -> None:
-        self.parameters, self.capacity = parameters, parameters.column("capacity")
-        unit = self.capacity.max()
-        rate, outsourcing = self.capacity / unit, parameters.outsourcing_cost * unit
-        if shifts := parameters.shifts:
-            # Equation (6) with the covering constraint (7): people on each schedule, then work sent out in each interval.
-            intervals, schedules, levels = len(shifts.demand_shares), len(shifts.schedules), len(rate)
-            covers = np.array([np.isin(range(intervals), each.intervals) for each in shifts.schedules]).T
-            assigned = np.kron(np.eye(levels), np.ones(schedules))
-            self.matrix = np.block(
-                [
-                    [-np.kron(rate / shifts.length, covers), -np.eye(intervals)],
-                    [assigned, np.zeros((levels, intervals))],
-                ]
-            )
-            self.by_staff = np.vstack([np.zeros((intervals, levels)), np.eye(levels)])
-            self.by_demand = np.pad(-np.array(shifts.demand_shares) / unit, (0, levels))
-            premiums = np.kron(parameters.column("wage"), [each.premium for each in shifts.schedules])
-            self.costs = np.array(
-                [np.pad(premiums, (0, intervals)), np.pad(np.full(intervals, outsourcing), (len(premiums), 0))]
-            )
+        self.parameters = parameters
+        self.capacity = parameters.column("capacity")
+        work_unit = self.capacity.max()
+        if parameters.shifts:
+            self._build_with_shifts(parameters.shifts, work_unit)
         else:
-            # Equation (9): overtime, up to a share of regular capacity, then outsourcing.
-            self.matrix = np.array([[-1.0, -1], [1, 0]])
-            self.by_staff, self.by_demand = np.outer([1, parameters.overtime.share], rate), np.array([-1 / unit, 0])
-            self.costs = np.diag([parameters.overtime.unit_cost * unit, outsourcing])
-        self.cost = self.costs.sum(axis=0)
+            self._build_with_overtime(work_unit)
+        self.cost = self.cost_by_kind.sum(axis=0)
+
+    def _build_with_overtime(self, work_unit: float) -> None:
+        """Set up equation (9), whose two variables are the work done in overtime and the work outsourced.
+
+        The rows are `overtime + outsourced >= demand - regular capacity` and `overtime <= share * regular capacity`.
+        """
+        overtime = self.parameters.overtime
+        self.matrix = np.array([[-1.0, -1], [1, 0]])
+        self.by_staff = np.outer([1, overtime.share], self.capacity / work_unit)
+        self.by_demand = np.array([-1 / work_unit, 0])
+        self.cost_by_kind = np.diag([overtime.unit_cost * work_unit, self.parameters.outsourcing_cost * work_unit])
+
+    def _build_with_shifts(self, shifts: Shifts, work_unit: float) -> None:
+        """Set up equation (6) with the covering constraint (7).
+
+        The variables are each level's people on each schedule, and then the work outsourced in each interval. The rows say
+        that each interval's demand is covered, and then that no level has more people on schedules than it has staff.
+        """
+        intervals = len(shifts.demand_shares)
+        levels = len(self.capacity)
+        is_on_duty = np.array([np.isin(range(intervals), schedule.intervals) for schedule in shifts.schedules]).T
+        work_in_interval = np.kron(self.capacity / work_unit / shifts.length, is_on_duty)
+        people_scheduled = np.kron(np.eye(levels), np.ones(len(shifts.schedules)))
+        self.matrix = np.block(
+            [
+                [-work_in_interval, -np.eye(intervals)],
+                [people_scheduled, np.zeros((levels, intervals))],
+            ]
+        )
+        self.by_staff = np.vstack([np.zeros((intervals, levels)), np.eye(levels)])
+        self.by_demand = np.pad(-np.array(shifts.demand_shares) / work_unit, (0, levels))
+        premiums = np.kron(self.parameters.column("wage"), [schedule.premium for schedule in shifts.schedules])
+        outsourcing = np.full(intervals, self.parameters.outsourcing_cost * work_unit)
+        self.cost_by_kind = np.array([np.pad(premiums, (0, intervals)), np.pad(outsourcing, (len(premiums), 0))])
 
     def __call__(self, staff: Floats, demand: Floats | float) -> Floats:
-        """[kind, row] the cost of overtime and of outsourcing, for staff[row, level]."""
-        if self.parameters.shifts:
-            return self._covering(np.column_stack([staff, np.broadcast_to(demand, len(staff))])).T
-        overtime, outsourcing = self.parameters.overtime, self.parameters.outsourcing_cost
+        """The cost of overtime and of outsourcing for each of `staff[workforce, level]`, as [kind, workforce]."""
+        parameters = self.parameters
+        if parameters.shifts:
+            return self._shift_programme(np.column_stack([staff, np.broadcast_to(demand, len(staff))])).T
         regular = staff @ self.capacity
-        short = np.maximum(demand - regular, 0)
-        extra = np.minimum(short, self.parameters.overtime_share_used * regular)
-        return np.array([overtime.unit_cost * extra, outsourcing * (short - extra)])
+        shortfall = np.maximum(demand - regular, 0)
+        overtime = np.minimum(shortfall, parameters.overtime_share_used * regular)
+        outsourced = shortfall - overtime
+        return np.array([parameters.overtime.unit_cost * overtime, parameters.outsourcing_cost * outsourced])
 
-    def expected(self, staff: Floats, points: tuple[Floats, Floats]) -> Floats:
-        """The same, averaged over the values that demand can take."""
-        return sum((chance * self(staff, demand) for demand, chance in zip(*points, strict=True)), np.zeros(1))
+    def expected(self, staff: Floats, demand_points: tuple[Floats, Floats]) -> Floats:
+        """The mean cost of overtime and of outsourcing over demand's values and their chances, as [kind, workforce]."""
+        total = np.zeros(1)
+        for demand, chance in zip(*demand_points, strict=True):
+            total = total + chance * self(staff, demand)
+        return total
 
     @cached_property
-    def _covering(self) -> Parametric:
+    def _shift_programme(self) -> Parametric:
+        """The programme as a function of a point that holds each level's staff and then the demand."""
         limits = np.column_stack([self.by_staff, self.by_demand])
-        return Parametric(self.cost, sparse.csr_array(self.matrix), limits, np.zeros(len(limits), bool), self.costs)
+        no_equations = np.zeros(len(limits), bool)
+        return Parametric(self.cost, sparse.csr_array(self.matrix), limits, no_equations, outputs=self.cost_by_kind)

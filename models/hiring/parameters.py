@@ -20,19 +20,20 @@ class Proportion(Frozen):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_number(cls, given: Any) -> Any:
-        return given if isinstance(given, dict | cls) else {"mean": given}
+    def _from_number(cls, value: Any) -> Any:
+        return value if isinstance(value, dict | cls) else {"mean": value}
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.variance and self.variance >= (most := self.mean * (1 - self.mean)) - 1e-12:
+        most = self.mean * (1 - self.mean)
+        if self.variance and self.variance >= most - 1e-12:
             raise ValueError(f"variance must be below mean * (1 - mean) = {most:.4g} for a beta proportion")
         return self
 
     def beta_shape(self, mean: Floats) -> tuple[Floats, Floats]:
-        """The beta's parameters when a shock has moved its mean."""
-        total = self.mean * (1 - self.mean) / (self.variance or np.nan) - 1
-        return np.maximum(total * mean, 1e-9), np.maximum(total * (1 - mean), 1e-9)
+        """The beta distribution's shape parameters a and b when a shock has moved its mean. Their sum stays the same."""
+        concentration = self.mean * (1 - self.mean) / (self.variance or np.nan) - 1
+        return np.maximum(concentration * mean, 1e-9), np.maximum(concentration * (1 - mean), 1e-9)
 
 
 class Level(Frozen):
@@ -43,25 +44,25 @@ class Level(Frozen):
     wage: Amount
     turnover: Proportion
     learning: Proportion = Proportion(mean=0)
-    staff: Count | None = None  # today, before hiring
+    staff: Count | None = None  # The people today, before hiring.
 
 
 class Overtime(Frozen):
-    share: Amount = 0  # of regular capacity
+    share: Amount = 0  # The most overtime, as a share of regular capacity.
     unit_cost: Amount = 0
 
 
 class Schedule(Frozen):
     name: str = ""
     intervals: tuple[Count, ...] = Field(min_length=1)
-    premium: Amount = 0  # on top of the wage, as a share of it
+    premium: Amount = 0  # The pay on top of the wage, as a share of it.
 
 
 class Shifts(Frozen):
     """Section 3.4: demand falls in intervals, and each person works one schedule of them."""
 
     demand_shares: tuple[Amount, ...] = Field(min_length=1, max_length=96)
-    length: Positive  # the intervals in which a person does `capacity` of work
+    length: Positive  # The number of intervals in which a person does `capacity` of work.
     schedules: tuple[Schedule, ...] = Field(min_length=1, max_length=100)
 
     @model_validator(mode="after")
@@ -77,24 +78,29 @@ class Parameters(Frozen):
     levels: tuple[Level, ...] = Field(min_length=1, max_length=30)
     hire_cost: Amount
     demand: Annotated[tuple[Amount, ...], BeforeValidator(as_list), Field(min_length=1, max_length=MOST_PERIODS)]
-    season: int | None = Field(default=None, ge=1)  # so many of the last demands repeat; all of them by default
+    season: int | None = Field(default=None, ge=1)  # So many of the last demands repeat. By default all do.
     demand_variation: Annotated[tuple[Annotated[float, Field(ge=0, le=3)], ...], BeforeValidator(as_list)] = (0,)
-    demand_growth: float = Field(default=0, gt=-1, le=1)  # a period
-    growth_periods: int | None = Field(default=None, ge=1, le=MOST_PERIODS)  # after which demand levels off
+    demand_growth: float = Field(default=0, gt=-1, le=1)  # The growth in one period.
+    growth_periods: int | None = Field(default=None, ge=1, le=MOST_PERIODS)  # Demand levels off after so many.
     overtime: Overtime = Overtime()
     outsourcing_cost: Amount
     shifts: Shifts | None = None
     discount: float = Field(default=1, gt=0, le=1)
-    horizon: int | None = Field(default=None, ge=1, le=MOST_PERIODS)  # None is for ever
-    turnover_shock: float = Field(default=0, ge=0, le=2)  # spread of a factor on every level's turnover in a period
-    turnover_factors: tuple[Amount, ...] = Field(default=(1,), min_length=1)  # on it by period, repeating like demand
-    hiring_freeze: int = Field(default=0, ge=0, le=MOST_PERIODS)  # periods, from the first, with no hires
+    horizon: int | None = Field(default=None, ge=1, le=MOST_PERIODS)  # None is for ever.
+    # The standard deviation of a random factor on every level's turnover in a period.
+    turnover_shock: float = Field(default=0, ge=0, le=2)
+    # Each period's fixed factor on every level's turnover. They repeat like the demands.
+    turnover_factors: tuple[Amount, ...] = Field(default=(1,), min_length=1)
+    # The number of periods, from the first, with no hires.
+    hiring_freeze: int = Field(default=0, ge=0, le=MOST_PERIODS)
     method: Literal["auto", "exact", "lp"] = "auto"
     seed: Count = 0
 
     def column(self, name: str) -> Floats:
-        """[level] a level's number, or the mean of its proportion."""
-        return np.array([getattr(value := getattr(level, name), "mean", value) or 0 for level in self.levels], float)
+        """One field of every level, as [level]. A proportion gives its mean, and a field that is not set gives 0."""
+        values = [getattr(level, name) for level in self.levels]
+        numbers = [value.mean if isinstance(value, Proportion) else value for value in values]
+        return np.array([number or 0 for number in numbers], float)
 
     @property
     def overtime_share_used(self) -> float:
@@ -110,7 +116,8 @@ class Parameters(Frozen):
     def _consistent(self) -> Self:
         if self.levels[-1].learning.mean:
             raise ValueError("learning must be 0 at the last level, as there is no level above it")
-        reached = np.cumprod([1, *(self.column("learning") * (1 - self.column("turnover")))[:-1]]) > 0
+        moving_up = self.column("learning") * (1 - self.column("turnover"))
+        reached = np.cumprod([1, *moving_up[:-1]]) > 0
         if not self.column("capacity")[reached].any():
             raise ValueError("no level that starters can reach has any capacity; check capacity and learning")
         if self.averages and not (self.column("turnover") + self.column("learning")).all():
@@ -129,7 +136,8 @@ class Parameters(Frozen):
             raise ValueError("with shifts, give overtime as longer schedules with a premium, and leave out overtime")
         if len({level.staff is None for level in self.levels}) > 1:
             raise ValueError("give staff for every level or for none")
-        peak = max(self.demand) * max(1 + self.demand_growth, 1) ** (self.growth_periods or self.horizon or 0)
+        growth_periods = self.growth_periods or self.horizon or 0
+        peak = max(self.demand) * max(1 + self.demand_growth, 1) ** growth_periods
         if peak > MOST_STAFF * self.column("capacity").max():
             raise ValueError(
                 f"demand needs more than the limit of {MOST_STAFF:,} people; check its unit against capacity"

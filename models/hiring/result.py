@@ -10,13 +10,13 @@ from models.hiring.policies import Policy
 
 @dataclass(frozen=True)
 class Costs:
-    """Money a period; for a discounted or finite horizon, the level amount of the same present value."""
+    """Costs for one period. With a discount or a horizon, each is the level amount that has the same present value."""
 
     hiring: float
     wages: float
     overtime: float
     outsourcing: float
-    error: float = 0  # standard error of the total, where it was simulated
+    error: float = 0  # The standard error of the total, where it was simulated.
 
     @property
     def total(self) -> float:
@@ -25,14 +25,14 @@ class Costs:
 
 @dataclass(frozen=True)
 class Result:
-    method: str  # myopic, periodic, exact or lp_margin
+    method: str  # One of myopic, periodic, exact and lp_margin.
     policy: Policy
-    margin: float | None
+    margin: float | None  # The share by which the lp_margin method raises the demand that it plans for.
     costs: Costs
-    lower_bound: float
-    lp_costs: Costs
-    headcount_costs: Costs
-    outlook: pd.DataFrame  # the coming periods, from today's staff
+    lower_bound: float  # No policy costs less than this a period.
+    lp_costs: Costs  # The costs of the LP policy with no margin.
+    headcount_costs: Costs  # The costs of the best policy that hires up to a headcount.
+    outlook: pd.DataFrame  # The coming periods under the policy, from today's staff.
 
     @property
     def gap(self) -> float:

@@ -7,74 +7,110 @@ from threadpoolctl import threadpool_limits
 
 from models.base import SolverError, proven
 from models.hiring.bound import lower_bound
-from models.hiring.exact import AFFORDABLE, OUT_OF_REACH, optimum
+from models.hiring.exact import AFFORDABLE, OUT_OF_REACH, Optimum, optimum
 from models.hiring.operating import Operating
 from models.hiring.parameters import Parameters
 from models.hiring.policies import LinearPolicies, Policy, headcount_policy, hire_up_to
 from models.hiring.result import Costs, Result
-from models.hiring.shortcuts import myopic_levels
+from models.hiring.shortcuts import MyopicOptimum, myopic_optimum
 from models.hiring.simulation import simulate
 from models.hiring.timeline import Timeline
-from models.hiring.tuning import Trials, downhill
+from models.hiring.tuning import Trials, margin_by_descent
 
-OUTLOOK = 12  # periods
-QUICK_TO_EVALUATE = 20_000  # states
+OUTLOOK_PERIODS = 12
+OUTLOOK_RUNS = 500
+QUICK_TO_EVALUATE = 20_000  # With fewer states than this, a margin is tuned on exact costs.
 
 
 @threadpool_limits.wrap(limits=1)
 def solve(parameters: Parameters) -> Result:
+    """The recommended policy, with its cost, a lower bound and the costs of two simpler policies."""
     return Choice(parameters).result()
 
 
 class Choice:
-    """The recommended policy. Finding it is much less work than costing it."""
+    """The recommended `policy` and the `method` that found it. Finding it is much less work than costing it."""
 
     def __init__(self, parameters: Parameters) -> None:
-        self.parameters, self.timeline, self.operating = problem = (
-            parameters,
-            Timeline.of(parameters),
-            Operating(parameters),
-        )
-        self.trials, self.linear = Trials(*problem), LinearPolicies(*problem)
-        self.myopic = myopic_levels(*problem) if parameters.method != "lp" else None
-        self.exact = self.margin = None
-        if parameters.method != "lp" and not self.myopic:
-            self.exact = optimum(*problem, AFFORDABLE * (1000 if parameters.method == "exact" else 1))
-            if not self.exact and parameters.method == "exact":
-                raise SolverError("this problem is too large for method: exact; leave method out")
+        self.parameters = parameters
+        self.timeline = Timeline.of(parameters)
+        self.operating = Operating(parameters)
+        self.trials = Trials(parameters, self.timeline, self.operating)
+        self.linear = LinearPolicies(parameters, self.timeline, self.operating)
+
+        # Exactly one of these three is set below.
+        self.myopic: MyopicOptimum | None = None
+        self.exact: Optimum | None = None
+        self.margin: float | None = None
+        if parameters.method != "lp":
+            self.myopic = myopic_optimum(parameters, self.timeline, self.operating)
+            if not self.myopic:
+                self.exact = self._exact_optimum()
+
         if self.myopic:
-            self.method, self.policy = "myopic", hire_up_to(self.myopic[0])
+            self.method = "myopic"
+            self.policy = hire_up_to(self.myopic.staff)
         elif self.exact:
-            self.method, self.policy = self.exact.method, self.exact.policy
+            self.method = self.exact.method
+            self.policy = self.exact.policy
         else:
+            self.method = "lp_margin"
             self.margin = self.trials.best_margin(self.linear.with_margin)
-            self.method, self.policy = "lp_margin", self.linear.with_margin(self.margin)
+            self.policy = self.linear.with_margin(self.margin)
+
+    def _exact_optimum(self) -> Optimum | None:
+        """The exact optimum, or None if it is not affordable. Asking for the exact method makes far more affordable."""
+        is_required = self.parameters.method == "exact"
+        budget = AFFORDABLE * 1000 if is_required else AFFORDABLE
+        exact = optimum(self.parameters, self.timeline, self.operating, budget)
+        if is_required and not exact:
+            raise SolverError("this problem is too large for method: exact; leave method out")
+        return exact
 
     def result(self) -> Result:
-        """With its cost and bound, and the costs of the plain LP and headcount policies."""
-        parameters, timeline, trials, exact = self.parameters, self.timeline, self.trials, self.exact
-        plain = self._costs(self.linear.with_margin(0))
+        """The policy with its cost and bound, and the costs of the plain LP policy and of the best headcount policy."""
+        parameters = self.parameters
+        lp_costs = self._costs(self.linear.with_margin(0))
+        costs, bound = self._costs_and_bound(lp_costs)
+        by_headcount = self._best_headcount_policy()
+        periods = parameters.horizon or max(OUTLOOK_PERIODS, self.timeline.phases)
+        paths = simulate(parameters, self.policy, periods, OUTLOOK_RUNS, parameters.seed, operating=self.operating)
+        return Result(
+            method=self.method,
+            policy=self.policy,
+            margin=self.margin,
+            costs=costs,
+            lower_bound=bound,
+            lp_costs=lp_costs,
+            headcount_costs=self._costs(by_headcount),
+            outlook=paths.table(),
+        )
+
+    def _costs_and_bound(self, lp_costs: Costs) -> tuple[Costs, float]:
+        """The recommended policy's costs, and a lower bound on the total cost of any policy."""
         if self.myopic:
-            bound, sampled = (
-                self.myopic[1],
-                self._costs(self.policy),
-            )  # sampling gives the split; the total is known exactly
-            costs = replace(sampled, hiring=bound - sampled.total + sampled.hiring, error=0)
-        elif exact:
-            costs, bound = exact.costs, exact.lower_bound
+            # The total is exact. Simulation gives its split by kind, and the cost of hiring takes up the difference.
+            total = self.myopic.cost
+            sampled = self._costs(self.policy)
+            return replace(sampled, hiring=total - sampled.total + sampled.hiring, error=0), total
+        if self.exact:
+            return self.exact.costs, self.exact.lower_bound
+        costs = self._costs(self.policy) if self.margin else lp_costs
+        bound = lower_bound(self.parameters, self.timeline, self.operating)
+        return costs, proven(bound, costs.total, 5 * costs.error)
+
+    def _best_headcount_policy(self) -> Policy:
+        policy_with = partial(headcount_policy, self.parameters, self.timeline)
+        if self.exact and len(self.exact.process.chain.staff) < QUICK_TO_EVALUATE:
+            margin = margin_by_descent(policy_with, self._costs, self.trials.people)
         else:
-            costs = self._costs(self.policy) if self.margin else plain
-            bound = proven(lower_bound(parameters, timeline, self.operating), costs.total, 5 * costs.error)
-        by_heads = partial(headcount_policy, parameters, timeline)
-        small = exact and len(exact.process.chain.staff) < QUICK_TO_EVALUATE
-        heads = downhill(by_heads, self._costs, trials.people) if small else trials.best_margin(by_heads)
-        periods = parameters.horizon or max(OUTLOOK, timeline.phases)
-        outlook = simulate(parameters, self.policy, periods, 500, parameters.seed, operating=self.operating).table()
-        return Result(self.method, self.policy, self.margin, costs, bound, plain, self._costs(by_heads(heads)), outlook)
+            margin = self.trials.best_margin(policy_with)
+        return policy_with(margin)
 
     def _costs(self, policy: Policy) -> Costs:
+        """A policy's costs: exact where the exact method ran and the policy stays within its caps, or else simulated."""
         if self.exact:
-            costs, at_cap = self.exact.process.evaluate(policy)
-            if at_cap.max() < 10 * OUT_OF_REACH:
+            costs, chance_at_cap = self.exact.process.evaluate(policy)
+            if chance_at_cap.max() < 10 * OUT_OF_REACH:
                 return costs
         return self.trials.costs(policy, final=True)
