@@ -1,4 +1,4 @@
-"""The last step of the hierarchical and joint approaches: which of the matched pairs work in each period."""
+"""The last step of the hierarchical and joint approaches: which of the matched workers and tools work in each period."""
 
 import numpy as np
 
@@ -8,19 +8,29 @@ from models.technology.result import Action
 
 
 def assign(parameters: Parameters, pairs: list[Action], deadline: float) -> list[Action]:
-    """The cheapest of the pairs that meet demand: a knapsack a period. Out of time, all of a period's pairs work."""
+    """The cheapest of the pairs that meet demand, by one knapsack problem for each period.
+
+    `pairs` assign every worker who is matched to a tool. If time runs out, all of a period's pairs work.
+    """
     capacity = {tool.name: tool.capacity for tool in parameters.technologies}
     cost = {worker.name: worker.assignment_cost for worker in parameters.types}
-    chosen = []
+    assignments = []
     for period, demand in enumerate(parameters.demand, 1):
-        if not (matched := [pair for pair in pairs if pair.period == period]):
+        candidates = [pair for pair in pairs if pair.period == period]
+        if not candidates:
             continue
-        programme, counts = Programme(), np.array([pair.count for pair in matched], float)
-        used = programme.columns([cost[pair.worker or ""] for pair in matched], counts, whole=not parameters.attrition)
-        programme.put(programme.rows(demand), used, [capacity[pair.tool or ""] for pair in matched])
-        values = programme.solve(deadline, parameters.gap).values
-        for pair, count in zip(matched, counts if values is None else values, strict=True):
+        available = np.array([pair.count for pair in candidates], float)
+        costs = [cost[pair.worker or ""] for pair in candidates]
+        capacities = [capacity[pair.tool or ""] for pair in candidates]
+
+        programme = Programme()
+        working = programme.add_columns(costs, upper=available, whole=not parameters.attrition)
+        programme.add_terms(programme.add_rows(lower=demand), working, capacities)
+        counts = programme.solve(deadline, parameters.gap).values
+        if counts is None:
+            counts = available
+        for pair, count in zip(candidates, counts, strict=True):
             if count:
                 assigned = float(count) if parameters.attrition else int(count)
-                chosen.append(Action(period, "assign", assigned, pair.tool, pair.worker))
-    return chosen
+                assignments.append(Action(period, "assign", assigned, pair.tool, pair.worker))
+    return assignments

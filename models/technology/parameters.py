@@ -13,7 +13,7 @@ from models.base import Amount, Count, Flags, Floats, Frozen, Positive, require_
 MOST_SKILLS = 12
 MOST_UNITS = 1_000_000
 
-NO_SKILL = "(no skill)"  # the name of the type of worker who has none
+NO_SKILL = "(no skill)"  # The name of the type of worker who has no skills.
 
 
 class Tool(Frozen):
@@ -40,16 +40,20 @@ class WorkerCosts(Frozen):
     hire_cost: Amount = 0
     wage: Amount = 0
     exit_cost: Amount = 0
-    assignment_cost: Amount = 0  # in a period spent running a tool
+    assignment_cost: Amount = 0  # The extra cost of a period spent running a tool.
 
 
 class Worker(WorkerCosts):
+    """A type of worker, which is a set of skills."""
+
     name: str
     skills: tuple[str, ...]
     employed: Count = 0
 
 
 class Staff(Frozen):
+    """The people employed today who have one set of skills."""
+
     skills: tuple[str, ...]
     employed: Count
 
@@ -59,62 +63,67 @@ class Parameters(Frozen):
     demand: tuple[Amount, ...] = Field(min_length=1, max_length=36)
     technologies: tuple[Tool, ...] = Field(min_length=1, max_length=50)
     courses: tuple[Course, ...] = ()
-    # Either every type of worker ...
+    # The types of worker are given in one of two ways. The first is to list them all.
     workers: tuple[Worker, ...] = Field(default=(), max_length=2**MOST_SKILLS)
-    # ... or what a worker with no skill costs, what each skill adds, and who is employed.
+    # The second is to say what a worker with no skill costs, what each skill adds, and who is employed.
     unskilled: WorkerCosts = WorkerCosts()
     skills: dict[str, WorkerCosts] = Field(default={}, max_length=MOST_SKILLS)
     staff: tuple[Staff, ...] = ()
-    # At each period's start. People are then averages.
+    # The share who leave at each period's start. With it, counts of people are averages.
     attrition: tuple[Annotated[float, Field(ge=0, le=0.95)], ...] = ()
-    # Against the end of the horizon: whether only today's tools may be discarded, and the capacity to hold at the end.
+    # These two stop a plan from running its tools down as the horizon nears. They say whether only today's tools may be
+    # discarded, and what capacity must be held at the end.
     keep_purchases: bool = False
     closing_capacity: Amount = 0
-    time_limit: Positive = 120  # seconds
-    gap: float = Field(default=1e-5, ge=0, le=0.5)  # proven distance from the optimum at which to stop
+    time_limit: Positive = 120  # In seconds.
+    gap: float = Field(default=1e-5, ge=0, le=0.5)  # The search stops when it is proven this near the optimum.
 
     @cached_property
     def types(self) -> tuple[Worker, ...]:
+        """Every type of worker: those listed, or else one for each combination of the skills."""
         if self.workers:
             return self.workers
         employed: Counter[frozenset[str]] = Counter()
         for group in self.staff:
             employed[frozenset(group.skills)] += group.employed
-        return tuple(
-            Worker(
-                name=" + ".join(held) or NO_SKILL,
-                skills=held,
-                employed=employed[frozenset(held)],
-                **{
-                    cost: base + sum(getattr(self.skills[skill], cost) for skill in held)
-                    for cost, base in self.unskilled
-                },
-            )
-            for count in range(len(self.skills) + 1)
-            for held in combinations(self.skills, count)
-        )
+        types = []
+        for skill_count in range(len(self.skills) + 1):
+            for skills in combinations(self.skills, skill_count):
+                name = " + ".join(skills) or NO_SKILL
+                types.append(
+                    Worker(name=name, skills=skills, employed=employed[frozenset(skills)], **self._costs_with(skills))
+                )
+        return tuple(types)
+
+    def _costs_with(self, skills: tuple[str, ...]) -> dict[str, float]:
+        """Each cost of a worker who has these skills: that of the unskilled, plus what each skill adds."""
+        return {
+            cost: base + sum(getattr(self.skills[skill], cost) for skill in skills) for cost, base in self.unskilled
+        }
 
     @property
     def qualified(self) -> Flags:
-        """[worker, tool]"""
+        """Whether a type of worker has all the skills that a tool needs, as [worker, tool]."""
         return np.array(
             [[set(tool.skills) <= set(worker.skills) for tool in self.technologies] for worker in self.types]
         )
 
     @property
     def weights(self) -> Floats:
-        """[period] discount factors."""
+        """The discount factors, as [period]."""
         return self.discount ** np.arange(len(self.demand))
 
     @property
     def survival(self) -> Floats:
-        """[period] the share of today's people who have not left."""
+        """The share of today's people who have not left, as [period]."""
         return np.cumprod(1 - np.array(self.attrition or [0.0] * len(self.demand)))
 
     def of_tools(self, name: str) -> Floats:
+        """One field of every tool, as [tool]."""
         return np.array([getattr(tool, name) for tool in self.technologies])
 
     def of_workers(self, name: str) -> Floats:
+        """One field of every type of worker, as [worker]."""
         return np.array([getattr(worker, name) for worker in self.types])
 
     @model_validator(mode="after")
@@ -123,22 +132,28 @@ class Parameters(Frozen):
             raise ValueError("give either workers, or skills with unskilled and staff")
         if self.attrition:
             require_length("attrition", self.attrition, len(self.demand), "as many as demand")
-        known = set(self.skills) | {skill for worker in self.workers for skill in worker.skills}
-        users = [(tool.name, tool.skills) for tool in self.technologies] + [
-            ("staff", group.skills) for group in self.staff
-        ]
-        for name, skills in [*users, *(("a course", [course.skill]) for course in self.courses)]:
-            if strange := set(skills) - known:
-                raise ValueError(f'{name} has the skill "{min(strange)}", which no type of worker has')
+        self._require_skills_exist()
         require_distinct("technologies", [tool.name for tool in self.technologies])
         require_distinct("courses", [course.skill for course in self.courses])
         require_distinct("workers", [worker.name for worker in self.types])
         if len({frozenset(worker.skills) for worker in self.types}) < len(self.types):
             raise ValueError("two workers have the same skills; merge them")
-        if not (staffed := self.qualified.any(axis=0)).all():
-            raise ValueError(f"no type of worker has all the skills of {self.technologies[staffed.argmin()].name}")
+        has_operator = self.qualified.any(axis=0)
+        if not has_operator.all():
+            raise ValueError(f"no type of worker has all the skills of {self.technologies[has_operator.argmin()].name}")
         if max(self.demand) > MOST_UNITS * self.of_tools("capacity").min():
             raise ValueError(
                 f"demand needs more than the limit of {MOST_UNITS:,} tools; check its unit against capacity"
             )
         return self
+
+    def _require_skills_exist(self) -> None:
+        """Refuse a tool, a group of staff or a course that names a skill which no type of worker has."""
+        worker_skills = set(self.skills) | {skill for worker in self.workers for skill in worker.skills}
+        mentions = [(tool.name, tool.skills) for tool in self.technologies]
+        mentions += [("staff", group.skills) for group in self.staff]
+        mentions += [("a course", (course.skill,)) for course in self.courses]
+        for name, skills in mentions:
+            unknown = set(skills) - worker_skills
+            if unknown:
+                raise ValueError(f'{name} has the skill "{min(unknown)}", which no type of worker has')

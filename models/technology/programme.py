@@ -6,6 +6,7 @@ is still running; cvxpy offers neither.
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,7 +19,7 @@ from scipy import sparse
 from models.base import Flags, Floats, Ints
 from models.highs import loaded
 
-GRACE = 0.5  # seconds that HiGHS may run past a deadline before it is left behind
+GRACE_SECONDS = 0.5  # HiGHS may run this long past a deadline before it is left behind.
 # Strong branching and restarts cost more than they save on these models.
 OPTIONS: dict[str, Any] = {"threads": 1, "mip_pscost_minreliable": 0, "mip_allow_restart": False}
 # Where the relaxation is already tight and the numbers are small, plain branching beats HiGHS's other aids severalfold.
@@ -32,105 +33,135 @@ PLAIN_BRANCHING = {
 
 @dataclass
 class Solution:
-    values: Floats | None = None
+    """The best solution so far, if there is one, and a lower bound on the cost of any."""
+
+    values: Floats | None = None  # [column]
     cost: float = np.inf
     bound: float = -np.inf
-    prices: Floats | None = None  # [row] of a relaxation solved to the end
+    prices: Floats | None = None  # The duals of a relaxation that was solved to the end, as [row].
 
 
 class Programme:
-    def __init__(self) -> None:
-        self.cost, self.most, self.whole = np.zeros(0), np.zeros(0), np.zeros(0, bool)
-        self.low, self.high = np.zeros(0), np.zeros(0)
-        self.options = OPTIONS
-        self._entries: list[tuple[Ints, Ints, Floats]] = []
+    """Minimise `cost @ x` with `0 <= x <= upper` and `row_lower <= matrix @ x <= row_upper`, and x whole where `whole`.
 
-    def columns(self, cost: ArrayLike, most: ArrayLike = np.inf, *, whole: bool = True) -> Ints:
+    Add every column, row and term before the first solve, because the matrix is built only once.
+    """
+
+    def __init__(self) -> None:
+        self.cost = np.zeros(0)
+        self.upper = np.zeros(0)
+        self.whole = np.zeros(0, bool)
+        self.row_lower = np.zeros(0)
+        self.row_upper = np.zeros(0)
+        self.options = OPTIONS
+        self._terms: list[tuple[Ints, Ints, Floats]] = []
+
+    def add_columns(self, cost: ArrayLike, upper: ArrayLike = np.inf, *, whole: bool = True) -> Ints:
         """Add non-negative variables, and return their indices in the shape of their costs."""
-        cost, first = np.asarray(cost, float), len(self.cost)
-        self.cost, self.most = np.append(self.cost, cost), np.append(self.most, np.broadcast_to(most, cost.shape))
+        cost = np.asarray(cost, float)
+        first = len(self.cost)
+        self.cost = np.append(self.cost, cost)
+        self.upper = np.append(self.upper, np.broadcast_to(upper, cost.shape))
         self.whole = np.append(self.whole, np.full(cost.size, whole))
         return first + np.arange(cost.size).reshape(cost.shape)
 
-    def rows(self, low: ArrayLike, high: ArrayLike = np.inf) -> Ints:
+    def add_rows(self, lower: ArrayLike, upper: ArrayLike = np.inf) -> Ints:
         """Add constraints with no terms yet, and return their indices in the shape of their limits."""
-        low, high = np.broadcast_arrays(np.asarray(low, float), high)
-        first, self.low, self.high = len(self.low), np.append(self.low, low), np.append(self.high, high)
-        return first + np.arange(low.size).reshape(low.shape)
+        lower, upper = np.broadcast_arrays(np.asarray(lower, float), upper)
+        first = len(self.row_lower)
+        self.row_lower = np.append(self.row_lower, lower)
+        self.row_upper = np.append(self.row_upper, upper)
+        return first + np.arange(lower.size).reshape(lower.shape)
 
-    def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1) -> None:
-        """Add terms; the arguments broadcast against each other."""
-        row, column, value = (part.ravel() for part in np.broadcast_arrays(rows, columns, values))
-        self._entries.append((row[value != 0], column[value != 0], value[value != 0]))
+    def add_terms(self, rows: ArrayLike, columns: ArrayLike, coefficients: ArrayLike = 1) -> None:
+        """Add each coefficient times its column to its row. The arguments broadcast against each other."""
+        row, column, coefficient = (array.ravel() for array in np.broadcast_arrays(rows, columns, coefficients))
+        nonzero = coefficient != 0
+        self._terms.append((row[nonzero], column[nonzero], coefficient[nonzero]))
 
     @cached_property
     def matrix(self) -> sparse.csc_array:
-        row, column, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        return sparse.csc_array((value.astype(float), (row, column)), shape=(len(self.low), len(self.cost)))
+        rows, columns, coefficients = (np.concatenate(arrays) for arrays in zip(*self._terms, strict=True))
+        shape = (len(self.row_lower), len(self.cost))
+        return sparse.csc_array((coefficients.astype(float), (rows, columns)), shape=shape)
 
     def solve(
         self,
         deadline: float,
         gap: float = 0,
-        chosen: Flags | None = None,
+        included: Flags | None = None,
         *,
         relaxed: bool = False,
         start: Floats | None = None,
     ) -> Solution:
-        """Minimise over the chosen columns. A relaxation drops the upper limits too, so that its prices are plain."""
-        columns = np.arange(len(self.cost)) if chosen is None else np.flatnonzero(chosen)
+        """Minimise over the included columns, with the others at zero, until the gap is proven or the deadline comes.
+
+        `deadline` is a time on `time.monotonic`, and `start` is a solution to start from. A relaxation drops the columns'
+        upper limits as well as their wholeness, so that the rows' prices alone give the reduced costs.
+        """
+        columns = np.arange(len(self.cost)) if included is None else np.flatnonzero(included)
         highs, rows = self._load(columns, relaxed)
-        for option, value in (
-            self.options | {"mip_rel_gap": gap, "time_limit": max(deadline - time.monotonic(), 0.01)}
-        ).items():
+        options = self.options | {"mip_rel_gap": gap, "time_limit": max(deadline - time.monotonic(), 0.01)}
+        for option, value in options.items():
             highs.setOptionValue(option, value)
         if start is not None:
             highs.setSolution(len(columns), np.arange(len(columns), dtype=np.int32), start[columns])
-        found = Solution()
+        solution = Solution()
 
-        def keep(values: Floats) -> None:
-            found.values = np.zeros(len(self.cost))
-            found.values[columns] = np.where(self.whole[columns] & (not relaxed), np.round(values), values)
-            found.cost = float(self.cost @ found.values)
+        def record(values: Floats) -> None:
+            if not relaxed:
+                values = np.where(self.whole[columns], np.round(values), values)
+            solution.values = np.zeros(len(self.cost))
+            solution.values[columns] = values
+            solution.cost = float(self.cost @ solution.values)
 
-        if not _run(highs, deadline, keep, found):
-            return Solution(found.values, found.cost, found.bound)
-        status, info = highs.getModelStatus(), highs.getInfo()
+        if not _run(highs, deadline, record, solution):
+            # HiGHS is still running and may yet change `solution`, so the caller gets a copy.
+            return Solution(solution.values, solution.cost, solution.bound)
+        status = highs.getModelStatus()
+        info = highs.getInfo()
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            keep(np.array(highs.getSolution().col_value))
+            record(np.array(highs.getSolution().col_value))
         if status == highspy.HighsModelStatus.kInfeasible:
-            found.bound = np.inf
+            solution.bound = np.inf
         elif not relaxed:
-            found.bound = info.mip_dual_bound
+            solution.bound = info.mip_dual_bound
         elif status == highspy.HighsModelStatus.kOptimal:
-            found.bound, found.prices = found.cost, np.zeros(len(self.low))
-            found.prices[rows] = highs.getSolution().row_dual
-        return found
+            solution.bound = solution.cost
+            solution.prices = np.zeros(len(self.row_lower))
+            solution.prices[rows] = highs.getSolution().row_dual
+        return solution
 
     def _load(self, columns: Ints, relaxed: bool) -> tuple[Any, Ints]:
-        part = self.matrix[:, columns]
-        rows = np.flatnonzero(
-            (np.bincount(part.indices, minlength=len(self.low)) > 0) | (self.low > 0) | (self.high < 0)
-        )
-        limits = np.zeros(len(columns)), np.full(len(columns), np.inf) if relaxed else self.most[columns]
-        highs = loaded(self.cost[columns], limits, sparse.csr_array(part)[rows], (self.low[rows], self.high[rows]))
+        """HiGHS loaded with some of the columns, and the rows that it was given. Empty rows that hold are left out."""
+        matrix = self.matrix[:, columns]
+        has_terms = np.bincount(matrix.indices, minlength=len(self.row_lower)) > 0
+        fails_if_empty = (self.row_lower > 0) | (self.row_upper < 0)
+        rows = np.flatnonzero(has_terms | fails_if_empty)
+        lower = np.zeros(len(columns))
+        upper = np.full(len(columns), np.inf) if relaxed else self.upper[columns]
+        row_limits = (self.row_lower[rows], self.row_upper[rows])
+        highs = loaded(self.cost[columns], (lower, upper), sparse.csr_array(matrix)[rows], row_limits)
         if not relaxed:
-            every = np.arange(len(columns), dtype=np.int32)
-            highs.changeColsIntegrality(len(columns), every, self.whole[columns].astype(np.uint8))
+            positions = np.arange(len(columns), dtype=np.int32)
+            highs.changeColsIntegrality(len(columns), positions, self.whole[columns].astype(np.uint8))
         return highs, rows
 
 
-def _run(highs: Any, deadline: float, keep: Any, found: Solution) -> bool:
-    """Whether HiGHS came back in time. It checks its limit only now and then, so it runs in a thread that can be left."""
+def _run(highs: Any, deadline: float, record: Callable[[Floats], None], solution: Solution) -> bool:
+    """Run HiGHS, and return whether it came back in time. Meanwhile `record` gets each plan, and `solution` each bound.
 
-    def note_bound(event: Any) -> None:
-        found.bound = event.data_out.mip_dual_bound
+    HiGHS checks its time limit only now and then, so it runs in a thread that can be left behind.
+    """
+
+    def record_bound(event: Any) -> None:
+        solution.bound = event.data_out.mip_dual_bound
         if time.monotonic() > deadline:
             event.interrupt()
 
-    highs.cbMipImprovingSolution.subscribe(lambda event: keep(np.array(event.data_out.mip_solution)))
-    highs.cbMipInterrupt.subscribe(note_bound)
+    highs.cbMipImprovingSolution.subscribe(lambda event: record(np.array(event.data_out.mip_solution)))
+    highs.cbMipInterrupt.subscribe(record_bound)
     thread = threading.Thread(target=highs.run)
     thread.start()
-    thread.join(max(deadline - time.monotonic(), 0) + GRACE)
+    thread.join(max(deadline - time.monotonic(), 0) + GRACE_SECONDS)
     return not thread.is_alive()

@@ -12,19 +12,22 @@ COSTS = ["purchases", "upkeep", "discards", "hiring", "wages", "courses", "dismi
 
 @dataclass(frozen=True)
 class Action:
-    period: int  # from 1
+    period: int  # Periods are counted from 1.
     action: Literal["buy", "discard", "hire", "train", "dismiss", "assign"]
-    count: float  # whole, except for people under attrition
+    count: float  # This is a whole number, except for people under attrition.
     tool: str | None = None
-    worker: str | None = None  # for a course, the type before it
+    worker: str | None = None  # The type of worker. For a course, it is the type before the course.
     skill: str | None = None
+
+    def as_json(self) -> Json:
+        return {key: value for key, value in asdict(self).items() if value is not None}
 
 
 @dataclass(frozen=True)
 class Plan:
     actions: list[Action]
-    periods: pd.DataFrame  # each period's cash by kind, capacity and utilisation, from the replay
-    cost: float  # discounted
+    periods: pd.DataFrame  # Each period's capacity, counts and cash by kind, from the replay.
+    cost: float  # The discounted total.
 
     def as_json(self) -> Json:
         periods = self.periods
@@ -33,16 +36,14 @@ class Plan:
             "costs": {kind: float(periods[kind] @ periods.discount_factor) for kind in COSTS},
             "tool_utilisation": float(periods.assigned.sum() / max(periods.tools.sum(), 1)),
             "worker_utilisation": float(periods.assigned.sum() / max(periods.people.sum(), 1)),
-            "plan": [
-                {key: value for key, value in asdict(action).items() if value is not None} for action in self.actions
-            ],
+            "plan": [action.as_json() for action in self.actions],
         }
 
 
 @dataclass(frozen=True)
 class Result:
     status: Status
-    plans: dict[str, Plan]  # integrated, joint and hierarchical; the last two only if found in time
+    plans: dict[str, Plan]  # The integrated plan, and the joint and hierarchical ones if they were found in time.
     lower_bound: float
 
     @property
@@ -53,9 +54,9 @@ class Result:
     def as_json(self) -> Json:
         plans = {name: plan.as_json() for name, plan in self.plans.items()}
         plans["integrated"] |= {"lower_bound": self.lower_bound, "gap": self.gap}
-        best = self.plans["integrated"].cost
+        best_cost = self.plans["integrated"].cost
         return {
             "status": self.status,
             **plans,
-            "saving": {name: plan.cost - best for name, plan in self.plans.items() if name != "integrated"},
+            "saving": {name: plan.cost - best_cost for name, plan in self.plans.items() if name != "integrated"},
         }
