@@ -9,7 +9,8 @@ from scipy.special import gammaln, xlog1py, xlogy
 
 from models.base import Amount, Chance, Count, Floats, Frozen, Positive
 
-MOST_SIZE, MOST_SEARCHED = 2000, 500
+MOST_SIZE = 2000  # The largest bench that can be costed.
+MOST_SEARCHED = 500  # The largest size that a search can run up to.
 
 
 class TeamSize(Frozen):
@@ -17,14 +18,16 @@ class TeamSize(Frozen):
 
     distribution: Literal["geometric", "negative_binomial", "shifted_poisson", "empirical"] = "empirical"
     mean: float | None = Field(default=None, ge=1)
-    successes: int | None = Field(default=None, ge=1)  # the negative binomial counts trials until so many
+    successes: int | None = Field(default=None, ge=1)  # The negative binomial counts trials until so many.
     probabilities: tuple[Chance, ...] = Field(default=(), max_length=100_000)
 
     @model_validator(mode="before")
     @classmethod
-    def _other_name(cls, given: Any) -> Any:
-        is_poisson = isinstance(given, dict) and given.get("distribution") == "poisson"
-        return given | {"distribution": "shifted_poisson"} if is_poisson else given
+    def _accept_poisson(cls, fields: Any) -> Any:
+        """Take "poisson" as another name for the shifted Poisson distribution."""
+        if isinstance(fields, dict) and fields.get("distribution") == "poisson":
+            return fields | {"distribution": "shifted_poisson"}
+        return fields
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -41,35 +44,41 @@ class TeamSize(Frozen):
 
     @property
     def average(self) -> float:
-        return self.mean or float(np.average(np.arange(len(self.probabilities)) + 1, weights=self.probabilities))
+        """The mean size of a team, whether it was stated or follows from the probabilities."""
+        if self.mean:
+            return self.mean
+        sizes = np.arange(len(self.probabilities)) + 1
+        return float(np.average(sizes, weights=self.probabilities))
 
     def chances(self, largest: int) -> Floats:
-        """[size] from 0 to `largest`."""
+        """The chance of each size of team from 0 to `largest`, as [size]."""
         sizes = np.arange(1, largest + 1)
         if self.distribution == "empirical":
             chances = np.pad(self.probabilities, (0, largest))[:largest] / sum(self.probabilities)
         elif self.distribution == "shifted_poisson":
             chances = np.exp(xlogy(sizes - 1, self.average - 1) - (self.average - 1) - gammaln(sizes))
-        else:
+        else:  # The geometric distribution is the negative binomial with one success.
             successes = self.successes or 1
-            failures, chance = np.maximum(sizes - successes, 0), successes / self.average
-            ways = gammaln(failures + successes) - gammaln(successes) - gammaln(failures + 1)
-            chances = (sizes >= successes) * np.exp(ways + successes * np.log(chance) + xlog1py(failures, -chance))
+            failures = np.maximum(sizes - successes, 0)
+            success_chance = successes / self.average
+            log_ways = gammaln(failures + successes) - gammaln(successes) - gammaln(failures + 1)
+            log_chances = log_ways + successes * np.log(success_chance) + xlog1py(failures, -success_chance)
+            chances = np.where(sizes >= successes, np.exp(log_chances), 0.0)
         return np.pad(chances, (1, 0))
 
 
 class Parameters(Frozen):
     size: int | None = Field(default=None, ge=1, le=MOST_SIZE)
     max_size: int | None = Field(default=None, ge=1, le=MOST_SEARCHED)
-    threshold: Count | None = None  # to cost a given rule instead of finding the best
+    threshold: Count | None = None  # Set this to cost one rule instead of finding the best.
     arrival_rate: Positive
     team_size: TeamSize
     train_rate: Positive
     recruit_rate: Positive
-    holding_cost: Amount  # for each person on the bench
-    lost_cost: Amount  # for each place in a lost project
-    train_cost: Amount  # for each apprentice
-    recruit_cost: Amount  # for each expert
+    holding_cost: Amount  # The cost of each person on the bench.
+    lost_cost: Amount  # The cost of each place in a lost project.
+    train_cost: Amount  # The cost of each apprentice.
+    recruit_cost: Amount  # The cost of each expert.
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

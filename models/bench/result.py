@@ -7,15 +7,15 @@ import pandas as pd
 from models.base import Json
 from models.bench.queue import KINDS
 
-FLAT = 0.01  # choices within this share of the least cost are as good as the best
+FLAT = 0.01  # Choices within this share of the least cost are as good as the best.
 
 
 @dataclass(frozen=True)
 class Result:
-    best: pd.Series  # a row of the tables below
-    by_threshold: pd.DataFrame  # at the best size
-    by_size: pd.DataFrame  # each with its best threshold
-    sensitivities: pd.DataFrame  # the best threshold at that size when one input changes
+    best: pd.Series  # The recommended rule, with the same fields as a row of `by_threshold`.
+    by_threshold: pd.DataFrame  # One row for each threshold, at the best size.
+    by_size: pd.DataFrame  # One row for each size, with its best threshold.
+    sensitivities: pd.DataFrame  # The best threshold at the best size, when one input changes.
 
     def flat(self, choice: str) -> tuple[int, int]:
         """The least and greatest size, or threshold, that cost about the same as the best."""
@@ -24,7 +24,8 @@ class Result:
         return int(close.min()), int(close.max())
 
     def as_json(self) -> Json:
-        size, threshold = int(self.best["size"]), int(self.best.threshold)
+        size = int(self.best["size"])
+        threshold = int(self.best.threshold)
         return {
             "status": "optimal",
             "size": size,

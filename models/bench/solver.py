@@ -1,6 +1,6 @@
 """Costing every size and threshold, and the paper's four sensitivities."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,45 +12,56 @@ from models.bench.queue import KINDS, measures
 from models.bench.resampling import Outcomes, PastProjects
 from models.bench.result import Result
 
-TIE = 1e-12
-THRESHOLDS_TRIED = 21  # at each size, where they are costed on past projects
+TIE = 1e-12  # Costs within this share of each other count as the same.
+THRESHOLDS_TRIED = 21  # On past projects, this many thresholds are costed at each size.
+
+# The columns of a table with one row for each rule: its size, its threshold, its total cost and the queue's measures.
+CostTable: TypeAlias = dict[str, Floats]
 
 
 class Queue:
     """Costs rules exactly, for projects that arrive at random."""
 
-    def by_size(self, parameters: Parameters, sizes: Ints) -> list[dict[str, Floats]]:
+    def by_size(self, parameters: Parameters, sizes: Ints) -> list[CostTable]:
+        """For each size, the costs of the thresholds that are tried at it."""
         return [self.by_threshold(parameters, size) for size in sizes.tolist()]
 
-    def by_threshold(self, parameters: Parameters, size: int) -> dict[str, Floats]:
-        """[threshold] from 0, always recruit, to the size, always train."""
+    def by_threshold(self, parameters: Parameters, size: int) -> CostTable:
+        """The costs of every threshold at one size, from 0 (always recruit) to the size (always train)."""
         thresholds = np.arange(size + 1)
-        return _with_costs(np.full(size + 1, size), thresholds, measures(parameters, size, thresholds))
+        return _cost_table(np.full(size + 1, size), thresholds, measures(parameters, size, thresholds))
 
 
 class Resampled(Queue):
-    """Costs them on past projects. Their own teams are used while the parameters have `fitted_teams`."""
+    """Costs rules on resampled past projects.
+
+    The projects keep their own teams as long as the parameters' team size is `fitted_teams`. Otherwise their teams are drawn
+    from the parameters' distribution.
+    """
 
     def __init__(self, past: PastProjects, fitted_teams: TeamSize | None) -> None:
-        self.past, self.fitted_teams = past, fitted_teams
-        self._at_size: dict[tuple[int, TeamSize], Outcomes] = {}  # a change in costs changes no outcome
+        self.past = past
+        self.fitted_teams = fitted_teams
+        # Outcomes are kept by size and team size, because a change in the costs changes none of them.
+        self._outcomes_at: dict[tuple[int, TeamSize], Outcomes] = {}
 
-    def by_size(self, parameters: Parameters, sizes: Ints) -> list[dict[str, Floats]]:
-        thresholds = np.round(np.outer(sizes, np.linspace(0, 1, THRESHOLDS_TRIED))).astype(int).ravel()
-        sizes = sizes.repeat(THRESHOLDS_TRIED)
-        costs = _with_costs(sizes, thresholds, self._outcomes(parameters, sizes, thresholds).measures(parameters))
-        return [{name: values[sizes == size] for name, values in costs.items()} for size in np.unique(sizes)]
+    def by_size(self, parameters: Parameters, sizes: Ints) -> list[CostTable]:
+        rule_thresholds = np.round(np.outer(sizes, np.linspace(0, 1, THRESHOLDS_TRIED))).astype(int).ravel()
+        rule_sizes = sizes.repeat(THRESHOLDS_TRIED)
+        outcomes = self._outcomes(parameters, rule_sizes, rule_thresholds)
+        table = _cost_table(rule_sizes, rule_thresholds, outcomes.measures(parameters))
+        return [{name: column[rule_sizes == size] for name, column in table.items()} for size in np.unique(sizes)]
 
-    def by_threshold(self, parameters: Parameters, size: int) -> dict[str, Floats]:
-        return _with_costs(
-            np.full(size + 1, size), np.arange(size + 1), self.at_size(parameters, size).measures(parameters)
-        )
+    def by_threshold(self, parameters: Parameters, size: int) -> CostTable:
+        outcomes = self.at_size(parameters, size)
+        return _cost_table(np.full(size + 1, size), np.arange(size + 1), outcomes.measures(parameters))
 
     def at_size(self, parameters: Parameters, size: int) -> Outcomes:
-        """By threshold."""
-        if (key := (size, parameters.team_size)) not in self._at_size:
-            self._at_size[key] = self._outcomes(parameters, np.full(size + 1, size), np.arange(size + 1))
-        return self._at_size[key]
+        """The outcomes of every threshold from 0 to the size."""
+        key = (size, parameters.team_size)
+        if key not in self._outcomes_at:
+            self._outcomes_at[key] = self._outcomes(parameters, np.full(size + 1, size), np.arange(size + 1))
+        return self._outcomes_at[key]
 
     def _outcomes(self, parameters: Parameters, sizes: Ints, thresholds: Ints) -> Outcomes:
         teams = None if parameters.team_size == self.fitted_teams else parameters.team_size
@@ -59,28 +70,39 @@ class Resampled(Queue):
 
 @threadpool_limits.wrap(limits=1)
 def solve(parameters: Parameters, costing: Queue | None = None) -> Result:
+    """The cheapest size and threshold, except where the parameters fix them. By default the exact queue costs the rules."""
     costing = costing or Queue()
     sizes = np.array([parameters.size]) if parameters.size else np.arange(1, (parameters.max_size or 0) + 1)
-    rows = [_best(costs) for costs in costing.by_size(parameters, sizes)]
-    position = int(np.argmin([row["cost"] for row in rows]))
-    costs = costing.by_threshold(parameters, int(sizes[position]))
-    rows[position], by_threshold = _best(costs), pd.DataFrame(costs)
-    best = pd.Series(rows[position]) if parameters.threshold is None else by_threshold.iloc[parameters.threshold]
-    return Result(best, by_threshold, pd.DataFrame(rows), _sensitivities(parameters, int(sizes[position]), costing))
+    best_by_size = [_cheapest_rule(table) for table in costing.by_size(parameters, sizes)]
+    position = int(np.argmin([rule["cost"] for rule in best_by_size]))
+    best_size = int(sizes[position])
+
+    # The search over sizes may have tried only some of the thresholds, so the best size is costed again with them all.
+    at_best_size = costing.by_threshold(parameters, best_size)
+    best_by_size[position] = _cheapest_rule(at_best_size)
+    by_threshold = pd.DataFrame(at_best_size)
+    best = (
+        pd.Series(best_by_size[position]) if parameters.threshold is None else by_threshold.iloc[parameters.threshold]
+    )
+    return Result(best, by_threshold, pd.DataFrame(best_by_size), _sensitivities(parameters, best_size, costing))
 
 
-def _with_costs(sizes: Ints, thresholds: Ints, found: dict[str, Floats]) -> dict[str, Floats]:
-    return {"size": sizes, "threshold": thresholds, "cost": np.sum([found[kind] for kind in KINDS], axis=0)} | found
+def _cost_table(sizes: Ints, thresholds: Ints, rule_measures: dict[str, Floats]) -> CostTable:
+    total = np.sum([rule_measures[kind] for kind in KINDS], axis=0)
+    return {"size": sizes, "threshold": thresholds, "cost": total} | rule_measures
 
 
-def _best(costs: dict[str, Floats]) -> dict[str, Any]:
-    """Of thresholds that cost the same, the one that recruits least."""
-    index = np.flatnonzero(costs["cost"] <= costs["cost"].min() * (1 + TIE))[-1]
-    return {name: values[index] for name, values in costs.items()}
+def _cheapest_rule(table: CostTable) -> dict[str, Any]:
+    """The row of least cost. Of thresholds that cost the same, it is the one that recruits least."""
+    cheapest_rows = np.flatnonzero(table["cost"] <= table["cost"].min() * (1 + TIE))
+    return {name: column[cheapest_rows[-1]] for name, column in table.items()}
 
 
 def _sensitivities(parameters: Parameters, size: int, costing: Queue) -> pd.DataFrame:
-    mean, premium = parameters.team_size.average, parameters.recruit_cost - parameters.train_cost
+    """The best threshold at one size, and its cost, when each of four inputs is lowered and raised."""
+    mean = parameters.team_size.average
+    premium = parameters.recruit_cost - parameters.train_cost
+    # Each input and change maps to the parameters that it replaces.
     changes: dict[tuple[str, str], dict[str, Any]] = {
         ("volatility of team size", "low"): {"team_size": TeamSize(distribution="shifted_poisson", mean=mean)},
         ("volatility of team size", "high"): {"team_size": TeamSize(distribution="geometric", mean=mean)},
@@ -91,6 +113,6 @@ def _sensitivities(parameters: Parameters, size: int, costing: Queue) -> pd.Data
         changes["lost cost", change] = {"lost_cost": factor * parameters.lost_cost}
     rows = []
     for (name, change), update in sorted(changes.items(), key=lambda item: item[0][0]):
-        best = _best(costing.by_threshold(parameters.model_copy(update=update), size))
+        best = _cheapest_rule(costing.by_threshold(parameters.model_copy(update=update), size))
         rows.append({"input": name, "change": change, "threshold": int(best["threshold"]), "cost": best["cost"]})
     return pd.DataFrame(rows)
