@@ -15,19 +15,28 @@ class Result:
     hire_level: int
     train_levels: list[int]
     last_level: int
-    value: Floats  # [level] of keeping someone who has just finished a period there, over letting them go
-    attrition_point: Floats  # [level] the fall in the unit cost if attrition there were one point lower
+    value: (
+        Floats  # The gain from keeping someone who has just finished a period there, over letting them go, as [level].
+    )
+    attrition_point: Floats  # The fall in the unit cost if attrition there were one point lower, as [level].
     plan: Plan | None = None
-    cycle: dict[str, list[float]] | None = None  # [phase] once the plan has settled
+    cycle: dict[str, list[float]] | None = None  # Each flow, and the price, over one cycle once the plan has settled.
 
     @property
     def appreciation(self) -> Floats:
-        """[level] the value gained over a period at that level."""
+        """The value gained over a period at each level, as [level]."""
         return np.diff(self.value, prepend=0)
 
     def as_json(self) -> Json:
-        plain = {
-            name: getattr(self, name) for name in ("status", "unit_cost", "hire_level", "train_levels", "last_level")
+        return {
+            "status": self.status,
+            "unit_cost": self.unit_cost,
+            "hire_level": self.hire_level,
+            "train_levels": self.train_levels,
+            "last_level": self.last_level,
+            "value": self.value.tolist(),
+            "appreciation": self.appreciation.tolist(),
+            "attrition_point": self.attrition_point.tolist(),
+            "plan": self.plan.table().to_dict("list") if self.plan else None,
+            "cycle": self.cycle,
         }
-        by_level = {name: getattr(self, name).tolist() for name in ("value", "appreciation", "attrition_point")}
-        return plain | by_level | {"plan": self.plan and self.plan.table().to_dict("list"), "cycle": self.cycle}
