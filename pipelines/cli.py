@@ -282,7 +282,8 @@ def main() -> None:
     except Exception as error:
         if not _is_file_error(error):
             raise
-        print(f"A file could not be written or read: {str(error).splitlines()[0]}", file=sys.stderr)
+        first_line = str(error).partition("\n")[0]
+        print(f"A file could not be written or read: {first_line}", file=sys.stderr)
         print("Free some space or correct the permissions, and run again.", file=sys.stderr)
         print(*getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         sys.exit(1)

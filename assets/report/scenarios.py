@@ -153,7 +153,7 @@ def _scenario_lines(totals: pd.Series) -> Chart:
 
 def _sweeps_section(source: Source) -> list[Block]:
     figures = [
-        _sweep_figure(sweep, points)
+        _sweep_figure(sweep, points.sort_values("value"))
         for sweep, points in source["plans.sweeps"].groupby("sweep", sort=False)
         if points[["risk", "miss_probability"]].notna().any(axis=None)
     ]

@@ -54,9 +54,10 @@ def _training_steps(actions: pd.DataFrame) -> list[str]:
 
 def _cost_in_words(source: Source, periods: pd.DataFrame) -> str:
     summary = source.summary("technology")
+    horizon = words.people(periods.date.nunique(), source.period, f"{source.period}s")
     sentence = (
         f"On the technology model's own terms, tools and the people who run them cost {source.money(summary.integrated_cost)} "
-        f"over {periods.date.nunique()} {source.period}s, in today's money and discounted"
+        f"over {horizon}, in today's money and discounted"
     )
     if "hierarchical_cost" in summary:
         comparison = more_or_less(source, summary.integrated_cost - summary.hierarchical_cost)

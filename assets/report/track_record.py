@@ -165,8 +165,9 @@ def _changes(source: Source) -> list[Block]:
     decisions = changes[changes.kind != "assumption"]
     assumptions = changes[changes.kind == "assumption"]
     text = (
-        f"Since the plan published on {words.day(previous_time)}, {len(decisions)} decisions and "
-        f"{len(assumptions)} assumptions have changed."
+        f"Since the plan published on {words.day(previous_time)}, "
+        f"{words.people(len(decisions), 'decision', 'decisions')} and "
+        f"{words.people(len(assumptions), 'assumption', 'assumptions')} have changed."
     )
     blocks: list[Block] = [heading, Text(text), _changes_table(decisions[:MAX_CHANGES])]
     other_changes = pd.concat([decisions[MAX_CHANGES:], assumptions])

@@ -45,7 +45,8 @@ def apply_scenario(
             changed = _keep_omitted_grades_closed(key, base, changed, scenario, grades)
     if isinstance(scenario.demand, dict):
         base_demand = base.get("demand") or {}
-        inherited = {} if base_demand.get("files") else base_demand
+        is_forecast = base_demand.get("files") or base_demand.get("database")
+        inherited = {} if is_forecast else base_demand
         changed["demand"] = merged(inherited, scenario.demand)
     return changed | {"scenarios": {}}
 

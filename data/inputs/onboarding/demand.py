@@ -85,6 +85,7 @@ def drop_totals(survey: Survey, guess: Guess) -> None:
         return
     # A row that is the sum of the others holds half of its date's total.
     half_of_total = volumes.groupby(cells.rows[date]).transform("sum") / 2
+    totals: dict[str, list[str]] = {}  # labels, by header
     for header in cells.rows:
         if header == date or not 2 < cells.distinct(header) <= MOST_QUEUES:
             continue
@@ -93,4 +94,5 @@ def drop_totals(survey: Survey, guess: Guess) -> None:
         share_by_label = is_the_sum.groupby(cells.rows[header]).mean()
         for label in share_by_label.index[share_by_label > 0.95]:
             message = f'Rows are left out where "{header}" is "{label}", as they are the sum of the others.'
-            guess.apply([Choice("drop", {header: [label]}, message)])
+            totals.setdefault(header, []).append(label)
+            guess.apply([Choice("drop", dict(totals), message)])
