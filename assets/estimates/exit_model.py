@@ -15,35 +15,41 @@ from models.uncertainty import Uncertainty
 
 @dataclass(frozen=True)
 class ExitModel:
-    """For one segment."""
+    """One segment's forecast of exits."""
 
     hazard: Hazard
     uncertainty: Uncertainty
-    level: Floats  # [period, grade] the factor on the hazard, with its season and drift
-    chances: Floats  # [period, grade] of leaving, while leavers are replaced; the first period's give `estimates.exits`
-    starter: Floats  # the service and age of a typical hire
-    lasting: Floats  # [grade] the share of a period's hires who are still there at its end
+    level: Floats  # The factor on the hazard, with its season and drift, as [period, grade].
+    # The chance of leaving while leavers are replaced, as [period, grade]. The first period's give `estimates.exits`.
+    chances: Floats
+    starter: Floats  # The service and the age of a typical hire.
+    lasting: Floats  # The share of a period's hires who are still there at its end, as [grade].
 
     def rows(self) -> pd.DataFrame:
-        arrays = (
-            vars(self.hazard)
-            | vars(self.uncertainty)
-            | {name: getattr(self, name) for name in ("level", "chances", "starter", "lasting")}
-        )
-        return pd.DataFrame(
-            {"name": list(arrays), "numbers": [json.dumps(np.asarray(each).tolist()) for each in arrays.values()]}
-        )
+        """One row for each array, with its field's `name` and its `numbers` as JSON."""
+        arrays = {
+            **vars(self.hazard),
+            **vars(self.uncertainty),
+            "level": self.level,
+            "chances": self.chances,
+            "starter": self.starter,
+            "lasting": self.lasting,
+        }
+        numbers = [json.dumps(np.asarray(array).tolist()) for array in arrays.values()]
+        return pd.DataFrame({"name": list(arrays), "numbers": numbers})
 
     @classmethod
     def from_rows(cls, rows: pd.DataFrame) -> "ExitModel":
+        """Read back what `rows` wrote."""
         arrays: dict[str, Any] = {name: _parsed(numbers) for name, numbers in zip(rows.name, rows.numbers, strict=True)}
-        hazard, uncertainty = ([arrays.pop(field.name) for field in fields(part)] for part in (Hazard, Uncertainty))
-        return cls(Hazard(*hazard), Uncertainty(*uncertainty), **arrays)
+        hazard = Hazard(*[arrays.pop(field.name) for field in fields(Hazard)])
+        uncertainty = Uncertainty(*[arrays.pop(field.name) for field in fields(Uncertainty)])
+        return cls(hazard, uncertainty, **arrays)
 
 
 @lru_cache(maxsize=4096)
 def _parsed(numbers: str) -> Floats:
-    """Every scenario of every plan reads the same rows."""
+    """JSON as a read-only array. It is cached because every scenario of every plan reads the same rows."""
     array = np.array(json.loads(numbers))
     array.flags.writeable = False
-    return array[()]
+    return array[()]  # This turns an array with no axes into a scalar, and leaves any other as it is.

@@ -1,6 +1,7 @@
 """The forecast of exits, which is every plan's source of attrition, and its backtest."""
 
 from collections.abc import Callable
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -19,104 +20,130 @@ from models.base import Floats
 from models.estimation.exits.forecast import Forecast, interval
 from models.estimation.exits.records import WHOLE
 
-FORECAST = ("estimates.exits", "estimates.exit_levels", "estimates.retirements", "work.exit_model")
-BACKTEST = ("backtest.exits", "backtest.exits_ahead", "backtest.department_exits")
-RETIREMENT_YEARS = 10
-SHORT_STAY_YEARS = 5
-POOLED_STARTERS = 10  # the weight of the whole organisation's share in each grade's
-LEAST_SEEN = 0.05
+FORECAST_TABLES = ("estimates.exits", "estimates.exit_levels", "estimates.retirements", "work.exit_model")
+BACKTEST_TABLES = ("backtest.exits", "backtest.exits_ahead", "backtest.department_exits")
+RETIREMENT_YEARS = 10  # how far `estimates.retirements` looks ahead
+SHORT_STAY_YEARS = 5  # how far back short stays are counted
+POOLED_STARTERS = 10  # in a grade's share of starters who are seen, the whole organisation's counts for so many starters
+LEAST_SHARE_SEEN = 0.05
 
 
-def _records(workspace: Workspace) -> ExitRecords:
+def _exit_records(workspace: Workspace) -> ExitRecords:
     return workspace.once("exit records", lambda: ExitRecords(workspace.read("work.exposure"), workspace.settings))
 
 
-@estimate(*FORECAST, after=["work.exposure", "settings.horizon"], headcount="hr.headcount")
+@estimate(*FORECAST_TABLES, after=["work.exposure", "settings.horizon"], headcount="hr.headcount")
 def exits(headcount: pd.DataFrame, workspace: Workspace) -> Tables:
     """Exits in each coming period among those in post today, by grade, service and age, with the season and the drift."""
-    records = _records(workspace)
-    today = records.dates[-1].date()
+    exit_records = _exit_records(workspace)
+    today = exit_records.dates[-1].date()
     dates = pd.to_datetime(coming_periods(today, workspace.settings))
     with threadpool_limits(1):  # the matrices are small, and the arithmetic is then the same on every machine
-        forecast, far = records.forecast(len(dates), records.records.period), records.forecast(RETIREMENT_YEARS, 1)
-        if forecast is None or far is None:
-            return dict.fromkeys(FORECAST, pd.DataFrame())
-        staffed = [part for part in (WHOLE, *range(len(records.departments))) if forecast.records.people[part].any()]
-        years = pd.to_datetime([add_periods(today, ahead + 1, "year") for ahead in range(RETIREMENT_YEARS)])
-        segments = {part: [*records.departments, ALL][part] for part in staffed}
-        retiring = {"date": years, "exits": far.exits[WHOLE].sum(axis=1), "retirements": far.retirements()}
+        forecast = exit_records.forecast(len(dates), exit_records.records.period)
+        yearly_forecast = exit_records.forecast(RETIREMENT_YEARS, 1)
+        if forecast is None or yearly_forecast is None:
+            return dict.fromkeys(FORECAST_TABLES, pd.DataFrame())
+
+        segments = _staffed_segments(forecast, exit_records.departments)
+        expected_exits = pd.concat(_exits_table(forecast, department, dates) for department in segments)
+        past_dates = exit_records.dates[-len(forecast.records.clock) :]
         return {
-            "estimates.exits": records.named(pd.concat(_exits(forecast, part, dates) for part in staffed)),
-            "estimates.exit_levels": _levels(forecast, records.dates[-len(forecast.records.clock) :], dates),
-            "estimates.retirements": pd.DataFrame(retiring).assign(segment=ALL),
-            "work.exit_model": _models(forecast, segments, seen_hires(headcount, workspace.settings)),
+            "estimates.exits": exit_records.with_names(expected_exits),
+            "estimates.exit_levels": _levels_table(forecast, past_dates, dates),
+            "estimates.retirements": _retirements_table(yearly_forecast, today),
+            "work.exit_model": _exit_model_table(forecast, segments, seen_hires(headcount, workspace.settings)),
         }
 
 
-@estimate(*BACKTEST, after=["work.exposure"], early=True, departures="work.departures")
+@estimate(*BACKTEST_TABLES, after=["work.exposure"], early=True, departures="work.departures")
 def backtest(departures: pd.DataFrame, workspace: Workspace) -> Callable[[], Tables]:
     """Each past period's exits, forecast from earlier records alone, beside what happened and flat rates."""
-    finish = _records(workspace).start_backtest(departures, workspace.cores)
+    finish = _exit_records(workspace).start_backtest(departures, workspace.cores)
     return lambda: _backtest_tables(finish())
 
 
 def _backtest_tables(rows: pd.DataFrame) -> Tables:
     if rows.empty:
-        return dict.fromkeys(BACKTEST, rows)
-    whole, extra = rows.segment == ALL, ["independent_low", "independent_high"]
+        return dict.fromkeys(BACKTEST_TABLES, rows)
+    is_whole = rows.segment == ALL
+    independent_interval = ["independent_low", "independent_high"]
     return {
-        "backtest.exits": rows[whole & (rows.periods == 1)].drop(columns="periods"),
-        "backtest.exits_ahead": rows[whole & (rows.periods > 1)].drop(columns=extra),
-        "backtest.department_exits": rows[~whole].drop(columns=extra),
+        "backtest.exits": rows[is_whole & (rows.periods == 1)].drop(columns="periods"),
+        "backtest.exits_ahead": rows[is_whole & (rows.periods > 1)].drop(columns=independent_interval),
+        "backtest.department_exits": rows[~is_whole].drop(columns=independent_interval),
     }
 
 
 def seen_hires(headcount: pd.DataFrame, settings: Settings) -> Floats:
-    """[grade] the share of recent starters who were still there on the next date. The rest are the short stays."""
-    recent = headcount.date > headcount.date.max() - pd.DateOffset(years=SHORT_STAY_YEARS)
-    flows = headcount[recent & (headcount.segment == ALL)].groupby("grade")[["hires", "short_stays"]].sum()
-    hires, short = flows.reindex(settings.grade_names).to_numpy(float).T
-    pooled = hires.sum() / (hires + short).sum() if short.any() else 1
-    return np.maximum((hires + POOLED_STARTERS * pooled) / (hires + short + POOLED_STARTERS), LEAST_SEEN)
+    """The share of recent starters who were still there on the next date, as [grade]. The rest are the short stays."""
+    is_recent = headcount.date > headcount.date.max() - pd.DateOffset(years=SHORT_STAY_YEARS)
+    flows = headcount[is_recent & (headcount.segment == ALL)].groupby("grade")[["hires", "short_stays"]].sum()
+    hires, short_stays = flows.reindex(settings.grade_names).to_numpy(float).T
+    starters = hires + short_stays
+    pooled_share = hires.sum() / starters.sum() if short_stays.any() else 1
+    return np.maximum((hires + POOLED_STARTERS * pooled_share) / (starters + POOLED_STARTERS), LEAST_SHARE_SEEN)
 
 
-def _exits(forecast: Forecast, department: int, dates: pd.DatetimeIndex) -> pd.DataFrame:
-    means = forecast.exits[department]
-    low, high = np.array([interval(draws, forecast.seed) for draws in forecast.futures(department)]).swapaxes(0, 1)
-    index = pd.MultiIndex.from_product([dates, [*range(means.shape[1]), WHOLE]], names=["date", "grade"])
-    figures = {"mean": np.column_stack([means, means.sum(axis=1)]), "low": low, "high": high}
-    return (
-        pd.DataFrame({name: values.ravel() for name, values in figures.items()}, index)
-        .reset_index()
-        .assign(department=department)
-    )
+def _staffed_segments(forecast: Forecast, departments: list[str]) -> dict[int, str]:
+    """The name of each segment that has people today, by its position in the forecast, with the whole organisation first."""
+    segments = {WHOLE: ALL} | dict(enumerate(departments))
+    return {department: name for department, name in segments.items() if forecast.records.people[department].any()}
 
 
-def _levels(forecast: Forecast, past: pd.DatetimeIndex, coming: pd.DatetimeIndex) -> pd.DataFrame:
-    seen, outlook = np.where(forecast.is_telling, forecast.seen, np.nan), forecast.overall
-    usual = np.nanmean(seen)
-    factors = {
-        "observed": [*seen - usual, *[np.nan] * len(coming)],
-        "trend": outlook.trend[0] - usual,
-        "season": outlook.season[0],
+def _exits_table(forecast: Forecast, department: int, dates: pd.DatetimeIndex) -> pd.DataFrame:
+    """One department's expected exits and their 90% interval, by date, for each grade and for the total."""
+    by_grade = forecast.exits[department]
+    mean = np.column_stack([by_grade, by_grade.sum(axis=1)])
+    intervals = np.array([interval(draws, forecast.seed) for draws in forecast.futures(department)])
+    low, high = intervals.swapaxes(0, 1)
+    index = pd.MultiIndex.from_product([dates, [*range(by_grade.shape[1]), WHOLE]], names=["date", "grade"])
+    table = pd.DataFrame({"mean": mean.ravel(), "low": low.ravel(), "high": high.ravel()}, index)
+    return table.reset_index().assign(department=department)
+
+
+def _levels_table(forecast: Forecast, past_dates: pd.DatetimeIndex, coming_dates: pd.DatetimeIndex) -> pd.DataFrame:
+    """The observed level and its trend, as factors on the past average, and the season's factor."""
+    observed = np.where(forecast.has_evidence, forecast.observed_levels, np.nan)
+    average = np.nanmean(observed)
+    logs = {
+        "observed": np.concatenate([observed - average, np.full(len(coming_dates), np.nan)]),
+        "trend": forecast.overall.trend[0] - average,
+        "season": forecast.overall.season[0],
     }
-    return np.exp(pd.DataFrame(factors)).assign(segment=ALL, date=[*past[forecast.past_dates[1:]], *coming])
+    dates = [*past_dates[forecast.past_dates[1:]], *coming_dates]
+    return np.exp(pd.DataFrame(logs)).assign(segment=ALL, date=dates)
 
 
-def _models(forecast: Forecast, segments: dict[int, str], seen: Floats) -> pd.DataFrame:
-    chances, frames = forecast.refilled_rates(), []
-    for part, name in segments.items():
-        factor = np.ones((len(chances), 1)) if part == WHOLE else forecast.department_levels[part, :, None]
+def _retirements_table(yearly_forecast: Forecast, today: date) -> pd.DataFrame:
+    """The exits in each coming year, and how many of them are retirements."""
+    year_ends = [add_periods(today, years, "year") for years in range(1, RETIREMENT_YEARS + 1)]
+    columns = {
+        "date": pd.to_datetime(year_ends),
+        "exits": yearly_forecast.exits[WHOLE].sum(axis=1),
+        "retirements": yearly_forecast.retirements(),
+    }
+    return pd.DataFrame(columns).assign(segment=ALL)
+
+
+def _exit_model_table(forecast: Forecast, segments: dict[int, str], share_of_starters_seen: Floats) -> pd.DataFrame:
+    """The stored form of each segment's `ExitModel`."""
+    chances = forecast.chances_with_backfill()
+    frames = []
+    for department, name in segments.items():
+        if department == WHOLE:
+            department_level = np.ones((len(chances), 1))
+        else:
+            department_level = forecast.department_levels[department, :, None]
         # A department keeps the distance from the whole organisation that it has in the first period.
-        first = ratio(forecast.exits[part, 0], forecast.records.people[part] * chances[0], factor[0, 0])
-        own = np.minimum(chances * first, 1)
+        exits_at_overall_chances = forecast.records.people[department] * chances[0]
+        relative_chance = ratio(forecast.exits[department, 0], exits_at_overall_chances, department_level[0, 0])
         model = ExitModel(
-            forecast.hazard,
-            forecast.uncertainty_of(part),
-            forecast.level * factor,
-            own,
-            forecast.records.starter,
-            forecast.lasting() * seen,
+            hazard=forecast.hazard,
+            uncertainty=forecast.uncertainty_of(department),
+            level=forecast.level * department_level,
+            chances=np.minimum(chances * relative_chance, 1),
+            starter=forecast.records.starter,
+            lasting=forecast.hire_retention() * share_of_starters_seen,
         )
         frames.append(model.rows().assign(segment=name))
     return pd.concat(frames)

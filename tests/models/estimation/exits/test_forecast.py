@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from models.estimation.exits.drift import Sizes, month_shares, outlook
+from models.estimation.exits.drift import LevelModel, forecast_level, month_shares
 from models.estimation.exits.forecast import Forecast
-from models.estimation.exits.hazard import Layout, fit_hazard
+from models.estimation.exits.hazard_design import Layout
+from models.estimation.exits.hazard_fit import fit_hazard
 from models.estimation.exits.records import WHOLE, Records
 from models.estimation.exposure import periods_ago
 from tests.cases.coverage import outcomes
@@ -29,14 +30,14 @@ def steady(clock, yearly_chance, people=1_000_000, **more):
         | more
     )
     rows = rows.assign(at_least=False)
-    return Records(np.array(clock, float), rows, rows.iloc[:0], 1, 0, 0.25, least=5).until(len(clock) - 1)
+    return Records(np.array(clock, float), rows, rows.iloc[:0], 1, 0, 0.25, min_group_size=5).until(len(clock) - 1)
 
 
 def test_uneven_dates_give_the_quarter_worked_out_by_hand():
     """Losing 34.39% a year is keeping 0.9 a quarter: 100,000 go in the first, and 90,000 in the second."""
     forecast = Forecast(steady([2020, 2020.5, 2021.75, 2022, 2023], 0.3439), np.array([2023.25, 2023.5]))
     assert forecast.exits[WHOLE, :, 0] == pytest.approx([100_000, 90_000], rel=1e-3)
-    assert forecast.refilled_rates()[0, 0] == pytest.approx(0.1, rel=1e-3)
+    assert forecast.chances_with_backfill()[0, 0] == pytest.approx(0.1, rel=1e-3)
 
 
 def test_months_are_shared_out_by_hand():
@@ -82,7 +83,7 @@ def test_a_random_walk_is_forecast_as_a_kalman_filter_would():
         gain = variance / (variance + 1 / 50)
         level, variance = level + gain * (value - level), (1 - gain) * variance
     spans = 2020.0 + np.column_stack([range(5), range(1, 6)])
-    found = outlook(spans, seen[None], np.full((1, 4), 50.0), 1, Sizes((2,), (0.1,), (0,), (0,), (0,)))
+    found = forecast_level(spans, seen[None], np.full((1, 4), 50.0), 1, LevelModel((2,), (0.1,), (0,), (0,), (0,)))
     assert (found.mean.item(), found.covariance.item()) == pytest.approx((level, variance + 0.1**2))
 
 
