@@ -8,30 +8,37 @@ from models.base import Floats, Ints
 
 
 def find_archetypes(traits: pd.DataFrame, people: Floats, count: int, seed: int = 0) -> Ints:
-    """[combination of traits] its archetype, numbered from the largest. Each column counts equally, number or word."""
-    features = np.hstack([_features(traits[column], people) for column in traits])
+    """The archetype of each row of `traits`, numbered from the largest archetype.
+
+    A row is one combination of traits, and `people` gives its weight. Each column counts equally, be it numbers or words.
+    """
+    features = np.hstack([_standardised(traits[column], people) for column in traits])
     count = min(count, len(np.unique(features, axis=0)))
-    labels = KMeans(count, n_init=10, random_state=seed).fit_predict(features, sample_weight=people)
-    return np.argsort(np.argsort(-np.bincount(labels, people, count), kind="stable"))[labels]
+    cluster = KMeans(count, n_init=10, random_state=seed).fit_predict(features, sample_weight=people)
+    largest_first = np.argsort(-np.bincount(cluster, people, count), kind="stable")
+    rank_of_cluster = np.argsort(largest_first)
+    return rank_of_cluster[cluster]
 
 
-def describe(traits: pd.DataFrame, people: Floats) -> str:
-    """What is typical of one archetype."""
-
-    def typical(values: pd.Series) -> str:
-        if values.dtype != object:
-            return f"{np.average(values.fillna(values.mean()), weights=people):.3g} on average"
-        shares = pd.Series(people).groupby(values.fillna("blank").to_numpy()).sum() / people.sum()
-        return f"{shares.idxmax()} ({shares.max():.0%})"
-
-    return "; ".join(f"{column} {typical(traits[column])}" for column in traits)
+def describe_archetype(traits: pd.DataFrame, people: Floats) -> str:
+    """What is typical of one archetype: each trait's mean, or its commonest value."""
+    return "; ".join(f"{column} {_typical_value(traits[column], people)}" for column in traits)
 
 
-def _features(values: pd.Series, people: Floats) -> Floats:
-    raw = (
-        pd.get_dummies(values.fillna("")).to_numpy(float)
-        if values.dtype == object
-        else values.fillna(values.mean()).to_numpy()[:, None]
-    )
-    centred = raw - np.average(raw, axis=0, weights=people)
-    return centred / max(np.sqrt(np.average((centred**2).sum(axis=1), weights=people)), 1e-12)
+def _typical_value(values: pd.Series, people: Floats) -> str:
+    if values.dtype != object:
+        mean = np.average(values.fillna(values.mean()), weights=people)
+        return f"{mean:.3g} on average"
+    shares = pd.Series(people).groupby(values.fillna("blank").to_numpy()).sum() / people.sum()
+    return f"{shares.idxmax()} ({shares.max():.0%})"
+
+
+def _standardised(values: pd.Series, people: Floats) -> Floats:
+    """One trait as [row, feature], centred and with a total variance of 1. Words get a feature for each distinct value."""
+    if values.dtype == object:
+        features = pd.get_dummies(values.fillna("")).to_numpy(float)
+    else:
+        features = values.fillna(values.mean()).to_numpy()[:, None]
+    centred = features - np.average(features, axis=0, weights=people)
+    deviation = np.sqrt(np.average((centred**2).sum(axis=1), weights=people))
+    return centred / max(deviation, 1e-12)

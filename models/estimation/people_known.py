@@ -1,6 +1,7 @@
 """Carrying the count of people behind a figure of pay or output into the figures that are worked out from it.
 
-A count is of distinct people with a known value, and is never overstated. It is 0 for a figure that rests on nobody's record.
+The privacy rule goes by these counts. A count is of distinct people with a known value, and is never overstated. It is 0 for a
+figure that rests on nobody's record.
 """
 
 import numpy as np
@@ -13,28 +14,41 @@ NOBODY = 0
 
 
 def fewest(*counts: ArrayLike) -> int:
-    """For a figure from which any one of its parts might be worked out."""
-    found = np.concatenate([np.ravel(each) for each in counts])
-    return int(found[found > 0].min()) if found.any() else NOBODY
+    """The people behind a figure from which any one of its parts might be worked out: the least of the counts above 0."""
+    all_counts = np.concatenate([np.ravel(count) for count in counts])
+    if not all_counts.any():
+        return NOBODY
+    return int(all_counts[all_counts > 0].min())
 
 
-def behind_total(people: ArrayLike, known: ArrayLike) -> int:
-    """For a total over groups, each at the mean of its `known` people: one over the largest share that rests on one person.
+def behind_total(people: ArrayLike, people_known: ArrayLike) -> int:
+    """The people behind a total over groups, where each group's `people` are taken at the mean of its `people_known`.
 
-    So eight people who are all taken at one person's pay count as one.
+    It is one over the largest share of the total that rests on one person. So eight people who are all taken at one person's
+    pay count as one.
     """
-    sizes = np.asarray(people, float) * (np.asarray(known) > 0)
+    # A group whose figure rests on nobody's record hides nobody, so it is left out.
+    sizes = np.asarray(people, float) * (np.asarray(people_known) > 0)
     if not sizes.any():
-        return fewest(known)
-    return max(int(sizes.sum() / ratio(sizes, known).max() + 1e-9), 1)
+        return fewest(people_known)
+    most_on_one_person = ratio(sizes, people_known).max()
+    return max(int(sizes.sum() / most_on_one_person + 1e-9), 1)
 
 
-def banded(totals: Floats, known: Floats, least: int) -> tuple[Floats, int]:
-    """Means of neighbouring cells, merged until each band has `least` people, and the fewest in any band."""
-    band, held = np.zeros(len(known), int), 0.0
-    for cell in range(1, len(known)):
-        held += known[cell - 1]
-        starts = held >= least and known[cell:].sum() >= least
-        band[cell], held = band[cell - 1] + starts, 0.0 if starts else held
-    counts = np.bincount(band, known)
-    return ratio(np.bincount(band, totals), counts)[band], fewest(counts)
+def banded(totals: Floats, people_known: Floats, min_group_size: int) -> tuple[Floats, int]:
+    """Merge neighbouring cells into bands of at least `min_group_size` people.
+
+    Returns the mean of each cell's band, as [cell], and the fewest people in any band.
+    """
+    band = np.zeros(len(people_known), int)
+    people_in_band = 0.0
+    for cell in range(1, len(people_known)):
+        people_in_band += people_known[cell - 1]
+        if people_in_band >= min_group_size and people_known[cell:].sum() >= min_group_size:
+            band[cell] = band[cell - 1] + 1
+            people_in_band = 0.0
+        else:
+            band[cell] = band[cell - 1]
+    people_by_band = np.bincount(band, people_known)
+    means = ratio(np.bincount(band, totals), people_by_band)
+    return means[band], fewest(people_by_band)

@@ -1,64 +1,96 @@
 """How often projects arrive, and how large their teams are."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from models.base import Floats, Ints
 
-FEWEST = 5  # projects
-CLEARLY = 0.01  # the p-value below which arrivals are clearly not Poisson
+FEWEST = 5  # projects, for any estimate
+SIGNIFICANCE = 0.01  # the p-value below which arrivals are clearly not Poisson
+NEGLIGIBLE_TAIL = 1e-7  # sizes beyond the largest seen are left out once they have no more than this chance in all
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """A distribution of team sizes."""
+
+    chances: Floats  # The chance of each size, from 1.
+    parameters: int  # How many were fitted, which AIC charges for.
+    successes: int | None = None  # The parameter of the negative binomial.
 
 
 def fit_team_sizes(sizes: Ints, wanted: str | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each candidate's maximum-likelihood fit, chosen by AIC unless one is wanted, and the chosen one's chances."""
-    mean, support = float(sizes.mean()), np.arange(1, 10 * sizes.max() + 1)
+    """A table of each candidate distribution's maximum-likelihood fit, and a table of the chosen one's chances by size.
 
-    def trials(successes: int) -> Floats:
+    The one with the least AIC is chosen, unless another is `wanted`.
+    """
+    mean = float(sizes.mean())
+    support = np.arange(1, 10 * sizes.max() + 1)
+    observed = np.bincount(sizes - 1, minlength=len(support)) / len(sizes)
+
+    def negative_binomial(successes: int) -> Floats:
+        """The chances of the number of trials up to so many successes, with the observed mean."""
         return stats.nbinom.pmf(support - successes, successes, successes / mean)
 
-    def likelihood(chances: Floats) -> float:
+    def log_likelihood(chances: Floats) -> float:
         return float(np.log(np.maximum(chances[sizes - 1], 1e-300)).sum())
 
-    successes = max(range(1, sizes.min() + 1), key=lambda count: likelihood(trials(count)))
-    observed = np.bincount(sizes - 1, minlength=len(support)) / len(sizes)
-    candidates = {  # the chances, and the number of parameters fitted
-        "geometric": (trials(1), 1),
-        "shifted_poisson": (stats.poisson.pmf(support - 1, mean - 1), 1),
-        "negative_binomial": (trials(successes), 2),
-        "empirical": (observed, np.ptp(sizes) + 1),
+    successes = max(range(1, sizes.min() + 1), key=lambda count: log_likelihood(negative_binomial(count)))
+    candidates = {
+        "geometric": _Candidate(negative_binomial(1), parameters=1),
+        "shifted_poisson": _Candidate(stats.poisson.pmf(support - 1, mean - 1), parameters=1),
+        "negative_binomial": _Candidate(negative_binomial(successes), parameters=2, successes=successes),
+        "empirical": _Candidate(observed, parameters=np.ptp(sizes) + 1),
     }
     fits = pd.DataFrame(
-        {"distribution": name, "mean": mean, "successes": successes if name == "negative_binomial" else None}
-        | {"log_likelihood": likelihood(chances), "aic": 2 * count - 2 * likelihood(chances)}
-        for name, (chances, count) in candidates.items()
+        {
+            "distribution": name,
+            "mean": mean,
+            "successes": candidate.successes,
+            "log_likelihood": log_likelihood(candidate.chances),
+            "aic": 2 * candidate.parameters - 2 * log_likelihood(candidate.chances),
+        }
+        for name, candidate in candidates.items()
     )
     chosen = wanted or fits.distribution[fits.aic.idxmin()]
-    table = pd.DataFrame({"size": support, "probability": candidates[chosen][0], "observed": observed})
-    beyond = table.probability[::-1].cumsum()
-    return fits.assign(chosen=fits.distribution == chosen), table[
-        (beyond.sort_index() > 1e-7) | (support <= sizes.max())
-    ]
+
+    by_size = pd.DataFrame({"size": support, "probability": candidates[chosen].chances, "observed": observed})
+    chance_of_at_least = by_size.probability[::-1].cumsum().sort_index()
+    is_kept = (chance_of_at_least > NEGLIGIBLE_TAIL) | (support <= sizes.max())
+    return fits.assign(chosen=fits.distribution == chosen), by_size[is_kept]
 
 
 def estimate_arrivals(times: Floats, since: float | None = None, until: float | None = None) -> dict[str, float]:
-    """The rate from start times in periods. Where no span is given, the first project only marks its start."""
-    first, last = times.min() if since is None else since, times.max() if until is None else until
-    count, span = len(times) - (since is None and until is None), last - first
-    bins = np.histogram(times, max(min(len(times) // 4, 60), 2), (first, last))[0]
-    dispersion = bins.var(ddof=1) / bins.mean()
-    below = stats.chi2.cdf(dispersion * (len(bins) - 1), len(bins) - 1)
-    drift = stats.kstest(times, stats.uniform(first, span).cdf).pvalue
+    """The projects a period with a 90% interval, and a test of whether they are Poisson, from start `times` in periods.
+
+    Where neither `since` nor `until` is given, the first project only marks the start of the time observed.
+    """
+    start = times.min() if since is None else since
+    end = times.max() if until is None else until
+    duration = end - start
+    arrivals = len(times) - 1 if since is None and until is None else len(times)
+
+    # The first test is whether the counts in equal bins vary as Poisson counts do, neither more nor less.
+    bins = max(min(len(times) // 4, 60), 2)
+    counts = np.histogram(times, bins, (start, end))[0]
+    dispersion = counts.var(ddof=1) / counts.mean()
+    lower_tail = stats.chi2.cdf(dispersion * (bins - 1), bins - 1)
+    dispersion_p_value = 2 * min(lower_tail, 1 - lower_tail)
+    # The second is whether the rate is steady over time.
+    drift_p_value = stats.kstest(times, stats.uniform(start, duration).cdf).pvalue
     return {
         "projects": len(times),
-        "rate": count / span,
-        "lower": stats.gamma.ppf(0.05, count) / span,
-        "upper": stats.gamma.ppf(0.95, count + 1) / span,
+        "rate": arrivals / duration,
+        "lower": stats.gamma.ppf(0.05, arrivals) / duration,
+        "upper": stats.gamma.ppf(0.95, arrivals + 1) / duration,
         "dispersion": dispersion,
-        "p_value": min(2 * min(2 * min(below, 1 - below), drift), 1),  # two tests, so Bonferroni's correction
+        "p_value": min(2 * min(dispersion_p_value, drift_p_value), 1),  # two tests, so Bonferroni's correction
     }
 
 
 def come_in_bursts(p_value: float, dispersion: float) -> bool:
-    """Whether arrivals are clearly not at random, and are less even than that."""
-    return p_value < CLEARLY and dispersion > 1
+    """Whether arrivals are clearly not Poisson, and are less even than Poisson arrivals would be."""
+    return p_value < SIGNIFICANCE and dispersion > 1

@@ -1,4 +1,7 @@
-"""The chance of staying one more period, by grade and time in grade."""
+"""The chance of staying one more period, by grade and time in grade.
+
+In this module a hazard is the chance of leaving within one period. A pool is a larger group from which a small one borrows.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -10,60 +13,85 @@ from models.arrays import ratio
 from models.base import Floats, Ints
 from models.estimation.exposure import at_risk
 from models.estimation.loess import best_span, smoother
-from models.estimation.time_in_grade import Placement, placement
+from models.estimation.time_in_grade import Placement, estimate_placement
 
 BORROWED_EXITS = 5.0  # the pool counts for as much as this many exits at each point
 THIN = 0.3  # a group that borrows more than this share of its estimate is said to be pooled
-ROUNDS = 8  # of sharing out the censored and refitting
-SETTLED = 0.01  # the share of exits that a round still moves, at which it is the last
-Z90 = float(ndtri(0.95))
+MOST_ROUNDS = 8  # of sharing out the censored and refitting
+TOLERANCE = 0.01  # the rounds stop when one moves less than this share of the exits
+Z90 = float(ndtri(0.95))  # the standard deviations on either side of a 90% interval
 
 
 @dataclass(frozen=True)
 class Curves:
-    """Chances of leaving. Arrays are [group, time]."""
+    """Smoothed chances of leaving. Each array is [group, time]."""
 
     hazard: Floats
-    evidence: Floats  # the number of independent observations that would be as precise
-    pooled_share: Floats
+    evidence: Floats  # The number of independent observations that would be as precise.
+    pooled_share: Floats  # The share of the estimate that is borrowed from the pool.
 
-    def with_level_error(self, spread: float) -> "Curves":
-        """The same, allowing for an error common to all points, as a share of the chance of leaving."""
-        extra = spread**2 * self.hazard / np.maximum(1 - self.hazard, 1e-9)
-        return replace(self, evidence=self.evidence / (1 + extra * self.evidence))
+    def with_level_error(self, relative_error: float) -> "Curves":
+        """A copy with less evidence, to allow for an error common to all points, given as a share of the chance of leaving."""
+        extra_variance = (
+            relative_error**2 * self.hazard / np.maximum(1 - self.hazard, 1e-9)
+        )  # in units of one observation's
+        return replace(self, evidence=self.evidence / (1 + extra_variance * self.evidence))
 
     def interval(self) -> tuple[Floats, Floats]:
-        """Wilson's 90% interval for the chance of staying, which keeps within 0 and 1."""
-        stay, pull = 1 - self.hazard, Z90**2 / np.maximum(self.evidence, 1e-9)
-        centre = (stay + pull / 2) / (1 + pull)
-        half = np.sqrt(pull * stay * self.hazard + pull**2 / 4) / (1 + pull)
-        return np.clip(centre - half, 0, stay), np.clip(centre + half, stay, 1)
+        """Wilson's 90% interval for the chance of staying, which keeps within 0 and 1.
+
+        With p that chance and c = z^2 / evidence, its ends are (p + c / 2 -+ sqrt(c p (1 - p) + c^2 / 4)) / (1 + c).
+        """
+        staying = 1 - self.hazard
+        correction = Z90**2 / np.maximum(self.evidence, 1e-9)
+        centre = (staying + correction / 2) / (1 + correction)
+        half_width = np.sqrt(correction * staying * self.hazard + correction**2 / 4) / (1 + correction)
+        return np.clip(centre - half_width, 0, staying), np.clip(centre + half_width, staying, 1)
 
 
 @dataclass(frozen=True)
 class Retention:
-    """Arrays are [grade, time in grade]."""
+    """One segment's fit. Each array is [grade, time in grade]."""
 
-    at_risk: Floats
+    at_risk: Floats  # The person-periods at risk of leaving.
     exits: Floats
-    censored: Floats
-    people: Floats  # in post on the last date
+    censored: Floats  # The part of `at_risk` that is from people whose time in grade is censored.
+    people: Floats  # The people in post on the last date.
     curves: Curves
-    placements: list[Placement]
+    placements: list[Placement]  # How each grade's censored people are spread over the times in grade.
 
     def expected(self, cohorts: pd.DataFrame, values: Floats) -> Floats:
-        """[cohort] a quantity given by [time in grade] or [grade, time in grade]; for the censored, its posterior mean."""
+        """Each cohort's value of a quantity that is given as [time in grade] or as [grade, time in grade].
+
+        A censored cohort gets the posterior mean.
+        """
         values = np.broadcast_to(values, self.people.shape)
-        result = values[
-            cohorts.grade.to_numpy(int), np.minimum(cohorts.time_in_grade.to_numpy(int), values.shape[1] - 1)
-        ]
-        grades = np.where(cohorts.censored.to_numpy(), cohorts.grade.to_numpy(int), -1)
-        for grade in np.unique(grades[grades >= 0]):
-            rows = grades == grade
-            result[rows] = self.placements[grade].average(cohorts[rows], values[grade], self.curves.hazard[grade])
+        grade = cohorts.grade.to_numpy(int)
+        is_censored = cohorts.censored.to_numpy()
+        result = values[grade, self._capped_time_in_grade(cohorts)]
+        for censored_grade in np.unique(grade[is_censored]):
+            is_placed = is_censored & (grade == censored_grade)
+            result[is_placed] = self.placements[censored_grade].posterior_mean(
+                cohorts[is_placed], values[censored_grade], self.curves.hazard[censored_grade]
+            )
         return result
 
+    def nearest_time_in_grade(self, cohorts: pd.DataFrame) -> Ints:
+        """Each cohort's time in grade. A censored cohort gets the whole number nearest to its posterior mean."""
+        times = np.arange(self.people.shape[1], dtype=float)
+        return self.expected(cohorts, times).round().astype(int)
+
+    def time_in_grade_shares(self, cohorts: pd.DataFrame) -> Floats:
+        """The share of each cohort at each time, as [cohort, time in grade]. A censored one is spread by its posterior."""
+        shares = np.eye(self.people.shape[1])[self._capped_time_in_grade(cohorts)]
+        for grade, placement in enumerate(self.placements):
+            is_placed = (cohorts.censored & (cohorts.grade == grade)).to_numpy()
+            if is_placed.any():
+                shares[is_placed] = placement.posterior(cohorts[is_placed], self.curves.hazard[grade])
+        return shares
+
     def table(self, names: list[str]) -> pd.DataFrame:
+        """The rows of `estimates.retention`, given the grades' names."""
         lower, upper = self.curves.interval()
         columns = {
             "at_risk": self.at_risk,
@@ -76,13 +104,16 @@ class Retention:
             "pooled_share": self.curves.pooled_share,
             "people": self.people,
         }
-        return by_grade_and_time(names, columns)
+        return table_by_grade_and_time(names, columns)
+
+    def _capped_time_in_grade(self, cohorts: pd.DataFrame) -> Ints:
+        return np.minimum(cohorts.time_in_grade.to_numpy(int), self.people.shape[1] - 1)
 
 
-def by_grade_and_time(names: list[str], columns: dict[str, Floats]) -> pd.DataFrame:
+def table_by_grade_and_time(names: list[str], columns: dict[str, Floats]) -> pd.DataFrame:
     """Arrays of [grade, time in grade] as a long table."""
-    times = range(next(iter(columns.values())).shape[1])
-    index = pd.MultiIndex.from_product([names, times], names=["grade", "time_in_grade"])
+    times = next(iter(columns.values())).shape[1]
+    index = pd.MultiIndex.from_product([names, range(times)], names=["grade", "time_in_grade"])
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index).reset_index()
 
 
@@ -90,90 +121,108 @@ def estimate_retention(
     cohorts: pd.DataFrame,
     grades: int,
     periods_a_year: int,
-    last: int,
+    last_time: int,
     span: float | None = None,
     pool: Retention | None = None,
     families: Ints | None = None,
 ) -> Retention:
-    """Alternate between sharing out the censored groups (see `time_in_grade`) and smoothing: an EM algorithm.
+    """Alternate between sharing out the censored cohorts (see `time_in_grade`) and smoothing, which is an EM algorithm.
 
-    A segment is given the whole organisation's fit as `pool`. It places its censored by that, and borrows grade by grade.
-    Otherwise a grade borrows from its own of the `families[grade]`, if there are several.
+    `last_time` is the open-ended time in grade, and `span` fixes the loess span. A segment is given the whole organisation's
+    fit as `pool`. It places its censored people by that fit, and borrows from it grade by grade. Otherwise a grade borrows from
+    its job family, `families[grade]`, if there are several.
     """
     cohorts = cohorts.assign(at_risk=at_risk(cohorts), today=cohorts.people.where(cohorts.length.isna(), 0))
     cohorts["stayed"] = cohorts.at_risk - cohorts.exits
+    shape = (grades, last_time + 1)
     if pool:
         placements = pool.placements
+        hazard = pool.curves.hazard
     else:
-        placements = [placement(cohorts[cohorts.grade == grade], periods_a_year, last) for grade in range(grades)]
-    told, unknown = cohorts[~cohorts.censored], dict(list(cohorts[cohorts.censored].groupby("grade")))
-    cells = told.grade.to_numpy(int) * (last + 1) + np.minimum(told.time_in_grade.to_numpy(int), last)
+        placements = [
+            estimate_placement(cohorts[cohorts.grade == grade], periods_a_year, last_time) for grade in range(grades)
+        ]
+        hazard = np.full(shape, cohorts.exits.sum() / max(cohorts.at_risk.sum(), 1))
 
-    def known(column: str) -> Floats:
-        return np.bincount(cells, told[column].to_numpy(float), grades * (last + 1)).reshape(grades, -1).astype(float)
+    uncensored = cohorts[~cohorts.censored]
+    censored_by_grade = dict(list(cohorts[cohorts.censored].groupby("grade")))
+    cell = uncensored.grade.to_numpy(int) * shape[1] + np.minimum(uncensored.time_in_grade.to_numpy(int), last_time)
 
-    def shared(column: str, hazard: Floats, fate: Floats) -> Floats:
-        spread = np.zeros(hazard.shape)
-        for grade, rows in unknown.items():
-            spread[grade] = placements[grade].spread(rows, rows[column], hazard[grade], fate[grade] + 1e-9)
-        return spread
+    def uncensored_total(column: str) -> Floats:
+        totals = np.bincount(cell, uncensored[column].to_numpy(float), grades * shape[1])
+        return totals.reshape(shape).astype(float)
 
-    known_exits, known_risk = known("exits"), known("at_risk")
-    hazard = (
-        pool.curves.hazard if pool else np.full((grades, last + 1), cohorts.exits.sum() / max(cohorts.at_risk.sum(), 1))
-    )
-    for _ in range(ROUNDS if cohorts.censored.any() and not pool else 1):
-        censored_exits = shared("exits", hazard, hazard)
-        censored = np.maximum(censored_exits + shared("stayed", hazard, 1 - hazard), 0)
-        exposed, exits = known_risk + censored, known_exits + censored_exits
-        curves = smooth_hazard(
-            exposed, exits, span, pool.curves if pool else _family_curves(exposed, exits, span, families)
-        )
-        hazard, before = curves.hazard, hazard
-        if (np.abs(hazard - before) * (known_risk + censored)).sum() < SETTLED * cohorts.exits.sum():
+    def censored_total(column: str, hazard: Floats, outcome_chance: Floats) -> Floats:
+        totals = np.zeros(hazard.shape)
+        for grade, rows in censored_by_grade.items():
+            totals[grade] = placements[grade].share_out(rows, rows[column], hazard[grade], outcome_chance[grade] + 1e-9)
+        return totals
+
+    uncensored_exits = uncensored_total("exits")
+    uncensored_exposure = uncensored_total("at_risk")
+    rounds = MOST_ROUNDS if cohorts.censored.any() and not pool else 1
+    for _ in range(rounds):
+        censored_exits = censored_total("exits", hazard, hazard)
+        censored_exposure = np.maximum(censored_exits + censored_total("stayed", hazard, 1 - hazard), 0)
+        exposure = uncensored_exposure + censored_exposure
+        exits = uncensored_exits + censored_exits
+        pool_curves = pool.curves if pool else _family_curves(exposure, exits, span, families)
+        curves = smooth_hazard(exposure, exits, span, pool_curves)
+        exits_moved = (np.abs(curves.hazard - hazard) * exposure).sum()
+        hazard = curves.hazard
+        if exits_moved < TOLERANCE * cohorts.exits.sum():
             break
-    people = known("today") + shared("today", hazard, np.ones_like(hazard))
-    return Retention(known_risk + censored, known_exits + censored_exits, censored, people, curves, placements)
+    people = uncensored_total("today") + censored_total("today", hazard, np.ones_like(hazard))
+    return Retention(exposure, exits, censored_exposure, people, curves, placements)
 
 
-def _family_curves(exposed: Floats, exits: Floats, span: float | None, families: Ints | None) -> Curves | None:
-    """For each grade its family's, which in turn borrow from the whole. None where there is one family."""
+def smooth_hazard(exposure: Floats, exits: Floats, span: float | None = None, pool: Curves | None = None) -> Curves:
+    """Loess on each group's raw chances, drawn towards the pool's curve where the group has few people.
+
+    The arrays are [group, time]. The pool is all the groups together, unless `pool` gives each group a curve. The pool's curve
+    is first scaled to the group's level, as far as the group's exits bear that out.
+    """
+    if pool:
+        pool_hazard, pool_evidence = pool.hazard, pool.evidence
+    else:
+        pool_hazard, pool_evidence = _loess(exposure.sum(axis=0), exits.sum(axis=0), span)
+    group_hazard = np.zeros(exposure.shape)
+    group_evidence = np.zeros(exposure.shape)
+    for group in range(len(exposure)):
+        group_hazard[group], group_evidence[group] = _loess(exposure[group], exits[group], span)
+
+    exits_at_pool_hazard = (exposure * pool_hazard).sum(axis=1)
+    level = (exits.sum(axis=1) + BORROWED_EXITS) / (exits_at_pool_hazard + BORROWED_EXITS)
+    borrowed_hazard = np.minimum(level[:, None] * pool_hazard, 1)
+    # The pool can lend no more evidence than it has beyond the group's.
+    spare_evidence = np.maximum(pool_evidence - group_evidence, 0)
+    borrowed_evidence = np.minimum(BORROWED_EXITS / np.maximum(borrowed_hazard, 1e-9), spare_evidence)
+    evidence = group_evidence + borrowed_evidence
+    pooled_share = np.where(group_evidence > 0, ratio(borrowed_evidence, evidence), 1.0)
+    return Curves((1 - pooled_share) * group_hazard + pooled_share * borrowed_hazard, evidence, pooled_share)
+
+
+def _family_curves(exposure: Floats, exits: Floats, span: float | None, families: Ints | None) -> Curves | None:
+    """For each grade, the curve of its job family, which in turn borrows from the whole. None where there is one family."""
     if families is None or not families.any():
         return None
-    members = np.arange(families.max() + 1)[:, None] == families
-    curves = smooth_hazard(members @ exposed, members @ exits, span)
+    is_member = np.arange(families.max() + 1)[:, None] == families  # [family, grade]
+    curves = smooth_hazard(is_member @ exposure, is_member @ exits, span)
     return Curves(curves.hazard[families], curves.evidence[families], curves.pooled_share[families])
 
 
-def smooth_hazard(exposed: Floats, exits: Floats, span: float | None = None, given: Curves | None = None) -> Curves:
-    """Loess on each group's raw chances, drawn towards the pool's curve where the group has few people.
-
-    The pool is all the groups together, unless each is given its own. Its curve is first scaled to the group's
-    own level, as far as the group's exits bear that out.
-    """
-    pool, pool_evidence = (
-        (given.hazard, given.evidence) if given else _loess(exposed.sum(axis=0), exits.sum(axis=0), span)
-    )
-    own, evidence = (
-        np.array(part) for part in zip(*(_loess(n, e, span) for n, e in zip(exposed, exits, strict=True)), strict=True)
-    )
-    level = (exits.sum(axis=1) + BORROWED_EXITS) / ((exposed * pool).sum(axis=1) + BORROWED_EXITS)
-    borrowed = np.minimum(level[:, None] * pool, 1)
-    strength = np.minimum(BORROWED_EXITS / np.maximum(borrowed, 1e-9), np.maximum(pool_evidence - evidence, 0))
-    share = np.where(evidence > 0, ratio(strength, strength + evidence), 1.0)
-    return Curves((1 - share) * own + share * borrowed, evidence + strength, share)
-
-
-def _loess(exposed: Floats, exits: Floats, span: float | None) -> tuple[Floats, Floats]:
-    """The smoothed chances, scaled so that they predict the exits seen, and the evidence behind each."""
-    if not exposed.any():  # as most grades are in any one department
-        return np.zeros(len(exposed)), np.zeros(len(exposed))
-    weights = np.where(exposed >= 0.5, exposed, 0)
-    raw, overall = np.minimum(ratio(exits, weights), 1), exits.sum() / max(exposed.sum(), 1e-9)
+def _loess(exposure: Floats, exits: Floats, span: float | None) -> tuple[Floats, Floats]:
+    """One group's smoothed chances, scaled so that they predict the exits seen, and the evidence behind each, as [time]."""
+    if not exposure.any():  # Most grades are empty in any one department.
+        return np.zeros(len(exposure)), np.zeros(len(exposure))
+    weights = np.where(exposure >= 0.5, exposure, 0)
+    raw = np.minimum(ratio(exits, weights), 1)
+    overall = exits.sum() / max(exposure.sum(), 1e-9)
     # Chances change fastest early on, so neighbours are measured on the square root of time.
-    x = np.sqrt(np.arange(len(exposed)))
-    span = span or best_span(x, raw, weights, overall * (1 - overall))
-    fitted = np.clip(smoother(x, weights, span) @ raw, 0, 1)
-    fitted = np.minimum(fitted * ratio(exits.sum(), exposed @ fitted), 1)
+    root_time = np.sqrt(np.arange(len(exposure)))
+    span = span or best_span(root_time, raw, weights, overall * (1 - overall))
+    fitted = np.clip(smoother(root_time, weights, span) @ raw, 0, 1)
+    fitted = np.minimum(fitted * ratio(exits.sum(), exposure @ fitted), 1)
     # The variance of a fit with half the span stands in for this one's variance and its smoothing bias together.
-    return fitted, ratio(np.ones(1), smoother(x, weights, span / 2) ** 2 @ ratio(np.ones(1), weights))
+    variance = smoother(root_time, weights, span / 2) ** 2 @ ratio(1, weights)  # in units of one observation's
+    return fitted, ratio(1, variance)

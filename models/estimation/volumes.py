@@ -7,75 +7,102 @@ import pandas as pd
 
 from models.base import Floats
 
-WHOLE_ENOUGH = 0.93  # a period that lacks no more than a holiday or two at the records' edge is scaled up and used
-GAP = 0.6  # a period with less than this share of the usual days recorded has lost data
+EDGE_COVERAGE = 0.93  # a period that lacks no more than a holiday or two at the records' edge is scaled up and used
+INNER_COVERAGE = 0.6  # any other period with less than this share of the usual days recorded has lost data
 # Where some days have no record and a tenth of the others have only a few units, the missing days were quiet ones.
-NEARLY_DAILY, FEW = 0.98, 5
+NEARLY_DAILY = 0.98  # the share of working days with a record
+FEW_UNITS = 5
 
 
 @dataclass(frozen=True)
 class Volumes:
-    by_day: pd.Series  # volume on each day that has a record
-    weekdays: list[int] | None  # those on which there is work; None where the records are monthly or coarser
+    """Volumes by day. In the methods, `ends` are the last days of periods that are `months` long."""
+
+    by_day: pd.Series  # The volume on each day that has a record.
+    weekdays: (
+        list[int] | None
+    )  # The days of the week on which there is work. None where records are monthly or coarser.
 
     def working_days(self, ends: pd.DatetimeIndex, months: int) -> Floats:
-        """[period] how much room for work each period has."""
+        """The working days in each period. With monthly or coarser records, every period counts as 1."""
         if self.weekdays is None:
             return np.ones(len(ends))
-        return self._days(_starts(ends, months), ends)
+        return self._working_days_between(_period_starts(ends, months), ends)
 
-    def usual_days(self, months: int) -> float:
-        """The same on average."""
-        return 1.0 if self.weekdays is None else len(self.weekdays) / 7 * 365.25 * months / 12
+    def average_working_days(self, months: int) -> float:
+        """The working days in an average period, on the scale of `working_days`."""
+        if self.weekdays is None:
+            return 1.0
+        return len(self.weekdays) / 7 * 365.25 * months / 12
 
     def by_period(self, ends: pd.DatetimeIndex, months: int) -> pd.DataFrame:
-        """Totals for consecutive periods, with each one's coverage and whether it is fit to use."""
-        starts, days = _starts(ends, months), self.by_day.index
+        """Totals for consecutive periods, with the share of each that the records cover and whether it is fit to use."""
+        days = self.by_day.index
         period = ends.searchsorted(days)
-        volume, recorded = np.bincount(period, self.by_day, len(ends)), np.bincount(period, minlength=len(ends))
-        spanned = self._days(starts.where(starts > days[0], days[0]), ends.where(ends < days[-1], days[-1]))
-        coverage, density = spanned / self._days(starts, ends), recorded / np.maximum(spanned, 1)
-        usual = float(np.median(density))
-        if usual < 0.5 or (usual < NEARLY_DAILY and self.by_day.quantile(0.1) < FEW):
-            # Occasional events: a quiet spell is a true zero, and says nothing about the edges
-            used = coverage >= WHOLE_ENOUGH - 0.05 / max(usual * months, 0.1)
-            coverage = np.where(used, 1, coverage)
-        else:
-            coverage = np.where(density < 0.85 * usual, coverage * density / usual, coverage)
-            used = np.where(spanned < self._days(starts, ends), coverage >= WHOLE_ENOUGH, coverage >= GAP)
-        return pd.DataFrame({"date": ends, "volume": volume, "coverage": coverage, "used": used})
+        volume = np.bincount(period, self.by_day, len(ends))
+        days_recorded = np.bincount(period, minlength=len(ends))
 
-    def _days(self, first: pd.DatetimeIndex, last: pd.DatetimeIndex) -> Floats:
-        mask = [day in (self.weekdays or range(7)) for day in range(7)]
-        return np.busday_count(first.to_numpy("datetime64[D]"), last.to_numpy("datetime64[D]") + 1, weekmask=mask) * 1.0
+        # The days that are spanned are those from the first record to the last.
+        starts = _period_starts(ends, months)
+        working_days = self._working_days_between(starts, ends)
+        days_spanned = self._working_days_between(
+            starts.where(starts > days[0], days[0]), ends.where(ends < days[-1], days[-1])
+        )
+        coverage = days_spanned / working_days
+        density = days_recorded / np.maximum(days_spanned, 1)
+        usual_density = float(np.median(density))
+
+        is_occasional = usual_density < 0.5 or (usual_density < NEARLY_DAILY and self.by_day.quantile(0.1) < FEW_UNITS)
+        if is_occasional:
+            # A quiet spell is a true zero, and says nothing about where the records begin and end.
+            is_used = coverage >= EDGE_COVERAGE - 0.05 / max(usual_density * months, 0.1)
+            coverage = np.where(is_used, 1, coverage)
+        else:
+            has_gaps = density < 0.85 * usual_density
+            coverage = np.where(has_gaps, coverage * density / usual_density, coverage)
+            is_at_edge = days_spanned < working_days
+            is_used = coverage >= np.where(is_at_edge, EDGE_COVERAGE, INNER_COVERAGE)
+        return pd.DataFrame({"date": ends, "volume": volume, "coverage": coverage, "used": is_used})
+
+    def _working_days_between(self, first: pd.DatetimeIndex, last: pd.DatetimeIndex) -> Floats:
+        """The working days from each first day to each last day, with both included."""
+        weekdays = self.weekdays or range(7)
+        weekmask = [day in weekdays for day in range(7)]
+        days = np.busday_count(first.to_numpy("datetime64[D]"), last.to_numpy("datetime64[D]") + 1, weekmask=weekmask)
+        return days.astype(float)
 
 
 def daily_volumes(dates: pd.Series, volumes: pd.Series) -> Volumes:
     """Tell the records' granularity from their spacing, and spread each weekly or coarser record over its days."""
     series = pd.Series(volumes.to_numpy(float), pd.DatetimeIndex(dates))
     gaps = np.diff(series.index.to_numpy("datetime64[D]")).astype(int)
-    usual = int(np.median(gaps)) if len(gaps) else 1
-    regular = len(gaps) > 0 and np.mean(np.abs(gaps - usual) <= 0.1 * usual) >= 0.7
-    if regular and usual >= 28:
-        months = round(usual / 30.4)
+    usual_gap = int(np.median(gaps)) if len(gaps) else 1
+    is_regular = len(gaps) > 0 and np.mean(np.abs(gaps - usual_gap) <= 0.1 * usual_gap) >= 0.7
+
+    if is_regular and usual_gap >= 28:
+        months = round(usual_gap / 30.4)
         # A record dated late in a month closes its span; any other opens it.
-        closing = np.median(series.index.day) > 20
-        last = series.index + pd.offsets.MonthEnd(0) + pd.offsets.MonthEnd(0 if closing else months - 1)
-        return Volumes(_spread(series, _starts(last, months), last), None)
-    if regular and usual >= 7:
-        return Volumes(_spread(series, series.index, series.index + pd.Timedelta(days=usual - 1)), list(range(7)))
-    seen = np.bincount(series.index.dayofweek[series > 0], minlength=7)
-    return Volumes(series, np.flatnonzero(seen >= 0.2 * seen.max()).tolist())
+        dates_close_spans = np.median(series.index.day) > 20
+        further_months = 0 if dates_close_spans else months - 1
+        last_days = series.index + pd.offsets.MonthEnd(0) + pd.offsets.MonthEnd(further_months)
+        return Volumes(_spread_over_days(series, _period_starts(last_days, months), last_days), weekdays=None)
+
+    if is_regular and usual_gap >= 7:
+        last_days = series.index + pd.Timedelta(days=usual_gap - 1)
+        return Volumes(_spread_over_days(series, series.index, last_days), weekdays=list(range(7)))
+
+    days_with_work = np.bincount(series.index.dayofweek[series > 0], minlength=7)  # [day of the week]
+    return Volumes(series, weekdays=np.flatnonzero(days_with_work >= 0.2 * days_with_work.max()).tolist())
 
 
-def _spread(series: pd.Series, first: pd.DatetimeIndex, last: pd.DatetimeIndex) -> pd.Series:
-    spans = [pd.date_range(start, end) for start, end in zip(first, last, strict=True)]
-    return (
-        pd.concat(pd.Series(volume / len(days), days) for volume, days in zip(series, spans, strict=True))
-        .groupby(level=0)
-        .sum()
-    )
+def _spread_over_days(series: pd.Series, first_days: pd.DatetimeIndex, last_days: pd.DatetimeIndex) -> pd.Series:
+    """The volume by day, where each record is spread evenly from its first day to its last."""
+    records = []
+    for volume, first, last in zip(series, first_days, last_days, strict=True):
+        days = pd.date_range(first, last)
+        records.append(pd.Series(volume / len(days), days))
+    return pd.concat(records).groupby(level=0).sum()
 
 
-def _starts(ends: pd.DatetimeIndex, months: int) -> pd.DatetimeIndex:
+def _period_starts(ends: pd.DatetimeIndex, months: int) -> pd.DatetimeIndex:
     return ends - pd.offsets.MonthEnd(months) + pd.Timedelta(days=1)

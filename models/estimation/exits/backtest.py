@@ -32,7 +32,9 @@ def furthest_years(period: float) -> float:
     return (1 + SLACK) * longer_horizon(period) * period
 
 
-def backtest(records: Records, departures: pd.DataFrame, seed: int = 0, batch: tuple[int, int] = (0, 1)) -> pd.DataFrame:
+def backtest(
+    records: Records, departures: pd.DataFrame, seed: int = 0, batch: tuple[int, int] = (0, 1)
+) -> pd.DataFrame:
     """One row for each origin, horizon, department and grade, with `origin` and `date` as positions among the dates.
 
     `departures` count, by `department`, `origin`, `date` and `grade`, those in post at the origin who were gone at that date.
@@ -44,7 +46,9 @@ def backtest(records: Records, departures: pd.DataFrame, seed: int = 0, batch: t
     for origin, all_end_dates in list(_origins(records.clock, records.period))[first::stride]:
         records_then = records.until(origin)
         end_dates = {
-            horizon: end for horizon, end in all_end_dates.items() if set(records.exceptional).isdisjoint(range(origin, end))
+            horizon: end
+            for horizon, end in all_end_dates.items()
+            if set(records.exceptional).isdisjoint(range(origin, end))
         }
         if not (end_dates and records_then.past.exits.sum() and len(records_then.today)):
             continue
@@ -104,7 +108,9 @@ def _compare(
     Each block has a row for every grade that has people in post, and a last row for their total.
     """
     records = forecast.records
-    leaver_department, leaver_grade, leaver_date, exits = departures[["department", "grade", "date", "exits"]].to_numpy(int).T
+    leaver_department, leaver_grade, leaver_date, exits = (
+        departures[["department", "grade", "date", "exits"]].to_numpy(int).T
+    )
     for department in (WHOLE, *range(records.departments)):
         people = records.people[department]
         if not people.any():

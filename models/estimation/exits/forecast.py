@@ -134,14 +134,13 @@ class Forecast:
     def chances_with_backfill(self) -> Floats:
         """The chance of leaving while each leaver is replaced by a typical hire, as [span, grade].
 
-        The hires go into the grades that have taken newcomers, in the recorded proportions.
+        The hires go into the grades that have taken newcomers, in the recorded proportions, or else in today's mix.
         """
         records = self.records
         newcomers = records.newcomers(1)
+        intake = records.people[WHOLE]
         if len(newcomers):
             intake = np.bincount(newcomers.grade, newcomers.people, records.grades)
-        else:
-            intake = records.people[WHOLE]
 
         # Each span adds a row to both of these, for its hires.
         careers = records.today[["service", "age"]].to_numpy(float)
@@ -182,9 +181,8 @@ class Forecast:
         is_staffed = self.records.people[department] > 0
         people = self.records.people[department][is_staffed]
         expected = self.exits[department][:, is_staffed]
-        if independent:
-            factors = np.ones(spans)
-        else:
+        factors = np.ones(spans)
+        if not independent:
             factors = self._shocks.factors(self.uncertainty_of(department).common, is_staffed)
         expected_at_start = people - expected.cumsum(axis=0) + expected
         chances = np.minimum(ratio(expected, expected_at_start), 1 - 1e-9)

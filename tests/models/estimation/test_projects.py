@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from data.example.firm import Firm, projects
-from models.estimation.projects import CLEARLY, estimate_arrivals, fit_team_sizes
+from models.estimation.projects import SIGNIFICANCE, estimate_arrivals, fit_team_sizes
 from tests.sampling import assert_within
 
 SAMPLES = {
@@ -27,9 +27,9 @@ def test_the_example_firms_projects_are_recovered():
     assert_within(chosen["mean"], firm.team_size, sample.team_size.sem())
     arrivals = estimate_arrivals((sample.start - sample.start.min()).dt.days.to_numpy() / 91.31)
     assert_within(arrivals["rate"] / firm.projects_a_quarter, 1, len(sample) ** -0.5)
-    assert arrivals["p_value"] > CLEARLY
+    assert arrivals["p_value"] > SIGNIFICANCE
 
 
 @pytest.mark.parametrize("times", [np.repeat(np.arange(8.0), 10) ** 1.2, np.sqrt(np.arange(100.0)), np.arange(80.0)])
 def test_bursts_trends_and_timetables_are_not_poisson(times):
-    assert estimate_arrivals(times)["p_value"] < CLEARLY
+    assert estimate_arrivals(times)["p_value"] < SIGNIFICANCE
