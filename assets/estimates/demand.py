@@ -1,5 +1,6 @@
 """The demand forecast, for the periods that follow the last date of the people records."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 
@@ -16,22 +17,23 @@ from data.inputs.reading.issues import NOTE, WARNING
 from data.inputs.reading.names import plain
 from data.settings import ALL, Settings
 from data.store.warehouse import Tables
-from models.estimation.demand import FEWEST
+from models.estimation.demand import FEWEST_PERIODS
 from models.estimation.volumes import daily_volumes
 
-STALE_YEARS = 2
-SHOCK_YEARS = 3  # for which a shock is pointed out
+STALE_YEARS = 2  # a history that ends longer than this before the people records is not extrapolated so far
+SHOCK_YEARS = 3  # a shock is pointed out for so many years
+QUARTERS_A_YEAR = 4
 
 Remark = tuple[str, str]  # its action and its reason, as in meta.data_issues
 
 
 @dataclass(frozen=True)
 class DemandOutlook:
-    """For one segment and job family."""
+    """The demand of one segment and job family."""
 
-    past: pd.DataFrame
-    ahead: pd.DataFrame
-    backtest: pd.DataFrame
+    past: pd.DataFrame  # Its rows of `hr.demand`.
+    ahead: pd.DataFrame  # Its rows of `estimates.demand`.
+    backtest: pd.DataFrame  # Its rows of `backtest.demand`.
     remarks: list[Remark]
 
 
@@ -46,74 +48,94 @@ class DemandOutlook:
 )
 def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace) -> Tables:
     """Demand in the coming periods with 90% intervals: forecast from past volumes, or as the settings give it."""
-    settings, today = workspace.settings, headcount.date.max().date()
-    tables = {name: [pd.DataFrame()] for name in ("estimates.demand", "hr.demand", "backtest.demand")}
-    remarks: list[Remark] = []
+    settings = workspace.settings
+    today = headcount.date.max().date()
+    frames = {name: [pd.DataFrame()] for name in ("estimates.demand", "hr.demand", "backtest.demand")}
     if settings.demand and settings.demand.values:
-        tables["estimates.demand"] = [given_demand(settings.demand, today, settings).assign(segment=ALL)]
+        frames["estimates.demand"] = [given_demand(settings.demand, today, settings).assign(segment=ALL)]
+
+    # A segment is spelt as it is in the people records, however the demand files spell it.
     spelling = {plain(name): name for name in headcount.segment.unique()}
+    remarks: list[Remark] = []
     for (segment, family), rows in volumes.groupby(["segment", "family"]):
         outlook = forecast_demand(rows, today, settings)
-        for frames, own in zip(tables.values(), (outlook.ahead, outlook.past, outlook.backtest), strict=True):
-            if len(own):
-                frames.append(own.assign(segment=spelling.get(plain(segment), segment), family=family))
+        results = {"estimates.demand": outlook.ahead, "hr.demand": outlook.past, "backtest.demand": outlook.backtest}
+        for name, frame in results.items():
+            if len(frame):
+                frames[name].append(frame.assign(segment=spelling.get(plain(segment), segment), family=family))
         if segment == ALL:
             remarks += [(action, words.of_family(family, reason)) for action, reason in outlook.remarks]
         elif plain(segment) not in spelling:
             remarks.append((NOTE, f'no people are in the segment "{segment}"'))
-    issues = pd.DataFrame(dict.fromkeys(remarks).keys(), columns=["action", "reason"]).assign(
-        file=settings.label_of("demand")
-    )
-    return {name: pd.concat(frames) for name, frames in tables.items()} | {"meta.data_issues": issues}
+
+    tables = {name: pd.concat(parts) for name, parts in frames.items()}
+    distinct_remarks = dict.fromkeys(remarks).keys()
+    issues = pd.DataFrame(distinct_remarks, columns=["action", "reason"])
+    tables["meta.data_issues"] = issues.assign(file=settings.label_of("demand"))
+    return tables
 
 
 def forecast_demand(volumes: pd.DataFrame, today: date, settings: Settings) -> DemandOutlook:
-    daily, dates = daily_volumes(volumes.date, volumes.volume), coming_periods(today, settings)
+    """Forecast and backtest one series, which has a `date` and a `volume` in each row."""
+    daily = daily_volumes(volumes.date, volumes.volume)
+    dates = coming_periods(today, settings)
     history = DemandHistory(daily, today, settings.period, settings.exceptional)
-    past, together = history.past.reset_index(drop=True), 1
+    past = history.past.reset_index(drop=True)
+
+    group_size = 1  # how many of the history's periods make up one of the plan's
     if settings.period == "year" and volumes.date.diff().median() < pd.Timedelta(days=100):
         # A few years are too few to show a trend that their quarters do.
         quarters = DemandHistory(daily, today, "quarter", settings.exceptional)
-        if quarters.past.used.sum() >= FEWEST:
-            history, together = quarters, 4
-    remarks, shift = _remarks(history), 0
-    if not history.first <= 1 <= history.last + STALE_YEARS * history.periods_a_year:
+        if quarters.past.used.sum() >= FEWEST_PERIODS:
+            history = quarters
+            group_size = QUARTERS_A_YEAR
+
+    is_stale = not history.first <= 1 <= history.last + STALE_YEARS * history.periods_a_year
+    shift = 0
+    if is_stale:
         # Extrapolating a trend over so long would be meaningless, so the years that follow the history stand in.
-        shift = -(-history.last // history.periods_a_year) * history.periods_a_year
-        stale = (
+        shift = math.ceil(history.last / history.periods_a_year) * history.periods_a_year
+    ahead = history.forecast(np.arange(1, group_size * len(dates) + 1), shift=shift)
+
+    remarks = _remarks_on_history(history)
+    if ahead.empty:
+        return DemandOutlook(past, ahead, ahead, remarks)
+    if is_stale:
+        warning = (
             f"The demand history ends on {daily.by_day.index[-1]:%Y-%m-%d}, far from the people records' {today}. "
             "The plans use the forecast for the years just after it. Export recent volumes."
         )
-        remarks.append((WARNING, stale))
-    ahead = history.forecast(np.arange(1, together * len(dates) + 1), shift=shift)
-    if ahead.empty:
-        return DemandOutlook(past, ahead, ahead, _remarks(history))
+        remarks.append((WARNING, warning))
     if "too short" in ahead.method[0]:
         remarks.append((NOTE, f"the forecast has {ahead.method[0]}"))
-    ahead = _by_year(ahead) if together > 1 else ahead
-    return DemandOutlook(past, ahead.assign(date=pd.to_datetime(dates)), history.backtest(together), remarks)
+    if group_size > 1:
+        ahead = _quarters_to_years(ahead)
+    return DemandOutlook(past, ahead.assign(date=pd.to_datetime(dates)), history.backtest(group_size), remarks)
 
 
-def _remarks(history: DemandHistory) -> list[Remark]:
-    remarks = [
-        (
-            NOTE,
-            f"the {history.period} to {row.date:%Y-%m-%d} is only {row.coverage:.0%} covered and was left out of the forecast",
-        )
-        for row in history.past[~history.is_whole].itertuples()
-    ]
-    if span := history.recent_shock(SHOCK_YEARS):
-        shock = (
-            f"From {span[0]} to {span[1]}, demand changed from the year before far more than it usually does. The forecast "
+def _remarks_on_history(history: DemandHistory) -> list[Remark]:
+    """A note for each period that the records cover too little of, and a warning about any recent shock."""
+    remarks = []
+    for row in history.past[~history.is_whole].itertuples():
+        period = f"the {history.period} to {row.date:%Y-%m-%d}"
+        remarks.append((NOTE, f"{period} is only {row.coverage:.0%} covered and was left out of the forecast"))
+    shock = history.recent_shock(SHOCK_YEARS)
+    if shock:
+        first_day, last_day = shock
+        warning = (
+            f"From {first_day} to {last_day}, demand changed from the year before far more than it usually does. The forecast "
             "starts from the latest level, with a wide range. If that time says nothing of the future, add to cadre.yaml: "
-            f"exceptional: [{{from: {span[0]}, to: {span[1]}, for: demand}}]"
+            f"exceptional: [{{from: {first_day}, to: {last_day}, for: demand}}]"
         )
-        remarks.append((WARNING, shock))
+        remarks.append((WARNING, warning))
     return remarks
 
 
-def _by_year(quarters: pd.DataFrame) -> pd.DataFrame:
-    figures = dict.fromkeys(("mean", "lower", "upper"), "sum") | dict.fromkeys(("variation", "working_days"), "mean")
-    year, daily = quarters.index // 4, quarters["mean"] / quarters.working_days
-    years = quarters.groupby(year).agg(figures | {"method": "last"})
-    return years.assign(last_quarter=daily.groupby(year).last() / daily.groupby(year).mean())
+def _quarters_to_years(quarters: pd.DataFrame) -> pd.DataFrame:
+    """A quarterly forecast added up by year. `last_quarter` is that quarter's demand a working day, over its year's mean."""
+    year = quarters.index // QUARTERS_A_YEAR
+    years = quarters.groupby(year).agg(
+        {"mean": "sum", "lower": "sum", "upper": "sum", "variation": "mean", "working_days": "mean", "method": "last"}
+    )
+    by_working_day = (quarters["mean"] / quarters.working_days).groupby(year)
+    return years.assign(last_quarter=by_working_day.last() / by_working_day.mean())

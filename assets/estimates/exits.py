@@ -24,7 +24,9 @@ FORECAST_TABLES = ("estimates.exits", "estimates.exit_levels", "estimates.retire
 BACKTEST_TABLES = ("backtest.exits", "backtest.exits_ahead", "backtest.department_exits")
 RETIREMENT_YEARS = 10  # how far `estimates.retirements` looks ahead
 SHORT_STAY_YEARS = 5  # how far back short stays are counted
-POOLED_STARTERS = 10  # in a grade's share of starters who are seen, the whole organisation's counts for so many starters
+POOLED_STARTERS = (
+    10  # in a grade's share of starters who are seen, the whole organisation's counts for so many starters
+)
 LEAST_SHARE_SEEN = 0.05
 
 
@@ -130,9 +132,8 @@ def _exit_model_table(forecast: Forecast, segments: dict[int, str], share_of_sta
     chances = forecast.chances_with_backfill()
     frames = []
     for department, name in segments.items():
-        if department == WHOLE:
-            department_level = np.ones((len(chances), 1))
-        else:
+        department_level = np.ones((len(chances), 1))
+        if department != WHOLE:
             department_level = forecast.department_levels[department, :, None]
         # A department keeps the distance from the whole organisation that it has in the first period.
         exits_at_overall_chances = forecast.records.people[department] * chances[0]

@@ -11,7 +11,10 @@ from assets.runtime.tables import Build, table_asset
 def estimate(
     *writes: str, after: Sequence[str] = (), plot: Plot | None = None, early: bool = False, **reads: str
 ) -> Callable[[Build], dg.AssetsDefinition]:
-    """Each further keyword gives a parameter of the function the table that it names."""
+    """A decorator that makes a function an asset of the estimates group, which `writes` these tables.
+
+    Each further keyword names a parameter of the function and the table that is passed to it, as in `projects="work.projects"`.
+    """
     return table_asset(
         *writes, group="estimates", reads=reads, after=["settings.estimates", *after], plot=plot, early=early
     )

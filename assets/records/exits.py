@@ -11,5 +11,8 @@ from models.estimation.exits.backtest import furthest_years
 @table_asset("work.exposure", "work.departures", group="records", after=PANEL)
 def exposure(workspace: Workspace) -> Tables:
     """People counted by grade, service and age, with what became of them by the next date."""
-    furthest = furthest_years(1 / workspace.settings.periods_a_year)
-    return {"work.exposure": exits.exposure(workspace.db), "work.departures": exits.departures(workspace.db, furthest)}
+    backtest_years = furthest_years(1 / workspace.settings.periods_a_year)
+    return {
+        "work.exposure": exits.exposure(workspace.db),
+        "work.departures": exits.departures(workspace.db, backtest_years),
+    }

@@ -13,7 +13,8 @@ from data.store.warehouse import Tables
 @table_asset("work.service", "work.leave", group="records", after=[*PANEL, "settings.estimates"])
 def service(workspace: Workspace) -> Tables:
     """The frontline counted by grade and length of service."""
-    db, settings = workspace.db, workspace.settings
+    db = workspace.db
+    settings = workspace.settings
     return {
         "work.service": frontline.by_service(db, frontline.frontline_grades(db, settings)),
         "work.leave": leave_by_grade(db, settings.people),

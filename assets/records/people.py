@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from assets.records.output_level import level_output
+from assets.records.output_level import put_output_in_todays_terms
 from assets.runtime.checks import none_of
 from assets.runtime.previews import Plot
 from assets.runtime.resources import Workspace
@@ -14,7 +14,7 @@ from data.inputs.people.traits import assign_archetypes, trait_counts
 from data.inputs.reading.ledger import ledger
 from data.settings import Settings
 from data.store.warehouse import Tables
-from models.estimation.archetypes import describe, find_archetypes
+from models.estimation.archetypes import describe_archetype, find_archetypes
 
 PANEL = ["private.people", "private.panel"]  # the second is a view of the first
 
@@ -29,21 +29,21 @@ def people(workspace: Workspace) -> Built:
 @table_asset("estimates.archetypes", group="records", after=["private.people"])
 def archetypes(workspace: Workspace) -> pd.DataFrame:
     """Groups of similar jobs, clustered on the columns that the settings name. None by default."""
-    if not (wanted := workspace.settings.archetypes):
+    settings = workspace.settings
+    if not settings.archetypes:
         assign_archetypes(workspace.db, [], [])
         return pd.DataFrame()
-    groups, traits = trait_counts(workspace.db, workspace.settings)
+    groups, traits = trait_counts(workspace.db, settings)
     weights = groups.records.to_numpy(float)
-    groups["archetype"] = [
-        f"Archetype {number + 1}" for number in find_archetypes(traits, weights, wanted.count, workspace.settings.seed)
-    ]
+    numbers = find_archetypes(traits, weights, settings.archetypes.count, settings.seed)
+    groups["archetype"] = [f"Archetype {number + 1}" for number in numbers]
     assign_archetypes(workspace.db, groups.code.tolist(), groups.archetype.tolist())
     return pd.DataFrame(
         {
             "archetype": name,
             "people": rows.today.sum(),
             "people_known": max(rows.today.sum(), 1),
-            "description": describe(traits.loc[rows.index], weights[rows.index]),
+            "description": describe_archetype(traits.loc[rows.index], weights[rows.index]),
         }
         for name, rows in groups.groupby("archetype")
     )
@@ -53,7 +53,7 @@ def archetypes(workspace: Workspace) -> pd.DataFrame:
 def panel(workspace: Workspace) -> Built:
     """Each person on each date, with time in grade and whether they were hired, are promoted or leave."""
     panels.build_panel(workspace.db, workspace.settings)
-    level_output(workspace.db, workspace.settings)
+    put_output_in_todays_terms(workspace.db, workspace.settings)
     return Built()
 
 
@@ -76,7 +76,8 @@ def _payroll_to_track(payroll: pd.DataFrame, settings: Settings) -> pd.DataFrame
     """The payroll on each date, with which a plan of record is compared."""
     rows = payroll.rename(columns={"payroll": "pay", "pay_known": "paid"}).fillna({"pay": 0})
     rows["grade"] = rows.grade.map(settings.grade_names.index)
-    if settings.people.shape == "roster":  # which holds each person's latest pay alone
+    if settings.people.shape == "roster":
+        # A roster holds each person's latest pay alone, which says nothing of earlier dates.
         rows.loc[rows.date < rows.date.max(), ["paid", "pay"]] = 0
     return rows
 

@@ -18,6 +18,5 @@ with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
     )
     def sources(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.ObserveResult]:
         for key in sorted(context.selected_asset_keys):
-            yield dg.ObserveResult(
-                asset_key=key, data_version=dg.DataVersion(workspace.observed.versions[name_of(key)])
-            )
+            version = workspace.observed.versions[name_of(key)]
+            yield dg.ObserveResult(asset_key=key, data_version=dg.DataVersion(version))
