@@ -30,16 +30,18 @@ class SolverError(RuntimeError):
 
 
 def proven(bound: float, result: float, error: float = 0) -> float:
-    """A lower bound, checked against the result that it bounds. Only rounding, or the result's own `error`, is forgiven."""
+    """Check a lower bound against the result that it bounds, and return it, capped at the result.
+
+    A bound above the result raises `SolverError`, unless rounding or the result's own `error` explains the excess.
+    """
     if bound > result + error + 1e-6 * abs(result) + 1e-9:
-        raise SolverError(
-            f"the lower bound is {bound / (result or 1e-9) - 1:.3%} above the result, so one of them is wrong"
-        )
+        excess = bound / (result or 1e-9) - 1
+        raise SolverError(f"the lower bound is {excess:.3%} above the result, so one of them is wrong")
     return min(bound, result)
 
 
 def require_length(name: str, values: tuple[Any, ...], length: int, because: str) -> None:
-    """Refuse a list of the wrong length, by name."""
+    """Refuse a list of the wrong length, with a message that gives its `name` and ends with `because`."""
     if len(values) != length:
         raise ValueError(f"{name} has {len(values)} values but needs {length}, {because}")
 
@@ -51,6 +53,6 @@ def require_distinct(what: str, names: list[str]) -> None:
             raise ValueError(f'two {what} are named "{name}"; give each its own name')
 
 
-def as_list(given: Any) -> Any:
+def as_list(value: Any) -> Any:
     """Let one value stand for a list of one."""
-    return given if isinstance(given, list | tuple) else [given]
+    return value if isinstance(value, list | tuple) else [value]

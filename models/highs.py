@@ -16,7 +16,10 @@ def loaded(
     row_limits: tuple[Floats, Floats],
     **options: Any,
 ) -> Any:
-    """A silent solver, ready to minimise `cost @ x` with x within `limits` and `matrix @ x` within `row_limits`."""
+    """A silent solver, ready to minimise `cost @ x` with x within `limits` and `matrix @ x` within `row_limits`.
+
+    Each pair of limits is the lower and then the upper. The `options` are those of HiGHS.
+    """
     highs: Any = highspy.Highs()
     highs.silent()
     for name, value in options.items():

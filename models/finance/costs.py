@@ -8,79 +8,86 @@ from models.base import Floats, Ints
 from models.finance.accrual import Index, Slices
 
 STAFF_KINDS = ("pay", "bonus", "on-costs", "benefits", "recruiting", "severance")  # what a budget covers
-SHORT_STAY = 1 / 3  # of a period, on average, for someone who both starts and leaves in it
+SHORT_STAY = 1 / 3  # the share of a period that is worked, on average, by someone who both starts and leaves in it
 
 
 @dataclass(frozen=True)
 class Activity:
     """What there is to pay for in some grades and slices of time. The fields are broadcast together."""
 
-    time: Floats  # the middle of the slice
+    time: Floats  # The middle of the slice.
     grade: Ints
     person_years: Floats | float = 0
-    pay: Floats | float = 0  # base pay, in today's money
+    pay: Floats | float = 0  # The base pay earned, in today's money.
     hires: Floats | float = 0
     dismissals: Floats | float = 0
 
 
 @dataclass(frozen=True)
 class Allowance:
-    """A bonus or benefits. Arrays are [grade]."""
+    """A bonus or benefits, as a share of pay plus a fixed sum. Each array is [grade]."""
 
-    share: Floats  # of base pay
-    per_person: Floats  # a year
+    share: Floats  # The share of base pay.
+    per_person: Floats  # The sum for each person, a year.
 
 
 @dataclass(frozen=True)
 class Rates:
-    """Arrays are [grade]."""
+    """What staff cost on top of their base pay, and how costs rise over time. Each array is [grade]."""
 
-    kinds: tuple[str, ...]  # those of the staff kinds that can be worked out
+    kinds: tuple[str, ...]  # Those of `STAFF_KINDS` that can be worked out.
     bonus: Allowance
     benefits: Allowance
-    on_costs: Floats  # as a share of pay and bonus
-    recruiting: Floats  # for each hire
-    severance: Floats  # for each dismissal
+    on_costs: Floats  # A share of pay and bonus.
+    recruiting: Floats  # The sum for each hire.
+    severance: Floats  # The sum for each dismissal.
     awards: Index
     inflation: Index
     today: float
-    priced_on: float | None  # when the sums above were true; None if they were for all the records
+    priced_on: float | None  # The time at which the sums above were true, or None if they hold for all the records.
 
     def costs(self, activity: Activity, *, in_todays_money: bool = False) -> dict[str, Floats]:
-        """By kind, in the money of the day unless today's is asked for.
+        """The activity's cost by kind, in the money of the day unless today's is asked for.
 
         Pay and severance rise with the awards. The sums for each person and for each hire rise with inflation.
         """
         grade = activity.grade
         time = np.full(np.shape(activity.time), self.today) if in_todays_money else activity.time
-        prices = self._on_stated_sums(self.inflation, time, grade)
+        price_factor = self._factor_on_stated_sums(self.inflation, time, grade)
+        award_factor = self._factor_on_stated_sums(self.awards, time, grade)
         pay = activity.pay * self.awards.since(self.today, time, grade)
 
-        def allowed(allowance: Allowance) -> Floats:
-            return allowance.share[grade] * pay + allowance.per_person[grade] * prices * activity.person_years
+        def cost_of(allowance: Allowance) -> Floats:
+            return allowance.share[grade] * pay + allowance.per_person[grade] * price_factor * activity.person_years
 
+        bonus = cost_of(self.bonus)
         costs = {
             "pay": pay,
-            "bonus": allowed(self.bonus),
-            "on-costs": self.on_costs[grade] * (pay + allowed(self.bonus)),
-            "benefits": allowed(self.benefits),
-            "recruiting": self.recruiting[grade] * prices * activity.hires,
-            "severance": self.severance[grade] * self._on_stated_sums(self.awards, time, grade) * activity.dismissals,
+            "bonus": bonus,
+            "on-costs": self.on_costs[grade] * (pay + bonus),
+            "benefits": cost_of(self.benefits),
+            "recruiting": self.recruiting[grade] * price_factor * activity.hires,
+            "severance": self.severance[grade] * award_factor * activity.dismissals,
         }
         return {kind: costs[kind] for kind in self.kinds}
 
     def total(self, activity: Activity) -> Floats:
-        """All kinds together, in the money of the day."""
+        """The cost of all kinds together, in the money of the day."""
         return np.sum(list(self.costs(activity).values()), axis=0)
 
     def rests_on_pay(self, kind: str) -> bool:
         """Whether people's own pay could be worked out from a kind's amounts."""
-        if kind in ("bonus", "benefits"):
-            return bool(getattr(self, kind).share.any())
+        if kind == "bonus":
+            return bool(self.bonus.share.any())
+        if kind == "benefits":
+            return bool(self.benefits.share.any())
         return kind in ("pay", "on-costs")
 
-    def _on_stated_sums(self, index: Index, time: Floats, grade: Ints) -> Floats:
-        """Without a day for the sums, the past is costed at the sums as stated, so that no closed period moves."""
+    def _factor_on_stated_sums(self, index: Index, time: Floats, grade: Ints) -> Floats:
+        """The factor that turns a stated sum into the money of `time`.
+
+        Without a day for the sums, the past is costed at the sums as stated, so that no closed period moves.
+        """
         if self.priced_on is None:
             return index.since(self.today, np.maximum(time, self.today), grade)
         return index.since(self.priced_on, time, grade)
@@ -88,26 +95,26 @@ class Rates:
 
 @dataclass(frozen=True)
 class Levels:
-    """A plan's expected course."""
+    """The people, payroll and moves that a plan expects. A knot is today or the end of a period."""
 
-    people: Floats  # [knot, grade], today first
-    payroll: Floats  # [knot, grade] a year, in today's money
-    hires: Floats  # [period, grade] with the short stays
-    short_stays: Floats  # [period, grade]
+    people: Floats  # The headcount, as [knot, grade], with today first.
+    payroll: Floats  # The base pay a year in today's money, as [knot, grade].
+    hires: Floats  # The hires, including the short stays, as [period, grade].
+    short_stays: Floats  # The hires who leave in the period in which they start, as [period, grade].
     dismissals: Floats  # [period, grade]
 
 
 @dataclass(frozen=True)
 class KnownDays:
-    """What the moves whose day is known add to an even spread over their periods. Arrays are [slice, grade]."""
+    """What the moves whose day is known add to an even spread over their periods. Each array is [slice, grade]."""
 
     person_years: Floats | float = 0
     pay: Floats | float = 0
     hires: Floats | float = 0
 
 
-def planned_activity(slices: Slices, levels: Levels, known: KnownDays, starting_pay: Floats) -> Activity:
-    """[slice, grade] from a plan, with `starting_pay[grade]` a year.
+def planned_activity(slices: Slices, levels: Levels, known_days: KnownDays, starting_pay: Floats) -> Activity:
+    """A plan's activity, as [slice, grade]. Short stays are paid `starting_pay[grade]` a year.
 
     People and payroll move in a straight line across each period, so a move whose day is not known counts for half of it.
     """
@@ -115,8 +122,8 @@ def planned_activity(slices: Slices, levels: Levels, known: KnownDays, starting_
     return Activity(
         time=slices.middles[:, None],
         grade=np.arange(len(starting_pay)),
-        person_years=slices.level_years @ levels.people + known.person_years + short_stay_years,
-        pay=slices.level_years @ levels.payroll + known.pay + short_stay_years * starting_pay,
-        hires=slices.flow_shares @ levels.hires + known.hires,
+        person_years=slices.level_years @ levels.people + known_days.person_years + short_stay_years,
+        pay=slices.level_years @ levels.payroll + known_days.pay + short_stay_years * starting_pay,
+        hires=slices.flow_shares @ levels.hires + known_days.hires,
         dismissals=slices.flow_shares @ levels.dismissals,
     )

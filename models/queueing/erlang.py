@@ -18,38 +18,42 @@ from scipy.special import gammainc, gammaincc, gammaln, xlogy
 
 from models.base import Floats
 
-UNDERFLOW = 1e-250
+UNDERFLOW = 1e-250  # anything smaller is taken to have underflowed, and is never divided by
 
 
 @dataclass(frozen=True)
 class Performance:
-    service_level: Floats  # the share of all calls that are answered in time; one that is abandoned is not
-    abandonment: Floats  # the share of calls whose caller hangs up
-    occupancy: Floats  # the share of the agents' time that goes on calls
+    service_level: Floats  # The share of all calls that are answered in time. An abandoned call is not.
+    abandonment: Floats  # The share of calls whose caller hangs up.
+    occupancy: Floats  # The share of the agents' time that goes on calls.
 
 
 def poisson_term(count: Floats, mean: Floats) -> Floats:
-    """mean^count exp(-mean) / count!, where the count need not be whole."""
+    """The Poisson probability mean^count exp(-mean) / count!, where the count need not be whole."""
     return np.exp(xlogy(count, mean) - mean - gammaln(count + 1))
 
 
 def erlang_b(agents: Floats, load: Floats) -> Floats:
     """The chance that all agents are busy where no call can wait: B(n, a) = P(N = n) / P(N <= n), with N Poisson of mean a."""
-    at_most = gammaincc(agents + 1, load)
-    when_swamped = 1 - agents / np.maximum(load, UNDERFLOW)  # its limit where the load is far above the agents
-    return np.where(at_most > UNDERFLOW, poisson_term(agents, load) / np.maximum(at_most, UNDERFLOW), when_swamped)
+    chance_of_at_most = gammaincc(agents + 1, load)
+    blocking = poisson_term(agents, load) / np.maximum(chance_of_at_most, UNDERFLOW)
+    # Where the load is far above the agents, both chances underflow and the limit of their ratio is used.
+    overloaded_limit = 1 - agents / np.maximum(load, UNDERFLOW)
+    return np.where(chance_of_at_most > UNDERFLOW, blocking, overloaded_limit)
 
 
 def erlang_c(agents: Floats, load: Floats, handle: float, answer: float) -> Performance:
-    """Callers wait for as long as it takes. With n <= a the queue grows without end, and nobody is answered in time.
+    """The M/M/n queue, in which callers wait for as long as it takes.
 
-    chance of waiting = n B / (n - a (1 - B))
-    service level     = 1 - chance of waiting * exp(-(n - a) t / h)
+    With n <= a the queue grows without end, and nobody is answered in time. Otherwise, with B = B(n, a):
+
+        chance of waiting = n B / (n - a (1 - B))
+        service level     = 1 - chance of waiting * exp(-(n - a) t / h)
     """
     spare = np.maximum(agents - load, 0)
     blocking = erlang_b(agents, load)
-    waiting = agents * blocking / np.maximum(spare + load * blocking, UNDERFLOW)
-    service_level = np.where(spare > 0, 1 - waiting * np.exp(-spare * answer / handle), 0)
+    chance_of_waiting = agents * blocking / np.maximum(spare + load * blocking, UNDERFLOW)
+    service_level = np.where(spare > 0, 1 - chance_of_waiting * np.exp(-spare * answer / handle), 0)
     return Performance(service_level, np.zeros_like(service_level), _occupancy(agents, load))
 
 
