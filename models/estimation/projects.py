@@ -66,12 +66,12 @@ def fit_team_sizes(sizes: Ints, wanted: str | None = None) -> tuple[pd.DataFrame
 def estimate_arrivals(times: Floats, since: float | None = None, until: float | None = None) -> dict[str, float]:
     """The projects a period with a 90% interval, and a test of whether they are Poisson, from start `times` in periods.
 
-    Where neither `since` nor `until` is given, the first project only marks the start of the time observed.
+    Where `since` is not given, the first project only marks the start of the time observed.
     """
     start = times.min() if since is None else since
     end = times.max() if until is None else until
     duration = end - start
-    arrivals = len(times) - 1 if since is None and until is None else len(times)
+    arrivals = len(times) - 1 if since is None else len(times)
 
     # The first test is whether the counts in equal bins vary as Poisson counts do, neither more nor less.
     bins = max(min(len(times) // 4, 60), 2)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from models.base import Ints
 from models.technology.parameters import Parameters
 from models.technology.programme import Programme
 from models.technology.result import Action
@@ -26,11 +27,21 @@ def assign(parameters: Parameters, pairs: list[Action], deadline: float) -> list
         programme = Programme()
         working = programme.add_columns(costs, upper=available, whole=not parameters.attrition)
         programme.add_terms(programme.add_rows(lower=demand), working, capacities)
-        counts = programme.solve(deadline, parameters.gap).values
-        if counts is None:
-            counts = available
+        if parameters.attrition:
+            _require_whole_tools(programme, candidates, working)
+        values = programme.solve(deadline, parameters.gap).values
+        counts = available if values is None else values[working]
         for pair, count in zip(candidates, counts, strict=True):
             if count:
                 assigned = float(count) if parameters.attrition else int(count)
                 assignments.append(Action(period, "assign", assigned, pair.tool, pair.worker))
     return assignments
+
+
+def _require_whole_tools(programme: Programme, candidates: list[Action], working: Ints) -> None:
+    """People are fractions under attrition, but each tool's operators add up to a whole number, as in the integrated plan."""
+    tools, tool_of_pair = np.unique([pair.tool or "" for pair in candidates], return_inverse=True)
+    running = programme.add_columns(np.zeros(len(tools)))
+    staffed = programme.add_rows(lower=np.zeros(len(tools)), upper=0)
+    programme.add_terms(staffed[tool_of_pair], working)
+    programme.add_terms(staffed, running, -1)

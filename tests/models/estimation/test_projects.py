@@ -33,3 +33,8 @@ def test_the_example_firms_projects_are_recovered():
 @pytest.mark.parametrize("times", [np.repeat(np.arange(8.0), 10) ** 1.2, np.sqrt(np.arange(100.0)), np.arange(80.0)])
 def test_bursts_trends_and_timetables_are_not_poisson(times):
     assert estimate_arrivals(times)["p_value"] < SIGNIFICANCE
+
+
+def test_the_first_project_is_no_arrival_where_it_starts_the_time_observed():
+    """Eleven projects a period apart, watched for two periods after the last: ten arrivals in twelve periods."""
+    assert estimate_arrivals(np.arange(11.0), until=12)["rate"] == pytest.approx(10 / 12)

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.technology import Parameters, solve
+from tests.cases.workshops import workshop
 
 
 def firm(demand, attrition, **more):
@@ -73,3 +74,10 @@ def test_tools_are_not_thrown_away_as_the_horizon_ends():
         return solve(firm([300, 600, 600, 200], [0.1] * 4, **more)).plans["integrated"].periods.tools.tolist()
 
     assert held()[-1] < 25 and np.ptp(held(keep_purchases=True, closing_capacity=600)[1:]) == 0
+
+
+def test_the_simpler_plans_run_whole_tools_too_and_so_never_beat_the_bound():
+    result = solve(workshop(3, 1, periods=4, attrition=[0.1, 0.05, 0.2, 0.1]))
+    assert result.plans["integrated"].cost <= result.plans["hierarchical"].cost
+    for plan in result.plans.values():
+        assert plan.periods.assigned.to_numpy() == pytest.approx(plan.periods.assigned.round(), abs=1e-4)
