@@ -25,10 +25,12 @@ class Direct:
     """Stands in for the workspace and its workers, and builds each table when it is first read."""
 
     def __init__(self, folder: Path) -> None:
-        self.project, self.db = Project(folder), duckdb.connect()
+        self.project = Project(folder)
+        self.db = duckdb.connect()
         prepare(self.db, self.project)
         self.settings = load_settings(self.project)
-        self.cores, self.count = self, 1
+        self.cores = self  # it does the workers' jobs itself, on one core
+        self.count = 1
         self._memory: dict[str, Any] = {}
 
     def read(self, name: str) -> pd.DataFrame:

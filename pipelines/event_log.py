@@ -13,13 +13,13 @@ import sqlalchemy
 from dagster._core.storage.event_log import SqliteEventLogStorage
 from sqlalchemy.engine import Connection, Engine
 
-PATIENCE = 30  # seconds, while the UI or its daemon writes
+LOCK_WAIT_SECONDS = 30  # to wait while the UI or its daemon writes
 
 
 class OpenEventLog(SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         self._engines: dict[str, Engine] = {}
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         super().__init__(base_dir, inst_data)
 
     @classmethod
@@ -27,10 +27,10 @@ class OpenEventLog(SqliteEventLogStorage):
         return cls(inst_data=inst_data, **config_value)
 
     def run_connection(self, run_id: str | None = None) -> Any:
-        return self._kept(str(run_id))
+        return self._connection(str(run_id))
 
     def index_connection(self) -> Any:
-        return self._kept("index")
+        return self._connection("index")
 
     def dispose(self) -> None:
         for engine in self._engines.values():
@@ -38,12 +38,14 @@ class OpenEventLog(SqliteEventLogStorage):
         super().dispose()
 
     @contextmanager
-    def _kept(self, shard: str) -> Iterator[Connection]:
-        with self._turn:
+    def _connection(self, shard: str) -> Iterator[Connection]:
+        with self._lock:
             if shard not in self._engines:
                 with super().run_connection(shard):  # creates the file and its tables
                     pass
-                engine = sqlalchemy.create_engine(self.conn_string_for_shard(shard), connect_args={"timeout": PATIENCE})
+                engine = sqlalchemy.create_engine(
+                    self.conn_string_for_shard(shard), connect_args={"timeout": LOCK_WAIT_SECONDS}
+                )
                 # With a write-ahead log this stays whole through any crash. A power cut may lose the last events.
                 sqlalchemy.event.listen(engine, "connect", lambda db, _: db.execute("PRAGMA synchronous = NORMAL"))
                 self._engines[shard] = engine

@@ -25,7 +25,9 @@ class Progress(logging.Handler):
 
     def __init__(self, console: Console) -> None:
         super().__init__()
-        self.console, self.status, self.started = console, console.status("Starting"), 0.0
+        self.console = console
+        self.status = console.status("Starting")
+        self.started = 0.0  # when the current step did
 
     def say(self, message: str) -> None:
         self.console.print(message, style="dim")

@@ -38,7 +38,7 @@ SHOWN = ("plans.grades", "plans.risk", "plans.ledger", "plans.pins")
 
 
 class NoPlan(Exception):
-    """With the reason, in a planner's words."""
+    """A what-if has no plan. The message gives the reason in a planner's words."""
 
 
 @dataclass(frozen=True)
@@ -65,14 +65,16 @@ class Answer:
 
 
 class WhatIf:
-    """Not for several threads at once."""
+    """Answers what-ifs from one run's estimates, and keeps its recent solves. It is not for several threads at once."""
 
     def __init__(self, settings: Settings, by_segment: dict[str, Tables]) -> None:
-        self.settings, self.db = settings, duckdb.connect(config={"threads": 1, "temp_directory": ""})
+        self.settings = settings
+        self.db = duckdb.connect(config={"threads": 1, "temp_directory": ""})
         for name in {*PASSED_ON, *SHOWN}:
             create_table(self.db, name)
         empty = {name: load_table(self.db, name) for name in PASSED_ON}
-        self.base = Case(BASE, Scenario(), ALL, settings, {name: own | empty for name, own in by_segment.items()})
+        estimates = {segment: tables | empty for segment, tables in by_segment.items()}
+        self.base = Case(BASE, Scenario(), ALL, settings, estimates)
         self.solved: OrderedDict[tuple[str, str, str], Done | Failure] = OrderedDict()
 
     @property
@@ -80,50 +82,65 @@ class WhatIf:
         return departments(self.base) if self.settings.plans.grades.segments != "none" else []
 
     def answer(self, scenario: dict[str, Any], segment: str = ALL, *, with_new_tools: bool = True) -> Answer:
-        """`scenario` is as cadre.yaml would have it; an empty one is the base."""
-        case = replace(self.base, by_segment={name: dict(own) for name, own in self.base.by_segment.items()})
-        if scenario:
-            settings = self.settings.with_only(NAME, scenario)
-            case = replace(
-                case,
-                scenario=NAME,
-                change=settings.scenarios[NAME],
-                settings=settings.under(NAME),
-                base_settings=settings,
-            )
+        """One segment's plan under a scenario, which is given as cadre.yaml would have it. An empty one is the base."""
+        case = self._case_of(scenario)
         for name in {*PASSED_ON, *SHOWN}:
             self.db.execute(f"DELETE FROM {name}")
-        for model, part in self._steps(segment, with_new_tools=with_new_tools):
-            result = self._solve(model, own := replace(case, segment=part, assumed=Assumptions()), segment)
-            if isinstance(result, Failure) or (model.name == "grades" and isinstance(result, Skipped)):
+        remark = ""
+        for model, solved_for in self._steps(segment, with_new_tools=with_new_tools):
+            model_case = replace(case, segment=solved_for, assumed=Assumptions())
+            result = self._solve(model, model_case, segment)
+            is_the_plan = model.name == "grades"
+            if isinstance(result, Failure) or (is_the_plan and isinstance(result, Skipped)):
                 raise NoPlan(f"There is no {model.name} plan. {result}")
-            if model.name == "grades" and isinstance(result, Done):
-                remark = result.value.reason or ""
-                if not len(result.value.tables.get("plans.grades", ())):
+            if isinstance(result, Skipped):
+                continue
+            outcome = result.value
+            if is_the_plan:
+                remark = outcome.reason or ""
+                if not len(outcome.tables.get("plans.grades", ())):
                     raise NoPlan(remark)
-            if isinstance(result, Done):
-                self._store(with_people_known(result.value.tables, result.value), own, segment)
-        rows, risk, entries, pins = (self._published(name, segment) for name in SHOWN)
-        counts = case.within(segment).tables["hr.headcount"]
-        today = counts[counts.date == counts.date.max()].set_index("grade").people
-        follows_demand = len(case.whole["work.need"]) > 0
-        return Answer(rows, risk, entries[entries.stage == PLANNED], pins, today, remark, follows_demand)
+            self._store(with_people_known(outcome.tables, outcome), model_case, segment)
+
+        entries = self._published("plans.ledger", segment)
+        headcount = case.within(segment).tables["hr.headcount"]
+        return Answer(
+            plan=self._published("plans.grades", segment),
+            risk=self._published("plans.risk", segment),
+            ledger=entries[entries.stage == PLANNED],
+            pins=self._published("plans.pins", segment),
+            today=headcount[headcount.date == headcount.date.max()].set_index("grade").people,
+            remark=remark,
+            follows_demand=len(case.whole["work.need"]) > 0,
+        )
+
+    def _case_of(self, scenario: dict[str, Any]) -> Case:
+        """The base case under a scenario, with tables of its own to which each model can add."""
+        case = replace(self.base, by_segment={name: dict(tables) for name, tables in self.base.by_segment.items()})
+        if not scenario:
+            return case
+        settings = self.settings.with_only(NAME, scenario)
+        change = settings.scenarios[NAME]
+        return replace(case, scenario=NAME, change=change, settings=settings.under(NAME), base_settings=settings)
 
     def _steps(self, segment: str, *, with_new_tools: bool) -> list[tuple[Model, str]]:
         """Each model in turn, with the segment that it is solved for."""
-        plan, steps = self.settings.plans.grades, []
+        steps = []
         if with_new_tools:
             steps.append((replace(technology.MODEL, work=technology_tables.plan_alone), ALL))
         steps.append((replace(hiring.MODEL, work=hiring_tables.plan_alone), ALL))
+        plan = self.settings.plans.grades
         if segment != ALL and plan.objective == "risk_index" and plan.segments == "separately":
             return [*steps, (_grades(segment), segment)]
         return [*steps, (_grades(segment), ALL), (COSTS, ALL)]
 
     def _solve(self, model: Model, case: Case, segment: str) -> Done | Skipped | Failure:
-        """A slider that a model does not feel costs that model nothing."""
-        if isinstance(job := prepared_job(model, case), Skipped | Failure):
+        """Solve a model, or recall its result for an equal job. So a slider that does not reach a model costs it nothing."""
+        job = prepared_job(model, case)
+        if isinstance(job, Skipped | Failure):
             return job
-        if (key := (model.name, hash_of(job), segment if model.name == "grades" else ALL)) not in self.solved:
+        key = (model.name, hash_of(job), segment if model.name == "grades" else ALL)
+        if key not in self.solved:
             self.solved[key] = attempt(model.work, job)
             if len(self.solved) > MOST_KEPT:
                 self.solved.popitem(last=False)
@@ -131,13 +148,13 @@ class WhatIf:
         return self.solved[key]
 
     def _store(self, tables: Tables, case: Case, segment: str) -> None:
-        """Hand the case those that a later model reads, with the types that the warehouse would give them."""
+        """Keep a model's tables, and give the case those that a later model reads, with the warehouse's types."""
         for name in {*PASSED_ON, *SHOWN} & tables.keys():
             append(self.db, name, labelled(tables[name], case))
             if name in PASSED_ON:
                 rows = load_table(self.db, name)
-                for each in {ALL, segment}:
-                    case.by_segment[each][name] = rows[rows.segment == each]
+                for wanted in {ALL, segment}:
+                    case.by_segment[wanted][name] = rows[rows.segment == wanted]
 
     def _published(self, name: str, segment: str) -> pd.DataFrame:
         rows = self.db.execute(publishable(TABLES[name], self.settings.min_group_size)).df()

@@ -1,6 +1,6 @@
 """The report: one HTML file that needs no network."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from assets.report import (
     valuation,
 )
 from assets.report.assumptions import assumptions
-from assets.report.blocks import Heading, Part
+from assets.report.blocks import Block, Heading, Part
 from assets.report.brief import brief
 from assets.report.departments import departments
 from assets.report.evidence import evidence
@@ -38,7 +38,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Source], Part]]] = {
     "technology": ("Tools and skills", technology.part),
 }
 
-
+MOST_FAILURES_NAMED = 4
 NO_PLAN = "No plan could be made from these inputs. The list under Assumptions says what each one needs."
 
 
@@ -55,40 +55,38 @@ class Findings:
 
 
 def findings(source: Source) -> Findings:
-    settings = source.settings
-    states = {model: source.state(model) for model in SECTIONS}
-    parts = {
-        topic: part(source)
-        for model, (topic, part) in SECTIONS.items()
-        if states[model].status not in ("skipped", "failed")
-    }
-    warnings = source.rows("meta.data_issues", action="warning").reason.tolist()
+    parts = {}
+    for model, (topic, part_of) in SECTIONS.items():
+        if source.state(model).status not in ("skipped", "failed"):
+            parts[topic] = part_of(source)
+    records_are_suspect = source.tables["meta.data_issues"].failed_check.notna().any()
+    if records_are_suspect:
+        for topic, part in parts.items():
+            parts[topic] = replace(part, decision=f"If the records are right: {part.decision}")
+    return Findings(list(_warnings(source)), parts, [*own_plan.drafts(source), *own_plan.overtaken_in_words(source)])
+
+
+def _warnings(source: Source) -> Iterator[str]:
+    """Warnings about the records, and then about each plan that was asked for and could not be made."""
+    yield from source.rows("meta.data_issues", action="warning").reason
     for model, (topic, _) in SECTIONS.items():
-        if states[model].status == "skipped" and getattr(settings.plans, model):
-            warnings.append(f"There is no plan for {topic.lower()}. {states[model].reason}")
-        for reason, rows in source.rows("meta.models", model=model, status="failed").groupby("reason"):
-            cases = words.joined(
-                [f"{row.scenario} ({row.segment})" for row in rows.head(4).itertuples()]
-                + (["others"] if len(rows) > 4 else [])
-            )
-            warnings.append(f"The plan for {topic.lower()} failed for {cases}. {reason}")
-    warnings += [
-        f"The plan could not be costed. {reason}"
-        for reason in source.rows("meta.models", model="reconciliation").reason.unique()
-    ]
-    for reason, rows in source.rows("meta.models", model="sweeps").groupby("reason"):
-        warnings.append(f"{words.people(len(rows), 'point', 'points')} of the sweeps failed. {reason}")
-    if source.tables["meta.data_issues"].failed_check.notna().any():
-        parts = {
-            topic: replace(part, decision=f"If the records are right: {part.decision}") for topic, part in parts.items()
-        }
-    return Findings(warnings, parts, [*own_plan.drafts(source), *own_plan.overtaken_in_words(source)])
+        state = source.state(model)
+        if state.status == "skipped" and getattr(source.settings.plans, model):
+            yield f"There is no plan for {topic.lower()}. {state.reason}"
+        for reason, failures in source.rows("meta.models", model=model, status="failed").groupby("reason"):
+            cases = [f"{row.scenario} ({row.segment})" for row in failures.head(MOST_FAILURES_NAMED).itertuples()]
+            if len(failures) > MOST_FAILURES_NAMED:
+                cases.append("others")
+            yield f"The plan for {topic.lower()} failed for {words.joined(cases)}. {reason}"
+    for reason in source.rows("meta.models", model="reconciliation").reason.unique():
+        yield f"The plan could not be costed. {reason}"
+    for reason, failures in source.rows("meta.models", model="sweeps").groupby("reason"):
+        yield f"{words.people(len(failures), 'point', 'points')} of the sweeps failed. {reason}"
 
 
-def write_report(source: Source, found: Findings, path: Path) -> None:
-    parts, topics = found.parts, {model: topic for model, (topic, _) in SECTIONS.items()}
-    lead = parts.get(topics["grades"])
-    sections = brief(source, {topic: part for topic, part in parts.items() if part is not lead})
+def _chapters(source: Source, parts: dict[str, Part]) -> dict[str, list[Block]]:
+    """All that follows the brief, by title. A chapter with nothing to say is left out."""
+    topics = {model: topic for model, (topic, _) in SECTIONS.items()}
     chapters = {
         "Job families": families.chapter(source),
         "Risks": [block for part in parts.values() for block in part.risks],
@@ -106,7 +104,17 @@ def write_report(source: Source, found: Findings, path: Path) -> None:
         "Evidence": [*evidence(source), *(block for part in parts.values() for block in part.evidence)],
         "Assumptions": assumptions(source, topics),
     }
-    headcount, run = source["hr.headcount"], source.tables["meta.runs"].sort_values("time").iloc[-1]
+    return {title: blocks for title, blocks in chapters.items() if blocks}
+
+
+def write_report(source: Source, found: Findings, path: Path) -> None:
+    lead_topic, _ = SECTIONS["grades"]
+    other_parts = dict(found.parts)
+    lead = other_parts.pop(lead_topic, None)
+    if lead:
+        decision = lead.decision
+    else:
+        decision = "" if other_parts else NO_PLAN
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -117,12 +125,12 @@ def write_report(source: Source, found: Findings, path: Path) -> None:
     environment.filters["kind"] = lambda block: type(block).__name__
     page = environment.get_template("report.html").render(
         settings=source.settings,
-        today=words.day(headcount.date.max()),
-        people=words.people(headcount.people[headcount.date == headcount.date.max()].sum()),
-        run=run,
+        today=words.day(source.today.date.max()),
+        people=words.people(source.today.people.sum()),
+        run=source.tables["meta.runs"].sort_values("time").iloc[-1],
         warnings=found.warnings,
-        decision=lead.decision if lead else "" if parts else NO_PLAN,
-        sections=sections,
-        chapters={title: blocks for title, blocks in chapters.items() if blocks},
+        decision=decision,
+        sections=brief(source, other_parts),
+        chapters=_chapters(source, found.parts),
     )
     path.write_text(page, encoding="utf-8")

@@ -3,7 +3,6 @@
 import shutil
 from datetime import UTC, datetime
 from functools import partial
-from typing import Any
 
 import dagster as dg
 
@@ -51,8 +50,10 @@ def published(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mat
 
 
 def write_published_files(workspace: Workspace, run_id: str) -> Receipt:
-    """All of them or none, from the tables as they stand."""
-    project, settings, observed = workspace.project, workspace.settings, workspace.observed
+    """Write the published files from the tables as they stand. Either all of them are replaced, or none is."""
+    project = workspace.project
+    settings = workspace.settings
+    observed = workspace.observed
     adopted = [each.model_dump() for each in adoptions(project)]
     require_unchanged(project, settings, observed, "pins")  # which has the plans of record
     days = settings.retention.history_days
@@ -64,8 +65,10 @@ def write_published_files(workspace: Workspace, run_id: str) -> Receipt:
         source = Source(plans, settings)
         found = findings(source)
         # A worker writes the workbook meanwhile, unless it would have to be started for that alone.
-        beside: Any = workspace.cores.call if workspace.cores.started else partial
-        finish_workbook = beside(write_workbook, source, found.headlines, workbook)
+        if workspace.cores.started:
+            finish_workbook = workspace.cores.call(write_workbook, source, found.headlines, workbook)
+        else:
+            finish_workbook = partial(write_workbook, source, found.headlines, workbook)
         try:
             write_report(source, found, report)
             estimates = {name: workspace.read(name) for name in ESTIMATES}

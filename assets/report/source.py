@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from data import words
@@ -15,7 +16,8 @@ MOST_GRADES = 8
 
 class Source:
     def __init__(self, plans: Path, settings: Settings) -> None:
-        self.settings, self.period = settings, settings.period
+        self.settings = settings
+        self.period = settings.period
         with open_published(plans) as db:
             self.tables = {
                 table.name: load_table(db, table.name) for table in PUBLISHED if table not in HISTORY.values()
@@ -34,13 +36,19 @@ class Source:
 
     def charted(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows of the grades that get a chart each: all, or the largest where the report goes by family."""
-        return rows[rows.grade.isin(self.today.nlargest(MOST_GRADES, "people").grade)] if self.goes_by_family else rows
+        if not self.goes_by_family:
+            return rows
+        largest = self.today.nlargest(MOST_GRADES, "people").grade
+        return rows[rows.grade.isin(largest)]
 
     def rows(self, name: str, /, **wanted: str) -> pd.DataFrame:
+        """A table's rows that have the wanted values, in those of the named columns that it has."""
         frame = self.tables[name]
+        is_wanted = np.ones(len(frame), bool)
         for column, value in wanted.items():
-            frame = frame[frame[column] == value] if column in frame else frame
-        return frame
+            if column in frame:
+                is_wanted &= frame[column].to_numpy() == value
+        return frame[is_wanted]
 
     def money(self, amount: float) -> str:
         return words.money(amount, self.settings.currency)

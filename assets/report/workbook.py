@@ -18,6 +18,8 @@ from data.tables.schema import Column
 HEADING = {"bold": True, "bg_color": "#e8eff7", "bottom": 1, "text_wrap": True, "valign": "top"}
 MOST_ROWS = 400  # departments times grades, up to which every sheet has every department
 TOTALS = ("posts", "people", "exits", "hires", "promotions", "dismissals")
+# The beginnings of the names of columns that are shown in whole people.
+COUNTS_OF_PEOPLE = (*TOTALS, "family_moves", "transfers", "staff", "hire_up", "known")
 SHEETS = {
     "Hiring and promotion": "plans.grades",
     "Carry on as usual": "plans.usual",
@@ -54,22 +56,7 @@ SHEETS = {
 def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     with Workbook(path, options) as book:
-        bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
-        sheet = book.add_worksheet("Summary")
-        sheet.set_column(0, 0, 110, wrapped)
-        sheet.write_string(
-            0, 0, source.settings.name + (" (synthetic data)" if source.settings.synthetic else ""), bold
-        )
-        note = (
-            f"Pay and output for fewer than {source.settings.min_group_size} people are left blank. Each heading's "
-            "note gives its meaning."
-        )
-        if currency := source.settings.currency:
-            note += f" Money is in {currency}."
-        if _is_large(source):
-            note += " Departments are shown in the plan's own sheets; their other figures are in plans.duckdb."
-        for row, line in enumerate([*headlines, "", note], 2):
-            sheet.write_string(row, 0, line)
+        _write_summary(book, source, headlines)
         if source["plans.grades"].hire_up_to.notna().any():
             write_draft(book, source, HEADING)
             _write_posts(book, posts_to_edit(source), source.settings.plans.grades.establishment.unit)
@@ -77,6 +64,24 @@ def write_workbook(source: Source, headlines: list[str], path: Path) -> None:
         for title, name in SHEETS.items():
             if len(source.tables[name]):
                 _write_table(book, title, TABLES[name].columns, _worth_a_row(source, name))
+
+
+def _write_summary(book: Workbook, source: Source, headlines: list[str]) -> None:
+    settings = source.settings
+    sheet = book.add_worksheet("Summary")
+    sheet.set_column(0, 0, 110, book.add_format({"text_wrap": True, "valign": "top"}))
+    title = f"{settings.name} (synthetic data)" if settings.synthetic else settings.name
+    sheet.write_string(0, 0, title, book.add_format({"bold": True}))
+    note = (
+        f"Pay and output for fewer than {settings.min_group_size} people are left blank. "
+        "Each heading's note gives its meaning."
+    )
+    if settings.currency:
+        note += f" Money is in {settings.currency}."
+    if _is_large(source):
+        note += " Departments are shown in the plan's own sheets; their other figures are in plans.duckdb."
+    for row, line in enumerate([*headlines, "", note], 2):
+        sheet.write_string(row, 0, line)
 
 
 def _is_large(source: Source) -> bool:
@@ -88,7 +93,8 @@ def _is_large(source: Source) -> bool:
 
 def _write_totals(book: Workbook, source: Source) -> None:
     """The plan summed over each family's grades, for picking a family or a department with the sheet's filters."""
-    plan, labels = source.tables["plans.grades"], ["scenario", "segment", "family", "date"]
+    plan = source.tables["plans.grades"]
+    labels = ["scenario", "segment", "family", "date"]
     if (plan.segment == ALL).all() and not source.settings.families:
         return
     if source.settings.families:
@@ -114,10 +120,12 @@ def _worth_a_row(source: Source, name: str) -> pd.DataFrame:
 
 
 def _write_posts(book: Workbook, rows: pd.DataFrame, unit: str) -> None:
-    """In the form that `plans.grades.establishment.file` reads."""
-    sheet, day = book.add_worksheet(posts.SHEET), book.add_format({"num_format": "yyyy-mm-dd"})
+    """Write the posts in the form that `plans.grades.establishment.file` reads."""
+    sheet = book.add_worksheet(posts.SHEET)
+    day = book.add_format({"num_format": "yyyy-mm-dd"})
     headers = {"date": LABELS["date"], "segment": LABELS["segment"], "family": "Family", "grade": LABELS["grade"]}
-    headers = {column: title for column, title in headers.items() if column != "family" or (rows.family != ALL).any()}
+    if (rows.family == ALL).all():
+        del headers["family"]
     last = len(headers)
     sheet.write_row(0, 0, [*headers.values(), *posts.POSTS.figures.values()], book.add_format(HEADING))
     sheet.write_comment(
@@ -147,19 +155,25 @@ def _write_table(book: Workbook, title: str, columns: tuple[Column, ...], frame:
         "BOOLEAN": sheet.write_boolean,
     }
     for index, column in enumerate(columns):
-        values, style = frame[column.name], book.add_format({"num_format": _format(column, frame[column.name])})
+        values = frame[column.name]
+        style = book.add_format({"num_format": _format(column, values)})
         sheet.write_string(0, index, column.name.replace("_", " ").capitalize(), heading)
         sheet.write_comment(0, index, column.meaning)
-        sheet.set_column(
-            index,
-            index,
-            min(max(max(map(len, values.dropna()), default=0), 10), 60) + 2 if column.type == "VARCHAR" else 14,
-        )
-        write, filled = writers.get(column.type, sheet.write_number), values.notna().to_numpy()
-        for row, value in zip(filled.nonzero()[0].tolist(), values[filled].tolist(), strict=True):
+        sheet.set_column(index, index, _width(column, values))
+        write = writers.get(column.type, sheet.write_number)
+        is_filled = values.notna().to_numpy()
+        for row, value in zip(is_filled.nonzero()[0].tolist(), values[is_filled].tolist(), strict=True):
             write(row + 1, index, value, style)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), len(columns) - 1)
+
+
+def _width(column: Column, values: pd.Series) -> int:
+    """A column's width in characters. Text gets room for its longest value, up to 60."""
+    if column.type != "VARCHAR":
+        return 14
+    longest = max(map(len, values.dropna()), default=0)
+    return min(max(longest, 10), 60) + 2
 
 
 def _format(column: Column, values: pd.Series) -> str:
@@ -169,19 +183,7 @@ def _format(column: Column, values: pd.Series) -> str:
         return {"DATE": "yyyy-mm-dd", "BIGINT": "#,##0"}.get(column.type, "General")
     if any(word in column.name for word in ("probability", "share", "gap", "shortfall")):
         return "0.0%"
-    people = column.name.startswith(
-        (
-            "people",
-            "posts",
-            "family_moves",
-            "hires",
-            "promotions",
-            "dismissals",
-            "transfers",
-            "staff",
-            "exits",
-            "hire_up",
-            "known",
-        )
-    )
-    return "#,##0" if people or values.abs().max() >= 100 else "0.00" if values.abs().max() >= 1 else "0.0000"
+    largest = values.abs().max()
+    if column.name.startswith(COUNTS_OF_PEOPLE) or largest >= 100:
+        return "#,##0"
+    return "0.00" if largest >= 1 else "0.0000"

@@ -29,8 +29,11 @@ class Failure:
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
         # Pydantic's own message quotes the refused value, which may be a small group's pay.
-        said = error.errors()[0]["msg"] if isinstance(error, ValidationError) else " ".join(str(error).split())
-        return cls(f"It failed with {type(error).__name__}: {said[:300].rstrip('.')}.")
+        if isinstance(error, ValidationError):
+            message = error.errors()[0]["msg"]
+        else:
+            message = " ".join(str(error).split())
+        return cls(f"It failed with {type(error).__name__}: {message[:300].rstrip('.')}.")
 
     @classmethod
     def timed_out(cls, seconds: float) -> "Failure":
@@ -41,6 +44,7 @@ class Failure:
 
 
 def attempt(work: Work, job: Any, expected_version: str | None = None) -> Done | Failure:
+    """Do one job. An error becomes a failure of that job alone. A cluster's worker is told which code version to have."""
     if expected_version and expected_version != code_version():
         return Failure("A worker has other versions of Cadre or its libraries. Install the same on every machine.")
     started = time.perf_counter()

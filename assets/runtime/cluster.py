@@ -10,7 +10,7 @@ from assets.runtime.code_versions import code_version
 from data.errors import InputError
 from data.settings import Compute
 
-PATIENCE = 10  # seconds for the scheduler to answer
+CONNECT_SECONDS = 10  # for the scheduler to answer
 
 
 class Cluster:
@@ -21,10 +21,14 @@ class Cluster:
         self._client: Any = None
         self._lost = False
 
-    def solve(self, work: Work, given: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Done | Failure]]:
-        if not (jobs := dict(given)):
+    def solve(self, work: Work, keyed_jobs: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Done | Failure]]:
+        """Each job's key and result, in the order in which they finish."""
+        jobs = dict(keyed_jobs)
+        if not jobs:
             return
-        self._client, waiting = self._client or self._connect(), set(jobs)
+        if self._client is None:
+            self._client = self._connect()
+        waiting = set(jobs)
         results = self._results(work, jobs)
         while waiting and not self._lost:
             try:
@@ -42,13 +46,14 @@ class Cluster:
             logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         if self._client:
             with suppress(Exception):
-                self._client.close(PATIENCE)
+                self._client.close(CONNECT_SECONDS)
 
     def _results(self, work: Work, jobs: dict[str, Any]) -> Iterator[tuple[str, Done | Failure]]:
         """Dask runs a lost worker's jobs again elsewhere. A job's time counts from when the cluster last finished one."""
         from distributed import wait
 
-        client, limit = self._client, self.compute.time_limit
+        client = self._client
+        limit = self.compute.time_limit
         futures = {
             client.submit(attempt, work, job, code_version(), key=f"cadre-{key}"): key for key, job in jobs.items()
         }
@@ -60,8 +65,11 @@ class Cluster:
                 yield from ((key, Failure.timed_out(limit)) for key in futures.values())
                 return
             for future in finished:
-                failed = future.status == "error"
-                yield futures.pop(future), Failure.of(future.exception()) if failed else future.result(limit)
+                key = futures.pop(future)
+                if future.status == "error":
+                    yield key, Failure.of(future.exception())
+                else:
+                    yield key, future.result(limit)
 
     def _connect(self) -> Any:
         try:
@@ -71,7 +79,7 @@ class Cluster:
                 'cadre.yaml, compute.scheduler: Dask is not installed. Install Cadre with the extra "dask".'
             ) from None
         try:
-            return Client(self.compute.scheduler, timeout=PATIENCE, set_as_default=True)
+            return Client(self.compute.scheduler, timeout=CONNECT_SECONDS, set_as_default=True)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"cadre.yaml, compute.scheduler: no scheduler answers at {self.compute.scheduler} ({error}). "

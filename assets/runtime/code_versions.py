@@ -18,7 +18,7 @@ DRAWING = ("jinja2", "matplotlib", "xlsxwriter")
 
 @cache
 def code_version() -> str:
-    """Of everything behind the tables. The report is left out, so that a change of wording solves nothing again."""
+    """The version of all the code behind the tables. The report is left out, so that new wording solves nothing again."""
     paths = [path for package in ("assets", "data", "models") for path in (ROOT / package).rglob("*")]
     return version_of([path for path in paths if not path.is_relative_to(REPORT)], READING + NUMERICAL)
 

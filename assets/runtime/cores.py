@@ -25,8 +25,8 @@ class Cores:
     """One run's worker processes, which start when they are first needed."""
 
     def __init__(self, compute: Compute) -> None:
-        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.compute, self.count = compute, compute.workers or usable or 1
+        self.compute = compute
+        self.count = compute.workers or _usable_cores()
         self._pool: ProcessPool | None = None
 
     @property
@@ -35,7 +35,7 @@ class Cores:
 
     @property
     def pool(self) -> ProcessPool:
-        """A new one if the last has broken, as it does when a worker dies before it has acknowledged its job."""
+        """The pool, which is replaced if it has broken, as it does when a worker dies before it has taken its job."""
         if self._pool is None or not self._pool.active:
             self.close()
             self._pool = ProcessPool(self.count, initializer=_start_worker, context=_context())
@@ -49,7 +49,7 @@ class Cores:
         return self.pool.schedule(_on_one_core, (pickle.dumps((function, arguments)),)).result
 
     def solve(self, work: Work, jobs: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Done | Failure]]:
-        """Each job starts as soon as it is given."""
+        """Start each job as soon as it is given. The results come with their keys, in the order in which they finish."""
         futures: dict[Future[Any], str] = {
             self.pool.schedule(attempt, (work, job), timeout=self.compute.time_limit): key for key, job in jobs
         }
@@ -67,6 +67,12 @@ class Cores:
         if self._pool:
             self._pool.stop()
             self._pool.join()
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _on_one_core(packed: bytes) -> Any:
@@ -92,7 +98,7 @@ def warm_up() -> None:
 
 
 def _context() -> Any:
-    """Workers never fork from the run itself, whose threads, lock and open warehouse they would inherit."""
+    """The way to start workers. They never fork from the run itself, whose threads and open files they would inherit."""
     warm_up()
     return multiprocessing.get_context("forkserver" if CAN_FORK else "spawn")
 

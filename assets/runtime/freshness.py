@@ -35,12 +35,14 @@ def current_versions(assets: Iterable[dg.AssetsDefinition], sources: Mapping[str
 
 def stale(assets: Sequence[dg.AssetsDefinition], sources: Mapping[str, str], recorded: Mapping[str, str]) -> list[str]:
     """The assets that are not at their current version, and all that are built from them."""
-    current, found = current_versions(assets, sources), list[str]()
+    current = current_versions(assets, sources)
+    stale_names: list[str] = []
     for spec in _in_order(assets):
         name = name_of(spec.key)
-        if recorded.get(name) != current[name] or set(found) & set(_parents(spec)):
-            found.append(name)
-    return found
+        has_stale_parent = any(parent in stale_names for parent in _parents(spec))
+        if has_stale_parent or recorded.get(name) != current[name]:
+            stale_names.append(name)
+    return stale_names
 
 
 def _parents(spec: dg.AssetSpec) -> list[str]:

@@ -24,9 +24,10 @@ class Plot(NamedTuple):
 
 
 def preview(workspace: Workspace, name: str, plot: Plot | None) -> dict[str, Any]:
-    """A table that is not published gets a row count and no rows."""
+    """An asset's metadata for the UI. A table that is not published gets a row count and no rows."""
     # The panel is a costly view, with a row for each of private.people's.
-    [(count,)] = workspace.db.execute(f"SELECT count(*) FROM {name if name in TABLES else 'private.people'}").fetchall()
+    counted_table = name if name in TABLES else "private.people"
+    [(count,)] = workspace.db.execute(f"SELECT count(*) FROM {counted_table}").fetchall()
     metadata: dict[str, Any] = {"dagster/row_count": count, "dagster/table_name": name}
     if table := TABLES.get(name):
         columns = [dg.TableColumn(column.name, column.type, column.meaning) for column in table.columns]
@@ -42,22 +43,25 @@ def preview(workspace: Workspace, name: str, plot: Plot | None) -> dict[str, Any
     metadata["preview"] = dg.MetadataValue.table(
         [dg.TableRecord(dict(zip(table.column_names, row, strict=True))) for row in rows]
     )
-    return metadata | (_picture(workspace.db.execute(query).df(), plot) if plot else {})
+    if plot:
+        metadata |= _picture(workspace.db.execute(query).df(), plot)
+    return metadata
 
 
 def _picture(frame: pd.DataFrame, plot: Plot) -> dict[str, dg.MetadataValue]:
     """A chart of the whole organisation's base rows, if there are any."""
     for column, value in (("segment", ALL), ("scenario", BASE)):
-        frame = frame[frame[column] == value] if column in frame else frame
+        if column in frame:
+            frame = frame[frame[column] == value]
     if frame[plot.up].isna().all():
         return {}
     from assets.report.charts import PALETTE, Chart
 
     chart = Chart(f"{plot.up} by {plot.across}".replace("_", " "))
-    for index, (name, rows) in enumerate(frame.groupby(plot.by, sort=False) if plot.by else [("", frame)]):
+    lines = frame.groupby(plot.by, sort=False) if plot.by else [("", frame)]
+    for index, (name, rows) in enumerate(lines):
         chart.line(rows[plot.across], rows[plot.up], str(name), PALETTE[index % len(PALETTE)])
     picture = io.BytesIO()
     chart.save_picture(picture)
-    return {
-        "plot": dg.MetadataValue.md(f"![plot](data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()})")
-    }
+    encoded = base64.b64encode(picture.getvalue()).decode()
+    return {"plot": dg.MetadataValue.md(f"![plot](data:image/png;base64,{encoded})")}

@@ -99,7 +99,7 @@ class Workspace(dg.ConfigurableResource):
         return Workers(self._place, Store(self.project.private / "results" / name), progress)
 
     def once(self, name: str, compute: Callable[[], Value]) -> Value:
-        """Something that several assets of one run need."""
+        """Compute something that several assets need, or return it if this run already has."""
         if name not in self._memory:
             self._memory[name] = compute()
         return self._memory[name]
@@ -109,30 +109,50 @@ class Workspace(dg.ConfigurableResource):
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
-        project, log = self.project, context.log
+        """Take the folder's lock and open everything that a run needs, and close it all again afterwards."""
+        project = self.project
         if Path(self.folder) != project.folder:  # another folder's settings could publish what these withhold
             raise dg.Failure(f"This code location plans {project.folder} alone. Leave the folder out of the launch.")
-        self._say = lambda message: log.info(message, extra={NOTICE: True}) if log else None
+
+        def say(message: str) -> None:
+            if context.log:
+                context.log.info(message, extra={NOTICE: True})
+
+        self._say = say
+        self._memory = {}
         with ExitStack() as stack:
             if context.run:
                 stack.enter_context(alive(project, context.run.run_id))
-            stack.enter_context(turn(project, self._say))
+            stack.enter_context(turn(project, say))
             stack.enter_context(threadpool_limits(1))  # the other cores are the workers'
             if context.instance:
                 close_dead_runs(project, context.instance)
-            self._settings, self._memory = load_settings(project), {}
-            if context.instance and (days := self._settings.retention.logs_days):
-                delete_old_runs(project, context.instance, days)
+            self._settings = load_settings(project)
+            logs_days = self._settings.retention.logs_days
+            if context.instance and logs_days:
+                delete_old_runs(project, context.instance, logs_days)
             self._observed = observe(project, self._settings)
-            compute = self._settings.compute
-            self._cores = stack.enter_context(closing(Cores(compute)))
-            self._place = stack.enter_context(closing(Cluster(compute))) if compute.scheduler else self._cores
-            chosen = context.run.asset_selection if context.run else None
-            self._unbuilt = set(map(name_of, chosen)) if chosen else {*TABLES, "private.people", "private.panel"}
-            if any(name.startswith(("plans.", "backtest.")) for name in self._unbuilt):
-                warm_up()
+            self._unbuilt = _selected_assets(context)
+            self._open_workers(stack)
             self._db = stack.enter_context(closing(open_warehouse(project)))
             for path in history.earlier_files(project):  # refuse a newer format before any work is done
                 with history.attached(self._db, path, project):
                     pass
             yield self
+
+    def _open_workers(self, stack: ExitStack) -> None:
+        compute = self._settings.compute
+        self._cores = stack.enter_context(closing(Cores(compute)))
+        if compute.scheduler:
+            self._place = stack.enter_context(closing(Cluster(compute)))
+        else:
+            self._place = self._cores
+        if any(name.startswith(("plans.", "backtest.")) for name in self._unbuilt):
+            warm_up()
+
+
+def _selected_assets(context: dg.InitResourceContext) -> set[str]:
+    """The names of the assets that a run is to build. With no selection, that is all of them."""
+    if context.run and context.run.asset_selection:
+        return {name_of(key) for key in context.run.asset_selection}
+    return {*TABLES, "private.people", "private.panel"}

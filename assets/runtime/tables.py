@@ -59,22 +59,26 @@ class Builder:
         return self.writes[0].split(".")[-1]
 
     def start(self, workspace: Any) -> Any:
-        return workspace.once(
-            f"started {self.writes[0]}",
-            lambda: self.function(
-                workspace=workspace, **{key: workspace.read(name) for key, name in self.reads.items()}
-            ),
-        )
+        """Call the function, unless this run already has. An early one returns what waits for its tables."""
+
+        def call() -> Any:
+            arguments = {parameter: workspace.read(name) for parameter, name in self.reads.items()}
+            return self.function(workspace=workspace, **arguments)
+
+        return workspace.once(f"started {self.writes[0]}", call)
 
     def build(self, workspace: Any) -> Built:
+        """The finished tables, in whichever form the function gave them."""
         result = self.start(workspace)
         workspace.forget(f"started {self.writes[0]}")
-        result = result() if self.early else result
+        if self.early:
+            result = result()
         if isinstance(result, pd.DataFrame):
             result = {self.writes[0]: result}
-        built = result if isinstance(result, Built) else Built(result)
-        tables = {name: with_families(name, rows, workspace.settings) for name, rows in built.tables.items()}
-        return replace(built, tables=tables)
+        if not isinstance(result, Built):
+            result = Built(result)
+        tables = {name: with_families(name, rows, workspace.settings) for name, rows in result.tables.items()}
+        return replace(result, tables=tables)
 
 
 def with_families(name: str, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -125,10 +129,12 @@ def table_asset(
             for name in writes
         ]
 
-        # Any one table can be asked for alone. The others are stored with it, so that they never disagree.
         # A step that would only wait for the workers comes after those that have work of their own.
+        priority = -1 if early else 0
+
+        # Any one table can be asked for alone. The others are stored with it, so that they never disagree.
         @dg.multi_asset(
-            name=writes[0].replace(".", "__"), specs=specs, can_subset=True, op_tags={"dagster/priority": -early}
+            name=writes[0].replace(".", "__"), specs=specs, can_subset=True, op_tags={"dagster/priority": priority}
         )
         def asset(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
             db = workspace.db
@@ -141,8 +147,10 @@ def table_asset(
             workspace.unbuilt.difference_update(writes)
             _start_what_is_ready(workspace)
             for name in sorted(map(name_of, context.selected_asset_keys)):
-                first = name == writes[0]
-                metadata = preview(workspace, name, plot if first else None) | (built.metadata if first else {})
+                if name == writes[0]:
+                    metadata = preview(workspace, name, plot) | built.metadata
+                else:
+                    metadata = preview(workspace, name, None)
                 yield dg.MaterializeResult(
                     asset_key=key_of(name), metadata=metadata, data_version=dg.DataVersion(version)
                 )
@@ -153,16 +161,18 @@ def table_asset(
 
 
 def _from_steady_inputs(builder: Builder, workspace: Workspace) -> Built:
-    """Where an input changed meanwhile, that is the error, whatever else reading it led to."""
+    """Build the tables. If an input changed meanwhile, that is the error, whatever else reading it led to."""
     try:
         return builder.build(workspace)
     finally:
-        for section in (parent.removeprefix("inputs.") for parent in builder.parents if parent.startswith("inputs.")):
+        sections = [parent.removeprefix("inputs.") for parent in builder.parents if parent.startswith("inputs.")]
+        for section in sections:
             read = files_read(workspace.db, section)
             require_unchanged(workspace.project, workspace.settings, workspace.observed, section, read)
 
 
 def _start_what_is_ready(workspace: Workspace) -> None:
+    """Start every early builder whose parents have all been built."""
     unbuilt = workspace.unbuilt & BUILDERS.keys()
     for name, builder in BUILDERS.items():
         if builder.early and name in unbuilt and unbuilt.isdisjoint(builder.parents):

@@ -20,29 +20,38 @@ class Workers:
     progress: Callable[[int, int], None] = lambda done, total: None
 
     def start(self, work: Work, jobs: Iterable[Any]) -> Callable[[], list[Done | Failure]]:
-        """Returns what waits for each job's result, in order. Equal jobs are solved once."""
-        keys, waiting, results = list[str](), set[str](), dict[str, Done | Failure]()
+        """Start solving the jobs, and return a function that waits for their results and gives them in the same order.
+
+        Equal jobs are solved once, and a job whose result was kept by an earlier run is not solved at all.
+        """
+        keys: list[str] = []  # the hash of each job, in order
+        submitted: set[str] = set()
+        results: dict[str, Done | Failure] = {}
 
         def unsolved() -> Iterator[tuple[str, Any]]:
             for job in jobs:
-                keys.append(key := hash_of(job))
-                if self.store and (kept := self.store.recall(key)):
+                key = hash_of(job)
+                keys.append(key)
+                kept = self.store.recall(key) if self.store else None
+                if kept:
                     results[key] = replace(kept, reused=True)
-                elif key not in waiting:
-                    waiting.add(key)
+                elif key not in submitted:
+                    submitted.add(key)
                     yield key, job
 
+        solving = self.place.solve(work, unsolved())
+
         def finish() -> list[Done | Failure]:
-            limit = self.place.compute.time_limit
+            time_limit = self.place.compute.time_limit
             for count, (key, result) in enumerate(solving, 1):
-                overran = isinstance(result, Done) and result.seconds > limit
-                results[key] = Failure.timed_out(limit) if overran else result
-                if self.store and isinstance(results[key], Done):
+                if isinstance(result, Done) and result.seconds > time_limit:
+                    result = Failure.timed_out(time_limit)
+                results[key] = result
+                if self.store and isinstance(result, Done):
                     self.store.keep(key, result)
-                self.progress(count, len(waiting))
+                self.progress(count, len(submitted))
             if self.store:
                 self.store.keep_only(results)
             return [results[key] for key in keys]
 
-        solving = self.place.solve(work, unsolved())
         return finish

@@ -24,7 +24,8 @@ def prepare(db: DuckDBPyConnection, project: Project) -> None:
 
 def create_table(db: DuckDBPyConnection, name: str, at: str | None = None) -> None:
     """Create a defined table empty. `at` gives the address of its published copy."""
-    table, at = TABLES[name], at or name
+    table = TABLES[name]
+    at = at or name
     columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
     statements = [f"CREATE SCHEMA IF NOT EXISTS {at.rpartition('.')[0]}", f"CREATE OR REPLACE TABLE {at} ({columns})"]
     if at != name:  # the comments are for analysts, who see only the published copy

@@ -90,7 +90,8 @@ def _compare_hiring(case: Case, frontline: pd.DataFrame) -> Iterator[Comparison]
     for period, row in enumerate(hiring_plan.itertuples()):
         if row.date not in frontline.index:
             continue
-        people, hires = frontline.loc[row.date, ["people", "hires"]]
+        people = frontline.at[row.date, "people"]
+        hires = frontline.at[row.date, "hires"]
         binding_so_far = risk[risk.binding & (risk.date <= row.date)]
         staffing_reason = _why_staffing_differs(case, period, binding_so_far, is_short=people < row.staff)
         yield Comparison(row.date, "hiring", "people", row.staff, people, staffing_reason)
@@ -141,15 +142,21 @@ def _compare_technology(case: Case, frontline: pd.DataFrame) -> Iterator[Compari
         "It counts only people with a listed skill, and meets demand at its service level "
         "with no overtime. Its tools and courses are used."
     )
-    actions = case.planned("plans.technology").query("approach == 'integrated'")
-    periods = case.planned("plans.technology_periods").query("approach == 'integrated'")
-    for row in periods.itertuples():
+    actions = case.planned("plans.technology")
+    periods = case.planned("plans.technology_periods")
+    if periods.empty:
+        return
+    counts = actions[actions.approach == "integrated"].groupby(["date", "action"])["count"].sum().to_dict()
+    for row in periods[periods.approach == "integrated"].itertuples():
         if row.date not in frontline.index:
             continue
-        counts = actions[actions.date == row.date].groupby("action")["count"].sum()
-        figures = {"people": row.people, "hires": counts.get("hire", 0), "dismissals": counts.get("dismiss", 0)}
+        figures = {
+            "people": row.people,
+            "hires": counts.get((row.date, "hire"), 0),
+            "dismissals": counts.get((row.date, "dismiss"), 0),
+        }
         for measure, in_model in figures.items():
-            yield Comparison(row.date, "technology", measure, in_model, frontline[measure][row.date], reason)
+            yield Comparison(row.date, "technology", measure, in_model, frontline.at[row.date, measure], reason)
 
 
 def _compare_valuation(case: Case, frontline: pd.DataFrame) -> Iterator[Comparison]:
