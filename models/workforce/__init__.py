@@ -1,6 +1,31 @@
-"""The plan from records: hires, promotions and dismissals that meet a planner's goals in order.
+"""The steady plan: the hires, promotions and dismissals that meet a planner's goals in order of priority.
 
-Read `search` first, then `goals` and `ranked`. `projection` and `futures` say what any plan leads to.
+`solve(organisation)` is the way in. A plan is an array `moves[kind, period, grade]`, where the kind is HIRES, PROMOTIONS or
+DISMISSALS. docs/grades.md describes the method for planners.
+
+The modules, in the order in which a solve uses them:
+
+    Inputs          organisation, which holds targets, moves (limits), settled (pins and known moves), families, departments
+                    and department_posts; parts gives each department that has a ceiling its own copy of the grades
+    Search          search runs three rounds, starting from reference_plans; read it first
+    Expected path   projection, with effects (the derivatives) and linear (counts as linear functions of the moves)
+    Uncertainty     futures simulates a plan, replanning corrects it in each simulated period, and margins sizes the margins
+    Goals           goals, with family_sizes and dismissals, writes each goal's rows; ranked optimises the goals in order
+    Result          solver, with rounding; summing and sharing give the whole's and the departments' figures
+    Explanation     reasons, obstacles, easing, department_gaps, shape, comparisons and improvements
+
+From a setting to a goal's rows, for the ceiling `plans.grades.targets.fte`:
+
+1. data/settings/grades.py declares the setting, and `goal_order` in data/settings/goals.py gives the name "fte" a rank.
+2. `_fte_target` in assets/plans/grades/steady.py turns it into a `Target`: a weight on each measure and grade, and a goal for
+   each period. That goes into `Organisation.more_targets`. (The paper's targets come from `targets.targets_of` instead.)
+3. `Goals.by_priority` makes one `Goal` of all the stated targets that have the same `Target.ranked_as`.
+4. `Counts.excess` writes `count - goal` as a `Linear` function of the moves, and `Goals._target_rows` makes that into `Rows`.
+5. `ranked.solve_in_order` minimises each goal's squared shortfalls, and holds the result while it optimises the later goals.
+
+A new ceiling or floor on a weighted count of people needs only steps 1 and 2 to be planned for. Its margin, its chances and its
+reasons follow from the `Target`. A goal of another form also needs a method of `Goals` that returns a `Goal`, a place in
+`Goals.by_priority`, and a case in `reasons._unmet_row`, which otherwise takes its rows for those of an existing goal.
 """
 
 from models.workforce.families import Families

@@ -18,27 +18,35 @@ class Gap:
 
 
 def gaps(result: Result) -> list[Gap]:
-    """Within the horizon. A department that is short is held back by whatever holds back its grade in the plan."""
+    """Each department's grades that are off their stated posts within the horizon.
+
+    A department that is short is held back by whatever holds back its grade in the plan.
+    """
     whole = result.organisation.whole
-    if (departments := whole.departments) is None or (posts := departments.posts) is None:
+    departments = whole.departments
+    if departments is None or departments.posts is None:
         return []
+    posts = departments.posts
     people = np.array([path.people for path in result.departments])
     is_off = np.abs(people - posts.asked) > np.maximum(ROUNDING, OFF_MIX * posts.asked)
-    of_the_plan = {(reason.period, reason.goal): reason.obstacles for reason in result.reasons}
-    found = []
-    for index, period, grade in np.argwhere((is_off & posts.is_stated & whole.has_share)[:, : whole.horizon]).tolist():
-        cell, department = (index, period, grade), departments.names[index]
+    is_gap = is_off & posts.is_stated & whole.has_share
+    plan_obstacles = {(reason.period, reason.goal): reason.obstacles for reason in result.reasons}
+    all_gaps = []
+    for index, period, grade in np.argwhere(is_gap[:, : whole.horizon]).tolist():
+        cell = (index, period, grade)
+        department = departments.names[index]
         if people[cell] > posts.asked[cell]:
-            obstacles = [Obstacle("leavers")] if posts.levels[cell] > posts.asked[cell] else []
+            too_few_leave = posts.levels[cell] > posts.asked[cell]
+            obstacles = [Obstacle("leavers")] if too_few_leave else []
         else:
-            obstacles = of_the_plan.get((period, f"posts: {result.organisation.planned_as(department, grade)}"), [])
+            obstacles = plan_obstacles.get((period, f"posts: {result.organisation.planned_as(department, grade)}"), [])
         goal = f"posts: {whole.parameters.names[grade]}"
-        found.append(Gap(department, Reason(period, goal, posts.asked[cell], people[cell], 1, obstacles)))
-    return found
+        all_gaps.append(Gap(department, Reason(period, goal, posts.asked[cell], people[cell], 1, obstacles)))
+    return all_gaps
 
 
 def covered_by_departments(result: Result) -> set[str]:
-    """The goals among the plan's own reasons that its departments' gaps tell better."""
+    """The names of the goals in the plan's own reasons that the departments' gaps explain better."""
     departments = result.organisation.whole.departments
     if departments is None or departments.posts is None:
         return set()

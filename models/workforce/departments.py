@@ -27,18 +27,18 @@ class Departments:
     leaving: Floats  # the chance in a period; only its ratio between departments matters
     sending: Floats  # the chance of a transfer out in a period
     receiving: Floats  # transfers in, in any unit
-    values: Floats  # [department, measure, grade] what one person adds today, as for leaving
-    starters: Floats  # [department, period, grade] who are already in the records
-    notices: Floats  # the same for leavers
+    values: Floats  # [department, measure, grade] what one person adds today; here too only the ratio matters
+    starters: Floats  # [department, period, grade] signed starters who are already in the records
+    notices: Floats  # [department, period, grade] known leavers who are already in the records
     own_shocks: Floats  # [department, period, period] covariance of the log of its own factor on the rates of leaving
-    beyond_typical: Floats | None = None  # [department, period, measure, grade] as in an organisation
+    beyond_typical: Floats | None = None  # [department, period, measure, grade] see `Organisation`
     pins: Floats | None = None  # [department, kind of move, period, grade], NaN where the sharing decides
     posts: DepartmentPosts | None = None  # by default each keeps its share of every grade
     ceilings: dict[str, tuple[Target, ...]] = field(default_factory=dict)  # by name, for those that have any
 
     @property
     def shares(self) -> Floats:
-        """[department, period, grade] of each grade's people that the plan aims to have in each department."""
+        """The share of each grade's people that the plan aims to have in each department, as [department, period, grade]."""
         overall = self.people.sum(axis=1, keepdims=True) / max(self.people.sum(), 1)
         today = np.where(self.people.sum(axis=0) > 0, shares_of(self.people), overall)[:, None]
         if self.posts is None:
@@ -46,7 +46,7 @@ class Departments:
         return np.where(self.posts.levels.sum(axis=0) > 0, shares_of(self.posts.levels), today)
 
     def only(self, chosen: Flags) -> "Departments":
-        """The `chosen[department]`, without their ceilings."""
+        """Only the departments that are `chosen[department]`, without their ceilings."""
         posts = self.posts
         if posts is not None:
             posts = DepartmentPosts(posts.asked[chosen], posts.is_stated[chosen], posts.levels[chosen])
@@ -67,11 +67,11 @@ class Departments:
 
 
 def shares_of(amounts: Floats) -> Floats:
-    """Along the first axis, and 0 where there is nothing to share."""
+    """Each amount's share of the sum along the first axis, and 0 where there is nothing to share."""
     return ratio(amounts, amounts.sum(axis=0))
 
 
 def relative(figures: Floats, people: Floats) -> Floats:
-    """`figures[group, ...]` over their mean for all groups, weighted by `people[group, ...]`. It is 1 where that is 0."""
+    """Divide `figures[group, ...]` by their mean over the groups, weighted by `people[group, ...]`. A mean of 0 gives 1."""
     weights = people + 1e-9
     return ratio(figures * weights.sum(axis=0), (figures * weights).sum(axis=0), 1)

@@ -24,78 +24,92 @@ from models.base import Flags, Floats, SolverError
 from models.highs import loaded
 from models.workforce.linear import Counts, Linear
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds
-from models.workforce.ranked import LEEWAY, Goal, Held, Reached, Rows, stacked
+from models.workforce.ranked import LEEWAY, FeasibleRegion, Goal, GoalOutcome, Rows, stack_rows
 
-ROWS = "fewest dismissals"
+ROWS = "fewest dismissals"  # the name of this goal's rows
 
 
 @dataclass(frozen=True)
 class FewestDismissals:
+    """A ranked goal that is solved as a linear programme."""
+
     counts: Counts
     name: str = "dismissals"
 
-    def pursue(self, held: Held) -> Reached:
-        if held.bounds.fixed[DISMISSALS].all():
-            return Reached(self.name, (), held)
-        moves, relief = self._across_the_board(held)
-        least, in_part = held.bounds.least, self.counts.organisation.families.in_part
-        dismissing = (moves - least)[DISMISSALS] @ in_part.T > LEEWAY * held.unit  # [period, part]
-        may_change = (dismissing @ in_part) & (relief > 0)
-        bounds = Bounds(least.copy(), held.bounds.most.copy())
+    def optimise(self, region: FeasibleRegion) -> GoalOutcome:
+        if region.bounds.fixed[DISMISSALS].all():
+            return GoalOutcome(self.name, (), region)
+        moves, relief = self._solve_for_equal_shares(region)
+        in_part = self.counts.organisation.families.in_part
+        chosen_dismissals = (moves - region.bounds.least)[DISMISSALS]
+        is_dismissing = chosen_dismissals @ in_part.T > LEEWAY * region.unit  # [period, part]
+
+        # Later goals may move dismissals only among the grades where they help, in the periods and parts that have any.
+        may_change = (is_dismissing @ in_part) & (relief > 0)
+        bounds = Bounds(region.bounds.least.copy(), region.bounds.most.copy())
         for bound in (bounds.least, bounds.most):
             bound[DISMISSALS] = np.where(may_change, bound[DISMISSALS], moves[DISMISSALS])
 
-        most_relief = (relief[:, None] * in_part).max(axis=2) @ in_part
-        rows = self._by_part(self.counts.moves(DISMISSALS) * ratio(relief * may_change, most_relief), dismissing)
-        held = replace(held, bounds=bounds).with_rows([rows], moves)
-        after = Goal(self.name, [self._nobody_taken_in(held, dismissing)]).pursue(held).after
-        return Reached(self.name, [rows], after)
+        most_relief_in_part = (relief[:, None] * in_part).max(axis=2) @ in_part
+        weighted_dismissals = self.counts.moves(DISMISSALS) * ratio(relief * may_change, most_relief_in_part)
+        rows = self._rows_by_part(weighted_dismissals, is_dismissing)
+        region = replace(region, bounds=bounds).holding([rows], moves)
+        no_intake = Goal(self.name, [self._nobody_taken_in(region, is_dismissing)])
+        return GoalOutcome(self.name, [rows], no_intake.optimise(region).region)
 
-    def _nobody_taken_in(self, held: Held, dismissing: Flags) -> Rows:
+    def _nobody_taken_in(self, region: FeasibleRegion, is_dismissing: Flags) -> Rows:
         """hires + promotions <= those already settled, in a period with dismissals. A course's passes go on."""
-        counts, least = self.counts, held.bounds.least
-        by_choice = np.tile(~counts.organisation.follows_course, counts.periods)
-        promotions = (counts.moves(PROMOTIONS) - least[PROMOTIONS]) * by_choice
-        return self._by_part(counts.moves(HIRES) - least[HIRES] + promotions, dismissing)
+        counts = self.counts
+        least = region.bounds.least
+        is_by_choice = np.tile(~counts.organisation.follows_course, counts.periods)
+        promotions = (counts.moves(PROMOTIONS) - least[PROMOTIONS]) * is_by_choice
+        return self._rows_by_part(counts.moves(HIRES) - least[HIRES] + promotions, is_dismissing)
 
-    def _by_part(self, by_grade: Linear, chosen: Flags) -> Rows:
+    def _rows_by_part(self, by_grade: Linear, chosen: Flags) -> Rows:
         """The sums of some rows by period and grade, for the `chosen[period, part]`."""
-        return Rows(ROWS, by_grade.combined(self._adding_parts)[chosen.ravel()], np.nonzero(chosen)[0])
+        return Rows(ROWS, by_grade.combined(self._part_sums)[chosen.ravel()], np.nonzero(chosen)[0])
 
     @property
-    def _adding_parts(self) -> sparse.csr_array:
-        """[period and part, period and grade]"""
-        in_part = sparse.csr_array(1.0 * self.counts.organisation.families.in_part)
+    def _part_sums(self) -> sparse.csr_array:
+        """The matrix that adds up rows by period and grade into rows by period and part."""
+        in_part = sparse.csr_array(self.counts.organisation.families.in_part.astype(float))
         return sparse.kron(sparse.eye_array(self.counts.periods), in_part, format="csr")
 
-    def _across_the_board(self, held: Held) -> tuple[Floats, Floats]:
-        """The moves, and as [period, grade] what one more dismissal does for the earlier goals."""
-        counts, least, most = self.counts, held.bounds.least, held.bounds.most
+    def _solve_for_equal_shares(self, region: FeasibleRegion) -> tuple[Floats, Floats]:
+        """The programme's moves, and as [period, grade] what one more dismissal does for the earlier goals.
+
+        Its variables are the moves, then the share dismissed in each period and part, and then each period's largest share.
+        """
+        counts = self.counts
+        least, most = region.bounds.least, region.bounds.most
         people = counts.path.people + counts.path.moves[DISMISSALS]
-        of_each_share = self._adding_parts.T * np.maximum(people / held.size, LEEWAY).reshape(-1, 1)
-        sizes = of_each_share.sum(axis=0).reshape(counts.periods, -1)  # [period, part]
-        largest_share = sparse.eye_array(counts.periods, format="csr")[np.indices(sizes.shape)[0].ravel()]
-        even = counts.moves(DISMISSALS) - least[DISMISSALS]
-        earlier: Linear = stacked(held.rows, least.size)
+        dismissed_per_share = self._part_sums.T * np.maximum(people / region.size, LEEWAY).reshape(-1, 1)
+        part_sizes = dismissed_per_share.sum(axis=0).reshape(counts.periods, -1)  # [period, part]
+        period_of_share = np.indices(part_sizes.shape)[0].ravel()
+        largest_share = sparse.eye_array(counts.periods, format="csr")[period_of_share]
+        chosen_dismissals = counts.moves(DISMISSALS) - least[DISMISSALS]
+        earlier_goals = stack_rows(region.rows, least.size)
+
         matrix = sparse.block_array(
             [
-                [earlier.slopes, None, None],
-                [even.slopes, -of_each_share, None],
-                [None, sparse.eye_array(sizes.size), -largest_share],
+                [earlier_goals.slopes, None, None],
+                [chosen_dismissals.slopes, -dismissed_per_share, None],  # dismissals <= share * people
+                [None, sparse.eye_array(part_sizes.size), -largest_share],  # share <= the period's largest
             ]
         )
-        limits = -np.concatenate([earlier.offset, even.offset, np.zeros(sizes.size)]) / held.unit
+        offsets = np.concatenate([earlier_goals.offset, chosen_dismissals.offset, np.zeros(part_sizes.size)])
+        limits = -offsets / region.unit
         # Of equal answers, the one with the fewest moves is taken.
-        costs = np.concatenate([np.full(least.size, LEEWAY), sizes.ravel() / 2, sizes.sum(axis=1) / 2])
-        shares = (0, len(costs) - least.size)
-        bounds = (np.pad(least.ravel(), shares), np.pad(most.ravel(), shares, constant_values=np.inf))
-        highs = loaded(
-            costs, (bounds[0] / held.unit, bounds[1] / held.unit), matrix, (np.full(len(limits), -np.inf), limits)
-        )
+        costs = np.concatenate([np.full(least.size, LEEWAY), part_sizes.ravel() / 2, part_sizes.sum(axis=1) / 2])
+        share_count = len(costs) - least.size
+        lower = np.pad(least.ravel(), (0, share_count)) / region.unit
+        upper = np.pad(most.ravel(), (0, share_count), constant_values=np.inf) / region.unit
+
+        highs = loaded(costs, (lower, upper), matrix, (np.full(len(limits), -np.inf), limits))
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS ended with status {highs.modelStatusToString(highs.getModelStatus())}")
         solution = highs.getSolution()
-        moves = held.unit * np.reshape(solution.col_value[: least.size], least.shape)
-        relief = np.array(solution.row_dual[: len(earlier.offset)]) @ earlier.slopes
-        return held.bounds.clip(moves), relief.reshape(least.shape)[DISMISSALS]
+        moves = region.unit * np.reshape(solution.col_value[: least.size], least.shape)
+        relief = np.array(solution.row_dual[: len(earlier_goals.offset)]) @ earlier_goals.slopes
+        return region.bounds.clip(moves), relief.reshape(least.shape)[DISMISSALS]

@@ -10,11 +10,11 @@ from models.base import Floats
 from models.grades.result import Conflict
 from models.highs import loaded
 from models.workforce.moves import DISMISSALS
-from models.workforce.ranked import Rows, split, stacked
-from models.workforce.search import Found
+from models.workforce.ranked import Rows, split_by_set, stack_rows
+from models.workforce.search import Solution
 
 MINOR = 0.05  # a target is not named if easing it would do less than this share of what easing the chief one does
-KEPT = ("eligibility", "passes", "people", "shape", "pace")  # rows that easing a target leaves, beside the limits
+KEPT = ("eligibility", "passes", "people", "shape", "pace")  # rows that still hold, as the joint limits do
 
 
 @dataclass(frozen=True)
@@ -23,51 +23,60 @@ class Easing:
     conflicts: list[Conflict] = field(default_factory=list)
 
 
-def least_easing(found: Found) -> Easing:
-    """minimise share, subject to each target's excess <= share * its scale.
+def least_easing(solution: Solution) -> Easing:
+    """Minimise a share, subject to each target's excess <= that share of its scale, and name the targets to blame.
 
     The rules and the shape stay as the plan has them, and no more people are dismissed than it dismisses.
     """
-    organisation, targets = found.goals.organisation, found.goals.stated
-    rows = [found.goals.within_the_plan(target) for target in targets]
-    scales = [target.scale[each.periods] / each.unit for target, each in zip(targets, rows, strict=True)]
-    together = _least_share(found, rows, scales)
+    targets = solution.goals.stated
+    last_period = solution.goals.organisation.horizon - 1
+    target_rows = [solution.goals.rows_without_margin(target) for target in targets]
+    scales = [target.scale[rows.periods] / rows.unit for target, rows in zip(targets, target_rows, strict=True)]
+    together = _least_share(solution, target_rows, scales)
     if together is None:
         return Easing()
     shortfall, prices = together
-    blame = np.array([own @ scale for own, scale in zip(prices, scales, strict=True)])
+    blame = np.array([price @ scale for price, scale in zip(prices, scales, strict=True)])
     conflicts = []
     for index in sorted(np.flatnonzero(blame >= MINOR * blame.max()), key=lambda index: -blame[index]):
         target = targets[index]
-        alone = _least_share(found, rows, [scale * (other == index) for other, scale in enumerate(scales)])
+        only_this_target = [scale if other == index else np.zeros_like(scale) for other, scale in enumerate(scales)]
+        alone = _least_share(solution, target_rows, only_this_target)
+        binding_periods = target_rows[index].periods[prices[index] * scales[index] > 1e-7]
         # A fiscal year that starts after the horizon is shown under the last period.
-        priced = rows[index].periods[prices[index] * scales[index] > 1e-7]
-        for shown, period in {min(period, organisation.horizon - 1): period for period in priced.tolist()}.items():
+        by_period_shown = {min(period, last_period): period for period in binding_periods.tolist()}
+        for shown, period in by_period_shown.items():
             scale = float(target.scale[period])
             ease_alone = alone[0] * scale if alone else None
-            conflicts.append(
-                Conflict(target.name, shown + 1, float(target.goals[period]), shortfall * scale, ease_alone)
-            )
+            goal = float(target.goals[period])
+            conflicts.append(Conflict(target.name, shown + 1, goal, shortfall * scale, ease_alone))
     return Easing(shortfall, conflicts)
 
 
-def _least_share(found: Found, rows: list[Rows], scales: list[Floats]) -> tuple[float, list[Floats]] | None:
-    """The share, and the price of each of the rows. None where no share is enough."""
-    held, start = found.reached[-1].after, found.reached[0].after.bounds
-    most = start.most.copy()
-    most[DISMISSALS] = np.maximum(held.moves[DISMISSALS], start.least[DISMISSALS])
-    all_rows = stacked([*rows, *(each for each in held.rows if each.limit or each.name in KEPT)], most.size)
-    eased = np.concatenate(scales)
-    by_share = np.pad(eased, (0, len(all_rows.offset) - len(eased))) / held.size
+def _least_share(
+    solution: Solution, target_rows: list[Rows], scales: list[Floats]
+) -> tuple[float, list[Floats]] | None:
+    """The least share of its scale by which each row must ease, and the rows' shadow prices. None if no share is enough.
+
+    The variables are the moves, and then the share times the organisation's size.
+    """
+    region = solution.outcomes[-1].region
+    bounds = solution.outcomes[0].region.bounds
+    most = bounds.most.copy()
+    most[DISMISSALS] = np.maximum(region.moves[DISMISSALS], bounds.least[DISMISSALS])
+    kept_rows = [rows for rows in region.rows if rows.limit or rows.name in KEPT]
+    all_rows = stack_rows([*target_rows, *kept_rows], most.size)
+    all_scales = np.concatenate(scales)
+    eased_per_unit = np.pad(all_scales, (0, len(all_rows.offset) - len(all_scales))) / region.size
     highs = loaded(
         np.append(np.zeros(most.size), 1),
-        (np.append(start.least, 0), np.append(most, np.inf)),
-        sparse.hstack([all_rows.slopes, sparse.csr_array(-by_share[:, None])]),
-        (np.full(len(by_share), -np.inf), -all_rows.offset),
+        (np.append(bounds.least, 0), np.append(most, np.inf)),
+        sparse.hstack([all_rows.slopes, sparse.csr_array(-eased_per_unit[:, None])]),
+        (np.full(len(eased_per_unit), -np.inf), -all_rows.offset),
     )
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
-    solution = highs.getSolution()
-    prices = -np.array(solution.row_dual[: len(eased)]) / held.size
-    return solution.col_value[-1] / held.size, [own for _, own in split(prices, rows)]
+    optimum = highs.getSolution()
+    all_prices = -np.array(optimum.row_dual[: len(all_scales)]) / region.size
+    return optimum.col_value[-1] / region.size, [prices for _, prices in split_by_set(all_prices, target_rows)]

@@ -1,4 +1,4 @@
-"""The plan's goals. Each is a small function that gives rows in people, with the inequality in its docstring."""
+"""The plan's goals. Each is a small method that gives rows in people, with the inequality in its docstring."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -6,97 +6,105 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import ratio
-from models.base import Flags, Floats
+from models.base import Floats
 from models.workforce.dismissals import FewestDismissals
 from models.workforce.family_sizes import FamilySizes
+from models.workforce.grade_mix import GradeMix
 from models.workforce.linear import Counts, Linear
 from models.workforce.margins import Margins
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds
 from models.workforce.organisation import Organisation
-from models.workforce.outline import MOST_GROWTH, Outline
-from models.workforce.ranked import Goal, Held, Pursuit, Rows
+from models.workforce.ranked import FeasibleRegion, Goal, RankedGoal, Rows, rows_by_grade
+from models.workforce.reference_plans import MOST_GROWTH, ReferencePlans
 from models.workforce.targets import Target
 
 PACE_TOLERANCE = 0.5  # of the usual number of promotions
 MIX_OVER_SIZE = 20  # how much more a grade that is 1% off its share weighs than a total that is 1% off its posts
-ESTABLISHMENT_GIVES = 0.02  # where posts cannot be filled, this share more may be left for the sake of the usual ways
+ESTABLISHMENT_RELAXATION = 0.02  # where posts cannot be filled, this share more may be left for the last goal's sake
 MIX_AGAINST_MARGINS = 0.25  # so a grade two standard deviations under its share weighs as much as a margin short by one
 SMALLEST_SHARE = 1e-3  # of all people; a smaller grade or flow is weighed as if it were this large
-LAST = "usual ways"
+LAST_GOAL = "usual ways"
 
 
 class Goals:
-    """Around one projection."""
+    """The goals of one round of the search, as linear functions of the moves around that round's projection."""
 
-    def __init__(self, counts: Counts, outline: Outline) -> None:
-        self.counts, self.outline = counts, outline
+    def __init__(self, counts: Counts, reference: ReferencePlans) -> None:
+        self.counts = counts
+        self.reference = reference
         self.organisation = counts.organisation
-        self.establishment, self.preferences = self.organisation.establishment, self.organisation.preferences
+        self.establishment = self.organisation.establishment
+        self.preferences = self.organisation.preferences
         self.size = max(self.organisation.opening.sum(), self.establishment.posts.sum(axis=1).max(), 1)
-        self.family_sizes = FamilySizes(counts, outline, self._relative)
+        self.mix = GradeMix(counts, reference)
+        self.family_sizes = FamilySizes(counts, reference, self._relative_weights)
         self.stated = [target for target in self.organisation.targets if target.importance]
 
-    def in_order(self, margins: Margins) -> list[Pursuit]:
+    def by_priority(self, margins: Margins) -> list[RankedGoal]:
         """The rules, then the goals as the planner has ordered them, and last the organisation's usual ways."""
-        named: list[Pursuit] = [
+        goals: list[RankedGoal] = [
             FewestDismissals(self.counts),
             self.shape(),
             self.margins(margins),
             self.even_intake(),
             self.posts(margins),
-            *(self.on_average(name, margins) for name in {target.ranked_as for target in self.stated}),
         ]
-        named.sort(key=lambda goal: self.preferences.order.index(goal.name))
-        return [self.rules(), *named, self.usual_ways()]
+        for name in {target.ranked_as for target in self.stated}:
+            goals.append(self.on_average(name, margins))
+        goals.sort(key=lambda goal: self.preferences.order.index(goal.name))
+        return [self.rules(), *goals, self.usual_ways()]
 
-    def start(self, limited: Organisation) -> Held:
-        """The limits on moves, which nothing overrides: the sum over some grades <= their joint limit.
+    def initial_region(self, organisation: Organisation) -> FeasibleRegion:
+        """The plans within an organisation's limits on moves, which no goal overrides: its bounds and its joint limits.
 
-        They are those of the `limited` organisation. The search starts from the last plan, scaled to fit them.
+        The organisation may have other pins than the one that these goals were written for. The region's first plan is the
+        projection's, scaled to fit the limits.
         """
-        counts, bounds = self.counts, limited.bounds
-        finite = Bounds(bounds.least, np.maximum(np.minimum(bounds.most, MOST_GROWTH * self.size), bounds.least))
-        totals, moves = [], finite.clip(counts.path.moves)
-        for limit in limited.joint_limits:
-            total, binds = counts.summed(counts.moves(limit.kind), limit.counted), limit.most < MOST_GROWTH * self.size
-            totals.append(Rows(limit.name, total[binds] - limit.most[binds], np.flatnonzero(binds), limit=limit))
+        counts = self.counts
+        largest = MOST_GROWTH * self.size
+        least = organisation.bounds.least
+        bounds = Bounds(least, np.maximum(np.minimum(organisation.bounds.most, largest), least))
+        moves = bounds.clip(counts.path.moves)
+        limit_rows = []
+        for limit in organisation.joint_limits:
+            can_bind = limit.most < largest
+            total = counts.summed(counts.moves(limit.kind), limit.counted)[can_bind]
+            at_most = Rows(limit.name, total - limit.most[can_bind], np.flatnonzero(can_bind), limit=limit)
+            limit_rows.append(at_most)
             if limit.least is not None:
-                totals.append(replace(totals[-1], excess=total[binds] * -1 + limit.least[binds]))
+                limit_rows.append(replace(at_most, excess=total * -1 + limit.least[can_bind]))
             for period in range(counts.periods):
-                moves[limit.kind, period] = limit.fitting(moves[limit.kind, period], finite, period)
-        return Held(finite, (), moves, self.size).with_rows(totals, moves)
+                moves[limit.kind, period] = limit.fit(moves[limit.kind, period], bounds, period)
+        return FeasibleRegion(bounds, (), moves, self.size).holding(limit_rows, moves)
 
     def rules(self) -> Goal:
         """promoted out <= eligible, and for a course promoted out = eligible; people >= 0.
 
         A grade dismisses no more than are left of today's people, so nobody is promoted in order to be dismissed.
         """
-        counts, is_course = self.counts, self.organisation.is_course
+        counts = self.counts
+        is_course = self.organisation.is_course
         may_dismiss = ~self.organisation.bounds.fixed[DISMISSALS]
-        unmet = counts.promoted_out - counts.eligible
-        return Goal(
-            "rules",
-            [
-                self._by_grade("eligibility", unmet, ~is_course),
-                self._by_grade("passes", unmet, is_course, exact=True),
-                self._by_grade("people", counts.people * -1, np.True_),
-                self._by_grade("people", counts.moves(DISMISSALS) - self.organisation.still_there, may_dismiss),
-            ],
-        )
+        beyond_eligible = counts.promoted_out - counts.eligible
+        beyond_todays_people = counts.moves(DISMISSALS) - self.organisation.still_there
+        rows = [
+            rows_by_grade(counts, "eligibility", beyond_eligible, ~is_course),
+            rows_by_grade(counts, "passes", beyond_eligible, is_course, is_equation=True),
+            rows_by_grade(counts, "people", counts.people * -1, np.True_),
+            rows_by_grade(counts, "people", beyond_todays_people, may_dismiss),
+        ]
+        return Goal("rules", rows)
 
     def on_average(self, name: str, margins: Margins) -> Goal:
-        """count <= ceiling, count >= floor, or supervised <= span * managers.
+        """count <= ceiling, count >= floor, or supervised <= span * managers, for the targets that are ranked under a name.
 
         A ceiling has a margin here only if `dismissal_confidence` asks for dismissals to buy one.
         """
-        return Goal(
-            name,
-            [
-                self._target(target.name, target, margins.worth_dismissals.get(target.name, 0))
-                for target in self.stated
-                if target.ranked_as == name
-            ],
-        )
+        rows = []
+        for target in self.stated:
+            if target.ranked_as == name:
+                rows.append(self._target_rows(target.name, target, margins.worth_dismissals.get(target.name, 0)))
+        return Goal(name, rows)
 
     def shape(self) -> Goal:
         """Each grade and family within `shape_tolerance` of its share, and promotions within half of their usual pace.
@@ -106,41 +114,44 @@ class Goals:
 
         A course has no share and may grow as it likes, but it takes in at least half of its usual starters.
 
-        Where the limits put a share out of reach, the band stretches to what the outline reaches. Otherwise the plan would
-        shrink every other grade to match one that it cannot fill.
+        Where the limits put a share out of reach, the band stretches to what the reference plans reach. Otherwise the plan
+        would shrink every other grade to match one that it cannot fill.
 
         A department that is planned as a part has grades of one or two people, so each of its bands is a person wider.
         """
-        organisation, tolerance = self.organisation, self.preferences.shape_tolerance
-        lowest, highest = self._reachable_shares
-        counts, on_a_course = self.counts, np.broadcast_to(organisation.is_course, lowest.shape)
-        pace = counts.moves(PROMOTIONS) + counts.moves(HIRES) * on_a_course
-        smaller, larger = (
-            pace.at(each.path.moves).reshape(lowest.shape) for each in (self.outline.smaller, self.outline.larger)
-        )
-        fastest = np.maximum(np.maximum(smaller, larger), smaller.mean(axis=0))  # a slack period holds nobody back
-        too_slow = pace * -1 + (1 - PACE_TOLERANCE) * np.minimum(smaller, larger)
+        organisation = self.organisation
+        counts = self.counts
+        tolerance = self.preferences.shape_tolerance
+        weights = self._relative_weights(self.establishment.posts)
+        lowest_shares, highest_shares = self.mix.reachable_shares
+
+        # A grade's pace is its promotions, and a course's is its starters too.
+        is_course = np.broadcast_to(organisation.is_course, lowest_shares.shape)
+        pace = counts.moves(PROMOTIONS) + counts.moves(HIRES) * is_course
+        smaller_pace = pace.at(self.reference.smaller.path.moves).reshape(is_course.shape)
+        larger_pace = pace.at(self.reference.larger.path.moves).reshape(is_course.shape)
+        slowest = np.minimum(smaller_pace, larger_pace)
+        # The mean is included so that a slack period holds nobody back.
+        fastest = np.maximum(np.maximum(smaller_pace, larger_pace), smaller_pace.mean(axis=0))
+        too_slow = pace * -1 + (1 - PACE_TOLERANCE) * slowest
         too_fast = pace - (1 + PACE_TOLERANCE) * fastest
-        weights = self._relative(self.establishment.posts)
-        is_promoted_by_choice = ~organisation.follows_course & ~organisation.is_course
-        rows = [
-            self._off_share("shape", (1 - tolerance) * lowest, -1, weights),
-            self._off_share("shape", (1 + tolerance) * highest, 1, weights),
-            self._by_grade("pace", too_slow, is_promoted_by_choice | organisation.is_course, weights),
-            self._by_grade("pace", counts.so_far(too_fast), is_promoted_by_choice, weights),
-            self._by_grade("pace", too_fast, is_promoted_by_choice & organisation.limits.frozen, weights),
+        promotes_by_choice = ~organisation.follows_course & ~organisation.is_course
+
+        bands = [
+            self.mix.at_least("shape", (1 - tolerance) * lowest_shares, weights),
+            self.mix.at_most("shape", (1 + tolerance) * highest_shares, weights),
+            rows_by_grade(counts, "pace", too_slow, promotes_by_choice | organisation.is_course, weights),
+            rows_by_grade(counts, "pace", counts.cumulative(too_fast), promotes_by_choice, weights),
+            rows_by_grade(counts, "pace", too_fast, promotes_by_choice & organisation.limits.frozen, weights),
             *self.family_sizes.within(tolerance),
         ]
         if organisation.families.parts > 1:
-            rows = [replace(each, excess=each.excess - np.ones(len(each.periods))) for each in rows]
-        return Goal(
-            "shape",
-            rows,
-            # Where the band cannot be kept, this stops a great change of pace for a trifling gain.
-            beside=[
-                self._by_grade("even pace", pace - smaller, is_promoted_by_choice, weights / MIX_OVER_SIZE, exact=True)
-            ],
+            bands = [replace(rows, excess=rows.excess - np.ones(len(rows.periods))) for rows in bands]
+        # Where the band cannot be kept, this stops a great change of pace for a trifling gain.
+        usual_pace = rows_by_grade(
+            counts, "even pace", pace - smaller_pace, promotes_by_choice, weights / MIX_OVER_SIZE, is_equation=True
         )
+        return Goal("shape", bands, trade_offs=[usual_pace])
 
     def margins(self, margins: Margins) -> Goal:
         """Each target is kept clear by its margin. Shortfalls are in standard deviations, so the chances come out even.
@@ -149,21 +160,28 @@ class Goals:
         be bought by filling the workforce with its cheapest people.
         """
         rows = []
-        for target in self.stated if self.preferences.confidence > 0.5 else ():
-            weights = target.importance * self.organisation.one_person(target) ** 2 / margins.variances[target.name]
-            rows.append(self._target(f"margin: {target.name}", target, margins.wanted[target.name], weights))
-        return Goal("margins", rows, beside=[self._below_share(MIX_AGAINST_MARGINS / margins.grade_variances)])
+        if self.preferences.confidence > 0.5:
+            for target in self.stated:
+                per_person = self.organisation.units_per_person(target)
+                weights = target.importance * per_person**2 / margins.variances[target.name]
+                rows.append(self._target_rows(f"margin: {target.name}", target, margins.wanted[target.name], weights))
+        keep_shares = self.mix.not_below_share(MIX_AGAINST_MARGINS / margins.grade_variances)
+        return Goal("margins", rows, trade_offs=[keep_shares])
 
     def even_intake(self) -> Goal:
-        """Each period's hires within `even_intake` of the outline's mean, unless all of them are frozen or pinned."""
-        counts, organisation, tolerance = self.counts, self.organisation, self.preferences.even_intake
+        """Each period's hires within `even_intake` of the reference plan's mean, unless all of them are frozen or pinned."""
+        counts = self.counts
+        organisation = self.organisation
+        tolerance = self.preferences.even_intake
         is_open = ~organisation.bounds.fixed[HIRES].all(axis=1) & (np.arange(counts.periods) < organisation.horizon)
         if tolerance is None or not is_open.any():
             return Goal("even_intake", [])
-        mean = (self.outline.larger.path.moves[HIRES] @ organisation.gross[HIRES])[is_open].mean()
-        above = counts.summed(counts.moves(HIRES), organisation.gross[HIRES])[is_open] - mean
+        gross_per_net = organisation.gross_per_net[HIRES]
+        mean = (self.reference.larger.path.moves[HIRES] @ gross_per_net)[is_open].mean()
+        above_mean = counts.summed(counts.moves(HIRES), gross_per_net)[is_open] - mean
         periods = np.flatnonzero(is_open)
-        return Goal("even_intake", [Rows("even intake", above * side - tolerance * mean, periods) for side in (1, -1)])
+        rows = [Rows("even intake", above_mean * side - tolerance * mean, periods) for side in (1, -1)]
+        return Goal("even_intake", rows)
 
     def posts(self, margins: Margins) -> Goal:
         """people = posts, in total or by grade.
@@ -172,138 +190,39 @@ class Goals:
         and no promotion is put off. Nor is anyone hired ahead of a freeze, beyond the posts and what the floors need. Demand
         is different, as the frontline may have to be built up ahead of a peak.
         """
-        weights = MIX_OVER_SIZE * self._relative(self.establishment.posts)
-        beside = [
-            self._below_share(weights),
-            self._swollen_courses(weights),
-            self._promotions_put_off(),
+        weights = MIX_OVER_SIZE * self._relative_weights(self.establishment.posts)
+        trade_offs = [
+            self.mix.not_below_share(weights),
+            self._no_swollen_courses(weights),
+            self._no_promotions_put_off(),
             *self.family_sizes.in_step(MIX_OVER_SIZE),
         ]
-        for rows in () if self.establishment.follows_demand else self._unfilled:
-            needed = np.maximum(rows.excess.at(self.outline.larger.path.moves), 0)
-            over = rows.excess - (needed + self._lacking_for_floors(margins)[rows.periods])
-            beside.append(replace(rows, excess=over, weights=MIX_OVER_SIZE * rows.weights, exact=False))
-        return Goal("establishment", self._unfilled, beside, ESTABLISHMENT_GIVES)
+        if not self.establishment.follows_demand:
+            trade_offs += [self._no_hiring_ahead(rows, margins) for rows in self._posts_filled]
+        return Goal("establishment", self._posts_filled, trade_offs, ESTABLISHMENT_RELAXATION)
 
     def usual_ways(self) -> Goal:
         """As nearly as the goals leave room for: the posts, the exact mix, the usual sources and an even pace."""
-        shape = [*self._exact_mix(), *self.family_sizes.in_step(MIX_OVER_SIZE)]
-        return Goal(LAST, [*self._unfilled, *shape, self._usual_sources(), *self._even_pace()])
+        rows = [
+            *self._posts_filled,
+            *self._exact_mix(),
+            *self.family_sizes.in_step(MIX_OVER_SIZE),
+            self._usual_sources(),
+            *self._even_pace(),
+        ]
+        return Goal(LAST_GOAL, rows)
 
-    def _exact_mix(self) -> list[Rows]:
-        """people = share * everyone. A course leans only lightly towards its size today."""
-        posts, weights = self.establishment.posts, self._relative(self.establishment.posts)
-        on_a_course = self._by_grade(
-            "course", self.counts.people - posts, ~self.organisation.has_share, weights, exact=True
-        )
-        return [self._off_share("mix", self._shares(posts), 1, MIX_OVER_SIZE * weights, exact=True), on_a_course]
-
-    def _usual_sources(self) -> Rows:
-        """promotions = the outline's share * (hires + promotions)."""
-        return self._by_grade("sources", self._promotions_owed, np.True_, self._per_vacancy, exact=True)
-
-    def _promotions_put_off(self) -> Rows:
-        """promotions >= the outline's share * (hires + promotions), but for a course's passes."""
-        return self._by_grade("sources", self._promotions_owed, ~self.organisation.follows_course, self._per_vacancy)
-
-    def _swollen_courses(self, weights: Floats) -> Rows:
-        """starters <= the outline's largest intake, which already makes up for any limit on hiring directly."""
-        largest = np.tile(self.outline.larger.path.moves[HIRES].max(axis=0), self.counts.periods)
-        return self._by_grade("course", self.counts.moves(HIRES) - largest, ~self.organisation.has_share, weights)
-
-    @cached_property
-    def _promotions_owed(self) -> Linear:
-        hires, promotions = self.counts.moves(HIRES), self.counts.moves(PROMOTIONS)
-        usual_hires, usual_promotions, _ = self.outline.larger.path.moves
-        vacancies = usual_hires + usual_promotions
-        inside = np.where(vacancies > 0, ratio(usual_promotions, vacancies), self.organisation.inside)
-        return (hires + promotions) * inside - promotions
-
-    def _lacking_for_floors(self, margins: Margins) -> Floats:
-        """[period] the people that the outline would need besides, to clear every floor by its margin."""
-        lacking = [np.zeros(self.counts.periods)]
-        for floor in (target for target in self.stated if target.kind == "floor"):
-            short = self.outline.larger.path.excess(floor) + margins.wanted[floor.name]
-            lacking.append(short / self.organisation.one_person(floor))
-        return np.max(lacking, axis=0)
-
-    def _even_pace(self) -> list[Rows]:
-        """As many moves into a grade as in the period before. Hires into a family's lowest grade take up a season's swings."""
-        organisation, rows = self.organisation, []
-        is_even = {
-            HIRES: ~organisation.makes_up_the_total,
-            PROMOTIONS: ~organisation.follows_course,
-        }
-        for kind, grades in is_even.items():
-            is_free, moves = ~organisation.bounds.fixed[kind], self.counts.moves(kind)
-            follows_a_free_one = np.pad(is_free[:-1], ((1, 0), (0, 0)))
-            change = moves - self.counts.a_period_earlier(moves)
-            chosen = is_free & follows_a_free_one & grades
-            rows.append(self._by_grade("even pace", change, chosen, self._per_vacancy, exact=True))
-        return rows
-
-    @cached_property
-    def _per_vacancy(self) -> Floats:
-        """[grade] weights on its flows."""
-        return self._relative(self.outline.larger.path.moves[[HIRES, PROMOTIONS]].sum(axis=0).mean(axis=0))
-
-    def within_the_plan(self, target: Target) -> Rows:
-        """A target with no margin, in the periods that the planner has set it for."""
-        rows = self._target(target.name, target, 0)
+    def rows_without_margin(self, target: Target) -> Rows:
+        """A target's rows with no margin, in the periods that the planner has set it for."""
+        rows = self._target_rows(target.name, target, 0)
         is_set = (rows.periods < self.organisation.horizon) | (target.tally is not None)
         return Rows(rows.name, rows.excess[is_set], rows.periods[is_set], unit=rows.unit)
 
-    @cached_property
-    def _unfilled(self) -> list[Rows]:
-        counts, establishment, rows = self.counts, self.establishment, []
-        has_families = len(self.organisation.families) > 1
-        if establishment.in_total and has_families:
-            rows.append(self.family_sizes.unfilled())
-        # A department that its ceiling holds back is not made up for by another, so each has only its own part of demand.
-        has_one_demand = establishment.follows_demand and not establishment.has_several_demands
-        meets_demand_together = has_one_demand and self.organisation.families.parts == 1
-        if meets_demand_together or (establishment.in_total and not has_families):
-            today = self.organisation.opening
-            each = 1.0 if establishment.follows_demand else float(ratio(establishment.counted @ today, today.sum(), 1))
-            gap = (counts.headcount(establishment.counted) - establishment.totals) * (1 / each)
-            rows.append(Rows(establishment.name, gap, np.arange(counts.periods), exact=True, unit=each))
-        if establishment.by_grade:
-            gaps, weights = counts.people - establishment.posts, self._relative(establishment.posts)
-            rows.append(self._by_grade("posts", gaps, self.organisation.has_share, weights, exact=True))
-        return rows
-
-    @cached_property
-    def _reachable_shares(self) -> tuple[Floats, Floats]:
-        """[period, grade] the lowest and the highest of each grade's stated share and those that the outline reaches."""
-        levels = (self.establishment.posts, self.outline.smaller.path.people, self.outline.larger.path.people)
-        shares = [self._shares(each) for each in levels]
-        return np.min(shares, axis=0), np.max(shares, axis=0)
-
-    def _shares(self, people: Floats) -> Floats:
-        """[period, grade] of those in its family's grades that have a share to keep."""
-        return self.organisation.families.shares(people * self.organisation.has_share)
-
-    def _relative(self, amounts: Floats) -> Floats:
-        """Weights under which a miss of 1% costs in proportion to the amount that it misses, as in a chi-square."""
-        return 1 / np.maximum(amounts / self.size, SMALLEST_SHARE)
-
-    def _below_share(self, weights: Floats) -> Rows:
-        return self._off_share("mix", self._reachable_shares[0], -1, weights)
-
-    def _off_share(self, name: str, shares: Floats, side: int, weights: Floats, *, exact: bool = False) -> Rows:
-        """side * (people - share * everyone)."""
-        excess = (self.counts.people - self._everyone * shares) * side
-        return self._by_grade(name, excess, self.organisation.has_share, weights, exact=exact)
-
-    @cached_property
-    def _everyone(self) -> Linear:
-        """By period and grade: those in its family's grades that have a share."""
-        by_family = self.counts.by_family(self.counts.people, self.organisation.has_share)
-        return self.counts.of_family(by_family, self.organisation.families.of_grade)
-
-    def _target(self, name: str, target: Target, margin: Floats | float, weights: Floats | float = 1) -> Rows:
-        counts, each = self.counts, self.organisation.one_person(target)
-        excess = self._excesses[target.name]
+    def _target_rows(self, name: str, target: Target, margin: Floats | float, weights: Floats | float = 1) -> Rows:
+        """(the target's excess + margin) / what one person adds <= 0, in each period in which the target is in force."""
+        counts = self.counts
+        per_person = self.organisation.units_per_person(target)
+        excess = self._target_excesses[target.name]
         if target.kind == "span":
             # Its margin goes with the number supervised, or growth would pass for a way to find it.
             supervised = counts.summed(counts.people, target.weights[0] > 0)
@@ -311,20 +230,121 @@ class Goals:
         else:
             excess = excess + np.broadcast_to(margin, counts.periods)
         # A goal that is absurdly far off pulls no differently from one that is merely out of reach, but upsets the solver.
-        now, furthest = excess.at(counts.path.moves) / each, MOST_GROWTH * self.size
-        excess = excess * (1 / each) + (np.clip(now, -furthest, furthest) - now)
+        people_off = excess.at(counts.path.moves) / per_person
+        furthest = MOST_GROWTH * self.size
+        excess = excess * (1 / per_person) + (np.clip(people_off, -furthest, furthest) - people_off)
         weights = np.broadcast_to(weights, counts.periods)[target.in_force]
-        return Rows(name, excess[target.in_force], np.flatnonzero(target.in_force), weights, unit=each)
+        return Rows(name, excess[target.in_force], np.flatnonzero(target.in_force), weights, unit=per_person)
 
     @cached_property
-    def _excesses(self) -> dict[str, Linear]:
+    def _target_excesses(self) -> dict[str, Linear]:
         return {target.name: self.counts.excess(target) for target in self.stated}
 
-    def _by_grade(
-        self, name: str, excess: Linear, chosen: Flags | np.bool_, weights: Floats | float = 1, *, exact: bool = False
-    ) -> Rows:
-        """The `chosen` of some rows by period and grade. That and the weights are broadcast to [period, grade]."""
-        shape = (self.counts.periods, self.counts.grades)
-        chosen = np.broadcast_to(chosen, shape)
-        periods, grades = np.nonzero(chosen)
-        return Rows(name, excess[chosen.ravel()], periods, np.broadcast_to(weights, shape)[chosen], exact, grades)
+    @cached_property
+    def _posts_filled(self) -> list[Rows]:
+        """people = posts, at each level that the establishment asks for: by family, in total and by grade."""
+        establishment = self.establishment
+        has_families = len(self.organisation.families) > 1
+        rows = []
+        if establishment.in_total and has_families:
+            rows.append(self.family_sizes.posts_filled())
+        # A department that its ceiling holds back is not made up for by another, so each has only its own part of demand.
+        has_one_demand = establishment.follows_demand and not establishment.has_several_demands
+        meets_demand_together = has_one_demand and self.organisation.families.parts == 1
+        if meets_demand_together or (establishment.in_total and not has_families):
+            rows.append(self._total_posts_filled())
+        if establishment.by_grade:
+            gaps = self.counts.people - establishment.posts
+            weights = self._relative_weights(establishment.posts)
+            has_share = self.organisation.has_share
+            rows.append(rows_by_grade(self.counts, "posts", gaps, has_share, weights, is_equation=True))
+        return rows
+
+    def _total_posts_filled(self) -> Rows:
+        """All the people who count towards the establishment = its total."""
+        establishment = self.establishment
+        today = self.organisation.opening
+        if establishment.follows_demand:
+            per_person = 1.0
+        else:
+            per_person = float(ratio(establishment.counted @ today, today.sum(), 1))
+        gap = (self.counts.headcount(establishment.counted) - establishment.totals) * (1 / per_person)
+        return Rows(establishment.name, gap, np.arange(self.counts.periods), is_equation=True, unit=per_person)
+
+    def _no_hiring_ahead(self, posts_filled: Rows, margins: Margins) -> Rows:
+        """people - posts <= what the larger reference plan has beyond the posts, plus what it lacks for the floors."""
+        reference_surplus = np.maximum(posts_filled.excess.at(self.reference.larger.path.moves), 0)
+        allowed = reference_surplus + self._lacking_for_floors(margins)[posts_filled.periods]
+        weights = MIX_OVER_SIZE * posts_filled.weights
+        return replace(posts_filled, excess=posts_filled.excess - allowed, weights=weights, is_equation=False)
+
+    def _lacking_for_floors(self, margins: Margins) -> Floats:
+        """The further people that the larger reference plan would need to clear every floor by its margin, as [period]."""
+        lacking = [np.zeros(self.counts.periods)]
+        for target in self.stated:
+            if target.kind == "floor":
+                shortfall = self.reference.larger.path.excess(target) + margins.wanted[target.name]
+                lacking.append(shortfall / self.organisation.units_per_person(target))
+        return np.max(lacking, axis=0)
+
+    def _exact_mix(self) -> list[Rows]:
+        """people = share * everyone. A course leans only lightly towards its size today."""
+        posts = self.establishment.posts
+        weights = self._relative_weights(posts)
+        gaps = self.counts.people - posts
+        courses = rows_by_grade(self.counts, "course", gaps, ~self.organisation.has_share, weights, is_equation=True)
+        return [self.mix.exactly(MIX_OVER_SIZE * weights), courses]
+
+    def _usual_sources(self) -> Rows:
+        """promotions = the reference plan's share * (hires + promotions)."""
+        return rows_by_grade(
+            self.counts, "sources", self._promotions_owed, np.True_, self._flow_weights, is_equation=True
+        )
+
+    def _no_promotions_put_off(self) -> Rows:
+        """promotions >= the reference plan's share * (hires + promotions), except for a course's passes."""
+        is_by_choice = ~self.organisation.follows_course
+        return rows_by_grade(self.counts, "sources", self._promotions_owed, is_by_choice, self._flow_weights)
+
+    @cached_property
+    def _promotions_owed(self) -> Linear:
+        """The reference plan's share * (hires + promotions) - promotions, by period and grade."""
+        hires = self.counts.moves(HIRES)
+        promotions = self.counts.moves(PROMOTIONS)
+        usual_hires, usual_promotions, _ = self.reference.larger.path.moves
+        vacancies = usual_hires + usual_promotions
+        share = np.where(vacancies > 0, ratio(usual_promotions, vacancies), self.organisation.internal_fill_share)
+        return (hires + promotions) * share - promotions
+
+    def _no_swollen_courses(self, weights: Floats) -> Rows:
+        """starters <= the reference plan's largest intake, which already makes up for any limit on hiring directly."""
+        largest = np.tile(self.reference.larger.path.moves[HIRES].max(axis=0), self.counts.periods)
+        excess = self.counts.moves(HIRES) - largest
+        return rows_by_grade(self.counts, "course", excess, ~self.organisation.has_share, weights)
+
+    def _even_pace(self) -> list[Rows]:
+        """As many moves into a grade as in the period before. Hires into a family's lowest grade take up a season's swings."""
+        organisation = self.organisation
+        even_grades = {
+            HIRES: ~organisation.is_balancing_grade,
+            PROMOTIONS: ~organisation.follows_course,
+        }
+        rows = []
+        for kind, grades in even_grades.items():
+            moves = self.counts.moves(kind)
+            change = moves - self.counts.a_period_earlier(moves)
+            is_free = ~organisation.bounds.fixed[kind]
+            was_free = np.pad(is_free[:-1], ((1, 0), (0, 0)))
+            chosen = is_free & was_free & grades
+            rows.append(rows_by_grade(self.counts, "even pace", change, chosen, self._flow_weights, is_equation=True))
+        return rows
+
+    @cached_property
+    def _flow_weights(self) -> Floats:
+        """The weights of rows on hires and promotions, as [grade], relative to the grade's usual intake."""
+        intake = self.reference.larger.path.moves[[HIRES, PROMOTIONS]].sum(axis=0)
+        return self._relative_weights(intake.mean(axis=0))
+
+    def _relative_weights(self, amounts: Floats) -> Floats:
+        """Weights under which a miss of 1% costs in proportion to the amount that it misses, as in a chi-square."""
+        return 1 / np.maximum(amounts / self.size, SMALLEST_SHARE)

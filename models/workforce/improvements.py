@@ -10,11 +10,12 @@ from models.base import Floats
 from models.workforce.moves import Cell
 from models.workforce.organisation import Organisation
 from models.workforce.parts import divided
-from models.workforce.ranked import Reached, in_order
+from models.workforce.ranked import GoalOutcome, solve_in_order
 from models.workforce.solver import Result, solve
 
 MOST_CHANGES = 3
-MOST_JUDGED, MOST_TRIED = 4, 2  # for each change: on the plan's own programmes, and then by planning again
+MOST_SCREENED = 4  # candidates for each change that are tested on the plan's own programmes
+MOST_SOLVED = 2  # of those, the most that are then tested by planning again
 NOISE = 0.01  # in a simulated chance
 WORTH_SAYING = 0.01  # of a goal's distance from being met, and at least half a person
 
@@ -26,47 +27,66 @@ class Improvement:
     result: Result  # with this change and those before it
 
 
-def improvements(own: Result, unpinned: Result) -> Iterator[Improvement]:
-    """One pinned figure at a time is left to the plan, and then pinned at what the plan makes it.
+def improvements(pinned: Result, unpinned: Result) -> Iterator[Improvement]:
+    """Leave one pinned figure at a time to the plan, and then pin it at what the plan makes it.
 
     A change is passed over if it makes a miss likelier than it is both now and without any pins.
     """
-    pinned = own.organisation.whole.settled.pinned
-    cells = [(kind, period, grade) for kind, period, grade in np.argwhere(pinned).tolist()]
+    is_pinned = pinned.organisation.whole.settled.pinned
+    cells = [(kind, period, grade) for kind, period, grade in np.argwhere(is_pinned).tolist()]
+    current = pinned
     for _ in range(min(MOST_CHANGES, len(cells))):
-        allowed = max(own.highest_chance or 0, unpinned.highest_chance or 0) + NOISE
-        for cell, count in _worthwhile(own, unpinned, cells)[:MOST_TRIED]:
-            result = solve(_pinned(own.organisation.whole, cell, count), own.chance.seed)
-            if (result.highest_chance or 0) <= allowed:
-                break
-        else:
+        improvement = _best_safe_change(current, unpinned, cells)
+        if improvement is None:
             return
-        own = result
-        cells.remove(cell)
-        yield Improvement(cell, round(own.organisation.summed(own.plan.path.moves)[cell]), own)
+        cells.remove(improvement.cell)
+        current = improvement.result
+        yield improvement
+
+
+def _best_safe_change(current: Result, unpinned: Result, cells: list[Cell]) -> Improvement | None:
+    highest_allowed = max(current.highest_chance or 0, unpinned.highest_chance or 0) + NOISE
+    for cell, count in _helpful_changes(current, unpinned, cells)[:MOST_SOLVED]:
+        result = solve(_with_pin(current.organisation.whole, cell, count), current.simulator.seed)
+        if (result.highest_chance or 0) <= highest_allowed:
+            moves = result.organisation.sum_over_parts(result.plan.path.moves)
+            return Improvement(cell, round(moves[cell]), result)
+    return None
 
 
 @threadpool_limits.wrap(limits=1)
-def _worthwhile(own: Result, unpinned: Result, cells: list[Cell]) -> list[tuple[Cell, float]]:
-    """Changes, those that help the highest goal first. The figures furthest from the unpinned plan's are judged."""
-    goals, whole, summed, found = own.found.goals, own.organisation.whole, own.organisation.summed, []
-    in_their_order, now = goals.in_order(own.found.margins), _distances(own.found.reached)
-    apart = np.abs(summed(own.plan.path.moves - unpinned.plan.path.moves))
-    for cell in sorted(cells, key=lambda cell: -apart[cell])[:MOST_JUDGED]:
-        reached = in_order(in_their_order, goals.start(divided(_pinned(whole, cell, np.nan))))
-        count, gains = round(summed(reached[-1].after.moves)[cell]), now - _distances(reached)
-        helped = np.flatnonzero(gains > np.maximum(WORTH_SAYING * now, 0.5))
-        if len(helped) and count != whole.settled.pins[cell]:
-            found.append((helped[0], -gains[helped[0]], cell, count))
-    return [(cell, count) for *_, cell, count in sorted(found)]
+def _helpful_changes(current: Result, unpinned: Result, cells: list[Cell]) -> list[tuple[Cell, float]]:
+    """New counts for pinned cells, those that help the highest goal first.
+
+    Only the cells that are furthest from the unpinned plan's are screened.
+    """
+    organisation = current.organisation
+    goals = current.solution.goals
+    ranked_goals = goals.by_priority(current.solution.margins)
+    distances = _distances(current.solution.outcomes)
+    differences = np.abs(organisation.sum_over_parts(current.plan.path.moves - unpinned.plan.path.moves))
+    changes = []
+    for cell in sorted(cells, key=lambda cell: -differences[cell])[:MOST_SCREENED]:
+        without_the_pin = divided(_with_pin(organisation.whole, cell, np.nan))
+        outcomes = solve_in_order(ranked_goals, goals.initial_region(without_the_pin))
+        count = round(organisation.sum_over_parts(outcomes[-1].region.moves)[cell])
+        gains = distances - _distances(outcomes)
+        goals_helped = np.flatnonzero(gains > np.maximum(WORTH_SAYING * distances, 0.5))
+        if len(goals_helped) and count != organisation.whole.settled.pins[cell]:
+            highest_goal = goals_helped[0]
+            changes.append((highest_goal, -gains[highest_goal], cell, count))
+    return [(cell, count) for _, _, cell, count in sorted(changes)]
 
 
-def _distances(reached: list[Reached]) -> Floats:
-    """[goal] the root of the sum of the squared shortfalls, in people."""
-    return np.sqrt([sum((rows.shortfalls(each.after.moves) ** 2).sum() for rows in each.rows) for each in reached])
+def _distances(outcomes: list[GoalOutcome]) -> Floats:
+    """How far each goal is from being met, in people: the root of the sum of its squared shortfalls."""
+    sums_of_squares = []
+    for outcome in outcomes:
+        sums_of_squares.append(sum((rows.shortfalls(outcome.region.moves) ** 2).sum() for rows in outcome.rows))
+    return np.sqrt(sums_of_squares)
 
 
-def _pinned(organisation: Organisation, cell: Cell, count: float) -> Organisation:
+def _with_pin(organisation: Organisation, cell: Cell, count: float) -> Organisation:
     pins = organisation.settled.pins.copy()
     pins[cell] = count
     return replace(organisation, settled=replace(organisation.settled, pins=pins))

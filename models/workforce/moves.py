@@ -24,6 +24,7 @@ class Bounds:
 
     @property
     def fixed(self) -> Flags:
+        """Where the bounds leave no choice."""
         return self.most <= self.least
 
     def clip(self, moves: Floats) -> Floats:
@@ -40,19 +41,23 @@ class JointLimit:
     most: Floats  # [period]
     least: Floats | None = None  # [period], only for a figure that is pinned
 
-    def fitting(self, moves: Floats, bounds: Bounds, period: int) -> Floats:
-        """`moves[..., grade]` of its kind in one period, with those that the bounds leave open scaled to keep within it."""
+    def fit(self, moves: Floats, bounds: Bounds, period: int) -> Floats:
+        """Scale one period's `moves[..., grade]` of this kind to keep within the limit.
+
+        Only the moves above their lower bounds are scaled, down for `most` or up for `least`.
+        """
         if np.isinf(self.most[period]):
             return moves
-        chosen = np.maximum(moves - bounds.least[self.kind, period], 0) * (self.counted > 0)
-        settled = (moves - chosen) @ self.counted
-        room = self.most[period] - settled
-        moves = moves - chosen * (1 - np.clip(ratio(room, chosen @ self.counted, 1), 0, 1))[..., None]
+        optional = np.maximum(moves - bounds.least[self.kind, period], 0) * (self.counted > 0)
+        room = self.most[period] - (moves - optional) @ self.counted
+        share_kept = np.clip(ratio(room, optional @ self.counted, 1), 0, 1)
+        moves = moves - optional * (1 - share_kept)[..., None]
         if self.least is None:
             return moves
-        chosen = chosen + 1e-9 * (~bounds.fixed[self.kind, period] & (self.counted > 0))
+        is_free = ~bounds.fixed[self.kind, period] & (self.counted > 0)
+        weights = optional + 1e-9 * is_free
         lacking = np.maximum(self.least[period] - moves @ self.counted, 0)
-        return moves + chosen * ratio(lacking, chosen @ self.counted)[..., None]
+        return moves + weights * ratio(lacking, weights @ self.counted)[..., None]
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ class Limits:
 
     @classmethod
     def default(cls, periods: int, is_lowest: Flags) -> Self:
-        """Any hires, any promotions but into a grade that `is_lowest[grade]` in its family, and no dismissals."""
+        """Allow any hires, any promotions except into a grade that `is_lowest[grade]` in its family, and no dismissals."""
         by_grade = np.full((len(MOVES), periods, len(is_lowest)), np.inf)
         by_grade[PROMOTIONS][:, is_lowest] = 0
         by_grade[DISMISSALS] = 0

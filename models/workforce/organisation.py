@@ -18,49 +18,59 @@ from models.workforce.targets import Target, measure_names, measure_values, targ
 
 @dataclass(frozen=True)
 class Careers:
-    """A kind is the people of one service and age. It stays theirs through any promotion.
+    """Today's people, and how likely each is to leave or be promoted.
 
-    The last kinds are those hired in each period. The last time in grade is open-ended.
+    A profile is the people of one length of service and age. They keep it through any promotion. The last profiles are for
+    those hired in each period of the plan. The last time in grade is open-ended.
     """
 
-    stock: Floats  # [grade, kind, time in grade] today
-    leaving: Floats  # [period, grade, kind] the chance of leaving
-    readiness: Floats  # [grade entered, grade left, time in grade] how likely to be promoted, in any unit
-    lateness: Floats  # [period, kind] 0 to 1, a factor on that late in a career
-    noticed: int = 0  # the first kinds, whose day of leaving is known
+    stock: Floats  # [grade, profile, time in grade] people today
+    leaving: Floats  # [period, grade, profile] the chance of leaving
+    readiness: Floats  # [grade entered, grade left, time in grade] how likely a promotion is, in any unit
+    lateness: Floats  # [period, profile] a factor from 0 to 1 on readiness, for those late in a career
+    notice_profiles: int = 0  # how many of the first profiles hold people whose day of leaving is known
+
+    def profile_of_hires(self, period: int) -> int:
+        periods, _, profiles = self.leaving.shape
+        return profiles - periods + period
 
     def with_notices(self, settled: Settled) -> "Careers":
-        """Those who are known to leave in each period become a kind, typical of their grade and never promoted."""
-        if not len(when := np.flatnonzero(settled.leavers.any(axis=1))):
+        """Give each period's known leavers a profile of their own, typical of their grade and never promoted."""
+        notice_periods = np.flatnonzero(settled.leavers.any(axis=1))
+        if not len(notice_periods):
             return self
-        people, periods = self.stock.sum(axis=(1, 2)), np.arange(len(self.leaving))
-        shares = ratio(settled.leavers[when], people).T  # [grade, new kind]
-        others = settled.on_the_others((self.leaving * self.stock.sum(axis=2)).sum(axis=2), people)
-        gone = np.broadcast_to(periods[:, None, None] >= when, (len(periods), *shares.shape))
-        going, rest = shares[..., None] * self.stock.sum(axis=1)[:, None], np.maximum(1 - shares.sum(axis=1), 0)
+        people = self.stock.sum(axis=(1, 2))
+        notice_shares = ratio(settled.leavers[notice_periods], people).T  # [grade, new profile]
+        notice_stock = notice_shares[..., None] * self.stock.sum(axis=1)[:, None]
+        periods = np.arange(len(self.leaving))
+        has_left = np.broadcast_to(periods[:, None, None] >= notice_periods, (len(periods), *notice_shares.shape))
+
+        others_share = np.maximum(1 - notice_shares.sum(axis=1), 0)
+        forecast_exits = (self.leaving * self.stock.sum(axis=2)).sum(axis=2)
+        others_factor = settled.factor_on_other_leavers(forecast_exits, people)
         return Careers(
-            np.concatenate([going, self.stock * rest[:, None, None]], axis=1),
-            np.concatenate([gone, self.leaving * others[..., None]], axis=2),
-            self.readiness,
-            np.pad(self.lateness, ((0, 0), (len(when), 0))),
-            len(when),
+            stock=np.concatenate([notice_stock, self.stock * others_share[:, None, None]], axis=1),
+            leaving=np.concatenate([has_left, self.leaving * others_factor[..., None]], axis=2),
+            readiness=self.readiness,
+            lateness=np.pad(self.lateness, ((0, 0), (len(notice_periods), 0))),
+            notice_profiles=len(notice_periods),
         )
 
 
 @dataclass(frozen=True)
 class Usual:
-    """The organisation as the records show it. Arrays are [grade], and flows are for one period."""
+    """How people usually move, as the records show it. Flows and rates are for one period."""
 
-    inside: Floats  # the share of its vacancies that are filled by promotion
-    promotion_rates: Floats  # [grade entered, grade left] for each person
-    demotion_rates: Floats  # the same, for moves down or to another family; they go on whatever is planned
-    hires: Floats  # lately
-    promotions: Floats  # lately
-    transfer_rates: Floats | None = None  # as for promotion, between departments that are planned as parts
+    internal_fill_share: Floats  # [grade] the share of its vacancies that are filled by promotion
+    promotion_rates: Floats  # [grade entered, grade left] the chance for each person
+    demotion_rates: Floats  # [grade entered, grade left] of moves down or to another family, whatever is planned
+    hires: Floats  # [grade] the recent mean
+    promotions: Floats  # [grade] the recent mean
+    transfer_rates: Floats | None = None  # [grade entered, grade left] between departments that are planned as parts
 
     @cached_property
     def unplanned_rates(self) -> Floats:
-        """[grade entered, grade left] of all the moves that the plan does not decide."""
+        """The rates of all the moves that the plan does not decide, as [grade entered, grade left]."""
         return self.demotion_rates if self.transfer_rates is None else self.demotion_rates + self.transfer_rates
 
 
@@ -82,7 +92,7 @@ class Establishment:
     counted: Floats  # [grade] what one person adds to the total: 1, their share of full time, or 1 on the frontline
     stated_grades: Flags  # [grade] where the planner has given the posts or the share
     in_total: bool = True  # whether the total is asked for, which with several families means each one's
-    by_grade: bool = False  # whether each grade's own posts are
+    by_grade: bool = False  # whether each grade's own posts are asked for
     follows_demand: bool = False  # whether the total is the frontline that demand needs
     has_several_demands: bool = False  # whether each family meets its own, so that none can make up for another
 
@@ -92,7 +102,7 @@ class Establishment:
 
     @property
     def totals(self) -> Floats:
-        """[period] in the unit of `counted`."""
+        """The total of the posts in each period, in the unit of `counted`."""
         return self.posts @ self.counted
 
 
@@ -109,7 +119,11 @@ class Preferences:
 
 @dataclass(frozen=True)
 class Organisation:
-    """The careers reach some periods beyond the horizon, and those are planned too, so that the plan has no last period."""
+    """Everything that a plan is made from.
+
+    The careers reach some periods beyond the horizon. Those are planned too, so that the plan does not act as if time ended.
+    Hires are counted net: only those who are still there at the end of their first period.
+    """
 
     parameters: Parameters
     stated: tuple[str, ...]  # the targets that the plan works towards; spans always are
@@ -117,40 +131,41 @@ class Organisation:
     usual: Usual
     uncertainty: Uncertainty
     establishment: Establishment
-    limits: Limits  # in hires who are still there at their period's end, but for the joint ones
+    limits: Limits  # those by grade count net hires, and the joint ones count all hires
     settled: Settled
     preferences: Preferences
     lasting: Floats  # [grade] the share of hires who are still there at their period's end; a plan counts only those
     families: Families
     courses: tuple[Course, ...] = ()
-    more_targets: tuple[Target, ...] = ()
+    more_targets: tuple[Target, ...] = ()  # those that the parameters cannot state, such as FTE and fiscal-year budgets
     departments: Departments | None = None
     # [period, measure, grade] what each period's known moves add, beyond as many typical people's
     beyond_typical: Floats | None = None
 
     @property
     def whole(self) -> "Organisation":
-        """As the planner has described it. That is this one, unless it has been divided into parts."""
+        """The organisation as the planner has described it. That is this one, unless it has been divided into parts."""
         return self
 
-    def summed(self, figures: Floats) -> Floats:
-        """[..., the whole's grade] from `figures[..., grade]`."""
+    def sum_over_parts(self, figures: Floats) -> Floats:
+        """Add up each part's copy of a grade in `figures[..., grade]`, to give [..., the whole's grade]."""
         return figures.reshape(*figures.shape[:-1], -1, len(self.whole.opening)).sum(axis=-2)
 
     def planned_as(self, department: str, grade: int) -> str:
         """The name under which a department's people in one of the whole's grades are planned."""
         return self.parameters.names[grade]
 
-    def spread(self, moves: Floats) -> Floats:
-        """[kind, period, grade] from the whole's moves."""
+    def spread_over_parts(self, moves: Floats) -> Floats:
+        """Share the whole's `moves[kind, period, grade]` among the parts, if there are any."""
         return moves
 
-    def factors(self, runs: int, seed: int) -> Floats:
-        """[period, run, grade] drawn factors on the rates of leaving."""
+    def draw_exit_factors(self, runs: int, seed: int) -> Floats:
+        """Draw the random factors on the rates of leaving, as [period, run, grade]."""
         return self.uncertainty.factors(runs, self.simulated_periods, np.random.default_rng([seed, 1]))
 
     @cached_property
     def known_careers(self) -> Careers:
+        """The careers, with the known leavers set apart."""
         return self.careers.with_notices(self.settled)
 
     @property
@@ -159,35 +174,43 @@ class Organisation:
 
     @property
     def periods(self) -> int:
-        """The horizon and the periods beyond it."""
+        """The number of periods that are planned: the horizon and those beyond it."""
         return len(self.careers.leaving)
 
     @cached_property
     def simulated_periods(self) -> int:
-        """The horizon, and the rest of any fiscal year that has a budget."""
-        tallied = [each.tally.totals[each.in_force] for each in self.targets if each.tally]
-        budgeted = [np.flatnonzero(weights.any(axis=(0, 2, 3))) for weights in tallied]
-        return max([self.horizon, *(int(period) + 1 for periods in budgeted for period in periods)])
+        """The number of periods to simulate: the horizon, and the rest of any fiscal year that has a budget."""
+        periods = self.horizon
+        for target in self.targets:
+            if target.tally:
+                is_summed = target.tally.totals[target.in_force].any(axis=(0, 2, 3))
+                for period in np.flatnonzero(is_summed):
+                    periods = max(periods, int(period) + 1)
+        return periods
 
     @cached_property
     def opening(self) -> Floats:
-        """[grade] people today."""
+        """The people today, as [grade]."""
         return self.careers.stock.sum(axis=(1, 2))
 
     @cached_property
     def still_there(self) -> Floats:
-        """[period, grade] today's people who have not left by the period's end, in the grades that they are in today."""
+        """Today's people who have not left by each period's end, as [period, the grade that they are in today]."""
         careers = self.known_careers
         return ((1 - careers.leaving).cumprod(axis=0) * careers.stock.sum(axis=2)).sum(axis=2)
 
     @cached_property
     def values(self) -> Floats:
-        """[measure, grade, time in grade] what one person adds. The last measure is the share that may be promoted."""
+        """What one person adds to each measure, as [measure, grade, time in grade].
+
+        The last measure is eligibility: the share of such people who may be promoted in a period.
+        """
         times = np.arange(self.careers.stock.shape[2])
         eligible = []
         for grade in self.parameters.grades:
             share = grade.max_promotion_share
-            share = self.parameters.max_promotion_share if share is None else share
+            if share is None:
+                share = self.parameters.max_promotion_share
             eligible.append(share * (times >= min(grade.min_time_in_grade, times[-1])))
         for course in self.courses:
             eligible[course.grade] = course.finishing * (times >= min(course.periods - 1, times[-1]))
@@ -195,18 +218,18 @@ class Organisation:
 
     @cached_property
     def opening_totals(self) -> Floats:
-        """[measure, grade] today."""
+        """Each measure's total today, as [measure, grade]."""
         return (self.values * self.careers.stock.sum(axis=1)).sum(axis=2)
 
     @cached_property
     def variation(self) -> Floats:
-        """[measure, grade] how much one person's value varies by chance, as a share."""
+        """The share by which one person's value varies by chance, as [measure, grade]. Only measures of output vary."""
         is_output = [name in self.parameters.targets.measures for name in measure_names(self.parameters)]
         return np.outer([*is_output, 0], [grade.productivity_variation for grade in self.parameters.grades])
 
     @cached_property
     def trains_for(self) -> Flags:
-        """[grade entered, grade left] where the second is a course for the first."""
+        """Whether the grade left is a course for the grade entered, as [grade entered, grade left]."""
         leads = np.zeros((len(self.opening),) * 2, bool)
         for course in self.courses:
             leads[course.into, course.grade] = True
@@ -214,99 +237,111 @@ class Organisation:
 
     @property
     def is_course(self) -> Flags:
-        """[grade]"""
+        """Whether each grade is a course."""
         return np.any(self.trains_for, axis=0)
 
     @property
     def follows_course(self) -> Flags:
-        """[grade] where the promotions into it are a course's passes, and so no choice of the plan's."""
+        """Whether the promotions into each grade are a course's passes, and so no choice of the plan's."""
         return np.any(self.trains_for, axis=1)
 
     @cached_property
     def starters_for_a_pass(self) -> Floats:
-        """[grade entered, course] the starters that it takes to have one pass. Courses into one grade share the task."""
+        """The starters on a course that it takes to have one pass, as [grade entered, course].
+
+        With the chance s of staying a period, the share f who finish in a period and the length n, that is
+        (1 - s * (1 - f)) / (s^n * f). Several courses into one grade share the task equally.
+        """
         starters = ratio(self.trains_for, self.trains_for.sum(axis=1, keepdims=True))
         for course in self.courses:
-            staying = 1 - self.careers.leaving[-1, course.grade, -self.periods]
-            trying_again = 1 - staying * (1 - course.finishing)
-            starters[:, course.grade] *= ratio(trying_again, staying**course.periods * course.finishing)
+            staying = 1 - self.careers.leaving[-1, course.grade, self.careers.profile_of_hires(0)]
+            not_trying_again = 1 - staying * (1 - course.finishing)
+            starters[:, course.grade] *= ratio(not_trying_again, staying**course.periods * course.finishing)
         return starters
 
     @cached_property
     def readiness(self) -> Floats:
-        """As in the careers, but a course leads into one grade, which is entered by no other promotion."""
+        """The careers' readiness, changed so that a course leads into one grade, which no other promotion enters."""
         recorded = np.outer(~self.follows_course, ~self.is_course)[..., None] * self.careers.readiness
         return recorded + self.trains_for[..., None] * self.values[-1]
 
     @cached_property
     def has_share(self) -> Flags:
-        """[grade] where the plan keeps a share of all people. A course takes in what is needed, unless its size is stated."""
+        """Whether each grade keeps a share of its family. A course takes in what is needed, unless its size is stated."""
         return ~self.is_course | self.establishment.stated_grades
 
     @cached_property
     def family_follows_demand(self) -> Flags:
-        """[family] where its posts are set by the frontline that demand needs."""
+        """Whether each family's posts are set by the frontline that demand needs."""
         has_frontline = self.families.sums(self.establishment.counted) > 0
         return self.establishment.follows_demand & has_frontline
 
     @cached_property
     def counted_in_family(self) -> Floats:
-        """[grade] what one person adds to their family's total. One with no frontline counts its people."""
+        """What one person adds to their family's total, as [grade]. A family with no frontline counts its people."""
         counted = self.establishment.counted
-        return np.where(self.families.own_sums(counted) > 0, counted, 1)
+        return np.where(self.families.family_totals(counted) > 0, counted, 1)
 
     @cached_property
-    def makes_up_the_total(self) -> Flags:
-        """[grade] in each family, the lowest of those that have a share and count towards its total."""
-        able, chosen = self.has_share & (self.counted_in_family > 0), np.zeros(len(self.opening), bool)
-        chosen[[ladder.start + int(able[ladder].argmax()) for ladder in self.families.ladders]] = True
-        return chosen
+    def is_balancing_grade(self) -> Flags:
+        """Whether each grade is the one whose hires make up its family's total.
+
+        That is the lowest of the family's grades that have a share and count towards the total.
+        """
+        is_candidate = self.has_share & (self.counted_in_family > 0)
+        is_balancing = np.zeros(len(self.opening), bool)
+        for ladder in self.families.ladders:
+            is_balancing[ladder.start + int(is_candidate[ladder].argmax())] = True
+        return is_balancing
 
     @cached_property
-    def inside(self) -> Floats:
-        """[grade] the share of vacancies to fill by promotion: the usual one, or all where nobody may ever be hired."""
+    def internal_fill_share(self) -> Floats:
+        """The share of each grade's vacancies to fill by promotion: the usual one, or all where nobody may ever be hired."""
         is_closed = ~self.limits.by_grade[HIRES].any(axis=0) & self.readiness.any(axis=(1, 2))
-        return np.where(is_closed, 1, self.usual.inside)
+        return np.where(is_closed, 1, self.usual.internal_fill_share)
 
     @cached_property
     def targets(self) -> list[Target]:
+        """Every ceiling, floor and span, including those that are only reported."""
         return [*targets_of(self.parameters, self.stated, self.periods), *self.more_targets]
 
     @cached_property
-    def aimed_at(self) -> list[bool]:
-        """[target] those that are stated, and the output that demand calls for, which is planned by way of the people."""
+    def is_aimed_at(self) -> list[bool]:
+        """Whether the plan aims at each target: it is stated, or is the output that demand calls for, planned as people."""
         follows_demand = self.establishment.follows_demand
-        return [bool(each.importance or (follows_demand and each.name == "output")) for each in self.targets]
+        return [bool(target.importance or (follows_demand and target.name == "output")) for target in self.targets]
 
-    def highest(self, chances: Floats) -> float | None:
-        """Of the chances[target, period] of missing a target that the plan aims at, within the horizon."""
-        return float(chances[self.aimed_at, : self.horizon].max()) if any(self.aimed_at) else None
+    def highest_miss_chance(self, chances: Floats) -> float | None:
+        """The highest of `chances[target, period]` within the horizon, among the targets that the plan aims at."""
+        if not any(self.is_aimed_at):
+            return None
+        return float(chances[self.is_aimed_at, : self.horizon].max())
 
-    def one_person(self, target: Target) -> float:
+    def units_per_person(self, target: Target) -> float:
         """What a typical person adds to a target's count, so that all misses can be measured in people."""
         if target.kind == "span":
             return 1
         people = self.opening[target.weights.any(axis=0)].sum()
         weights = target.tally.totals.sum(axis=1).max(axis=0) if target.tally else target.weights
-        each = float((weights * self.opening_totals).sum() / max(people, 1))
-        return each or 1
+        per_person = float((weights * self.opening_totals).sum() / max(people, 1))
+        return per_person or 1
 
     @cached_property
     def bounds(self) -> Bounds:
-        """From the limits and what is settled."""
+        """The fewest and the most of each move, given the limits and what is settled."""
         return self.settled.bounds(self.limits)
 
     @cached_property
     def joint_limits(self) -> list[JointLimit]:
-        """In the plan's own moves. They give way to pins and signed starters, as the other limits do."""
-        found = []
+        """The joint limits, restated for net hires. They give way to pins and signed starters, as the other limits do."""
+        limits = []
         for limit in self.limits.joint:
-            counted = limit.counted * self.gross[limit.kind]
+            counted = limit.counted * self.gross_per_net[limit.kind]
             most = np.maximum(limit.most, self.bounds.least[limit.kind] @ counted)
-            found.append(replace(limit, counted=counted, most=most))
-        return found
+            limits.append(replace(limit, counted=counted, most=most))
+        return limits
 
     @cached_property
-    def gross(self) -> Floats:
-        """[kind, grade] the moves that it takes to make one of the plan's, as some hires leave within their first period."""
+    def gross_per_net(self) -> Floats:
+        """The real moves behind one of the plan's, as [kind, grade]. Some hires leave within their first period."""
         return np.array([1 / self.lasting, np.ones_like(self.lasting), np.ones_like(self.lasting)])

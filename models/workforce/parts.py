@@ -13,12 +13,12 @@ import numpy as np
 from models.arrays import ratio
 from models.base import Flags, Floats
 from models.grades.parameters import Parameters
+from models.workforce.apportioning import share_around_pins, share_whole_in_proportion
 from models.workforce.departments import Departments, relative, shares_of
 from models.workforce.families import Families
 from models.workforce.moves import HIRES, LIMITS, MOVES, Bounds, JointLimit, Limits
 from models.workforce.organisation import Careers, Establishment, Organisation, Usual
 from models.workforce.settled import Settled
-from models.workforce.sharing import share_around, share_whole
 from models.workforce.targets import Target
 
 OTHERS = "the other departments"
@@ -32,25 +32,25 @@ class Parts:
 
     @cached_property
     def members(self) -> Flags:
-        """[part, department]"""
+        """Whether a department is in a part, as [part, department]."""
         has_ceilings = np.isin(self.departments.names, list(self.departments.ceilings))
         members = np.vstack([np.diag(has_ceilings), ~has_ceilings])
         return members[members.any(axis=1)]
 
     @cached_property
     def names(self) -> list[str]:
-        named = np.array(self.departments.names)
-        return [str(named[own][0]) if own.sum() == 1 else OTHERS for own in self.members]
+        departments = np.array(self.departments.names)
+        return [str(departments[is_member][0]) if is_member.sum() == 1 else OTHERS for is_member in self.members]
 
     def __len__(self) -> int:
         return len(self.members)
 
     def sums(self, figures: Floats) -> Floats:
-        """[part, ...] from `figures[department, ...]`."""
-        return np.tensordot(1.0 * self.members, figures, 1)
+        """Add up `figures[department, ...]` by part."""
+        return np.tensordot(self.members.astype(float), figures, 1)
 
     def means(self, figures: Floats) -> Floats:
-        """[part, ..., grade] for one person, from `figures[department, ..., grade]`."""
+        """Average `figures[department, ..., grade]` over the people in each part."""
         weights = np.expand_dims(self.departments.people + 1e-9, tuple(range(1, figures.ndim - 1)))
         return self.sums(figures * weights) / self.sums(weights)
 
@@ -60,22 +60,22 @@ class Parts:
 
     @cached_property
     def shares(self) -> Floats:
-        """[part, period, grade] of the posts."""
+        """Each part's share of the posts, as [part, period, grade]."""
         return self.sums(self.departments.shares)
 
     def copied(self, by_grade: np.ndarray) -> np.ndarray:
-        """[..., part and grade] the same figures in every part."""
+        """Repeat `by_grade[..., grade]` for every part, along its last axis."""
         return np.tile(by_grade, len(self))
 
 
 def side_by_side(by_part: Floats) -> Floats:
-    """[..., part and grade] from [part, ..., grade]."""
+    """Join `by_part[part, ..., grade]` along the last axis, which then runs over the divided organisation's grades."""
     return np.concatenate(list(by_part), axis=-1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Divided(Organisation):
-    """Its grades are the whole's, part by part."""
+    """An organisation in parts. Its grades are the whole's grades for the first part, then for the second, and so on."""
 
     undivided: Organisation
     parts: Parts
@@ -88,18 +88,21 @@ class Divided(Organisation):
         part = self.parts.members[:, self.parts.departments.names.index(department)].argmax()
         return self.parameters.names[part * len(self.whole.opening) + grade]
 
-    def spread(self, moves: Floats) -> Floats:
+    def spread_over_parts(self, moves: Floats) -> Floats:
         return side_by_side(moves * self.parts.shares[:, None])
 
-    def factors(self, runs: int, seed: int) -> Floats:
-        """The whole's, times each department's own. Those cancel in the total."""
-        parts, periods = self.parts, self.simulated_periods
-        own_shocks = parts.sums(parts.departments.own_shocks) * (parts.members.sum(axis=1) == 1)[:, None, None]
-        roots = np.linalg.cholesky(own_shocks[:, :periods, :periods] + 1e-10 * np.eye(periods))
+    def draw_exit_factors(self, runs: int, seed: int) -> Floats:
+        """The whole's factors, times a lognormal one of each department's own. The departments' own cancel in the total."""
+        parts = self.parts
+        periods = self.simulated_periods
+        is_one_department = parts.members.sum(axis=1) == 1
+        covariances = parts.sums(parts.departments.own_shocks) * is_one_department[:, None, None]
+        roots = np.linalg.cholesky(covariances[:, :periods, :periods] + 1e-10 * np.eye(periods))
         logs = roots @ np.random.default_rng([seed, 2]).standard_normal((len(parts), periods, runs))
-        own = np.exp(logs - np.tensordot(shares_of(parts.people.sum(axis=1)), logs, 1))
-        own /= own.mean(axis=2, keepdims=True)
-        return side_by_side(own[..., None] * self.whole.factors(runs, seed))
+        mean_log = np.tensordot(shares_of(parts.people.sum(axis=1)), logs, 1)
+        part_factors = np.exp(logs - mean_log)  # [part, period, run]
+        part_factors /= part_factors.mean(axis=2, keepdims=True)
+        return side_by_side(part_factors[..., None] * self.whole.draw_exit_factors(runs, seed))
 
     @cached_property
     def values(self) -> Floats:
@@ -110,56 +113,67 @@ class Divided(Organisation):
 
     @cached_property
     def targets(self) -> list[Target]:
-        """The whole's, and then the departments' own."""
-        parts, targets = self.parts, []
+        """The whole's targets, and then the departments' own ceilings."""
+        parts = self.parts
+        targets = []
         for target in self.whole.targets:
-            if tally := target.tally:
+            tally = target.tally
+            if tally:
                 tally = replace(tally, totals=parts.copied(tally.totals), moves=parts.copied(tally.moves))
             targets.append(replace(target, weights=parts.copied(target.weights), tally=tally))
-        for is_own, name in zip(np.eye(len(parts)), parts.names, strict=True):
+        for only_this_part, name in zip(np.eye(len(parts)), parts.names, strict=True):
             for ceiling in parts.departments.ceilings.get(name, ()):
-                targets.append(replace(ceiling, weights=np.kron(is_own, ceiling.weights)))
+                targets.append(replace(ceiling, weights=np.kron(only_this_part, ceiling.weights)))
         return targets
 
     @cached_property
     def bounds(self) -> Bounds:
         """Any one part may make all the moves that the whole is allowed, and all the hires that are pinned for it."""
-        own, most_hires = self.settled.bounds(self.limits), self.parts.copied(self.whole.bounds.most[HIRES])
-        own.most[HIRES] = np.where(
-            self.settled.pinned[HIRES], own.least[HIRES], np.maximum(most_hires, own.least[HIRES])
-        )
-        return own
+        bounds = self.settled.bounds(self.limits)
+        fewest_hires = bounds.least[HIRES]
+        most_hires = np.maximum(self.parts.copied(self.whole.bounds.most[HIRES]), fewest_hires)
+        bounds.most[HIRES] = np.where(self.settled.pinned[HIRES], fewest_hires, most_hires)
+        return bounds
 
     @cached_property
     def joint_limits(self) -> list[JointLimit]:
-        """The whole's own, and its bounds on each grade, which now hold for the sum over the parts."""
+        """The whole's joint limits, and its bounds on each grade, which now hold for the sum over the parts."""
         whole = [replace(limit, counted=self.parts.copied(limit.counted)) for limit in self.whole.joint_limits]
         return [*whole, *self._limits_on_each_grade()]
 
     def _limits_on_each_grade(self) -> Iterator[JointLimit]:
-        whole, names = self.whole, self.whole.parameters.names
+        """The whole's bounds as joint limits, where the parts together could break them. Each is named for its cause."""
+        whole = self.whole
+        names = whole.parameters.names
         for kind, grade in np.ndindex(len(MOVES), len(names)):
-            counted = self.parts.copied(1.0 * (np.arange(len(names)) == grade))
-            most, is_pinned = whole.bounds.most[kind, :, grade], whole.settled.pinned[kind, :, grade]
+            is_copy = self.parts.copied(np.arange(len(names)) == grade)
+            most = whole.bounds.most[kind, :, grade]
+            is_pinned = whole.settled.pinned[kind, :, grade]
             is_too_soon = whole.settled.too_soon[:, grade] & (kind == HIRES) & ~is_pinned
-            could_pass_it = self.bounds.most[kind][:, counted > 0].sum(axis=1) > most
-            causes = {
-                f"pinned {MOVES[kind]}": is_pinned & ~self.bounds.fixed[kind][:, counted > 0].all(axis=1),
-                "time to hire": is_too_soon & could_pass_it,
-                LIMITS[kind]: ~is_pinned & ~is_too_soon & could_pass_it,
+            could_exceed = self.bounds.most[kind][:, is_copy].sum(axis=1) > most
+            periods_by_cause = {
+                f"pinned {MOVES[kind]}": is_pinned & ~self.bounds.fixed[kind][:, is_copy].all(axis=1),
+                "time to hire": is_too_soon & could_exceed,
+                LIMITS[kind]: ~is_pinned & ~is_too_soon & could_exceed,
             }
-            for cause, when in causes.items():
-                if when.any():
-                    least = np.where(when & is_pinned, most, 0)
-                    yield JointLimit(kind, f"{cause}: {names[grade]}", counted, np.where(when, most, np.inf), least)
+            for cause, applies in periods_by_cause.items():
+                if applies.any():
+                    yield JointLimit(
+                        kind=kind,
+                        name=f"{cause}: {names[grade]}",
+                        counted=is_copy.astype(float),
+                        most=np.where(applies, most, np.inf),
+                        least=np.where(applies & is_pinned, most, 0),
+                    )
 
 
 def divided(whole: Organisation) -> Organisation:
     """The organisation that the programmes are written for, which is the whole itself unless a department has a ceiling."""
     if whole.departments is None or not whole.departments.ceilings:
         return whole
-    parts, grades = Parts(whole.departments), len(whole.opening)
-    establishment, limits, own_figures = whole.establishment, whole.limits, whole.departments.beyond_typical
+    parts = Parts(whole.departments)
+    grades = len(whole.opening)
+    beyond_typical = whole.departments.beyond_typical
     return Divided(
         undivided=whole,
         parts=parts,
@@ -168,8 +182,8 @@ def divided(whole: Organisation) -> Organisation:
         careers=_careers(whole.careers, parts),
         usual=_usual(whole.usual, parts),
         uncertainty=whole.uncertainty,
-        establishment=_establishment(establishment, parts),
-        limits=Limits(parts.copied(limits.by_grade), parts.copied(limits.frozen)),
+        establishment=_establishment(whole.establishment, parts),
+        limits=Limits(parts.copied(whole.limits.by_grade), parts.copied(whole.limits.frozen)),
         settled=_settled(whole.settled, parts),
         preferences=whole.preferences,
         lasting=parts.copied(whole.lasting),
@@ -179,7 +193,7 @@ def divided(whole: Organisation) -> Organisation:
             for first in range(0, len(parts) * grades, grades)
             for course in whole.courses
         ),
-        beyond_typical=None if own_figures is None else side_by_side(parts.sums(own_figures)),
+        beyond_typical=None if beyond_typical is None else side_by_side(parts.sums(beyond_typical)),
     )
 
 
@@ -209,12 +223,16 @@ def _careers(whole: Careers, parts: Parts) -> Careers:
 
 
 def _usual(whole: Usual, parts: Parts) -> Usual:
-    departments, within_a_part = parts.departments, np.eye(len(parts))
+    """Each part's usual flows. Promotions stay within a part, and transfers within a grade."""
+    departments = parts.departments
+    within_a_part = np.eye(len(parts))
     arriving = parts.sums(shares_of(departments.receiving))
-    rates = np.einsum("eg,lg,gh->eglh", arriving, parts.means(departments.sending), np.eye(len(whole.inside)))
+    same_grade = np.eye(len(whole.hires))
+    # The rates of transfer are [part entered, grade entered, part left, grade left].
+    rates = np.einsum("eg,lg,gh->eglh", arriving, parts.means(departments.sending), same_grade)
     rates *= (1 - within_a_part)[:, None, :, None]
     return Usual(
-        inside=parts.copied(whole.inside),
+        internal_fill_share=parts.copied(whole.internal_fill_share),
         promotion_rates=np.kron(within_a_part, whole.promotion_rates),
         demotion_rates=_rates_of_other_moves(whole.demotion_rates, parts),
         hires=side_by_side(whole.hires * parts.shares[:, 0]),
@@ -224,7 +242,7 @@ def _usual(whole: Usual, parts: Parts) -> Usual:
 
 
 def _rates_of_other_moves(rates: Floats, parts: Parts) -> Floats:
-    """[part and grade entered, part and grade left] for moves down or to another family, from the whole's rates.
+    """The parts' rates of moves down or to another family, as [grade entered, grade left], from the whole's `rates`.
 
     Those who enter a grade end up where its posts are. They stay in their own part as far as that allows.
     """
@@ -247,10 +265,10 @@ def _establishment(whole: Establishment, parts: Parts) -> Establishment:
 
 def _settled(whole: Settled, parts: Parts) -> Settled:
     departments = parts.departments
-    signed, starters = parts.sums(departments.starters), np.zeros(parts.shares.shape)
+    signed = parts.sums(departments.starters)
+    starters = np.zeros(parts.shares.shape)
     for period, grade in np.argwhere(whole.starters):
-        total, own = whole.starters[period, grade], signed[:, period, grade]
-        starters[:, period, grade] = share_whole(total, own * ratio(total, own.sum()), np.full(len(own), np.inf))
+        starters[:, period, grade] = share_whole_in_proportion(whole.starters[period, grade], signed[:, period, grade])
     return replace(
         whole,
         starters=side_by_side(starters),
@@ -262,13 +280,19 @@ def _settled(whole: Settled, parts: Parts) -> Settled:
 
 
 def _pins(whole: Settled, parts: Parts) -> Floats:
-    """[part, kind, period, grade] the plan places pinned hires. Pinned promotions and dismissals are shared like the posts."""
-    pins, stated = np.full((len(parts), *whole.pins.shape), np.nan), parts.departments.pins
+    """Each part's pins, as [part, kind, period, grade].
+
+    The plan decides where the whole's pinned hires go. Pinned promotions and dismissals are shared like the posts.
+    """
+    pins = np.full((len(parts), *whole.pins.shape), np.nan)
+    department_pins = parts.departments.pins
+    no_limit = np.full(len(parts), np.inf)
     for kind, period, grade in np.argwhere(whole.pinned):
-        total, own = whole.pins[kind, period, grade], np.full(len(parts), np.nan)
-        if stated is not None:
-            # A part's figure is known where all of its departments' are.
-            own = np.array([stated[members, kind, period, grade].sum() for members in parts.members])
-        shared = share_around(own, total, total * parts.shares[:, period, grade], np.full(len(own), np.inf))
-        pins[:, kind, period, grade] = np.where(np.isnan(own) & (kind == HIRES), np.nan, shared)
+        total = whole.pins[kind, period, grade]
+        if department_pins is None:
+            stated = np.full(len(parts), np.nan)
+        else:  # a part's figure is stated only where all of its departments' are
+            stated = np.array([department_pins[is_member, kind, period, grade].sum() for is_member in parts.members])
+        shared = share_around_pins(stated, total, total * parts.shares[:, period, grade], no_limit)
+        pins[:, kind, period, grade] = np.where(np.isnan(stated) & (kind == HIRES), np.nan, shared)
     return pins

@@ -12,10 +12,10 @@ from models.workforce.moves import DISMISSALS, HIRES, MOVES, PROMOTIONS, Bounds,
 
 @dataclass(frozen=True)
 class Settled:
-    """Arrays are [period, grade] unless they say otherwise."""
+    """The moves that are not the plan's to choose. Arrays are [period, grade] unless they say otherwise."""
 
-    starters: Floats
-    leavers: Floats
+    starters: Floats  # who have signed
+    leavers: Floats  # who have given notice
     forecast_share: Floats  # [period] the most of the forecast's exits that known leavers can stand for
     vacancies: Floats  # already open, by the period in which they can be filled
     time_to_hire: Floats  # [grade] periods
@@ -29,7 +29,7 @@ class Settled:
 
     @property
     def pinned(self) -> Flags:
-        """[kind, period, grade]"""
+        """Whether each move is pinned, as [kind, period, grade]."""
         return ~np.isnan(self.pins)
 
     @property
@@ -38,10 +38,10 @@ class Settled:
         return np.arange(len(self.starters))[:, None] < self.time_to_hire
 
     def unpinned(self) -> Self:
-        return replace(self, pins=np.nan * self.pins)
+        return replace(self, pins=np.full_like(self.pins, np.nan))
 
     def net(self, lasting: Floats) -> Self:
-        """With only the hires who are still there at their period's end, a share `lasting[grade]`."""
+        """Count only the hires who are still there at their period's end, who are a share `lasting[grade]` of all."""
         starters = np.round(self.starters * lasting)
         vacancies = np.round((self.starters + self.vacancies) * lasting) - starters
         pins = self.pins.copy()
@@ -49,11 +49,12 @@ class Settled:
         return replace(self, starters=starters, vacancies=vacancies, pins=pins)
 
     def bounds(self, limits: Limits) -> Bounds:
-        """A pin overrides a limit, and no freeze stops a signed starter.
+        """The fewest and the most of each move. A pin overrides a limit, and no freeze stops a signed starter.
 
         A grade whose dismissals are pinned takes in nobody by choice in that period.
         """
-        least, most = np.zeros(limits.by_grade.shape), limits.by_grade.astype(float)
+        least = np.zeros(limits.by_grade.shape)
+        most = limits.by_grade.astype(float)
         in_hand = self.starters + self.vacancies
         least[HIRES] = self.starters
         most[HIRES] = np.where(self.too_soon, in_hand, np.maximum(most[HIRES], in_hand))
@@ -64,12 +65,13 @@ class Settled:
         return Bounds(np.where(self.pinned, self.pins, least), np.where(self.pinned, self.pins, most))
 
     def to_open(self, hires: Floats) -> Floats:
-        """[period of arrival, grade] the vacancies to open for these hires, once those already open are used up."""
+        """The vacancies to open for these hires once those already open are used up, as [period of arrival, grade]."""
         unsigned = np.maximum(hires - self.starters[: len(hires)], 0)
         beyond = np.maximum((unsigned - self.vacancies[: len(hires)]).cumsum(axis=0), 0)
         return np.diff(np.maximum.accumulate(beyond), axis=0, prepend=0)
 
-    def on_the_others(self, forecast: Floats, people: Floats) -> Floats:
+    def factor_on_other_leavers(self, forecast: Floats, people: Floats) -> Floats:
         """The factor on everyone else's chance of leaving, so that the `forecast` exits do not count a known leaver twice."""
-        left = forecast - np.minimum(self.leavers, self.forecast_share[:, None] * forecast)
-        return np.minimum(ratio(left, forecast * (1 - ratio(self.leavers.sum(axis=0), people)), 1), 1)
+        exits_still_unknown = forecast - np.minimum(self.leavers, self.forecast_share[:, None] * forecast)
+        share_without_notice = 1 - ratio(self.leavers.sum(axis=0), people)
+        return np.minimum(ratio(exits_still_unknown, forecast * share_without_notice, 1), 1)

@@ -20,7 +20,7 @@ class Tally:
     fixed: Floats  # [period] what is already spent
 
     def counted(self, totals: Floats, moves: Floats) -> Floats:
-        """[period] from `totals[period, measure, grade]` and `moves[kind, period, grade]`."""
+        """The count in each period, from `totals[period, measure, grade]` and `moves[kind, period, grade]`."""
         return np.tensordot(self.totals, totals, 3) + np.tensordot(self.moves, moves, 3) + self.fixed
 
 
@@ -34,8 +34,8 @@ class Target:
     goals: Floats  # [period]
     scale: Floats  # [period] what a miss is measured against, as in the paper
     importance: float  # its weight where margins must be shared; 0 for a target that is only reported
-    in_force: Flags  # [period]
-    tally: Tally | None = None
+    in_force: Flags  # [period] whether the target applies
+    tally: Tally | None = None  # only for a count that is summed over several periods
 
     @property
     def sign(self) -> int:
@@ -52,20 +52,20 @@ class Target:
 
 
 def measure_names(parameters: Parameters) -> list[str]:
-    """What is counted of each person. Headcount is always the first."""
+    """The names of what is counted of each person. Headcount is always the first."""
     return list(dict.fromkeys(["headcount", *parameters.targets.series]))
 
 
 def measure_values(parameters: Parameters) -> Floats:
-    """[measure, grade, time in grade] what one person adds."""
+    """What one person adds to each measure, as [measure, grade, time in grade]."""
     by_grade = [
         {"headcount": np.ones(len(grade.stock)), "budget": grade.wage} | grade.measures for grade in parameters.grades
     ]
-    return np.array([[each[name] for each in by_grade] for name in measure_names(parameters)], float)
+    return np.array([[values[name] for values in by_grade] for name in measure_names(parameters)], float)
 
 
 def weights_on(parameters: Parameters, measure: str, by_grade: Floats | float) -> Floats:
-    """[measure, grade] the weights of a target that counts one measure. The last row is for those eligible for promotion."""
+    """The weights of a target that counts one measure, as [measure, grade]. The last row is for eligibility for promotion."""
     names = measure_names(parameters)
     weights = np.zeros((len(names) + 1, len(parameters.grades)))
     weights[names.index(measure)] = by_grade
@@ -73,7 +73,7 @@ def weights_on(parameters: Parameters, measure: str, by_grade: Floats | float) -
 
 
 def continued(goals: Floats, periods: int) -> Floats:
-    """Goals beyond their horizon, which go on rising by the smaller of their last two rises.
+    """Extend goals beyond their horizon, where they go on rising by the smaller of their last two rises.
 
     A single step is not a trend, and a fall is not carried on: the plan makes no cut that nobody has asked for.
     """
@@ -82,38 +82,39 @@ def continued(goals: Floats, periods: int) -> Floats:
 
 
 def targets_of(parameters: Parameters, stated: tuple[str, ...], periods: int) -> list[Target]:
-    """The totals, of which only those `stated` pull on the plan, and then the spans."""
-    given, always = parameters.targets, np.ones(periods, bool)
-    targets = []
-    for name, series in given.series.items():
-        goals = continued(np.array(series), periods)
-        targets.append(
-            Target(
-                name,
-                "floor" if name in given.measures else "ceiling",
-                weights_on(parameters, name, 1),
-                goals,
-                scale=np.maximum(goals, 1e-9),
-                importance=given.weights.get(name, 1) if name in stated else 0,
-                in_force=always,
-            )
-        )
-    people = np.array([sum(grade.stock) for grade in parameters.grades])
-    for index, grade in enumerate(parameters.grades):
-        if grade.span:
-            # The count is of people left unsupervised: those supervised, less the span for each manager.
-            each = np.isin(parameters.names, grade.supervises).astype(float)
-            supervised = max(each @ people, 1)
-            each[index] = -grade.span[0]
-            targets.append(
-                Target(
-                    f"span: {grade.name}",
-                    "span",
-                    weights_on(parameters, "headcount", each),
-                    np.zeros(periods),
-                    scale=np.full(periods, supervised),
-                    importance=given.weights.get("span", 1),
-                    in_force=always,
-                )
-            )
-    return targets
+    """The parameters' ceilings and floors, of which the plan aims only at those `stated`, and then their spans."""
+    totals = [_ceiling_or_floor(parameters, name, periods, name in stated) for name in parameters.targets.series]
+    spans = [_span(parameters, index, periods) for index, grade in enumerate(parameters.grades) if grade.span]
+    return [*totals, *spans]
+
+
+def _ceiling_or_floor(parameters: Parameters, name: str, periods: int, is_stated: bool) -> Target:
+    goals = continued(np.array(parameters.targets.series[name]), periods)
+    return Target(
+        name=name,
+        kind="floor" if name in parameters.targets.measures else "ceiling",
+        weights=weights_on(parameters, name, 1),
+        goals=goals,
+        scale=np.maximum(goals, 1e-9),
+        importance=parameters.targets.weights.get(name, 1) if is_stated else 0,
+        in_force=np.ones(periods, bool),
+    )
+
+
+def _span(parameters: Parameters, grade: int, periods: int) -> Target:
+    """supervised - span * managers <= 0, so that the count is of the people who are left unsupervised."""
+    managers = parameters.grades[grade]
+    assert managers.span
+    people = np.array([sum(each.stock) for each in parameters.grades])
+    by_grade = np.isin(parameters.names, managers.supervises).astype(float)
+    supervised_today = max(by_grade @ people, 1)
+    by_grade[grade] = -managers.span[0]
+    return Target(
+        name=f"span: {managers.name}",
+        kind="span",
+        weights=weights_on(parameters, "headcount", by_grade),
+        goals=np.zeros(periods),
+        scale=np.full(periods, supervised_today),
+        importance=parameters.targets.weights.get("span", 1),
+        in_force=np.ones(periods, bool),
+    )

@@ -1,4 +1,9 @@
-"""The grades plan in the pipeline, under either objective."""
+"""The grades plan in the pipeline: from a case to a job, and from the solved job to tables.
+
+The steady plan's job is built in `steady`, from `parameters`, `careers`, `usual`, `establishment`, `move_limits`, `settled`,
+`pins` and `department_goals`. It is solved by models/workforce, and `steady_tables` turns the result into tables and `remarks`.
+The paper's objective has its own way through `risk_index`.
+"""
 
 from collections.abc import Iterator
 
@@ -15,7 +20,7 @@ OWN_FIGURES = ("pins", "unpinned", "improvements", "vacancies")
 
 
 def cases(base: Case) -> Iterator[Case]:
-    """The steady plan shares one solve among its departments."""
+    """Each scenario, and each of its departments if they are solved separately. The steady plan shares one solve among them."""
     for case in each_scenario(base):
         yield case
         plan = case.settings.plans.grades

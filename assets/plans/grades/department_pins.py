@@ -7,7 +7,7 @@ import numpy as np
 from assets.plans.case import Case
 from assets.plans.common import plan_horizon
 from assets.plans.grades import steady
-from assets.plans.grades.department_goals import planned_as
+from assets.plans.grades.department_goals import department_named
 from assets.plans.grades.listed_pins import Pin, PinError, listed_pins
 from assets.plans.grades.parameters import departments as planned_departments
 from data import words
@@ -19,34 +19,48 @@ from models.workforce.moves import HIRES
 
 
 def prepare(case: Case, *, with_departments: bool = True) -> steady.SteadyJob:
-    """The departments that are not pinned keep what they would have had."""
+    """The steady plan's job, with any departments' pins. The departments that are not pinned keep what they would have had."""
     horizon = plan_horizon(case, case.settings.plans.grades.horizon)
-    if not (own := [pin for pin in listed_pins(case, horizon) if pin.department and not _has_closed(case, pin)]):
+    pins = [pin for pin in listed_pins(case, horizon) if pin.department and not _has_closed(case, pin)]
+    if not pins:
         return steady.prepare(case, with_departments=with_departments)
-    free = steady.prepare(case)
-    if (departments := free.organisation.departments) is None:
-        raise PinError(
-            own[0], "names a department, but none is planned. Leave it empty, or name people.columns.segment."
-        )
-    counts = _by_department(case, free, own, departments)
-    net = counts.copy()
-    net[:, HIRES] = np.round(net[:, HIRES] * free.organisation.lasting)
-    others = np.array([path.moves for path in solve(free.organisation, free.seed).departments])
-    others[:, HIRES] = np.maximum(np.round(others[:, HIRES] / free.organisation.lasting), departments.starters)
-    sums, stated = np.where(np.isnan(counts), others, counts).sum(axis=0), {pin.cell: pin for pin in free.pins}
-    for cell in stated.keys() & {pin.cell for pin in own}:
-        if not stated[cell].was_accepted:
-            _require_room(stated[cell], counts[:, *cell])
-    totals = {
-        pin.cell: replace(pin, count=round(sums[pin.cell]), department=None) for pin in own if pin.cell not in stated
-    }
-    job = steady.prepare(case, with_departments=with_departments, totals=list(totals.values()))
-    dropped = np.isnan(job.settled.pins)  # by a scenario that rules them out
-    planned = job.organisation.departments
-    organisation = replace(
-        job.organisation, departments=planned and replace(planned, pins=np.where(dropped, np.nan, net))
-    )
-    return replace(job, organisation=organisation, department_pins=np.where(dropped, np.nan, counts))
+
+    without_them = steady.prepare(case)
+    departments = without_them.organisation.departments
+    if departments is None:
+        problem = "names a department, but none is planned. Leave it empty, or name people.columns.segment."
+        raise PinError(pins[0], problem)
+    counts = _by_department(case, without_them, pins, departments)
+    totals = _pins_on_totals(without_them, pins, counts, departments)
+    job = steady.prepare(case, with_departments=with_departments, totals=totals)
+
+    is_dropped = np.isnan(job.settled.pins)  # by a scenario that rules them out
+    net_counts = counts.copy()
+    net_counts[:, HIRES] = np.round(counts[:, HIRES] * without_them.organisation.lasting)
+    organisation = job.organisation
+    if organisation.departments:
+        pinned_departments = replace(organisation.departments, pins=np.where(is_dropped, np.nan, net_counts))
+        organisation = replace(organisation, departments=pinned_departments)
+    return replace(job, organisation=organisation, department_pins=np.where(is_dropped, np.nan, counts))
+
+
+def _pins_on_totals(job: steady.SteadyJob, pins: list[Pin], counts: Floats, departments: Departments) -> list[Pin]:
+    """A pin on the whole organisation for each cell that has only departments' pins.
+
+    It adds their `counts` to what the other departments get in the `job`, which has none of the departments' pins.
+    """
+    planned = np.array([path.moves for path in solve(job.organisation, job.seed).departments])
+    planned[:, HIRES] = np.maximum(np.round(planned[:, HIRES] / job.organisation.lasting), departments.starters)
+    sums = np.where(np.isnan(counts), planned, counts).sum(axis=0)
+    stated_totals = {pin.cell: pin for pin in job.pins}
+    for cell in stated_totals.keys() & {pin.cell for pin in pins}:
+        if not stated_totals[cell].was_accepted:
+            _require_agreement(stated_totals[cell], counts[:, *cell])
+    totals = {}
+    for pin in pins:
+        if pin.cell not in stated_totals:
+            totals[pin.cell] = replace(pin, count=round(sums[pin.cell]), department=None)
+    return list(totals.values())
 
 
 def _has_closed(case: Case, pin: Pin) -> bool:
@@ -59,13 +73,13 @@ def _has_closed(case: Case, pin: Pin) -> bool:
 
 
 def _by_department(case: Case, job: steady.SteadyJob, pins: list[Pin], departments: Departments) -> Floats:
-    """[department, kind of move, period, grade], NaN where there is no pin."""
-    counts, starters = np.full((len(departments.names), *job.settled.pins.shape), np.nan), departments.starters
+    """The pinned counts, as [department, kind of move, period, grade], with NaN where there is no pin."""
+    counts = np.full((len(departments.names), *job.settled.pins.shape), np.nan)
     for pin in pins:
-        index = departments.names.index(planned_as(case, str(pin.department), pin.place))
+        index = departments.names.index(department_named(case, str(pin.department), pin.place))
         if pin.period >= len(job.dates):
             raise PinError(pin, f"is beyond the plan's {len(job.dates)} periods. Leave it out.")
-        signed = starters[index, pin.period, pin.grade] if pin.kind == HIRES else 0
+        signed = departments.starters[index, pin.period, pin.grade] if pin.kind == HIRES else 0
         if pin.count < signed and not pin.was_accepted:
             raise PinError(
                 pin, f"the records already hold {words.people(signed, 'starter', 'starters')} there. Allow for them."
@@ -75,7 +89,8 @@ def _by_department(case: Case, job: steady.SteadyJob, pins: list[Pin], departmen
     return counts
 
 
-def _require_room(total: Pin, parts: Floats) -> None:
+def _require_agreement(total: Pin, parts: Floats) -> None:
+    """Refuse a pinned total that the departments' pins, `parts[department]`, exceed or cannot make up."""
     pinned = round(np.nansum(parts))
     if pinned > total.count or (pinned < total.count and not np.isnan(parts).any()):
         raise PinError(

@@ -18,30 +18,41 @@ LABELS = ("most hires from outside in a period", "most promoted into it in a per
 
 
 def move_limits(case: Case, periods: int, lasting: Floats) -> Limits:
-    """Hires by grade are limited to those who last, a share `lasting[grade]`, as the plan counts only those."""
-    plan, names = case.settings.plans.grades, case.settings.grade_names
+    """The limits on moves. Those on each grade's hires are scaled by `lasting[grade]`, as the plan counts net hires."""
+    plan = case.settings.plans.grades
     families = families_of(case.settings)
-    limits, joint = Limits.default(periods, families.is_lowest), []
+    by_grade = Limits.default(periods, families.is_lowest).by_grade
+    joint = []
     for kind, key in enumerate(LIMITS):
-        setting, closed = getattr(plan, key), case.settings.closed_by(key)
-        for name, members in case.settings.jointly_limited(key).items():
-            label = f"{'all grades' if name == TOTAL else name}: most {key.replace('_', ' ')} in a period"
-            most = _by_period(case.assumed.note(label, setting[name], "setting"), periods)
-            joint.append(
-                JointLimit(kind, f"{key.replace('_', ' ')}: {name}", 1.0 * np.isin(names, members), np.floor(most))
-            )
-        for grade, name in enumerate(names):
-            if not (kind == PROMOTIONS and families.is_lowest[grade]):
-                stated = 0.0 if name in closed else for_grade(setting, name)
-                limits.by_grade[kind, :, grade] = _by_period(_of_grade(case, kind, stated, name), periods)
-    most_dismissals = limits.by_grade[DISMISSALS].max(axis=0).tolist()
+        joint += _joint_limits(case, kind, periods)
+        closed = case.settings.closed_by(key)
+        for grade, name in enumerate(case.settings.grade_names):
+            if kind == PROMOTIONS and families.is_lowest[grade]:
+                continue
+            stated = 0.0 if name in closed else for_grade(getattr(plan, key), name)
+            by_grade[kind, :, grade] = _by_period(_limit_on_grade(case, kind, stated, name), periods)
+    most_dismissals = by_grade[DISMISSALS].max(axis=0).tolist()
     case.assumed.note("most dismissals in a period, by grade", most_dismissals, plan.source("dismissals"))
-    limits.by_grade[HIRES] *= lasting
-    return Limits(np.floor(limits.by_grade), case.changes.frozen(periods), tuple(joint))
+    by_grade[HIRES] *= lasting
+    return Limits(np.floor(by_grade), case.changes.frozen(periods), tuple(joint))
 
 
-def _of_grade(case: Case, kind: int, stated: Any, name: str) -> Any:
-    """None for no limit."""
+def _joint_limits(case: Case, kind: int, periods: int) -> list[JointLimit]:
+    """The limits on one kind of move that cover a family, or all grades."""
+    key = LIMITS[kind]
+    setting = getattr(case.settings.plans.grades, key)
+    move = key.replace("_", " ")
+    limits = []
+    for name, members in case.settings.jointly_limited(key).items():
+        label = f"{'all grades' if name == TOTAL else name}: most {move} in a period"
+        most = _by_period(case.assumed.note(label, setting[name], "setting"), periods)
+        counted = np.isin(case.settings.grade_names, members).astype(float)
+        limits.append(JointLimit(kind, f"{move}: {name}", counted, np.floor(most)))
+    return limits
+
+
+def _limit_on_grade(case: Case, kind: int, stated: Any, name: str) -> Any:
+    """The stated limit, or else 0 hires for an upper grade that has never had any, or else None for no limit."""
     if stated is not None:
         if kind != DISMISSALS or isinstance(stated, tuple):
             case.assumed.note(f"{name}: {LABELS[kind]}", stated, "setting")
@@ -54,5 +65,6 @@ def _of_grade(case: Case, kind: int, stated: Any, name: str) -> Any:
 
 
 def _by_period(limit: float | tuple[float | None, ...] | None, periods: int) -> Floats:
+    """A limit for each period, with its last value repeated and infinity for None."""
     values = limit if isinstance(limit, tuple) else (limit,)
-    return extended(tuple(np.inf if each is None else each for each in values), periods)
+    return extended(tuple(np.inf if value is None else value for value in values), periods)

@@ -7,10 +7,11 @@ from assets.plans.grades.steady import SteadyJob
 from models.workforce import Result
 from models.workforce.improvements import improvements
 from models.workforce.moves import MOVES
-from models.workforce.shape import misplaced, off_need
+from models.workforce.shape import off_need, share_misplaced
 
 
 def pins(job: SteadyJob) -> pd.DataFrame:
+    """The rows of `plans.pins`."""
     names = job.organisation.parameters.names
     return pd.DataFrame(
         {
@@ -26,35 +27,41 @@ def pins(job: SteadyJob) -> pd.DataFrame:
     )
 
 
-def better_figures(job: SteadyJob, own: Result, unpinned: Result) -> pd.DataFrame:
-    organisation, rows = job.organisation, list[dict[str, object]]()
-    for change in improvements(own, unpinned):
-        (kind, period, grade), path = change.cell, change.result.plan.path
+def improvements_table(job: SteadyJob, pinned: Result, unpinned: Result) -> pd.DataFrame:
+    """The rows of `plans.improvements`: the changes to the pins that would help most."""
+    organisation = job.organisation
+    rows = []
+    for position, change in enumerate(improvements(pinned, unpinned), 1):
+        kind, period, grade = change.cell
+        path = change.result.plan.path
         rows.append(
             {
-                "position": len(rows) + 1,
+                "position": position,
                 "period": period + 1,
                 "grade": organisation.parameters.names[grade],
                 "move": MOVES[kind],
                 "pinned": job.settled.pins[change.cell],
-                "suggested": round(change.count * organisation.gross[kind, grade]),
+                "suggested": round(change.count * organisation.gross_per_net[kind, grade]),
                 "miss_probability": change.result.highest_chance,
-                "off_need": off_need(own.organisation, path),
-                "misplaced": misplaced(own.organisation, path)[-1],
+                "off_need": off_need(pinned.organisation, path),
+                "misplaced": share_misplaced(pinned.organisation, path)[-1],
             }
         )
     return pd.DataFrame(rows)
 
 
 def vacancies(job: SteadyJob, plan: pd.DataFrame) -> pd.DataFrame:
-    settled, horizon = job.settled, len(job.dates)
+    """The rows of `plans.vacancies`: how many to open for the plan's hires, and by when."""
+    settled = job.settled
+    horizon = len(job.dates)
     if not (settled.time_to_hire.any() or settled.vacancies.any()):
         return pd.DataFrame()
-    opens = np.maximum(np.arange(horizon)[:, None] - settled.time_to_hire.astype(int), 0)
+    period_to_open = np.maximum(np.arange(horizon)[:, None] - settled.time_to_hire.astype(int), 0)
     columns = {
         "signed": settled.starters,
         "already_open": settled.vacancies,
         "to_open": settled.to_open(plan.hires.to_numpy().reshape(horizon, -1)),
-        "open_by": np.array([job.today, *job.dates])[opens],
+        "open_by": np.array([job.today, *job.dates])[period_to_open],
     }
-    return plan[["period", "grade", "hires"]].assign(**{name: each[:horizon].ravel() for name, each in columns.items()})
+    flat = {name: values[:horizon].ravel() for name, values in columns.items()}
+    return plan[["period", "grade", "hires"]].assign(**flat)

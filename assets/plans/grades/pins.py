@@ -1,7 +1,7 @@
 """Checking the planner's own figures, cell by cell.
 
-A new pin that cannot be carried out is refused. One that an earlier run accepted has been overtaken by time: it is adapted
-and reported, so that a draft never stops a scheduled run.
+A new pin that cannot be carried out is refused. If an earlier run accepted it, events have overtaken it since. It is then
+adapted and reported, so that a draft never stops a scheduled run.
 """
 
 from collections.abc import Sequence
@@ -11,12 +11,12 @@ import numpy as np
 
 from assets.families import families_of
 from assets.plans.case import Case
-from assets.plans.grades.listed_pins import Pin, PinError, are_its_own, listed_pins
+from assets.plans.grades.listed_pins import Pin, PinError, listed_pins, states_its_own_pins
 from data import words
 from models.workforce import Organisation
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
-from models.workforce.outline import Outline
 from models.workforce.projection import project
+from models.workforce.reference_plans import ReferencePlans
 from models.workforce.settled import Settled
 
 OPENED = "its vacancies are taken to have been opened in time"
@@ -26,17 +26,19 @@ TOO_FEW = "too few people are there for it"
 
 
 def pins_of(case: Case, horizon: int, settled: Settled, totals: Sequence[Pin] = ()) -> list[Pin]:
-    """The whole organisation's, with the `totals` that its departments' pins come to.
+    """The whole organisation's pins, with the `totals` that its departments' pins come to.
 
     A scenario that inherits pins drops those that its own changes rule out.
     """
+    listed = [pin for pin in listed_pins(case, horizon) if not pin.department]
     pins = []
-    for pin in [*(pin for pin in listed_pins(case, horizon) if not pin.department), *totals]:
-        if not (problem := _problem(case, pin, horizon, settled)):
+    for pin in [*listed, *totals]:
+        problem = _problem(case, pin, horizon, settled)
+        if not problem:
             pins.append(pin)
         elif pin.was_accepted and pin.kind == HIRES and pin.period < horizon:
             pins.append(_adapted(case, pin, horizon, settled))
-        elif are_its_own(case):
+        elif states_its_own_pins(case):
             raise PinError(pin, problem)
         else:
             case.assumed.note(f"not used: {pin.place}", pin.count, "setting")
@@ -46,7 +48,7 @@ def pins_of(case: Case, horizon: int, settled: Settled, totals: Sequence[Pin] = 
 
 
 def _adapted(case: Case, pin: Pin, horizon: int, settled: Settled) -> Pin:
-    """Pinned hires that time has overtaken."""
+    """Adapt pinned hires that were accepted earlier, but can no longer be carried out as they stand."""
     signed = round(settled.starters[pin.period, pin.grade])
     if pin.count < signed:
         return pin.overtaken(signed, SIGNED)
@@ -56,6 +58,7 @@ def _adapted(case: Case, pin: Pin, horizon: int, settled: Settled) -> Pin:
 
 
 def with_pins(settled: Settled, pins: list[Pin]) -> Settled:
+    """What is settled, with these pins. Pinned hires that are due too soon to recruit are taken to have open vacancies."""
     counts = settled.pins.copy()
     for pin in pins:
         counts[pin.cell] = pin.count
@@ -63,16 +66,19 @@ def with_pins(settled: Settled, pins: list[Pin]) -> Settled:
     return replace(settled, pins=counts, vacancies=np.maximum(settled.vacancies, opened))
 
 
-def within_the_people(case: Case, pins: list[Pin], organisation: Organisation) -> list[Pin]:
+def capped_at_people_available(case: Case, pins: list[Pin], organisation: Organisation) -> list[Pin]:
     """The pins, with no more promotions and dismissals than there are people for, however helpful the free figures are."""
-    if not (are_its_own(case) and any(pin.kind != HIRES and pin.count for pin in pins)):
+    moves_people_in_post = any(pin.kind != HIRES and pin.count for pin in pins)
+    if not (states_its_own_pins(case) and moves_people_in_post):
         return pins
-    generous = Outline.of(organisation).larger.path.moves.copy()
+    # A pin is allowed if it can be carried out either with plenty of other moves or with as few as possible.
+    generous = ReferencePlans.of(organisation).larger.path.moves.copy()
     generous[HIRES] += organisation.bounds.least[PROMOTIONS].sum(axis=1).max()
-    tries = [project(organisation, organisation.bounds.clip(moves)).path.moves for moves in (generous, 0 * generous)]
+    with_many = project(organisation, organisation.bounds.clip(generous)).path.moves
+    with_few = project(organisation, organisation.bounds.clip(np.zeros_like(generous))).path.moves
     lowered = {}
     for pin in sorted(pins, key=lambda pin: pin.period):
-        able = int(max(moves[pin.cell] for moves in tries) + 1e-6)
+        able = int(max(with_many[pin.cell], with_few[pin.cell]) + 1e-6)
         if pin.kind == HIRES or able >= pin.count:
             continue
         if not pin.was_accepted:
@@ -82,6 +88,7 @@ def within_the_people(case: Case, pins: list[Pin], organisation: Organisation) -
 
 
 def _too_few(case: Case, organisation: Organisation, pin: Pin, able: int) -> str:
+    """The message for a pin on promotions or dismissals that only `able` people are there for."""
     name = case.settings.grade_names[pin.grade]
     if pin.kind == DISMISSALS:
         return f"{pin.count:,} cannot be dismissed from {name}, as only {able:,} are expected to be there. Lower it."
@@ -92,7 +99,9 @@ def _too_few(case: Case, organisation: Organisation, pin: Pin, able: int) -> str
 
 
 def _problem(case: Case, pin: Pin, horizon: int, settled: Settled) -> str | None:
-    name, at = case.settings.grade_names[pin.grade], (pin.period, pin.grade)
+    """Why a pin cannot be carried out, or None. Whether there are enough people for it is checked later."""
+    name = case.settings.grade_names[pin.grade]
+    at = (pin.period, pin.grade)
     if pin.period >= horizon:
         return f"is beyond the plan's {horizon} periods. Leave it out, or lengthen plans.grades.horizon."
     if pin.kind == DISMISSALS:
@@ -100,7 +109,8 @@ def _problem(case: Case, pin: Pin, horizon: int, settled: Settled) -> str | None
     if pin.kind == PROMOTIONS:
         is_lowest = families_of(case.settings).is_lowest[pin.grade]
         return f"nobody can be promoted into {name}, the lowest grade. Make it 0." if pin.count and is_lowest else None
-    signed, in_hand = round(settled.starters[at]), round(settled.starters[at] + settled.vacancies[at])
+    signed = round(settled.starters[at])
+    in_hand = round(settled.starters[at] + settled.vacancies[at])
     if pin.count < signed:
         return f"the records already hold {words.people(signed, 'starter', 'starters')} for {name}. Make it {signed} or more."
     if pin.count > signed and case.changes.frozen(horizon)[at]:

@@ -12,15 +12,18 @@ from models.workforce import Establishment
 
 
 def with_ratios(case: Case, establishment: Establishment) -> Establishment:
-    """Each such family keeps its mix of grades. Where the total is stated, all families are then scaled alike to meet it."""
+    """The establishment, with each family that has a ratio resized to it and keeping its mix of grades.
+
+    Where the total is stated, all families are then scaled alike to meet it.
+    """
     settings = case.settings
-    given = settings.plans.grades.establishment
-    if not given.ratios:
+    setting = settings.plans.grades.establishment
+    if not setting.ratios:
         return establishment
     family_of_grade = np.array([settings.family_of[name] for name in settings.grade_names])
     counted = counted_as_posts(case)
     posts = establishment.posts.copy()
-    for family, rule in given.ratios.items():
+    for family, rule in setting.ratios.items():
         members = family_of_grade == family
         if establishment.follows_demand and establishment.counted[members].any():
             raise InputError(
@@ -30,10 +33,10 @@ def with_ratios(case: Case, establishment: Establishment) -> Establishment:
         if rule.of:
             followed = np.isin(family_of_grade, rule.of) | np.isin(settings.grade_names, rule.of)
         else:
-            followed = ~np.isin(family_of_grade, list(given.ratios))
+            followed = ~np.isin(family_of_grade, list(setting.ratios))
         wanted = posts @ (counted * followed) / rule.one_for
         mix = posts[:, members] + 1e-9
         posts[:, members] = mix * (wanted / (mix @ counted[members]))[:, None]
-    if given.total:
+    if setting.total:
         posts *= ratio(establishment.posts @ counted, posts @ counted)[:, None]
     return replace(establishment, posts=posts)

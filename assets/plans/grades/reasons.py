@@ -17,43 +17,51 @@ from models.workforce.reasons import Reason
 
 
 def reasons_table(job: SteadyJob, result: Result) -> pd.DataFrame:
-    """The whole organisation's, and those of the departments that are shown."""
-    known = job.segments[0].totals_known
+    """The rows of `plans.reasons`, for the whole organisation and for the departments that are shown."""
+    people_known = job.segments[0].totals_known
     reasons = [(ALL, reason) for reason in result.reasons]
     if len(job.segments) > 1:
         reasons += [(gap.department, gap.reason) for gap in gaps(result)]
-    return pd.DataFrame(row | {"segment": segment} for segment, reason in reasons for row in _rows(reason, known))
+    rows = []
+    for segment, reason in reasons:
+        rows += [row | {"segment": segment} for row in _rows(reason, people_known)]
+    return pd.DataFrame(rows)
 
 
-def _rows(reason: Reason, known: dict[str, int]) -> Iterator[dict[str, object]]:
-    """One for each obstacle. `known` is the number of people behind each target's figures."""
-    unreached: dict[str, object] = {
+def _rows(reason: Reason, people_known: dict[str, int]) -> Iterator[dict[str, object]]:
+    """A row for each of a reason's obstacles. `people_known` is the number of people behind each target's figures."""
+    about_the_goal: dict[str, object] = {
         "period": reason.period + 1,
         "goal": reason.goal,
         "asked": reason.asked,
         "planned": reason.planned,
         "people_off": (reason.planned - reason.asked) / reason.unit,
     }
-    goal_known = known.get(reason.goal.removeprefix("margin: "), NOBODY)
+    behind_the_goal = people_known.get(reason.goal.removeprefix("margin: "), NOBODY)
     if not reason.obstacles:
-        yield unreached | {"position": 1, "people_known": goal_known}
+        yield about_the_goal | {"position": 1, "people_known": behind_the_goal}
     for position, obstacle in enumerate(reason.obstacles, 1):
-        behind = fewest([goal_known, known.get(obstacle.held_by, NOBODY)])
-        yield unreached | asdict(obstacle) | {"position": position, "people_known": behind}
+        behind_the_row = fewest([behind_the_goal, people_known.get(obstacle.held_by, NOBODY)])
+        yield about_the_goal | asdict(obstacle) | {"position": position, "people_known": behind_the_row}
 
 
 def conflicts_table(job: SteadyJob, result: Result) -> pd.DataFrame:
-    known = job.segments[0].totals_known
+    """The rows of `plans.conflicts`."""
+    people_known = job.segments[0].totals_known
     return pd.DataFrame(
-        asdict(each) | {"people_known": known.get(each.target, NOBODY)} for each in result.easing.conflicts
+        asdict(conflict) | {"people_known": people_known.get(conflict.target, NOBODY)}
+        for conflict in result.easing.conflicts
     )
 
 
 def dismissal_options_table(job: SteadyJob, result: Result) -> pd.DataFrame:
-    organisation, rows = result.organisation, list[dict[str, object]]()
+    """The rows of `plans.dismissal_options`."""
+    organisation = result.organisation
+    rows = []
     is_ceiling = [bool(target.importance) and target.kind == "ceiling" for target in organisation.targets]
     for position, option in enumerate(dismissal_options(result), 1):
-        dismissed = organisation.summed(option.result.plan.path.moves[DISMISSALS, : organisation.horizon].sum(axis=0))
+        by_period = option.result.plan.path.moves[DISMISSALS, : organisation.horizon]
+        dismissed = organisation.sum_over_parts(by_period.sum(axis=0))
         rows.append(
             {
                 "position": position,

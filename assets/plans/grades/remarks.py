@@ -1,4 +1,4 @@
-"""What a steady plan has to say for itself, in a planner's words. It is one remark to a line, and none gives an amount of pay."""
+"""The remarks that go with a steady plan, in a planner's words. There is one to a line, and none gives an amount of pay."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,41 +7,43 @@ from itertools import groupby
 import numpy as np
 
 from assets.plans.grades.steady import SteadyJob
-from assets.plans.grades.tables import unreachable
+from assets.plans.grades.tables import unreachable_sentence
 from assets.plans.money.books import Books
 from data import limits, words
 from models.workforce import Result
 from models.workforce.department_gaps import ROUNDING, covered_by_departments, gaps
 from models.workforce.moves import LIMITS
 from models.workforce.reasons import Reason
+from models.workforce.targets import Target
 
 NOTICEABLE = 0.005  # of a target's scale
 MOST_MIXES = 2  # grades that are named for being off their share or their posts
 MOST_OBSTACLES = 3  # that one remark names
-MOST_OTHERS = 4  # that are named after those, with no figures
+MOST_OTHERS = 4  # further grades that are named for being off, with no figures
 
 
 def remarks(job: SteadyJob, result: Result) -> str | None:
-    in_step = _families_in_step(result)
-    of_the_total = [each for each in result.reasons if each.goal == job.organisation.establishment.name]
-    others = [each for each in result.reasons if not any(each in alike for alike in in_step)]
-    said = [
+    family_groups = _families_held_by_one_target(result)
+    on_the_total = [reason for reason in result.reasons if reason.goal == job.organisation.establishment.name]
+    on_the_intake = [reason for reason in result.reasons if reason.goal == "even intake"]
+    ungrouped = [reason for reason in result.reasons if not any(reason in group for group in family_groups)]
+    lines = [
         *_what_it_aims_at(job, result),
         *_missed_targets(job, result),
-        *_by_obstacle(job, of_the_total),
-        *_by_obstacle(job, [_summed(result, alike) for alike in in_step]),
-        *_grades_off(job, _by_department(result, others)),
+        *_by_obstacle(job, on_the_total),
+        *_by_obstacle(job, [_as_one_reason(result, group) for group in family_groups]),
+        *_grades_off(job, _by_department(result, ungrouped)),
         *_narrow_margins(job, result),
-        *_by_obstacle(job, [each for each in result.reasons if each.goal == "even intake"]),
+        *_by_obstacle(job, on_the_intake),
         *_unfilled_pins(job, result),
         *_unused_budgets(job.books),
     ]
-    return "\n".join(said) or None
+    return "\n".join(lines) or None
 
 
 def _what_it_aims_at(job: SteadyJob, result: Result) -> Iterator[str]:
     establishment = job.organisation.establishment
-    if job.pins or any(result.organisation.aimed_at):
+    if job.pins or any(result.organisation.is_aimed_at):
         return
     size = "to hold today's size" if _is_todays_size(job) else "to fill the establishment"
     shape = "in the stated mix" if establishment.stated_grades.any() else "in today's shape"
@@ -59,65 +61,88 @@ def _confidence(job: SteadyJob) -> str:
 
 
 def _missed_targets(job: SteadyJob, result: Result) -> Iterator[str]:
+    """One remark on the targets that are missed on average, if there are any."""
     if result.status != "unreachable":
         return
-    organisation, easing = job.organisation, result.easing
-    shares = {}
-    for target in result.found.goals.stated:
-        periods = result.found.goals.within_the_plan(target).periods
-        shares[target.name] = (result.plan.path.excess(target) / target.scale)[periods].max()
-    if job.pins or not easing.conflicts:
-        missed = [name for name, share in shares.items() if share > 0] or [max(shares, key=shares.__getitem__)]
+    worst_misses = {target.name: _worst_miss(result, target) for target in result.solution.goals.stated}
+    if job.pins or not result.easing.conflicts:
+        missed = [name for name, share in worst_misses.items() if share > 0]
+        if not missed:
+            missed = [max(worst_misses, key=lambda name: worst_misses[name])]
         opening = "With the pinned figures, the" if job.pins else "The"
-        said = f"{opening} goals for {words.joined(list(map(words.target_name, missed)))} are missed on average."
+        remark = f"{opening} goals for {words.joined(list(map(words.target_name, missed)))} are missed on average."
     else:
-        in_the_way = dict.fromkeys(
-            obstacle.held_by for reason in result.reasons if reason.goal in shares for obstacle in reason.obstacles
-        )
-        rules = [name for name in in_the_way if name.partition(": ")[0] in LIMITS]
-        is_frozen = "hiring freeze" in in_the_way or bool(organisation.limits.frozen[0].all() and not in_the_way)
-        said = unreachable(easing.conflicts, easing.shortfall or 0, rules, is_frozen)
-        if "no dismissals" in in_the_way:
-            said += " Too few people leave, and no dismissals are allowed."
-    worst = [f"{share:.1%} on {words.target_name(name)}" for name, share in shares.items() if share >= NOTICEABLE]
-    if max(shares.values()) >= (easing.shortfall or 0) + NOTICEABLE or (job.pins and worst):
-        said += f" At worst, this plan misses by {words.joined(worst)}."
-    yield said
+        remark = _why_unreachable(job, result)
+
+    noticeable = [
+        f"{share:.1%} on {words.target_name(name)}" for name, share in worst_misses.items() if share >= NOTICEABLE
+    ]
+    exceeds_the_least_easing = max(worst_misses.values()) >= (result.easing.shortfall or 0) + NOTICEABLE
+    if exceeds_the_least_easing or (job.pins and noticeable):
+        remark += f" At worst, this plan misses by {words.joined(noticeable)}."
+    yield remark
 
 
-def _families_in_step(result: Result) -> list[list[Reason]]:
-    """The reasons of the families that one target holds off their posts in one period. They are one remark, not several."""
-    organisation, found = result.organisation, dict[tuple[int, str], list[Reason]]()
-    targets, families = (
-        {each.name for each in organisation.targets},
-        {f"posts: {name}" for name in organisation.families.names},
+def _worst_miss(result: Result, target: Target) -> float:
+    """A target's largest excess as a share of its scale, over the periods that it is set for."""
+    periods = result.solution.goals.rows_without_margin(target).periods
+    return (result.plan.path.excess(target) / target.scale)[periods].max()
+
+
+def _why_unreachable(job: SteadyJob, result: Result) -> str:
+    """Which targets conflict, and which limits are in their way."""
+    targets = {target.name for target in result.solution.goals.stated}
+    obstacles = dict.fromkeys(
+        obstacle.held_by for reason in result.reasons if reason.goal in targets for obstacle in reason.obstacles
     )
-    for reason in result.reasons if len(organisation.whole.families) > 1 else ():
-        if reason.goal in families and reason.obstacles and reason.obstacles[0].held_by in targets:
-            found.setdefault((reason.period, reason.obstacles[0].held_by), []).append(reason)
-    return list(found.values())
+    limits_on_moves = [name for name in obstacles if name.partition(": ")[0] in LIMITS]
+    starts_frozen = bool(job.organisation.limits.frozen[0].all())
+    is_frozen = "hiring freeze" in obstacles or (starts_frozen and not obstacles)
+    remark = unreachable_sentence(result.easing.conflicts, result.easing.shortfall or 0, limits_on_moves, is_frozen)
+    if "no dismissals" in obstacles:
+        remark += " Too few people leave, and no dismissals are allowed."
+    return remark
 
 
-def _summed(result: Result, alike: list[Reason]) -> Reason:
-    """With the target's other families too, which are too near their posts to have reasons of their own."""
-    organisation, first = result.organisation, alike[0]
-    families, establishment, counted = organisation.families, organisation.establishment, organisation.counted_in_family
-    [target] = [each for each in organisation.targets if each.name == first.obstacles[0].held_by]
-    goals, listed = np.array([f"posts: {name}" for name in families.names]), [each.goal for each in alike]
-    others = [each.goal for each in result.reasons if each.period == first.period and each.goal not in listed]
-    is_held = (
-        (families.sums(target.weights.sum(axis=0)) > 0) & ~np.isin(goals, others) & ~organisation.family_follows_demand
-    )
-    is_held |= np.isin(goals, listed)
-    asked, planned = (
-        float(families.sums(each[first.period] * counted) @ is_held)
-        for each in (establishment.posts, result.plan.path.people)
-    )
-    for_all = asked / max(sum(each.asked for each in alike), 1)
+def _families_held_by_one_target(result: Result) -> list[list[Reason]]:
+    """Group the reasons of the families that one target holds off their posts in one period. Each group makes one remark."""
+    organisation = result.organisation
+    if len(organisation.whole.families) == 1:
+        return []
+    targets = {target.name for target in organisation.targets}
+    family_goals = {f"posts: {name}" for name in organisation.families.names}
+    groups: dict[tuple[int, str], list[Reason]] = {}
+    for reason in result.reasons:
+        if reason.goal in family_goals and reason.obstacles and reason.obstacles[0].held_by in targets:
+            groups.setdefault((reason.period, reason.obstacles[0].held_by), []).append(reason)
+    return list(groups.values())
+
+
+def _as_one_reason(result: Result, group: list[Reason]) -> Reason:
+    """Add up a group of families' reasons, with the target's other families that are too near their posts to have any."""
+    organisation = result.organisation
+    families = organisation.families
+    first = group[0]
+    period = first.period
+    [target] = [target for target in organisation.targets if target.name == first.obstacles[0].held_by]
+
+    family_goals = np.array([f"posts: {name}" for name in families.names])
+    in_group = [reason.goal for reason in group]
+    with_other_reasons = [
+        reason.goal for reason in result.reasons if reason.period == period and reason.goal not in in_group
+    ]
+    is_under_target = families.sums(target.weights.sum(axis=0)) > 0
+    is_included = is_under_target & ~np.isin(family_goals, with_other_reasons) & ~organisation.family_follows_demand
+    is_included |= np.isin(family_goals, in_group)
+
+    counted = organisation.counted_in_family
+    asked = float(families.sums(organisation.establishment.posts[period] * counted) @ is_included)
+    planned = float(families.sums(result.plan.path.people[period] * counted) @ is_included)
+    scale_up = asked / max(sum(reason.asked for reason in group), 1)
     obstacle = replace(
         first.obstacles[0],
-        gain=for_all * sum(each.obstacles[0].gain or 0 for each in alike),
-        margin_people=for_all * sum(each.obstacles[0].margin_people or 0 for each in alike),
+        gain=scale_up * sum(reason.obstacles[0].gain or 0 for reason in group),
+        margin_people=scale_up * sum(reason.obstacles[0].margin_people or 0 for reason in group),
     )
     return replace(first, goal="establishment", asked=asked, planned=planned, obstacles=[obstacle])
 
@@ -125,32 +150,44 @@ def _summed(result: Result, alike: list[Reason]) -> Reason:
 def _by_obstacle(job: SteadyJob, reasons: list[Reason]) -> Iterator[str]:
     """One remark for the periods of one goal that are off on the same side, for the same chief reason."""
 
-    def kind(reason: Reason) -> tuple[str, bool]:
-        return reason.obstacles[0].held_by if reason.obstacles else "", reason.planned > reason.asked
+    def obstacle_and_side(reason: Reason) -> tuple[str, bool]:
+        chief_obstacle = reason.obstacles[0].held_by if reason.obstacles else ""
+        return chief_obstacle, reason.planned > reason.asked
 
-    groups = [list(alike) for _, alike in groupby(sorted(reasons, key=kind), kind)]
-    for alike in sorted(groups, key=lambda alike: alike[0].period):
-        worst = max(alike, key=lambda reason: abs(reason.planned - reason.asked))
-        if not (off := abs(words.whole(worst.planned) - words.whole(worst.asked))):
+    groups = [list(group) for _, group in groupby(sorted(reasons, key=obstacle_and_side), obstacle_and_side)]
+    for group in sorted(groups, key=lambda group: group[0].period):
+        worst = max(group, key=lambda reason: abs(reason.planned - reason.asked))
+        people_off = _whole_people_off(worst)
+        if not people_off:
             continue
+        up_to = "up to " if len(group) > 1 else ""
         side = "over" if worst.planned > worst.asked else "short of"
         goal = "today's size" if worst.goal == "establishment" and _is_todays_size(job) else words.goal_name(worst.goal)
-        how_far = f"{'up to ' if len(alike) > 1 else ''}{off:,} {side} {goal}"
-        said = f"{words.spans(job.dates, [each.period for each in alike])}: {how_far}"
-        yield f"{said}, {_because(job, worst)}" if worst.obstacles else f"{said}."
+        when = words.spans(job.dates, [reason.period for reason in group])
+        remark = f"{when}: {up_to}{people_off:,} {side} {goal}"
+        yield f"{remark}, {_because(job, worst)}" if worst.obstacles else f"{remark}."
+
+
+def _whole_people_off(reason: Reason) -> int:
+    return abs(words.whole(reason.planned) - words.whole(reason.asked))
 
 
 def _because(job: SteadyJob, reason: Reason) -> str:
-    obstacle, off = reason.obstacles[0], abs(words.whole(reason.planned) - words.whole(reason.asked))
-    said = f"because of {words.obstacle_name(obstacle.held_by)}."
-    if for_the_margin := min(words.whole(obstacle.margin_people or 0), off):
-        said += f" The margin for {_confidence(job)} accounts for {for_the_margin:,} of that."
-    if gain := min(words.whole(obstacle.gain or 0), off):
-        said += f" {words.capital(words.easing(obstacle.held_by))} would close the gap by {gain:,}."
-    return said
+    """The end of a remark: the chief obstacle, what its margin costs, and what easing it would buy."""
+    obstacle = reason.obstacles[0]
+    people_off = _whole_people_off(reason)
+    text = f"because of {words.obstacle_name(obstacle.held_by)}."
+    for_the_margin = min(words.whole(obstacle.margin_people or 0), people_off)
+    if for_the_margin:
+        text += f" The margin for {_confidence(job)} accounts for {for_the_margin:,} of that."
+    gain = min(words.whole(obstacle.gain or 0), people_off)
+    if gain:
+        text += f" {words.capital(words.easing(obstacle.held_by))} would close the gap by {gain:,}."
+    return text
 
 
 def _grades_off(job: SteadyJob, reasons: list[Reason]) -> Iterator[str]:
+    """Remarks on the grades that are furthest off their share or their posts, each in its worst period."""
     by_goal: dict[str, list[Reason]] = {}
     for reason in reasons:
         if reason.goal.startswith(("mix: ", "posts: ")) and abs(reason.planned - reason.asked) > ROUNDING:
@@ -159,14 +196,15 @@ def _grades_off(job: SteadyJob, reasons: list[Reason]) -> Iterator[str]:
     def distance(reason: Reason) -> float:
         return abs(reason.planned - reason.asked) / np.sqrt(reason.asked + 1)
 
-    furthest = sorted((max(own, key=distance) for own in by_goal.values()), key=distance, reverse=True)
+    furthest = sorted((max(periods, key=distance) for periods in by_goal.values()), key=distance, reverse=True)
     for reason in furthest[:MOST_MIXES]:
         kind, _, grade = reason.goal.partition(": ")
         asked = words.count(reason.asked)
         wanted = f"for {asked} posts" if kind == "posts" else f"where the mix gives {asked}"
-        said = f"By {words.month(job.dates[reason.period])}, {grade} has {words.people(reason.planned)} {wanted}"
-        yield f"{said}, {_because(job, reason)}" if reason.obstacles else f"{said}."
-    if others := [reason.goal.partition(": ")[2] for reason in furthest[MOST_MIXES:]]:
+        remark = f"By {words.month(job.dates[reason.period])}, {grade} has {words.people(reason.planned)} {wanted}"
+        yield f"{remark}, {_because(job, reason)}" if reason.obstacles else f"{remark}."
+    others = [reason.goal.partition(": ")[2] for reason in furthest[MOST_MIXES:]]
+    if others:
         named = words.joined(others) if len(others) <= MOST_OTHERS else f"{len(others)} others"
         yield f"{named} {'are' if len(others) > 1 else 'is'} off too; see plans.reasons."
 
@@ -174,27 +212,28 @@ def _grades_off(job: SteadyJob, reasons: list[Reason]) -> Iterator[str]:
 def _by_department(result: Result, reasons: list[Reason]) -> list[Reason]:
     """Where departments have posts in a grade, their own gaps take the place of the grade's."""
     covered = covered_by_departments(result)
-    own = [replace(gap.reason, goal=f"{gap.reason.goal} in {gap.department}") for gap in gaps(result)]
-    return [*(reason for reason in reasons if reason.goal not in covered), *own]
+    of_departments = [replace(gap.reason, goal=f"{gap.reason.goal} in {gap.department}") for gap in gaps(result)]
+    return [reason for reason in reasons if reason.goal not in covered] + of_departments
 
 
 def _narrow_margins(job: SteadyJob, result: Result) -> Iterator[str]:
+    """One remark on the targets that are met on average, but not with the confidence asked for."""
     narrow = [reason for reason in result.reasons if reason.goal.startswith(("margin: ", "confidence: "))]
     if not narrow:
         return
-    names = dict.fromkeys(reason.goal.partition(": ")[2] for reason in narrow)
-    chief = dict.fromkeys(reason.obstacles[0].held_by for reason in narrow if reason.obstacles)
-    others = [words.obstacle_name(name) for name in chief if name not in names][:MOST_OBSTACLES]
-    said = (
-        f"{words.spans(job.dates, sorted({reason.period for reason in narrow}))}: there is no room for {_confidence(job)} on "
-        f"{words.joined(list(map(words.target_name, names)))}"
-    )
-    yield f"{said}, because of {words.joined(others)}." if others else f"{said}."
+    targets = dict.fromkeys(reason.goal.partition(": ")[2] for reason in narrow)
+    chief_obstacles = dict.fromkeys(reason.obstacles[0].held_by for reason in narrow if reason.obstacles)
+    causes = [words.obstacle_name(name) for name in chief_obstacles if name not in targets][:MOST_OBSTACLES]
+    when = words.spans(job.dates, sorted({reason.period for reason in narrow}))
+    target_names = words.joined(list(map(words.target_name, targets)))
+    remark = f"{when}: there is no room for {_confidence(job)} on {target_names}"
+    yield f"{remark}, because of {words.joined(causes)}." if causes else f"{remark}."
 
 
 def _unfilled_pins(job: SteadyJob, result: Result) -> Iterator[str]:
-    moves = result.organisation.summed(result.plan.path.moves)
-    if unfilled := (np.nan_to_num(job.organisation.settled.pins) - moves > 0.5).sum():
+    moves = result.organisation.sum_over_parts(result.plan.path.moves)
+    unfilled = (np.nan_to_num(job.organisation.settled.pins) - moves > 0.5).sum()
+    if unfilled:
         yield f"There are too few people for {words.people(unfilled, 'pinned figure', 'pinned figures')}."
 
 
@@ -203,8 +242,10 @@ def _unused_budgets(books: Books) -> Iterator[str]:
         listed = words.joined(list(map(str, years)))
         return f"The budgets for {listed} are not used" if len(years) > 1 else f"The budget for {listed} is not used"
 
+    # `left_out` gives each unused year the horizon that would reach it.
     late = {year: horizon for year, horizon in sorted(books.left_out.items()) if horizon > books.periods}
-    if early := sorted(books.left_out.keys() - late.keys()):
+    early = sorted(books.left_out.keys() - late.keys())
+    if early:
         yield f"{unused(early)}, as the records start too late to cost the whole year."
     if late:
         within = [horizon for horizon in late.values() if horizon <= limits.PERIODS]

@@ -10,8 +10,8 @@ from assets.plans.attrition import exit_model
 from assets.plans.case import Case
 from assets.plans.common import plan_horizon
 from assets.plans.grades.limits import usual_promotions
-from assets.plans.grades.parameters import departments, departments_together, grades_parameters, within
-from assets.plans.grades.tables import GUARANTEED, dated, limits_named, unreachable, with_range
+from assets.plans.grades.parameters import departments, departments_together, grades_parameters, qualified_grade
+from assets.plans.grades.tables import GUARANTEED, dated, limits_named, unreachable_sentence, with_range
 from assets.plans.model import Outcome
 from assets.plans.money.books import opening_levels
 from assets.plans.money.levels import levels_table
@@ -36,7 +36,7 @@ class RiskIndexJob:
     parameters: grades.Parameters
     usual_promotions: dict[str, float]  # limits that are dropped if the targets need it
     uncertainty: Uncertainty  # by rung
-    rungs: list[str]
+    rungs: list[str]  # the organisation's grades; departments that are planned together each have a copy of them
     dates: list[date]
     seed: int
     pay_known: dict[str, dict[str, int]]  # by segment and grade; the case's own segment is ""
@@ -50,56 +50,64 @@ class RiskIndexJob:
 
 
 def prepare(case: Case) -> RiskIndexJob:
-    names, segments = case.settings.grade_names, departments(case)
-    paid, totals = {"": pay_known(case)}, totals_known(case)
+    segments = departments(case)
+    pay_known_by_segment = {"": pay_known(case)}
+    totals_known_by_target = totals_known(case)
     if case.settings.plans.grades.segments == "together" and len(segments) > 1:
-        if (
-            size := len(segments) * len(names) * plan_horizon(case, case.settings.plans.grades.horizon)
-        ) > MOST_TOGETHER:
-            raise InputError(
-                f"cadre.yaml, plans.grades.segments: {len(segments)} departments times grades times periods is {size:,}, more "
-                f"than the limit of {MOST_TOGETHER} for planning together. Shorten the horizon, or plan them separately."
-            )
+        _require_small_enough(case, len(segments))
         parameters = departments_together(case)
-        paid |= {each: pay_known(case.within(each)) for each in segments}
-        totals |= {f"output: {each}": totals_known(case.within(each))["output"] for each in segments}
-        usual = {
-            within(each, name): most for each in segments for name, most in usual_promotions(case.within(each)).items()
-        }
+        promotion_limits = {}
+        for segment in segments:
+            part = case.within(segment)
+            pay_known_by_segment[segment] = pay_known(part)
+            totals_known_by_target[f"output: {segment}"] = totals_known(part)["output"]
+            for name, most in usual_promotions(part).items():
+                promotion_limits[qualified_grade(segment, name)] = most
     else:
-        parameters, usual = grades_parameters(case), usual_promotions(case)
+        parameters = grades_parameters(case)
+        promotion_limits = usual_promotions(case)
     return RiskIndexJob(
-        parameters,
-        usual,
-        exit_model(case).uncertainty,
-        names,
-        case.period_ends(parameters.horizon),
-        case.settings.seed,
-        paid,
-        totals,
+        parameters=parameters,
+        usual_promotions=promotion_limits,
+        uncertainty=exit_model(case).uncertainty,
+        rungs=case.settings.grade_names,
+        dates=case.period_ends(parameters.horizon),
+        seed=case.settings.seed,
+        pay_known=pay_known_by_segment,
+        totals_known=totals_known_by_target,
         years_a_period=1 / case.settings.periods_a_year,
         is_whole=case.segment == ALL,
     )
 
 
-def paced(job: RiskIndexJob) -> grades.Parameters:
-    """The parameters within the usual promotions."""
-    limited = (
-        g.model_copy(update={"promotions": job.usual_promotions.get(g.name, g.promotions)})
-        for g in job.parameters.grades
+def _require_small_enough(case: Case, department_count: int) -> None:
+    horizon = plan_horizon(case, case.settings.plans.grades.horizon)
+    size = department_count * len(case.settings.grade_names) * horizon
+    if size > MOST_TOGETHER:
+        raise InputError(
+            f"cadre.yaml, plans.grades.segments: {department_count} departments times grades times periods is {size:,}, more "
+            f"than the limit of {MOST_TOGETHER} for planning together. Shorten the horizon, or plan them separately."
+        )
+
+
+def within_usual_promotions(job: RiskIndexJob) -> grades.Parameters:
+    """The job's parameters, with promotions limited to the most on record."""
+    limited = tuple(
+        grade.model_copy(update={"promotions": job.usual_promotions.get(grade.name, grade.promotions)})
+        for grade in job.parameters.grades
     )
-    return job.parameters.model_copy(update={"grades": tuple(limited)})
+    return job.parameters.model_copy(update={"grades": limited})
 
 
 def solve(job: RiskIndexJob) -> tuple[grades.Parameters, grades.Result, str | None]:
-    """Within the usual promotions if that can meet the targets. Returns the parameters used, and why if it could not."""
-    parameters = paced(job)
+    """Solve within the usual promotions, or without that limit if only then can the targets be met.
+
+    Returns the parameters that were used, the result, and a remark if the limit was dropped.
+    """
+    parameters = within_usual_promotions(job)
     result = grades.solve(parameters)
-    if (
-        result.status == "unreachable"
-        and any(rule.startswith("promotions") for rule in result.limiting_rules)
-        and job.usual_promotions
-    ):
+    is_held_by_promotions = any(rule.startswith("promotions") for rule in result.limiting_rules)
+    if result.status == "unreachable" and is_held_by_promotions and job.usual_promotions:
         faster = grades.solve(job.parameters)
         if faster.status != "unreachable":
             return job.parameters, faster, MORE_PROMOTIONS
@@ -119,47 +127,49 @@ def work(job: RiskIndexJob) -> Outcome:
     }
     summary = {"risk": result.risk, "risk_lower_bound": result.risk_lower_bound, "shortfall": result.shortfall}
     reason = " ".join(filter(None, [_reason(result, bool(parameters.hiring_freeze)), remark])) or None
-    tables = dated(_counted(tables, job), job.dates) | {"work.levels": _levels(job, tables["plans.grades"])}
+    tables = dated(_with_people_known(tables, job), job.dates) | {"work.levels": _levels(job, tables["plans.grades"])}
     return Outcome(result.status, reason, result.gap, tables, summary, NOBODY)
 
 
 def _levels(job: RiskIndexJob, plan: pd.DataFrame) -> pd.DataFrame:
-    """For the ledger, which this objective has for the whole organisation alone."""
+    """The rows of `work.levels` for the ledger, which this objective has for the whole organisation alone."""
     if not job.is_whole:
         return pd.DataFrame()
     whole = plan[plan.segment == ALL] if "segment" in plan else plan
-    people, payroll, hires, dismissals = (
-        whole[column].to_numpy(float).reshape(len(job.dates), -1)
-        for column in ("people", "cost", "hires", "dismissals")
-    )
-    today = [each.reshape(-1, len(job.rungs)).sum(axis=0) for each in opening_levels(job.parameters)]
+
+    def by_period(column: str) -> Floats:
+        return whole[column].to_numpy(float).reshape(len(job.dates), -1)
+
+    def by_rung(by_grade: Floats) -> Floats:
+        return by_grade.reshape(-1, len(job.rungs)).sum(axis=0)
+
+    opening_people, opening_payroll = opening_levels(job.parameters)
+    hires = by_period("hires")
     levels = Levels(
-        people=np.vstack([today[0], people]),
-        payroll=np.vstack([today[1], payroll]) / job.years_a_period,
+        people=np.vstack([by_rung(opening_people), by_period("people")]),
+        payroll=np.vstack([by_rung(opening_payroll), by_period("cost")]) / job.years_a_period,
         hires=hires,
-        short_stays=0 * hires,
-        dismissals=dismissals,
+        short_stays=np.zeros_like(hires),
+        dismissals=by_period("dismissals"),
     )
     return levels_table(levels, "plan", ALL)
 
 
-def _counted(tables: Tables, job: RiskIndexJob) -> Tables:
-    """The tables with the people behind their figures of pay and output."""
+def _with_people_known(tables: Tables, job: RiskIndexJob) -> Tables:
+    """The tables, with the number of people behind their figures of pay and output."""
     plan = tables["plans.grades"]
     segments = plan.segment.replace(ALL, "") if "segment" in plan else [""] * len(plan)
-    counted = {
-        "plans.grades": plan.assign(
-            pay_known=[job.pay_known[each][grade] for each, grade in zip(segments, plan.grade, strict=True)]
-        )
-    }
+    counts = [job.pay_known[segment][grade] for segment, grade in zip(segments, plan.grade, strict=True)]
+    changed = {"plans.grades": plan.assign(pay_known=counts)}
     for name in ("plans.risk", "plans.conflicts"):
-        if len(rows := tables[name]):
-            counted[name] = rows.assign(people_known=rows.target.map(job.totals_known).fillna(NOBODY))
-    return tables | counted
+        rows = tables[name]
+        if len(rows):
+            changed[name] = rows.assign(people_known=rows.target.map(job.totals_known).fillna(NOBODY))
+    return tables | changed
 
 
 def _plan(job: RiskIndexJob, plan: grades.Plan, people: Ints) -> pd.DataFrame:
-    """Departments planned together get their own rows, and the whole organisation their sums."""
+    """The rows of `plans.grades`. Departments planned together get their own rows, and the whole organisation their sums."""
     segments = [grade.department for grade in job.parameters.grades]
     table = plan.table(job.rungs * (len(segments) // len(job.rungs)))
     if not any(segments):
@@ -174,6 +184,7 @@ def _plan(job: RiskIndexJob, plan: grades.Plan, people: Ints) -> pd.DataFrame:
 
 
 def _promotions(job: RiskIndexJob, plan: grades.Plan) -> pd.DataFrame:
+    """The rows of `plans.promotions`: the share of each cohort that is taken out of its grade."""
     rows = [
         (grade.department, period + 1, job.rungs[index % len(job.rungs)], time, 1 - plan.kept[index][period, time])
         for index, grade in enumerate(job.parameters.grades)
@@ -191,7 +202,9 @@ def _risk(
     simulation: grades.Simulation,
     factors: Floats,
 ) -> pd.DataFrame:
-    table, outcomes = simulation.table(), simulation.outcomes
+    """The rows of `plans.risk`."""
+    table = simulation.table()
+    outcomes = simulation.outcomes
     pressing = {*result.binding, *((conflict.target, conflict.period) for conflict in result.conflicts)}
     table["stated"] = True
     table["binding"] = [(outcome.target, outcome.period) in pressing for outcome in outcomes]
@@ -201,7 +214,8 @@ def _risk(
     table["independent_miss_probability"] = (
         grades.simulate(parameters, result.plan, job.runs, job.seed).table().miss_probability
     )
-    if result.status != "unreachable" and (on_averages := grades.solve_deterministic(parameters)):
+    on_averages = None if result.status == "unreachable" else grades.solve_deterministic(parameters)
+    if on_averages:
         compared = grades.simulate(parameters, on_averages, job.runs, job.seed, factors)
         table["deterministic_miss_probability"] = compared.table().miss_probability
     return table
@@ -209,9 +223,9 @@ def _risk(
 
 def _reason(result: grades.Result, frozen: bool) -> str | None:
     if result.status == "unreachable":
-        return unreachable(result.conflicts, result.shortfall or 0, result.limiting_rules, frozen)
+        return unreachable_sentence(result.conflicts, result.shortfall or 0, result.limiting_rules, frozen)
     if result.risk == 0:
         return "Every target is met whoever resigns."
-    return (
-        f"Allowing more {limits_named(result.limiting_rules)} would lower the risk." if result.limiting_rules else None
-    )
+    if result.limiting_rules:
+        return f"Allowing more {limits_named(result.limiting_rules)} would lower the risk."
+    return None

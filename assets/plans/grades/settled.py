@@ -19,46 +19,58 @@ OPENED_AS_ADVISED = "vacancies taken to be open, as the plan of record advised"
 
 
 def settled_moves(case: Case, periods: int) -> Settled:
-    """With nothing pinned."""
-    plan, names = case.settings.plans.grades, case.settings.grade_names
-    starters, leavers = (known_moves(case, periods, flow) for flow in ("starters", "leavers"))
+    """What is settled before planning starts, with nothing pinned yet."""
+    plan = case.settings.plans.grades
+    names = case.settings.grade_names
+    starters = known_moves(case, periods, "starters")
+    leavers = known_moves(case, periods, "leavers")
+    on_record = case.tables["work.known_moves"]
     if plan.known_moves:
         case.assumed.note("signed starters", int(starters.sum()), "estimated", NOBODY)
         case.assumed.note("known leavers", int(leavers.sum()), "estimated", NOBODY)
-    elif len(rows := case.tables["work.known_moves"]):
-        unused = int(rows.starters.sum() + rows.leavers.sum())
+    elif len(on_record):
+        unused = int(on_record.starters.sum() + on_record.leavers.sum())
         case.assumed.note("later starts and exits on record, not used without known_moves", unused, "default")
-    vacancies = np.zeros((periods + 1, len(names)))
-    for vacancy in plan.vacancies:
+    vacancies = _listed_vacancies(case, periods)
+    time_to_hire = [plan.periods_to_hire(name) for name in names]
+    if any(time_to_hire):
+        case.assumed.note("periods to hire, by grade", time_to_hire, "setting")
+    forecast_share = np.full(periods, KNOWN_AHEAD)
+    forecast_share[0] = max(KNOWN_AHEAD, 1 / MONTHS[case.settings.period])
+    settled = replace(
+        Settled.nothing(periods, len(names)),
+        starters=starters,
+        leavers=leavers,
+        forecast_share=forecast_share,
+        vacancies=vacancies,
+        time_to_hire=np.array(time_to_hire, float),
+    )
+    opened = _opened_as_advised(case, settled)
+    if opened.any():
+        case.assumed.note(OPENED_AS_ADVISED, int(opened.sum()), "estimated", NOBODY)
+    return replace(settled, vacancies=settled.vacancies + opened)
+
+
+def _listed_vacancies(case: Case, periods: int) -> Floats:
+    """The open vacancies in the settings, as [period in which they can be filled, grade]."""
+    names = case.settings.grade_names
+    vacancies = np.zeros((periods + 1, len(names)))  # the last row takes those that start after the plan's end
+    for vacancy in case.settings.plans.grades.vacancies:
         period = period_of(case, periods, [vacancy.start or case.today])[0]
         vacancies[period, names.index(vacancy.grade)] += vacancy.count
     for name, count in zip(names, vacancies.sum(axis=0), strict=True):
         if count:
             case.assumed.note(f"{name}: open vacancies", count, "setting")
-    waits = [plan.periods_to_hire(name) for name in names]
-    if any(waits):
-        case.assumed.note("periods to hire, by grade", waits, "setting")
-    shares = np.full(periods, KNOWN_AHEAD)
-    shares[0] = max(KNOWN_AHEAD, 1 / MONTHS[case.settings.period])
-    settled = replace(
-        Settled.nothing(periods, len(names)),
-        starters=starters,
-        leavers=leavers,
-        forecast_share=shares,
-        vacancies=vacancies[:-1],
-        time_to_hire=np.array(waits, float),
-    )
-    if (opened := _opened_as_advised(case, settled)).any():
-        case.assumed.note(OPENED_AS_ADVISED, int(opened.sum()), "estimated", NOBODY)
-    return replace(settled, vacancies=settled.vacancies + opened)
+    return vacancies[:-1]
 
 
 def _opened_as_advised(case: Case, settled: Settled) -> Floats:
-    """[period, grade] the vacancies that the plan of record has had to open by now, and that nobody has yet signed for.
+    """The vacancies that the plan of record has had to open by now, and that nobody has signed for, as [period, grade].
 
     A grade whose vacancies are listed in the settings has those and no others.
     """
-    rows, names = case.whole["work.adopted_hires"], case.settings.grade_names
+    rows = case.whole["work.adopted_hires"]
+    names = case.settings.grade_names
     ahead = ((rows.date - pd.Timestamp(case.today)).dt.days / 365.25 * case.settings.periods_a_year).round()
     rows = rows.assign(period=ahead - 1)[ahead.between(1, len(settled.starters)) & rows.grade.isin(names)]
     due = np.zeros(settled.starters.shape)
@@ -72,8 +84,9 @@ def _opened_as_advised(case: Case, settled: Settled) -> Floats:
 
 @remembered("known_moves")
 def known_moves(case: Case, periods: int, flow: str) -> Floats:
-    """[period, grade] the segment's `starters` or `leavers`."""
-    rows, totals = case.tables["work.known_moves"], np.zeros((periods + 1, len(case.settings.grade_names)))
+    """The segment's known "starters" or "leavers", as [period, grade]. They are 0 unless `known_moves` is set."""
+    rows = case.tables["work.known_moves"]
+    totals = np.zeros((periods + 1, len(case.settings.grade_names)))  # the last row takes those after the plan's end
     if case.settings.plans.grades.known_moves:
         period = period_of(case, periods, first_day_changed(rows, flow))
         np.add.at(totals, (period, rows.grade.to_numpy(int)), rows[flow].to_numpy(float))

@@ -10,12 +10,12 @@ from assets.families import families_of
 from assets.plans.attrition import exit_model
 from assets.plans.case import Case
 from assets.plans.grades.careers import careers_of, courses_of, lasting_hires, longest_course
-from assets.plans.grades.department_goals import ceilings_known, departments_of
+from assets.plans.grades.department_goals import department_pay_known, departments_of
 from assets.plans.grades.establishment import department_posts, establishment_of
 from assets.plans.grades.listed_pins import Pin
 from assets.plans.grades.move_limits import move_limits
 from assets.plans.grades.parameters import departments, grades_parameters
-from assets.plans.grades.pins import pins_of, with_pins, within_the_people
+from assets.plans.grades.pins import capped_at_people_available, pins_of, with_pins
 from assets.plans.grades.posts_file import has_department_posts
 from assets.plans.grades.settled import known_moves, settled_moves
 from assets.plans.grades.usual import full_time_shares, usual_flows
@@ -40,6 +40,8 @@ MOST_BEYOND = 6  # periods planned after the horizon: a year, or this if fewer
 
 @dataclass(frozen=True)
 class Segment:
+    """What the tables need to know of the whole organisation, or of one department."""
+
     name: str
     parameters: Parameters
     uncertainty: Uncertainty
@@ -51,6 +53,8 @@ class Segment:
 
 @dataclass(frozen=True)
 class SteadyJob:
+    """Everything that is needed to solve the steady plan and write its tables."""
+
     organisation: Organisation
     segments: list[Segment]  # the whole organisation, then each department if they are to be shown
     settled: Settled  # with every hire counted, where the organisation has only those who last
@@ -64,9 +68,13 @@ class SteadyJob:
 
 
 def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] = ()) -> SteadyJob:
-    plan, model, parameters = case.settings.plans.grades, exit_model(case), grades_parameters(case)
+    """The steady plan's job. `totals` are further pins on the whole organisation, which come from its departments' pins."""
+    plan = case.settings.plans.grades
+    model = exit_model(case)
+    parameters = grades_parameters(case)
     case.assumed.note("objective", plan.objective, plan.source("objective"))
-    periods, lasting = _periods_to_plan(case, parameters.horizon), lasting_hires(case, model)
+    periods = _periods_to_plan(case, parameters.horizon)
+    lasting = lasting_hires(case, model)
     people = people_today(case)
     leavers = people * model.chances[: case.settings.periods_a_year].mean(axis=0)
 
@@ -76,11 +84,7 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
 
     books = books_of(case, parameters.horizon)
     note_money_settings(case)
-    more_targets = [_fte_target(case, parameters, periods)] if plan.limits_fte else []
-    if is_pay_known(case):
-        more_targets.append(year_target(case, books, parameters, periods, lasting))
-    elif plan.money.budgets:
-        raise InputError("cadre.yaml, plans.grades.money.budgets: no pay is known. Name people.columns.salary.")
+    more_targets = _more_targets(case, books, parameters, periods, lasting)
 
     organisation = Organisation(
         parameters=parameters,
@@ -95,34 +99,52 @@ def prepare(case: Case, *, with_departments: bool = True, totals: Sequence[Pin] 
         lasting=lasting,
         families=families_of(case.settings),
         courses=courses_of(case),
-        more_targets=tuple(more_targets),
+        more_targets=more_targets,
         beyond_typical=beyond_typical(case, parameters, periods, lasting),
     )
-    pins = within_the_people(case, pins, organisation)
+    # Whether there are enough people for the pins can be checked only now that there is an organisation to project.
+    pins = capped_at_people_available(case, pins, organisation)
     settled = with_pins(settled, pins)
     organisation = replace(organisation, settled=settled.net(lasting))
 
-    whole = _segment(case, parameters, periods)
-    known = whole.totals_known | ceilings_known(case, periods) | {YEAR_BUDGET: behind_the_years(case)}
-    segments = [replace(whole, totals_known=known)]
+    segments = [_whole_segment(case, parameters, periods)]
     shows_departments = with_departments and plan.segments != "none"
     if departments(case) and (shows_departments or plan.departments or has_department_posts(case)):
-        parts = {name: (part := case.within(name), grades_parameters(part)) for name in departments(case)}
+        parts = {}
+        for name in departments(case):
+            part = case.within(name)
+            parts[name] = (part, grades_parameters(part))
         organisation = _with_departments(case, organisation, departments_of(case, parts, periods, lasting))
-        for name, (part, own_parameters) in parts.items() if shows_departments else ():
-            segments.append(_segment(part, own_parameters, periods))
-            case.assumed.departments[name] = part.assumed
+        if shows_departments:
+            for name, (part, part_parameters) in parts.items():
+                segments.append(_segment(part, part_parameters, periods))
+                case.assumed.departments[name] = part.assumed
     return SteadyJob(
-        organisation,
-        segments,
-        settled,
-        pins,
-        books,
-        severance_costs(case),
-        case.today,
-        case.period_ends(parameters.horizon),
-        case.settings.seed,
+        organisation=organisation,
+        segments=segments,
+        settled=settled,
+        pins=pins,
+        books=books,
+        severance=severance_costs(case),
+        today=case.today,
+        dates=case.period_ends(parameters.horizon),
+        seed=case.settings.seed,
     )
+
+
+def _more_targets(
+    case: Case, books: Books, parameters: Parameters, periods: int, lasting: Floats
+) -> tuple[Target, ...]:
+    """The whole organisation's targets that the paper's parameters cannot state. A new kind of ceiling belongs here."""
+    plan = case.settings.plans.grades
+    targets = []
+    if plan.limits_fte:
+        targets.append(_fte_target(case, parameters, periods))
+    if is_pay_known(case):
+        targets.append(year_target(case, books, parameters, periods, lasting))
+    elif plan.money.budgets:
+        raise InputError("cadre.yaml, plans.grades.money.budgets: no pay is known. Name people.columns.salary.")
+    return tuple(targets)
 
 
 def _with_departments(case: Case, organisation: Organisation, parts: Departments) -> Organisation:
@@ -143,30 +165,49 @@ def _preferences(case: Case) -> Preferences:
     order = goal_order(plan.priorities, tuple(plan.measures))
     case.assumed.note("goals, in order", order, plan.source("priorities"))
     for key in ("confidence", "dismissal_confidence", "shape_tolerance", "even_intake"):
-        if (value := getattr(plan, key)) is not None:
+        value = getattr(plan, key)
+        if value is not None:
             case.assumed.note(key.replace("_", " "), value, plan.source(key))
     return Preferences(order, plan.confidence, plan.dismissal_confidence, plan.shape_tolerance, plan.even_intake)
 
 
+def _whole_segment(case: Case, parameters: Parameters, periods: int) -> Segment:
+    """The whole organisation's segment, which also counts the people behind the departments' and the years' budgets."""
+    whole = _segment(case, parameters, periods)
+    people_known = whole.totals_known | department_pay_known(case, periods) | {YEAR_BUDGET: behind_the_years(case)}
+    return replace(whole, totals_known=people_known)
+
+
 def _segment(case: Case, parameters: Parameters, periods: int) -> Segment:
     return Segment(
-        case.segment,
-        parameters,
-        exit_model(case).uncertainty,
-        pay_known_by_period(case, periods),
-        totals_known(case) | {"budget": behind_the_payroll(case, periods)},
-        full_time_shares(case),
-        known_moves(case, periods, "starters"),
+        name=case.segment,
+        parameters=parameters,
+        uncertainty=exit_model(case).uncertainty,
+        pay_known=pay_known_by_period(case, periods),
+        totals_known=totals_known(case) | {"budget": behind_the_payroll(case, periods)},
+        fte=full_time_shares(case),
+        starters=known_moves(case, periods, "starters"),
     )
 
 
 def _fte_target(case: Case, parameters: Parameters, periods: int) -> Target:
-    plan, each, faster = case.settings.plans.grades, full_time_shares(case), case.changes.extra_growth()
-    years = np.arange(1, parameters.horizon + 1) / case.settings.periods_a_year
+    """The ceiling on full-time equivalents, which counts each grade's people at today's share of full time."""
+    plan = case.settings.plans.grades
+    fte_per_person = full_time_shares(case)
+    extra_growth = case.changes.extra_growth()
     if plan.targets.fte:
         case.assumed.note("FTE target", plan.targets.fte, "setting")
     else:
-        case.assumed.note("FTE growth, a year", plan.growth.fte + faster, "setting")
-    goals = goals_by_period(plan.targets.fte, float(people_today(case) @ each), plan.growth.fte, faster, years)
-    goals, weights = continued(goals, periods), weights_on(parameters, "headcount", each)
-    return Target("fte", "ceiling", weights, goals, goals + 1e-9, plan.weights.get("fte", 1), np.ones(periods, bool))
+        case.assumed.note("FTE growth, a year", plan.growth.fte + extra_growth, "setting")
+    today = float(people_today(case) @ fte_per_person)
+    years = np.arange(1, parameters.horizon + 1) / case.settings.periods_a_year
+    goals = continued(goals_by_period(plan.targets.fte, today, plan.growth.fte, extra_growth, years), periods)
+    return Target(
+        name="fte",
+        kind="ceiling",
+        weights=weights_on(parameters, "headcount", fte_per_person),
+        goals=goals,
+        scale=goals + 1e-9,
+        importance=plan.weights.get("fte", 1),
+        in_force=np.ones(periods, bool),
+    )

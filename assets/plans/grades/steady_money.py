@@ -13,13 +13,13 @@ from models.workforce.departments import shares_of
 from models.workforce.futures import Futures
 from models.workforce.moves import DISMISSALS, HIRES
 from models.workforce.projection import Path
-from models.workforce.solver import Outlook
+from models.workforce.solver import SimulatedPlan
 from models.workforce.summing import whole_path
 from models.workforce.targets import YEAR_BUDGET, measure_names
 
 
 def planned_levels(job: SteadyJob, result: Result, plans: list[pd.DataFrame]) -> pd.DataFrame:
-    """From the plan's table for the whole organisation, and for any of the departments."""
+    """The plan's rows of `work.levels`, from its table for the whole organisation and those for any departments."""
     whole, *departments = plans
     frames = [option_levels(job, result, "plan", whole, result.plan)]
     if departments:
@@ -28,25 +28,30 @@ def planned_levels(job: SteadyJob, result: Result, plans: list[pd.DataFrame]) ->
         own_payrolls = np.array([opening_levels(segment.parameters)[1] for segment in job.segments[1:]])
         payrolls = opening_levels(job.organisation.parameters)[1] * shares_of(own_payrolls)
         for table in departments:
-            position = names.index(name := table.segment.iloc[0])
+            name = table.segment.iloc[0]
+            position = names.index(name)
             levels = _levels(job, table, result.departments[position], payrolls[position])
             frames.append(levels_table(levels, "plan", name))
     return pd.concat(frames)
 
 
-def option_levels(job: SteadyJob, result: Result, option: str, table: pd.DataFrame, outlook: Outlook) -> pd.DataFrame:
-    """For the whole organisation."""
-    path, (_, payroll) = whole_path(result.organisation, outlook.path), opening_levels(job.organisation.parameters)
+def option_levels(
+    job: SteadyJob, result: Result, option: str, table: pd.DataFrame, simulated: SimulatedPlan
+) -> pd.DataFrame:
+    """The whole organisation's rows of `work.levels` for one option, which is the plan or one that it is compared with."""
+    path = whole_path(result.organisation, simulated.path)
+    _, payroll = opening_levels(job.organisation.parameters)
     return levels_table(_levels(job, table, path, payroll), option, job.segments[0].name)
 
 
 def _levels(job: SteadyJob, table: pd.DataFrame, path: Path, opening_payroll: Floats) -> Levels:
     """A year with a budget that runs past the horizon is costed to its end, with the periods that the plan looks ahead to."""
-    costed, measures = slice(job.books.periods), measure_names(job.organisation.parameters)
+    costed = slice(job.books.periods)
+    measures = measure_names(job.organisation.parameters)
     lasting_hires, dismissals = path.moves[[HIRES, DISMISSALS], costed]
     hires = lasting_hires / job.organisation.lasting
     hires[: len(job.dates)] = table.hires.to_numpy().reshape(len(job.dates), -1)
-    payroll = path.totals[costed, measures.index("budget")] if "budget" in measures else 0 * hires
+    payroll = path.totals[costed, measures.index("budget")] if "budget" in measures else np.zeros_like(hires)
     return Levels(
         people=np.vstack([path.opening, path.people[costed]]),
         payroll=np.vstack([opening_payroll, payroll]) / job.books.slices.years_a_period,
@@ -56,41 +61,41 @@ def _levels(job: SteadyJob, table: pd.DataFrame, path: Path, opening_payroll: Fl
     )
 
 
-def year_ranges(job: SteadyJob, result: Result, outlooks: dict[str, Outlook]) -> pd.DataFrame:
-    """`work.year_ranges`, from each option's simulated futures."""
+def year_ranges(job: SteadyJob, result: Result, options: dict[str, SimulatedPlan]) -> pd.DataFrame:
+    """The rows of `work.year_ranges`: each fiscal year's range of cost and chance of overspending, for each option."""
     names = [target.name for target in job.organisation.targets]
     if YEAR_BUDGET not in names:
         return pd.DataFrame()
-    books, rows = job.books, []
+    books = job.books
 
-    def draws(futures: Futures, year: int) -> Floats:
+    def costs(futures: Futures, year: int) -> Floats:
         return futures.counts[names.index(YEAR_BUDGET), books.year_of_period.tolist().index(year)]
 
-    def chance(futures: Futures, year: int, budget: float) -> float:
-        return np.nan if np.isnan(budget) else float((draws(futures, year) > budget).mean())
+    def chance_over(futures: Futures, year: int, budget: float) -> float:
+        return np.nan if np.isnan(budget) else float((costs(futures, year) > budget).mean())
 
-    open_years = [
-        (year, budget) for year, budget in zip(books.years, books.budgets, strict=True) if year in books.year_of_period
-    ]
-    for option, outlook in outlooks.items():
-        for year, budget in open_years:
-            low, high = np.quantile(draws(outlook.futures, year), [0.05, 0.95])
+    rows = []
+    for option, simulated in options.items():
+        for year, budget in zip(books.years, books.budgets, strict=True):
+            if year not in books.year_of_period:
+                continue
+            low, high = np.quantile(costs(simulated.futures, year), [0.05, 0.95])
+            replanned_chance = chance_over(result.replanned, year, budget) if option == "plan" else np.nan
             rows.append(
                 {
                     "option": option,
                     "year": year,
                     "low": low,
                     "high": high,
-                    "miss_probability": chance(outlook.futures, year, budget),
-                    "replanned_miss_probability": chance(result.replanned, year, budget)
-                    if option == "plan"
-                    else np.nan,
+                    "miss_probability": chance_over(simulated.futures, year, budget),
+                    "replanned_miss_probability": replanned_chance,
                 }
             )
     return pd.DataFrame(rows)
 
 
 def pay_index(job: SteadyJob) -> Floats:
-    """[period, grade] the stated awards up to each period's end."""
-    rates, ends = job.books.rates, job.books.slices.knots[1 : len(job.dates) + 1]
+    """The factor by which the stated pay rises have raised pay by each period's end, as [period, grade]."""
+    rates = job.books.rates
+    ends = job.books.slices.knots[1 : len(job.dates) + 1]
     return rates.awards.since(rates.today, ends[:, None], np.arange(len(rates.on_costs)))

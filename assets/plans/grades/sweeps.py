@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import compress
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -16,6 +15,7 @@ from assets.plans.refusals import Skipped
 from data.settings.scenarios import Scenario
 from data.store.warehouse import Tables
 from models.grades import solve, solve_deterministic
+from models.workforce import Result
 from models.workforce import solve as solve_steady
 
 GROWTH_STEPS = (-0.04, -0.02, 0.02, 0.04)  # a year, on either side of the base
@@ -75,22 +75,34 @@ def work(job: SweepJob) -> Outcome:
 
 def _steady(job: steady.SteadyJob) -> dict[str, Any]:
     result = solve_steady(job.organisation, job.seed)
-    organisation, targets = result.organisation, result.organisation.targets
-    nearest = (result.plan.futures.excess.mean(axis=2) / (result.plan.futures.excess.std(axis=2) + 1e-9)).max(axis=1)
-    stated = list(compress(zip(nearest, (target.name for target in targets), strict=True), organisation.aimed_at))
-    figures = {
+    return {
         "risk": steady_risks.risk_index(result),
         "shortfall": result.easing.shortfall,
         "miss_probability": result.highest_chance,
-        "replanned_miss_probability": organisation.highest(result.replanned.chances),
+        "replanned_miss_probability": result.organisation.highest_miss_chance(result.replanned.chances),
+        "status": result.status,
+        "binding": _nearest_target(result),
     }
-    return figures | {"status": result.status, "binding": max(stated)[1] if stated else None}
+
+
+def _nearest_target(result: Result) -> str | None:
+    """Of the targets that the plan aims at, the one that comes nearest to being missed, in standard deviations."""
+    organisation = result.organisation
+    excess = result.plan.futures.excess
+    scores = (excess.mean(axis=2) / (excess.std(axis=2) + 1e-9)).max(axis=1)
+    candidates = [
+        (score, target.name)
+        for score, target, is_aimed_at in zip(scores, organisation.targets, organisation.is_aimed_at, strict=True)
+        if is_aimed_at
+    ]
+    return max(candidates)[1] if candidates else None
 
 
 def _least_risk(job: risk_index.RiskIndexJob, base: risk_index.RiskIndexJob) -> dict[str, Any]:
     """Every point has the base plan's limits. Dropping the usual promotions at hard points alone would make them look safest."""
-    usual = solve_deterministic(risk_index.paced(base)) or not solve_deterministic(base.parameters)
-    result = solve(risk_index.paced(job) if usual else job.parameters)
+    usual_is_enough = solve_deterministic(risk_index.within_usual_promotions(base))
+    keeps_usual_promotions = usual_is_enough or not solve_deterministic(base.parameters)
+    result = solve(risk_index.within_usual_promotions(job) if keeps_usual_promotions else job.parameters)
     binding = [target for target, _ in result.binding] + [conflict.target for conflict in result.conflicts]
     return {
         "status": result.status,

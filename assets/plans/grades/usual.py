@@ -13,47 +13,60 @@ from models.base import Floats
 from models.estimation.people_known import NOBODY
 from models.workforce import Usual
 
-LATELY, LONGEST = 3, 10  # years
+RECENT_YEARS = 3  # of records behind the usual pace
+MOST_YEARS = 10  # of records behind the share of vacancies that are filled by promotion
 FEWEST_HIRES = 30  # from which a roster's grades of entry are read
 
 
 @remembered()
-def recorded(case: Case, flow: str, years: float) -> Floats:
-    """[grade] the segment's mean a period over its last years, or over the last gap between dates if that is longer."""
-    rows, names = case.tables["hr.headcount"].assign(hires=lambda r: r.hires + r.short_stays), case.settings.grade_names
+def mean_flow(case: Case, flow: str, years: float) -> Floats:
+    """The segment's mean flow a period, by grade, over its last years or the last gap between dates if that is longer.
+
+    Hires include those who left again before the next date.
+    """
+    names = case.settings.grade_names
+    rows = case.tables["hr.headcount"]
+    rows = rows.assign(hires=rows.hires + rows.short_stays)
     dates = pd.DatetimeIndex(rows.date.unique()).sort_values()
-    start = dates[min(dates.searchsorted(dates[-1] - pd.Timedelta(days=366 * years + 20)), len(dates) - 2)]
-    chosen = (rows.date > start).to_numpy()
-    totals = np.bincount(
-        pd.Index(names).get_indexer(rows.grade[chosen]), rows[flow][chosen].to_numpy(float), len(names)
-    )
+    earliest = dates[-1] - pd.Timedelta(days=366 * years + 20)
+    start = dates[min(dates.searchsorted(earliest), len(dates) - 2)]
+    is_counted = (rows.date > start).to_numpy()
+    grades = pd.Index(names).get_indexer(rows.grade[is_counted])
+    totals = np.bincount(grades, rows[flow][is_counted].to_numpy(float), len(names))
     return totals / periods_between(start.date(), dates[-1].date(), case.settings.period)
 
 
 def usual_flows(case: Case, people: Floats, exits: Floats, lasting: Floats) -> Usual:
-    """`people` and `exits` are [grade], today and in the coming period. Hires count if they last to a period's end."""
-    names, rates = case.settings.grade_names, move_rates(case)
+    """How people usually move. Hires count only if they last to a period's end, as a share `lasting[grade]` do.
+
+    `people[grade]` are today's, and `exits[grade]` those of the coming period.
+    """
     families = families_of(case.settings)
-    up, not_up = rates * families.is_promotion, rates * ~families.is_promotion
-    down = ratio(not_up - np.diag(rates.diagonal()), np.maximum(not_up.sum(axis=0), 1e-9))
+    rates = move_rates(case)
+    # The rates of other moves are among those who are not promoted.
+    not_promoted = rates * ~families.is_promotion
+    demotion_rates = ratio(not_promoted - np.diag(rates.diagonal()), np.maximum(not_promoted.sum(axis=0), 1e-9))
     if case.settings.people.shape == "roster":
-        hires, promotions = lately = _implied(case, exits)
-        up = np.diag(ratio(promotions[1:], people[:-1]), -1)
+        hires, promotions = _flows_implied_by_roster(case, exits)
+        recent_hires = hires
+        recent_promotions = promotions
+        promotion_rates = np.diag(ratio(promotions[1:], people[:-1]), -1)
     else:
-        hires, promotions, *lately = (
-            recorded(case, flow, years) for years in (LONGEST, LATELY) for flow in ("hires", "promotions")
-        )
-    hires, lately = hires * lasting, [lately[0] * lasting, lately[1]]
+        hires = mean_flow(case, "hires", MOST_YEARS)
+        promotions = mean_flow(case, "promotions", MOST_YEARS)
+        recent_hires = mean_flow(case, "hires", RECENT_YEARS)
+        recent_promotions = mean_flow(case, "promotions", RECENT_YEARS)
+        promotion_rates = rates * families.is_promotion
     # A grade that nobody has entered is filled from below, if there is a grade below.
-    inside = ratio(promotions, hires + promotions, 1) * ~families.is_lowest
+    internal_fill_share = ratio(promotions, hires * lasting + promotions, 1) * ~families.is_lowest
     for grade in np.flatnonzero(~families.is_lowest):
-        label = f"{names[grade]}: vacancies usually filled by promotion, share"
-        case.assumed.note(label, float(inside[grade]), "estimated", NOBODY)
-    return Usual(inside, up, down, *lately)
+        label = f"{case.settings.grade_names[grade]}: vacancies usually filled by promotion, share"
+        case.assumed.note(label, float(internal_fill_share[grade]), "estimated", NOBODY)
+    return Usual(internal_fill_share, promotion_rates, demotion_rates, recent_hires * lasting, recent_promotions)
 
 
 def move_rates(case: Case) -> Floats:
-    """[grade entered, grade left] in the whole organisation."""
+    """The whole organisation's chances of moving between grades in a period, as [grade entered, grade left]."""
     return _move_rates(case.within(ALL))
 
 
@@ -63,31 +76,38 @@ def _move_rates(case: Case) -> Floats:
     return moves.reindex(index=case.settings.grade_names, columns=case.settings.grade_names).fillna(0).to_numpy()
 
 
-def _implied(case: Case, exits: Floats) -> list[Floats]:
-    """Hires and promotions a period, for a roster. It shows each person's last grade, so only recent hires tell where
-    people enter, and promotions are what it takes to fill the other vacancies."""
-    yearly = case.settings.periods_a_year
-    years = next(
-        (each for each in (1, 2) if recorded(case, "hires", each).sum() * each * yearly >= FEWEST_HIRES), LATELY
-    )
-    hires = recorded(case, "hires", years)
-    families, promotions = families_of(case.settings), np.zeros(len(exits) + 1)
-    unfilled = exits - families.shares(hires) * families.own_sums(exits)
+def _flows_implied_by_roster(case: Case, exits: Floats) -> tuple[Floats, Floats]:
+    """The hires and the promotions into each grade in a period, for a roster.
+
+    A roster shows only each person's last grade. So only recent hires tell where people enter, and the promotions are what it
+    takes to fill the other vacancies.
+    """
+    hires = mean_flow(case, "hires", _years_with_enough_hires(case))
+    families = families_of(case.settings)
+    unfilled = exits - families.shares(hires) * families.family_totals(exits)
+    promotions = np.zeros(len(exits) + 1)  # with a 0 for the grade above the top one
     for grade in np.flatnonzero(~families.is_lowest)[::-1]:
         promotions[grade] = max(unfilled[grade] + promotions[grade + 1], 0)
-    return [hires, promotions[:-1]]
+    return hires, promotions[:-1]
+
+
+def _years_with_enough_hires(case: Case) -> int:
+    for years in (1, 2):
+        if mean_flow(case, "hires", years).sum() * years * case.settings.periods_a_year >= FEWEST_HIRES:
+            return years
+    return RECENT_YEARS
 
 
 @remembered()
 def full_time_shares(case: Case) -> Floats:
-    """[grade] one person's share of full time today."""
+    """One person's share of full time today, by grade."""
     shares = ratio(on_the_last_date(case, "fte"), people_today(case))
     return np.where(shares > 0, shares, 1)
 
 
 @remembered()
 def mean_people(case: Case) -> Floats:
-    """[grade] over the last years."""
+    """Each grade's mean headcount over recent years."""
     rows = case.tables["hr.headcount"]
-    recent = rows[rows.date >= rows.date.max() - np.timedelta64(366 * LATELY, "D")]
+    recent = rows[rows.date >= rows.date.max() - np.timedelta64(366 * RECENT_YEARS, "D")]
     return recent.groupby("grade").people.mean()[case.settings.grade_names].to_numpy()

@@ -132,7 +132,9 @@ def academy(leaving=0.1, periods=1, **settings):
     stock[0] = 0
     stock[0, 0, :periods] = 100 / periods
     careers = replace(organisation.careers, stock=stock, leaving=np.full(organisation.careers.leaving.shape, leaving))
-    usual = replace(organisation.usual, inside=np.array([0, 1, 1]), promotion_rates=np.diag([0.9, 0.0125], -1))
+    usual = replace(
+        organisation.usual, internal_fill_share=np.array([0, 1, 1]), promotion_rates=np.diag([0.9, 0.0125], -1)
+    )
     return replace(organisation, careers=careers, usual=usual, courses=(Course(0, 1, periods),))
 
 

@@ -118,7 +118,9 @@ def test_any_plan_in_parts_is_whole_keeps_the_wholes_limits_and_adds_up(seed):
         assert np.allclose(part.moves, part.moves.round()) and (part.moves >= 0).all()
         promoted_out = np.einsum("pg,pgf->pf", part.moves[PROMOTIONS], part.sources)
         flows = part.moves[:2].sum(axis=0) - part.moves[DISMISSALS] - part.exits - promoted_out
-        assert part.people == pytest.approx(part.before + flows + part.transfers[0] - part.transfers[1], abs=1e-5)
+        assert part.people == pytest.approx(
+            part.people_at_start + flows + part.transfers[0] - part.transfers[1], abs=1e-5
+        )
 
 
 def test_dismissals_that_a_grade_of_one_cannot_give_fall_on_the_others_or_the_ceiling_is_called_unreachable():

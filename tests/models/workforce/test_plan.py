@@ -8,7 +8,7 @@ import pytest
 from models.workforce import solve
 from models.workforce.comparisons import dismissal_options, in_the_same_shape
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
-from models.workforce.shape import in_the_mix, misplaced
+from models.workforce.shape import people_at_the_mix, share_misplaced
 from tests.models.workforce.firms import ANYONE, SPAN, TIGHT, TIMES, academy, firm, preferring
 
 
@@ -17,7 +17,7 @@ def sizes(result):
 
 
 def sizes_in_fractions(result):
-    return result.found.projection.path.people[:4].sum(axis=1)
+    return result.solution.projection.path.people[:4].sum(axis=1)
 
 
 def moves_of(result, kind):
@@ -39,7 +39,7 @@ def test_with_no_targets_the_size_the_shape_and_the_usual_sources_are_held():
     path = result.plan.path
     assert np.abs(path.people - organisation.opening).max() < 4 and not result.reasons
     inside = path.moves[PROMOTIONS].sum(axis=0) / path.moves[:2].sum(axis=(0, 1))
-    assert inside == pytest.approx(organisation.usual.inside, abs=0.03)
+    assert inside == pytest.approx(organisation.usual.internal_fill_share, abs=0.03)
 
 
 def test_an_establishment_is_filled_period_by_period():
@@ -68,7 +68,7 @@ def test_chances_are_even_where_there_is_no_room_for_all_the_margins():
     ceiling, floor = chances(result, "headcount"), chances(result, "output")
     assert ceiling[0] > 0.2 and np.abs(ceiling - floor).max() < 0.1
     assert obstacles(result, "margin: output") == {"headcount"}
-    assert misplaced(result.organisation, result.plan.path).max() < 0.02
+    assert share_misplaced(result.organisation, result.plan.path).max() < 0.02
 
 
 @pytest.mark.parametrize(("kept", "missed"), [("headcount", "output"), ("output", "headcount")])
@@ -78,7 +78,7 @@ def test_priorities_say_which_target_gives_way(kept, missed):
     path = result.plan.path
     assert path.expected(targets[kept])[:4] == pytest.approx(targets[kept].goals[:4], rel=0.003)
     assert result.status == "unreachable" and obstacles(result, missed) == {kept}
-    assert (np.abs(path.people / in_the_mix(organisation, path) - 1) < 0.11).all()
+    assert (np.abs(path.people / people_at_the_mix(organisation, path) - 1) < 0.11).all()
     assert (moves_of(result, PROMOTIONS).sum(axis=1) > 0.45 * moves_of(solve(firm()), PROMOTIONS).sum(axis=1)).all()
 
 
@@ -87,12 +87,12 @@ def test_a_span_that_needs_more_managers_gets_them_and_the_cost_of_the_shape_is_
     assert sizes(result) == pytest.approx(1000, rel=0.01)
     assert result.plan.path.people[:4, 2].min() > 142 and chances(result, "span: Head").max() < 0.15
     kept = in_the_same_shape(result)
-    assert misplaced(organisation, kept.path).max() < 0.01 and kept.futures.chances[-1].min() > 0.99
+    assert share_misplaced(organisation, kept.path).max() < 0.01 and kept.futures.chances[-1].min() > 0.99
 
 
 def test_a_stated_mix_is_reached():
     organisation = firm(mix=[0.55, 0.35, 0.1])
-    assert misplaced(organisation, solve(organisation).plan.path)[-1] < 0.005
+    assert share_misplaced(organisation, solve(organisation).plan.path)[-1] < 0.005
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,7 @@ def test_a_limit_in_total_is_used_in_full_and_in_shape():
         moves_of(result, HIRES).sum(axis=1) == pytest.approx(160, abs=1)
         and moves_of(result, HIRES).sum(axis=1).max() == 160
     )
-    assert misplaced(result.organisation, result.plan.path).max() < 0.02
+    assert share_misplaced(result.organisation, result.plan.path).max() < 0.02
     assert obstacles(result, "establishment") == {"outside hires: all"}
 
 
@@ -138,7 +138,7 @@ def test_the_posts_are_filled_as_soon_as_a_ceiling_is_lifted():
 
 def test_a_freeze_leaves_vacancies_that_neither_promotion_nor_another_grade_makes_up():
     organisation = firm()
-    organisation = replace(organisation, usual=replace(organisation.usual, inside=np.array([0, 0.1, 0.1])))
+    organisation = replace(organisation, usual=replace(organisation.usual, internal_fill_share=np.array([0, 0.1, 0.1])))
     frozen = np.zeros_like(organisation.limits.frozen)
     frozen[1, 1] = True
     free, result = solve(organisation), solve(replace(organisation, limits=replace(organisation.limits, frozen=frozen)))
@@ -164,7 +164,7 @@ def test_dismissals_meet_a_ceiling_on_average_from_every_grade_with_nobody_taken
     result, [ceiling] = solve(organisation), [each for each in organisation.targets if each.name == name]
     path = result.plan.path
     assert result.status == "optimal" and path.expected(ceiling)[0] == pytest.approx(ceiling.goals[0], rel=0.002)
-    assert not path.moves[[HIRES, PROMOTIONS], 0].any() and misplaced(organisation, path)[0] < 0.01
+    assert not path.moves[[HIRES, PROMOTIONS], 0].any() and share_misplaced(organisation, path)[0] < 0.01
 
 
 def test_people_are_dismissed_only_where_it_is_allowed_and_needed_and_as_late_as_can_be():

@@ -20,7 +20,7 @@ EXAMPLES = 15
 SEEDS = st.integers(0, 10**6)
 
 
-def found_for(organisation):
+def solution_for(organisation):
     """In fractions of people."""
     return search(organisation, organisation.uncertainty.factors(1000, 3, np.random.default_rng(0)), seed=0)
 
@@ -43,9 +43,9 @@ def eased(given, limit, share):
     return given | {"most": given["most"] | {kind: given["most"][kind] | {name: count}}}
 
 
-def distance(found, goal):
+def distance(solution, goal):
     """From being met, in people: the sum of the dismissals, or the root of the sum of any other goal's squared shortfalls."""
-    shortfalls = np.concatenate([[0], *(rows.shortfalls(found.moves) for rows in found.goal(goal).rows)])
+    shortfalls = np.concatenate([[0], *(rows.shortfalls(solution.moves) for rows in solution.outcome(goal).rows)])
     return np.linalg.norm(shortfalls, 1 if goal == "dismissals" else 2)
 
 
@@ -57,9 +57,9 @@ def test_easing_a_limit_never_worsens_a_goal_ranked_at_or_above_it(seed, choice)
     limits = limits_of(given) or [("growth", "headcount")]
     given["growth"].setdefault("headcount", 0)
     kind, name = limit = limits[choice % len(limits)]
-    before, after = (found_for(firm(**each)) for each in (given, eased(given, limit, 0.02)))
+    before, after = (solution_for(firm(**each)) for each in (given, eased(given, limit, 0.02)))
     noise = 0.002 * given["people"].sum()
-    for goal in (each.name for each in before.reached):
+    for goal in (each.name for each in before.outcomes):
         worse = distance(after, goal) - distance(before, goal)
         assert worse <= noise, goal
         if goal == name or (kind != "growth" and (worse < -noise / 100 or goal in ("dismissals", "shape"))):
@@ -74,7 +74,7 @@ def test_a_small_change_in_a_limit_makes_a_small_change_in_the_plan(seed, choice
     given["growth"].setdefault("headcount", 0)
     limits = [(kind, name) for kind, name in limits_of(given) if kind != "hires" or given["most"][kind][name]]
     limit = limits[choice % len(limits)]
-    before, after = (found_for(firm(**each)).moves[:, :3] for each in (given, eased(given, limit, 0.001)))
+    before, after = (solution_for(firm(**each)).moves[:, :3] for each in (given, eased(given, limit, 0.001)))
     assert np.abs(after - before).max() <= 0.01 * given["people"].sum()
 
 
@@ -90,7 +90,7 @@ def test_a_limit_that_does_not_bind_changes_nothing(seed):
         "most": {kind: most.get(kind, {}) | limits for kind, limits in given["most"].items()},
         "Head": given.get("Head", SPAN | {"span": [200] * TIMES}),
     }
-    before, after = (found_for(firm(**each)).moves for each in (given, limited))
+    before, after = (solution_for(firm(**each)).moves for each in (given, limited))
     assert after == pytest.approx(before, abs=0.5)
 
 
@@ -115,7 +115,7 @@ def test_ten_times_the_organisation_gets_ten_times_the_plan(seed):
             joint=tuple(replace(each, most=10 * each.most) for each in small.limits.joint),
         ),
     )
-    assert found_for(large).moves == pytest.approx(10 * found_for(small).moves, abs=0.1)
+    assert solution_for(large).moves == pytest.approx(10 * solution_for(small).moves, abs=0.1)
 
 
 @settings(max_examples=EXAMPLES // 3)
@@ -136,7 +136,7 @@ def test_no_plan_within_the_limits_comes_nearer_to_a_floor_that_ranks_first(seed
     short = cp.pos(floor.goals - output(none) - cp.vec(hired, order="C") @ slopes)
     limits = [hired <= np.tile(list(hires.values()), (4, 1)), hired.sum(axis=1) <= most["hires"]["all"]]
     least = cp.Problem(cp.Minimize(cp.sum_squares(short)), limits).solve(solver=cp.SCS, eps=1e-8)
-    reached = (np.maximum(floor.goals - output(found_for(organisation).moves), 0) ** 2).sum()
+    reached = (np.maximum(floor.goals - output(solution_for(organisation).moves), 0) ** 2).sum()
     assert least > 1 and reached == pytest.approx(least, rel=1e-3)
 
 
@@ -170,4 +170,6 @@ def test_any_plan_is_whole_within_its_limits_and_shared_out_exactly(seed, odd_pe
         assert np.allclose(part.moves, part.moves.round()) and (part.moves >= 0).all()
         promoted_out = np.einsum("pg,pgf->pf", part.moves[PROMOTIONS], part.sources)
         flows = part.moves[:2].sum(axis=0) - part.moves[DISMISSALS] - part.exits - promoted_out
-        assert part.people == pytest.approx(part.before + flows + part.transfers[0] - part.transfers[1], abs=1e-5)
+        assert part.people == pytest.approx(
+            part.people_at_start + flows + part.transfers[0] - part.transfers[1], abs=1e-5
+        )

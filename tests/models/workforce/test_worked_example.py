@@ -40,7 +40,7 @@ def agents_and_leads(confidence):
 def test_a_cut_of_a_twentieth_leaves_a_margin_and_says_what_that_costs():
     """(2.2 million - 0.54 million - 10 * 20,000) / 40,000 is 36.5 hires."""
     result = solve(agents_and_leads(confidence=0.9))
-    assert result.found.margins.wanted["budget"][0] == pytest.approx(1.28 * 424_264, rel=0.05)
+    assert result.solution.margins.wanted["budget"][0] == pytest.approx(1.28 * 424_264, rel=0.05)
     assert result.plan.path.moves[HIRES, 0] == pytest.approx([37, 0], abs=1)
     assert result.plan.path.moves[PROMOTIONS, 0, 1] == 10
     ceiling = result.reasons[0].obstacles[0]
