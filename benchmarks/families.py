@@ -18,7 +18,7 @@ from assets.plans.last_run import LastRun
 from assets.plans.what_if import WhatIf
 from benchmarks.processes import CADRE, measure
 from benchmarks.timing import show, timed
-from data.example.hospital import COURSE, INTO, LAST_YEAR, SITES, Hospital
+from data.example.hospital import COURSE, GRADE_AFTER_COURSE, LAST_YEAR, SITES, Hospital
 from data.store.folder import Project
 from models.workforce import solve
 from pipelines.direct import Direct
@@ -82,7 +82,7 @@ def followed(folder: Path) -> None:
                 site: {"targets": {"budget": float(each)}} for site, each in zip(SITES, budgets, strict=True)
             },
             "outside_hires": {"Medical": MOST_DOCTORS},
-            "courses": {COURSE: {"periods": 1, "pass_rate": 0.9, "into": INTO}},
+            "courses": {COURSE: {"periods": 1, "pass_rate": 0.9, "into": GRADE_AFTER_COURSE}},
         }
         for year in range(LAST_YEAR + 1, LAST_YEAR + 1 + YEARS_FOLLOWED):
             result = solve(job_of(hospital, history, folder, plan).organisation)

@@ -30,8 +30,8 @@ SLIPS = {  # the file, its right words and the wrong ones
     ),
     "Nobody quits before the first hires": (
         "assets/plans/hiring/parameters.py",
-        "flow(parameters, turnover_factor)",
-        "flow(parameters, 0)",
+        "mean_transitions(parameters, turnover_factor)",
+        "mean_transitions(parameters, 0)",
     ),
     "Valuation takes a quarter's output for a year's": (
         "models/estimation/experience.py",

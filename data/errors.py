@@ -8,11 +8,11 @@ class InputError(Exception):
     """Bad input or settings. The message names the file, the place and the remedy, and is shown without a traceback."""
 
 
-class PassingFault(InputError):
+class TransientError(InputError):
     """A fault that may be gone by the next try, unlike other bad input. A server that does not answer is one."""
 
 
-class InputChanged(PassingFault):
+class InputChanged(TransientError):
     """An input changed, came or went while a run was reading it."""
 
     @classmethod
@@ -24,11 +24,11 @@ class DeliveryError(Exception):
     """A plan was published, but did not reach everywhere that it should. The message holds no credential."""
 
 
-def kinds_of(error: type[Exception]) -> set[str]:
+def subclass_names(error: type[Exception]) -> set[str]:
     """The names of a class of errors and of all its subclasses, for where only an error's name is known."""
     names = {error.__name__}
     for subclass in error.__subclasses__():
-        names |= kinds_of(subclass)
+        names |= subclass_names(subclass)
     return names
 
 

@@ -29,7 +29,7 @@ class SolverError(RuntimeError):
     """A solver is numerically stuck. Targets that cannot be met are a result, not this error."""
 
 
-def proven(bound: float, result: float, error: float = 0) -> float:
+def checked_lower_bound(bound: float, result: float, error: float = 0) -> float:
     """Check a lower bound against the result that it bounds, and return it, capped at the result.
 
     A bound above the result raises `SolverError`, unless rounding or the result's own `error` explains the excess.

@@ -9,7 +9,7 @@ from scipy import sparse
 from models.base import Floats
 
 
-def loaded(
+def load_programme(
     cost: Floats,
     limits: tuple[Floats, Floats],
     matrix: sparse.sparray,

@@ -9,7 +9,7 @@ import pandas as pd
 from data import words
 from data.periods import DEFAULT_HORIZON, add_periods
 from data.settings import BASE, Settings
-from data.settings.goals import LIMITS, TOTAL, goal_order, goals_by_period
+from data.settings.goals import MOVE_LIMITS, TOTAL, goal_order, goals_by_period
 from data.settings.scenarios import Scenario, is_frozen
 
 MAX_NAMES = 6  # any more are counted, and not named
@@ -30,7 +30,7 @@ def goals_in_words(settings: Settings, today: pd.DataFrame, posts: pd.DataFrame)
     """
     goals_by_scenario: dict[str, list[str]] = {}
     for name, scenario in {BASE: Scenario(), **settings.scenarios}.items():
-        scenario_settings = settings.under(name)
+        scenario_settings = settings.for_scenario(name)
         if scenario_settings.plans.grades.objective != "steady":
             continue
         goals = _GoalWriter(scenario_settings, scenario, today, posts).in_order()
@@ -79,7 +79,7 @@ class _GoalWriter:
         return sentences
 
     def _limits(self) -> Iterator[str]:
-        for key in LIMITS:
+        for key in MOVE_LIMITS:
             limit = getattr(self.plan, key)
             if limit is None or limit == {} or (key == "dismissals" and not limit):
                 continue
@@ -89,7 +89,7 @@ class _GoalWriter:
             for grade, counts in by_grade.items():
                 scope = "in all" if grade == TOTAL else f"{preposition} {grade}"
                 clauses.append(f"{_counts_by_period(counts)} {scope}")
-            closed_grades = self.settings.closed_by(key)
+            closed_grades = self.settings.grades_closed_by(key)
             if closed_grades:
                 names = "any other grade" if self.settings.families else words.joined(closed_grades)
                 clauses.append(f"none {preposition} {names}")

@@ -88,10 +88,10 @@ def init(
 
 
 def _init_from_files(folder: Path, files: list[Path]) -> None:
-    from data.inputs.onboarding import start_from
+    from data.inputs.onboarding import draft_settings
     from pipelines.asking import ask
 
-    lines = start_from(Project(folder.resolve()), files, ask)
+    lines = draft_settings(Project(folder.resolve()), files, ask)
     print(*lines, f"\nWrote {folder / 'cadre.yaml'}. Read it over, then: cadre check {folder}", sep="\n")
 
 

@@ -7,10 +7,10 @@ from data.inputs.sources import Observed, observe
 from data.settings import Settings
 from data.store.folder import Project
 
-PATIENCE = 25  # seconds that a tick waits
+TICK_WAIT_SECONDS = 25  # seconds that a tick waits
 
 
-class Looks:
+class InputObserver:
     """Observes the inputs in a background thread. If that outlasts its tick it goes on, and a later tick gets the result."""
 
     def __init__(self, project: Project) -> None:
@@ -26,7 +26,7 @@ class Looks:
                 self._pending = self._start_observing(settings)
                 self._pending_settings = settings
             observation = self._pending
-            if not wait([observation], PATIENCE).done:
+            if not wait([observation], TICK_WAIT_SECONDS).done:
                 return None
             self._pending = None
             return observation.result()

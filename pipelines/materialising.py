@@ -14,7 +14,7 @@ from data.settings import Settings
 from data.store.folder import Project
 from pipelines.graph import build_definitions
 from pipelines.home import instance_for_run
-from pipelines.refresh import JOB, selection, stale_tables
+from pipelines.refresh import JOB, assets_to_refresh, stale_tables
 from pipelines.schedule import schedule_at
 
 WORTH_A_LINE = 1.0  # seconds
@@ -58,7 +58,7 @@ def materialise(project: Project, settings: Settings, observed: Observed, consol
 
     with progress.status:
         schedule_at(settings.schedule, project)  # refuses a slip in the times
-        chosen = selection(stale_tables(project, observed), settings)
+        chosen = assets_to_refresh(stale_tables(project, observed), settings)
         definitions = dg.Definitions.merge(build_definitions(project), dg.Definitions(loggers={"console": quiet}))
         with instance_for_run(project) as instance:
             try:

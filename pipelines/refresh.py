@@ -29,7 +29,7 @@ def stale_tables(project: Project, observed: Observed) -> list[str]:
     return stale(TABLE_ASSETS, observed.versions, recorded)
 
 
-def selection(tables: list[str], settings: Settings) -> list[dg.AssetKey]:
+def assets_to_refresh(tables: list[str], settings: Settings) -> list[dg.AssetKey]:
     """The assets of a refresh: the sources, these tables, the published files, and their delivery if any is set up."""
     outputs = [published.key, delivered.key] if settings.has_deliveries else [published.key]
     return [*map(key_of, (*SOURCES, *tables)), *outputs]

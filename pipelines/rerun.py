@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import duckdb
 
 from assets.runtime.code_versions import published_from
-from data.inputs.reading.sheets import quoted
+from data.inputs.reading.sheets import sql_literal
 from data.inputs.sources import Observed
 from data.settings import Settings
 from data.store import history
@@ -34,7 +34,7 @@ def publish_again(project: Project, settings: Settings, observed: Observed) -> R
         plans, report, plans_copy, receipt_file = drafts
         shutil.copyfile(project.last_published, plans)
         with duckdb.connect() as db:
-            db.execute(f"ATTACH {quoted(plans)} AS published; USE published")
+            db.execute(f"ATTACH {sql_literal(plans)} AS published; USE published")
             last_time = _add_run(db, last_receipt.run_id, run_id, now)
             db.execute("CHECKPOINT published")
         shutil.copyfile(plans, plans_copy)

@@ -15,7 +15,7 @@ from data.inputs.sources import observe
 from data.settings import load_settings
 from data.store.folder import Project
 from data.store.receipts import Receipt
-from data.store.turns import turn
+from data.store.turns import exclusive_run
 from pipelines.rerun import publish_again
 
 
@@ -37,7 +37,7 @@ def run(project: Project, console: Console) -> Finished:
 def _run(project: Project, console: Console) -> Finished:
     say = partial(console.print, style="dim")
     load_settings(project)  # a slip in the settings should not wait for another run
-    with turn(project, say):
+    with exclusive_run(project, say):
         settings = load_settings(project)
         with console.status("Looking at the inputs"):
             observed = observe(project, settings)

@@ -9,8 +9,8 @@ from data.settings import Schedule, load_settings
 from data.settings.validation import validate
 from data.settings.yaml_file import read_yaml
 from data.store.folder import Project
-from pipelines.looks import Looks
-from pipelines.refresh import JOB, selection, stale_tables
+from pipelines.looks import InputObserver
+from pipelines.refresh import JOB, assets_to_refresh, stale_tables
 
 
 def read_schedule(project: Project) -> Schedule:
@@ -36,9 +36,9 @@ def schedule_at(times: Schedule, project: Project) -> dg.ScheduleDefinition:
     def tick(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
         with suppress(InputError, OSError):
             settings = load_settings(project)
-            observed = Looks(project).latest(settings)
+            observed = InputObserver(project).latest(settings)
             if observed:
-                return dg.RunRequest(asset_selection=selection(stale_tables(project, observed), settings))
+                return dg.RunRequest(asset_selection=assets_to_refresh(stale_tables(project, observed), settings))
         # The inputs could not be observed in time, or at all. The whole job then observes them without a tick's time
         # limit, and if it fails, alerts on failed runs will see that.
         return dg.RunRequest()

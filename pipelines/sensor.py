@@ -8,13 +8,13 @@ import dagster as dg
 from assets.report.publishing import version_to_publish
 from assets.runtime.live_runs import close_dead_runs
 from data.delivery.notices import announce_failure
-from data.errors import InputError, PassingFault, kinds_of
+from data.errors import InputError, TransientError, subclass_names
 from data.settings import load_settings
 from data.store.folder import Project
 from data.store.published_file import published_version
 from data.store.receipts import is_delivered
-from pipelines.looks import Looks
-from pipelines.refresh import JOB, selection, stale_tables
+from pipelines.looks import InputObserver
+from pipelines.refresh import JOB, assets_to_refresh, stale_tables
 from pipelines.schedule import read_schedule, schedule_at
 
 MAX_ATTEMPTS = 3  # in a row on the same inputs, in case the run itself is what kills the machine
@@ -29,7 +29,7 @@ class Failure(NamedTuple):
 
 
 def build_sensor(project: Project) -> dg.SensorDefinition:
-    looks = Looks(project)
+    looks = InputObserver(project)
     seconds = read_schedule(project).look_every_seconds
 
     @dg.sensor(job_name=JOB, minimum_interval_seconds=seconds, default_status=dg.DefaultSensorStatus.RUNNING)
@@ -44,7 +44,7 @@ def build_sensor(project: Project) -> dg.SensorDefinition:
 
 
 def _evaluate_tick(
-    context: dg.SensorEvaluationContext, project: Project, looks: Looks
+    context: dg.SensorEvaluationContext, project: Project, looks: InputObserver
 ) -> dg.RunRequest | dg.SkipReason:
     is_busy = close_dead_runs(project, context.instance)
     settings = load_settings(project)
@@ -70,7 +70,7 @@ def _evaluate_tick(
         return dg.SkipReason("The last run failed on these inputs. Mend them, or launch the job refresh to try again.")
 
     _write_cursor(context, version, attempts + 1)
-    assets = selection(stale_tables(project, observed), settings)
+    assets = assets_to_refresh(stale_tables(project, observed), settings)
     return dg.RunRequest(asset_selection=assets, tags={VERSION_TAG: version})
 
 
@@ -93,7 +93,7 @@ def _last_run_on(instance: dg.DagsterInstance, version: str) -> dg.DagsterRun | 
 
 def _failed_on_bad_inputs(instance: dg.DagsterInstance, run: dg.DagsterRun) -> bool:
     """Whether the run failed with an error that another attempt on the same inputs would only repeat."""
-    lasting_errors = kinds_of(InputError) - kinds_of(PassingFault)
+    lasting_errors = subclass_names(InputError) - subclass_names(TransientError)
     return _failure_of(instance, run).error_class in lasting_errors
 
 

@@ -11,7 +11,7 @@ from data.inputs.reading.issues import WARNING
 from data.periods import MONTHS, in_months
 from data.settings import ALL, Settings
 from data.store.warehouse import Tables
-from models.estimation.projects import FEWEST, SIGNIFICANCE, come_in_bursts, estimate_arrivals, fit_team_sizes
+from models.estimation.projects import FEWEST_PROJECTS, SIGNIFICANCE, come_in_bursts, estimate_arrivals, fit_team_sizes
 
 
 @estimate("estimates.team_size", "estimates.team_size_fits", projects="work.projects")
@@ -19,7 +19,7 @@ def team_size(projects: pd.DataFrame, workspace: Workspace) -> Tables:
     """The distribution of team sizes: four candidates fitted by maximum likelihood and chosen by AIC."""
     fits = pd.DataFrame()
     chances = pd.DataFrame()
-    if len(projects) >= FEWEST:
+    if len(projects) >= FEWEST_PROJECTS:
         plan = workspace.settings.plans.bench
         wanted = plan.distribution if plan else None
         fits, chances = fit_team_sizes(projects.team_size.to_numpy(int), wanted)
@@ -39,7 +39,7 @@ def arrivals(projects: pd.DataFrame, workspace: Workspace) -> Tables:
 
 def _arrivals_table(projects: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The one row of `estimates.arrivals`, or no rows where there are too few projects."""
-    if settings.projects is None or len(projects) < FEWEST or projects.start.nunique() < 2:
+    if settings.projects is None or len(projects) < FEWEST_PROJECTS or projects.start.nunique() < 2:
         return pd.DataFrame()
 
     def in_periods(day: date | None) -> float | None:

@@ -14,7 +14,7 @@ from assets.runtime.previews import Plot
 from assets.runtime.resources import Workspace
 from data import words
 from data.inputs.reading.issues import NOTE, WARNING
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.settings import ALL, Settings
 from data.store.warehouse import Tables
 from models.estimation.demand import FEWEST_PERIODS
@@ -55,17 +55,17 @@ def demand(volumes: pd.DataFrame, headcount: pd.DataFrame, workspace: Workspace)
         frames["estimates.demand"] = [given_demand(settings.demand, today, settings).assign(segment=ALL)]
 
     # A segment is spelt as it is in the people records, however the demand files spell it.
-    spelling = {plain(name): name for name in headcount.segment.unique()}
+    spelling = {comparison_key(name): name for name in headcount.segment.unique()}
     remarks: list[Remark] = []
     for (segment, family), rows in volumes.groupby(["segment", "family"]):
         outlook = forecast_demand(rows, today, settings)
         results = {"estimates.demand": outlook.ahead, "hr.demand": outlook.past, "backtest.demand": outlook.backtest}
         for name, frame in results.items():
             if len(frame):
-                frames[name].append(frame.assign(segment=spelling.get(plain(segment), segment), family=family))
+                frames[name].append(frame.assign(segment=spelling.get(comparison_key(segment), segment), family=family))
         if segment == ALL:
             remarks += [(action, words.of_family(family, reason)) for action, reason in outlook.remarks]
-        elif plain(segment) not in spelling:
+        elif comparison_key(segment) not in spelling:
             remarks.append((NOTE, f'no people are in the segment "{segment}"'))
 
     tables = {name: pd.concat(parts) for name, parts in frames.items()}

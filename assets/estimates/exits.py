@@ -17,7 +17,7 @@ from data.settings import ALL, Settings
 from data.store.warehouse import Tables
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.exits.forecast import Forecast, interval
+from models.estimation.exits.forecast import Forecast, prediction_interval
 from models.estimation.exits.records import WHOLE
 
 FORECAST_TABLES = ("estimates.exits", "estimates.exit_levels", "estimates.retirements", "work.exit_model")
@@ -53,7 +53,9 @@ def exits(headcount: pd.DataFrame, workspace: Workspace) -> Tables:
             "estimates.exits": exit_records.with_names(expected_exits),
             "estimates.exit_levels": _levels_table(forecast, past_dates, dates),
             "estimates.retirements": _retirements_table(yearly_forecast, today),
-            "work.exit_model": _exit_model_table(forecast, segments, seen_hires(headcount, workspace.settings)),
+            "work.exit_model": _exit_model_table(
+                forecast, segments, share_of_starters_seen(headcount, workspace.settings)
+            ),
         }
 
 
@@ -76,7 +78,7 @@ def _backtest_tables(rows: pd.DataFrame) -> Tables:
     }
 
 
-def seen_hires(headcount: pd.DataFrame, settings: Settings) -> Floats:
+def share_of_starters_seen(headcount: pd.DataFrame, settings: Settings) -> Floats:
     """The share of recent starters who were still there on the next date, as [grade]. The rest are the short stays."""
     is_recent = headcount.date > headcount.date.max() - pd.DateOffset(years=SHORT_STAY_YEARS)
     flows = headcount[is_recent & (headcount.segment == ALL)].groupby("grade")[["hires", "short_stays"]].sum()
@@ -96,7 +98,7 @@ def _exits_table(forecast: Forecast, department: int, dates: pd.DatetimeIndex) -
     """One department's expected exits and their 90% interval, by date, for each grade and for the total."""
     by_grade = forecast.exits[department]
     mean = np.column_stack([by_grade, by_grade.sum(axis=1)])
-    intervals = np.array([interval(draws, forecast.seed) for draws in forecast.futures(department)])
+    intervals = np.array([prediction_interval(draws, forecast.seed) for draws in forecast.futures(department)])
     low, high = intervals.swapaxes(0, 1)
     index = pd.MultiIndex.from_product([dates, [*range(by_grade.shape[1]), WHOLE]], names=["date", "grade"])
     table = pd.DataFrame({"mean": mean.ravel(), "low": low.ravel(), "high": high.ravel()}, index)

@@ -19,7 +19,7 @@ def productivity_table(estimate: Productivity | None, settings: Settings, times:
     if estimate is None:
         ones = np.ones((len(names), times))
         table = table_by_grade_and_time(names, {"output": ones, "profile": ones})
-        return with_settings(table.assign(variation=0.0, source="default", output_known=NOBODY), settings)
+        return with_stated_productivity(table.assign(variation=0.0, source="default", output_known=NOBODY), settings)
 
     # Where output is recorded but never for some grade, that grade's work is not what the column counts.
     output = np.nan_to_num(estimate.factor, nan=0)[:, None] * estimate.profile
@@ -32,10 +32,10 @@ def productivity_table(estimate: Productivity | None, settings: Settings, times:
         source=np.repeat(source, times),
         output_known=np.repeat(estimate.output_known, times),
     )
-    return with_settings(table, settings)
+    return with_stated_productivity(table, settings)
 
 
-def with_settings(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def with_stated_productivity(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Rows of `estimates.productivity`, with any factors, profile and variation that the settings state put in their place."""
     plan = settings.plans.grades
     factor_by_grade = (table.output.groupby(table.grade).sum() / table.profile.groupby(table.grade).sum()).fillna(0)

@@ -6,10 +6,10 @@ import pandas as pd
 from assets.estimates.stage import estimate
 from assets.runtime.resources import Workspace
 from data.inputs.catalogue import catalogue_skills
-from data.inputs.reading.names import plain, split_list
+from data.inputs.reading.names import comparison_key, split_list
 from data.settings import ALL, Settings
 from data.store.warehouse import Tables
-from models.estimation.skills import known_behind, skill_wages
+from models.estimation.skills import people_behind_wages, skill_wages
 
 
 @estimate("estimates.skills", "estimates.skill_wages", held="work.skills", catalogue="work.catalogue")
@@ -31,7 +31,7 @@ def _worker_types(held: pd.DataFrame, skill_names: dict[str, str]) -> pd.DataFra
     """
 
     def in_catalogue_terms(listed_skills: str) -> str:
-        spellings = {plain(skill) for skill in split_list(listed_skills)}
+        spellings = {comparison_key(skill) for skill in split_list(listed_skills)}
         return "; ".join(name for spelling, name in skill_names.items() if spelling in spellings)
 
     held = held.assign(skills=[in_catalogue_terms(listed_skills) for listed_skills in held.skills])
@@ -51,6 +51,6 @@ def _skill_wages_table(worker_types: pd.DataFrame, skill_names: list[str], setti
             "skill": [None, *skill_names],
             "people": [paid.sum(), *holders],
             "wage": skill_wages(holds, paid, worker_types.pay.to_numpy(float)) / settings.periods_a_year,
-            "pay_known": known_behind(holds, paid),
+            "pay_known": people_behind_wages(holds, paid),
         }
     )

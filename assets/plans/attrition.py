@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assets.estimates.exit_model import ExitModel
-from assets.plans.case import Case, remembered
+from assets.plans.case import Case, cached_across_scenarios
 from models.arrays import ratio
 from models.base import Floats
 from models.estimation.people_known import NOBODY
@@ -24,7 +24,7 @@ def exit_model(case: Case) -> ExitModel:
     return model
 
 
-@remembered()
+@cached_across_scenarios()
 def frontline_grades(case: Case) -> list[str]:
     """The names of the grades that meet the case's demand, in the order of the settings."""
     positions = sorted(case.whole["work.service"].grade.unique())
@@ -41,7 +41,7 @@ def frontline_turnover(case: Case) -> Floats:
     return frontline_mean(case, exit_model(case).chances + _chance_of_moving_off_frontline(case))
 
 
-@remembered()
+@cached_across_scenarios()
 def _chance_of_moving_off_frontline(case: Case) -> Floats:
     """The chance of moving in a period to a grade outside the frontline, as [grade]."""
     names = case.settings.grade_names
@@ -82,13 +82,13 @@ def frontline_mean(case: Case, by_grade: Floats) -> Floats:
     return np.average(by_grade[..., people.index], axis=-1, weights=people.to_numpy() + TINY_WEIGHT)
 
 
-@remembered()
+@cached_across_scenarios()
 def _frontline_people(case: Case) -> pd.Series:
     """The people in each frontline grade today, indexed by the grade's position."""
     return case.tables["work.service"].groupby("grade").today.sum()
 
 
-def scaled_to(wanted: Floats, chances: Floats | pd.Series, people: Floats | pd.Series) -> Floats:
+def scaling_factors(wanted: Floats, chances: Floats | pd.Series, people: Floats | pd.Series) -> Floats:
     """The factors on `chances` that bring their mean, weighted by `people`, to each `wanted` chance, as [period]."""
     mean_chance = np.average(chances, weights=np.asarray(people) + TINY_WEIGHT)
     return ratio(wanted, mean_chance, 1.0)

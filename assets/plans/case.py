@@ -26,7 +26,7 @@ class Case:
     settings: Settings  # with the scenario's overrides applied
     by_segment: dict[str, Tables]  # the input tables of every segment, the whole organisation included
     assumed: Assumptions = field(default_factory=Assumptions)
-    memory: dict[Hashable, Any] = field(default_factory=dict)  # the cache of `remembered`, shared between cases
+    memory: dict[Hashable, Any] = field(default_factory=dict)  # the cache of `cached_across_scenarios`
     family: str = ALL  # the job family whose demand and frontline the tables hold; see `demands.each_demand`
     base_settings: Settings | None = None  # the settings before the scenario's overrides; None in the base case
 
@@ -94,14 +94,14 @@ def each_scenario(base: Case) -> Iterator[Case]:
             scenario=name,
             change=change,
             segment=ALL,
-            settings=base.settings.under(name),
+            settings=base.settings.for_scenario(name),
             by_segment=base.by_segment,
             memory=base.memory,
             base_settings=base.settings,
         )
 
 
-def remembered(*settings: str) -> Callable[[Function], Function]:
+def cached_across_scenarios(*settings: str) -> Callable[[Function], Function]:
     """Cache a function of a case, so that it is worked out once for all scenarios.
 
     The cache is keyed by the segment, the job family, the function's other arguments and the named `settings` of the grades

@@ -8,7 +8,7 @@ from pathlib import Path
 from assets.plans import grades, hiring, technology
 from assets.runtime.code_versions import code_version
 from data.errors import InputError
-from data.settings import Settings, settings_of
+from data.settings import Settings, settings_from_document
 from data.settings.yaml_file import Document
 from data.store import saved
 from data.store.folder import Project
@@ -40,7 +40,7 @@ class LastRun:
         with suppress(Exception):  # whatever is wrong with the file, a run writes it again
             version, run_id, time, settings_as_given, tables, warnings = saved.load(path)
             if version == code_version():
-                settings = settings_of(Document("cadre.yaml", settings_as_given, {}))
+                settings = settings_from_document(Document("cadre.yaml", settings_as_given, {}))
                 return LastRun(run_id, time, settings, tables, tuple(warnings))
         raise InputError(
             f"{project.folder}: has no run by this version of Cadre to start from. First run: cadre run {project.folder}"

@@ -12,7 +12,7 @@ from models.arrays import extended
 from models.base import Floats
 
 
-def needed(case: Case) -> pd.DataFrame:
+def frontline_need(case: Case) -> pd.DataFrame:
     """The scenario's rows of `work.need`: the frontline that the hiring plan asks of the whole organisation.
 
     There are none if the grades plan does not follow demand, as when the settings state the posts or the output.
@@ -25,7 +25,7 @@ def needed(case: Case) -> pd.DataFrame:
 
 def producing(case: Case) -> tuple[str, ...]:
     """The grades whose output counts: the frontline's where the plan follows demand, and otherwise all of them."""
-    if len(needed(case)):
+    if len(frontline_need(case)):
         return tuple(working_grades(case))
     return tuple(case.settings.grade_names)
 
@@ -39,6 +39,6 @@ def least_output(case: Case, grades: list[dict[str, Any]], horizon: int) -> Floa
     for demand_case in each_demand(case):
         frontline = [grade for grade in grades if grade["name"] in frontline_grades(demand_case)]
         output_today = sum(np.dot(grade["stock"], grade["productivity"]["output"]) for grade in frontline)
-        multiples_of_today = rows_of_demand(demand_case, needed(case)).least.to_numpy()
+        multiples_of_today = rows_of_demand(demand_case, frontline_need(case)).least.to_numpy()
         total += output_today * extended(multiples_of_today, horizon)
     return total

@@ -4,7 +4,7 @@ from datetime import date
 
 import pandas as pd
 
-from assets.plans.case import Case, remembered
+from assets.plans.case import Case, cached_across_scenarios
 from models.base import Floats, Ints
 
 
@@ -23,13 +23,13 @@ def period_of(case: Case, periods: int, days: list[date] | pd.DatetimeIndex) -> 
     return period_ends.searchsorted(pd.DatetimeIndex(days))
 
 
-@remembered()
+@cached_across_scenarios()
 def people_today(case: Case) -> Floats:
     """The people in post on the last date of the records, as [grade]."""
-    return on_the_last_date(case, "people")
+    return latest_headcount_column(case, "people")
 
 
-def on_the_last_date(case: Case, column: str) -> Floats:
+def latest_headcount_column(case: Case, column: str) -> Floats:
     """A column of `hr.headcount` on the last date of the records, as [grade]."""
     headcount = case.tables["hr.headcount"]
     latest = headcount[headcount.date == headcount.date.max()].set_index("grade")

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assets.estimates.productivity import with_settings
-from assets.plans.case import Case, remembered
+from assets.estimates.productivity import with_stated_productivity
+from assets.plans.case import Case, cached_across_scenarios
 from assets.plans.need import producing
 from models.base import Floats
-from models.estimation.people_known import NOBODY, behind_total
+from models.estimation.people_known import NOBODY, people_behind_total
 
 PRODUCTIVITY_SETTINGS = ("productivity", "productivity_profile", "productivity_variation")
 
 
-@remembered()
+@cached_across_scenarios()
 def wage_row(case: Case, name: str) -> Any:
     """The row of `estimates.wages` that a grade is costed with, or None if no pay is on record at all.
 
@@ -40,7 +40,7 @@ def recorded_wage_row(case: Case, name: str) -> Any:
     return _wage_rows(case).get(name)
 
 
-@remembered()
+@cached_across_scenarios()
 def _wage_rows(case: Case) -> dict[str, Any]:
     return {row.grade: row for row in case.tables["estimates.wages"].itertuples()}
 
@@ -65,10 +65,10 @@ class GradeOutput:
     variation: float
 
 
-@remembered(*PRODUCTIVITY_SETTINGS)
+@cached_across_scenarios(*PRODUCTIVITY_SETTINGS)
 def productivity(case: Case) -> dict[str, GradeOutput]:
     """Each grade's output, by the grade's name. What the settings state takes the place of the estimates."""
-    rows = with_settings(case.tables["estimates.productivity"], case.settings)
+    rows = with_stated_productivity(case.tables["estimates.productivity"], case.settings)
     output = rows["output"].to_numpy()
     profile = rows["profile"].to_numpy()
     output_known = rows["output_known"].to_numpy()
@@ -86,13 +86,13 @@ def productivity(case: Case) -> dict[str, GradeOutput]:
     }
 
 
-def totals_known(case: Case) -> dict[str, int]:
+def people_behind_totals(case: Case) -> dict[str, int]:
     """The counts of people behind the totals "budget" and "output". No other target rests on anyone's pay or output."""
-    return _totals_known(case, producing(case))
+    return _people_behind_totals(case, producing(case))
 
 
-@remembered(*PRODUCTIVITY_SETTINGS)
-def _totals_known(case: Case, producing_grades: tuple[str, ...]) -> dict[str, int]:
+@cached_across_scenarios(*PRODUCTIVITY_SETTINGS)
+def _people_behind_totals(case: Case, producing_grades: tuple[str, ...]) -> dict[str, int]:
     people = case.tables["estimates.retention"].groupby("grade").people.sum()
     return {
         "budget": _people_behind_pay(case, people),
@@ -107,7 +107,7 @@ def _people_behind_pay(case: Case, people: pd.Series) -> int:
         row = wage_row(case, name)
         wage_source[name] = row.grade if row else name
     group_sizes = people.groupby(pd.Series(wage_source)).sum()
-    return behind_total(group_sizes, group_sizes.index.map(pay_known(case)))
+    return people_behind_total(group_sizes, group_sizes.index.map(pay_known(case)))
 
 
 def _people_behind_output(case: Case, people: pd.Series, producing_grades: tuple[str, ...]) -> int:
@@ -115,4 +115,4 @@ def _people_behind_output(case: Case, people: pd.Series, producing_grades: tuple
     grades = [productivity(case)[name] for name in people.index]
     has_output = np.array([grade.output.max() > 0 for grade in grades], bool)
     adds_to_total = people.index.isin(producing_grades) & has_output
-    return behind_total(people.where(adds_to_total, 0), [grade.output_known.max() for grade in grades])
+    return people_behind_total(people.where(adds_to_total, 0), [grade.output_known.max() for grade in grades])

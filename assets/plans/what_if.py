@@ -119,9 +119,9 @@ class WhatIf:
         case = replace(self.base, by_segment={name: dict(tables) for name, tables in self.base.by_segment.items()})
         if not scenario:
             return case
-        settings = self.settings.with_only(NAME, scenario)
+        settings = self.settings.with_only_scenario(NAME, scenario)
         change = settings.scenarios[NAME]
-        return replace(case, scenario=NAME, change=change, settings=settings.under(NAME), base_settings=settings)
+        return replace(case, scenario=NAME, change=change, settings=settings.for_scenario(NAME), base_settings=settings)
 
     def _steps(self, segment: str, *, with_new_tools: bool) -> list[tuple[Model, str]]:
         """Each model in turn, with the segment that it is solved for."""

@@ -9,7 +9,7 @@ from assets.runtime.resources import Workspace
 from assets.runtime.tables import Built, table_asset
 from data.inputs.onboarding.diagnosis import diagnosed_suspicions, load_with_diagnosis
 from data.inputs.people import panel as panels
-from data.inputs.people.suspicions import CHECKS
+from data.inputs.people.suspicions import ASSET_CHECKS
 from data.inputs.people.traits import assign_archetypes, trait_counts
 from data.inputs.reading.ledger import ledger
 from data.settings import Settings
@@ -90,7 +90,7 @@ SUSPECT_DATA = [
         f"SELECT reason FROM meta.data_issues WHERE failed_check = '{name}'",
         blocking=False,
     )
-    for name, description in CHECKS.items()
+    for name, description in ASSET_CHECKS.items()
 ]
 flows_add_up = none_of(
     "hr.headcount",

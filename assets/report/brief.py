@@ -41,7 +41,7 @@ def brief(source: Source, other_parts: dict[str, Part]) -> dict[str, list[Block]
 
     sections["What it costs"] = [*cost_comparison(source), *fiscal_years.next_budget(source)]
     sections["The chief risks"] = [bullet_list(chief_risks(source)), *reasons.dismissal_options(source)]
-    sections["What changed"] = [*_changes_since_last_run(source), *map(Text, own_plan.drafts(source))]
+    sections["What changed"] = [*_changes_since_last_run(source), *map(Text, own_plan.draft_sentences(source))]
     return sections
 
 

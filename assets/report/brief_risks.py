@@ -8,7 +8,7 @@ from assets.report import fiscal_years
 from assets.report.plan_rows import first_period
 from assets.report.risks import leading_chance_column, stated_risks
 from assets.report.source import Source
-from assets.report.track_record import verdict
+from assets.report.track_record import accuracy_against_baseline
 from data import words
 from data.settings import ALL, BASE
 
@@ -48,7 +48,7 @@ def _target_risks(source: Source) -> list[str]:
 def _worst_miss(source: Source, row: Any) -> str:
     """The target and the date of a row of `plans.risk`, in words that follow "the chance of"."""
     if row.target == "fiscal year":
-        year_end = fiscal_years.year_of(source, row.date)
+        year_end = fiscal_years.fiscal_year_end(source, row.date)
         return f"exceeding a year's budget is highest for the year to {words.month(year_end)}"
     return f"missing the {words.target_name(row.target)} target is highest in {words.month(row.date)}"
 
@@ -72,7 +72,7 @@ def _exit_risk(source: Source) -> list[str]:
     point = _range_of_exits(source, forecast.iloc[0])
     backtest = source.rows("backtest.exits", grade=ALL)
     if len(backtest):
-        point += f" {verdict('At forecasting that in the past', backtest)}"
+        point += f" {accuracy_against_baseline('At forecasting that in the past', backtest)}"
     return [point]
 
 

@@ -9,7 +9,7 @@ from assets.report.plan_rows import rounded_total
 from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
-from models.estimation.retention import THIN
+from models.estimation.retention import POOLED_SHARE_LIMIT
 
 MAX_SPAN_WARNINGS = 3
 LIKELY_MISS = 0.2  # a department gets a warning from this chance of missing a span of control
@@ -53,7 +53,7 @@ def _department_row(source: Source, segment: str, plan: pd.DataFrame, *, planned
     people_today = retention.people.sum()
     expected_exits = source.rows("estimates.exits", segment=segment, grade=ALL)["mean"].iloc[0]
     attrition = words.percent(expected_exits / people_today, 1)
-    if np.average(retention.pooled_share, weights=retention.people) > THIN:
+    if np.average(retention.pooled_share, weights=retention.people) > POOLED_SHARE_LIMIT:
         attrition += "*"
 
     row = {"Department": segment}

@@ -9,7 +9,7 @@ from assets.report.exits import coming_exits
 from assets.report.phrases import periods_in_words
 from assets.report.source import Source
 from data import words
-from models.estimation.retention import THIN
+from models.estimation.retention import POOLED_SHARE_LIMIT
 
 NOTABLE_CENSORING = 0.005  # as a share of the exposure
 WELL_OBSERVED = 0.1  # a title may name a time in grade only if it has this share of the grade's largest exposure
@@ -56,7 +56,7 @@ def _retention_figure(rows: pd.DataFrame, period: str, limits: tuple[float, floa
     """One grade's retention against time in grade."""
     note = "Share who stay, with its 90% interval. Larger points rest on more people."
     pooled_share = np.average(rows.pooled_share, weights=rows.at_risk)
-    if pooled_share > THIN:
+    if pooled_share > POOLED_SHARE_LIMIT:
         note += f" This grade is small: {words.percent(pooled_share)} of its estimate is borrowed from the others."
     chart = Chart(f"{words.capital(period)}s in grade", percent=True)
     chart.band(rows.time_in_grade, rows.lower, rows.upper)

@@ -40,7 +40,7 @@ def next_budget(source: Source) -> list[Block]:
     return [Text(sentence)]
 
 
-def year_of(source: Source, period_end: pd.Timestamp) -> pd.Timestamp:
+def fiscal_year_end(source: Source, period_end: pd.Timestamp) -> pd.Timestamp:
     """The last day of the fiscal year in which a period starts."""
     period_start = pd.Timestamp(add_periods(period_end.date(), -1, source.period))
     year_ends = source["plans.years"].date

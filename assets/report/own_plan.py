@@ -18,7 +18,7 @@ from data.settings import ALL, BASE
 MOVE_WORDS = {"hires": ("Hire", "as"), "promotions": ("Promote", "into"), "dismissals": ("Dismiss", "from")}
 
 
-def own_plans(source: Source) -> list[Block]:
+def chapter(source: Source) -> list[Block]:
     """The chapter "Your own plan", with a section for each scenario that has pins.
 
     A scenario that only inherits the base's pins is left to the table of scenarios.
@@ -69,12 +69,12 @@ def _comparison_table(source: Source, scenario: str, pin_count: int) -> Block:
     return grid(rows, caption)
 
 
-def drafts(source: Source) -> list[str]:
+def draft_sentences(source: Source) -> list[str]:
     """A sentence for each file of pins that the run has used."""
     base_fixed = source.settings.plans.grades.fixed
     sentences = []
     for scenario in (BASE, *source.settings.scenarios):
-        fixed = source.settings.under(scenario).plans.grades.fixed
+        fixed = source.settings.for_scenario(scenario).plans.grades.fixed
         is_inherited = scenario != BASE and fixed == base_fixed
         if isinstance(fixed, str) and not is_inherited:
             sentences.append(_draft_in_words(source, scenario, file=fixed))
@@ -197,7 +197,7 @@ def _open_but_unfilled(rows: pd.DataFrame) -> int:
     return rows.already_open.sum() - hires_into_open_vacancies.sum()
 
 
-def vacancies(source: Source) -> list[Block]:
+def vacancy_schedule(source: Source) -> list[Block]:
     """The appendix's table of the vacancies to open, by date and grade."""
     schedule = source["plans.vacancies"]
     if schedule.empty:

@@ -63,7 +63,9 @@ def findings(source: Source) -> Findings:
     if records_are_suspect:
         for topic, part in parts.items():
             parts[topic] = replace(part, decision=f"If the records are right: {part.decision}")
-    return Findings(list(_warnings(source)), parts, [*own_plan.drafts(source), *own_plan.overtaken_in_words(source)])
+    return Findings(
+        list(_warnings(source)), parts, [*own_plan.draft_sentences(source), *own_plan.overtaken_in_words(source)]
+    )
 
 
 def _warnings(source: Source) -> Iterator[str]:
@@ -90,14 +92,14 @@ def _chapters(source: Source, parts: dict[str, Part]) -> dict[str, list[Block]]:
     chapters = {
         "Job families": families.chapter(source),
         "Risks": [block for part in parts.values() for block in part.risks],
-        "What holds the plan back": reasons.by_period(source),
-        "Your own plan": own_plan.own_plans(source),
+        "What holds the plan back": reasons.chapter(source),
+        "Your own plan": own_plan.chapter(source),
         "Costs": [*fiscal_years(source), *costs.breakdowns(source)],
         "Scenarios": scenarios(source),
         "Departments": departments(source),
         "The plans in full": [
             *(block for topic, part in parts.items() for block in (Heading(topic), *part.beside, *part.detail)),
-            *own_plan.vacancies(source),
+            *own_plan.vacancy_schedule(source),
             *reconciliation(source, topics),
         ],
         "Track record": [*plan_of_record.in_full(source), *track_record(source)],

@@ -43,7 +43,7 @@ def _option_title(confidence: float, is_chosen: bool) -> str:
     return f"{title} (this plan)" if is_chosen else title
 
 
-def by_period(source: Source) -> list[Block]:
+def chapter(source: Source) -> list[Block]:
     """The chapter "What holds the plan back": each goal that is not reached in a period, with its chief obstacle."""
     chief_reasons = source["plans.reasons"].query("position == 1")
     if chief_reasons.empty:

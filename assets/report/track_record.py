@@ -21,7 +21,7 @@ def track_record(source: Source) -> list[Block]:
     return [*_exits_backtest(source), *_demand_backtest(source), *_plan_against_actual(source), *_changes(source)]
 
 
-def verdict(scope: str, backtest: pd.DataFrame) -> str:
+def accuracy_against_baseline(scope: str, backtest: pd.DataFrame) -> str:
     """A sentence that starts with `scope`, comparing Cadre's forecast of exits with the better of the two baselines."""
     error = _mean_absolute_error(backtest, "predicted")
     baseline = min(BASELINES, key=lambda column: _mean_absolute_error(backtest, column))
@@ -59,13 +59,16 @@ def _exits_backtest(source: Source) -> list[Block]:
     totals = exits[exits.grade == ALL]
     by_grade = exits[exits.grade != ALL]
 
-    sentences = ["Exits were forecast again at earlier dates, from what was known then.", verdict("In total", totals)]
+    sentences = [
+        "Exits were forecast again at earlier dates, from what was known then.",
+        accuracy_against_baseline("In total", totals),
+    ]
     if len(by_grade):
-        sentences.append(verdict("Grade by grade", by_grade))
+        sentences.append(accuracy_against_baseline("Grade by grade", by_grade))
     further_ahead = source["backtest.exits_ahead"].query(f"grade == '{ALL}'")
     if len(further_ahead):
         horizon = periods_in_words(further_ahead.periods.iloc[0], source.period)
-        sentences.append(verdict(f"Over {horizon}", further_ahead))
+        sentences.append(accuracy_against_baseline(f"Over {horizon}", further_ahead))
         sentences.append(f"That interval held {_interval_coverage(further_ahead)} times.")
 
     labelled = exits.assign(grade=exits.grade.replace(ALL, "Total"))

@@ -23,7 +23,7 @@ from data.settings import Settings, load_settings
 from data.store import history
 from data.store.folder import Project
 from data.store.opening import open_warehouse
-from data.store.turns import turn
+from data.store.turns import exclusive_run
 from data.store.warehouse import is_current, load_table
 from data.tables import TABLES
 
@@ -123,7 +123,7 @@ class Workspace(dg.ConfigurableResource):
         with ExitStack() as stack:
             if context.run:
                 stack.enter_context(alive(project, context.run.run_id))
-            stack.enter_context(turn(project, say))
+            stack.enter_context(exclusive_run(project, say))
             stack.enter_context(threadpool_limits(1))  # the other cores are the workers'
             if context.instance:
                 close_dead_runs(project, context.instance)

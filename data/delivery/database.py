@@ -9,8 +9,8 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing
-from data.inputs.remote.calls import call
-from data.inputs.remote.database import secrets_of, url_in
+from data.inputs.remote.calls import call_with_deadline
+from data.inputs.remote.database import secrets_of, url_from_environment
 from data.settings.operations import Publish
 from data.store.folder import Project
 from data.store.published_file import open_published
@@ -25,7 +25,7 @@ def deliver_tables(project: Project, publish: Publish) -> str:
     """Copy every published table to the database that the settings name, and return a line that says so."""
     from sqlalchemy import NullPool, create_engine
 
-    url = url_in(str(publish.database), "publish.database")
+    url = url_from_environment(str(publish.database), "publish.database")
 
     def copy_tables(abandoned: Event) -> None:
         with (
@@ -40,7 +40,9 @@ def deliver_tables(project: Project, publish: Publish) -> str:
                 connection.commit()
 
     remedy = f"Check that the database is up, and that the URL in {publish.database} may create and change tables."
-    call(copy_tables, "publish.database", publish.timeout, remedy, secrets_of(url), failure="could not be written")
+    call_with_deadline(
+        copy_tables, "publish.database", publish.timeout, remedy, secrets_of(url), failure="could not be written"
+    )
     return f"Delivered the tables to the database in {publish.database}"
 
 

@@ -17,7 +17,7 @@ from threading import Event
 from typing import Any
 
 from data.errors import InputError
-from data.inputs.remote.calls import call
+from data.inputs.remote.calls import call_with_deadline
 from data.inputs.remote.stores import REMEDY, open_store
 from data.settings.inputs import URL
 from data.settings.operations import Publish
@@ -43,7 +43,7 @@ def deliver_files(project: Project, publish: Publish, run_id: str) -> str:
             _copy_to_folder(project, folder, run_id)
 
     remedy = REMEDY if is_store else "Check that the folder can be written, then run again."
-    call(copy_files, "publish.files", publish.timeout, remedy, failure="could not be written")
+    call_with_deadline(copy_files, "publish.files", publish.timeout, remedy, failure="could not be written")
     return f"Delivered the files to {target}"
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from data import words
-from data.errors import DeliveryError, InputError, PassingFault, kinds_of
+from data.errors import DeliveryError, InputError, TransientError, subclass_names
 from data.settings import ALL, BASE, Settings
 from data.settings.yaml_file import read_yaml
 from data.store.folder import Project
@@ -116,9 +116,9 @@ def _failure_text(project: Project, kind: str, message: str) -> str:
 
     An error may quote a person's record, so only its place is passed on. Errors about servers quote none, and are sent whole.
     """
-    if kind in kinds_of(DeliveryError) | kinds_of(PassingFault):
+    if kind in subclass_names(DeliveryError) | subclass_names(TransientError):
         return message
-    place = ERROR_PLACE.match(message) if kind in kinds_of(InputError) else None
+    place = ERROR_PLACE.match(message) if kind in subclass_names(InputError) else None
     where = f" It refused its input at {place[0]}." if place else ""
     return f"The last plan stands.{where} See the run's log, or use: cadre check {project.folder}"
 

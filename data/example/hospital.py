@@ -36,7 +36,7 @@ POSTS = (
     Post("Estates", "Lead Porter", 30, 28_000, 0.10, 0.9),
 )
 COURSE = "Student Nurse"  # a training grade, which everyone who is still there after a year passes
-INTO = "Staff Nurse"  # the grade that the course leads into
+GRADE_AFTER_COURSE = "Staff Nurse"  # the grade that the course leads into
 # The share of a grade who move to a grade of another family in a year.
 TRANSFERS = {("Porter", "Records Clerk"): 0.02, ("Senior Nurse", "Records Manager"): 0.004}
 SITES = ("North", "South")

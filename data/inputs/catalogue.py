@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from data.errors import InputError
 from data.inputs.reading.columns import Field, Request
 from data.inputs.reading.issues import SET_ASIDE, Issues
-from data.inputs.reading.names import plain, split_list
+from data.inputs.reading.names import comparison_key, split_list
 from data.inputs.reading.table import Check, read_table
 from data.settings import Settings
 
@@ -66,7 +66,7 @@ def _require_valid_items(items: pd.DataFrame) -> None:
     is_course = items.kind == "course"
     skill_count = items.skills.map(split_list).map(len)
     # A tool is identified by its name, and a course by the skill that it teaches.
-    identity = items.name.where(is_tool, items.skills).map(plain)
+    identity = items.name.where(is_tool, items.skills).map(comparison_key)
     mistakes = {
         'kind must be "tool" or "course"': ~items.kind.isin(["tool", "course"]),
         "a tool needs a capacity above 0": is_tool & ~(items.capacity > 0),
@@ -90,5 +90,5 @@ def catalogue_skills(catalogue: pd.DataFrame) -> dict[str, str]:
     spellings = sorted(skill for text in skill_lists for skill in split_list(text))
     by_plain_form: dict[str, str] = {}
     for spelling in spellings:
-        by_plain_form.setdefault(plain(spelling), spelling)
+        by_plain_form.setdefault(comparison_key(spelling), spelling)
     return dict(sorted(by_plain_form.items()))

@@ -6,12 +6,12 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing
-from data.inputs.people.meanings import interpret
+from data.inputs.people.meanings import meaning_sql
 from data.inputs.reading.columns import Field, Request, Source
 from data.inputs.reading.issues import Issues
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.inputs.reading.query import EVERY_FILE
-from data.inputs.reading.sheets import named, quoted
+from data.inputs.reading.sheets import sql_identifier, sql_literal
 from data.inputs.reading.table import Check, read_table
 from data.inputs.volumes import CONTACT_IDS, has_contact_identifier, lists_each_contact, possible_volumes
 from data.settings import ALL, Settings
@@ -30,7 +30,7 @@ WHOLE_AND_DEPARTMENTS = """
 
 def one_row_per_contact_query(identifier: str, date: str) -> str:
     """Return the query that keeps the earliest row of each call or case."""
-    return f"SELECT DISTINCT ON ({named(identifier)}) * FROM {EVERY_FILE} ORDER BY {named(date)}, COLUMNS(*)"
+    return f"SELECT DISTINCT ON ({sql_identifier(identifier)}) * FROM {EVERY_FILE} ORDER BY {sql_identifier(date)}, COLUMNS(*)"
 
 
 def load_demand(db: DuckDBPyConnection, folder: Path, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -94,14 +94,14 @@ def week_of_demand(db: DuckDBPyConnection) -> pd.DataFrame:
 def _family_sql(db: DuckDBPyConnection, settings: Settings) -> str:
     """Return a SQL expression over the table `typed` for each row's job family, as the settings spell it."""
     if not settings.demand_goes_by_family:
-        return quoted(ALL)
-    positions = {plain(name): position for position, name in enumerate(settings.families, start=1)}
+        return sql_literal(ALL)
+    positions = {comparison_key(name): position for position, name in enumerate(settings.families, start=1)}
     remedy = (
         f"is not one of {listing(settings.families)}.\nUse those names in the file or through demand.query, "
         "or leave other rows out with demand.drop."
     )
-    position_sql = interpret(db, "family", positions.get, "INTEGER", remedy)
-    names_sql = ", ".join(map(quoted, settings.families))
+    position_sql = meaning_sql(db, "family", positions.get, "INTEGER", remedy)
+    names_sql = ", ".join(map(sql_literal, settings.families))
     return f"[{names_sql}][{position_sql}]"
 
 

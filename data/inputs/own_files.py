@@ -9,9 +9,9 @@ from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, suggestion
 from data.inputs.reading.columns import Field, Request
-from data.inputs.reading.files import matching
+from data.inputs.reading.files import matching_files
 from data.inputs.reading.issues import BLANKED, SET_ASIDE, Issues
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.inputs.reading.table import read_table
 from data.settings import Settings
 from data.settings.grades import GradesPlan
@@ -52,7 +52,7 @@ class PlannerFile:
             name = self.get_setting(variant.plans.grades)
             if not isinstance(name, str):
                 continue
-            matches = matching(project.folder, name)
+            matches = matching_files(project.folder, name)
             if len(matches) != 1:
                 raise InputError(
                     f'cadre.yaml, {self.key}: "{name}" should name one file in {project.folder}. Correct it.'
@@ -80,8 +80,8 @@ class PlannerFile:
             FROM typed JOIN grade_labels grades ON grades.code = grade LEFT JOIN segment_labels parts ON parts.code = segment
             WHERE problem IS NULL ORDER BY 1
         """).df()
-        grades_by_plain_form = {plain(grade): grade for grade in settings.grade_names}
-        rows["grade"] = rows.label.map(plain).map(grades_by_plain_form)
+        grades_by_plain_form = {comparison_key(grade): grade for grade in settings.grade_names}
+        rows["grade"] = rows.label.map(comparison_key).map(grades_by_plain_form)
         _require_listed_grades(rows, name, headers["grade"], settings)
         _require_no_repeated_rows(rows, name)
 

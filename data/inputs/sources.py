@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from data import limits
-from data.errors import InputChanged, InputError, PassingFault
+from data.errors import InputChanged, InputError, TransientError
 from data.inputs.pins import PINS
 from data.inputs.posts import POSTS
 from data.inputs.reading.files import display_name, find_files, require_within_limit
@@ -96,7 +96,7 @@ def require_unchanged(
     states_before = observed.states[section]
     try:
         states_now = _file_states(project, settings, section)
-    except PassingFault:
+    except TransientError:
         raise
     except InputError:  # The files could be listed and read when the run began, so they have changed since.
         states_now = {}

@@ -10,8 +10,8 @@ from data import limits
 from data.errors import InputError
 from data.inputs.own_files import read_every_cell
 from data.inputs.reading.columns import Field, Request
-from data.inputs.reading.files import matching
-from data.inputs.reading.names import plain
+from data.inputs.reading.files import matching_files
+from data.inputs.reading.names import comparison_key
 from data.settings.inputs import Files
 
 FIELDS = {
@@ -28,7 +28,7 @@ Ladders = dict[str, dict[str, list[str]]]
 
 def titles_file(folder: Path, name: str) -> Path:
     """Return the path of the one file that the setting `grades` names."""
-    paths = matching(folder, name)
+    paths = matching_files(folder, name)
     if len(paths) != 1:
         raise InputError(
             f'cadre.yaml, grades: "{name}" should name one file in {folder}. Correct it, or list the grades.'
@@ -78,7 +78,7 @@ def _require_whole_levels(rows: pd.DataFrame, name: str) -> None:
 
 
 def _require_one_place_for_each_title(rows: pd.DataFrame, name: str) -> None:
-    first_row = rows.groupby(rows.title.map(plain)).row.transform("min")
+    first_row = rows.groupby(rows.title.map(comparison_key)).row.transform("min")
     repeated = rows.assign(first_row=first_row)[rows.row > first_row]
     if not repeated.empty:
         row = next(repeated.itertuples())

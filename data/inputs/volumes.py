@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data.inputs.reading.cells import Cells
-from data.inputs.reading.names import header_key, plain
+from data.inputs.reading.names import comparison_key, header_key
 
 CONTACT_IDS = tuple(
     f"{noun} {tail}"
@@ -44,7 +44,7 @@ def possible_volumes(cells: Cells, date: str, taken: tuple[str, ...] = ()) -> li
     def likelihood(header: str) -> tuple[bool, bool, bool, float]:
         return (
             _is_a_total(header, numbers),
-            not NON_VOLUME_WORDS.search(plain(header)),
+            not NON_VOLUME_WORDS.search(comparison_key(header)),
             _has_volume_words(header),
             numbers[header].sum(),
         )
@@ -55,7 +55,7 @@ def possible_volumes(cells: Cells, date: str, taken: tuple[str, ...] = ()) -> li
 def is_plainly_the_volume(cells: Cells, candidates: list[str]) -> bool:
     """Return whether the first of the `possible_volumes` has no real rival."""
     likeliest, *others = candidates
-    rivals = [header for header in others if not NON_VOLUME_WORDS.search(plain(header))]
+    rivals = [header for header in others if not NON_VOLUME_WORDS.search(comparison_key(header))]
     if not rivals:
         return True
     if _has_volume_words(likeliest) and not any(_has_volume_words(rival) for rival in rivals):
@@ -64,7 +64,7 @@ def is_plainly_the_volume(cells: Cells, candidates: list[str]) -> bool:
 
 
 def _has_volume_words(header: str) -> bool:
-    return bool(VOLUME_WORDS.search(plain(header)))
+    return bool(VOLUME_WORDS.search(comparison_key(header)))
 
 
 def _is_a_total(header: str, numbers: dict[str, pd.Series]) -> bool:

@@ -8,7 +8,7 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from data import limits
 from data.errors import InputError
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.periods import DEFAULT_HORIZON, MONTHS, Period
 from data.settings.base import Names, Positive, Section
 from data.settings.bench import BenchPlan
@@ -91,19 +91,19 @@ class Settings(Section):
         """Whether a published plan is to be copied or announced anywhere."""
         return bool(self.publish.files or self.publish.database or self.notify)
 
-    def with_only(self, name: str, scenario: dict[str, Any]) -> "Settings":
+    def with_only_scenario(self, name: str, scenario: dict[str, Any]) -> "Settings":
         """The settings that would be loaded if `scenario` were the only one in cadre.yaml."""
         raw = self.without_scenarios | {"scenarios": {name: scenario}}
-        return settings_of(Document("cadre.yaml", raw, {}))
+        return settings_from_document(Document("cadre.yaml", raw, {}))
 
-    def under(self, scenario: str) -> "Settings":
+    def for_scenario(self, scenario: str) -> "Settings":
         """The settings with a scenario's overrides applied. The base scenario has none."""
         return self._by_scenario.get(scenario, self)
 
     @property
     def variants(self) -> list["Settings"]:
         """The base settings, followed by the settings under each scenario."""
-        return [self, *map(self.under, self.scenarios)]
+        return [self, *map(self.for_scenario, self.scenarios)]
 
     @property
     def longest_horizon(self) -> int:
@@ -152,7 +152,7 @@ class Settings(Section):
         """Whether a name stands for a job family. If a grade has the same name, it stands for the grade."""
         return name in self.families and name not in self.grades
 
-    def jointly_limited(self, key: str) -> dict[str, tuple[str, ...]]:
+    def groups_sharing_limit(self, key: str) -> dict[str, tuple[str, ...]]:
         """The groups of grades that share one limit on a kind of move, by the group's name: a family's, or `all`.
 
         `key` is one of `LIMITS`, such as "outside_hires".
@@ -165,7 +165,7 @@ class Settings(Section):
             groups[TOTAL] = tuple(self.grade_names)
         return groups
 
-    def closed_by(self, key: str) -> list[str]:
+    def grades_closed_by(self, key: str) -> list[str]:
         """The grades that may have no moves of a kind, because the limit by grade under `key` leaves them out.
 
         Leaving a grade out closes it to dismissals, and to outside hires if there are no job families. It never closes it to
@@ -175,7 +175,7 @@ class Settings(Section):
         omitted_stay_open = key == "promotions" or (key == "outside_hires" and self.families)
         if not isinstance(limit, dict) or omitted_stay_open:
             return []
-        in_a_group = {grade for grades in self.jointly_limited(key).values() for grade in grades}
+        in_a_group = {grade for grades in self.groups_sharing_limit(key).values() for grade in grades}
         return [grade for grade in self.grade_names if grade not in limit and grade not in in_a_group]
 
     @property
@@ -217,8 +217,8 @@ class Settings(Section):
         department_of = {}
         for department, aliases in self.departments.items():
             for name in (department, *aliases):
-                department_of[plain(name)] = department
-        return [department_of.get(plain(name), name) for name in names]
+                department_of[comparison_key(name)] = department
+        return [department_of.get(comparison_key(name), name) for name in names]
 
     @model_validator(mode="before")
     @classmethod
@@ -258,7 +258,7 @@ class Settings(Section):
             for grade in grades:
                 titles = self.grades.get(grade) or (grade,)
                 for title in titles:
-                    first_grade = grade_of_title.setdefault(plain(title), grade)
+                    first_grade = grade_of_title.setdefault(comparison_key(title), grade)
                     if first_grade != grade:
                         remedy = ", or name people.columns.family" if self.families else ""
                         raise ValueError(
@@ -269,7 +269,7 @@ class Settings(Section):
         department_of: dict[str, str] = {}
         for department, aliases in self.departments.items():
             for name in (department, *aliases):
-                first_department = department_of.setdefault(plain(name), department)
+                first_department = department_of.setdefault(comparison_key(name), department)
                 if first_department != department:
                     raise ValueError(
                         f'departments puts "{name}" under both {first_department} and {department}; keep one'
@@ -281,7 +281,7 @@ class Settings(Section):
         if not self.currency:
             raise ValueError("exchange_rates need currency, the one in which they are given; add it")
         for code, rate in self.exchange_rates.items():
-            if plain(code) == plain(self.currency) and rate != 1:
+            if comparison_key(code) == comparison_key(self.currency) and rate != 1:
                 raise ValueError(
                     f"exchange_rates are the worth of other currencies in {self.currency}; leave that one out"
                 )
@@ -294,17 +294,17 @@ def load_settings(project: Project) -> Settings:
     document = read_yaml(project.settings_file, "cadre.yaml")
     titles_file = document.data.get("grades")
     if not isinstance(titles_file, str):  # the grades are listed in cadre.yaml itself
-        return settings_of(document)
+        return settings_from_document(document)
 
     from data.inputs.titles import load_ladders  # imported late, because the file readers import the settings
 
     ladders = load_ladders(project.folder, titles_file)
-    settings = settings_of(replace(document, data=document.data | {"grades": ladders}))
+    settings = settings_from_document(replace(document, data=document.data | {"grades": ladders}))
     settings._titles_file = titles_file
     return settings
 
 
-def settings_of(document: Document) -> Settings:
+def settings_from_document(document: Document) -> Settings:
     """Check a parsed cadre.yaml, both as it stands and under each of its scenarios, and return its settings."""
     if document.data.get("format") not in (None, str(FORMAT)):
         raise InputError(

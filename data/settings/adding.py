@@ -9,7 +9,7 @@ import yaml
 
 from data.errors import InputError
 from data.inputs.reading.encoding import marked_encoding
-from data.settings import settings_of
+from data.settings import settings_from_document
 from data.settings.yaml_file import Document, parse_yaml, read_yaml
 from data.store.folder import Project
 from data.store.staging import staged
@@ -26,7 +26,7 @@ def add_scenario(project: Project, name: str, scenario: dict[str, Any]) -> None:
     path = project.settings_file.resolve()
     document = read_yaml(path, FILE_NAME)
     content = path.read_bytes()
-    settings_of(document)  # raises if the file is already wrong
+    settings_from_document(document)  # raises if the file is already wrong
     old_scenarios = document.data.get("scenarios") or {}
     if name in old_scenarios:
         raise InputError(f'There is already a scenario called "{name}". Choose another name.')
@@ -37,7 +37,7 @@ def add_scenario(project: Project, name: str, scenario: dict[str, Any]) -> None:
     if list(new_scenario) != [name]:
         raise InputError(f"{FILE_NAME} cannot hold that name as it is typed. Choose a plainer one.")
     expected = document.data | {"scenarios": old_scenarios | new_scenario}
-    settings_of(Document(FILE_NAME, expected, document.lines))  # raises if the new scenario is wrong
+    settings_from_document(Document(FILE_NAME, expected, document.lines))  # raises if the new scenario is wrong
 
     for text in _candidate_texts(content.decode(codec), document, entry):
         edited = text.encode(codec)

@@ -11,7 +11,7 @@ from data.settings.base import Amount, Names, Positive, Rate, Section, one_or_ma
 
 TOTAL = "all"  # in a mapping of limits by grade, the key of the limit on their sum
 EVEN_INTAKE = 0.1  # what `even_intake: true` stands for
-LIMITS = ("outside_hires", "promotions", "dismissals")  # the keys of plans.grades that limit a kind of move
+MOVE_LIMITS = ("outside_hires", "promotions", "dismissals")  # the keys of plans.grades that limit a kind of move
 
 Confidence = Annotated[float, Field(ge=0.5, le=0.999)]
 PERIOD_LIST_LENGTH = Field(min_length=1, max_length=limits.PERIODS)

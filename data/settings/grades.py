@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from data.settings.base import Amount, Count, Horizon, Names, Positive, Rate, Section, Share
 from data.settings.goals import (
-    LIMITS,
+    MOVE_LIMITS,
     TOTAL,
     Confidence,
     Course,
@@ -197,12 +197,12 @@ class GradesPlan(Section):
             "time_to_hire",
             "courses",
         )
-        for key in (*keys_by_grade, *LIMITS):
+        for key in (*keys_by_grade, *MOVE_LIMITS):
             setting = getattr(self, key)
             if not isinstance(setting, dict):
                 continue
             for grade in setting:
-                is_total = key in LIMITS and grade == TOTAL
+                is_total = key in MOVE_LIMITS and grade == TOTAL
                 if not is_total:
                     yield (key, grade), grade
         for grade, course in self.courses.items():

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.periods import Period
 from data.settings.base import Amounts, Day, Names, Positive, Rate, Section, Share, one_or_many
 
@@ -149,7 +149,7 @@ class Statuses(Section):
     def _check_no_overlap(self) -> Self:
         for status in self.gone:
             for kind in ("in_post", "on_leave"):
-                if plain(status) in map(plain, getattr(self, kind)):
+                if comparison_key(status) in map(comparison_key, getattr(self, kind)):
                     raise ValueError(f'"{status}" is under both {kind} and gone; keep one')
         return self
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from data.errors import InputError, suggestion
-from data.settings.goals import LIMITS, has_total_limit
+from data.settings.goals import MOVE_LIMITS, has_total_limit
 from data.settings.scenarios import Scenario
 from data.settings.yaml_file import Document, Place
 
@@ -37,7 +37,7 @@ def _check_grades_plan(settings: "Settings", document: Document, under: Place) -
     plan = settings.plans.grades
     section = (*under, "plans", "grades")
     for place, name in plan.grades_named():
-        may_be_a_family = place[0] in (*LIMITS, "establishment")
+        may_be_a_family = place[0] in (*MOVE_LIMITS, "establishment")
         if not (may_be_a_family and settings.is_family(name)):
             _require_grade(settings, name, document.where((*section, *place)))
     if settings.families and plan.objective != "steady":
@@ -64,7 +64,7 @@ def _check_courses(settings: "Settings", document: Document, section: Place) -> 
 
 
 def _check_limits_are_single_numbers(settings: "Settings", document: Document, section: Place) -> None:
-    for key in LIMITS:
+    for key in MOVE_LIMITS:
         limit = getattr(settings.plans.grades, key)
         values = limit.values() if isinstance(limit, dict) else [limit]
         goes_by_period = any(isinstance(value, tuple) for value in values)

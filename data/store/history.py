@@ -16,7 +16,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
-from data.inputs.reading.sheets import quoted
+from data.inputs.reading.sheets import sql_literal
 from data.periods import NEAR_DAYS
 from data.store.adoption import adoptions
 from data.store.folder import Project
@@ -47,7 +47,7 @@ def attached(db: DuckDBPyConnection, path: Path, project: Project) -> Iterator[N
     shutil.copyfile(path, copy)
     try:
         try:
-            db.execute(f"ATTACH {quoted(copy)} AS earlier (READ_ONLY)")
+            db.execute(f"ATTACH {sql_literal(copy)} AS earlier (READ_ONLY)")
             [(version,)] = db.execute("SELECT max(format_version) FROM earlier.meta.runs").fetchall()
         except duckdb.Error:
             raise InputError(
@@ -93,5 +93,5 @@ def carry_forward(db: DuckDBPyConnection, project: Project, days: int | None) ->
 
 def compare(db: DuckDBPyConnection, run_id: str) -> None:
     """Compare earlier plans with the records and with this run, filling `backtest.plans` and `meta.changes` in `published`."""
-    db.execute(f"SET VARIABLE this_run = {quoted(run_id)}; SET VARIABLE near_days = {NEAR_DAYS}")
+    db.execute(f"SET VARIABLE this_run = {sql_literal(run_id)}; SET VARIABLE near_days = {NEAR_DAYS}")
     db.execute(files(__package__).joinpath("comparisons.sql").read_text())

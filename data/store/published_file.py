@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from data.inputs.reading.sheets import quoted
+from data.inputs.reading.sheets import sql_literal
 from data.store.folder import Project
 
 
@@ -15,7 +15,7 @@ from data.store.folder import Project
 def open_published(path: Path) -> Iterator[DuckDBPyConnection]:
     """Open a published file read-only, under the name that its tables expect whatever the file is called."""
     with duckdb.connect() as db:
-        db.execute(f"ATTACH {quoted(path)} AS plans (READ_ONLY); USE plans")
+        db.execute(f"ATTACH {sql_literal(path)} AS plans (READ_ONLY); USE plans")
         yield db
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from data.inputs.reading.sheets import quoted
+from data.inputs.reading.sheets import sql_literal
 from data.store import history, tracking
 from data.store.folder import Project
 from data.store.warehouse import create_table, is_current, transaction
@@ -31,7 +31,7 @@ class Run:
 
 def export_tables(db: DuckDBPyConnection, path: Path, project: Project, least: int, run: Run) -> None:
     """Write a new file that DuckDB 1.x can open: this run's tables with small groups withheld, and all history."""
-    db.execute(f"ATTACH {quoted(path)} AS published (STORAGE_VERSION 'v1.0.0')")
+    db.execute(f"ATTACH {sql_literal(path)} AS published (STORAGE_VERSION 'v1.0.0')")
     try:
         with transaction(db):
             for table in PUBLISHED:

@@ -20,7 +20,7 @@ def folder_lock(project: Project) -> FileLock:
 
 
 @contextmanager
-def turn(project: Project, say: Callable[[str], object]) -> Iterator[None]:
+def exclusive_run(project: Project, say: Callable[[str], object]) -> Iterator[None]:
     """Hold the folder's lock, waiting for any other run first, and clear the scratch files that a killed run may have left."""
     lock = folder_lock(project)
     try:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import pandas as pd
 from duckdb import CatalogException, DuckDBPyConnection
 
-from data.inputs.reading.sheets import quoted
+from data.inputs.reading.sheets import sql_literal
 from data.store.folder import Project
 from data.tables import TABLES
 
@@ -18,7 +18,7 @@ Tables: TypeAlias = dict[str, pd.DataFrame]
 def prepare(db: DuckDBPyConnection, project: Project) -> None:
     """Keep whatever spills to disk, which may be person-level rows, in the private folder."""
     spill = project.scratch / f"spill-{os.getpid()}"
-    db.execute(f"SET temp_directory = {quoted(spill)}; SET VARIABLE scratch = {quoted(project.scratch)}")
+    db.execute(f"SET temp_directory = {sql_literal(spill)}; SET VARIABLE scratch = {sql_literal(project.scratch)}")
     db.execute("SET enable_progress_bar = false")
 
 
@@ -29,9 +29,9 @@ def create_table(db: DuckDBPyConnection, name: str, at: str | None = None) -> No
     columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
     statements = [f"CREATE SCHEMA IF NOT EXISTS {at.rpartition('.')[0]}", f"CREATE OR REPLACE TABLE {at} ({columns})"]
     if at != name:  # the comments are for analysts, who see only the published copy
-        statements.append(f"COMMENT ON TABLE {at} IS {quoted(table.meaning)}")
+        statements.append(f"COMMENT ON TABLE {at} IS {sql_literal(table.meaning)}")
         statements += [
-            f'COMMENT ON COLUMN {at}."{column.name}" IS {quoted(column.meaning)}' for column in table.columns
+            f'COMMENT ON COLUMN {at}."{column.name}" IS {sql_literal(column.meaning)}' for column in table.columns
         ]
     db.execute("; ".join(statements))
 

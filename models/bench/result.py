@@ -7,7 +7,7 @@ import pandas as pd
 from models.base import Json
 from models.bench.queue import KINDS
 
-FLAT = 0.01  # Choices within this share of the least cost are as good as the best.
+NEAR_BEST_SHARE = 0.01  # Choices within this share of the least cost are as good as the best.
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Result:
     def flat(self, choice: str) -> tuple[int, int]:
         """The least and greatest size, or threshold, that cost about the same as the best."""
         curve = self.by_size if choice == "size" else self.by_threshold
-        close = curve[choice][curve.cost <= (1 + FLAT) * curve.cost.min()]
+        close = curve[choice][curve.cost <= (1 + NEAR_BEST_SHARE) * curve.cost.min()]
         return int(close.min()), int(close.max())
 
     def as_json(self) -> Json:

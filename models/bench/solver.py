@@ -19,7 +19,7 @@ THRESHOLDS_TRIED = 21  # On past projects, this many thresholds are costed at ea
 CostTable: TypeAlias = dict[str, Floats]
 
 
-class Queue:
+class QueueCosting:
     """Costs rules exactly, for projects that arrive at random."""
 
     def by_size(self, parameters: Parameters, sizes: Ints) -> list[CostTable]:
@@ -32,7 +32,7 @@ class Queue:
         return _cost_table(np.full(size + 1, size), thresholds, measures(parameters, size, thresholds))
 
 
-class Resampled(Queue):
+class ResampledCosting(QueueCosting):
     """Costs rules on resampled past projects.
 
     The projects keep their own teams as long as the parameters' team size is `fitted_teams`. Otherwise their teams are drawn
@@ -69,9 +69,9 @@ class Resampled(Queue):
 
 
 @threadpool_limits.wrap(limits=1)
-def solve(parameters: Parameters, costing: Queue | None = None) -> Result:
+def solve(parameters: Parameters, costing: QueueCosting | None = None) -> Result:
     """The cheapest size and threshold, except where the parameters fix them. By default the exact queue costs the rules."""
-    costing = costing or Queue()
+    costing = costing or QueueCosting()
     sizes = np.array([parameters.size]) if parameters.size else np.arange(1, (parameters.max_size or 0) + 1)
     best_by_size = [_cheapest_rule(table) for table in costing.by_size(parameters, sizes)]
     position = int(np.argmin([rule["cost"] for rule in best_by_size]))
@@ -98,7 +98,7 @@ def _cheapest_rule(table: CostTable) -> dict[str, Any]:
     return {name: column[cheapest_rows[-1]] for name, column in table.items()}
 
 
-def _sensitivities(parameters: Parameters, size: int, costing: Queue) -> pd.DataFrame:
+def _sensitivities(parameters: Parameters, size: int, costing: QueueCosting) -> pd.DataFrame:
     """The best threshold at one size, and its cost, when each of four inputs is lowered and raised."""
     mean = parameters.team_size.average
     premium = parameters.recruit_cost - parameters.train_cost

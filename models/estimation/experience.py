@@ -8,7 +8,7 @@ from models.base import Floats, Ints
 from models.estimation.exposure import frontline_at_risk
 from models.estimation.learning_curve import LONGEST_YEARS
 from models.estimation.loess import best_span, smoother
-from models.estimation.people_known import NOBODY, banded
+from models.estimation.people_known import NOBODY, banded_means
 from models.estimation.retention import smooth_hazard
 
 FEWEST_PERSON_YEARS = 10  # that the last, open-ended year must rest on
@@ -50,7 +50,7 @@ def estimate_experience(
 
     exposure = frontline_at_risk(sums)
     chance_of_leaving = smooth_hazard(exposure[None], sums.exits.to_numpy()[None]).hazard[0]
-    wages, pay_known = banded(sums.pay.to_numpy(), sums.paid.to_numpy(), min_group_size)
+    wages, pay_known = banded_means(sums.pay.to_numpy(), sums.paid.to_numpy(), min_group_size)
     return pd.DataFrame(
         {
             "years": range(years),

@@ -13,7 +13,7 @@ from models.base import Floats
 NOBODY = 0
 
 
-def fewest(*counts: ArrayLike) -> int:
+def fewest_people_known(*counts: ArrayLike) -> int:
     """The people behind a figure from which any one of its parts might be worked out: the least of the counts above 0."""
     all_counts = np.concatenate([np.ravel(count) for count in counts])
     if not all_counts.any():
@@ -21,7 +21,7 @@ def fewest(*counts: ArrayLike) -> int:
     return int(all_counts[all_counts > 0].min())
 
 
-def behind_total(people: ArrayLike, people_known: ArrayLike) -> int:
+def people_behind_total(people: ArrayLike, people_known: ArrayLike) -> int:
     """The people behind a total over groups, where each group's `people` are taken at the mean of its `people_known`.
 
     It is one over the largest share of the total that rests on one person. So eight people who are all taken at one person's
@@ -30,12 +30,12 @@ def behind_total(people: ArrayLike, people_known: ArrayLike) -> int:
     # A group whose figure rests on nobody's record hides nobody, so it is left out.
     sizes = np.asarray(people, float) * (np.asarray(people_known) > 0)
     if not sizes.any():
-        return fewest(people_known)
+        return fewest_people_known(people_known)
     most_on_one_person = ratio(sizes, people_known).max()
     return max(int(sizes.sum() / most_on_one_person + 1e-9), 1)
 
 
-def banded(totals: Floats, people_known: Floats, min_group_size: int) -> tuple[Floats, int]:
+def banded_means(totals: Floats, people_known: Floats, min_group_size: int) -> tuple[Floats, int]:
     """Merge neighbouring cells into bands of at least `min_group_size` people.
 
     Returns the mean of each cell's band, as [cell], and the fewest people in any band.
@@ -51,4 +51,4 @@ def banded(totals: Floats, people_known: Floats, min_group_size: int) -> tuple[F
             band[cell] = band[cell - 1]
     people_by_band = np.bincount(band, people_known)
     means = ratio(np.bincount(band, totals), people_by_band)
-    return means[band], fewest(people_by_band)
+    return means[band], fewest_people_known(people_by_band)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from models.base import Floats, Ints
 
-FEWEST = 5  # projects, for any estimate
+FEWEST_PROJECTS = 5  # projects, for any estimate
 SIGNIFICANCE = 0.01  # the p-value below which arrivals are clearly not Poisson
 NEGLIGIBLE_TAIL = 1e-7  # sizes beyond the largest seen are left out once they have no more than this chance in all
 

@@ -16,7 +16,7 @@ from models.estimation.loess import best_span, smoother
 from models.estimation.time_in_grade import Placement, estimate_placement
 
 BORROWED_EXITS = 5.0  # the pool counts for as much as this many exits at each point
-THIN = 0.3  # a group that borrows more than this share of its estimate is said to be pooled
+POOLED_SHARE_LIMIT = 0.3  # a group that borrows more than this share of its estimate is said to be pooled
 MOST_ROUNDS = 8  # of sharing out the censored and refitting
 TOLERANCE = 0.01  # the rounds stop when one moves less than this share of the exits
 Z90 = float(ndtri(0.95))  # the standard deviations on either side of a 90% interval

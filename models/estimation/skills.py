@@ -26,7 +26,7 @@ def skill_wages(holds: Flags, paid: Floats, pay: Floats) -> Floats:
     return wages
 
 
-def known_behind(holds: Flags, paid: Floats) -> Ints:
+def people_behind_wages(holds: Flags, paid: Floats) -> Ints:
     """The people behind the base and then behind each premium: one over the most that one person's pay moves the figure.
 
     A premium compares those who hold a skill with those who do not, so it is as revealing as the smaller side.

@@ -92,7 +92,7 @@ class Slices:
         weights[slices, self.period + 1] = share_elapsed
         return weights * self.years[:, None]
 
-    def step_over_line(self, times: Floats, periods: Ints) -> Floats:
+    def extra_years_of_dated_starts(self, times: Floats, periods: Ints) -> Floats:
         """The years that a start at each time adds beyond a straight line across its period, as [move, slice].
 
         Someone who starts on a quarter's first day works 1/4 of a year in it, where the line gives 1/8.

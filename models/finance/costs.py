@@ -94,7 +94,7 @@ class Rates:
 
 
 @dataclass(frozen=True)
-class Levels:
+class PlanLevels:
     """The people, payroll and moves that a plan expects. A knot is today or the end of a period."""
 
     people: Floats  # The headcount, as [knot, grade], with today first.
@@ -113,7 +113,7 @@ class KnownDays:
     hires: Floats | float = 0
 
 
-def planned_activity(slices: Slices, levels: Levels, known_days: KnownDays, starting_pay: Floats) -> Activity:
+def planned_activity(slices: Slices, levels: PlanLevels, known_days: KnownDays, starting_pay: Floats) -> Activity:
     """A plan's activity, as [slice, grade]. Short stays are paid `starting_pay[grade]` a year.
 
     People and payroll move in a straight line across each period, so a move whose day is not known counts for half of it.

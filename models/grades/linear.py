@@ -9,7 +9,7 @@ from scipy import sparse
 from models.base import Floats, SolverError
 from models.grades.cohorts import Cohorts
 from models.grades.rows import Linear, Rows
-from models.highs import loaded
+from models.highs import load_programme
 
 # Most moves stay at zero, where the primal simplex method starts, so it takes half the time of HiGHS's own choice.
 OPTIONS = {
@@ -85,7 +85,7 @@ def _minimise(cost: Floats, targets: Linear, rules: Rows, ease_weights: Floats) 
     upper = np.full(variable_count, np.inf)
     objective = np.append(cost[cohorts.is_decision], 1.0)
 
-    highs = loaded(objective, (lower, upper), matrix, (row_lower, row_upper), **OPTIONS)
+    highs = load_programme(objective, (lower, upper), matrix, (row_lower, row_upper), **OPTIONS)
     highs.run()
     status = highs.getModelStatus()
     if status in NO_PLAN:

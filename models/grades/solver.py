@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from models.base import Flags, Floats, SolverError, proven
+from models.base import Flags, Floats, SolverError, checked_lower_bound
 from models.grades import targets as constraints
 from models.grades.cohorts import build_cohorts
 from models.grades.least_risk import GAP, least_risk, priced_rows_bound
@@ -74,7 +74,7 @@ def _least_risk_result(parameters: Parameters, targets: Rows, rules: Rows, on_av
         status="optimal" if risk <= least.lower_bound * (1 + OPTIMAL_GAP) else "feasible",
         plan=Plan.from_moves(parameters, targets.cohorts, moves),
         risk=risk,
-        risk_lower_bound=proven(least.lower_bound, risk),
+        risk_lower_bound=checked_lower_bound(least.lower_bound, risk),
         scales={target.name: target.scale for target in targets.constraints},
         binding=[(targets.constraint_of(row).name, int(row) % targets.horizon + 1) for row in binding_rows],
         limiting_rules=_rule_names(rules, least.rule_prices > LIMITING_EFFECT * rule_scales),

@@ -11,15 +11,15 @@ from scipy import sparse
 
 from models.base import Floats, SolverError
 from models.hiring.chain import count_chances
-from models.hiring.means import flow, opening_staff
-from models.hiring.operating import Operating
+from models.hiring.means import mean_transitions, opening_staff
+from models.hiring.operating import OperatingCost
 from models.hiring.parameters import Parameters, Proportion
 from models.hiring.timeline import Timeline, shock_points
 
 MOST_PEOPLE_CHECKED = 200  # The bias of rounding is measured on groups of up to this size.
 
 
-def lower_bound(parameters: Parameters, timeline: Timeline, operating: Operating) -> float:
+def lower_bound(parameters: Parameters, timeline: Timeline, operating: OperatingCost) -> float:
     """The cost a period of the best plan for the means. Each phase of the cycle stands for all its repeats."""
     phases = timeline.phases
     most_hires = np.where(np.arange(phases) < parameters.hiring_freeze, 0, np.inf)
@@ -61,7 +61,7 @@ def _staff_balance(
         predecessor[first] = (1 - weight_of_repeats) * predecessor[first]
         today[first] = (1 - weight_of_repeats) * today[first]
         predecessor[first, -1] += weight_of_repeats
-    flows = sparse.block_diag([flow(parameters, factor) for factor in timeline.turnover])
+    flows = sparse.block_diag([mean_transitions(parameters, factor) for factor in timeline.turnover])
     carried_over = cp.reshape(flows @ cp.vec(staff, order="C"), staff.shape, order="C")
     imbalance = staff - predecessor @ carried_over - today - cp.outer(hires, np.eye(levels)[0])
     slack = np.outer(predecessor.sum(axis=1), _rounding_slack(parameters))

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.base import Floats, Ints, proven
+from models.base import Floats, Ints, checked_lower_bound
 from models.hiring.chain import Chain
 from models.hiring.means import mean_turnover, opening_staff, staff_for
-from models.hiring.operating import Operating
+from models.hiring.operating import OperatingCost
 from models.hiring.parameters import Parameters
 from models.hiring.policies import Policy, hire_up_to
 from models.hiring.result import Costs
@@ -34,7 +34,7 @@ class Optimum:
 
 
 def optimum(
-    parameters: Parameters, timeline: Timeline, operating: Operating, budget: float = AFFORDABLE
+    parameters: Parameters, timeline: Timeline, operating: OperatingCost, budget: float = AFFORDABLE
 ) -> Optimum | None:
     """The optimal hire-up-to policy, or None where finding it would take more array operations than the budget.
 
@@ -47,7 +47,7 @@ def optimum(
         policy = hire_up_to(tables)
         costs, chance_at_cap = process.evaluate(policy)
         if chance_at_cap.max() < OUT_OF_REACH:
-            return Optimum(policy, costs, proven(bound, costs.total), method, process)
+            return Optimum(policy, costs, checked_lower_bound(bound, costs.total), method, process)
         caps = np.where(chance_at_cap < OUT_OF_REACH, caps, 1.5 * caps).astype(int)
     return None
 
@@ -55,7 +55,7 @@ def optimum(
 class Process:
     """The decision process over every workforce within the caps. A value has one axis for each level's staff."""
 
-    def __init__(self, parameters: Parameters, timeline: Timeline, operating: Operating, caps: Ints) -> None:
+    def __init__(self, parameters: Parameters, timeline: Timeline, operating: OperatingCost, caps: Ints) -> None:
         self.parameters = parameters
         self.timeline = timeline
         self.chain = Chain(parameters, caps, timeline.turnover)

@@ -17,7 +17,7 @@ def mean_turnover(parameters: Parameters, factor: float | None = None) -> Floats
     return chances @ np.minimum(np.outer(shocks * factor, parameters.column("turnover")), 1)
 
 
-def flow(parameters: Parameters, factor: float | None = None) -> Floats:
+def mean_transitions(parameters: Parameters, factor: float | None = None) -> Floats:
     """The mean share of each level who are at each level a period later, as [to level, from level].
 
     These are equations (3) to (5) at their means: some quit, and some of the rest move up one level.
@@ -33,13 +33,13 @@ def staff_for(parameters: Parameters, demand: float) -> Floats:
     """The staff after hiring in the steady state whose regular capacity meets a demand, as [level]."""
     identity = np.eye(len(parameters.levels))
     one_hire = identity[0]
-    staff_per_hire = np.linalg.solve(identity - np.minimum(flow(parameters), 1 - LEAST_TURNOVER), one_hire)
+    staff_per_hire = np.linalg.solve(identity - np.minimum(mean_transitions(parameters), 1 - LEAST_TURNOVER), one_hire)
     return staff_per_hire * demand / (staff_per_hire @ parameters.column("capacity"))
 
 
 def steady_staff(parameters: Parameters, demand: float) -> Ints:
     """The whole people before hiring in the steady state whose regular capacity meets a demand, as [level]."""
-    return np.rint(flow(parameters) @ staff_for(parameters, demand)).astype(int)
+    return np.rint(mean_transitions(parameters) @ staff_for(parameters, demand)).astype(int)
 
 
 def opening_staff(parameters: Parameters, timeline: Timeline) -> Ints:
@@ -55,7 +55,7 @@ def closing_value(parameters: Parameters) -> Floats:
     The worth is the price times the output still to come, less the wages still to come, both discounted. An amount a by
     level adds up over the rest of a career to (I - alpha F')^-1 a, where F is the `flow` and alpha is the discount.
     """
-    career_matrix = np.eye(len(parameters.levels)) - parameters.discount * flow(parameters).T
+    career_matrix = np.eye(len(parameters.levels)) - parameters.discount * mean_transitions(parameters).T
     career_output = np.linalg.solve(career_matrix, parameters.column("capacity"))
     career_wages = np.linalg.solve(career_matrix, parameters.column("wage"))
     cost_of_new_hire = parameters.hire_cost + career_wages[0]

@@ -10,7 +10,7 @@ from models.hiring.parameters import Parameters, Shifts
 from models.hiring.parametric import Parametric
 
 
-class Operating:
+class OperatingCost:
     """The cost of overtime and outsourcing, both as a function and as a linear programme that others can embed.
 
     The programme is to minimise `cost @ v` over `v >= 0` with `matrix @ v <= by_staff @ staff + by_demand * demand`.

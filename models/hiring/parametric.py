@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from models.base import Floats, SolverError
-from models.highs import loaded
+from models.highs import load_programme
 
 TOLERANCE = 1e-7  # A point this far outside a region still counts as inside it.
 MOST_REGIONS = 200
@@ -45,7 +45,7 @@ class Parametric:
 
         scaled_cost = cost / max(np.abs(cost).max(), 1e-12)
         non_negative = (np.zeros(len(cost)), np.full(len(cost), np.inf))
-        self.highs = loaded(scaled_cost, non_negative, matrix, self._row_bounds(limits[:, -1]), presolve="off")
+        self.highs = load_programme(scaled_cost, non_negative, matrix, self._row_bounds(limits[:, -1]), presolve="off")
 
     def __call__(self, points: Floats) -> Floats:
         """The outputs at the optimum for each of `points[point, coordinate]`, as [point, output]."""

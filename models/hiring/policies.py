@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from models.base import Floats, Ints
-from models.hiring.means import closing_value, flow, staff_for
-from models.hiring.operating import Operating
+from models.hiring.means import closing_value, mean_transitions, staff_for
+from models.hiring.operating import OperatingCost
 from models.hiring.parameters import Parameters
 from models.hiring.parametric import Parametric
 from models.hiring.timeline import Timeline
@@ -29,13 +29,13 @@ class LinearPolicies:
     variables. Its rows are a balance of staff for each level, and then the operating rows.
     """
 
-    def __init__(self, parameters: Parameters, timeline: Timeline, operating: Operating) -> None:
+    def __init__(self, parameters: Parameters, timeline: Timeline, operating: OperatingCost) -> None:
         self.parameters = parameters
         self.timeline = timeline
         self.operating = operating
         self.programmes: dict[int, Parametric] = {}
         # The mean moves over one period, as [phase, to level, from level].
-        self.flows = np.array([flow(parameters, factor) for factor in timeline.turnover])
+        self.flows = np.array([mean_transitions(parameters, factor) for factor in timeline.turnover])
 
     def with_margin(self, margin: Margin) -> Policy:
         """The policy that plans for demand raised by a share."""
@@ -105,7 +105,7 @@ class LinearPolicies:
             # ties towards not hiring.
             worth = closing_value(parameters)
             just_under_worth = worth - 1e-4 * np.abs(worth)
-            cost[-1, 1 : levels + 1] -= parameters.discount * just_under_worth @ flow(parameters)
+            cost[-1, 1 : levels + 1] -= parameters.discount * just_under_worth @ mean_transitions(parameters)
         return (cost * parameters.discount ** np.arange(periods)[:, None]).ravel()
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.base import Floats, Ints
 from models.hiring.means import mean_turnover, opening_staff
-from models.hiring.operating import Operating
+from models.hiring.operating import OperatingCost
 from models.hiring.parameters import Parameters
 from models.hiring.timeline import Timeline
 
@@ -20,7 +20,7 @@ class MyopicOptimum:
     cost: float  # The exact cost a period.
 
 
-def myopic_optimum(parameters: Parameters, timeline: Timeline, operating: Operating) -> MyopicOptimum | None:
+def myopic_optimum(parameters: Parameters, timeline: Timeline, operating: OperatingCost) -> MyopicOptimum | None:
     """The policy that minimises each period's own cost, or None where that policy is not proven optimal.
 
     It is optimal, at any size, where the numbers to hire up to never fall, so that each is always within reach. Rounded beta
@@ -51,7 +51,7 @@ def myopic_optimum(parameters: Parameters, timeline: Timeline, operating: Operat
 
 
 def _one_period_optimum(
-    parameters: Parameters, operating: Operating, demand_points: tuple[Floats, Floats]
+    parameters: Parameters, operating: OperatingCost, demand_points: tuple[Floats, Floats]
 ) -> tuple[int, float]:
     """The staff y that minimise the one-period cost of equation (8), and that cost:
 

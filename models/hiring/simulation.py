@@ -8,12 +8,12 @@ import pandas as pd
 
 from models.base import Floats, Ints
 from models.hiring.means import opening_staff
-from models.hiring.operating import Operating
+from models.hiring.operating import OperatingCost
 from models.hiring.parameters import Parameters, Proportion
 from models.hiring.policies import Policy
 from models.hiring.timeline import Timeline, shock_points
 
-KINDS = ("hiring", "wages", "overtime", "outsourcing")
+COST_KINDS = ("hiring", "wages", "overtime", "outsourcing")
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,12 @@ class Paths:
 
     def cost_of(self, kind: str) -> Floats:
         """The cost of one of the KINDS, as [period, run]."""
-        return self.costs[:, KINDS.index(kind)]
+        return self.costs[:, COST_KINDS.index(kind)]
 
     def table(self) -> pd.DataFrame:
         """Each period's averages, with 90% intervals."""
         table = {"demand": self.demand.mean(axis=1)}
-        for kind in KINDS:
+        for kind in COST_KINDS:
             table[f"{kind}_cost"] = self.cost_of(kind).mean(axis=1)
         ranged = {"hires": self.hires, "staff": self.staff, "capacity": self.capacity, "cost": self.costs.sum(axis=1)}
         for name, values in ranged.items():
@@ -53,7 +53,7 @@ def simulate(
     seed: int = 0,
     *,
     start: tuple[int, Ints] | None = None,
-    operating: Operating | None = None,
+    operating: OperatingCost | None = None,
     turnover_factors: Floats | None = None,
     earlier: tuple[Ints, Floats] | None = None,
     side_by_side: int = 0,
@@ -68,7 +68,7 @@ def simulate(
     the next. Each binomial count is then drawn from its normal approximation.
     """
     timeline = Timeline.of(parameters)
-    operating = operating or Operating(parameters)
+    operating = operating or OperatingCost(parameters)
     first_period, first_staff = start or (0, opening_staff(parameters, timeline))
     phases = [timeline.phase(period) for period in range(first_period, first_period + periods)]
     draws = _StaffDraws(parameters, runs, side_by_side, seed)
@@ -95,7 +95,9 @@ def simulate(
     return _costed_paths(parameters, operating, np.array(hires), np.array(staff_after_hiring, float), demand)
 
 
-def _costed_paths(parameters: Parameters, operating: Operating, hires: Ints, by_level: Floats, demand: Floats) -> Paths:
+def _costed_paths(
+    parameters: Parameters, operating: OperatingCost, hires: Ints, by_level: Floats, demand: Floats
+) -> Paths:
     """The paths with their costs, from the hires and demand as [period, run] and the staff as [period, run, level]."""
     periods, runs, _ = by_level.shape
     operating_costs = operating(by_level.reshape(periods * runs, -1), demand.ravel())

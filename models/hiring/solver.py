@@ -5,17 +5,17 @@ from functools import partial
 
 from threadpoolctl import threadpool_limits
 
-from models.base import SolverError, proven
+from models.base import SolverError, checked_lower_bound
 from models.hiring.bound import lower_bound
 from models.hiring.exact import AFFORDABLE, OUT_OF_REACH, Optimum, optimum
-from models.hiring.operating import Operating
+from models.hiring.operating import OperatingCost
 from models.hiring.parameters import Parameters
 from models.hiring.policies import LinearPolicies, Policy, headcount_policy, hire_up_to
 from models.hiring.result import Costs, Result
 from models.hiring.shortcuts import MyopicOptimum, myopic_optimum
 from models.hiring.simulation import simulate
 from models.hiring.timeline import Timeline
-from models.hiring.tuning import Trials, margin_by_descent
+from models.hiring.tuning import PolicySimulator, margin_by_descent
 
 OUTLOOK_PERIODS = 12
 OUTLOOK_RUNS = 500
@@ -25,17 +25,17 @@ QUICK_TO_EVALUATE = 20_000  # With fewer states than this, a margin is tuned on 
 @threadpool_limits.wrap(limits=1)
 def solve(parameters: Parameters) -> Result:
     """The recommended policy, with its cost, a lower bound and the costs of two simpler policies."""
-    return Choice(parameters).result()
+    return PolicyChoice(parameters).result()
 
 
-class Choice:
+class PolicyChoice:
     """The recommended `policy` and the `method` that found it. Finding it is much less work than costing it."""
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
         self.timeline = Timeline.of(parameters)
-        self.operating = Operating(parameters)
-        self.trials = Trials(parameters, self.timeline, self.operating)
+        self.operating = OperatingCost(parameters)
+        self.trials = PolicySimulator(parameters, self.timeline, self.operating)
         self.linear = LinearPolicies(parameters, self.timeline, self.operating)
 
         # Exactly one of these three is set below.
@@ -97,7 +97,7 @@ class Choice:
             return self.exact.costs, self.exact.lower_bound
         costs = self._costs(self.policy) if self.margin else lp_costs
         bound = lower_bound(self.parameters, self.timeline, self.operating)
-        return costs, proven(bound, costs.total, 5 * costs.error)
+        return costs, checked_lower_bound(bound, costs.total, 5 * costs.error)
 
     def _best_headcount_policy(self) -> Policy:
         policy_with = partial(headcount_policy, self.parameters, self.timeline)

@@ -9,7 +9,7 @@ import numpy as np
 from models.arrays import ratio
 from models.base import Floats
 from models.hiring.means import staff_for, steady_staff
-from models.hiring.operating import Operating
+from models.hiring.operating import OperatingCost
 from models.hiring.parameters import Parameters
 from models.hiring.policies import Margin, Policy
 from models.hiring.result import Costs
@@ -27,10 +27,10 @@ MOST_MARGIN = 3.0
 GRID = np.arange(-2, 3)  # The margins that are tried side by side, in steps from a centre.
 
 
-class Trials:
+class PolicySimulator:
     """Simulations of one problem. Small workforces are noisier, so they get more runs."""
 
-    def __init__(self, parameters: Parameters, timeline: Timeline, operating: Operating) -> None:
+    def __init__(self, parameters: Parameters, timeline: Timeline, operating: OperatingCost) -> None:
         self.parameters = parameters
         self.timeline = timeline
         self.operating = operating

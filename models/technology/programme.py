@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from models.base import Flags, Floats, Ints
-from models.highs import loaded
+from models.highs import load_programme
 
 GRACE_SECONDS = 0.5  # HiGHS may run this long past a deadline before it is left behind.
 # Strong branching and restarts cost more than they save on these models.
@@ -141,7 +141,7 @@ class Programme:
         lower = np.zeros(len(columns))
         upper = np.full(len(columns), np.inf) if relaxed else self.upper[columns]
         row_limits = (self.row_lower[rows], self.row_upper[rows])
-        highs = loaded(self.cost[columns], (lower, upper), sparse.csr_array(matrix)[rows], row_limits)
+        highs = load_programme(self.cost[columns], (lower, upper), sparse.csr_array(matrix)[rows], row_limits)
         if not relaxed:
             positions = np.arange(len(columns), dtype=np.int32)
             highs.changeColsIntegrality(len(columns), positions, self.whole[columns].astype(np.uint8))

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from models.base import SolverError, proven
+from models.base import SolverError, checked_lower_bound
 from models.technology.hierarchical import hierarchical
 from models.technology.integrated import integrated
 from models.technology.joint import joint
@@ -42,7 +42,7 @@ def solve(parameters: Parameters, *, compared: bool = True) -> Result:
         raise SolverError(f"no plan was found in {parameters.time_limit:g} s; raise time_limit")
 
     best = min(candidates, key=lambda plan: plan.cost)
-    bound = proven(max(searched.lower_bound, 0), best.cost)
+    bound = checked_lower_bound(max(searched.lower_bound, 0), best.cost)
     is_optimal = bound >= best.cost * (1 - np.clip(parameters.gap, 1e-6, OPTIMAL_GAP) - 1e-9)
     return Result("optimal" if is_optimal else "feasible", {"integrated": best} | simpler_plans, bound)
 

@@ -21,7 +21,7 @@ from scipy import sparse
 
 from models.arrays import ratio
 from models.base import Flags, Floats, SolverError
-from models.highs import loaded
+from models.highs import load_programme
 from models.workforce.linear import Counts, Linear
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS, Bounds
 from models.workforce.ranked import LEEWAY, FeasibleRegion, Goal, GoalOutcome, Rows, stack_rows
@@ -105,7 +105,7 @@ class FewestDismissals:
         lower = np.pad(least.ravel(), (0, share_count)) / region.unit
         upper = np.pad(most.ravel(), (0, share_count), constant_values=np.inf) / region.unit
 
-        highs = loaded(costs, (lower, upper), matrix, (np.full(len(limits), -np.inf), limits))
+        highs = load_programme(costs, (lower, upper), matrix, (np.full(len(limits), -np.inf), limits))
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS ended with status {highs.modelStatusToString(highs.getModelStatus())}")

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from models.base import Floats
 from models.grades.result import Conflict
-from models.highs import loaded
+from models.highs import load_programme
 from models.workforce.moves import DISMISSALS
 from models.workforce.ranked import Rows, split_by_set, stack_rows
 from models.workforce.search import Solution
@@ -68,7 +68,7 @@ def _least_share(
     all_rows = stack_rows([*target_rows, *kept_rows], most.size)
     all_scales = np.concatenate(scales)
     eased_per_unit = np.pad(all_scales, (0, len(all_rows.offset) - len(all_scales))) / region.size
-    highs = loaded(
+    highs = load_programme(
         np.append(np.zeros(most.size), 1),
         (np.append(bounds.least, 0), np.append(most, np.inf)),
         sparse.hstack([all_rows.slopes, sparse.csr_array(-eased_per_unit[:, None])]),

@@ -13,7 +13,7 @@ from models.base import Flags, Floats, Ints
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.projection import Path
 from models.workforce.replanning import Replanning, replan
-from models.workforce.targets import Tally, Target
+from models.workforce.targets import MultiPeriodCount, Target
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,10 @@ def simulate(
     all_counts = np.stack(counts, axis=1)
     excess = []
     for index, target in enumerate(targets):
-        if target.tally:
-            all_counts[index] = _multi_period_counts(target.tally, path, all_people, moves, np.array(measure_noise))
+        if target.multi_period:
+            all_counts[index] = _multi_period_counts(
+                target.multi_period, path, all_people, moves, np.array(measure_noise)
+            )
         excess.append(target.sign * (all_counts[index] - target.goals[:periods, None]))
     expected = np.array([path.expected(target) for target in targets])
     return Futures(all_people, expected, all_counts, np.array(excess))
@@ -120,7 +122,9 @@ def _period_counts(
     return expected[:, None] + per_surplus_person @ surplus.T + np.outer(deviation, normal_draws)
 
 
-def _multi_period_counts(tally: Tally, path: Path, people: Floats, moves: Floats, measure_noise: Floats) -> Floats:
+def _multi_period_counts(
+    tally: MultiPeriodCount, path: Path, people: Floats, moves: Floats, measure_noise: Floats
+) -> Floats:
     """A count that is summed over periods, as [period, run]: its expected value plus each run's departures from the path.
 
     It takes `people[period, run, grade]`, `moves[kind, period, run, grade]`, and `measure_noise[period, measure, run]`, which

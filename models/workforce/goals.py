@@ -215,7 +215,7 @@ class Goals:
     def rows_without_margin(self, target: Target) -> Rows:
         """A target's rows with no margin, in the periods that the planner has set it for."""
         rows = self._target_rows(target.name, target, 0)
-        is_set = (rows.periods < self.organisation.horizon) | (target.tally is not None)
+        is_set = (rows.periods < self.organisation.horizon) | (target.multi_period is not None)
         return Rows(rows.name, rows.excess[is_set], rows.periods[is_set], unit=rows.unit)
 
     def _target_rows(self, name: str, target: Target, margin: Floats | float, weights: Floats | float = 1) -> Rows:

@@ -152,8 +152,8 @@ class Counts:
         """By period, how far a target is missed on average, in its own unit."""
         if target.kind == "span":
             count = self.summed(self.people, target.weights[0])
-        elif target.tally:
-            tally = target.tally
+        elif target.multi_period:
+            tally = target.multi_period
             on_totals = sparse.csr_array(tally.totals.reshape(self.periods, -1))
             of_moves = Linear(sparse.csr_array(tally.moves.reshape(self.periods, -1)), tally.fixed)
             count = self._sums_of_totals(on_totals, no_saving_by_promotion=True) + of_moves

@@ -182,8 +182,8 @@ class Organisation:
         """The number of periods to simulate: the horizon, and the rest of any fiscal year that has a budget."""
         periods = self.horizon
         for target in self.targets:
-            if target.tally:
-                is_summed = target.tally.totals[target.in_force].any(axis=(0, 2, 3))
+            if target.multi_period:
+                is_summed = target.multi_period.totals[target.in_force].any(axis=(0, 2, 3))
                 for period in np.flatnonzero(is_summed):
                     periods = max(periods, int(period) + 1)
         return periods
@@ -322,7 +322,7 @@ class Organisation:
         if target.kind == "span":
             return 1
         people = self.opening[target.weights.any(axis=0)].sum()
-        weights = target.tally.totals.sum(axis=1).max(axis=0) if target.tally else target.weights
+        weights = target.multi_period.totals.sum(axis=1).max(axis=0) if target.multi_period else target.weights
         per_person = float((weights * self.opening_totals).sum() / max(people, 1))
         return per_person or 1
 

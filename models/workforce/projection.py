@@ -79,8 +79,8 @@ class Path:
 
     def expected(self, target: Target) -> Floats:
         """A target's expected count, as [period]."""
-        if target.tally:
-            return target.tally.counted(self.totals, self.moves)
+        if target.multi_period:
+            return target.multi_period.counted(self.totals, self.moves)
         return np.einsum("mg,pmg->p", target.weights, self.totals)
 
     def excess(self, target: Target) -> Floats:

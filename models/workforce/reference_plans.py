@@ -1,6 +1,6 @@
 """The plans that a spreadsheet would make: fill each grade's posts from its usual sources, as far as the limits allow.
 
-The manual calls this the outline. It takes no solver and knows no ceiling. It tells the goals what shape is within reach and what
+It takes no solver and knows no ceiling. It tells the goals what shape is within reach and what
 pace of promotion is usual, and the first round of the search is worked out around it.
 """
 

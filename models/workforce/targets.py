@@ -12,7 +12,7 @@ YEAR_BUDGET = "fiscal year"
 
 
 @dataclass(frozen=True)
-class Tally:
+class MultiPeriodCount:
     """A count that is summed over several periods, such as a fiscal year's cost. It takes the place of a target's weights."""
 
     totals: Floats  # [period, period summed, measure, grade] the weight on each total
@@ -35,7 +35,7 @@ class Target:
     scale: Floats  # [period] what a miss is measured against, as in the paper
     importance: float  # its weight where margins must be shared; 0 for a target that is only reported
     in_force: Flags  # [period] whether the target applies
-    tally: Tally | None = None  # only for a count that is summed over several periods
+    multi_period: MultiPeriodCount | None = None  # only for a count that is summed over several periods
 
     @property
     def sign(self) -> int:

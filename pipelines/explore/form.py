@@ -68,7 +68,7 @@ class Fields:
     def form(self, settings: Settings, name: str) -> Form | None:
         """The form that stands for a scenario of the settings, or None if the fields cannot express all of it."""
         changes = settings.scenarios[name].model_dump(exclude_defaults=True, exclude={"description"})
-        fixed = settings.under(name).plans.grades.fixed
+        fixed = settings.for_scenario(name).plans.grades.fixed
         sliders_by_path = {slider.setting_path: slider for slider in self.sliders}
         pins = self.pins
         slider_texts = {}

@@ -32,7 +32,7 @@ CHANGED_SETTINGS_NOTICE = (
 )
 
 
-class Loaded:
+class LoadedRun:
     """One run made ready for what-ifs, with its base plan and the page's fields."""
 
     def __init__(self, run: LastRun) -> None:
@@ -111,7 +111,7 @@ class Session:
         self.project = project
         self._lock = threading.Lock()
         self._run_file_stamp = self._read_run_file_stamp()
-        self.loaded = Loaded(LastRun.read(project))
+        self.loaded = LoadedRun(LastRun.read(project))
         self._run_notice = ""
 
     def state(self) -> Json:
@@ -166,7 +166,7 @@ class Session:
         self._run_file_stamp = stamp
         self._run_notice = ""
         try:
-            self.loaded = Loaded(LastRun.read(self.project))
+            self.loaded = LoadedRun(LastRun.read(self.project))
         except InputError:
             self._run_notice = UNUSABLE_RUN_NOTICE
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from models.estimation.exits.forecast import Forecast, interval
+from models.estimation.exits.forecast import Forecast, prediction_interval
 from tests.cases.leavers import Kind, synthetic_records
 
 SEED = 5  # the lower ones were looked at while the forecast was built
@@ -18,7 +18,7 @@ def outcomes(kind: Kind, firms: int, seed: int = SEED) -> pd.DataFrame:
         forecast = Forecast(records, records.clock[-1] + np.arange(1, AHEAD + 1) / 4)
         flat, futures = records.past.exits.sum() / records.past.people.sum(), forecast.futures()
         for quarters in (1, AHEAD):
-            actual, (low, high) = later[:quarters].sum(), interval(futures[:quarters].sum(axis=0))[:, -1]
+            actual, (low, high) = later[:quarters].sum(), prediction_interval(futures[:quarters].sum(axis=0))[:, -1]
             errors = np.abs(
                 np.array([forecast.exits[-1, :quarters].sum(), kind.people * (1 - (1 - flat) ** quarters)]) - actual
             )

@@ -6,10 +6,10 @@ from typing import Any
 from models import hiring
 from models.hiring import Parameters
 from models.hiring.exact import Optimum, optimum
-from models.hiring.operating import Operating
+from models.hiring.operating import OperatingCost
 from models.hiring.policies import LinearPolicies
 from models.hiring.timeline import Timeline
-from models.hiring.tuning import Trials
+from models.hiring.tuning import PolicySimulator
 
 CAPACITIES = {"speed-up 40%": (7400, 10360), "speed-up 80%": (5800, 10440), "lead time": (0, 10000)}
 INSTANCES = list(product(CAPACITIES, (0.3, 0.2, 0.1), (1, 10, 20, 50, 100)))
@@ -32,14 +32,14 @@ def call_centre(learning: str, overtime: float, outsourcing: float, **changes: A
 
 
 def exact(parameters: hiring.Parameters) -> Optimum:
-    found = optimum(parameters, Timeline.of(parameters), Operating(parameters))
+    found = optimum(parameters, Timeline.of(parameters), OperatingCost(parameters))
     assert found
     return found
 
 
 def excess_of_scalable(parameters: hiring.Parameters) -> float:
     """How much dearer the tuned LP policy is than the optimum, with both costed exactly."""
-    best, parts = exact(parameters), (parameters, Timeline.of(parameters), Operating(parameters))
-    linear, trials = LinearPolicies(*parts), Trials(*parts)
+    best, parts = exact(parameters), (parameters, Timeline.of(parameters), OperatingCost(parameters))
+    linear, trials = LinearPolicies(*parts), PolicySimulator(*parts)
     policy = linear.with_margin(trials.best_margin(linear.with_margin))
     return best.process.evaluate(policy)[0].total / best.costs.total - 1

@@ -46,7 +46,7 @@ def test_every_layout_in_every_form_gains_the_scenario_and_loses_nothing(tmp_pat
         earlier = load_settings(project).scenarios
         add_scenario(project, "Zoë's: #1", SCENARIO)
         now = load_settings(project)
-        assert now.under("Zoë's: #1").plans.grades.fixed.hires == {"all": (None, 7)}
+        assert now.for_scenario("Zoë's: #1").plans.grades.fixed.hires == {"all": (None, 7)}
         assert now.scenarios.pop("Zoë's: #1").attrition == 1.25 and now.scenarios == earlier
         assert only_added_to(before, after := project.settings_file.read_bytes())
         assert b"\r" not in before or after.count(b"\r\n") == after.count(b"\n")

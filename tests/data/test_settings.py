@@ -76,16 +76,16 @@ def test_a_scenario_merges_replaces_or_clears_a_mapping(tmp_path, change, awards
     }
     write_settings(tmp_path, {"person": "id"}, plans={"grades": base}, scenarios=scenarios)
     settings = load_settings(Project(tmp_path))
-    plan = settings.under("other").plans.grades
+    plan = settings.for_scenario("other").plans.grades
     calendar = FiscalCalendar(settings, pd.to_datetime(["2025-12-31"]))
     ends = [calendar.end_of(2026), calendar.end_of(2027)]
     assert calendar.index(plan.money.pay_rises, ends[1]).since(calendar.today, ends, 0) == pytest.approx(awards)
     assert plan.fixed.hires == {} and plan.money.on_costs == 0.2
-    assert settings.under("same").plans == settings.plans
+    assert settings.for_scenario("same").plans == settings.plans
 
 
 def test_a_scenario_can_state_the_demand_that_the_base_forecasts_from_a_database(tmp_path):
     demand = {"database": "WORK", "query": "SELECT day, cases FROM work", "columns": {"date": "day", "volume": "cases"}}
     write_settings(tmp_path, {"person": "id"}, demand=demand, scenarios={"flat": {"demand": {"values": [500]}}})
-    stated = load_settings(Project(tmp_path)).under("flat").demand
+    stated = load_settings(Project(tmp_path)).for_scenario("flat").demand
     assert stated.values == (500,) and not stated.database

@@ -22,7 +22,7 @@ from data.store.folder import Project
 from pipelines.direct import Direct
 from pipelines.explore.form import Form
 from pipelines.explore.server import Server
-from pipelines.explore.session import Loaded, Session
+from pipelines.explore.session import LoadedRun, Session
 from pipelines.loopback import listen
 from tests.support import CADRE, cadre, change_settings, query, small_firm, write_hospital
 
@@ -132,7 +132,7 @@ def test_a_pin_is_planned_around_and_saved_and_nothing_else_is_written(page, ser
     typed(page, "#name", "Big intake")
     expect(page.locator("#saved")).to_contain_text('Saved as "Big intake"')
     settings, after = load_settings(project), files(project.folder)
-    assert settings.under("Big intake").plans.grades.fixed.hires == {SCRIPT: (pinned,)}
+    assert settings.for_scenario("Big intake").plans.grades.fixed.hires == {SCRIPT: (pinned,)}
     assert settings.scenarios["Big intake"].budget == 1.025
     assert after.pop(project.settings_file).startswith(before.pop(project.settings_file)) and after == before
     typed(page, "#name", "Big intake")
@@ -261,8 +261,8 @@ def test_a_saved_what_if_is_what_the_next_run_reports_while_the_page_stays_open(
 
 def test_only_sliders_that_can_act_are_shown_each_starts_at_the_base_and_warnings_carry_over(firm):
     run = LastRun.read(Project(firm))
-    unstated = run.settings.with_only("bare", {"plans": {"grades": {"growth": None}}}).under("bare")
-    loaded = Loaded(replace(run, settings=unstated, warnings=("Too few leavers.",)))
+    unstated = run.settings.with_only_scenario("bare", {"plans": {"grades": {"growth": None}}}).for_scenario("bare")
+    loaded = LoadedRun(replace(run, settings=unstated, warnings=("Too few leavers.",)))
     assert [slider.key for slider in loaded.fields.sliders] == [
         *("establishment", "growth", "attrition", "pay_rise", "hiring_freeze")
     ]
@@ -275,10 +275,10 @@ def test_only_sliders_that_can_act_are_shown_each_starts_at_the_base_and_warning
 
 def test_a_scenario_opens_only_if_the_fields_can_say_all_of_it(firm):
     run = LastRun.read(Project(firm))
-    fields = Loaded(run).fields
+    fields = LoadedRun(run).fields
 
     def opened(**scenario):
-        return fields.form(run.settings.with_only("x", scenario), "x")
+        return fields.form(run.settings.with_only_scenario("x", scenario), "x")
 
     form = opened(growth=0.05, attrition=1.25, hiring_freeze=2, plans={"grades": {"fixed": {"hires": {GRADES[1]: 4}}}})
     assert form.sliders == {"growth": "-3", "attrition": "25", "hiring_freeze": "2"}  # the base grows by 8%

@@ -3,14 +3,14 @@
 import pytest
 import yaml
 
-from data.inputs.onboarding import start_from
+from data.inputs.onboarding import draft_settings
 from data.store.folder import Project
 from tests.support import materialise, query, shared
 
 
 def planned(folder, name, **more):
     project = Project(folder)
-    start_from(project, [shared(f"data/{name}")])
+    draft_settings(project, [shared(f"data/{name}")])
     settings = yaml.safe_load(project.settings_file.read_text()) | more
     settings["plans"] = {"grades": {"sweeps": False, "segments": "none"}} | more.get("plans", {})
     project.settings_file.write_text(yaml.safe_dump(settings, sort_keys=False))

@@ -20,7 +20,7 @@ from assets.plans.last_run import LastRun
 from assets.runtime import code_versions, live_runs, resources, tables
 from assets.runtime.reuse import Store
 from data import limits
-from data.errors import InputChanged, InputError, PassingFault, kinds_of
+from data.errors import InputChanged, InputError, TransientError, subclass_names
 from data.inputs import sources
 from data.inputs.people import records
 from data.inputs.reading import origins
@@ -43,7 +43,7 @@ STEPS = [
     (resources, "open_warehouse"),  # it has been hashed
     (origins, "find_files"),
     (origins, "open_sheets"),
-    (records, "store_groups"),  # it has been read
+    (records, "store_departments"),  # it has been read
     (tables, "require_unchanged"),
 ]
 
@@ -158,14 +158,14 @@ def test_a_slow_look_ends_no_tick(tmp_path, monkeypatch):
     small_firm(tmp_path, schedule={"look_every_seconds": 3600})
     answered, definitions = threading.Event(), build_definitions(Project(tmp_path))
     monkeypatch.setattr(looks, "observe", lambda *arguments: answered.wait() and sources.observe(*arguments))
-    monkeypatch.setattr(looks, "PATIENCE", 0.05)
+    monkeypatch.setattr(looks, "TICK_WAIT_SECONDS", 0.05)
     assert definitions.resolve_schedule_def("scheduled_refresh")(dg.build_schedule_context()).asset_selection is None
     sensor, context = (
         definitions.resolve_sensor_def("inputs_changed"),
         dg.build_sensor_context(dg.DagsterInstance.ephemeral()),
     )
     assert "Still looking" in sensor(context).skip_message and sensor.minimum_interval_seconds == 3600
-    monkeypatch.setattr(looks, "PATIENCE", 20)
+    monkeypatch.setattr(looks, "TICK_WAIT_SECONDS", 20)
     answered.set()
     assert "still changing" in sensor(context).skip_message and isinstance(sensor(context), dg.RunRequest)
 
@@ -193,7 +193,7 @@ def test_a_refusal_of_any_class_is_not_tried_again_but_a_passing_fault_is(tmp_pa
         people = [dg.AssetKey(["private", "people"])]
         job.execute_in_process(QUIET, instance, raise_on_error=False, tags=answer.tags, asset_selection=people)
         assert "failed on these inputs" in look(tmp_path, instance, cursor)[0].skip_message
-    assert {"InputChanged", "Unreachable"} < kinds_of(PassingFault)
+    assert {"InputChanged", "Unreachable"} < subclass_names(TransientError)
 
 
 def test_a_folder_with_any_letters_works_in_an_ascii_locale(tmp_path):
@@ -206,7 +206,7 @@ def test_a_folder_with_any_letters_works_in_an_ascii_locale(tmp_path):
 
 def test_database_addresses(tmp_path, monkeypatch):
     monkeypatch.setenv("HR", "postgres://planner@127.0.0.1/hr")
-    assert database.url_in("HR", "people.database").drivername == "postgresql"
+    assert database.url_from_environment("HR", "people.database").drivername == "postgresql"
     monkeypatch.setenv("HR", f"sqlite:///{tmp_path / 'mistyped.db'}")
     change_settings(small_firm(tmp_path), people={"files": [], "database": "HR", "query": "SELECT 1"})
     with pytest.raises(InputError, match="which is not there"):

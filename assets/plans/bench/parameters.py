@@ -12,8 +12,8 @@ from data.settings.bench import BenchPlan
 from models import bench
 from models.bench.parameters import MOST_SEARCHED
 from models.bench.resampling import PastProjects
-from models.estimation.people_known import NOBODY, fewest
-from models.estimation.projects import FEWEST, come_in_bursts
+from models.estimation.people_known import NOBODY, fewest_people_known
+from models.estimation.projects import FEWEST_PROJECTS, come_in_bursts
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def prepare(case: Case) -> BenchJob:
     if not demand_factor:
         raise Skipped("No projects arrive in this scenario.")
     if arrivals.empty:
-        raise Skipped(f"The project files hold fewer than {FEWEST} projects, or only one date. Add more.")
+        raise Skipped(f"The project files hold fewer than {FEWEST_PROJECTS} projects, or only one date. Add more.")
 
     team_size = _team_size(case, plan)
     bench_size = _size_or_search_limit(case, plan)
@@ -105,7 +105,7 @@ def _people_behind_default_costs(case: Case, plan: BenchPlan) -> int:
     """The count of people whose pay is behind the costs. The defaults come from the two lowest grades."""
     if plan.holding_cost is not None and plan.recruit_cost is not None:
         return NOBODY
-    return fewest(case.tables["estimates.wages"].pay_known[:2])
+    return fewest_people_known(case.tables["estimates.wages"].pay_known[:2])
 
 
 def _costs(case: Case, plan: BenchPlan) -> dict[str, float]:

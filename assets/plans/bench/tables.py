@@ -6,8 +6,8 @@ import pandas as pd
 from assets.plans.bench.parameters import BenchJob
 from assets.plans.model import Outcome
 from models import bench
-from models.bench.result import FLAT, Result
-from models.bench.solver import Queue, Resampled
+from models.bench.result import NEAR_BEST_SHARE, Result
+from models.bench.solver import QueueCosting, ResampledCosting
 
 
 def work(job: BenchJob) -> Outcome:
@@ -40,16 +40,18 @@ def work(job: BenchJob) -> Outcome:
     )
 
 
-def _costing(job: BenchJob) -> Queue | Resampled:
+def _costing(job: BenchJob) -> QueueCosting | ResampledCosting:
     """How a policy is costed: by resampling the past projects if they came in bursts, and otherwise as a queue."""
     if not job.past:
-        return Queue()
-    return Resampled(job.past, job.parameters.team_size if job.keeps_past_team_sizes else None)
+        return QueueCosting()
+    return ResampledCosting(job.past, job.parameters.team_size if job.keeps_past_team_sizes else None)
 
 
-def _lost_share_range(job: BenchJob, costing: Queue | Resampled, size: int, threshold: int) -> tuple[float, float]:
+def _lost_share_range(
+    job: BenchJob, costing: QueueCosting | ResampledCosting, size: int, threshold: int
+) -> tuple[float, float]:
     """The range of the share lost under a policy: over the resamples, or else over the interval of the arrival rate."""
-    if isinstance(costing, Resampled):
+    if isinstance(costing, ResampledCosting):
         lost_shares = costing.at_size(job.parameters, size).lost_shares[:, threshold]
         low, high = np.quantile(lost_shares, [0.05, 0.95])
         return low, high
@@ -68,7 +70,7 @@ def _cost_curves(result: Result) -> pd.DataFrame:
     by_size = result.by_size[columns].assign(varying="size")
     by_threshold = result.by_threshold[columns].assign(varying="threshold")
     curves = pd.concat([by_size, by_threshold])
-    return curves.assign(flat=curves.cost <= (1 + FLAT) * result.best.cost)
+    return curves.assign(flat=curves.cost <= (1 + NEAR_BEST_SHARE) * result.best.cost)
 
 
 def _caveat(parameters: bench.Parameters, result: Result, no_bench_cost: float) -> str | None:

@@ -7,11 +7,11 @@ from assets.plans.case import Case
 from assets.plans.grades.parameters import departments
 from assets.plans.grades.settled import known_moves
 from assets.plans.grades.usual import RECENT_YEARS, full_time_shares, mean_flow, mean_people
-from assets.plans.money.known_pay import behind_the_payroll, beyond_typical
+from assets.plans.money.known_pay import beyond_typical, people_behind_payroll
 from assets.plans.outset import people_today
 from data import limits
 from data.errors import InputError, suggestion
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.settings.goals import DepartmentGoals, goals_by_period
 from models.arrays import ratio
 from models.base import Floats
@@ -25,10 +25,10 @@ PLACE = "cadre.yaml, plans.grades.departments"
 
 def department_named(case: Case, name: str, place: str) -> str:
     """The department that a name in the planner's own figures stands for. `place` says where the name was written."""
-    by_plain_name = {plain(department): department for department in departments(case)}
+    by_plain_name = {comparison_key(department): department for department in departments(case)}
     [merged] = case.settings.merged_departments([name])
-    if plain(merged) in by_plain_name:
-        return by_plain_name[plain(merged)]
+    if comparison_key(merged) in by_plain_name:
+        return by_plain_name[comparison_key(merged)]
     if by_plain_name:
         advice = suggestion(name, by_plain_name.values())
     else:
@@ -58,7 +58,7 @@ def goals_by_department(case: Case) -> dict[str, DepartmentGoals]:
 
 def department_pay_known(case: Case, periods: int) -> dict[str, int]:
     """The number of people behind each department's ceiling on pay, by the ceiling's name."""
-    return {f"budget: {name}": behind_the_payroll(case.within(name), periods) for name in goals_by_department(case)}
+    return {f"budget: {name}": people_behind_payroll(case.within(name), periods) for name in goals_by_department(case)}
 
 
 def departments_of(case: Case, parts: dict[str, tuple[Case, Parameters]], periods: int, lasting: Floats) -> Departments:

@@ -11,7 +11,7 @@ from assets.plans.grades.department_goals import department_named
 from assets.plans.grades.listed_pins import Pin, PinError, listed_pins
 from assets.plans.grades.parameters import departments as planned_departments
 from data import words
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from models.base import Floats
 from models.workforce import solve
 from models.workforce.departments import Departments
@@ -66,7 +66,7 @@ def _pins_on_totals(job: steady.SteadyJob, pins: list[Pin], counts: Floats, depa
 def _has_closed(case: Case, pin: Pin) -> bool:
     """Whether an accepted pin is for a department that nobody is in any more."""
     [name] = case.settings.merged_departments([str(pin.department)])
-    has_closed = pin.was_accepted and plain(name) not in map(plain, planned_departments(case))
+    has_closed = pin.was_accepted and comparison_key(name) not in map(comparison_key, planned_departments(case))
     if has_closed:
         case.assumed.note(f"not used, as its department is empty: {pin.place}", pin.count, "setting")
     return has_closed

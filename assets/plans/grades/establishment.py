@@ -9,7 +9,7 @@ from assets.plans.demands import each_demand, rows_of_demand, working_grades
 from assets.plans.grades.posts_file import counted_as_posts, posts_of_departments, posts_of_the_whole
 from assets.plans.grades.ratios import with_ratios
 from assets.plans.grades.usual import mean_people
-from assets.plans.need import needed
+from assets.plans.need import frontline_need
 from assets.plans.outset import people_today
 from data import words
 from data.errors import InputError
@@ -48,7 +48,7 @@ def _before_ratios(case: Case, periods: int, leavers: Floats, starters: Floats) 
     years = np.arange(1, periods + 1) / case.settings.periods_a_year
     mix = _mix(case, people, leavers, years)
     has_stated_share = np.isin(case.settings.grade_names, list(plan.mix))
-    if not needed(case).empty:
+    if not frontline_need(case).empty:
         return _following_demand(case, mix, has_stated_share, starters)
 
     if setting.grades:
@@ -109,7 +109,7 @@ def _frontline_needed(case: Case, signed: Floats) -> Floats:
     case.assumed.note("frontline people", "as the hiring plan needs them", "estimated", NOBODY)
     # In a freeze the hiring plan has only those who stay. Signed starters come too, and are no surplus to be promoted away.
     is_frozen = np.arange(periods) < case.changes.frozen_periods(periods, frontline_grades(case))
-    staff = extended(rows_of_demand(case, needed(case)).staff.to_numpy(), periods)
+    staff = extended(rows_of_demand(case, frontline_need(case)).staff.to_numpy(), periods)
     return staff + signed.cumsum() * is_frozen
 
 

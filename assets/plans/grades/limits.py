@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assets.plans.case import Case, remembered
+from assets.plans.case import Case, cached_across_scenarios
 from assets.plans.common import for_grade
 from assets.plans.grades.usual import move_rates
 from data.periods import Period, periods_between
@@ -17,7 +17,7 @@ from models.estimation.people_known import NOBODY
 TRAINING = 0.5  # at least this share move on from a training grade in a period
 
 
-@remembered()
+@cached_across_scenarios()
 def share_of_whole(case: Case, grade: str | None = None) -> float:
     """The segment's share of today's people, in one grade or in all. For an empty grade it is its share of all."""
     in_whole = _in_post(case.whole["hr.headcount"], grade)
@@ -100,7 +100,7 @@ def usual_promotions(case: Case) -> dict[str, float]:
     return by_grade
 
 
-@remembered()
+@cached_across_scenarios()
 def most_on_record(case: Case, name: str, flow: str) -> float:
     """The most hires or promotions into a grade in a period. A segment may also take its share of the whole's most."""
     in_segment = _most_recorded(case.tables["hr.headcount"], name, flow, case.settings.period)

@@ -8,7 +8,7 @@ from assets.families import families_of
 from assets.plans.case import Case
 from assets.plans.common import for_grade
 from assets.plans.grades.limits import most_on_record
-from data.settings.goals import LIMITS, TOTAL
+from data.settings.goals import MOVE_LIMITS, TOTAL
 from models.arrays import extended
 from models.base import Floats
 from models.estimation.people_known import NOBODY
@@ -23,9 +23,9 @@ def move_limits(case: Case, periods: int, lasting: Floats) -> Limits:
     families = families_of(case.settings)
     by_grade = Limits.default(periods, families.is_lowest).by_grade
     joint = []
-    for kind, key in enumerate(LIMITS):
+    for kind, key in enumerate(MOVE_LIMITS):
         joint += _joint_limits(case, kind, periods)
-        closed = case.settings.closed_by(key)
+        closed = case.settings.grades_closed_by(key)
         for grade, name in enumerate(case.settings.grade_names):
             if kind == PROMOTIONS and families.is_lowest[grade]:
                 continue
@@ -39,11 +39,11 @@ def move_limits(case: Case, periods: int, lasting: Floats) -> Limits:
 
 def _joint_limits(case: Case, kind: int, periods: int) -> list[JointLimit]:
     """The limits on one kind of move that cover a family, or all grades."""
-    key = LIMITS[kind]
+    key = MOVE_LIMITS[kind]
     setting = getattr(case.settings.plans.grades, key)
     move = key.replace("_", " ")
     limits = []
-    for name, members in case.settings.jointly_limited(key).items():
+    for name, members in case.settings.groups_sharing_limit(key).items():
         label = f"{'all grades' if name == TOTAL else name}: most {move} in a period"
         most = _by_period(case.assumed.note(label, setting[name], "setting"), periods)
         counted = np.isin(case.settings.grade_names, members).astype(float)

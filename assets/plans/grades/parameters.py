@@ -4,19 +4,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from assets.plans.attrition import exit_model, scaled_to
-from assets.plans.case import Case, remembered
+from assets.plans.attrition import exit_model, scaling_factors
+from assets.plans.case import Case, cached_across_scenarios
 from assets.plans.common import for_grade, plan_horizon
 from assets.plans.grades.limits import limits, paper_dismissals, share_of_whole, usual_moves
-from assets.plans.need import least_output, needed, producing
-from assets.plans.people_behind import productivity, totals_known, wage_row
+from assets.plans.need import frontline_need, least_output, producing
+from assets.plans.people_behind import people_behind_totals, productivity, wage_row
 from assets.plans.refusals import Skipped
 from data.settings import ALL
 from data.settings.goals import goals_by_period
 from models.arrays import extended, ratio
 from models.base import Floats
 from models.estimation.people_known import NOBODY
-from models.estimation.retention import THIN
+from models.estimation.retention import POOLED_SHARE_LIMIT
 from models.grades import Parameters
 
 PAPER_PROMOTION_CAP = 0.5
@@ -60,11 +60,11 @@ def _people(case: Case, name: str, size: int, forecast: Floats, attrition_factor
     chance of leaving is therefore taken among those not moved, and the cap leaves room for those who will resign.
     """
     people, staying, pooled_share = _retention(case)[name]
-    factors = scaled_to(forecast, 1 - staying, people)
+    factors = scaling_factors(forecast, 1 - staying, people)
     hazard = np.minimum(factors[0] * (1 - staying) * attrition_factor, 1)
     weights = people + 1e-9
     leaving = float(np.average(hazard, weights=weights))
-    is_pooled = np.average(pooled_share, weights=weights) > THIN
+    is_pooled = np.average(pooled_share, weights=weights) > POOLED_SHARE_LIMIT
     case.assumed.note(f"{name}: chance of leaving in a period", leaving, "pooled" if is_pooled else "estimated", NOBODY)
 
     if name == case.settings.grade_names[-1]:
@@ -94,7 +94,7 @@ def _promotion_cap(case: Case, name: str, moved: float, leaving: float) -> float
     return case.assumed.choose(label, setting, max(usual, PAPER_PROMOTION_CAP), source, NOBODY)
 
 
-@remembered()
+@cached_across_scenarios()
 def _retention(case: Case) -> dict[str, _Retention]:
     """The estimates of retention, by grade."""
     rows = case.tables["estimates.retention"]
@@ -137,7 +137,7 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
     plan = case.settings.plans.grades
     years = np.arange(1, horizon + 1) / case.settings.periods_a_year
     extra_growth = case.changes.extra_growth()
-    people_known = totals_known(case)
+    people_known = people_behind_totals(case)
     if not round(sum(sum(grade["stock"]) for grade in grades)):
         raise Skipped("Nobody is in post on the last date.")
 
@@ -167,7 +167,7 @@ def _targets(case: Case, grades: list[dict[str, Any]], horizon: int) -> dict[str
         targets["budget"] = [case.changes.budget() * ceiling for ceiling in ceilings]
 
     floors = {"output": standard_goals("output", [grade["productivity"]["output"] for grade in grades])}
-    if len(needed(case)):
+    if len(frontline_need(case)):
         floors["output"] = least_output(case, grades, horizon).tolist()
     for title, measure in plan.measures.items():
         per_person = [grade["productivity"][title] for grade in grades]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from assets.plans.grades.steady import SteadyJob
 from data.settings import ALL
-from models.estimation.people_known import NOBODY, fewest
+from models.estimation.people_known import NOBODY, fewest_people_known
 from models.workforce import Result
 from models.workforce.comparisons import dismissal_options
 from models.workforce.department_gaps import gaps
@@ -18,7 +18,7 @@ from models.workforce.reasons import Reason
 
 def reasons_table(job: SteadyJob, result: Result) -> pd.DataFrame:
     """The rows of `plans.reasons`, for the whole organisation and for the departments that are shown."""
-    people_known = job.segments[0].totals_known
+    people_known = job.segments[0].people_known_by_target
     reasons = [(ALL, reason) for reason in result.reasons]
     if len(job.segments) > 1:
         reasons += [(gap.department, gap.reason) for gap in gaps(result)]
@@ -41,13 +41,13 @@ def _rows(reason: Reason, people_known: dict[str, int]) -> Iterator[dict[str, ob
     if not reason.obstacles:
         yield about_the_goal | {"position": 1, "people_known": behind_the_goal}
     for position, obstacle in enumerate(reason.obstacles, 1):
-        behind_the_row = fewest([behind_the_goal, people_known.get(obstacle.held_by, NOBODY)])
+        behind_the_row = fewest_people_known([behind_the_goal, people_known.get(obstacle.held_by, NOBODY)])
         yield about_the_goal | asdict(obstacle) | {"position": position, "people_known": behind_the_row}
 
 
 def conflicts_table(job: SteadyJob, result: Result) -> pd.DataFrame:
     """The rows of `plans.conflicts`."""
-    people_known = job.segments[0].totals_known
+    people_known = job.segments[0].people_known_by_target
     return pd.DataFrame(
         asdict(conflict) | {"people_known": people_known.get(conflict.target, NOBODY)}
         for conflict in result.easing.conflicts

@@ -13,16 +13,16 @@ from assets.plans.grades.limits import usual_promotions
 from assets.plans.grades.parameters import departments, departments_together, grades_parameters, qualified_grade
 from assets.plans.grades.tables import GUARANTEED, dated, limits_named, unreachable_sentence, with_range
 from assets.plans.model import Outcome
-from assets.plans.money.books import opening_levels
+from assets.plans.money.books import opening_people_and_payroll
 from assets.plans.money.levels import levels_table
-from assets.plans.people_behind import pay_known, totals_known
+from assets.plans.people_behind import pay_known, people_behind_totals
 from data.errors import InputError
 from data.settings import ALL
 from data.store.warehouse import Tables
 from models import grades
 from models.base import Floats, Ints
 from models.estimation.people_known import NOBODY
-from models.finance.costs import Levels
+from models.finance.costs import PlanLevels
 from models.grades.simulation import RUNS
 from models.uncertainty import Uncertainty
 
@@ -40,7 +40,7 @@ class RiskIndexJob:
     dates: list[date]
     seed: int
     pay_known: dict[str, dict[str, int]]  # by segment and grade; the case's own segment is ""
-    totals_known: dict[str, int]  # by target
+    people_known_by_target: dict[str, int]  # by target
     years_a_period: float
     is_whole: bool
 
@@ -52,7 +52,7 @@ class RiskIndexJob:
 def prepare(case: Case) -> RiskIndexJob:
     segments = departments(case)
     pay_known_by_segment = {"": pay_known(case)}
-    totals_known_by_target = totals_known(case)
+    people_known_by_target = dict(people_behind_totals(case))
     if case.settings.plans.grades.segments == "together" and len(segments) > 1:
         _require_small_enough(case, len(segments))
         parameters = departments_together(case)
@@ -60,7 +60,7 @@ def prepare(case: Case) -> RiskIndexJob:
         for segment in segments:
             part = case.within(segment)
             pay_known_by_segment[segment] = pay_known(part)
-            totals_known_by_target[f"output: {segment}"] = totals_known(part)["output"]
+            people_known_by_target[f"output: {segment}"] = people_behind_totals(part)["output"]
             for name, most in usual_promotions(part).items():
                 promotion_limits[qualified_grade(segment, name)] = most
     else:
@@ -74,7 +74,7 @@ def prepare(case: Case) -> RiskIndexJob:
         dates=case.period_ends(parameters.horizon),
         seed=case.settings.seed,
         pay_known=pay_known_by_segment,
-        totals_known=totals_known_by_target,
+        people_known_by_target=people_known_by_target,
         years_a_period=1 / case.settings.periods_a_year,
         is_whole=case.segment == ALL,
     )
@@ -143,9 +143,9 @@ def _levels(job: RiskIndexJob, plan: pd.DataFrame) -> pd.DataFrame:
     def by_rung(by_grade: Floats) -> Floats:
         return by_grade.reshape(-1, len(job.rungs)).sum(axis=0)
 
-    opening_people, opening_payroll = opening_levels(job.parameters)
+    opening_people, opening_payroll = opening_people_and_payroll(job.parameters)
     hires = by_period("hires")
-    levels = Levels(
+    levels = PlanLevels(
         people=np.vstack([by_rung(opening_people), by_period("people")]),
         payroll=np.vstack([by_rung(opening_payroll), by_period("cost")]) / job.years_a_period,
         hires=hires,
@@ -164,7 +164,7 @@ def _with_people_known(tables: Tables, job: RiskIndexJob) -> Tables:
     for name in ("plans.risk", "plans.conflicts"):
         rows = tables[name]
         if len(rows):
-            changed[name] = rows.assign(people_known=rows.target.map(job.totals_known).fillna(NOBODY))
+            changed[name] = rows.assign(people_known=rows.target.map(job.people_known_by_target).fillna(NOBODY))
     return tables | changed
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from assets.plans.case import Case, remembered
+from assets.plans.case import Case, cached_across_scenarios
 from assets.plans.outset import first_day_changed, period_of
 from data.periods import MONTHS
 from models.base import Floats
@@ -82,7 +82,7 @@ def _opened_as_advised(case: Case, settled: Settled) -> Floats:
     return np.diff(so_far, axis=0, prepend=0)
 
 
-@remembered("known_moves")
+@cached_across_scenarios("known_moves")
 def known_moves(case: Case, periods: int, flow: str) -> Floats:
     """The segment's known "starters" or "leavers", as [period, grade]. They are 0 unless `known_moves` is set."""
     rows = case.tables["work.known_moves"]

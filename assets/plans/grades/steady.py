@@ -19,11 +19,18 @@ from assets.plans.grades.pins import capped_at_people_available, pins_of, with_p
 from assets.plans.grades.posts_file import has_department_posts
 from assets.plans.grades.settled import known_moves, settled_moves
 from assets.plans.grades.usual import full_time_shares, usual_flows
-from assets.plans.money.books import Books, behind_the_years, books_of, costed_periods, note_money_settings, year_target
-from assets.plans.money.known_pay import behind_the_payroll, beyond_typical, pay_known_by_period
+from assets.plans.money.books import (
+    Books,
+    books_of,
+    costed_periods,
+    note_money_settings,
+    people_behind_open_years,
+    year_target,
+)
+from assets.plans.money.known_pay import beyond_typical, pay_known_by_period, people_behind_payroll
 from assets.plans.money.rates import is_pay_known, severance_costs
 from assets.plans.outset import people_today
-from assets.plans.people_behind import totals_known
+from assets.plans.people_behind import people_behind_totals
 from data.errors import InputError
 from data.settings.goals import goal_order, goals_by_period
 from models.base import Floats, Ints
@@ -46,7 +53,7 @@ class Segment:
     parameters: Parameters
     uncertainty: Uncertainty
     pay_known: Ints  # [period, grade]
-    totals_known: dict[str, int]  # by target
+    people_known_by_target: dict[str, int]  # by target
     fte: Floats  # [grade] of one person
     starters: Floats  # [period, grade] already in the records
 
@@ -174,8 +181,12 @@ def _preferences(case: Case) -> Preferences:
 def _whole_segment(case: Case, parameters: Parameters, periods: int) -> Segment:
     """The whole organisation's segment, which also counts the people behind the departments' and the years' budgets."""
     whole = _segment(case, parameters, periods)
-    people_known = whole.totals_known | department_pay_known(case, periods) | {YEAR_BUDGET: behind_the_years(case)}
-    return replace(whole, totals_known=people_known)
+    people_known = (
+        whole.people_known_by_target
+        | department_pay_known(case, periods)
+        | {YEAR_BUDGET: people_behind_open_years(case)}
+    )
+    return replace(whole, people_known_by_target=people_known)
 
 
 def _segment(case: Case, parameters: Parameters, periods: int) -> Segment:
@@ -184,7 +195,7 @@ def _segment(case: Case, parameters: Parameters, periods: int) -> Segment:
         parameters=parameters,
         uncertainty=exit_model(case).uncertainty,
         pay_known=pay_known_by_period(case, periods),
-        totals_known=totals_known(case) | {"budget": behind_the_payroll(case, periods)},
+        people_known_by_target=people_behind_totals(case) | {"budget": people_behind_payroll(case, periods)},
         fte=full_time_shares(case),
         starters=known_moves(case, periods, "starters"),
     )

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from assets.plans.grades.steady import SteadyJob
-from assets.plans.money.books import opening_levels
+from assets.plans.money.books import opening_people_and_payroll
 from assets.plans.money.levels import levels_table
 from models.base import Floats
-from models.finance.costs import Levels
+from models.finance.costs import PlanLevels
 from models.workforce import Result
 from models.workforce.departments import shares_of
 from models.workforce.futures import Futures
@@ -25,8 +25,8 @@ def planned_levels(job: SteadyJob, result: Result, plans: list[pd.DataFrame]) ->
     if departments:
         names = [segment.name for segment in job.segments[1:]]
         # A department's own pay is estimated apart from the whole's, so it only decides its share.
-        own_payrolls = np.array([opening_levels(segment.parameters)[1] for segment in job.segments[1:]])
-        payrolls = opening_levels(job.organisation.parameters)[1] * shares_of(own_payrolls)
+        own_payrolls = np.array([opening_people_and_payroll(segment.parameters)[1] for segment in job.segments[1:]])
+        payrolls = opening_people_and_payroll(job.organisation.parameters)[1] * shares_of(own_payrolls)
         for table in departments:
             name = table.segment.iloc[0]
             position = names.index(name)
@@ -40,11 +40,11 @@ def option_levels(
 ) -> pd.DataFrame:
     """The whole organisation's rows of `work.levels` for one option, which is the plan or one that it is compared with."""
     path = whole_path(result.organisation, simulated.path)
-    _, payroll = opening_levels(job.organisation.parameters)
+    _, payroll = opening_people_and_payroll(job.organisation.parameters)
     return levels_table(_levels(job, table, path, payroll), option, job.segments[0].name)
 
 
-def _levels(job: SteadyJob, table: pd.DataFrame, path: Path, opening_payroll: Floats) -> Levels:
+def _levels(job: SteadyJob, table: pd.DataFrame, path: Path, opening_payroll: Floats) -> PlanLevels:
     """A year with a budget that runs past the horizon is costed to its end, with the periods that the plan looks ahead to."""
     costed = slice(job.books.periods)
     measures = measure_names(job.organisation.parameters)
@@ -52,7 +52,7 @@ def _levels(job: SteadyJob, table: pd.DataFrame, path: Path, opening_payroll: Fl
     hires = lasting_hires / job.organisation.lasting
     hires[: len(job.dates)] = table.hires.to_numpy().reshape(len(job.dates), -1)
     payroll = path.totals[costed, measures.index("budget")] if "budget" in measures else np.zeros_like(hires)
-    return Levels(
+    return PlanLevels(
         people=np.vstack([path.opening, path.people[costed]]),
         payroll=np.vstack([opening_payroll, payroll]) / job.books.slices.years_a_period,
         hires=hires,

@@ -122,7 +122,9 @@ def risk_table(
     in_force = table.pop("in_force")
     table = pd.concat([table[in_force], _dismissals(job, segment, path)])
     table = table.sort_values("period", kind="stable")
-    return table.assign(segment=segment.name, people_known=table.target.map(segment.totals_known).fillna(NOBODY))
+    return table.assign(
+        segment=segment.name, people_known=table.target.map(segment.people_known_by_target).fillna(NOBODY)
+    )
 
 
 def _dismissals(job: SteadyJob, segment: Segment, path: Path) -> pd.DataFrame:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from assets.families import families_of
-from assets.plans.case import Case, remembered
-from assets.plans.outset import on_the_last_date, people_today
+from assets.plans.case import Case, cached_across_scenarios
+from assets.plans.outset import latest_headcount_column, people_today
 from data.periods import periods_between
 from data.settings import ALL
 from models.arrays import ratio
@@ -18,7 +18,7 @@ MOST_YEARS = 10  # of records behind the share of vacancies that are filled by p
 FEWEST_HIRES = 30  # from which a roster's grades of entry are read
 
 
-@remembered()
+@cached_across_scenarios()
 def mean_flow(case: Case, flow: str, years: float) -> Floats:
     """The segment's mean flow a period, by grade, over its last years or the last gap between dates if that is longer.
 
@@ -70,7 +70,7 @@ def move_rates(case: Case) -> Floats:
     return _move_rates(case.within(ALL))
 
 
-@remembered()
+@cached_across_scenarios()
 def _move_rates(case: Case) -> Floats:
     moves = case.whole["estimates.transitions"].pivot(index="to_grade", columns="from_grade", values="probability")
     return moves.reindex(index=case.settings.grade_names, columns=case.settings.grade_names).fillna(0).to_numpy()
@@ -98,14 +98,14 @@ def _years_with_enough_hires(case: Case) -> int:
     return RECENT_YEARS
 
 
-@remembered()
+@cached_across_scenarios()
 def full_time_shares(case: Case) -> Floats:
     """One person's share of full time today, by grade."""
-    shares = ratio(on_the_last_date(case, "fte"), people_today(case))
+    shares = ratio(latest_headcount_column(case, "fte"), people_today(case))
     return np.where(shares > 0, shares, 1)
 
 
-@remembered()
+@cached_across_scenarios()
 def mean_people(case: Case) -> Floats:
     """Each grade's mean headcount over recent years."""
     rows = case.tables["hr.headcount"]

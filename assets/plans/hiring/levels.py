@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from assets.plans.attrition import frontline_mean, frontline_turnover, scaled_to, with_scenario_attrition
+from assets.plans.attrition import frontline_mean, frontline_turnover, scaling_factors, with_scenario_attrition
 from assets.plans.case import Case
 from assets.plans.demands import staffing_settings, staffing_settings_path
 from assets.plans.money.rates import calendar_of, recorded_rates
 from assets.plans.refusals import Skipped, require_min_group_size
 from data.settings.hiring import Staffing
 from models.arrays import extended
-from models.estimation.people_known import NOBODY, behind_total
+from models.estimation.people_known import NOBODY, people_behind_total
 from models.finance.costs import Activity
 
 
@@ -62,10 +62,10 @@ def learning_levels(case: Case) -> pd.DataFrame:
         levels = levels.assign(capacity=1.0, output_known=NOBODY)
     _fill_in(case, plan, levels, _CAPACITY)
     _fill_in(case, plan, levels, _WAGE)
-    require_min_group_size(case, behind_total(levels.people, levels.pay_known), "in the frontline")
+    require_min_group_size(case, people_behind_total(levels.people, levels.pay_known), "in the frontline")
 
     forecast_turnover = frontline_turnover(case)[: case.settings.periods_a_year].mean()
-    turnover = levels.turnover * scaled_to(forecast_turnover, levels.turnover, levels.people)
+    turnover = levels.turnover * scaling_factors(forecast_turnover, levels.turnover, levels.people)
     return levels.assign(wage=case.changes.pay(levels.wage), turnover=with_scenario_attrition(case, turnover))
 
 

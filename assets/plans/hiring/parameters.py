@@ -29,8 +29,8 @@ from data.settings.hiring import HiringPlan, Staffing
 from models import hiring
 from models.arrays import ratio
 from models.base import Floats, Ints
-from models.estimation.people_known import NOBODY, behind_total, fewest
-from models.hiring.means import flow
+from models.estimation.people_known import NOBODY, fewest_people_known, people_behind_total
+from models.hiring.means import mean_transitions
 from models.uncertainty import Uncertainty
 
 OVERTIME_PREMIUM = 1.5
@@ -114,8 +114,8 @@ def job_for(case: Case, whole_plan: HiringPlan) -> HiringJob:
     levels = learning_levels(case)
     workload = workload_of(case, plan, forecast, levels)
     levels = levels.assign(wage=with_all_staff_costs(case, levels.wage), capacity=workload.capacity)
-    people_known = fewest(
-        behind_total(levels.people, levels.pay_known), behind_total(levels.people, levels.output_known)
+    people_known = fewest_people_known(
+        people_behind_total(levels.people, levels.pay_known), people_behind_total(levels.people, levels.output_known)
     )
 
     lasting = starter_retention(case)
@@ -230,7 +230,7 @@ def _turnover_factors(case: Case, periods: int) -> Floats:
 
 def _after_the_first_leavers(parameters: hiring.Parameters, turnover_factor: float) -> hiring.Parameters:
     """The parameters with each level's staff set to the whole people expected there when the first starters come."""
-    expected = flow(parameters, turnover_factor) @ parameters.column("staff").astype(int)
+    expected = mean_transitions(parameters, turnover_factor) @ parameters.column("staff").astype(int)
     # Rounding the running total, and not each level, keeps the sum within half a person of the expected one.
     remaining = np.diff(np.round(np.cumsum(expected)), prepend=0)
     levels = tuple(

@@ -8,7 +8,7 @@ import pandas as pd
 from assets.plans.case import Case
 from assets.plans.demands import staffing_settings_path
 from data.errors import InputError
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.settings.service import Service, by_half_hour
 from models.base import Floats
 from models.estimation.people_known import NOBODY
@@ -43,7 +43,7 @@ def queue_of(case: Case, service: Service) -> Queue:
 def _call_log(case: Case) -> pd.DataFrame:
     """The case's rows of `work.week`. A department may be spelt differently there than in the people records."""
     for segment, tables in case.by_segment.items():
-        if plain(segment) == plain(case.segment) and len(tables["work.week"]):
+        if comparison_key(segment) == comparison_key(case.segment) and len(tables["work.week"]):
             return tables["work.week"]
     return case.tables["work.week"]
 

@@ -10,11 +10,11 @@ from assets.plans.model import Outcome
 from data.store.warehouse import Tables
 from models import hiring
 from models.base import Floats
-from models.estimation.people_known import fewest
-from models.hiring.levels_of_demand import at_other_levels
+from models.estimation.people_known import fewest_people_known
+from models.hiring.demand_drift import with_demand_drift
 from models.hiring.policies import Policy
-from models.hiring.simulation import KINDS, Paths
-from models.hiring.solver import Choice
+from models.hiring.simulation import COST_KINDS, Paths
+from models.hiring.solver import PolicyChoice
 
 RUNS = 2000
 METHODS = {
@@ -47,7 +47,7 @@ def outlook_of(job: HiringJob, paths: Paths) -> pd.DataFrame:
     table = real_paths.table().assign(outsourcing_probability=outsourcing_probability)
     if job.level_variance.any():
         # The ranges, but not the means, also allow for demand turning out to be at another level.
-        shifted_paths = at_other_levels(
+        shifted_paths = with_demand_drift(
             real_paths, job.level_variance[:periods], job.lasting, job.parameters.hiring_freeze, job.parameters.seed
         )
         ranges = shifted_paths.table().filter(regex="_(low|high)$")
@@ -62,7 +62,7 @@ def _in_real_units(paths: Paths, capacity_factors: Floats, lasting: float) -> Pa
     factors = capacity_factors[:, None]
     # Outsourcing is paid for by the unit, so its cost is converted too. Overtime is paid for by the hour, so it is not.
     costs = paths.costs.copy()
-    costs[:, KINDS.index("outsourcing")] *= factors
+    costs[:, COST_KINDS.index("outsourcing")] *= factors
     return replace(
         paths,
         costs=costs,
@@ -77,7 +77,7 @@ def work(jobs: list[HiringJob]) -> Outcome:
 
     The costs are summed. The status, method, gap and margin are those of the demand that is least well solved.
     """
-    choices = [Choice(job.parameters) for job in jobs]
+    choices = [PolicyChoice(job.parameters) for job in jobs]
     results = [choice.result() for choice in choices]
     worst = max(results, key=lambda result: (result.status != "optimal", result.gap))
     summary = {
@@ -93,13 +93,13 @@ def work(jobs: list[HiringJob]) -> Outcome:
 
 def plan_alone(jobs: list[HiringJob]) -> Outcome:
     """The same tables as `work` gives, without the bounds and comparisons of its summary."""
-    policies = [Choice(job.parameters).policy for job in jobs]
+    policies = [PolicyChoice(job.parameters).policy for job in jobs]
     tables = _tables(jobs, policies)
     return Outcome("feasible", reason=None, gap=None, tables=tables, summary={}, people_known=_people_known(jobs))
 
 
 def _people_known(jobs: list[HiringJob]) -> int:
-    return fewest(*(job.people_known for job in jobs))
+    return fewest_people_known(*(job.people_known for job in jobs))
 
 
 def _tables(jobs: list[HiringJob], policies: list[Policy]) -> Tables:

@@ -10,15 +10,15 @@ from assets.fiscal import MONTH_END_TOLERANCE
 from assets.plans.case import Case
 from assets.plans.money.known_pay import known_days, starting_pay
 from assets.plans.money.rates import calendar_of, planned_rates, recorded_rates
-from assets.plans.people_behind import totals_known
+from assets.plans.people_behind import people_behind_totals
 from data.periods import MONTHS
 from models.base import Floats, Ints
-from models.estimation.people_known import behind_total, fewest
+from models.estimation.people_known import fewest_people_known, people_behind_total
 from models.finance.accrual import Slices
-from models.finance.costs import Activity, KnownDays, Levels, Rates, planned_activity
+from models.finance.costs import Activity, KnownDays, PlanLevels, Rates, planned_activity
 from models.grades import Parameters
 from models.workforce.moves import DISMISSALS, HIRES, MOVES
-from models.workforce.targets import YEAR_BUDGET, Tally, Target, measure_names, weights_on
+from models.workforce.targets import YEAR_BUDGET, MultiPeriodCount, Target, measure_names, weights_on
 
 
 @dataclass(frozen=True)
@@ -123,14 +123,16 @@ def recorded_activity(rows: pd.DataFrame, rates: Rates) -> Activity:
     )
 
 
-def behind_the_years(case: Case) -> int:
+def people_behind_open_years(case: Case) -> int:
     """The count of people behind the cost of a fiscal year that is still open, which is part recorded and part planned."""
     activity = case.whole["work.activity"]
     latest = activity[activity.time == activity.time.max()]
-    return fewest(totals_known(case)["budget"], behind_total(latest.person_years, latest.pay_known))
+    return fewest_people_known(
+        people_behind_totals(case)["budget"], people_behind_total(latest.person_years, latest.pay_known)
+    )
 
 
-def opening_levels(parameters: Parameters) -> tuple[Floats, Floats]:
+def opening_people_and_payroll(parameters: Parameters) -> tuple[Floats, Floats]:
     """The people in post today and their payroll for one period, each as [grade]."""
     people = np.array([sum(grade.stock) for grade in parameters.grades])
     payroll = np.array([np.dot(grade.stock, grade.wage) if grade.wage else 0 for grade in parameters.grades])
@@ -153,7 +155,7 @@ def year_target(case: Case, books: Books, parameters: Parameters, periods: int, 
     slice_in_year = np.array(books.years)[:, None] == books.year_of_slice  # [year, slice]
     same_year = period_in_year @ slice_in_year  # [period, slice]
 
-    people, period_payroll = opening_levels(parameters)
+    people, period_payroll = opening_people_and_payroll(parameters)
     periods_a_year = case.settings.periods_a_year
     weights = weights_on(parameters, "budget", 1)
     prices_of_totals = _prices_of_totals(case, books, parameters, same_year, weights.shape)
@@ -175,7 +177,7 @@ def year_target(case: Case, books: Books, parameters: Parameters, periods: int, 
         scale=ceilings,
         importance=importance,
         in_force=has_budget,
-        tally=Tally(prices_of_totals, prices_of_moves, settled_cost),
+        multi_period=MultiPeriodCount(prices_of_totals, prices_of_moves, settled_cost),
     )
 
 
@@ -243,12 +245,12 @@ def _committed_costs(case: Case, books: Books, people: Floats, yearly_payroll: F
     return books.rates.total(activity).sum(axis=1)
 
 
-def _empty_levels(books: Books) -> Levels:
+def _empty_levels(books: Books) -> PlanLevels:
     """A plan with no people and no moves, over the costed periods."""
     grade_count = len(books.starting_pay)
     by_knot = np.zeros((books.periods + 1, grade_count))
     by_period = np.zeros((books.periods, grade_count))
-    return Levels(people=by_knot, payroll=by_knot, hires=by_period, short_stays=by_period, dismissals=by_period)
+    return PlanLevels(people=by_knot, payroll=by_knot, hires=by_period, short_stays=by_period, dismissals=by_period)
 
 
 def _recorded_costs(case: Case, books: Books) -> Floats:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from assets.fiscal import INSTANT, FiscalCalendar
-from assets.plans.case import Case, remembered
+from assets.plans.case import Case, cached_across_scenarios
 from assets.plans.money.rates import calendar_of, is_pay_known
 from assets.plans.outset import first_day_changed, people_today, period_of
-from assets.plans.people_behind import pay_known, recorded_wage_row, totals_known, wage_row
+from assets.plans.people_behind import pay_known, people_behind_totals, recorded_wage_row, wage_row
 from models.arrays import ratio
 from models.base import Floats, Ints
-from models.estimation.people_known import behind_total, fewest
+from models.estimation.people_known import fewest_people_known, people_behind_total
 from models.finance.accrual import Slices
 from models.finance.costs import KnownDays
 from models.grades import Parameters
@@ -26,7 +26,7 @@ def starting_pay(case: Case) -> Floats:
     return case.changes.pay(_typical_pay(case)["starters"])
 
 
-@remembered()
+@cached_across_scenarios()
 def _typical_pay(case: Case) -> dict[str, Floats]:
     """The yearly pay at which the plan takes "starters" and "leavers" that it knows nothing of, each as [grade].
 
@@ -41,7 +41,7 @@ def _typical_pay(case: Case) -> dict[str, Floats]:
     return {"starters": entry_pay, "leavers": np.where(mean_pay > 0, mean_pay, entry_pay)}
 
 
-@remembered("known_moves", "money")
+@cached_across_scenarios("known_moves", "money")
 def _known_moves(case: Case, periods: int) -> pd.DataFrame:
     """The known starts and exits within the periods, with a row for each `grade`, `time` and flow, and its `period`.
 
@@ -114,7 +114,7 @@ def known_days(case: Case, slices: Slices) -> KnownDays:
     moves = _known_moves(case, len(slices.knots) - 1)
     period = moves.period.to_numpy(int)
     times = np.clip(moves.time.to_numpy(float), slices.knots[period], slices.knots[period + 1] - INSTANT)
-    extra_years = slices.step_over_line(times, period).T  # [slice, move]
+    extra_years = slices.extra_years_of_dated_starts(times, period).T  # [slice, move]
 
     # A hire is taken out of the even spread over its period, and put whole into the slice that holds its day.
     slice_of_move = slices.cuts.searchsorted(times, side="right").clip(1, len(slices)) - 1
@@ -150,15 +150,15 @@ def pay_known_by_period(case: Case, periods: int) -> Ints:
     return np.where(paid_moves_so_far > 0, after_paid_moves, behind_estimate).astype(int)
 
 
-def behind_the_payroll(case: Case, periods: int) -> int:
+def people_behind_payroll(case: Case, periods: int) -> int:
     """The fewest people behind the segment's whole payroll, in any period."""
     moves = _known_moves(case, periods)
-    behind_estimate = totals_known(case)["budget"]
+    behind_estimate = people_behind_totals(case)["budget"]
     if not moves.people_paid.any():
         return behind_estimate
     people = people_today(case) + _sum_by_period_and_grade(case, periods, moves, moves.people).cumsum(axis=0)
     by_period = [
-        behind_total(people_by_grade, pay_known_by_grade)
+        people_behind_total(people_by_grade, pay_known_by_grade)
         for people_by_grade, pay_known_by_grade in zip(people, pay_known_by_period(case, periods), strict=True)
     ]
-    return fewest(behind_estimate, by_period)
+    return fewest_people_known(behind_estimate, by_period)

@@ -5,12 +5,12 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
-from models.finance.costs import Levels
+from models.finance.costs import PlanLevels
 
-FIGURES = [field.name for field in fields(Levels)]
+FIGURES = [field.name for field in fields(PlanLevels)]
 
 
-def levels_table(levels: Levels, option: str, segment: str) -> pd.DataFrame:
+def levels_table(levels: PlanLevels, option: str, segment: str) -> pd.DataFrame:
     """The rows for one segment and option, by period and then by grade. Period 0 is today."""
     knot_count, grade_count = levels.people.shape
     row_count = knot_count * grade_count
@@ -23,9 +23,9 @@ def levels_table(levels: Levels, option: str, segment: str) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def levels_from(rows: pd.DataFrame) -> Levels:
+def levels_from(rows: pd.DataFrame) -> PlanLevels:
     """The inverse of `levels_table`, for the rows of one segment and option."""
     grade_count = rows.grade.max() + 1
     figures = rows[FIGURES].to_numpy(float).T.reshape(len(FIGURES), -1, grade_count)  # [figure, period, grade]
     people, payroll, hires, short_stays, dismissals = figures
-    return Levels(people, payroll, hires[1:], short_stays[1:], dismissals[1:])
+    return PlanLevels(people, payroll, hires[1:], short_stays[1:], dismissals[1:])

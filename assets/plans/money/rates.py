@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from assets.fiscal import FiscalCalendar, MoneySetting, by_grade_name
-from assets.plans.case import Case, remembered
+from assets.plans.case import Case, cached_across_scenarios
 from data.settings import own_figures
 from models.base import Floats
 from models.finance.costs import STAFF_KINDS, Allowance, Rates
@@ -23,7 +23,7 @@ def calendar_of(case: Case) -> FiscalCalendar:
     return FiscalCalendar(case.settings, _record_dates(case))
 
 
-@remembered()
+@cached_across_scenarios()
 def _record_dates(case: Case) -> pd.DatetimeIndex:
     return FiscalCalendar.of(case.settings, case.whole["hr.headcount"]).dates
 

@@ -10,16 +10,16 @@ import pandas as pd
 from scipy.special import ndtri
 
 from assets.plans.attrition import frontline_attrition_factors, frontline_turnover
-from assets.plans.case import Case, remembered
+from assets.plans.case import Case, cached_across_scenarios
 from assets.plans.common import coming_demand, discount_factor, plan_horizon
 from assets.plans.refusals import Skipped, require_min_group_size
 from data.errors import InputError, suggestion
 from data.inputs.catalogue import catalogue_skills
-from data.inputs.reading.names import plain, split_list
+from data.inputs.reading.names import comparison_key, split_list
 from data.settings.technology import SkillCosts, TechnologyPlan
 from models import technology
 from models.base import Floats
-from models.estimation.people_known import NOBODY, behind_total, fewest
+from models.estimation.people_known import NOBODY, fewest_people_known, people_behind_total
 
 STATED_COSTS = ("hire_cost", "exit_cost", "assignment_cost")  # a worker's costs that are never estimated
 MOST_ATTRITION = 0.95  # the cap on the chance of leaving in a period
@@ -81,7 +81,7 @@ def prepare(case: Case) -> TechnologyJob:
     return TechnologyJob(
         parameters=parameters,
         dates=case.period_ends(horizon),
-        people_known=fewest(pay_known, _output_known(case)),
+        people_known=fewest_people_known(pay_known, _output_known(case)),
         capacity_per_person=rated_capacity * scale,
         working_days=forecast.working_days.to_numpy()[:horizon],
     )
@@ -116,7 +116,7 @@ def _catalogue_entries(catalogue: pd.DataFrame, kind: str) -> list[dict[Any, Any
 
 
 def _skills_needed(tool: dict[str, Any], skill_names: SkillNames) -> list[str]:
-    return [skill_names[plain(skill)] for skill in split_list(tool["skills"])]
+    return [skill_names[comparison_key(skill)] for skill in split_list(tool["skills"])]
 
 
 def _technologies(catalogue: pd.DataFrame, skill_names: SkillNames, scale: float) -> list[dict[str, Any]]:
@@ -139,13 +139,13 @@ def _courses(catalogue: pd.DataFrame, skill_names: SkillNames) -> list[dict[str,
     """The catalogue's courses as the model takes them, less any that teach a skill that no tool needs."""
     courses = []
     for course in _catalogue_entries(catalogue, "course"):
-        skill = plain(course["skills"])
+        skill = comparison_key(course["skills"])
         if skill in skill_names:
             courses.append({"skill": skill_names[skill], "periods": course["periods"], "cost": course["cost"]})
     return courses
 
 
-@remembered()
+@cached_across_scenarios()
 def _rated_capacity_per_person(case: Case) -> float:
     """The catalogue's capacity for each person who runs a tool, with today's people on the best of today's tools.
 
@@ -177,7 +177,7 @@ def _rated_capacity_per_person(case: Case) -> float:
 def _output_known(case: Case) -> int:
     """The count of people behind the frontline's recorded output."""
     levels = case.tables["estimates.learning"]
-    return behind_total(levels.people, levels.output_known)
+    return people_behind_total(levels.people, levels.output_known)
 
 
 def _capacity_scale(case: Case, rated_capacity: float) -> float:
@@ -201,10 +201,10 @@ def _worker_costs(case: Case, plan: TechnologyPlan, skill_names: SkillNames) -> 
     """The model's `unskilled` and `skills`: what a worker with no skill costs, and what each skill adds to that."""
     stated_costs = {}
     for skill, costs in plan.skills.items():
-        if plain(skill) not in skill_names:
+        if comparison_key(skill) not in skill_names:
             hint = suggestion(skill, skill_names.values())
             raise InputError(f'cadre.yaml, plans.technology.skills: no tool needs "{skill}". {hint}')
-        stated_costs[skill_names[plain(skill)]] = costs
+        stated_costs[skill_names[comparison_key(skill)]] = costs
     # The row with no skill is the pay of an unskilled worker.
     wage_rows = {row.skill: row for row in case.tables["estimates.skill_wages"].itertuples()}
     if plan.wage is None and not wage_rows:

@@ -9,7 +9,7 @@ from assets.plans.together.frontline_costs import Frontline
 from data.store.warehouse import Tables
 from models.arrays import ratio
 from models.base import Floats
-from models.hiring.operating import Operating
+from models.hiring.operating import OperatingCost
 from models.hiring.simulation import Paths
 
 ONE_POINT = 0.01  # of service level
@@ -66,7 +66,7 @@ def _cover_table(job: HiringJob, frontline: Frontline) -> pd.DataFrame:
 
 def _mean_cover_cost(job: HiringJob, paths: Paths, staff: Floats, factors: Floats) -> Floats:
     """The mean cost of overtime and outsourcing if `staff[period, run, level]` met the paths' demand, as [period]."""
-    operating_costs = Operating(job.parameters)
+    operating_costs = OperatingCost(job.parameters)
     costs = operating_costs(staff.reshape(paths.demand.size, -1), paths.demand.ravel())
     overtime, outsourcing = costs.reshape(2, *paths.demand.shape).mean(axis=2)
     # Outsourcing is paid for by the real unit of work, and overtime by the hour.

@@ -14,7 +14,7 @@ from assets.plans.together.frontline_costs import FRONTLINE_KINDS, OUTSOURCING, 
 from data.settings import ALL
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.people_known import NOBODY, behind_total, fewest
+from models.estimation.people_known import NOBODY, fewest_people_known, people_behind_total
 from models.finance.costs import STAFF_KINDS, Rates
 
 KINDS = (*STAFF_KINDS, *FRONTLINE_KINDS)
@@ -121,7 +121,7 @@ def _entries_of_kind(totals: pd.DataFrame, kind: str) -> pd.DataFrame:
 def _totals_by_family(job: LedgerJob, rows: pd.DataFrame, amounts: dict[str, Floats]) -> pd.DataFrame:
     """Sum the `amounts` of some rows of activity by `KEYS`, for each job family and for all families together.
 
-    `people_known` counts the people behind each total's pay. As in `behind_total`, it is one over the largest share of the
+    `people_known` counts the people behind each total's pay. It is one over the largest share of the
     total that rests on one person's pay:
 
         people_known = all person-years / the maximum over grades of (the grade's person-years / its pay_known)
@@ -158,7 +158,7 @@ def _frontline_entries(job: LedgerJob, option: str, frontlines: list[Frontline])
         amounts[_today(kind)] = rows[_today(kind)].to_numpy()
         amounts[kind] = rows[kind].to_numpy()
     totals = _totals_by_family(job, rows, amounts)
-    people_known = fewest(*(_people_behind_frontline(job, frontline) for frontline in frontlines))
+    people_known = fewest_people_known(*(_people_behind_frontline(job, frontline) for frontline in frontlines))
 
     frames = []
     for kind in kinds:
@@ -208,4 +208,4 @@ def _people_behind_frontline(job: LedgerJob, frontline: Frontline) -> int:
     planned = job.planned
     is_first_slice = planned.time == planned.time.min()
     rows = planned[(planned.segment == ALL) & is_first_slice & planned.grade.isin(frontline.grades)]
-    return fewest(frontline.people_known, behind_total(rows.person_years, rows.pay_known))
+    return fewest_people_known(frontline.people_known, people_behind_total(rows.person_years, rows.pay_known))

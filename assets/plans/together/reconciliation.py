@@ -9,10 +9,10 @@ import pandas as pd
 from assets.plans.attrition import frontline_grades
 from assets.plans.case import Case
 from assets.plans.demands import each_demand, rows_of_demand, staffing_settings
-from assets.plans.need import needed
+from assets.plans.need import frontline_need
 from data import words
 from data.settings import ALL
-from models.estimation.people_known import NOBODY, fewest
+from models.estimation.people_known import NOBODY, fewest_people_known
 
 TOLERANCE = 0.005  # two counts agree if they differ by no more than this share of the frontline, or by one person
 CEILINGS = ("headcount", "fte", "budget", "fiscal year")
@@ -51,7 +51,9 @@ def _rows(case: Case, comparers: list[Comparer]) -> Iterator[dict[str, object]]:
     frontline_rows = plan[plan.grade.isin(frontline_grades(case))]
     frontline = frontline_rows.groupby("date")[["people", "hires", "dismissals"]].sum()
     tolerance = _tolerance(frontline.people.mean())
-    output_known = fewest(case.planned("plans.hiring").people_known, case.planned("plans.risk").people_known, NOBODY)
+    output_known = fewest_people_known(
+        case.planned("plans.hiring").people_known, case.planned("plans.risk").people_known, NOBODY
+    )
     for compare in comparers:
         for comparison in compare(case, frontline):
             is_output = comparison.measure == "output"
@@ -118,7 +120,7 @@ def _why_staffing_differs(case: Case, period: int, binding: pd.DataFrame, *, is_
         return "The plan keeps each department's share of the whole, whatever its own demand."
     if len(case.planned("plans.pins")):
         return "The plan has pinned figures. The overtime and outsourcing that follow are in its cost."
-    if needed(case).empty or case.family in grades_plan.establishment.grades:
+    if frontline_need(case).empty or case.family in grades_plan.establishment.grades:
         return "The plan follows its own establishment or output target, and not the demand."
     if not is_short:
         return "The plan keeps its shape and pace, and lets the frontline shrink only as people leave."

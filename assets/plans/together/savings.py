@@ -5,7 +5,7 @@ import pandas as pd
 from assets.plans.together.activity import PLANNED
 from assets.plans.together.frontline_costs import TOOLS
 from assets.plans.together.views import whole_organisation_entries
-from models.estimation.people_known import fewest
+from models.estimation.people_known import fewest_people_known
 
 # The causes of a saving.
 MOVES = "hiring and promotion"
@@ -39,4 +39,4 @@ def savings(ledger: pd.DataFrame, cost_without_new_tools: float | None) -> pd.Da
     whole_saving = costs["usual"] - costs["plan"]
     by_cause = {MOVES: whole_saving - sum(other_savings.values()), **other_savings}
     table = pd.DataFrame({"cause": list(by_cause), "saving": list(by_cause.values())})
-    return table.assign(people_known=fewest(entries.people_known))
+    return table.assign(people_known=fewest_people_known(entries.people_known))

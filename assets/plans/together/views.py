@@ -14,7 +14,7 @@ from assets.plans.together.ledger import LedgerJob
 from data.settings import ALL
 from models.arrays import ratio
 from models.base import Floats
-from models.estimation.people_known import NOBODY, fewest
+from models.estimation.people_known import NOBODY, fewest_people_known
 from models.finance.costs import STAFF_KINDS
 
 ALWAYS_BRIDGED = ("on-costs", "recruiting")  # the bridge of costs has a step for these kinds even with no such entries
@@ -88,7 +88,7 @@ def fiscal_years(job: LedgerJob, years: Years, ledger: pd.DataFrame) -> pd.DataF
             "people": by_year.person_years.sum(),
             "cost": by_year.amount.sum(),
             "spent": recorded_amounts.groupby([entries.option, entries.year], sort=False).sum(),
-            "people_known": by_year.people_known.agg(fewest),
+            "people_known": by_year.people_known.agg(fewest_people_known),
         }
     )
     by_kind = entries.pivot_table(values="amount", index=["option", "year"], columns="kind", aggfunc="sum")
@@ -111,7 +111,9 @@ def bridges(job: LedgerJob, years: Years, ledger: pd.DataFrame) -> pd.DataFrame:
     entries = _budgeted_entries(job, ledger)
     entries = entries[entries.option == "plan"]
     all_years = job.books.years
-    cost_rows = _bridge_rows("cost", _cost_steps(entries, all_years), all_years[1:], fewest(entries.people_known))
+    cost_rows = _bridge_rows(
+        "cost", _cost_steps(entries, all_years), all_years[1:], fewest_people_known(entries.people_known)
+    )
     people_rows = _bridge_rows("people", _people_steps(job, years), all_years, NOBODY)
     return pd.DataFrame([*cost_rows, *people_rows])
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from assets.plans.attrition import frontline_grades, frontline_turnover, scaled_to, with_scenario_attrition
+from assets.plans.attrition import frontline_grades, frontline_turnover, scaling_factors, with_scenario_attrition
 from assets.plans.case import Case
 from assets.plans.common import capacity_factors, coming_demand, discount_factor
 from assets.plans.hiring.levels import learning_levels
@@ -19,7 +19,7 @@ from data.settings.valuation import DEFAULT_YEARS, ValuationPlan
 from models import valuation
 from models.arrays import extended, ratio
 from models.base import Floats
-from models.estimation.people_known import NOBODY, fewest
+from models.estimation.people_known import NOBODY, fewest_people_known
 from models.valuation.careers import KEEP, Options
 
 WEAKEST_SEASON = 1e-3  # a season is priced only if its peak and trough differ by more than this share of the mean
@@ -213,7 +213,7 @@ def _levels_of_experience(case: Case) -> _Levels:
     # The forecast of exits is by period, so the yearly retention is converted to a period, scaled to it, and converted back.
     leaving = 1 - experience.retention ** (1 / periods_a_year)
     forecast_turnover = frontline_turnover(case)[:periods_a_year].mean()
-    leaving *= scaled_to(forecast_turnover, leaving, experience.people)
+    leaving *= scaling_factors(forecast_turnover, leaving, experience.people)
     parameters = {
         "wage": case.changes.pay(experience.wage).tolist(),
         "productivity": experience.one_persons_output.tolist(),
@@ -223,7 +223,7 @@ def _levels_of_experience(case: Case) -> _Levels:
     }
     names = [f"Year {years + 1}" for years in experience.years]
     names[-1] += " on"
-    return _Levels(names, parameters, fewest(experience.pay_known, experience.output_known))
+    return _Levels(names, parameters, fewest_people_known(experience.pay_known, experience.output_known))
 
 
 def _levels_of_learning(case: Case, training_success: float) -> _Levels:
@@ -236,4 +236,4 @@ def _levels_of_learning(case: Case, training_success: float) -> _Levels:
         "staff": levels.people.tolist(),
         "transitions": _transitions(levels.learning.to_numpy(), training_success),
     }
-    return _Levels(levels.name.tolist(), parameters, fewest(levels.pay_known, levels.output_known))
+    return _Levels(levels.name.tolist(), parameters, fewest_people_known(levels.pay_known, levels.output_known))

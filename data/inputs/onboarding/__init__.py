@@ -1,6 +1,6 @@
 """Writing a first `cadre.yaml` from a user's own exports.
 
-`start_from` works in these steps:
+`draft_settings` works in these steps:
 
 1. `surveys` reads the first rows of each table, and `kinds` tells people from demand and projects.
 2. `samples` joins the tables of people into one, of a size that can be judged quickly.
@@ -28,7 +28,7 @@ from data.store.folder import Project
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 
 
-def start_from(project: Project, paths: list[Path], ask: Ask = nobody_to_ask) -> list[str]:
+def draft_settings(project: Project, paths: list[Path], ask: Ask = nobody_to_ask) -> list[str]:
     """Write a draft of the settings, whatever the files hold. Return what was guessed and what is missing, a sentence a line."""
     surveys: list[Survey] = []
     unreadable_paths = []

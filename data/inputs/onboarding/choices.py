@@ -8,7 +8,7 @@ from data.inputs.onboarding.headers import find_header
 from data.inputs.onboarding.surveys import Survey
 from data.inputs.people.contradictions import OUTSIDER, SIDE_JOB
 from data.inputs.people.fields import PRIMARY, WORKER_TYPE
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.inputs.reading.query import unpivot
 
 
@@ -50,7 +50,7 @@ def choose_rows_to_drop(surveys: list[Survey], shape: str) -> list[Choice]:
             if not header:
                 continue
             values = survey.cells.values(header)
-            unwanted = [value for value in values if unwanted_words.search(plain(value))]
+            unwanted = [value for value in values if unwanted_words.search(comparison_key(value))]
             if 0 < len(unwanted) < len(values):
                 unwanted_by_header.setdefault(header, set()).update(unwanted)
     if not unwanted_by_header:

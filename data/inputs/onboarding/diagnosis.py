@@ -13,7 +13,7 @@ from data.inputs.onboarding.readings import COUNTING_FIELDS, setting_changes
 from data.inputs.onboarding.samples import Sample, sample_of, with_joined_identifier
 from data.inputs.onboarding.surveys import USUAL_HEADER_KEYS, Survey, survey_sheet
 from data.inputs.onboarding.trials import as_settings, run_trial
-from data.inputs.people.records import Reading, load_records
+from data.inputs.people.records import LoadedRecords, load_records
 from data.inputs.people.suspicions import ONLY_SURVIVORS, suspicions
 from data.inputs.reading.issues import TooManyBadRows
 from data.inputs.reading.names import header_key
@@ -23,7 +23,7 @@ from data.settings import Settings
 from data.words import joined
 
 
-def load_with_diagnosis(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Reading:
+def load_with_diagnosis(db: DuckDBPyConnection, folder: Path, settings: Settings) -> LoadedRecords:
     """Call `load_records`. Where too many rows cannot be right, add to the error any other reading that works."""
     try:
         return load_records(db, folder, settings)

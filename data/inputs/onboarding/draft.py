@@ -8,7 +8,7 @@ from typing import Any
 
 from data.inputs.onboarding.grades import TITLES_FILE
 from data.inputs.onboarding.guess import Guess
-from data.inputs.reading.files import matching
+from data.inputs.reading.files import matching_files
 from data.settings.json_schema import EDITORS_HINT
 from data.store.folder import Project
 
@@ -94,7 +94,7 @@ def _file_lines(project: Project, paths: list[Path]) -> list[str]:
         return ["  files:  # needed"]
     folder = paths[0].parent
     pattern = f"*{paths[0].suffix}"
-    if len(paths) > 2 and not glob.has_magic(str(folder)) and set(paths) == set(matching(folder, pattern)):
+    if len(paths) > 2 and not glob.has_magic(str(folder)) and set(paths) == set(matching_files(folder, pattern)):
         paths = [folder / pattern]
     lines = ["  files:  # a pattern such as exports/*.csv picks up new files"]
     for path in paths:

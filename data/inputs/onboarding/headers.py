@@ -3,7 +3,7 @@
 import re
 
 from data.inputs.people.fields import FIELDS, OCCASIONAL
-from data.inputs.reading.names import header_key, plain
+from data.inputs.reading.names import comparison_key, header_key
 
 USUAL_HEADERS = {field: spec.usual for field, spec in (FIELDS | OCCASIONAL).items() if spec.usual}
 DATE_FIELDS = ("date", "hired", "left", "born", "rehired")
@@ -35,7 +35,9 @@ HINT_POINTS = 1.0  # These are for a header that only hints at a meaning.
 def hints_at(header: str, meaning: str) -> bool:
     """Return whether a header has a word that suggests the `meaning`, which is a key of HINTS."""
     camel_case_split = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
-    words = re.sub(r"[\W_]+(?<!#)", " ", plain(camel_case_split))  # A # is kept, because it stands for "number".
+    words = re.sub(
+        r"[\W_]+(?<!#)", " ", comparison_key(camel_case_split)
+    )  # A # is kept, because it stands for "number".
     return bool(re.search(HINTS[meaning], words))
 
 

@@ -9,7 +9,7 @@ from data.inputs.onboarding.headers import HINT_POINTS, USUAL_HEADERS, find_head
 from data.inputs.onboarding.readings import Reading, finding
 from data.inputs.onboarding.samples import FILE_DATE, Sample
 from data.inputs.reading.cells import Cells
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 
 NAMED_PERSON_POINTS = 5  # These are for an identifier that has a usual header.
 NEARLY_ALL = 0.95
@@ -44,7 +44,7 @@ def identifier_finding(sample: Sample, header: str) -> Reading:
     is_named = header == sample.named_columns.get("person")
     if is_named or find_header([header], USUAL_HEADERS["person"]):
         points: float = NAMED_PERSON_POINTS
-        if plain(header) == "id":  # A bare "id" could identify anything.
+        if comparison_key(header) == "id":  # A bare "id" could identify anything.
             points = 2 * HINT_POINTS
         elif is_named:
             points += 0.1

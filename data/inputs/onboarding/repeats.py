@@ -11,7 +11,7 @@ from data.inputs.onboarding.careers import Careers
 from data.inputs.onboarding.readings import Reading, finding
 from data.inputs.onboarding.samples import Sample
 from data.inputs.people.statuses import NO, YES
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 
 NEARLY_ALL = 0.9
 SEVERAL_ROWS = "has several rows on one date"
@@ -85,7 +85,7 @@ def _sequence_finding(sample: Sample, person_dates: pd.Series, is_repeated: np.n
         usual_rows_per_day = (values == usual)[is_repeated].groupby(person_dates[is_repeated]).sum()
         comes_once_a_day = (usual_rows_per_day == 1).mean() >= NEARLY_ALL
         counts_up = header in cells.numbers and usual in ("0", "1") and cells.numbers[header].min() == int(usual)
-        marks_the_last = plain(usual) in YES and set(map(plain, cells.values(header))) <= YES | NO
+        marks_the_last = comparison_key(usual) in YES and set(map(comparison_key, cells.values(header))) <= YES | NO
         if comes_once_a_day and (counts_up or marks_the_last):
             return finding(0, f'Changes on one day are taken in the order of "{header}".', sequence=header)
     return None

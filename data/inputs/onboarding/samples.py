@@ -12,7 +12,7 @@ import pandas as pd
 from data.inputs.onboarding.careers import Careers
 from data.inputs.onboarding.headers import DATE_FIELDS, hints_at
 from data.inputs.onboarding.surveys import MOST_ROWS, Survey
-from data.inputs.reading.cells import Cells, some_rows
+from data.inputs.reading.cells import Cells, sample_rows
 
 FILE_DATE = "the date in each file's name"  # The header of an added column that holds that date.
 MOST_KEYS = 3  # A large export is sampled by up to this many columns, in search of its identifier.
@@ -57,7 +57,7 @@ def _sample_by_key(surveys: list[Survey], key: str, one_in: int, scratch: str | 
     for survey in surveys:
         header = key if key in survey.headers else survey.columns.get("person", key)
         position = survey.sheet.position([header]) or 0
-        tables.append(some_rows(survey.sheet, f"WHERE hash(trim(c{position})) % {one_in} = 0", scratch))
+        tables.append(sample_rows(survey.sheet, f"WHERE hash(trim(c{position})) % {one_in} = 0", scratch))
     return _merge(surveys, tables, is_whole=False)
 
 

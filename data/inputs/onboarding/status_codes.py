@@ -11,7 +11,7 @@ from data.inputs.onboarding.readings import Reading, finding
 from data.inputs.onboarding.samples import FILE_DATE, Sample
 from data.inputs.people.statuses import usual_statuses
 from data.inputs.reading.cells import Cells
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 
 LARGEST_CODE = 100  # A column of numbers with a larger median holds amounts, and not codes.
 
@@ -69,11 +69,11 @@ def _judge_as_status(
     """Judge which codes of a column mean gone. The usual words decide, and then the place of a code in people's rows."""
     keeps_leavers = shape == "snapshots" and not has_exits
     codes = _codes_where_leavers_stay(careers, header) if keeps_leavers else _codes(careers, header, shape)
-    meanings = usual_statuses([plain(code.label) for code in codes], header)
+    meanings = usual_statuses([comparison_key(code.label) for code in codes], header)
     gone_by_word = []
     gone_by_place = []
     for code in codes:
-        meaning = meanings[plain(code.label)]
+        meaning = meanings[comparison_key(code.label)]
         if meaning.sure and meaning.gone:
             gone_by_word.append(code)
         elif not meaning.sure and code.ends_careers:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from data.inputs.onboarding.headers import DATE_FIELDS, USUAL_HEADERS, find_header, match_usual_headers
 from data.inputs.people.statuses import NO, YES
-from data.inputs.reading.cells import Cells, some_rows
+from data.inputs.reading.cells import Cells, sample_rows
 from data.inputs.reading.files import open_sheets
-from data.inputs.reading.names import header_key, plain
+from data.inputs.reading.names import comparison_key, header_key
 from data.inputs.reading.sheets import Hints, Sheet
 from data.inputs.volumes import has_contact_identifier
 
@@ -76,7 +76,7 @@ def survey_file(path: Path) -> list[Survey]:
 
 def survey_sheet(path: Path, sheet: Sheet, scratch: str | None = None) -> Survey:
     """Read the first rows of a table, and tell its kind and its columns as far as the headers allow."""
-    rows = some_rows(sheet, f"LIMIT {MOST_ROWS}", scratch)
+    rows = sample_rows(sheet, f"LIMIT {MOST_ROWS}", scratch)
     headers = list(rows)
     people_columns = match_usual_headers(headers, USUAL_HEADERS)
     cells = Cells(rows, tuple(people_columns[field] for field in DATE_FIELDS if field in people_columns))
@@ -95,7 +95,7 @@ def survey_sheet(path: Path, sheet: Sheet, scratch: str | None = None) -> Survey
     if has_contact_identifier(headers) and not is_personal and cells.dates:
         return Survey(path, None, sheet, cells, {}).as_demand()
 
-    has_person_header = "person" in people_columns and plain(people_columns["person"]) != "id"
+    has_person_header = "person" in people_columns and comparison_key(people_columns["person"]) != "id"
     is_people = is_personal or sheet.headless or has_person_header
     _tell_status_from_exit_date(people_columns, cells)
     return Survey(path, "people" if is_people else None, sheet, cells, people_columns)
@@ -104,7 +104,7 @@ def survey_sheet(path: Path, sheet: Sheet, scratch: str | None = None) -> Survey
 def _tell_status_from_exit_date(columns: dict[str, str], cells: Cells) -> None:
     """Correct `columns` by the values. A column headed Left may hold Yes and No, and one headed Terminated, dates."""
     if "left" in columns:
-        words = set(map(plain, cells.values(columns["left"])))
+        words = set(map(comparison_key, cells.values(columns["left"])))
         if words and words <= YES | NO:
             columns["status"] = columns.pop("left")
     if "status" in columns:

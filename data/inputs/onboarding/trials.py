@@ -16,7 +16,7 @@ from data.inputs.people.records import load_records
 from data.inputs.people.suspicions import suspicions
 from data.inputs.reading.date_columns import AmbiguousDates
 from data.inputs.reading.issues import SET_ASIDE
-from data.inputs.reading.sheets import quoted
+from data.inputs.reading.sheets import sql_literal
 from data.settings import ALL, Settings
 from data.settings.inputs import People
 
@@ -81,7 +81,9 @@ def run_trial(
 
 def _read_and_check(folder: Path, settings: Settings, row_count: int) -> Trial:
     with duckdb.connect() as db:
-        db.execute(f"SET VARIABLE scratch = {quoted(folder)}; SET temp_directory = ''; SET enable_progress_bar = false")
+        db.execute(
+            f"SET VARIABLE scratch = {sql_literal(folder)}; SET temp_directory = ''; SET enable_progress_bar = false"
+        )
         issues = load_records(db, folder, settings).issues
         panel.build_panel(db, settings)
         headcount = panel.headcount(db, settings)

@@ -9,7 +9,7 @@ from data.errors import listing, rows_of
 from data.inputs.people.statuses import usual_status
 from data.inputs.reading.columns import Source
 from data.inputs.reading.issues import Issues
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.settings.inputs import People
 
 OUTSIDER = re.compile(r"contingent|contractor|agency|extern|freelanc|consultant|vendor|non.?employee|^cwr?$|leiharbeit")
@@ -68,7 +68,9 @@ def _warn_of_repeated_spells(db: DuckDBPyConnection, sources: list[Source], issu
     """).fetchall()
     if repeated > spells / 2:
         date_headers = [
-            header for header in sources[0].unread if re.search("date|day|year|month|period|as.?of", plain(header))
+            header
+            for header in sources[0].unread
+            if re.search("date|day|year|month|period|as.?of", comparison_key(header))
         ]
         perhaps = f", perhaps {listing(date_headers[:1])}" if date_headers else ""
         issues.warn(
@@ -108,7 +110,7 @@ def _advice_on_column(name: str, header: str, rows_by_value: dict[str, int]) -> 
                 f"marks {rows_of(rows)} as {description}. To leave them out, set people.drop to "
                 f"{{{header}: [{listing(suspect_values)}]}}; to count them, list every value under people.keep"
             )
-    if name == "currency" and len(set(map(plain, values))) > 1:
+    if name == "currency" and len(set(map(comparison_key, values))) > 1:
         return (
             f"holds {listing(values)}. Unless pay is already in one currency, name it in people.columns.currency, and set "
             "currency and exchange_rates"
@@ -125,5 +127,5 @@ def _advice_on_column(name: str, header: str, rows_by_value: dict[str, int]) -> 
 
 def _some_but_not_all(values: list[str], test: Callable[[str], object]) -> list[str]:
     """Return the values whose plain form passes a test, or nothing if they all do."""
-    passing = [value for value in values if test(plain(value))]
+    passing = [value for value in values if test(comparison_key(value))]
     return passing if len(passing) < len(values) else []

@@ -5,9 +5,9 @@ from collections import Counter
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing, rows_of
-from data.inputs.people.meanings import interpret
+from data.inputs.people.meanings import meaning_sql
 from data.inputs.reading.issues import Issues
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.settings import Settings
 
 SIGNS = {
@@ -49,9 +49,9 @@ def exchange_rate_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues
     if not columns.salary or not any(db.execute(f"FROM {field}_labels LIMIT 1").fetchall() for field in fields):
         return "1"
     rows_by_mark = _count_marks(db, fields)
-    rates = {_code(plain(name)): rate for name, rate in settings.exchange_rates.items()}
+    rates = {_code(comparison_key(name)): rate for name, rate in settings.exchange_rates.items()}
     if settings.currency:
-        rates[_code(plain(settings.currency))] = 1
+        rates[_code(comparison_key(settings.currency))] = 1
     codes_in_use = {*rates, *map(_code, rows_by_mark)}
 
     def currency_of(mark: str) -> str:
@@ -82,7 +82,7 @@ def exchange_rate_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues
         )
     for code in commonest_first:
         issues.count(f"{rates[code]:g} {main} each", code.upper(), counts[code], "currency")
-    rate_by_field = [interpret(db, field, rate_of, "DOUBLE") for field in fields]
+    rate_by_field = [meaning_sql(db, field, rate_of, "DOUBLE") for field in fields]
     return f"coalesce({', '.join(rate_by_field)}, 1)"
 
 

@@ -3,14 +3,14 @@
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from data.inputs.people.meanings import interpret
+from data.inputs.people.meanings import meaning_sql
 from data.inputs.people.statuses import Status
 from data.settings.inputs import People
 
 
 def keep_leave(db: DuckDBPyConnection, people: People, statuses: dict[str, Status]) -> None:
     """Fill `private.leave`. For everyone who is ever on leave, it says whether they are on leave from each of their dates."""
-    on_leave = interpret(db, "status", lambda word: word in statuses and statuses[word].on_leave, "BOOLEAN")
+    on_leave = meaning_sql(db, "status", lambda word: word in statuses and statuses[word].on_leave, "BOOLEAN")
     if people.shape == "roster":  # A roster has only today's status.
         since = "DATE '0001-01-01'"
         status_applies = 'coalesce("left" > current_date, true)'

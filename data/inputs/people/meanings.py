@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing, rows_of
 from data.inputs.reading.issues import Issues
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.settings.inputs import People
 
 RESIGNED, RETIRED, DISMISSED, TRANSFERRED = range(4)
@@ -46,12 +46,12 @@ def exit_kind(reason: str, people: People) -> int:
 
     The lists of dismissal and transfer reasons in the settings decide. Where a list is not given, the usual words do.
     """
-    if reason in map(plain, people.dismissal_reasons or ()):
+    if reason in map(comparison_key, people.dismissal_reasons or ()):
         return DISMISSED
     if people.transfer_reasons is None:
         if _TRANSFERRED.search(reason):
             return TRANSFERRED
-    elif reason in map(plain, people.transfer_reasons):
+    elif reason in map(comparison_key, people.transfer_reasons):
         return TRANSFERRED
     if _RETIRED.search(reason):
         return RETIRED
@@ -85,7 +85,7 @@ def reason_sql(db: DuckDBPyConnection, people: People, issues: Issues) -> str:
             f"List all that are in people.{kind}_reasons, which may be [].",
             "words_are_clear",
         )
-    return interpret(db, "exit_reason", lambda reason: exit_kind(reason, people), "TINYINT")
+    return meaning_sql(db, "exit_reason", lambda reason: exit_kind(reason, people), "TINYINT")
 
 
 def _doubtful_kind(reason: str, people: People) -> str | None:
@@ -126,7 +126,7 @@ def times_a_year(basis: str | None, people: People) -> float | None:
     return {"annual": 1, "monthly": 12, "semimonthly": 24, "biweekly": 26, "weekly": 52, "daily": 260}.get(basis)
 
 
-def interpret(db: DuckDBPyConnection, field: str, meaning: Callable[[str], Any], kind: str, remedy: str = "") -> str:
+def meaning_sql(db: DuckDBPyConnection, field: str, meaning: Callable[[str], Any], kind: str, remedy: str = "") -> str:
     """Return SQL over `typed` for what a text field means, as the SQL type `kind`.
 
     `meaning` is called on the plain form of each distinct value. Where it gives None the SQL gives NULL, unless there is a

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
-from data.inputs.people.meanings import interpret, pay_basis, times_a_year
+from data.inputs.people.meanings import meaning_sql, pay_basis, times_a_year
 from data.inputs.reading.issues import Issues
 from data.inputs.reading.sheets import file_list_sql
 from data.settings.inputs import People
@@ -60,7 +60,7 @@ def salary_sql(db: DuckDBPyConnection, people: People, fte: str, rate: str, issu
     the part-timers' figures show, that it is quoted for full time.
     """
     columns = people.columns
-    row_factor = interpret(
+    row_factor = meaning_sql(
         db, "pay_basis", lambda words: times_a_year(pay_basis(words), people), "DOUBLE", UNKNOWN_BASIS
     )
     factor = f"coalesce({row_factor}, {times_a_year(people.pay_basis, people)})"

@@ -5,9 +5,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError
-from data.inputs.people.meanings import interpret
+from data.inputs.people.meanings import meaning_sql
 from data.inputs.reading.issues import Issues
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.settings import Settings
 
 UNKNOWN_GRADE = (
@@ -27,7 +27,7 @@ def grade_sql(db: DuckDBPyConnection, settings: Settings, issues: Issues) -> str
     titles = _grades_by_title(settings, settings.grade_names)
     if settings.titles_file:
         titles |= _place_new_titles(db, settings, titles, issues)
-    return interpret(db, "grade", titles.get, "SMALLINT", UNKNOWN_GRADE)
+    return meaning_sql(db, "grade", titles.get, "SMALLINT", UNKNOWN_GRADE)
 
 
 def _grades_by_title(settings: Settings, grades: list[str] | tuple[str, ...]) -> dict[str, int]:
@@ -36,20 +36,20 @@ def _grades_by_title(settings: Settings, grades: list[str] | tuple[str, ...]) ->
     A grade's own name counts as one of its titles, unless another grade claims it.
     """
     positions = {name: position for position, name in enumerate(settings.grades) if name in grades}
-    by_title = {plain(name): position for name, position in positions.items()}
+    by_title = {comparison_key(name): position for name, position in positions.items()}
     for name, position in positions.items():
         for title in settings.grades[name]:
-            by_title[plain(title)] = position
+            by_title[comparison_key(title)] = position
     return by_title
 
 
 def _grade_in_family_sql(db: DuckDBPyConnection, settings: Settings) -> str:
     """Return SQL for the grade's position, with each title looked up in its row's family. A title not there is refused."""
-    family_numbers = {plain(family): number for number, family in enumerate(settings.families)}
-    family = interpret(db, "family", family_numbers.get, "SMALLINT", UNKNOWN_FAMILY)
+    family_numbers = {comparison_key(family): number for number, family in enumerate(settings.families)}
+    family = meaning_sql(db, "family", family_numbers.get, "SMALLINT", UNKNOWN_FAMILY)
     cases = []
     for number, ladder in enumerate(settings.families.values()):
-        grade_in_ladder = interpret(db, "grade", _grades_by_title(settings, ladder).get, "SMALLINT")
+        grade_in_ladder = meaning_sql(db, "grade", _grades_by_title(settings, ladder).get, "SMALLINT")
         cases.append(f"WHEN {number} THEN {grade_in_ladder}")
     grade = f"CASE {family} {' '.join(cases)} END"
     unplaced = db.execute(f"""

@@ -26,7 +26,7 @@ from data.inputs.people.identifiers import lasting_parts, warn_of_respelling, wa
 from data.inputs.people.jobs import one_row_each
 from data.inputs.people.known_moves import keep_known_moves
 from data.inputs.people.leave import keep_leave
-from data.inputs.people.meanings import interpret, reason_sql
+from data.inputs.people.meanings import meaning_sql, reason_sql
 from data.inputs.people.paid_time import keep_paid_time
 from data.inputs.people.pay import fte_sql, salary_sql
 from data.inputs.people.placing import grade_sql
@@ -35,7 +35,7 @@ from data.inputs.people.shapes import sample
 from data.inputs.people.short_stays import count_short_stays
 from data.inputs.people.statuses import read_statuses
 from data.inputs.people.strays import define_believable_pay, output_by_period, set_strays_aside
-from data.inputs.people.traits import store_groups, trait_fields
+from data.inputs.people.traits import store_departments, trait_fields
 from data.inputs.people.transfers import link_snapshots
 from data.inputs.reading.columns import Field, Request, Source
 from data.inputs.reading.issues import Issues
@@ -60,19 +60,19 @@ BORN = "IF(born > current_date, (born - INTERVAL 100 YEAR)::DATE, born)"
 
 
 @dataclass(frozen=True)
-class Reading:
+class LoadedRecords:
     """How the people files were understood, and what was set aside or assumed."""
 
     sources: list[Source]
     issues: pd.DataFrame
 
 
-def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Reading:
+def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> LoadedRecords:
     """Fill `private.people`, and the tables that spell out its codes."""
     people = settings.people
     issues = Issues(db, "people", people.label)
     sources = _read_rows(db, folder, settings, issues)
-    store_groups(db, settings)
+    store_departments(db, settings)
     _create_meant_view(db, settings, issues)
 
     warn_of_overlooked(db, issues)
@@ -93,7 +93,7 @@ def load_records(db: DuckDBPyConnection, folder: Path, settings: Settings) -> Re
     keep_paid_time(db, people)
     output_by_period(db, settings, issues)
     db.execute("DROP TABLE typed")
-    return Reading(sources, issues.frame())
+    return LoadedRecords(sources, issues.frame())
 
 
 def _read_rows(db: DuckDBPyConnection, folder: Path, settings: Settings, issues: Issues) -> list[Source]:
@@ -177,7 +177,7 @@ def _create_meant_view(db: DuckDBPyConnection, settings: Settings, issues: Issue
     statuses = read_statuses(db, people, issues)
     keep_leave(db, people, statuses)
     means_gone = {word: status.gone for word, status in statuses.items()}
-    gone = interpret(db, "status", means_gone.get, "BOOLEAN")
+    gone = meaning_sql(db, "status", means_gone.get, "BOOLEAN")
     reason = reason_sql(db, people, issues)
     if settings.grades:
         fill_grades(db, people, gone, issues)

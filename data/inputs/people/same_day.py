@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 from data.errors import counted
 from data.inputs.reading.columns import Source
 from data.inputs.reading.issues import Issues
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.settings.inputs import People
 
 
@@ -40,7 +40,7 @@ def warn_of_same_day_changes(db: DuckDBPyConnection, sources: list[Source], issu
     """).fetchall()
     if days:
         likely_headers = [
-            header for header in sources[0].unread if re.search("seq|latest|modif|updat|creat", plain(header))
+            header for header in sources[0].unread if re.search("seq|latest|modif|updat|creat", comparison_key(header))
         ]
         ending = f', perhaps "{likely_headers[0]}".' if likely_headers else ", or export the last alone."
         issues.warn(

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from data.errors import listing, rows_of
 from data.inputs.reading.issues import Issues
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.settings.inputs import People
 
 # Tried in this order, so that "Terminated on leave" is gone and "Inactive - On Leave" is in post.
@@ -55,9 +55,9 @@ class StatusCounts(NamedTuple):
 def usual_status(word: str, header: str = "") -> Status:
     """Return what a word in its plain form usually means. What "yes" means depends on the header."""
     if word in YES | NO:
-        if _YES_MEANS_GONE.search(plain(header)):
+        if _YES_MEANS_GONE.search(comparison_key(header)):
             return Status(gone=word in YES)
-        if _YES_MEANS_IN_POST.search(plain(header)):
+        if _YES_MEANS_IN_POST.search(comparison_key(header)):
             return Status(gone=word in NO)
         return Status(gone=False, sure=False)
     if _GONE.search(word):
@@ -85,7 +85,7 @@ def read_statuses(db: DuckDBPyConnection, people: People, issues: Issues) -> dic
     counts = _count_statuses(db, people)
     statuses = usual_statuses([status.key for status in counts], people.columns.status[0])
     for kind, words in people.statuses:
-        for key in map(plain, words):
+        for key in map(comparison_key, words):
             if key in statuses:
                 statuses[key] = Status(gone=kind == "gone", on_leave=kind == "on_leave")
     statuses |= _judge_by_exit_dates(counts, statuses, people)

@@ -13,7 +13,7 @@ from data.inputs.reading.issues import WARNING
 from data.settings import ALL, Settings
 from data.settings.exceptional import is_exceptional
 
-CHECKS = {
+ASSET_CHECKS = {
     "people_leave": "Some people leave for good.",
     "no_sudden_loss": "No snapshot has lost a large share of its people.",
     "columns_stay_filled": "No column that was filled has become empty.",

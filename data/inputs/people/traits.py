@@ -16,7 +16,7 @@ def trait_fields(settings: Settings) -> dict[str, str]:
     return {f"trait_{index}": header for index, header in enumerate(settings.archetypes.columns)}
 
 
-def store_groups(db: DuckDBPyConnection, settings: Settings) -> None:
+def store_departments(db: DuckDBPyConnection, settings: Settings) -> None:
     """Fill `private.departments`. With traits, `typed.segment` becomes the code of the row's department and traits."""
     db.execute("CREATE TABLE IF NOT EXISTS private.archetypes (code INTEGER, archetype VARCHAR)")
     traits = list(trait_fields(settings))

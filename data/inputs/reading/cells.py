@@ -28,7 +28,7 @@ PLAIN_NUMBER = re.compile(r"(?!(19|20)\d\d[01]\d[0-3]\d$|99991231$|0+$)[-+]?[\d,
 OPEN_END = r"\s*(12\D31\D99|31\D12\D99|99\D12\D31|31\D?dec\D?99)(\s.*)?"  # 9999-12-31 with a two-digit year
 
 
-def some_rows(sheet: Sheet, choice: str, scratch: str | None = None) -> pd.DataFrame:
+def sample_rows(sheet: Sheet, choice: str, scratch: str | None = None) -> pd.DataFrame:
     """Return some of a sheet's rows as text, under their headers, with empty cells as missing values.
 
     `choice` is the SQL clause that picks the rows, such as a LIMIT. It calls the columns c0, c1 and so on.
@@ -111,7 +111,7 @@ class Cells:
 
     def _as_dates(self, header: str, readings: dict[str, DateReading], order: str | None) -> Dates:
         """Read a column as dates under one order of day and month."""
-        days = {text: reading.under(order) for text, reading in readings.items()}
+        days = {text: reading.in_order(order) for text, reading in readings.items()}
         plausible_days = {text: day for text, day in days.items() if day and 1800 < day.year < 2200}
         words = [text for text in _unreadable(readings) if not re.search(r"\d|^#", text)]
         return Dates(

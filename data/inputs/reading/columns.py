@@ -11,14 +11,14 @@ from typing import Literal
 from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing, suggestion
-from data.inputs.reading.cells import Cells, some_rows
+from data.inputs.reading.cells import Cells, sample_rows
 from data.inputs.reading.filters import filters_of, passing_sql
 from data.inputs.reading.issues import READ, Issues
 from data.inputs.reading.names import header_key
 from data.inputs.reading.numbers import unit_sql
 from data.inputs.reading.origins import open_input
 from data.inputs.reading.query import unpivot
-from data.inputs.reading.sheets import Hints, Sheet, insert_rows, named, quoted
+from data.inputs.reading.sheets import Hints, Sheet, insert_rows, sql_identifier, sql_literal
 from data.periods import month_end
 from data.settings.inputs import Files
 
@@ -81,7 +81,7 @@ def load_text(db: DuckDBPyConnection, request: Request, issues: Issues) -> list[
     [(scratch_root,)] = db.execute("SELECT getvariable('scratch')").fetchall()
     with TemporaryDirectory(dir=scratch_root) as scratch:
         opened = open_input(request.folder, request.settings, _hints(request, issues.section), Path(scratch))
-        db.execute(f"SET VARIABLE {named(f'files of {issues.section}')} = ?::VARCHAR[]", [opened.files])
+        db.execute(f"SET VARIABLE {sql_identifier(f'files of {issues.section}')} = ?::VARCHAR[]", [opened.files])
         return _load_sheets(db, opened.sheets, request, issues, Path(scratch))
 
 
@@ -151,7 +151,7 @@ def _describe_source(sheet: Sheet, positions: Positions, with_first_rows: bool, 
     unread = tuple(header for header in sheet.headers if header and header not in headers.values())
     first_rows = None
     if with_first_rows and unread:
-        first_rows = Cells(some_rows(sheet, f"LIMIT {FIRST_ROWS}", str(scratch)))
+        first_rows = Cells(sample_rows(sheet, f"LIMIT {FIRST_ROWS}", str(scratch)))
     return Source(sheet.name, headers, sheet.delimiter, numeric, unread, first_rows)
 
 
@@ -289,4 +289,4 @@ def _missing_column_sql(field: str, sheet: Sheet, request: Request, issues: Issu
         year_end = month_end(int(date_text), last_month)
         remedy = "set year_starts for a fiscal year, or put a date such as 2025-06-30 in the name"
         issues.note(sheet.name, f"only the year in its name was understood, so it is dated {year_end:%d %B}; {remedy}")
-    return quoted(date_text)
+    return sql_literal(date_text)

@@ -20,7 +20,7 @@ from data.inputs.reading.dates import (
     read_date,
 )
 from data.inputs.reading.issues import Issues
-from data.inputs.reading.names import header_key, plain
+from data.inputs.reading.names import comparison_key, header_key
 from data.inputs.reading.timestamps import eastern_midnight, local_day, times_in_utc
 from data.inputs.reading.values import FieldSql, store_frame
 from data.periods import month_end
@@ -80,7 +80,9 @@ def date_columns(
                     f'Set {issues.section}.date_format_of in cadre.yaml to {{{header}: "%m/%d/%Y"}} or {{{header}: "%d/%m/%Y"}}.',
                 )
             issues.note(file_name, f'column "{header}" was read {order}, like the other dates')
-        lookup_rows[field] += [(file, text, reading.under(order), reading.blank) for text, reading in readings.items()]
+        lookup_rows[field] += [
+            (file, text, reading.in_order(order), reading.blank) for text, reading in readings.items()
+        ]
     return {field: _store_lookup(db, field, lookup_rows[field]) for field in fields}
 
 
@@ -107,9 +109,9 @@ def _read_texts(db: DuckDBPyConnection, field: str, texts: set[str], request: Re
     patterns = _stated_patterns(settings, headers)
     at_end = spec.kind == "date"
     readings = {text: read_date(local_day(text, settings.timezone), patterns, at_end) for text in texts}
-    no_date_words = set(map(plain, settings.no_date))
+    no_date_words = set(map(comparison_key, settings.no_date))
     if no_date_words:
-        readings |= {text: DateReading(blank=True) for text in texts if plain(text) in no_date_words}
+        readings |= {text: DateReading(blank=True) for text in texts if comparison_key(text) in no_date_words}
     if spec.in_name and request.year_starts > 1:
         readings |= _fiscal_year_ends(readings, request.year_starts)
     if spec.open_ended:
@@ -134,7 +136,7 @@ def _fiscal_year_ends(readings: Readings, year_starts: int) -> Readings:
     """Read texts such as 2024 and FY2024 as the end of the fiscal year that ends in 2024."""
     year_ends = {}
     for text, reading in readings.items():
-        match = re.fullmatch(r"(?:fy ?)?(\d{4})", plain(text))
+        match = re.fullmatch(r"(?:fy ?)?(\d{4})", comparison_key(text))
         if match and reading.days:
             year_ends[text] = DateReading(month_end(int(match[1]), year_starts - 1))
     return year_ends
@@ -177,7 +179,7 @@ def _remark_on_zone(texts: set[str], where: str, issues: Issues) -> None:
 
 def _looks_swapped(readings: Readings, order: str) -> bool:
     """Return whether an order leaves the days varying more than the months, although no day is past the twelfth."""
-    candidates = (reading.under(order) for reading in readings.values() if reading.by_order)
+    candidates = (reading.in_order(order) for reading in readings.values() if reading.by_order)
     dates = {day for day in candidates if day}
     if len(dates) < FEWEST_TO_JUDGE_SPREAD:
         return False

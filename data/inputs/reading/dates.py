@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from data.inputs.reading.names import plain
+from data.inputs.reading.names import comparison_key
 from data.periods import month_end
 
 DAY_FIRST = "day-first"
@@ -60,7 +60,7 @@ class DateReading:
         """Every date that the text can mean."""
         return [self.certain] if self.certain else [day for _, day in self.by_order]
 
-    def under(self, order: str | None) -> date | None:
+    def in_order(self, order: str | None) -> date | None:
         """Return the date that the text means under an order of day and month."""
         return self.certain or dict(self.by_order).get(order or "")
 
@@ -70,7 +70,7 @@ def read_date(text: str, patterns: Iterable[str] = (), at_end: bool = True) -> D
 
     A bare year, quarter or month means its last day, or with `at_end` false its first.
     """
-    whole = plain(text)
+    whole = comparison_key(text)
     bare = _TIME.sub("", whole)
     bare = _ZONE.sub("", bare)
     bare = _WEEKDAY.sub("", bare).strip().lstrip("'")
@@ -80,7 +80,7 @@ def read_date(text: str, patterns: Iterable[str] = (), at_end: bool = True) -> D
     patterns = list(patterns)
     reading = _by_pattern([whole, bare], patterns, at_end) or _by_shape(bare, at_end)
     if patterns and reading.by_order:
-        reading = DateReading(reading.under(_order_of(patterns[0])))
+        reading = DateReading(reading.in_order(_order_of(patterns[0])))
     # Systems write the first or last day they can hold to mean "no date".
     if reading.days and all(day.year >= 2999 or day <= date(1900, 1, 1) for day in reading.days):
         return DateReading(blank=True)

@@ -15,7 +15,7 @@ from data.errors import InputError
 from data.inputs.reading.encoding import code_page, marked_encoding
 from data.inputs.reading.sheets import (
     HEADER_SEARCH_ROWS,
-    Direct,
+    DirectRead,
     Hints,
     Sheet,
     checked_headers,
@@ -68,7 +68,7 @@ def open_delimited(path: Path, name: str, hints: Hints) -> Sheet:
     has_space_before_quote = f'{layout.delimiter} "' in head
     if scan.lines > DIRECT_FROM and not has_space_before_quote:
         reader = read_csv_sql(path, text_columns(width), layout.delimiter, layout.header_rows)
-        direct = Direct(f"FROM {reader}", first_row=layout.header_rows + 1, rows=scan.lines - layout.header_rows)
+        direct = DirectRead(f"FROM {reader}", first_row=layout.header_rows + 1, rows=scan.lines - layout.header_rows)
     return Sheet(name, layout.headers, carefully, direct, layout.delimiter, notes=scan.notes)
 
 

@@ -15,7 +15,7 @@ ZIP_MARK = b"PK\x03\x04"
 PARQUET_MARK = b"PAR1"
 
 
-def matching(folder: Path, pattern: str) -> list[Path]:
+def matching_files(folder: Path, pattern: str) -> list[Path]:
     """Return the files that a path or glob names, without Excel's lock files."""
     expanded = Path(pattern.replace("\\", "/")).expanduser()
     if (folder / expanded).is_file():
@@ -29,7 +29,7 @@ def find_files(folder: Path, patterns: tuple[str, ...], section: str) -> list[Pa
     """Return the files that the patterns match, each once. Every pattern must match some file."""
     paths: list[Path] = []
     for pattern in patterns:
-        matches = matching(folder, pattern)
+        matches = matching_files(folder, pattern)
         if not matches:
             raise InputError(
                 f'cadre.yaml, {section}.files: no file matches "{pattern}". Paths are relative to {folder}; correct it.'

@@ -7,8 +7,8 @@ from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing, suggestion
 from data.inputs.reading.issues import FILTERED, Issues
-from data.inputs.reading.names import plain
-from data.inputs.reading.sheets import Sheet, file_list_sql, quoted
+from data.inputs.reading.names import comparison_key
+from data.inputs.reading.sheets import Sheet, file_list_sql, sql_literal
 from data.settings.inputs import Files
 
 
@@ -63,10 +63,12 @@ def _files_without_column(rule: Filter, setting: str, sheets: list[Sheet], issue
 def _is_listed_sql(db: DuckDBPyConnection, column: str, rule: Filter, setting: str, issues: Issues) -> str:
     """Return SQL for whether a cell holds one of a filter's values, whatever its case and spacing."""
     cell = f"coalesce({column}, '')"
-    plain_forms = {text: plain(text) for (text,) in db.execute(f"SELECT DISTINCT {cell} FROM cells").fetchall()}
-    unseen = [value for value in rule.values if plain(value) not in plain_forms.values()]
+    plain_forms = {
+        text: comparison_key(text) for (text,) in db.execute(f"SELECT DISTINCT {cell} FROM cells").fetchall()
+    }
+    unseen = [value for value in rule.values if comparison_key(value) not in plain_forms.values()]
     if unseen:
         issues.note(issues.label, f'{setting} lists {listing(unseen)}, which no row has under "{rule.header}"')
-    listed_forms = set(map(plain, rule.values))
-    spellings = ", ".join(quoted(text) for text, form in plain_forms.items() if form in listed_forms)
+    listed_forms = set(map(comparison_key, rule.values))
+    spellings = ", ".join(sql_literal(text) for text, form in plain_forms.items() if form in listed_forms)
     return f"{cell} IN ({spellings})" if spellings else "false"

@@ -14,14 +14,14 @@ def tidy(text: str) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
-def plain(text: str) -> str:
+def comparison_key(text: str) -> str:
     """A value as it is compared: tidy, and without letter case."""
     return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def header_key(text: str) -> str:
     """A header as it is compared, so that "Hire Date" is hire_date."""
-    return "".join(filter(str.isalnum, plain(text))) or plain(text)
+    return "".join(filter(str.isalnum, comparison_key(text))) or comparison_key(text)
 
 
 def split_list(text: str) -> list[str]:

@@ -31,6 +31,6 @@ def open_input(folder: Path, settings: Files, hints: Hints, scratch: Path) -> Op
     return Opened(sheets, list(paths))
 
 
-def stored_files(settings: Files, section: str) -> list[stores.Stored]:
+def stored_files(settings: Files, section: str) -> list[stores.StoredObject]:
     """Return the files on object stores that an input's URLs match."""
-    return [stored for url in settings.remote_files for stored in stores.listed(url, section, settings.timeout)]
+    return [stored for url in settings.remote_files for stored in stores.list_objects(url, section, settings.timeout)]

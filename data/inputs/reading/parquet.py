@@ -5,7 +5,7 @@ from pathlib import Path
 import duckdb
 
 from data.errors import InputError
-from data.inputs.reading.sheets import Direct, Sheet, checked_headers, quoted_path
+from data.inputs.reading.sheets import DirectRead, Sheet, checked_headers, quoted_path
 
 FRACTIONAL = ("FLOAT", "DOUBLE", "DECIMAL")
 
@@ -31,7 +31,7 @@ def open_parquet(path: Path, name: str) -> Sheet:
         raise InputError(f"{name}: the Parquet file is damaged. Export it again.")
 
     numeric = frozenset(header for header, kind in zip(headers, kinds, strict=True) if kind.startswith(FRACTIONAL))
-    return Sheet(name, headers, carefully, Direct(query, 1, rows), numeric=numeric)
+    return Sheet(name, headers, carefully, DirectRead(query, 1, rows), numeric=numeric)
 
 
 def _as_text(column: str, kind: str) -> str:

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from data.errors import InputError, listing
 from data.inputs.reading.parquet import open_parquet
-from data.inputs.reading.sheets import Sheet, insert_rows, named, quoted
+from data.inputs.reading.sheets import Sheet, insert_rows, sql_identifier, sql_literal
 from data.inputs.reading.statements import one_select
 from data.settings.inputs import Files
 
@@ -35,8 +35,10 @@ def table_name(sheet: Sheet) -> str:
 
 def unpivot(sheet: Sheet, cell: str) -> str:
     """The query that gives a wide file a row for each filled cell under a date."""
-    others = ", ".join(named(header) for header in sheet.headers if header and header not in sheet.date_headers)
-    return f"UNPIVOT {named(table_name(sheet))} ON COLUMNS(* EXCLUDE ({others}))::TEXT INTO NAME date VALUE {cell}"
+    others = ", ".join(
+        sql_identifier(header) for header in sheet.headers if header and header not in sheet.date_headers
+    )
+    return f"UNPIVOT {sql_identifier(table_name(sheet))} ON COLUMNS(* EXCLUDE ({others}))::TEXT INTO NAME date VALUE {cell}"
 
 
 def run_query(sheets: list[Sheet], settings: Files, section: str, scratch: Path) -> Sheet:
@@ -49,8 +51,8 @@ def run_query(sheets: list[Sheet], settings: Files, section: str, scratch: Path)
         tables = _create_views(db, sheets, settings, scratch)
     with duckdb.connect(store, read_only=True) as db:
         db.execute(f"""
-            SET TimeZone = {quoted(settings.timezone or "UTC")}; SET enable_progress_bar = false;
-            SET allowed_paths = [{quoted(result)}]; SET enable_external_access = false; SET lock_configuration = true
+            SET TimeZone = {sql_literal(settings.timezone or "UTC")}; SET enable_progress_bar = false;
+            SET allowed_paths = [{sql_literal(result)}]; SET enable_external_access = false; SET lock_configuration = true
         """)
         try:
             db.sql(query).write_parquet(str(result), use_tmp_file=False)
@@ -75,11 +77,13 @@ def _create_views(db: DuckDBPyConnection, sheets: list[Sheet], settings: Files, 
     for name, members in sheets_by_view.items():
         selects_by_view[name] = [select for _, select in members]
         for sheet, select in members:
-            file_date = f"nullif({quoted(sheet.date_in_name or '')}, '')"
-            every_file.append(f"SELECT *, {quoted(sheet.name)} AS file_name, {file_date} AS file_date FROM ({select})")
+            file_date = f"nullif({sql_literal(sheet.date_in_name or '')}, '')"
+            every_file.append(
+                f"SELECT *, {sql_literal(sheet.name)} AS file_name, {file_date} AS file_date FROM ({select})"
+            )
     views = {EVERY_FILE: every_file} | selects_by_view
     for name, selects in views.items():
-        db.execute(f"CREATE VIEW {named(name)} AS {' UNION ALL BY NAME '.join(selects)}")
+        db.execute(f"CREATE VIEW {sql_identifier(name)} AS {' UNION ALL BY NAME '.join(selects)}")
     return list(views)
 
 
@@ -98,7 +102,7 @@ def _load_sheet(db: DuckDBPyConnection, number: int, sheet: Sheet, settings: Fil
     for cell, header in zip(cells, sheet.headers, strict=True):
         if header:
             kind = "DOUBLE" if header in sheet.numeric else _column_type(db, table, cell, settings)
-            columns.append(f"{cell}::{kind} AS {named(header)}")
+            columns.append(f"{cell}::{kind} AS {sql_identifier(header)}")
     return f"SELECT {', '.join(columns)} FROM {table}"
 
 

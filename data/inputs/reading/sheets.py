@@ -31,7 +31,7 @@ class Hints:
 
 
 @dataclass(frozen=True)
-class Direct:
+class DirectRead:
     """A way for DuckDB to read a regular file itself. It yields text columns c0, c1, ..., one row for each line."""
 
     query: str
@@ -50,7 +50,7 @@ class Sheet:
     name: str
     headers: list[str]
     carefully: Callable[[Path], str]
-    direct: Direct | None = None
+    direct: DirectRead | None = None
     delimiter: str | None = None
     numeric: frozenset[str] = frozenset()  # The file itself types the columns with these headers as numbers.
     unknown_types: dict[str, str] = field(default_factory=dict)  # These database types, by header, have no text form.
@@ -121,19 +121,19 @@ class HeaderMatch(NamedTuple):
     row_index: int
 
 
-def quoted(text: str | Path) -> str:
+def sql_literal(text: str | Path) -> str:
     """Text as an SQL literal."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def named(text: str) -> str:
+def sql_identifier(text: str) -> str:
     """Text as an SQL identifier."""
     return '"' + text.replace('"', '""') + '"'
 
 
 def quoted_path(path: Path) -> str:
     """A path as an SQL literal that DuckDB does not take for a pattern."""
-    return quoted("".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path)))
+    return sql_literal("".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path)))
 
 
 def file_list_sql(files: Iterable[int]) -> str:
@@ -208,6 +208,6 @@ def read_csv_sql(path: Path, columns: dict[str, str], delimiter: str, skip: int 
     """DuckDB's reader with nothing left to its sniffer."""
     return (
         f"read_csv({quoted_path(path)}, auto_detect = false, header = false, skip = {skip}, columns = {columns}, "
-        f"""delim = {quoted(delimiter)}, quote = '"', escape = '"', strict_mode = true, hive_partitioning = false, """
+        f"""delim = {sql_literal(delimiter)}, quote = '"', escape = '"', strict_mode = true, hive_partitioning = false, """
         "compression = 'none')"
     )

@@ -15,7 +15,7 @@ from data.inputs.reading.columns import Field, Request, Source, load_text
 from data.inputs.reading.date_columns import date_columns
 from data.inputs.reading.error_cells import ERROR
 from data.inputs.reading.issues import ALWAYS_TOLERATED, BLANKED, IGNORED, SET_ASIDE, Issues
-from data.inputs.reading.sheets import file_list_sql, quoted
+from data.inputs.reading.sheets import file_list_sql, sql_literal
 from data.inputs.reading.values import FieldSql, label_column, number_column
 
 TOTAL = r"(?i)\s*((grand |sub-? ?)?(totals?|totaal|totale|sum|summe|gesamt\w*)\b.*|.* total:?|end of report.*)\s*"
@@ -72,7 +72,7 @@ def _type_fields(
         elif spec.kind in ("identifier", "text"):
             field_sql[field] = label_column(db, field, spec)
             if spec.kind == "identifier":
-                nobody = quoted("|".join(f"({words})" for words in (TOTAL, VACANT, UNKNOWN)))
+                nobody = sql_literal("|".join(f"({words})" for words in (TOTAL, VACANT, UNKNOWN)))
                 db.execute(f"DELETE FROM {field}_lookup WHERE regexp_full_match(text, {nobody})")
         elif field not in date_fields:
             field_sql[field] = number_column(db, field, spec, sources, request.settings, issues)
@@ -138,12 +138,12 @@ def _screening_sql(
             slip_cases.append(unreadable_case)
         if spec.required:
             excused = [file for file, source in enumerate(sources) if spec.may_lack and field not in source.headers]
-            is_empty = quoted(f"{column} is empty")
+            is_empty = sql_literal(f"{column} is empty")
             problem_cases.append(f'WHEN "{field}" IS NULL AND file NOT IN {file_list_sql(excused)} THEN {is_empty}')
 
     outputs = {field: f'"{field}"' for field in request.fields}
     for check in checks:
-        failing_case = f"WHEN {check.condition} THEN {quoted(check.reason)}"
+        failing_case = f"WHEN {check.condition} THEN {sql_literal(check.reason)}"
         if check.blanks:
             slip_cases.append(failing_case)
             outputs[check.blanks] = f"IF({check.condition}, NULL, {outputs[check.blanks]})"
@@ -161,7 +161,7 @@ def _screening_sql(
 def _unreadable_reason_sql(field: str, spec: Field, column: str) -> str:
     """Return SQL for a reason such as 'column "Start": "soon" is not a date'. Pay and secret values are not quoted."""
     kind = KINDS_IN_WORDS.get(spec.kind, "number")
-    prefix = quoted(f"{column}: ")
+    prefix = sql_literal(f"{column}: ")
     shown = "'the value'" if spec.secret or spec.kind == "money" else f"""'"' || left(raw."{field}", 40) || '"'"""
     fault = f"""IF(regexp_full_match(trim(raw."{field}"), '{ERROR}'), ' {IS_ERROR}', ' is not a {kind}')"""
     return f"{prefix} || {shown} || {fault}"
@@ -182,10 +182,10 @@ def _record_problems(
         return
     keys = [field for field in wanted if fields[field].kind in SQL_TYPES]
     labelled_total = " OR ".join(
-        f"""regexp_full_match(coalesce(raw."{field}", ''), {quoted(TOTAL)})""" for field in keys
+        f"""regexp_full_match(coalesce(raw."{field}", ''), {sql_literal(TOTAL)})""" for field in keys
     )
     identifiers = [field for field in wanted if fields[field].kind == "identifier"]
-    vacant = f"regexp_full_match({concatenated(identifiers)}, {quoted(VACANT)})" if identifiers else "false"
+    vacant = f"regexp_full_match({concatenated(identifiers)}, {sql_literal(VACANT)})" if identifiers else "false"
     db.execute(f"""
         CREATE OR REPLACE TEMP TABLE faulty AS
         SELECT file, "row", problem, {concatenated(list(wanted))} = '' AS blank, {vacant} AS vacant,

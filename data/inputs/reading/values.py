@@ -11,9 +11,9 @@ from data.inputs.reading.clock import minute_of_day_sql, seconds_sql
 from data.inputs.reading.columns import Field, Source
 from data.inputs.reading.error_cells import ERROR
 from data.inputs.reading.issues import Issues
-from data.inputs.reading.names import plain, tidy
+from data.inputs.reading.names import comparison_key, tidy
 from data.inputs.reading.numbers import bare_sql, blank_sql, decimal_marks, number_sql
-from data.inputs.reading.sheets import quoted
+from data.inputs.reading.sheets import sql_literal
 from data.settings.inputs import Files
 
 
@@ -34,10 +34,10 @@ def label_column(db: DuckDBPyConnection, field: str, spec: Field) -> FieldSql:
     texts = db.execute(f'SELECT "{field}" AS text, count(*) AS uses FROM raw WHERE "{field}" <> \'\' GROUP BY 1').df()
     hash_marked = [text for text in texts.text if text.lstrip().startswith("#")]
     errors = [text for text in hash_marked if re.fullmatch(ERROR, text.strip())]
-    not_available = [text for text in hash_marked if plain(text) == "#n/a"]
+    not_available = [text for text in hash_marked if comparison_key(text) == "#n/a"]
     texts = texts[~texts.text.isin([*errors, *not_available])]
     texts = texts.assign(meant=spec.respell(texts.text.tolist()) if spec.respell else texts.text)
-    texts["key"] = texts.meant.map(plain)
+    texts["key"] = texts.meant.map(comparison_key)
     texts = texts[texts.key != ""].sort_values(["key", "uses", "text"], ascending=[True, False, True])
     texts["code"] = pd.factorize(texts.key)[0]
 
@@ -45,7 +45,7 @@ def label_column(db: DuckDBPyConnection, field: str, spec: Field) -> FieldSql:
     labels = labels.assign(label=labels.meant.map(tidy))
     store_frame(db, f"{field}_labels", labels, "code::INTEGER AS code, key::TEXT AS key, label::TEXT AS label")
     store_frame(db, f"{field}_lookup", texts, "text::TEXT AS text, code::INTEGER AS code")
-    unreadable = f'raw."{field}" IN ({", ".join(map(quoted, errors))})' if errors else "false"
+    unreadable = f'raw."{field}" IN ({", ".join(map(sql_literal, errors))})' if errors else "false"
     if texts.empty:
         return FieldSql("NULL::INTEGER", unreadable)
     join = f'LEFT JOIN {field}_lookup ON {field}_lookup.text = raw."{field}"'

@@ -7,17 +7,17 @@ from concurrent.futures import Future, wait
 from threading import Event, Thread
 from typing import TypeVar
 
-from data.errors import InputError, PassingFault
+from data.errors import InputError, TransientError
 
 Value = TypeVar("Value")
 SECRET_NAME = re.compile(r"KEY|SECRET|TOKEN|PASSW|CREDENTIAL|CONNECTION_STRING", re.IGNORECASE)
 
 
-class Unreachable(PassingFault):
+class Unreachable(TransientError):
     """A server failed to answer in full."""
 
 
-def call(
+def call_with_deadline(
     work: Callable[[Event], Value],
     where: str,
     seconds: float,

@@ -15,9 +15,9 @@ from uuid import UUID
 
 from data import limits
 from data.errors import InputError
-from data.inputs.reading.sheets import Direct, Sheet, checked_headers, read_csv_sql, text_columns
+from data.inputs.reading.sheets import DirectRead, Sheet, checked_headers, read_csv_sql, text_columns
 from data.inputs.reading.statements import one_select
-from data.inputs.remote.calls import call
+from data.inputs.remote.calls import call_with_deadline
 from data.settings.inputs import Files
 
 Value = TypeVar("Value")
@@ -89,7 +89,7 @@ def _as_sheet(path: Path, name: str, headers: list[str], row_count: int, column_
         raise InputError(f"{name}: a row is too long to read. Select only the columns that are needed.")
 
     headers = checked_headers(name, headers)
-    direct = Direct(f"FROM {read_csv_sql(path, text_columns(len(headers)), ',')}", first_row=1, rows=row_count)
+    direct = DirectRead(f"FROM {read_csv_sql(path, text_columns(len(headers)), ',')}", first_row=1, rows=row_count)
     types_by_header = dict(zip(headers, column_types, strict=True))
     numeric = frozenset(header for header, types in types_by_header.items() if types & {float, Decimal})
     unknown_types = {}
@@ -128,7 +128,7 @@ def _as_cell(value: Any) -> Any:
     return value
 
 
-def url_in(variable: str, key: str) -> Any:
+def url_from_environment(variable: str, key: str) -> Any:
     """Return the SQLAlchemy URL in an environment variable. `key` is the setting that names the variable."""
     from sqlalchemy import exc, make_url
 
@@ -158,7 +158,7 @@ def secrets_of(url: Any) -> list[str]:
 
 def _input_url(settings: Files, section: str) -> Any:
     """Return the URL of an input's database. A missing database file is refused, because connecting would create it."""
-    url = url_in(settings.database or "", f"{section}.database")
+    url = url_from_environment(settings.database or "", f"{section}.database")
     path = (url.database or "").removeprefix("file:")
     if url.get_backend_name() in ("sqlite", "duckdb") and not Path(path).is_file():
         raise InputError(
@@ -199,4 +199,4 @@ def _run_query(settings: Files, section: str, query: str, consume: Callable[[lis
             return consume(list(result.keys()), batches())
 
     remedy = f"Check that the database is up, the URL in {settings.database} and {section}.query, then run again."
-    return call(work, f"{section}.database", settings.timeout, remedy, secrets_of(url))
+    return call_with_deadline(work, f"{section}.database", settings.timeout, remedy, secrets_of(url))

@@ -8,7 +8,7 @@ from typing import Any
 from data import limits
 from data.errors import InputError
 from data.inputs.reading.files import require_within_limit
-from data.inputs.remote.calls import Unreachable, call
+from data.inputs.remote.calls import Unreachable, call_with_deadline
 
 # The keys under which stores give a value that changes with an object's content. The first that a store gives is used.
 STAMP_KEYS = ("ETag", "etag", "md5Hash", "generation", "mtime", "LastModified", "last_modified", "updated", "created")
@@ -16,7 +16,7 @@ REMEDY = "Check that the store is up, the address, and the credentials in the en
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredObject:
     """One object, as the store lists it."""
 
     name: str  # The full URL.
@@ -28,7 +28,7 @@ class Stored:
     def download(self, target: Path, seconds: float) -> Path:
         """Copy the object to `target` within `seconds`, and check that all of it arrived."""
         require_within_limit(self.size or 0, self.name)
-        call(lambda _: self.store.get_file(self.path, str(target)), self.name, seconds, REMEDY)
+        call_with_deadline(lambda _: self.store.get_file(self.path, str(target)), self.name, seconds, REMEDY)
         if self.size is not None:
             arrived = target.stat().st_size
             if arrived != self.size:
@@ -49,10 +49,10 @@ def open_store(url: str, key: str) -> tuple[Any, str]:
         ) from None
 
 
-def listed(pattern: str, section: str, seconds: float) -> list[Stored]:
+def list_objects(pattern: str, section: str, seconds: float) -> list[StoredObject]:
     """Return the objects that a URL or glob names. Nothing is downloaded."""
 
-    def list_objects(_abandoned: object) -> list[Stored]:
+    def list_objects(_abandoned: object) -> list[StoredObject]:
         store, path = open_store(pattern, f"{section}.files")
         is_a_glob = any(wildcard in path for wildcard in "*?[")
         # A store that is asked for an object by name says why it refuses. A glob would only come back empty.
@@ -62,10 +62,10 @@ def listed(pattern: str, section: str, seconds: float) -> list[Stored]:
             is_office_lock_file = Path(object_path).name.startswith("~$")
             if details["type"] == "file" and not is_office_lock_file:
                 url = store.unstrip_protocol(object_path)
-                objects.append(Stored(url, store, object_path, details.get("size"), _version(details)))
+                objects.append(StoredObject(url, store, object_path, details.get("size"), _version(details)))
         return objects
 
-    objects = call(list_objects, pattern, seconds, REMEDY)
+    objects = call_with_deadline(list_objects, pattern, seconds, REMEDY)
     if not objects:
         raise InputError(f'cadre.yaml, {section}.files: no file matches "{pattern}". Correct it.')
     if len(objects) > limits.FILES:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from models.arrays import ratio
 from models.base import Floats, Ints
-from models.estimation.exits.forecast import Forecast, interval
+from models.estimation.exits.forecast import Forecast, prediction_interval
 from models.estimation.exits.records import WHOLE, Records
 from models.estimation.exposure import at_risk, periods_ago
 
@@ -140,7 +140,7 @@ def _interval_over(forecast: Forecast, draws: Ints | None, spans: int) -> Floats
     """The 90% interval of the exits in the first `spans` together, or NaN where nothing was drawn."""
     if draws is None:
         return np.full((2, forecast.records.grades + 1), np.nan)
-    return interval(draws[:spans].sum(axis=0), forecast.seed)
+    return prediction_interval(draws[:spans].sum(axis=0), forecast.seed)
 
 
 def _flat_chances(records: Records, origin: int) -> dict[str, Floats]:

@@ -284,7 +284,7 @@ class Forecast:
         return drift.forecast_level(spans, observed, precision, self.records.period, model)
 
 
-def interval(draws: Ints, seed: int = 0) -> Floats:
+def prediction_interval(draws: Ints, seed: int = 0) -> Floats:
     """The 90% interval of `draws[run, grade]`, as [low and high, each grade and then the total].
 
     Each count is spread over its own unit, or small counts would be covered far more often than nine times in ten.

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from assets.estimates.exit_records import ExitRecords
-from assets.report.track_record import verdict
+from assets.report.track_record import accuracy_against_baseline
 from data.example.firm import GRADES, Firm, snapshots
 from data.example.steady_workforce import SteadyWorkforce
 from data.settings.exceptional import Exceptional, is_exceptional
@@ -94,8 +94,8 @@ def test_every_plan_takes_its_attrition_from_the_forecast(demo):
 
 def test_the_verdict_is_against_the_better_of_the_two_rules():
     rows = pd.DataFrame({"actual": [10.0], "predicted": 13.0, "naive": 20.0, "naive_by_grade": 11.0})
-    assert "worse than a rate for each grade" in verdict("In total", rows)
-    assert "better than one flat rate" in verdict("In total", rows.assign(naive_by_grade=30.0))
+    assert "worse than a rate for each grade" in accuracy_against_baseline("In total", rows)
+    assert "better than one flat rate" in accuracy_against_baseline("In total", rows.assign(naive_by_grade=30.0))
 
 
 @pytest.mark.parametrize("columns", [(), ("born",)])

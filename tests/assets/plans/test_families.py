@@ -10,7 +10,7 @@ import pytest
 from assets.plans import grades
 from assets.plans.assumptions import Assumptions
 from data.errors import InputError
-from data.example.hospital import COURSE, INTO, SITES, Hospital
+from data.example.hospital import COURSE, GRADE_AFTER_COURSE, SITES, Hospital
 from pipelines.direct import Direct
 from tests.support import change_settings, planned, publish, published, write_hospital
 
@@ -21,7 +21,7 @@ FAMILY_OF = HOSPITAL.posts.set_index("grade").family
 
 @pytest.fixture(scope="module")
 def hospital(tmp_path_factory):
-    plan = {"horizon": 3, "courses": {COURSE: {"periods": 1, "pass_rate": 0.9, "into": INTO}}}
+    plan = {"horizon": 3, "courses": {COURSE: {"periods": 1, "pass_rate": 0.9, "into": GRADE_AFTER_COURSE}}}
     return Direct(write_hospital(tmp_path_factory.mktemp("hospital"), plans={"grades": plan}))
 
 
@@ -30,9 +30,11 @@ def ask(hospital):
     base = hospital.case(grades.MODEL)
 
     def outcome(scenario=None, *, with_departments=False, **plan):
-        settings = base.settings.with_only("asked", (scenario or {}) | {"plans": {"grades": plan}})
+        settings = base.settings.with_only_scenario("asked", (scenario or {}) | {"plans": {"grades": plan}})
         change = settings.scenarios["asked"]
-        case = replace(base, scenario="asked", change=change, settings=settings.under("asked"), assumed=Assumptions())
+        case = replace(
+            base, scenario="asked", change=change, settings=settings.for_scenario("asked"), assumed=Assumptions()
+        )
         return grades.work(grades.prepare(case, with_departments=with_departments))
 
     return outcome

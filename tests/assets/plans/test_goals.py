@@ -22,9 +22,11 @@ def ask(tmp_path_factory):
     base = Direct(small_firm(tmp_path_factory.mktemp("goals"), plan=NO_TARGETS)).case(grades.MODEL)
 
     def outcome(scenario=None, **plan):
-        settings = base.settings.with_only("asked", (scenario or {}) | {"plans": {"grades": plan}})
+        settings = base.settings.with_only_scenario("asked", (scenario or {}) | {"plans": {"grades": plan}})
         change = settings.scenarios["asked"]
-        case = replace(base, scenario="asked", change=change, settings=settings.under("asked"), assumed=Assumptions())
+        case = replace(
+            base, scenario="asked", change=change, settings=settings.for_scenario("asked"), assumed=Assumptions()
+        )
         return costed(case)
 
     return outcome

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from assets.report.brief import _course_in_words
-from assets.report.fiscal_years import year_of
+from assets.report.fiscal_years import fiscal_year_end
 
 
 class Years(dict):
@@ -16,7 +16,7 @@ class Years(dict):
     [("quarter", "2020-06-30", 2020), ("month", "2020-07-31", 2021), ("year", "2020-09-05", 2020)],
 )
 def test_a_budgets_risk_is_dated_by_the_year_in_which_its_period_starts(period, end, year):
-    assert year_of(Years(period), pd.Timestamp(end)) == pd.Timestamp(year, 6, 30)
+    assert fiscal_year_end(Years(period), pd.Timestamp(end)) == pd.Timestamp(year, 6, 30)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 from data.errors import InputError
+from data.inputs.onboarding import draft_settings, surveys
 from data.inputs.onboarding import samples as sampling
-from data.inputs.onboarding import start_from, surveys
 from data.settings import load_settings
 from data.store.folder import Project
 from pipelines.check import check
@@ -23,7 +23,7 @@ SPAN = {"since": str(FIRST), "until": str(LAST)}
 def counts_after_init(folder, rows, **options):
     folder.mkdir(exist_ok=True)
     rows.to_csv(folder / "export.csv", index=False)
-    said = start_from(Project(folder), [folder / "export.csv"], **options)
+    said = draft_settings(Project(folder), [folder / "export.csv"], **options)
     change_settings(folder, people=SPAN)
     checked, _ = outcome(Project(folder))
     return checked and (figures(checked)["people"], figures(checked)["exits"]), [
@@ -159,6 +159,6 @@ def test_totals_are_never_counted_as_one_unit_a_row_unless_the_settings_say_so(t
 def test_init_tells_totals_from_single_calls(tmp_path, text, volume, count_rows):
     (tmp_path / "calls.csv").write_text(text)
     (tmp_path / "staff.csv").write_text("Employee ID,Hire Date\n1,2020-01-15\n")
-    start_from(Project(tmp_path), [tmp_path])
+    draft_settings(Project(tmp_path), [tmp_path])
     demand = load_settings(Project(tmp_path)).demand
     assert (demand.columns.volume, demand.count_rows) == (volume, count_rows)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pytest
 
 from data.errors import InputError
-from data.inputs.onboarding import start_from
+from data.inputs.onboarding import draft_settings
 from data.store.folder import Project
 from pipelines.check import check
 from tests.support import change_settings, shared
@@ -146,7 +146,7 @@ def figures(checked):
 def test_init_and_check_give_the_right_answer_or_a_remedy_that_does(tmp_path, name):
     project, right = copied(name, tmp_path), CASES[name]
     project.settings_file.unlink(missing_ok=True)
-    said = start_from(project, sorted(tmp_path.iterdir()))
+    said = draft_settings(project, sorted(tmp_path.iterdir()))
     checked, messages = outcome(project)
     assert right.says in " ".join([*said, *messages]) if right.says else not messages
     if right.remedy:

@@ -10,9 +10,9 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assets.estimates.exits import seen_hires
+from assets.estimates.exits import share_of_starters_seen
 from data.errors import InputError
-from data.inputs.onboarding import start_from
+from data.inputs.onboarding import draft_settings
 from data.inputs.people.meanings import pay_basis
 from data.inputs.people.statuses import Status, usual_status
 from data.inputs.people.suspicions import suspicions
@@ -140,7 +140,7 @@ def test_short_stays_raise_the_hires_that_are_needed(tmp_path):
     rows = [f"{n + 1},2019-02-01,{'2019-08-01' if n < 16 else ''}" for n in range(28)]
     loaded = roster(tmp_path, *rows, "40,2010-01-01,2020-03-01", "40,2020-03-02,2020-06-01")
     assert totals(loaded, "short_stays") == [0, 16, 0, 0]
-    assert 3 / seen_hires(loaded.headcount, loaded.settings) == pytest.approx([7])
+    assert 3 / share_of_starters_seen(loaded.headcount, loaded.settings) == pytest.approx([7])
 
 
 def test_identifiers_that_differ_by_a_zero_are_noticed_and_cured(tmp_path):
@@ -250,7 +250,7 @@ def test_a_few_cells_in_another_script_tell_their_code_page(name, grades):
 @pytest.mark.parametrize("content", ["", "colour,size\nred,large", "E1,2021-01-18,60000\nE2,2021-02-18,50000"])
 def test_init_always_leaves_a_draft_that_says_what_is_missing(tmp_path, content):
     (tmp_path / "export.csv").write_text(content)
-    start_from(Project(tmp_path), [tmp_path / "export.csv"])
+    draft_settings(Project(tmp_path), [tmp_path / "export.csv"])
     assert "# To do" in (tmp_path / "cadre.yaml").read_text()
     with pytest.raises(InputError, match=r"people\.columns\.person: is missing"):
         Loaded(tmp_path)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from data.errors import InputError
 from data.example.hospital import Hospital
-from data.inputs.onboarding import levels, start_from
+from data.inputs.onboarding import draft_settings, levels
 from data.settings import load_settings
 from data.store.folder import Project
 from pipelines.check import check, show
@@ -27,7 +27,7 @@ def drafted(tmp_path_factory):
     rows = HOSPITAL.snapshots(HOSPITAL.history(8)).drop(columns="grade_name")
     rows.loc[rows.employee_id == rows.employee_id.max(), "title"] = "=Lead  Porter"
     rows.rename(columns={"title": "job title"}).to_csv(folder / "people.csv", index=False)
-    start_from(Project(folder), [folder / "people.csv"])
+    draft_settings(Project(folder), [folder / "people.csv"])
     return folder
 
 
@@ -157,7 +157,7 @@ def short_roster(folder, hired_from_outside, header="Job Title"):
     ],
 )
 def test_a_few_titles_are_several_ladders_where_each_fills_its_own_posts(tmp_path, hired_from_outside, header, ladders):
-    start_from(Project(tmp_path), [short_roster(tmp_path, hired_from_outside, header)])
+    draft_settings(Project(tmp_path), [short_roster(tmp_path, hired_from_outside, header)])
     assert sorted(map(list, load_settings(Project(tmp_path)).ladders.values())) == ladders
 
 
@@ -166,5 +166,5 @@ def test_a_few_titles_are_grouped_by_the_moves_between_them(tmp_path):
     rows = HOSPITAL.snapshots(HOSPITAL.history(8)).query("grade_name != 'Records Manager'")
     ladders = [[grade for grade in ladder if grade != "Records Manager"] for ladder in HOSPITAL.families.values()]
     rows.assign(title=rows.grade_name).drop(columns="grade_name").to_csv(tmp_path / "people.csv", index=False)
-    start_from(Project(tmp_path), [tmp_path / "people.csv"])
+    draft_settings(Project(tmp_path), [tmp_path / "people.csv"])
     assert sorted(map(list, load_settings(Project(tmp_path)).ladders.values())) == sorted(ladders)

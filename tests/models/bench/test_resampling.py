@@ -6,7 +6,7 @@ import pytest
 
 from models.bench import Parameters, solve
 from models.bench.resampling import PastProjects
-from models.bench.solver import Queue, Resampled
+from models.bench.solver import QueueCosting, ResampledCosting
 from tests.support import shared
 
 COSTS = {"holding_cost": 10, "lost_cost": 60, "train_cost": 2, "recruit_cost": 6}
@@ -35,7 +35,9 @@ def test_on_arrivals_that_are_at_random_it_agrees_with_the_queue():
     parameters = Parameters(size=12, arrival_rate=2, team_size=teams, train_rate=5, recruit_rate=14, **COSTS)
     random = np.random.default_rng(0)
     past = PastProjects(random.exponential(size=20_000), 1 + random.poisson(3, 20_000))
-    drawn, exact = (each.by_threshold(parameters, 12) for each in (Resampled(past, parameters.team_size), Queue()))
+    drawn, exact = (
+        each.by_threshold(parameters, 12) for each in (ResampledCosting(past, parameters.team_size), QueueCosting())
+    )
     for name in ("holding", "training", "recruiting"):
         assert drawn[name] == pytest.approx(exact[name], rel=0.04, abs=0.1), name
     assert drawn["lost_share"] == pytest.approx(exact["lost_share"], abs=0.015)
@@ -53,7 +55,7 @@ def test_on_real_bursts_its_share_lost_is_that_of_a_replay_where_the_queues_is_t
     )
     past = PastProjects(np.append(np.diff(times).mean(), np.diff(times)), teams)
     errors = []
-    for costing in (Resampled(past, parameters.team_size), Queue()):
+    for costing in (ResampledCosting(past, parameters.team_size), QueueCosting()):
         best = solve(parameters, costing).best
         errors.append(best.lost_share - replayed(times, teams, 30, best.threshold, parameters))
     assert abs(errors[0]) < 0.05 and errors[1] < -0.05

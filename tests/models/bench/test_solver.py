@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from models.bench import simulate, solve
 from models.bench.queue import stationary
-from models.bench.solver import Queue
+from models.bench.solver import QueueCosting
 from tests.cases.park import balance_equations, paper_firm
 from tests.sampling import assert_mean
 from tests.support import check_reference_case
@@ -55,9 +55,9 @@ def test_size_1000_stays_accurate_under_any_load(arrival_rate):
         weights.append(weights[-1] * arrival_rate / (3 if vacancies <= 600 else 7))
     on_bench = float(sum((1000 - n) * weight for n, weight in enumerate(weights)) / sum(weights))
     single = paper_firm(size=1000, arrival_rate=float(arrival_rate), team_size={"probabilities": [1]})
-    assert Queue().by_threshold(single, 1000)["on_bench"][600] == pytest.approx(on_bench, rel=1e-10)
+    assert QueueCosting().by_threshold(single, 1000)["on_bench"][600] == pytest.approx(on_bench, rel=1e-10)
     batches = paper_firm(size=1000, arrival_rate=float(arrival_rate))
-    assert Queue().by_threshold(batches, 1000)["on_bench"][600] == pytest.approx(
+    assert QueueCosting().by_threshold(batches, 1000)["on_bench"][600] == pytest.approx(
         np.arange(1000, -1, -1) @ balance_equations(batches, 1000, 600), rel=1e-6
     )
 

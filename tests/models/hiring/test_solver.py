@@ -12,13 +12,13 @@ from pydantic import ValidationError
 
 from models.hiring import Parameters, simulate, solve
 from models.hiring.bound import lower_bound
+from models.hiring.demand_drift import with_demand_drift
 from models.hiring.exact import optimum
-from models.hiring.levels_of_demand import at_other_levels
-from models.hiring.means import flow
-from models.hiring.operating import Operating
+from models.hiring.means import mean_transitions
+from models.hiring.operating import OperatingCost
 from models.hiring.policies import LinearPolicies
 from models.hiring.simulation import Paths
-from models.hiring.solver import Choice
+from models.hiring.solver import PolicyChoice
 from models.hiring.timeline import Timeline
 from tests.sampling import SIGMAS, assert_mean
 
@@ -51,7 +51,7 @@ def centre(**changes):
 
 
 def parts(parameters):
-    return parameters, Timeline.of(parameters), Operating(parameters)
+    return parameters, Timeline.of(parameters), OperatingCost(parameters)
 
 
 def brute_force(parameters, most_hires=6):
@@ -157,10 +157,10 @@ def test_simulation_and_bounds_agree_with_the_exact_cost(variant):
     )
     cut_off = 0 if parameters.averages or parameters.horizon else parameters.discount**periods
     assert_mean(simulated, result.costs.total, cut_off * result.costs.total)
-    assert 0.8 * result.costs.total < lower_bound(parameters, timeline, Operating(parameters)) <= result.costs.total
+    assert 0.8 * result.costs.total < lower_bound(parameters, timeline, OperatingCost(parameters)) <= result.costs.total
     for other in (result.lp_costs, result.headcount_costs):
         assert other.total + SIGMAS * other.error >= (1 - 1e-6) * result.costs.total
-    scalable = Choice(parameters.model_copy(update={"method": "lp"}))
+    scalable = PolicyChoice(parameters.model_copy(update={"method": "lp"}))
     assert scalable.trials.costs(scalable.policy, final=True).total == pytest.approx(result.costs.total, rel=0.025)
 
 
@@ -191,7 +191,7 @@ def test_the_shift_programme_matches_cvxpy():
     parameters, random = centre(shifts=SHIFTS, overtime={}), np.random.default_rng(0)
     staff, demand = random.integers(0, 8, (25, 3)), random.uniform(10, 200, 25)
     covers = np.array([[1, 0, 1], [1, 1, 1], [0, 1, 1]])
-    for row, volume, cost in zip(staff, demand, Operating(parameters)(staff, demand).sum(axis=0), strict=True):
+    for row, volume, cost in zip(staff, demand, OperatingCost(parameters)(staff, demand).sum(axis=0), strict=True):
         on, out = cp.Variable((3, 3), nonneg=True), cp.Variable(3, nonneg=True)
         covered = covers @ (np.array([3, 7, 10]) / 2 @ on) + out >= volume * np.array(SHIFTS["demand_shares"])
         problem = cp.Problem(
@@ -206,7 +206,7 @@ def test_the_lp_policy_matches_a_long_plain_lp():
     for today, hires in zip(staff, LinearPolicies(*parts(parameters)).with_margin(0)(0, staff), strict=True):
         x, extra, out = (cp.Variable(150, nonneg=True) for _ in range(3))
         n = cp.Variable((150, 3))
-        before = cp.vstack([today[None], n[:-1] @ flow(parameters).T])
+        before = cp.vstack([today[None], n[:-1] @ mean_transitions(parameters).T])
         capacity = n @ [3, 7, 10]
         limits = [n[:, 0] == before[:, 0] + x, n[:, 1:] == before[:, 1:], extra <= 0.1 * capacity]
         cost = 0.95 ** np.arange(150) @ (5 * x + n @ [4, 5, 6] + extra + 3 * out)
@@ -237,5 +237,5 @@ def test_when_the_level_of_demand_drifts_the_staff_follow_it_up_and_fall_only_as
     """Of 1,000, a tenth leave each period. A log with a standard deviation of 0.2 has its 95% point at exp(0.329 - 0.02)."""
     each = np.ones((2, 20_000))
     paths = Paths((100 * each).astype(int), (1000 * each).astype(int), each, each, each[:, None], each[..., None])
-    staff = at_other_levels(paths, np.array([0, 0.04]), lasting=1, frozen_periods=0, seed=0).staff
+    staff = with_demand_drift(paths, np.array([0, 0.04]), lasting=1, frozen_periods=0, seed=0).staff
     assert (staff[0] == 1000).all() and np.quantile(staff[1], [0.05, 0.95]) == pytest.approx([900, 1362], rel=0.01)

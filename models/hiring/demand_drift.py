@@ -8,7 +8,7 @@ from models.base import Floats
 from models.hiring.simulation import Paths
 
 
-def at_other_levels(paths: Paths, variance: Floats, lasting: float, frozen_periods: int, seed: int) -> Paths:
+def with_demand_drift(paths: Paths, variance: Floats, lasting: float, frozen_periods: int, seed: int) -> Paths:
     """The futures when each one's demand is scaled by a random walk with a mean of 1, whose log has `variance[period]`.
 
     The staff follow the demand up by hiring, and down only as people leave. `lasting` is the share of hires who are still
