@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs
+# Tests start many interpreters, each of which would otherwise compile Cadre's source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-thorough lint docs
 
 demo: .venv/installed
 	$(BIN)/cadre demo
 
 test: .venv/installed
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+# Further cases of the same features, and more examples of each property.
+test-thorough: .venv/installed
+	CADRE_THOROUGH=1 $(BIN)/pytest -n 2 -m "thorough or hypothesis"
 
 lint: .venv/installed
 	$(BIN)/ruff check .

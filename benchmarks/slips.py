@@ -35,8 +35,8 @@ SLIPS = {  # the file, its right words and the wrong ones
     ),
     "Valuation takes a quarter's output for a year's": (
         "models/estimation/experience.py",
-        "\"output\": output * periods_a_year",
-        "\"output\": output",
+        '"output": output * periods_a_year',
+        '"output": output',
     ),
     "Valuation takes a quarter's attrition for a year's": (
         "assets/plans/valuation/parameters.py",

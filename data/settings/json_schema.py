@@ -5,6 +5,7 @@ written are added here.
 """
 
 import json
+from functools import cache
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
@@ -50,6 +51,7 @@ class AsWrittenSchema(GenerateJsonSchema):
         return False
 
 
+@cache
 def settings_schema() -> str:
     """The text of `cadre.schema.json`."""
     schema = Settings.model_json_schema(schema_generator=AsWrittenSchema)

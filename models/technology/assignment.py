@@ -27,7 +27,7 @@ def assign(parameters: Parameters, pairs: list[Action], deadline: float) -> list
         programme = Programme()
         working = programme.add_columns(costs, upper=available, whole=not parameters.attrition)
         programme.add_terms(programme.add_rows(lower=demand), working, capacities)
-        if parameters.attrition:
+        if parameters.attrition and any(costs):  # where work is free, a fraction of a tool saves nothing
             _require_whole_tools(programme, candidates, working)
         values = programme.solve(deadline, parameters.gap).values
         counts = available if values is None else values[working]

@@ -94,6 +94,8 @@ class ObstacleFinder:
         self.direct_gains = -np.sign(signed_shortfall) * rows.excess.slopes[[row]].toarray().reshape(self.moves.shape)
         self.is_concerned = _grades_concerned(self.organisation.families, rows, row, self.direct_gains)
         self.wants_more_people = self.direct_gains[HIRES].sum() > 0
+        own_target = self._target_of(rows)
+        self.is_ceiling = own_target is not None and own_target.kind == "ceiling"
 
     def chief_first(self) -> list[Obstacle]:
         """The obstacles of the nearest period in which one of the planner's own limits binds, looking back before ahead.
@@ -208,6 +210,8 @@ class ObstacleFinder:
             rates = self._rates(rows, row_prices, period)
             if rates.sum() <= SLIGHT or rows.name in (self.rows.name, *NOT_LIMITS):
                 continue
+            if rows.name == "eligibility" and self.is_ceiling:
+                continue  # more people to promote would lower no total, whatever price an empty grade's row shows
             is_in_same_goal = any(rows is goal_rows for goal_rows in self.outcome.rows)
             target = self._target_of(rows)
             if target:
@@ -301,6 +305,8 @@ class ObstacleFinder:
         if rows.name == "shape":
             gain = min(float(STEP * rates @ self.path.people[period, rows.grades]), self.shortfall)
             return _Candidate(gain, Obstacle(rows.name, STEP, gain))
+        if rows.name == "pace" and self.grade is None and (rates > SLIGHT).sum() > 1:
+            return _Candidate(rates.sum(), Obstacle("pace: all"))  # no one grade is to blame
         name = self.organisation.parameters.names[rows.grades[rates.argmax()]]
         if rows.name == "passes":  # nothing can ease these
             return _Candidate(0, Obstacle(f"passes: {name}"))

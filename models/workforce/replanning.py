@@ -20,7 +20,6 @@ class Replanning:
     internal_fill_share: Floats  # [grade] the share of a gap that is closed by promotion
     time_to_hire: Floats  # [grade] periods before a change in hiring takes effect
     balancing_grade: Ints  # [grade] the grade of the same family whose hires make up the family's total
-    supervises: Flags  # [grade] whether it has a span of control
 
     @classmethod
     def of(cls, organisation: Organisation) -> "Replanning":
@@ -31,7 +30,6 @@ class Replanning:
             internal_fill_share=organisation.internal_fill_share,
             time_to_hire=organisation.settled.time_to_hire,
             balancing_grade=np.flatnonzero(organisation.is_balancing_grade)[organisation.families.of_grade],
-            supervises=np.array([grade.span is not None for grade in organisation.parameters.grades]),
         )
 
     @classmethod
@@ -123,17 +121,11 @@ class _Adjustment:
     def _whole_intake(self, grade: int, arrival: int, planned_promotions: Floats, surplus: Floats) -> Floats:
         """The hires and promotions together that would cancel the surplus in each run, in whole people.
 
-        Managers are rounded to the nearest, as the plan itself rounds them, because a span turns on their exact number.
-
         A grade with a surplus and no intake left to cancel keeps it, and its family's balancing grade hires that many fewer.
         """
         wanted = self.moves[HIRES, arrival, :, grade] + planned_promotions - surplus
         possible = np.maximum(wanted, 0)
-        if self.replanning.supervises[grade]:
-            possible = np.round(possible)
-            intake = possible
-        else:
-            intake, self.fraction = np.divmod(possible + self.fraction, 1)
+        intake, self.fraction = np.divmod(possible + self.fraction, 1)
         balancing_grade = self.replanning.balancing_grade[grade]
         if arrival == self.period and balancing_grade < grade:
             self.surplus[:, balancing_grade] += possible - wanted

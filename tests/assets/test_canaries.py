@@ -12,6 +12,7 @@ from data.store.folder import Project
 from pipelines.explore.form import Form
 from pipelines.explore.session import Session
 from tests.support import instance_of, published, query, refresh, write_settings
+from tests.tiers import cases
 
 LONE_PAY, TOP_PAY, LONE_OUTPUT = 91_234, 187_654, 77_713
 GRADES = ["Agent", "Senior", "Contractor", "Director"]
@@ -54,7 +55,7 @@ CASES = {
 }
 
 
-@pytest.fixture(scope="module", params=CASES)
+@pytest.fixture(scope="module", params=cases(CASES, quick=["one known pay"]))
 def planted(request, tmp_path_factory):
     plant, spacing, levels, levels_from = CASES[request.param]
     folder = tmp_path_factory.mktemp("canary")

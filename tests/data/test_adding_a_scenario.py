@@ -8,6 +8,7 @@ from data.errors import InputError
 from data.settings import load_settings
 from data.settings.adding import add_scenario
 from data.store.folder import Project
+from tests.tiers import examples
 
 PEOPLE = "people: {shape: snapshots, files: [a.csv], columns: {person: id, date: day}}"
 HEAD = f"# Café's plan\n{PEOPLE}  # from HR\n"
@@ -62,7 +63,7 @@ def test_it_follows_the_last_scenario_and_keeps_a_link_and_permissions(tmp_path)
     assert (tmp_path / "cadre.yaml").is_symlink() and real.stat().st_mode & 0o777 == 0o640
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(st.sampled_from(["null", "007", "no", "<<", "*a", "- x", "a: b", "{"]) | st.text(min_size=1, max_size=20))
 def test_any_name_is_saved_as_that_text_or_refused_with_the_file_unchanged(tmp_path_factory, name):
     project = Project(tmp_path_factory.mktemp("named"))

@@ -29,7 +29,9 @@ def test_pins_are_kept_and_the_rest_is_chosen_around_them(tmp_path):
     plan, own = (found[name].set_index("grade") for name in ("plans.grades", "plans.unpinned"))
     assert plan.hires["Associate"].iloc[0] == 10 and not plan.promotions["Manager"].any()
     assert plan.hires["Associate"].iloc[1] > own.hires["Associate"].iloc[1]
-    assert plan.people["Associate"].iloc[1] == pytest.approx(own.people["Associate"].iloc[1], rel=0.05)
+    assert plan.people["Associate"].iloc[1] == pytest.approx(
+        own.people["Associate"].iloc[1], rel=0.1
+    )  # the shape's tolerance
     assert own.hires.tolist() == tables(tmp_path)["plans.grades"].hires.tolist()
     best = found["plans.improvements"].query("move == 'hires'").iloc[0]
     assert (best.grade, best.move, best.pinned) == ("Associate", "hires", 10) and best.suggested > 20

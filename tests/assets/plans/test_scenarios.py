@@ -22,7 +22,7 @@ def test_scenarios_move_the_plans_the_way_they_should(demo):
 
 
 def test_sweeps_pass_through_the_base_plan_and_name_what_binds(demo):
-    sweeps = query(demo, "FROM plans.sweeps").set_index(["sweep", "value"])
+    sweeps = query(demo, "FROM plans.sweeps ORDER BY sweep, value").set_index(["sweep", "value"])
     base = query(demo, f"FROM plans.summary WHERE {WHOLE} AND scenario = 'base' AND name = 'highest_chance'").value[0]
     chances = sweeps.miss_probability
     assert [chances["attrition", 1], chances["growth", 0]] == pytest.approx([base, base])

@@ -31,9 +31,12 @@ def counts_after_init(folder, rows, **options):
     ]
 
 
-def test_meaningless_headers_give_the_same_counts_or_something_to_do(tmp_path):
+@pytest.mark.parametrize(
+    "forms", [["snapshots", "roster", "history in codes"], pytest.param([*FORMS, "roster"], marks=pytest.mark.thorough)]
+)
+def test_meaningless_headers_give_the_same_counts_or_something_to_do(tmp_path, forms):
     right = []
-    for seed, form in enumerate([*FORMS, "roster"]):
+    for seed, form in enumerate(forms):
         rows, true = scrambled(form, seed)
         found, to_do = counts_after_init(tmp_path / str(seed), rows)
         assert found == true or to_do, (form, seed)

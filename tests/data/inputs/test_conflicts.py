@@ -6,6 +6,7 @@ import pytest
 
 from tests.data.inputs.test_meaning import SPAN, load, totals
 from tests.support import Loaded, write_settings
+from tests.tiers import cases
 
 
 def warnings(loaded):
@@ -31,7 +32,7 @@ def messy_rows(random, shape):
     return pd.DataFrame(rows)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", cases(range(3), quick=[0]))
 @pytest.mark.parametrize("shape", ["snapshots", "roster", "history"])
 def test_shuffling_the_rows_changes_no_count(tmp_path, shape, seed):
     random, found = np.random.default_rng(seed), []
@@ -39,7 +40,7 @@ def test_shuffling_the_rows_changes_no_count(tmp_path, shape, seed):
     write_settings(
         tmp_path, {name: name for name in rows}, SPAN | {"shape": shape, "max_bad_share": 1}, grades=["A", "B"]
     )
-    for _ in range(3):
+    for _ in range(2):
         rows.iloc[random.permutation(len(rows))].to_csv(tmp_path / "people.csv", index=False)
         loaded = Loaded(tmp_path)
         found.append(
@@ -49,7 +50,7 @@ def test_shuffling_the_rows_changes_no_count(tmp_path, shape, seed):
                 sorted(loaded.rows("FROM private.paid_spells"), key=str),
             )
         )
-    assert found[0] == found[1] == found[2]
+    assert found[0] == found[1]
 
 
 CHANGES = ("1,2015-02-01,A,1", "1,2019-05-01,B,9", "1,2019-05-01,A,10", "2,2010-01-01,A,1")

@@ -13,6 +13,7 @@ from data.inputs.reading import delimited
 from data.inputs.reading.dates import date_in_name, read_date
 from tests.data.inputs.forms import GRADES, YEAR_ENDS, in_post, organisation, rows_in_shape, write_randomly
 from tests.support import Loaded, write_settings
+from tests.tiers import examples
 
 PANEL = (
     "SELECT date, person, grade, salary, time_in_grade, censored, service, next_grade FROM private.panel ORDER BY ALL"
@@ -26,7 +27,7 @@ def load(folder, content, columns=("person", "date"), name="people.csv", **optio
     return Loaded(folder)
 
 
-@settings(max_examples=12)
+@settings(max_examples=examples(12))
 @given(st.integers(0, 10_000))
 def test_any_shape_in_any_form_gives_the_same_panel(tmp_path_factory, seed):
     posts, panels = organisation(seed), []

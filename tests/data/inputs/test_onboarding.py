@@ -1,3 +1,5 @@
+from itertools import cycle, product
+
 import pandas as pd
 import pytest
 
@@ -8,6 +10,7 @@ from data.store.folder import Project
 from pipelines.check import check
 from tests.data.inputs.forms import GRADES, YEAR_ENDS, in_post, organisation, rows_in_shape
 from tests.support import shared
+from tests.tiers import cases
 
 # The headers for person, date, hired, left, grade and salary.
 VENDORS = {
@@ -38,6 +41,7 @@ VENDORS = {
     ),
     "Personio": ("Personalnummer", "Gültig ab", "Eintrittsdatum", "Austrittsdatum", "Position", "Festgehalt (EUR)"),
 }
+SHAPES = ("snapshots", "roster", "history")
 FIELDS = ("person", "date", "hired", "left", "grade", "salary")
 
 
@@ -45,8 +49,9 @@ def headcounts(project):
     return check(project).headcount.groupby("date").people.sum()
 
 
-@pytest.mark.parametrize("shape", ["snapshots", "roster", "history"])
-@pytest.mark.parametrize("vendor", VENDORS)
+@pytest.mark.parametrize(
+    ("vendor", "shape"), cases(list(product(VENDORS, SHAPES)), quick=list(zip(VENDORS, cycle(SHAPES))))
+)
 def test_shape_columns_and_grade_order_are_guessed(tmp_path, vendor, shape):
     posts, headers = organisation(1), dict(zip(FIELDS, VENDORS[vendor], strict=True))
     pd.DataFrame(rows_in_shape(posts, shape)).rename(columns=headers).to_csv(tmp_path / "export.csv", index=False)

@@ -12,6 +12,7 @@ from models.bench.solver import QueueCosting
 from tests.cases.park import balance_equations, paper_firm
 from tests.sampling import assert_mean
 from tests.support import check_reference_case
+from tests.tiers import cases
 
 TEAMS = [
     {"distribution": "geometric", "mean": 5},
@@ -36,7 +37,7 @@ def test_the_recursion_solves_the_balance_equations(team, size, position, arriva
     assert mass == pytest.approx(balance_equations(parameters, size, threshold), abs=1e-9)
 
 
-@pytest.mark.parametrize("team", TEAMS)
+@pytest.mark.parametrize("team", cases(TEAMS, quick=TEAMS[:1]))
 def test_the_queue_agrees_with_an_event_simulation(team):
     parameters = paper_firm(size=20, team_size=team)
     exact, sampled = (

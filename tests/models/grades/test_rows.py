@@ -7,9 +7,10 @@ from models.grades.cohorts import build_cohorts
 from models.grades.rows import Rows
 from models.grades.targets import targets
 from tests.models.grades.organisations import random_organisation
+from tests.tiers import examples
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(st.integers(0, 10_000), st.sampled_from([0.003, 0.05, 1.0]))
 def test_derivatives_match_finite_differences(seed, risk):
     parameters, random = random_organisation(seed, people=300), np.random.default_rng(seed)
@@ -25,7 +26,7 @@ def test_derivatives_match_finite_differences(seed, risk):
     assert np.einsum("cmn,cn->cm", here.curvature(weights), step) == pytest.approx(change, rel=1e-3, abs=1e-11)
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(st.integers(0, 10_000))
 def test_certainty_equivalents_fall_from_the_worst_case_to_the_mean(seed):
     parameters = random_organisation(seed)

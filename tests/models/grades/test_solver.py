@@ -6,6 +6,7 @@ from tests.models.grades.cone_model import least_easing
 from tests.models.grades.organisations import random_organisation
 from tests.sampling import SIGMAS, assert_mean, assert_within
 from tests.support import check_reference_case
+from tests.tiers import cases
 
 
 def ladder(junior=None, senior=None, **targets):
@@ -36,7 +37,7 @@ def test_the_unreachable_case_names_its_conflict():
     assert "output" in {conflict["target"] for conflict in result["conflicts"]}
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", cases(range(80), quick=range(20)))
 def test_random_organisations_solve_or_are_unreachable(seed):
     parameters = random_organisation(seed)
     result = solve(parameters)
@@ -55,9 +56,9 @@ def test_random_organisations_solve_or_are_unreachable(seed):
     "parameters",
     [
         ladder(),
-        ladder(dismissals=2),
-        ladder(junior={"productivity_variation": 0.4}),
-        ladder(senior={"supervises": ["Junior"], "span": [4] * 5}),
+        pytest.param(ladder(dismissals=2), marks=pytest.mark.thorough),
+        pytest.param(ladder(junior={"productivity_variation": 0.4}), marks=pytest.mark.thorough),
+        pytest.param(ladder(senior={"supervises": ["Junior"], "span": [4] * 5}), marks=pytest.mark.thorough),
     ],
 )
 def test_the_literal_cone_model_brackets_the_risk(parameters):

@@ -6,6 +6,7 @@ import pytest
 from models.hiring import solve
 from tests.cases.gans_zhou import INSTANCES, TRAINEE_WAGE, call_centre, excess_of_scalable
 from tests.support import check_reference_case
+from tests.tiers import cases
 
 # By overtime share, then outsourcing cost: the optimum in thousands, and the LP policy's excess in percent.
 LEAD_TIME = {
@@ -13,7 +14,6 @@ LEAD_TIME = {
     0.2: {1: (154.9, 2.2), 10: (161.9, 0.0), 20: (165.7, 0.0), 50: (172.1, 3.1), 100: (177.7, 10.8)},
     0.1: {1: (156.1, 1.7), 10: (170.6, 1.7), 20: (176.5, 7.6), 50: (185.0, 29.2), 100: (191.9, 67.4)},
 }
-CORNERS = [(0.3, 1), (0.1, 100)]
 # Hiring, wages and operating cost in thousands under the optimum; then the LP policy's operating cost.
 TABLE_2 = {
     (0.3, 1): (14.6, 128.2, 11.9, 4.5),
@@ -59,11 +59,6 @@ def test_table_2(overtime, outsourcing):
     assert as_booked(result.lp_costs) == pytest.approx((15.7, 138.0, printed[3]), abs=0.4)
 
 
-def is_middling(learning, overtime, outsourcing):
-    return learning == "lead time" and (overtime == 0.2 or outsourcing == 20)
-
-
-@pytest.mark.parametrize("instance", [each for each in INSTANCES if each[1:] in CORNERS or is_middling(*each)])
-def test_the_scalable_policy_is_near_the_optimum(instance):
-    """Each table's corners, and the middle row and column of the one that varies. tests.cases.gans_zhou takes all 45."""
-    assert -1e-6 < excess_of_scalable(call_centre(*instance)) < 0.005
+@pytest.mark.parametrize(("learning", "overtime", "outsourcing"), cases(INSTANCES, quick=[("lead time", 0.1, 100)]))
+def test_the_scalable_policy_is_near_the_optimum(learning, overtime, outsourcing):
+    assert -1e-6 < excess_of_scalable(call_centre(learning, overtime, outsourcing)) < 0.005

@@ -21,6 +21,7 @@ from models.hiring.simulation import Paths
 from models.hiring.solver import PolicyChoice
 from models.hiring.timeline import Timeline
 from tests.sampling import SIGMAS, assert_mean
+from tests.tiers import cases, examples
 
 ONE_LEVEL = [{"capacity": 10, "wage": 6, "turnover": 0.1}]
 TWO_LEVELS = [
@@ -98,7 +99,7 @@ def brute_force(parameters, most_hires=6):
     return best(0, tuple(level.staff for level in parameters.levels))
 
 
-@settings(max_examples=5)
+@settings(max_examples=examples(5))
 @given(st.integers(0, 10_000))
 def test_the_exact_optimum_equals_brute_force(seed):
     random = np.random.default_rng(seed)
@@ -143,7 +144,9 @@ VARIANTS = {
 }
 
 
-@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize(
+    "variant", cases(VARIANTS, quick=["turnover by season", "shocks", "freeze", "finite", "shifts"])
+)
 def test_simulation_and_bounds_agree_with_the_exact_cost(variant):
     parameters = centre(**{"levels": TWO_LEVELS} | VARIANTS[variant])
     result, timeline = solve(parameters), Timeline.of(parameters)

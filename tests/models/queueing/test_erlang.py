@@ -10,6 +10,7 @@ from models.queueing.erlang import erlang_a, erlang_c
 from models.queueing.week import Queue, open_shares
 from tests.call_by_call import fewest_agents, simulate
 from tests.support import shared
+from tests.tiers import cases
 
 
 def one_interval(load, **options):
@@ -70,7 +71,9 @@ def test_stray_calls_do_not_open_the_centre():
     assert open_shares(np.array([0, 1, 3000, 1000, 0])).tolist() == [0.75, 0.25]
 
 
-@pytest.mark.parametrize(("calls", "patience"), [(2000, None), (2000, 200), (52_000, None), (52_000, 200)])
+@pytest.mark.parametrize(
+    ("calls", "patience"), cases([(2000, None), (2000, 200), (52_000, None), (52_000, 200)], quick=[(2000, 200)])
+)
 def test_a_banks_day_gives_the_stated_service_call_by_call(calls, patience):
     """The centres have about 15 and about 300 agents at the busiest."""
     rows = pd.read_csv(shared("data/bank_calls.csv"), parse_dates=["DateTime"])

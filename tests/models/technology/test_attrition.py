@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from models.technology import Parameters, solve
 from tests.cases.workshops import workshop
+from tests.tiers import examples
 
 
 def firm(demand, attrition, **more):
@@ -60,7 +61,7 @@ def literal_cost(demand, attrition):
     return cp.Problem(cp.Minimize(cost), [*limits, learning == 0]).solve(cp.HIGHS, mip_rel_gap=1e-7)
 
 
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(st.lists(st.tuples(st.integers(100, 600), st.floats(0.01, 0.4)), min_size=2, max_size=4))
 def test_with_attrition_the_plan_costs_what_a_literal_model_does(periods):
     demand, attrition = zip(*periods, strict=True)

@@ -16,6 +16,9 @@ from models.technology.joint import Selection
 from tests.cases.literal_technology import literal_cost
 from tests.cases.workshops import PATTERNS, workshop
 from tests.support import check_reference_case
+from tests.tiers import cases, examples
+
+SMALL_CASES = ["sample_empty", "sample_stocked", "sample_overskilled", "skills_4"]
 
 
 def by_skill(seed, **changes):
@@ -53,16 +56,14 @@ def by_skill(seed, **changes):
     return Parameters.model_validate(firm | changes)
 
 
-@pytest.mark.parametrize(
-    "name", ["sample_empty", "sample_stocked", "sample_overskilled", "skills_4", "skills_6", "skills_10"]
-)
+@pytest.mark.parametrize("name", cases([*SMALL_CASES, "skills_6", "skills_10"], quick=SMALL_CASES))
 def test_reference_cases(name):
     result = check_reference_case(f"technology/{name}.yaml")
     assert result["status"] == "optimal"
     assert result["integrated"]["lower_bound"] == pytest.approx(result["integrated"]["cost"], rel=1e-4)
 
 
-@pytest.mark.parametrize("pattern", PATTERNS)
+@pytest.mark.parametrize("pattern", cases(PATTERNS, quick=PATTERNS[:2]))
 def test_each_demand_pattern_agrees_with_the_literal_model(pattern):
     parameters = workshop(3, PATTERNS.index(pattern), pattern, periods=6)
     plans = solve(parameters).plans
@@ -70,7 +71,7 @@ def test_each_demand_pattern_agrees_with_the_literal_model(pattern):
     assert plans["integrated"].cost <= min(plans["joint"].cost, plans["hierarchical"].cost)
 
 
-@settings(max_examples=20)
+@settings(max_examples=examples(20))
 @given(st.integers(0, 10_000))
 def test_random_unbalanced_firms_agree_with_the_literal_model(seed):
     parameters = by_skill(seed)

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from models.valuation import Parameters, replay, solve
 from tests.support import check_reference_case
+from tests.tiers import examples
 
 WAGES = {
     "base": [2000, 3000, 7000, 9000, 10000],
@@ -79,7 +80,7 @@ def test_table_6():
     assert cycle["let_go"] == pytest.approx([0, 0, 0, 0, 0, 250 + 4 + 100], abs=1)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(st.integers(0, 10_000))
 def test_the_unit_cost_is_the_dual_of_the_papers_programme(seed):
     """Section 4.1: weighting period t by alpha^t and summing leaves one period, with A X <= alpha B X."""
@@ -103,7 +104,7 @@ def test_the_unit_cost_is_the_dual_of_the_papers_programme(seed):
     assert solve(Parameters.model_validate(job)).unit_cost == pytest.approx(served.dual_value, rel=1e-7)
 
 
-@settings(max_examples=15)
+@settings(max_examples=examples(15))
 @given(st.integers(0, 10_000))
 def test_stochastic_learning_matches_trying_every_policy(seed):
     job = random_job(seed, stochastic=True)
@@ -126,7 +127,7 @@ def test_stochastic_learning_matches_trying_every_policy(seed):
     assert solve(Parameters.model_validate(job)).unit_cost == pytest.approx(best)
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(30))
 @given(st.integers(0, 10_000), st.booleans(), st.sampled_from([0, 0.05, -0.3]))
 def test_plans_replay_to_their_own_cost(seed, stochastic, growth):
     job = random_job(seed, stochastic)

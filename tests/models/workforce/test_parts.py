@@ -14,6 +14,7 @@ from models.workforce.departments import Departments
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.targets import Target, weights_on
 from tests.models.workforce.firms import ANYONE, PAY, SPAN, drawn, firm
+from tests.tiers import examples
 
 NAMES = ("East", "West", "North")
 
@@ -101,7 +102,7 @@ def test_one_departments_surplus_fills_no_posts_in_another():
     assert [gap.reason.obstacles[0].held_by for gap in gaps(result) if gap.department == "East"][:3] == ["leavers"] * 3
 
 
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(st.integers(0, 10**6))
 def test_any_plan_in_parts_is_whole_keeps_the_wholes_limits_and_adds_up(seed):
     random, organisation = np.random.default_rng(seed), firm(**drawn(seed))

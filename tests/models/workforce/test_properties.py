@@ -15,8 +15,8 @@ from models.workforce.projection import project
 from models.workforce.search import search
 from models.workforce.sharing import share_out
 from tests.models.workforce.firms import NAMES, SPAN, TIMES, drawn, firm
+from tests.tiers import examples
 
-EXAMPLES = 15
 SEEDS = st.integers(0, 10**6)
 
 
@@ -49,7 +49,7 @@ def distance(solution, goal):
     return np.linalg.norm(shortfalls, 1 if goal == "dismissals" else 2)
 
 
-@settings(max_examples=EXAMPLES)
+@settings(max_examples=examples(15))
 @given(SEEDS, st.integers(0, 99))
 def test_easing_a_limit_never_worsens_a_goal_ranked_at_or_above_it(seed, choice):
     """A limit on moves ranks above all goals, and then the first goal that changes at all must gain."""
@@ -66,7 +66,7 @@ def test_easing_a_limit_never_worsens_a_goal_ranked_at_or_above_it(seed, choice)
             break
 
 
-@settings(max_examples=EXAMPLES)
+@settings(max_examples=examples(15))
 @given(SEEDS, st.integers(0, 99))
 def test_a_small_change_in_a_limit_makes_a_small_change_in_the_plan(seed, choice):
     """Opening a grade that is closed to hires is no small change, as it is then no longer filled by promotion alone."""
@@ -78,7 +78,7 @@ def test_a_small_change_in_a_limit_makes_a_small_change_in_the_plan(seed, choice
     assert np.abs(after - before).max() <= 0.01 * given["people"].sum()
 
 
-@settings(max_examples=EXAMPLES)
+@settings(max_examples=examples(15))
 @given(SEEDS)
 def test_a_limit_that_does_not_bind_changes_nothing(seed):
     given = drawn(seed)
@@ -94,7 +94,7 @@ def test_a_limit_that_does_not_bind_changes_nothing(seed):
     assert after == pytest.approx(before, abs=0.5)
 
 
-@settings(max_examples=EXAMPLES)
+@settings(max_examples=examples(15))
 @given(SEEDS)
 def test_ten_times_the_organisation_gets_ten_times_the_plan(seed):
     small = firm(**drawn(seed, confidence=0.5))
@@ -118,7 +118,7 @@ def test_ten_times_the_organisation_gets_ten_times_the_plan(seed):
     assert solution_for(large).moves == pytest.approx(10 * solution_for(small).moves, abs=0.1)
 
 
-@settings(max_examples=EXAMPLES // 3)
+@settings(max_examples=examples(5))
 @given(SEEDS)
 def test_no_plan_within_the_limits_comes_nearer_to_a_floor_that_ranks_first(seed):
     """A least-squares problem in cvxpy on slopes measured from the projection. It shares nothing with the programmes."""
@@ -140,7 +140,7 @@ def test_no_plan_within_the_limits_comes_nearer_to_a_floor_that_ranks_first(seed
     assert least > 1 and reached == pytest.approx(least, rel=1e-3)
 
 
-@settings(max_examples=EXAMPLES * 2)
+@settings(max_examples=examples(30))
 @given(SEEDS, st.sampled_from([None, (8, 0, 0), (40, 3, 0), (3000, 0, 60)]), st.integers(0, 2))
 def test_any_plan_is_whole_within_its_limits_and_shared_out_exactly(seed, odd_people, freeze):
     given = drawn(seed)

@@ -9,11 +9,12 @@ from models.workforce import solve
 from models.workforce.moves import DISMISSALS, HIRES
 from models.workforce.settled import Settled
 from tests.models.workforce.firms import firm
+from tests.tiers import examples
 
 TIGHT = {"headcount": 0.02, "output": 0.0}
 
 
-@settings(max_examples=12)
+@settings(max_examples=examples(12))
 @given(st.integers(0, 10_000))
 def test_any_plan_keeps_to_what_is_settled(seed):
     random, organisation = np.random.default_rng(seed), firm(growth=TIGHT)

@@ -108,7 +108,9 @@ def test_a_small_groups_ages_do_not_shape_its_forecast():
     assert steady([2020, 2021], 0.1, people=5, age=64.5).today.age.notna().all()
 
 
-@pytest.mark.parametrize("kind", [Kind(200, 3), Kind(1000, 4, season=True, drift=True)])
+@pytest.mark.parametrize(
+    "kind", [Kind(200, 3), pytest.param(Kind(1000, 4, season=True, drift=True), marks=pytest.mark.thorough)]
+)
 def test_intervals_hold_and_the_error_is_no_worse_than_a_flat_rates(kind):
     for _, rows in outcomes(kind, 50, seed=3).groupby("quarters"):
         assert_share(rows.held.mean(), 0.9, len(rows))
