@@ -6,6 +6,8 @@ from datetime import date
 
 import pandas as pd
 
+from data.ceilings import ceiling_of
+
 NOT_SHOWN = "\u2013"  # a dash, for a figure that is missing or withheld
 CURRENCY_SIGNS = {"USD": "$", "GBP": "£", "EUR": "€", "JPY": "¥", "INR": "₹"}
 
@@ -51,6 +53,12 @@ def money(value: float, currency: str | None) -> str:
         return amount(value)
     minus = "-" if value < 0 else ""
     return f"{minus}{_currency_prefix(currency)}{amount(abs(value))}"
+
+
+def exact_money(value: float, currency: str | None) -> str:
+    """An amount of 0 or more to the nearest whole unit, such as "$1,927,204,350"."""
+    prefix = _currency_prefix(currency) if currency else ""
+    return f"{prefix}{count(value)}"
 
 
 def _currency_prefix(currency: str) -> str:
@@ -154,8 +162,8 @@ def capital(text: str) -> str:
 def target_name(target: str) -> str:
     """The words for a target's key. For example, "budget" gives "payroll", and "budget: Claims" gives "Claims payroll"."""
     kind, _, owner = target.partition(": ")
-    names = {"fte": "FTE", "budget": "payroll", "fiscal year": "year's budget", "span": "supervision"}
-    name = names.get(kind, kind)
+    ceiling = ceiling_of(target)
+    name = ceiling.words if ceiling else {"span": "supervision"}.get(kind, kind)
     return f"{owner} {name}" if owner else name
 
 
@@ -182,14 +190,15 @@ def obstacle_name(held_by: str) -> str:
     kind, _, subject = held_by.partition(": ")
     if kind in ("establishment", "demand", "even intake", "posts"):
         return goal_name(held_by)
+    ceiling = ceiling_of(held_by)
+    if ceiling and ceiling.is_ranked:
+        of_department = f" of {subject}" if subject else ""
+        return f"the {ceiling.words} ceiling{of_department}"
+    if ceiling:
+        return f"the {ceiling.words}"
     into = "in all" if subject == "all" else f"into {subject}"
     out_of = "in all" if subject == "all" else f"from {subject}"
-    of_department = f" of {subject}" if subject else ""
     names = {
-        "headcount": f"the headcount ceiling{of_department}",
-        "fte": f"the FTE ceiling{of_department}",
-        "budget": f"the payroll ceiling{of_department}",
-        "fiscal year": "the year's budget",
         "span": f"the span of control of {subject}",
         "outside hires": f"the limit on outside hires {into}",
         "promotions": f"the limit on promotions {into}",

@@ -6,17 +6,13 @@ from assets.report.blocks import Block, Figure, Figures, Fold, Heading, Text, gr
 from assets.report.charts import BLUE, ORANGE, RED, SKY, Chart
 from assets.report.source import Source
 from data import words
+from data.ceilings import ceiling_of
 from data.settings import ALL, BASE
 from data.words import target_name
 
 MAX_TARGETS_SHOWN = 9
 MAX_BINDING_NAMED = 6
 NEGLIGIBLE_CHANCE = 0.01  # a smaller chance is written as "under 1%"
-CEILING_UNITS = {
-    "headcount": "People",
-    "fte": "Full-time equivalents",
-    "budget": "Base pay a period, in today's money",
-}
 CHANCE_COLUMNS = {
     "Redone each period": "replanned_miss_probability",
     "Never adjusted": "miss_probability",
@@ -125,17 +121,17 @@ def _chances_figure(risk: pd.DataFrame) -> Figure:
 def _target_figure(rows: pd.DataFrame) -> Figure:
     """One target's expected value and range in each period, against its ceiling or floor."""
     target = rows.target.iloc[0]
-    is_ceiling = target in CEILING_UNITS
+    ceiling = ceiling_of(target)
     chance = rows[leading_chance_column(rows)].max()
-    miss = "exceeding" if is_ceiling else "falling below"
+    miss = "exceeding" if ceiling else "falling below"
     title = f"{words.capital(target_name(target))}: the chance of {miss} the target is "
     title += f"{words.chance(chance)} at its highest" if chance >= NEGLIGIBLE_CHANCE else "under 1% throughout"
 
     chart = Chart()
     chart.band(rows.date, rows.low, rows.high)
     chart.line(rows.date, rows.expected, "Expected")
-    chart.line(rows.date, rows.goal, "Ceiling" if is_ceiling else "Floor", RED, dashed=True)
-    unit = CEILING_UNITS.get(target, "Units a period")
+    chart.line(rows.date, rows.goal, "Ceiling" if ceiling else "Floor", RED, dashed=True)
+    unit = ceiling.unit if ceiling else "Units a period"
     return chart.figure(title, f"{unit}, with the 90% range if the plan is never adjusted.")
 
 

@@ -4,23 +4,8 @@ from collections import Counter
 from fnmatch import fnmatchcase
 from typing import Any
 
-# In these mappings by grade, a value given for a family applies to each of its grades. The limits on moves and the
-# establishment are not among them, because there a family stands for the sum of its grades. A * matches any key.
-VALUES_BY_GRADE = (
-    "plans.grades.productivity",
-    "plans.grades.max_promotion_share",
-    "plans.grades.min_time_in_grade",
-    "plans.grades.time_to_hire",
-    "plans.grades.money.on_costs",
-    "plans.grades.money.recruiting",
-    "plans.grades.money.severance",
-    "plans.grades.money.bonus.*",
-    "plans.grades.money.benefits.*",
-    "plans.grades.money.pay_rises.*",
-    "plans.grades.measures.*.productivity",
-    "scenarios.*.attrition",
-    "scenarios.*.hiring_freeze",
-)
+from data.settings.by_grade import PATHS_TAKING_FAMILIES
+
 # In these lists, a family's name stands for its grades.
 LISTS_OF_GRADES = ("plans.grades.supervises.*", "estimation.frontline")
 
@@ -119,7 +104,7 @@ def _replace_family_names(raw: Any, place: tuple[str, ...], families: dict[str, 
         return _replace_families_in_list(raw, place[-1], families)
     if not isinstance(raw, dict):
         return raw
-    if _matches_any(place, VALUES_BY_GRADE):
+    if _matches_any(place, PATHS_TAKING_FAMILIES):
         from_families = {grade: value for name, value in raw.items() for grade in families.get(name, ())}
         stated_for_grades = {name: value for name, value in raw.items() if name not in families}
         return from_families | stated_for_grades

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from data import limits
+from data.ceilings import RANKED_CEILINGS
 from data.errors import suggestion
 from data.settings.base import Amount, Names, Positive, Rate, Section, one_or_many
 
@@ -121,9 +122,8 @@ def goal_order(priorities: tuple[str, ...], measures: tuple[str, ...]) -> tuple[
     The goals that `priorities` names are rearranged among their own places, and the others stay where they are. So
     [output, budget] puts output third, where the budget usually is, and the budget where output usually is.
     """
-    ceilings = ["headcount", "fte", "budget"]
     floors = ["output", *measures]
-    order = [*ceilings, "dismissals", "span", "shape", *floors, "margins", "even_intake", "establishment"]
+    order = [*RANKED_CEILINGS, "dismissals", "span", "shape", *floors, "margins", "even_intake", "establishment"]
     order = list(dict.fromkeys(order))  # a measure may have the name of another goal
     _check_priorities(priorities, order)
     places = sorted(order.index(name) for name in priorities)
@@ -135,7 +135,7 @@ def goal_order(priorities: tuple[str, ...], measures: tuple[str, ...]) -> tuple[
 def _check_priorities(priorities: tuple[str, ...], goals: list[str]) -> None:
     for name in priorities:
         if name not in goals:
-            raise ValueError(f'priorities names "{name}", which is not a goal. {suggestion(name, goals).rstrip(".")}')
+            raise ValueError(f'priorities names "{name}", which is not a goal. {suggestion(name, goals)}')
         if priorities.count(name) > 1:
             raise ValueError(f'priorities names "{name}" twice; keep one')
     if len(priorities) == 1:

@@ -5,7 +5,9 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from data.ceilings import RANKED_CEILINGS
 from data.settings.base import Amount, Count, Horizon, Names, Positive, Rate, Section, Share
+from data.settings.by_grade import keys_by_grade
 from data.settings.goals import (
     MOVE_LIMITS,
     TOTAL,
@@ -38,6 +40,7 @@ STEADY_ONLY = (
     "money",
     "departments",
 )
+RISK_INDEX_CEILINGS = ("headcount", "budget")  # any other ceiling needs the objective `steady`
 
 
 class Growth(Section):
@@ -139,21 +142,22 @@ class GradesPlan(Section):
                 raise ValueError(f'"{manager}" must supervise other grades, and not itself')
 
     def _check_measures_and_weights(self) -> None:
-        targets = ["headcount", "budget", "output", "span", "dismissals"]
-        clashes = set(self.measures) & set(targets)
+        targets = [*RANKED_CEILINGS, "output", "span", "dismissals"]
+        reserved = set(targets) - {"fte"}  # a measure may be called fte where there is no FTE ceiling
+        clashes = set(self.measures) & reserved
         if clashes:
             raise ValueError(f'a measure cannot be called "{min(clashes)}"; rename it')
-        unknown = set(self.weights) - {*targets, *self.measures, "fte"}
+        weighable = dict.fromkeys([*targets, *self.measures])
+        unknown = set(self.weights) - set(weighable)
         if unknown:
-            raise ValueError(f'weights names "{min(unknown)}"; use {", ".join([*targets, *self.measures])}')
+            raise ValueError(f'weights names "{min(unknown)}"; use {", ".join(weighable)}')
 
     def _check_keys_suit_objective(self) -> None:
         if self.objective == "steady":
             return
         fields = type(self).model_fields
         steady_keys = [key for key in STEADY_ONLY if getattr(self, key) != fields[key].default]
-        if self.limits_fte:
-            steady_keys.append("fte")
+        steady_keys += [name for name in self.stated_ceilings if name not in RISK_INDEX_CEILINGS]
         if steady_keys:
             raise ValueError(f"{steady_keys[0]} needs the objective steady; remove one of them")
 
@@ -178,7 +182,13 @@ class GradesPlan(Section):
     @property
     def limits_fte(self) -> bool:
         """Whether there is a ceiling on full-time equivalents."""
-        return bool(self.targets.fte) or "fte" in self.growth.model_fields_set
+        return "fte" in self.stated_ceilings
+
+    @property
+    def stated_ceilings(self) -> tuple[str, ...]:
+        """The names of the whole organisation's ceilings that the settings state, as growth or as figures."""
+        with_growth = self.growth.model_fields_set
+        return tuple(name for name in RANKED_CEILINGS if getattr(self.targets, name) or name in with_growth)
 
     @property
     def stated_targets(self) -> tuple[str, ...]:
@@ -188,16 +198,7 @@ class GradesPlan(Section):
 
     def grades_named(self) -> Iterator[tuple[Place, str]]:
         """Every grade name that this section uses, as pairs of its place within the section and the name."""
-        keys_by_grade = (
-            "mix",
-            "productivity",
-            "span",
-            "max_promotion_share",
-            "min_time_in_grade",
-            "time_to_hire",
-            "courses",
-        )
-        for key in (*keys_by_grade, *MOVE_LIMITS):
+        for key in (*keys_by_grade("plans.grades"), *MOVE_LIMITS):
             setting = getattr(self, key)
             if not isinstance(setting, dict):
                 continue

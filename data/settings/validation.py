@@ -72,7 +72,8 @@ def _explain(schema: type[BaseModel], place: Place, problem: Any) -> str:
     if kind == "missing":
         return "is missing. Add it."
     if kind == "value_error":
-        return f"{problem['ctx']['error']}."
+        message = str(problem["ctx"]["error"])
+        return message if message.endswith((".", "?")) else f"{message}."
 
     if kind in EXPECTED_SHAPE:
         requirement = f"should be {EXPECTED_SHAPE[kind]}"

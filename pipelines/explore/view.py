@@ -7,11 +7,11 @@ from functools import partial
 
 import pandas as pd
 
-from assets.plans.together.reconciliation import CEILINGS
 from assets.plans.what_if import Answer
 from assets.report.costs import NOMINAL_MONEY, sum_by
 from assets.report.risks import leading_chance_column
 from data import words
+from data.ceilings import CEILINGS
 from data.settings import Settings
 from models.base import Json
 from models.workforce.moves import MOVES
@@ -92,7 +92,8 @@ def _likely_misses(answer: Answer) -> str:
     if not names:
         return ""
     text = f"A miss is likely for {words.joined(names)}."
-    kept_ceilings = stated.target[stated.binding & stated.target.isin(CEILINGS) & ~stated.target.isin(missed)].unique()
+    is_ceiling = stated.target.isin([ceiling.name for ceiling in CEILINGS])
+    kept_ceilings = stated.target[stated.binding & is_ceiling & ~stated.target.isin(missed)].unique()
     if "output" in names and len(kept_ceilings):
         ceiling_names = sorted(map(words.target_name, kept_ceilings))
         text += f" The plan keeps within its ceilings: {words.joined(ceiling_names)}."

@@ -5,6 +5,7 @@ import pandas as pd
 
 from assets.plans.grades.steady import Segment, SteadyJob
 from assets.plans.grades.tables import GUARANTEED
+from data.ceilings import RANKED_CEILINGS
 from models.arrays import ratio
 from models.base import Flags, Floats
 from models.estimation.people_known import NOBODY
@@ -31,7 +32,7 @@ def whole_risk(job: SteadyJob, result: Result, more_columns: dict[str, Floats]) 
 
 def with_own_ceilings(risk: pd.DataFrame, whole: pd.DataFrame, department: str) -> pd.DataFrame:
     """A department's risks, with the rows for its own ceilings in place of those for its share of the whole's."""
-    names = {f"{measure}: {department}": measure for measure in ("headcount", "fte", "budget")}
+    names = {f"{measure}: {department}": measure for measure in RANKED_CEILINGS}
     own = whole[whole.target.isin(names)]
     own = own.assign(target=own.target.map(names), segment=department)
     if own.empty:
@@ -41,7 +42,12 @@ def with_own_ceilings(risk: pd.DataFrame, whole: pd.DataFrame, department: str) 
 
 
 def binding_periods(result: Result) -> dict[str, Flags]:
-    """For each stated target, whether it has no room to spare beyond its margin in each period."""
+    """For each stated target, whether it has no room to spare beyond its margin in each period.
+
+    A period can be held back by a ceiling that binds only in a later one, because people who are hired stay on. With ceilings
+    of 110 and then 100, no dismissals and 5% leaving in a period, the first period can end with only about 105 people, or the
+    second would be over. The ceiling is flagged in the second period alone, though it is why the first is short.
+    """
     solution = result.solution
     by_target = {}
     for target in solution.goals.stated:

@@ -11,11 +11,11 @@ from assets.plans.case import Case
 from assets.plans.demands import each_demand, rows_of_demand, staffing_settings
 from assets.plans.need import frontline_need
 from data import words
+from data.ceilings import ceiling_of
 from data.settings import ALL
 from models.estimation.people_known import NOBODY, fewest_people_known
 
 TOLERANCE = 0.005  # two counts agree if they differ by no more than this share of the frontline, or by one person
-CEILINGS = ("headcount", "fte", "budget", "fiscal year")
 AGREES = "They agree, apart from rounding and the error of simulation."
 
 
@@ -128,8 +128,7 @@ def _why_staffing_differs(case: Case, period: int, binding: pd.DataFrame, *, is_
         return (
             "With the time to hire, a vacancy opened today is not filled by then. What follows is in the plan's cost."
         )
-    # A department's ceiling has the department's name after a colon.
-    ceilings = [words.target_name(name) for name in binding.target.unique() if name.partition(": ")[0] in CEILINGS]
+    ceilings = [words.target_name(name) for name in binding.target.unique() if ceiling_of(name)]
     if ceilings:
         ceilings_hold = "ceilings hold" if len(ceilings) > 1 else "ceiling holds"
         return (
