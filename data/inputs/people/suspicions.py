@@ -211,9 +211,7 @@ def _renamings(db: DuckDBPyConnection, settings: Settings) -> Iterator[Suspicion
     """).fetchall()
     if not renamings:
         return
-    former_names: dict[str, list[str]] = {}
-    for old, new, _ in renamings[:MOST_RENAMINGS]:
-        former_names.setdefault(new, []).append(old)
+    former_names = _with_renamings(settings, [(old, new) for old, new, _ in renamings[:MOST_RENAMINGS]])
     old, new, people = renamings[0]
     others = f", and {len(renamings) - 1:,} more end likewise" if len(renamings) > 1 else ""
     yield Suspicion(
@@ -221,6 +219,19 @@ def _renamings(db: DuckDBPyConnection, settings: Settings) -> Iterator[Suspicion
         f'"{old}" ends as {people:,} of its people move to "{new}"{others}. A department that was renamed or merged has its '
         f"history cut in two. To join it, set departments to {json.dumps(former_names, ensure_ascii=False)}.",
     )
+
+
+def _with_renamings(settings: Settings, renamings: list[tuple[str, str]]) -> dict[str, list[str]]:
+    """The setting `departments` with these pairs of an old name and a new one added to what it already holds.
+
+    A name may stand under only one department, so in a chain of renamings every earlier name goes under the last.
+    """
+    former_names = {department: list(names) for department, names in settings.departments.items()}
+    for old, new in renamings:
+        latest = next((department for department, names in former_names.items() if new in names), new)
+        earlier_names = former_names.pop(old, [])
+        former_names.setdefault(latest, []).extend([old, *earlier_names])
+    return former_names
 
 
 def _pay_gaps(db: DuckDBPyConnection, settings: Settings) -> Iterator[Suspicion]:
