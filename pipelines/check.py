@@ -23,6 +23,7 @@ from data.store.folder import Project
 from data.store.warehouse import prepare
 from pipelines.check_families import ladder_lines, moves_between_families
 from pipelines.check_goals import goals_in_words
+from pipelines.check_today import departments_today
 from pipelines.display import print_rows
 
 MAX_DATES = 12
@@ -80,6 +81,7 @@ def check(project: Project) -> Checked:
         panel.build_panel(db, settings)
         headcount_by_segment = panel.headcount(db, settings)
         family_moves = moves_between_families(db, settings)
+        departments = departments_today(db, settings)
         payroll = panel.payroll(db, settings).drop(columns="people")
         headcount = headcount_by_segment[headcount_by_segment.segment == ALL].merge(payroll, how="left")
         issue_tables = [diagnosed_suspicions(db, headcount_by_segment, project.folder, settings), people.issues]
@@ -112,7 +114,7 @@ def check(project: Project) -> Checked:
         remarks=remarks,
         issues=_stack(issue_tables),
         ledger=whole_ledger,
-        goals=goals_in_words(settings, today, posts),
+        goals=goals_in_words(settings, today, departments, posts),
         family_moves=family_moves,
     )
 

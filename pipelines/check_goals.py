@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from data import words
+from data.ceilings import RANKED_CEILINGS
 from data.periods import DEFAULT_HORIZON, add_periods
 from data.settings import BASE, Settings
 from data.settings.goals import MOVE_LIMITS, TOTAL, goal_order, goals_by_period
 from data.settings.scenarios import Scenario, is_frozen
+from pipelines.check_today import level_today, rows_of_department
 
 MAX_NAMES = 6  # any more are counted, and not named
 # The noun for each limit's move, and the preposition that goes before the grade.
@@ -23,8 +25,12 @@ LIMIT_WORDS = {
 Formatter = Callable[[float], str]
 
 
-def goals_in_words(settings: Settings, today: pd.DataFrame, posts: pd.DataFrame) -> dict[str, list[str]]:
-    """A sentence for each goal, by scenario. `today` has each grade's people, FTE and payroll on the last date.
+def goals_in_words(
+    settings: Settings, today: pd.DataFrame, departments: pd.DataFrame, posts: pd.DataFrame
+) -> dict[str, list[str]]:
+    """A sentence for each goal, by scenario.
+
+    `today` has each grade's people, FTE and payroll on the last date, and `departments` has the same for each department.
 
     A scenario lists only the goals that differ from the base's, unless it puts those that they share in another order.
     """
@@ -33,7 +39,7 @@ def goals_in_words(settings: Settings, today: pd.DataFrame, posts: pd.DataFrame)
         scenario_settings = settings.for_scenario(name)
         if scenario_settings.plans.grades.objective != "steady":
             continue
-        goals = _GoalWriter(scenario_settings, scenario, today, posts).in_order()
+        goals = _GoalWriter(scenario_settings, scenario, today, departments, posts).in_order()
         base_goals = goals_by_scenario.get(BASE, [])
         shared_in_scenario_order = [goal for goal in goals if goal in base_goals]
         shared_in_base_order = [goal for goal in base_goals if goal in goals]
@@ -46,12 +52,20 @@ def goals_in_words(settings: Settings, today: pd.DataFrame, posts: pd.DataFrame)
 class _GoalWriter:
     """Writes one scenario's goals. Each method named for a goal yields its sentences, or none if it does not apply."""
 
-    def __init__(self, settings: Settings, scenario: Scenario, today: pd.DataFrame, posts: pd.DataFrame) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        scenario: Scenario,
+        today: pd.DataFrame,
+        departments: pd.DataFrame,
+        posts: pd.DataFrame,
+    ) -> None:
         self.settings = settings
         self.period = settings.period
         self.plan = settings.plans.grades
         self.scenario = scenario
         self.today = today
+        self.departments = departments
         self.posts = posts[posts.file == self.plan.establishment.file] if len(posts) else posts
         horizon = self.plan.horizon or DEFAULT_HORIZON[settings.period]
         periods_ahead = range(1, horizon + 1)
@@ -62,9 +76,6 @@ class _GoalWriter:
     def in_order(self) -> list[str]:
         """The rules that always hold, and then the goals by priority."""
         writers: dict[str, Callable[[], Iterator[str]]] = {
-            "headcount": self._headcount,
-            "fte": self._fte,
-            "budget": self._budget,
             "dismissals": self._dismissals,
             "span": self._spans,
             "shape": self._shape,
@@ -74,8 +85,12 @@ class _GoalWriter:
         }
         sentences = [*self._limits(), *self._freezes(), *self._courses(), *self._pins()]
         for goal in goal_order(self.plan.priorities, tuple(self.plan.measures)):
-            sentences += writers[goal]() if goal in writers else self._floor(goal)
-            sentences += self._department_ceilings(goal)
+            if goal in writers:
+                sentences += writers[goal]()
+            elif goal == "output" or goal in self.plan.measures:
+                sentences += self._floor(goal)
+            if goal in RANKED_CEILINGS:
+                sentences += self._ceilings(goal)
         return sentences
 
     def _limits(self) -> Iterator[str]:
@@ -119,40 +134,73 @@ class _GoalWriter:
             for grade, counts in by_grade.items():
                 yield f"Pin the {move} of {grade} in a {self.period} at {_counts_by_period(counts)}."
 
-    def _headcount(self) -> Iterator[str]:
-        if "headcount" in self.plan.stated_targets:
-            today = self.today.people.sum()
-            yield self._ceiling_sentence("headcount", self._target_by_period("headcount", today), today, words.count)
-
-    def _fte(self) -> Iterator[str]:
-        if self.plan.limits_fte:
-            today = self.today.fte.sum()
-            yield self._ceiling_sentence("FTE", self._target_by_period("fte", today), today, words.count)
-
-    def _budget(self) -> Iterator[str]:
-        if "budget" in self.plan.stated_targets and self.today.payroll.notna().any():
-            today = self.today.payroll.sum() / self.settings.periods_a_year
-            ceilings = self.scenario.budget * self._target_by_period("budget", today)
-            yield self._ceiling_sentence(f"base pay for a {self.period}", ceilings, today, self._money)
-        for year, budget in self.plan.money.budgets.items():
-            ceiling = self._money(self.scenario.budget * budget)
-            yield f"On average, keep the staff costs of the fiscal year {year} at or under {ceiling}."
-
-    def _department_ceilings(self, measure: str) -> Iterator[str]:
+    def _ceilings(self, name: str) -> Iterator[str]:
+        """The ceilings of one kind: the whole organisation's, and then the departments'."""
+        if name in self.plan.stated_ceilings and (name != "budget" or self.today.payroll.notna().any()):
+            yield self._whole_ceiling(name)
+        if name == "budget":
+            for year, budget in self.plan.money.budgets.items():
+                ceiling = words.money(self.scenario.budget * budget, self.settings.currency)
+                yield f"On average, keep the staff costs of the fiscal year {year} at or under {ceiling}."
         for department, goals in self.plan.departments.items():
-            if measure not in goals.stated:
-                continue
-            stated = getattr(goals.targets, measure)
-            growth = getattr(goals.growth, measure) or 0
-            # With no figures stated, taking today as 1 gives the ceilings as shares of today's.
-            ceilings = goals_by_period(stated, 1, growth, self.extra_growth, self.years_ahead)
-            formatter: Formatter = words.amount
-            if measure == "budget":
-                ceilings = ceilings * self.scenario.budget
-                formatter = self._money
-            name = {"fte": "FTE", "budget": f"base pay for a {self.period}"}.get(measure, measure)
-            figures = self._first_and_last(ceilings, formatter if stated else _share_of_today)
-            yield f"On average, keep {name} in {department} at or under {figures}."
+            if name in goals.stated:
+                yield self._department_ceiling(name, department)
+
+    def _whole_ceiling(self, name: str) -> str:
+        stated = getattr(self.plan.targets, name)
+        growth = 0 if stated else getattr(self.plan.growth, name)
+        figures = self._ceiling_figures(name, stated, growth, level_today(name, self.today, self.settings))
+        text = f"On average, keep {self._subject(name)} at or under {figures}. {self._today_sentence(name, self.today)}"
+        return self._with_meaning(name, text)
+
+    def _department_ceiling(self, name: str, department: str) -> str:
+        goals = self.plan.departments[department]
+        # Growth is left as a share, because the plan grows its own estimate of the department's level and not the recorded one.
+        figures = self._ceiling_figures(name, getattr(goals.targets, name), getattr(goals.growth, name) or 0, None)
+        text = f"On average, keep {self._subject(name)} in {department} at or under {figures}."
+        grades = rows_of_department(self.departments, department, self.settings)
+        if len(grades):
+            text += f" {self._today_sentence(name, grades)}"
+        is_explained_above = name in self.plan.stated_ceilings
+        return text if is_explained_above else self._with_meaning(name, text)
+
+    def _subject(self, name: str) -> str:
+        """The words for what a ceiling limits."""
+        return f"base pay for a {self.period}" if name == "budget" else words.target_name(name)
+
+    def _with_meaning(self, name: str, text: str) -> str:
+        """A ceiling's sentences, followed for `budget` by what it counts."""
+        if name != "budget":
+            return text
+        return f"{text} This is the pay of those in post at each {self.period}'s end, not the money spent in the {self.period}."
+
+    def _ceiling_figures(self, name: str, stated: tuple[float, ...], growth: float, today: float | None) -> str:
+        """A ceiling over the horizon. With neither stated figures nor `today`, it is given as a share of today's level."""
+        ceilings = goals_by_period(stated, 1 if today is None else today, growth, self.extra_growth, self.years_ahead)
+        if name == "budget":
+            ceilings = ceilings * self.scenario.budget
+        if not stated and today is None:
+            return self._first_and_last(ceilings, _share_of_today)
+        return self._first_and_last(ceilings, lambda value: self._in_unit(name, value))
+
+    def _today_sentence(self, name: str, grades: pd.DataFrame) -> str:
+        """Today's level of what a ceiling limits, among the people in `grades`."""
+        today = level_today(name, grades, self.settings)
+        if today is None:
+            return f"Today's is withheld, as it rests on fewer than {self.settings.min_group_size} people's pay."
+        text = f"It is {self._in_unit(name, today)} today"
+        unknown = grades.people.sum() - grades.pay_known.sum()
+        if name == "budget" and unknown:
+            text += f", without the {words.people(unknown)} whose pay is not known"
+        return f"{text}."
+
+    def _in_unit(self, name: str, value: float) -> str:
+        """A figure of a ceiling, precise enough to copy into the settings."""
+        if name == "budget":
+            return words.exact_money(value, self.settings.currency)
+        if name == "headcount":
+            return words.count(value)
+        return f"{value:,.1f}".removesuffix(".0")
 
     def _dismissals(self) -> Iterator[str]:
         if not self.plan.dismissals:
@@ -257,15 +305,6 @@ class _GoalWriter:
         file = self.plan.establishment.file
         return f"Fill the posts in {file} for {coverage}, dated {months}. They end at {total} {unit}."
 
-    def _target_by_period(self, name: str, today: float) -> np.ndarray:
-        stated = getattr(self.plan.targets, name)
-        growth = getattr(self.plan.growth, name)
-        return goals_by_period(stated, today, growth, self.extra_growth, self.years_ahead)
-
-    def _ceiling_sentence(self, name: str, ceilings: np.ndarray, today: float, formatter: Formatter) -> str:
-        figures = self._first_and_last(ceilings, formatter)
-        return f"On average, keep {name} at or under {figures}. It is {formatter(today)} today."
-
     def _first_and_last(self, values: np.ndarray, formatter: Formatter = words.count) -> str:
         """A goal's figure, or its first and last figures with their dates if it changes over the horizon."""
         texts = [formatter(value) for value in values]
@@ -274,9 +313,6 @@ class _GoalWriter:
         first_month = words.month(self.period_ends[0])
         last_month = words.month(self.period_ends[-1])
         return f"{texts[0]} in {first_month}, going to {texts[-1]} by {last_month}"
-
-    def _money(self, amount: float) -> str:
-        return words.money(amount, self.settings.currency)
 
 
 def _counts_by_period(counts: Any) -> str:

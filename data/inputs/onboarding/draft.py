@@ -19,7 +19,9 @@ plans:
     # With no targets, the plan holds today's headcount and mix of grades. Remove a # to state one of these.
     # establishment: {growth: 0.03}  # the posts to fill: grow 3% a year, or give a total
     # targets: {headcount: 500, budget: 6000000}  # ceilings on people, and on one period's base pay in today's money
-    # growth: {budget: -0.03}        # the same ceilings as a change a year: this cuts payroll by 3%
+    #   (budget counts the pay of those in post at the period's end, not the money spent in it)
+    # growth: {budget: -0.03}        # the same ceilings as a change a year, which compounds: 3% lower, then 5.9%, then 8.7%
+    #   (for a cut that is made once and held, use targets; `cadre check` gives today's figure beside each ceiling)
     # departments: {Sales: {targets: {budget: 900000}}}  # a department's own ceilings
     # dismissals: {all: 10}          # most in a period; with none, a cut comes from attrition alone
     # money: {on_costs: 0.15, pay_rises: {04-01: 0.03}, budgets: {2030: 30000000}}  # a fiscal year's whole cost
