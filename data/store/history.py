@@ -22,6 +22,27 @@ from data.store.adoption import adoptions
 from data.store.folder import Project
 from data.tables import FORMAT_VERSION, HISTORY
 
+# comparisons.sql pairs values by name, so it misses a setting that only one run has, such as a target that replaces a growth
+# rate. Only plans that both runs made are compared, or a new scenario would count as a change to each of its settings.
+SETTINGS_ADDED_OR_REMOVED = """
+    INSERT INTO published.meta.changes BY NAME
+    WITH previous AS (
+        SELECT arg_max(run_id, time) AS run_id FROM published.meta.runs
+        WHERE input_hashes <> (SELECT input_hashes FROM published.meta.runs WHERE run_id = $this_run)
+    ), before AS (
+        FROM published.history.parameters SEMI JOIN previous USING (run_id)
+    ), now AS (
+        FROM published.history.parameters WHERE run_id = $this_run
+    ), in_both AS (
+        SELECT scenario, segment, model FROM before INTERSECT SELECT scenario, segment, model FROM now
+    )
+    SELECT (FROM previous) AS previous_run_id, scenario, segment, 'assumption' AS kind, model, name,
+        if(before.run_id IS NULL, 'not set', before.value) AS before, if(now.run_id IS NULL, 'not set', now.value) AS now
+    FROM before FULL JOIN now USING (scenario, segment, model, name) SEMI JOIN in_both USING (scenario, segment, model)
+    WHERE (before.run_id IS NULL OR now.run_id IS NULL) AND coalesce(before.source, now.source) = 'setting'
+    ORDER BY model, name, scenario, segment
+"""
+
 
 def require_known_format(version: int | None, path: Path) -> None:
     """Refuse a file that was written in a later format than this version of Cadre knows."""
@@ -95,3 +116,4 @@ def compare(db: DuckDBPyConnection, run_id: str) -> None:
     """Compare earlier plans with the records and with this run, filling `backtest.plans` and `meta.changes` in `published`."""
     db.execute(f"SET VARIABLE this_run = {sql_literal(run_id)}; SET VARIABLE near_days = {NEAR_DAYS}")
     db.execute(files(__package__).joinpath("comparisons.sql").read_text())
+    db.execute(SETTINGS_ADDED_OR_REMOVED, {"this_run": run_id})
