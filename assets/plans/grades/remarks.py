@@ -30,11 +30,11 @@ def remarks(job: SteadyJob, result: Result) -> str | None:
     lines = [
         *_what_it_aims_at(job, result),
         *_missed_targets(job, result),
-        *_by_obstacle(job, on_the_total),
-        *_by_obstacle(job, [_as_one_reason(result, group) for group in family_groups]),
+        *_by_obstacle(job, result, on_the_total),
+        *_by_obstacle(job, result, [_as_one_reason(result, group) for group in family_groups]),
         *_grades_off(job, _by_department(result, ungrouped)),
         *_narrow_margins(job, result),
-        *_by_obstacle(job, on_the_intake),
+        *_by_obstacle(job, result, on_the_intake),
         *_unfilled_pins(job, result),
         *_unused_budgets(job.books),
     ]
@@ -147,7 +147,7 @@ def _as_one_reason(result: Result, group: list[Reason]) -> Reason:
     return replace(first, goal="establishment", asked=asked, planned=planned, obstacles=[obstacle])
 
 
-def _by_obstacle(job: SteadyJob, reasons: list[Reason]) -> Iterator[str]:
+def _by_obstacle(job: SteadyJob, result: Result, reasons: list[Reason]) -> Iterator[str]:
     """One remark for the periods of one goal that are off on the same side, for the same chief reason."""
 
     def obstacle_and_side(reason: Reason) -> tuple[str, bool]:
@@ -165,7 +165,26 @@ def _by_obstacle(job: SteadyJob, reasons: list[Reason]) -> Iterator[str]:
         goal = "today's size" if worst.goal == "establishment" and _is_todays_size(job) else words.goal_name(worst.goal)
         when = words.spans(job.dates, [reason.period for reason in group])
         remark = f"{when}: {up_to}{people_off:,} {side} {goal}"
-        yield f"{remark}, {_because(job, worst)}" if worst.obstacles else f"{remark}."
+        if worst.obstacles:
+            yield f"{remark}, {_because(job, worst)}{_part_of_the_whole(job, result, worst)}"
+        else:
+            yield f"{remark}."
+
+
+def _part_of_the_whole(job: SteadyJob, result: Result, reason: Reason) -> str:
+    """A sentence to follow a shortfall under a department's own ceiling, so that nobody adds it to the organisation's."""
+    measure, _, department = reason.obstacles[0].held_by.partition(": ")
+    is_departments = bool(department) and measure in ("headcount", "fte", "budget")
+    if not is_departments or reason.goal != "establishment" or reason.planned > reason.asked:
+        return ""
+    organisation = result.organisation
+    unfilled = organisation.establishment.posts[reason.period] - result.plan.path.people[reason.period]
+    by_family = organisation.families.sums(unfilled * organisation.counted_in_family)
+    in_all = words.whole(float(by_family @ ~organisation.family_follows_demand))
+    if in_all <= _whole_people_off(reason):
+        return ""
+    when = words.month(job.dates[reason.period])
+    return f" This gap is part of the whole organisation's {in_all:,} in {when}."
 
 
 def _whole_people_off(reason: Reason) -> int:
