@@ -1,6 +1,7 @@
 """The plan by job family: where posts will stay unfilled, a heat map of hires, and each ladder's flows."""
 
 from html import escape
+from typing import Any
 
 import pandas as pd
 
@@ -69,17 +70,31 @@ def in_brief(source: Source) -> list[Block]:
 
 
 def _largest_gaps_in_words(plan: pd.DataFrame) -> str:
-    largest = plan[(plan.unfilled > 0) & (plan.unfilled == plan.most_unfilled)].drop_duplicates("family")
-    if largest.empty:
+    """Next period's largest gaps, as the table has them, and then any that grows larger than those later."""
+    if not plan.unfilled.any():
         return f"Hiring and promotion can fill the posts of all {plan.family.nunique()} job families."
-    gaps = [
-        f"{words.count(row.unfilled)} of {words.count(row.posts)} in {row.family} by {words.month(row.date)}"
-        for row in largest.head(MAX_GAPS_NAMED).itertuples()
-    ]
-    unnamed = len(largest) - len(gaps)
+    next_period = first_period(plan)
+    with_gaps = next_period[next_period.unfilled > 0].sort_values("unfilled", ascending=False, kind="stable")
+    gaps = [_gap_in_words(row) for row in with_gaps.head(MAX_GAPS_NAMED).itertuples()]
+    unnamed = len(with_gaps) - len(gaps)
     if unnamed:
         gaps.append(f"fewer in {words.people(unnamed, 'other family', 'other families')}")
-    return f"Some posts stay unfilled: {words.joined(gaps)}."
+
+    sentences = []
+    if gaps:
+        sentences.append(f"Some posts stay unfilled by {words.month(plan.date.min())}: {words.joined(gaps)}.")
+    widening = plan.unfilled - plan.family.map(next_period.set_index("family").unfilled)
+    is_notable = (widening >= MIN_GAP_PEOPLE) & (widening >= MIN_GAP_SHARE * plan.posts)
+    is_notable &= plan.unfilled > next_period.unfilled.max()
+    if is_notable.any():
+        later = plan.loc[widening[is_notable].idxmax()]
+        opening = "Later, a gap widens to" if gaps else "Some posts stay unfilled later, such as"
+        sentences.append(f"{opening} {_gap_in_words(later)} by {words.month(later.date)}.")
+    return " ".join(sentences)
+
+
+def _gap_in_words(row: Any) -> str:
+    return f"{words.count(row.unfilled)} of {words.count(row.posts)} in {row.family}"
 
 
 def chapter(source: Source) -> list[Block]:
