@@ -4,19 +4,19 @@ import math
 
 import pandas as pd
 
-from assets.report import families, fiscal_years, grades, own_plan, plan_of_record, reasons
+from assets.report import changes, families, fiscal_years, grades, own_plan, plan_of_record, reasons
 from assets.report.blocks import Block, Figure, Figures, Part, Points, Text, grid
 from assets.report.brief_costs import cost_comparison
 from assets.report.brief_risks import chief_risks
+from assets.report.brief_targets import FISCAL_YEAR, tabled_targets, targets_table
 from assets.report.charts import GREY, ORANGE, RED, Chart
 from assets.report.phrases import bullet_list
-from assets.report.plan_rows import first_period
+from assets.report.plan_rows import first_period, total_of_grades
 from assets.report.risks import conflicts
 from assets.report.source import Source
 from data import words
 
 MAX_COLUMNS = 8  # of dates, in the table of the periods ahead
-MAX_CHANGES = 4
 NOTABLE_DETOUR = 0.02  # a peak or trough of headcount is mentioned if it exceeds this share of today's people
 ROW_LABELS = {"hires": "Hire", "promotions": "Promote", "dismissals": "Dismiss", "people": "People"}
 
@@ -26,7 +26,7 @@ def brief(source: Source, other_parts: dict[str, Part]) -> dict[str, list[Block]
     plan = source["plans.grades"]
     other_decisions = Points([(topic, part.decision) for topic, part in other_parts.items()])
     if plan.empty:
-        return {"What to do next": [other_decisions], "What changed": _changes_since_last_run(source)}
+        return {"What to do next": [other_decisions], "What changed": changes.in_brief(source)}
 
     sections: dict[str, list[Block]] = {"What to do next": [*_next_steps(source, plan), other_decisions]}
     against_record = plan_of_record.in_brief(source)
@@ -34,15 +34,30 @@ def brief(source: Source, other_parts: dict[str, Part]) -> dict[str, list[Block]
         sections["Against the plan of record"] = against_record
 
     periods_ahead = [_periods_ahead_table(source, plan)]
-    # The chart gives way to the plan of record and to pins, so that the brief still prints on two pages.
-    if not against_record and len(source["plans.pins"]) == 0:
+    if _has_room_for_chart(source):
         periods_ahead.append(Figures([_headcount_figure(source)]))
     sections["What comes after"] = periods_ahead
+    if targets := targets_table(source):
+        sections["The targets"] = targets
 
-    sections["What it costs"] = [*cost_comparison(source), *fiscal_years.next_budget(source)]
+    sections["What it costs"] = cost_comparison(source)
+    if not tabled_targets(source).target.eq(FISCAL_YEAR).any():
+        sections["What it costs"] += fiscal_years.next_budget(source)
     sections["The chief risks"] = [bullet_list(chief_risks(source)), *reasons.dismissal_options(source)]
-    sections["What changed"] = [*_changes_since_last_run(source), *map(Text, own_plan.draft_sentences(source))]
+    sections["What changed"] = [*changes.in_brief(source), *map(Text, own_plan.draft_sentences(source))]
     return sections
+
+
+def _has_room_for_chart(source: Source) -> bool:
+    """The chart gives way to the plan of record, to pins and to a table of targets, so that the brief prints on two pages."""
+    return not plan_of_record.in_brief(source) and source["plans.pins"].empty and tabled_targets(source).empty
+
+
+def displaced_chart(source: Source) -> list[Block]:
+    """The chart of headcount for the appendix, if the brief has no room for it."""
+    if source["plans.grades"].empty or _has_room_for_chart(source):
+        return []
+    return [Figures([_headcount_figure(source)])]
 
 
 def _next_steps(source: Source, plan: pd.DataFrame) -> list[Block]:
@@ -61,7 +76,7 @@ def _next_steps(source: Source, plan: pd.DataFrame) -> list[Block]:
 
 def _periods_ahead_table(source: Source, plan: pd.DataFrame) -> Block:
     """The moves and the closing headcount, with a column for each period, or for several if there are many."""
-    totals = plan.groupby("date")[list(ROW_LABELS)].agg(lambda by_grade: _total_of_grades(source, by_grade))
+    totals = plan.groupby("date")[list(ROW_LABELS)].agg(lambda by_grade: total_of_grades(source, by_grade))
     periods_per_column = _periods_per_column(source, len(totals))
     by_column = totals.reset_index().groupby(lambda period: period // periods_per_column)
     columns = by_column.agg(
@@ -90,13 +105,6 @@ def _periods_per_column(source: Source, horizon: int) -> int:
     return source.settings.periods_a_year
 
 
-def _total_of_grades(source: Source, by_grade: pd.Series) -> int:
-    """A total in whole people. Where the brief shows each grade, each is rounded first, so that its table adds up."""
-    if source.goes_by_family:
-        return words.whole(by_grade.sum())
-    return sum(map(words.whole, by_grade))
-
-
 def _headcount_figure(source: Source) -> Figure:
     """Recent headcount, continued by the plan with its range, by carrying on as usual, and by the ceiling."""
     history = source["hr.headcount"].groupby("date").people.sum()
@@ -117,7 +125,7 @@ def _headcount_figure(source: Source) -> Figure:
     if forecast.stated.all():
         chart.line(forecast.date, forecast.goal, "Ceiling", RED, dashed=True)
 
-    headcounts = [_total_of_grades(source, rows.people) for _, rows in source["plans.grades"].groupby("date")]
+    headcounts = [total_of_grades(source, rows.people) for _, rows in source["plans.grades"].groupby("date")]
     return chart.figure(_course_in_words(today, headcounts), "With the 90% range if the plan is never adjusted.")
 
 
@@ -133,28 +141,3 @@ def _course_in_words(today: int, headcounts: list[int]) -> str:
     if end == today:
         return f"Headcount stays at {end:,}"
     return f"Headcount goes from {today:,} to {end:,}"
-
-
-def _changes_since_last_run(source: Source) -> list[Block]:
-    """How many decisions and assumptions have changed, with the first few of the decisions."""
-    changes = source["meta.changes"]
-    runs = source.tables["meta.runs"]
-    if runs.input_hashes.nunique() < 2:
-        return [Text("This is the first plan from these settings and records.")]
-    if changes.empty:
-        return [Text("The inputs changed, but no decision or assumption did.")]
-
-    previous_run = runs[runs.run_id == changes.previous_run_id.iloc[0]].iloc[0]
-    decisions = changes[changes.kind != "assumption"]
-    if len(source["plans.grades"]):
-        decisions = decisions[decisions.model != "hiring"]
-    decision_count = words.people(len(decisions), "decision", "decisions")
-    assumption_count = words.people((changes.kind == "assumption").sum(), "assumption", "assumptions")
-    summary = f"Since {words.day(previous_run.time)}, {decision_count} and {assumption_count} have changed."
-    if previous_run.records_until != runs.records_until[runs.time.idxmax()]:
-        summary += f" The records then ended on {words.day(previous_run.records_until)}."
-
-    examples = [
-        f"{words.capital(row.name)}: {row.now}, was {row.before}." for row in decisions.head(MAX_CHANGES).itertuples()
-    ]
-    return [Text(summary), bullet_list(examples)]

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from assets.report import fiscal_years
+from assets.report.brief_targets import tabled_targets
 from assets.report.plan_rows import first_period
 from assets.report.risks import leading_chance_column, stated_risks
 from assets.report.source import Source
@@ -22,10 +23,12 @@ def chief_risks(source: Source) -> list[str]:
 
 
 def _target_risks(source: Source) -> list[str]:
-    """A point for each of the targets that are likeliest to be missed, or one to say that none is likely."""
+    """A point for each likely miss that the table of targets leaves out. With no table, one says if none is likely."""
     risk = stated_risks(source)
     risk = risk.assign(chance=risk[leading_chance_column(risk)])
-    worst_periods = risk.loc[risk.groupby("target").chance.idxmax()].nlargest(MAX_TARGETS, "chance")
+    tabled = tabled_targets(source).target
+    others = risk[~risk.target.isin(tabled)]
+    worst_periods = others.loc[others.groupby("target").chance.idxmax()].nlargest(MAX_TARGETS, "chance")
     is_replanned = risk.replanned_miss_probability.notna().all()
     condition = f"If the plan is redone each {source.period}, " if is_replanned else ""
 
@@ -39,7 +42,7 @@ def _target_risks(source: Source) -> list[str]:
                 point += f" Never adjusted, it reaches {words.chance(never_adjusted)}."
         points.append(point)
 
-    if len(risk) and not points:
+    if len(risk) and tabled.empty and not points:
         small_chance = f"{words.percent(NOTABLE_CHANCE)} chance of being missed in any {source.period}"
         points.append(words.capital(f"{condition}no target has as much as a {small_chance}."))
     return points

@@ -4,7 +4,8 @@ import math
 
 import pandas as pd
 
-from assets.report.blocks import Block, Heading, grid
+from assets.report.blocks import Block, Heading, Text, grid
+from assets.report.risks import stated_risks
 from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
@@ -37,10 +38,34 @@ def what_cost_includes(source: Source, entries: pd.DataFrame) -> str:
 
 
 def money_basis(source: Source) -> str:
-    """A phrase that says what money the ledger's amounts are in."""
-    if source.settings.currency:
-        return NOMINAL_MONEY
-    return f"in the records' currency, {NOMINAL_MONEY}"
+    """A phrase that says what money the ledger's amounts are in, such as "with pay awards but no inflation or on-costs"."""
+    money = source.settings.plans.grades.money
+    rises = {"pay awards": _is_set(money.pay_rises), "inflation": _is_set(money.inflation)}
+    counted = [name for name, is_set in rises.items() if is_set]
+    missing = [name for name, is_set in rises.items() if not is_set]
+    if not _is_set(money.on_costs):
+        missing.append("on-costs")
+
+    clauses = []
+    if counted:
+        clauses.append(words.joined(counted))
+    if missing:
+        clauses.append("no " + words.joined(missing).replace(" and ", " or "))
+    basis = "with " + " but ".join(clauses)
+    return basis if source.settings.currency else f"in the records' currency, {basis}"
+
+
+def _is_set(setting: object) -> bool:
+    """Whether a rate, or any rate in a mapping by date or by grade, is other than zero."""
+    if isinstance(setting, dict):
+        return any(map(_is_set, setting.values()))
+    return bool(setting)
+
+
+def kinds_outside_budget(source: Source) -> list[str]:
+    """The kinds of planned cost that a fiscal year's budget does not cover."""
+    kinds = planned_entries(source).drop_duplicates("kind")
+    return list(kinds.kind[~kinds.in_budget])
 
 
 def cost_against_usual(source: Source, horizon_in_words: str) -> str:
@@ -97,7 +122,19 @@ def breakdowns(source: Source) -> list[Block]:
             with_total = pd.concat([parts, organisation.assign(**{key: "in all"})])
             rows = _breakdown_rows(source, with_total, key, title, by_period=by_period)
             blocks += [Heading(f"By {title.lower()}"), grid(rows, caption)]
-    return blocks
+    return blocks + _payroll_ceiling_note(source)
+
+
+def _payroll_ceiling_note(source: Source) -> list[Block]:
+    """If a ceiling on payroll is stated, a sentence on why it cannot be compared with the costs."""
+    targets = stated_risks(source).target
+    if not any(target.partition(": ")[0] == "budget" for target in targets):
+        return []
+    sentence = (
+        f"A payroll ceiling (targets.budget) limits the base pay of those in post at each {source.period}'s end, not "
+        "the money spent, so a cost in these tables can be above a ceiling that the plan meets."
+    )
+    return [Text(sentence)]
 
 
 def _breakdown_rows(

@@ -29,8 +29,7 @@ def next_budget(source: Source) -> list[Block]:
     if open_years.empty:
         return []
     year = open_years.iloc[0]
-    kinds = costs.planned_entries(source).drop_duplicates("kind")
-    outside_budget = list(kinds.kind[~kinds.in_budget])
+    outside_budget = costs.kinds_outside_budget(source)
     without = f", without {words.joined(outside_budget)}," if outside_budget else ""
     cost, budget = words.side_by_side([year.cost, year.budget], source.money)
     sentence = (
@@ -102,9 +101,22 @@ def _bridge_table(steps: pd.DataFrame, caption: str) -> Block:
 
 def _bridge_caption(source: Source, measure: str) -> str:
     if measure == "people":
-        return "By fiscal year."
+        return f"By fiscal year.{_between_records_note(source)}"
     currency = f"In {source.settings.currency}, " if source.settings.currency else ""
     return words.capital(f"{currency}{costs.money_basis(source)}, by fiscal year.")
+
+
+def _between_records_note(source: Source) -> str:
+    """A warning to follow the headcount bridge's caption, if a past year ends between two dates of the records."""
+    record_dates = pd.DatetimeIndex(source["hr.headcount"].date.unique())
+    year_ends = source["plans.years"].date.drop_duplicates()
+    past_ends = year_ends[year_ends < record_dates.max()]
+    if all(abs(record_dates - end).min() <= pd.Timedelta(days=NEAR_DAYS) for end in past_ends):
+        return ""
+    return (
+        " Where a past year ends between two dates of the records, its closing headcount is an estimate, and can be above "
+        "or below the count on both. Hires and exits with no day on record are all put halfway between the two dates."
+    )
 
 
 def _bridge_cells(amounts: pd.Series) -> list[str]:

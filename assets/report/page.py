@@ -20,7 +20,7 @@ from assets.report import (
 )
 from assets.report.assumptions import assumptions
 from assets.report.blocks import Block, Heading, Part
-from assets.report.brief import brief
+from assets.report.brief import brief, displaced_chart
 from assets.report.departments import departments
 from assets.report.evidence import evidence
 from assets.report.fiscal_years import fiscal_years
@@ -98,6 +98,7 @@ def _chapters(source: Source, parts: dict[str, Part]) -> dict[str, list[Block]]:
         "Scenarios": scenarios(source),
         "Departments": departments(source),
         "The plans in full": [
+            *displaced_chart(source),
             *(block for topic, part in parts.items() for block in (Heading(topic), *part.beside, *part.detail)),
             *own_plan.vacancy_schedule(source),
             *reconciliation(source, topics),

@@ -44,7 +44,7 @@ def _comparison_caption(source: Source) -> str:
     ]
     entries = costs.planned_entries(source)
     if len(entries):
-        sentences.append(f"The cost is: {costs.what_cost_includes(source, entries)}")
+        sentences.append(f"Unless a scenario changes it, the cost is: {costs.what_cost_includes(source, entries)}")
     return " ".join(sentences).strip()
 
 

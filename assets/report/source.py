@@ -12,6 +12,10 @@ from data.store.warehouse import load_table
 from data.tables import HISTORY, PUBLISHED
 
 MOST_GRADES = 8
+PREVIOUS_PLAN = """
+    SELECT date, people, hires, promotions, dismissals FROM history.grades
+    WHERE run_id IN (SELECT previous_run_id FROM meta.changes) AND scenario = ? AND segment = ?
+"""
 
 
 class Source:
@@ -22,6 +26,8 @@ class Source:
             self.tables = {
                 table.name: load_table(db, table.name) for table in PUBLISHED if table not in HISTORY.values()
             }
+            # The whole organisation's base plan, by date and grade, in the run that meta.changes compares with.
+            self.previous_plan = db.execute(PREVIOUS_PLAN, [BASE, ALL]).df()
         headcount = self["hr.headcount"]
         self.today = headcount[headcount.date == headcount.date.max()]
 

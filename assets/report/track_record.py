@@ -6,6 +6,7 @@ It is shown whether or not it flatters Cadre.
 import pandas as pd
 
 from assets.report.blocks import Block, Figure, Figures, Fold, Heading, Text, grid
+from assets.report.changes import base_changes, totals_in_words
 from assets.report.charts import GREY, ORANGE, Chart
 from assets.report.phrases import periods_in_words
 from assets.report.source import Source
@@ -156,7 +157,7 @@ def _plan_against_actual(source: Source) -> list[Block]:
 
 def _changes(source: Source) -> list[Block]:
     """Every decision and assumption that has changed since the last plan."""
-    changes = source["meta.changes"]
+    changes = base_changes(source)
     runs = source.tables["meta.runs"]
     if runs.input_hashes.nunique() < 2:
         return []
@@ -172,7 +173,11 @@ def _changes(source: Source) -> list[Block]:
         f"{words.people(len(decisions), 'decision', 'decisions')} and "
         f"{words.people(len(assumptions), 'assumption', 'assumptions')} have changed."
     )
-    blocks: list[Block] = [heading, Text(text), _changes_table(decisions[:MAX_CHANGES])]
+    blocks: list[Block] = [
+        heading,
+        Text(" ".join([*totals_in_words(source), text])),
+        _changes_table(decisions[:MAX_CHANGES]),
+    ]
     other_changes = pd.concat([decisions[MAX_CHANGES:], assumptions])
     if len(other_changes):
         blocks.append(Fold("The other changes", [_changes_table(other_changes)]))

@@ -40,11 +40,15 @@ def test_the_brief(demo, planned):
         query(demo, "FROM plans.savings WHERE scenario = 'base'").saving,
         by_option["usual"] - by_option["plan"],
     )
+    payroll = query(demo, "FROM plans.risk WHERE scenario = 'base' AND segment = 'all' AND target = 'budget'")
+    payroll = payroll.loc[payroll.expected.idxmax()]  # no period has a chance of a miss, so the tightest is shown
+    today = query(demo, "SELECT sum(payroll) / 4 AS pay FROM hr.payroll GROUP BY date ORDER BY date").pay.iloc[-1]
     expected = [
         by_kind["overtime", "plan"] / 6,
+        *(budget, year, today, payroll.goal, payroll.expected),
         *(by_option["plan"], saving, *savings),
         *(by_kind[kind, option] for kind in planned.kind.unique() for option in ("plan", "usual")),
-        *(by_option["plan"], by_option["usual"], year, budget),
+        *(by_option["plan"], by_option["usual"]),
     ]
     assert len(shown) == len(expected) and all(map(says, shown, expected)), list(zip(shown, expected, strict=False))
     assert len(savings) == 2 and savings.sum() == pytest.approx(saving)
