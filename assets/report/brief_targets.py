@@ -7,9 +7,10 @@ import pandas as pd
 
 from assets.report import costs, fiscal_years
 from assets.report.blocks import Block, grid
-from assets.report.risks import CEILING_UNITS, format_for_target, leading_chance_column, stated_risks
+from assets.report.risks import format_for_target, leading_chance_column, stated_risks
 from assets.report.source import Source
 from data import words
+from data.ceilings import ceiling_of
 from data.settings import ALL, BASE
 
 MAX_ROWS = 6
@@ -50,7 +51,7 @@ def _row(source: Source, risk: Any) -> dict[str, str]:
         name = "Year's budget"
         date = fiscal_years.fiscal_year_end(source, risk.date)
     else:
-        side = "ceiling" if risk.target.partition(": ")[0] in CEILING_UNITS else "floor"
+        side = "ceiling" if ceiling_of(risk.target) else "floor"
         name = words.capital(f"{words.target_name(risk.target)} {side}")
         date = risk.date
     return {

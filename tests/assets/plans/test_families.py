@@ -174,7 +174,7 @@ def test_the_brief_goes_by_family_and_the_workbooks_posts_can_be_planned_from(tm
     names = {"<i>Therapy" if name == "Therapy" else name: own for name, own in HOSPITAL.families.items()}
     publish(write_hospital(tmp_path, families=names, plans={"grades": plan}))
     page = (tmp_path / "output" / "report.html").read_text()
-    assert re.search(r"Some posts stay unfilled: \d+ of 350 in Medical by Dec 2027", page)
+    assert re.search(r"Later, a gap widens to \d+ of 350 in Medical by Dec 2027", page)
     assert 'class="number gap"' in page and "Lead Porter: 30" in page and "<i>Therapy" not in page
     for name, rows in published(tmp_path).items():
         assert "grade" not in rows or rows.family[rows.grade.notna()].notna().all(), name
