@@ -6,12 +6,14 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, Phase, settings
 from playwright.sync_api import sync_playwright
+from threadpoolctl import threadpool_limits
 
 from tests.servers import s3, server, webhook  # noqa: F401
 from tests.support import cadre, publish, refresh, shared, small_firm
 
 # The test processes fill the cores, so threads in the numerical libraries only get in each other's way.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+threadpool_limits(1)
 # Shrinking a failure takes minutes where each example is a solve.
 settings.register_profile(
     "seeded",

@@ -6,9 +6,11 @@ import subprocess
 import sys
 import time
 import uuid
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import dagster as dg
 import duckdb
@@ -19,6 +21,7 @@ from rich.console import Console
 
 from assets.plans import grades, together
 from assets.plans.running import labelled
+from assets.report.charts import Chart
 from assets.report.publishing import write_published_files
 from assets.runtime.tables import BUILDERS
 from data.example.firm import GRADES, Firm, snapshots
@@ -31,11 +34,11 @@ from data.settings.scenarios import merged
 from data.store.folder import Project
 from data.tables import TABLES
 from pipelines import run as pipeline
-from pipelines.direct import Direct
 from pipelines.graph import build_definitions
 from pipelines.home import dagster_home
 from pipelines.refresh import JOB
 from pipelines.solve import solve_file
+from tests.reusing import Direct
 
 ROOT = Path(__file__).parents[1]
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -54,20 +57,28 @@ def cadre(*arguments):
     return subprocess.run([CADRE, *map(str, arguments)], capture_output=True, text=True, timeout=280)
 
 
-def publish(folder):
-    """Build every table and publish, in half the time that it takes through Dagster. Returns the run's summary."""
+def publish(folder, *, draws_charts=False):
+    """Build every table and publish, in a fraction of the time that it takes through Dagster. Returns the run's receipt."""
     direct = Direct(folder)
-    direct.observed, direct.started = observe(direct.project, direct.settings), False
+    direct.observed = observe(direct.project, direct.settings)
+    direct.started = False
     direct.project.scratch.mkdir(parents=True, exist_ok=True)
     direct.db.execute("CREATE TABLE versions (name VARCHAR, version VARCHAR, complete BOOLEAN)")
     for name in BUILDERS:
         direct.build(name)
-    return write_published_files(direct, str(uuid.uuid4()))
+    with nullcontext() if draws_charts else blank_charts():
+        return write_published_files(direct, str(uuid.uuid4()))
+
+
+def blank_charts():
+    """Charts are set up but not drawn, which saves a third of a small firm's run."""
+    return patch.multiple(Chart, _svg=lambda *_: "<svg></svg>", save_picture=lambda *_: None)
 
 
 def refresh(folder):
     """What `cadre run` does, in this process. Returns the assets that it built."""
-    finished = pipeline.run(Project(folder), Console(quiet=True))
+    with blank_charts():
+        finished = pipeline.run(Project(folder), Console(quiet=True))
     with instance_of(folder) as instance:
         run = instance.get_run_by_id(finished.receipt.run_id)
         return {key.to_user_string() for key in (run.asset_selection if run else ()) if key.path[0] not in SOURCES}
@@ -76,7 +87,8 @@ def refresh(folder):
 def materialise(folder, *names):
     """What a click in the UI does."""
     job = build_definitions(Project(folder)).resolve_job_def(JOB)
-    return job.execute_in_process(QUIET, asset_selection=[dg.AssetKey(name.split("/")) for name in names] or None)
+    with blank_charts():
+        return job.execute_in_process(QUIET, asset_selection=[dg.AssetKey(name.split("/")) for name in names] or None)
 
 
 def planned(folder, model=grades.MODEL):

@@ -13,9 +13,9 @@ from data.example import write_example
 from data.settings import load_settings
 from data.settings.scenarios import merged
 from data.store.folder import Project
-from pipelines.direct import Direct
 from pipelines.solve import solve_file
 from tests.manual import blocks, page, quoted_figures, tutorials_settings
+from tests.reusing import Direct
 from tests.support import CADRE, query
 
 COLUMNS = {"Headcount": "people", "Hire": "hires", "Promote": "promotions", "Dismiss": "dismissals"}

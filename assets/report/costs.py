@@ -10,7 +10,6 @@ from assets.report.source import Source
 from data import words
 from data.settings import ALL, BASE
 
-NOMINAL_MONEY = "with pay awards and inflation"
 MAX_PERIOD_COLUMNS = 8  # with more periods than this, a table goes by fiscal year
 
 

@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 
 from assets.plans.what_if import Answer
-from assets.report.costs import NOMINAL_MONEY, sum_by
+from assets.report.costs import sum_by
 from assets.report.risks import leading_chance_column
 from data import words
 from data.ceilings import CEILINGS
@@ -151,7 +151,7 @@ def _charts(what_if: Answer, totals: Totals, base_totals: Totals, money: Formatt
         _chart(f"Hires each {period}", totals.hires, base_totals.hires, words.count) | {"bars": True},
     ]
     if _has_pay(what_if) and totals.cost.notna().any():
-        money_basis = NOMINAL_MONEY if len(what_if.costs) else "in today's money"
+        money_basis = "with any stated pay awards and inflation" if len(what_if.costs) else "in today's money"
         title = f"{_cost_label(what_if)} each {period}, {money_basis}"
         charts.append(_chart(title, totals.cost, base_totals.cost, money))
     if totals.miss_chance.notna().any():

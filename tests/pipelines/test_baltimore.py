@@ -7,7 +7,7 @@ import pytest
 
 from assets.plans import grades
 from assets.plans.grades import sweeps
-from pipelines.direct import Direct
+from tests.reusing import Direct
 from tests.support import change_settings, query, shared
 
 

@@ -19,11 +19,11 @@ from data.errors import InputError
 from data.example.firm import GRADES
 from data.settings import load_settings
 from data.store.folder import Project
-from pipelines.direct import Direct
 from pipelines.explore.form import Form
 from pipelines.explore.server import Server
 from pipelines.explore.session import LoadedRun, Session
 from pipelines.loopback import listen
+from tests.reusing import Direct
 from tests.support import CADRE, cadre, change_settings, query, small_firm, write_hospital
 
 SCRIPT, PICTURE = "<script>alert(1)</script>", '"><img src=x onerror=alert(2)>'

@@ -38,6 +38,7 @@ from pipelines.webserver import guarded
 from tests.pipelines.test_freshness import look, stale
 from tests.support import CADRE, QUIET, cadre, change_settings, instance_of, materialise, publish, query, small_firm
 
+THOROUGH = pytest.mark.thorough
 # Where a file may go, and where it may be back: before each of these is called.
 STEPS = [
     (resources, "open_warehouse"),  # it has been hashed
@@ -48,7 +49,14 @@ STEPS = [
 ]
 
 
-@pytest.mark.parametrize("comes_back", [None, (origins, "open_sheets"), (tables, "require_unchanged")])
+@pytest.mark.parametrize(
+    "comes_back",
+    [
+        pytest.param(None, marks=THOROUGH),
+        pytest.param((origins, "open_sheets"), marks=THOROUGH),
+        (tables, "require_unchanged"),
+    ],
+)
 @pytest.mark.parametrize("goes", STEPS, ids=lambda step: step[1])
 def test_a_file_that_vanishes_at_any_step_fails_the_run_and_leaves_nothing_fresh(
     tmp_path, monkeypatch, goes, comes_back

@@ -12,7 +12,7 @@ from data.example.steady_workforce import SteadyWorkforce
 from data.settings.exceptional import Exceptional, is_exceptional
 from data.store.folder import Project
 from pipelines.check import check
-from pipelines.direct import Direct
+from tests.reusing import Direct
 from tests.support import planned, query, small_firm, write_settings
 
 ORIGIN = "2024-12-31"

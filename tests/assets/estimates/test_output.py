@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipelines.direct import Direct
+from tests.reusing import Direct
 from tests.support import write_settings
 
 YEARS = range(2014, 2026)

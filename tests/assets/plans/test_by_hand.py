@@ -13,7 +13,7 @@ import pytest
 from assets.plans import bench, grades, hiring, technology, valuation
 from assets.plans.case import each_scenario
 from assets.plans.common import capacity_factors
-from pipelines.direct import Direct
+from tests.reusing import Direct
 from tests.support import write_settings
 
 YEARLY = 0.4641

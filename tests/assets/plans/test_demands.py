@@ -13,7 +13,7 @@ from data.settings import load_settings
 from data.settings.service import by_half_hour
 from data.store.folder import Project
 from models.queueing.week import Queue
-from pipelines.direct import Direct
+from tests.reusing import Direct
 from tests.support import cadre, change_settings, publish, published, query, small_firm
 from tests.two_demands import Organisation
 

@@ -11,7 +11,7 @@ from assets.plans import grades
 from assets.plans.assumptions import Assumptions
 from data.errors import InputError
 from data.example.hospital import COURSE, GRADE_AFTER_COURSE, SITES, Hospital
-from pipelines.direct import Direct
+from tests.reusing import Direct
 from tests.support import change_settings, planned, publish, published, write_hospital
 
 HOSPITAL = Hospital()
@@ -172,7 +172,7 @@ def test_one_grade_in_several_families_is_told_apart_by_the_family_column(tmp_pa
 def test_the_brief_goes_by_family_and_the_workbooks_posts_can_be_planned_from(tmp_path):
     plan = {"horizon": 2, "sweeps": False, "outside_hires": {"Medical": 10}}
     names = {"<i>Therapy" if name == "Therapy" else name: own for name, own in HOSPITAL.families.items()}
-    publish(write_hospital(tmp_path, families=names, plans={"grades": plan}))
+    publish(write_hospital(tmp_path, families=names, plans={"grades": plan}), draws_charts=True)
     page = (tmp_path / "output" / "report.html").read_text()
     assert re.search(r"Later, a gap widens to \d+ of 350 in Medical by Dec 2027", page)
     assert 'class="number gap"' in page and "Lead Porter: 30" in page and "<i>Therapy" not in page

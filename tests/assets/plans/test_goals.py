@@ -1,6 +1,5 @@
 """What a planner can ask of the steady plan, put to a synthetic firm of 300 that is planned by year."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +9,10 @@ from assets.plans import grades
 from assets.plans.assumptions import Assumptions
 from data.errors import InputError
 from data.settings import ALL
-from pipelines.direct import Direct
-from tests.support import cadre, change_settings, costed, planned, small_firm
+from data.store.folder import Project
+from pipelines.check import check
+from tests.reusing import Direct
+from tests.support import change_settings, costed, planned, small_firm
 
 NO_TARGETS = {"growth": None}
 
@@ -133,8 +134,8 @@ def test_a_budget_for_a_year_that_the_horizon_partly_covers_is_kept(tmp_path):
 def test_check_says_the_goals_in_their_order_and_refuses_a_pin_that_cannot_be_carried_out(tmp_path):
     plan = {"growth": None, "targets": {"headcount": 320, "output": 280}, "priorities": ["output", "headcount"]}
     small_firm(tmp_path, plan=plan | {"establishment": {"growth": 0.1}})
-    goals = json.loads(cadre("check", tmp_path, "--json").stdout)["goals"]["base"]
+    goals = check(Project(tmp_path)).goals["base"]
     assert "output" in goals[0] and "280" in goals[0] and "330" in goals[-1]
     change_settings(tmp_path, plans={"grades": {"fixed": {"promotions": {"Manager": 250}}}})
-    refused = cadre("check", tmp_path)
-    assert refused.returncode and "fixed.promotions.Manager" in refused.stderr
+    with pytest.raises(InputError, match=r"fixed\.promotions\.Manager"):
+        check(Project(tmp_path))

@@ -10,8 +10,8 @@ import yaml
 
 from data.tables import TABLES
 from data.tables.privacy import publishable
-from pipelines.direct import Direct
 from tests.day_by_day import FIRST_DAY, MONEY, STARTING_PAY, Firm, days
+from tests.reusing import Direct
 
 TODAY = date(2025, 12, 31)
 

@@ -10,8 +10,8 @@ from data.example import write_example
 from data.example.firm import GRADES, Firm, daily_cases, staff_by_quarter
 from data.example.support_staff import families_for
 from data.store.folder import Project
-from pipelines.direct import Direct
 from tests.lives import lived_through
+from tests.reusing import Direct
 from tests.sampling import assert_share
 from tests.support import change_settings, query, small_firm
 
@@ -97,7 +97,9 @@ def by_year(firm):
     return np.array([rows.groupby(rows.date.dt.year)[name].sum() for rows, name in ((plan, "hires"), (costs, "cost"))])
 
 
-@pytest.mark.parametrize("period", [pytest.param("month", marks=pytest.mark.served), "year"])
+@pytest.mark.parametrize(
+    "period", [pytest.param("month", marks=pytest.mark.served), pytest.param("year", marks=pytest.mark.thorough)]
+)
 def test_the_same_records_by_another_period_give_each_year_the_same_hires_and_cost(tmp_path, quarterly, period):
     assert by_year(example(tmp_path, period=period)) == pytest.approx(by_year(quarterly), rel=0.1)
 
@@ -114,6 +116,7 @@ def test_stray_cells_move_no_decision(tmp_path, quarterly):
     assert firm.read("meta.data_issues").action.tolist().count("warning") == 2
 
 
+@pytest.mark.thorough
 def test_more_attrition_never_lowers_hires_and_no_scenario_changes_the_base(tmp_path, quarterly):
     scenarios = {
         "high attrition": {"attrition": 1.3},

@@ -12,8 +12,8 @@ from assets.plans.money.books import books_of
 from assets.plans.money.known_pay import known_days
 from data.errors import InputError
 from data.example.firm import GRADES, Firm, staff_by_quarter
-from pipelines.direct import Direct
 from tests.lives import lived_through
+from tests.reusing import Direct
 from tests.sampling import assert_share
 from tests.support import change_settings, costed, planned, small_firm, write_settings
 

@@ -10,6 +10,7 @@ from data.inputs.onboarding import draft_settings
 from data.store.folder import Project
 from pipelines.check import check
 from tests.support import change_settings, shared
+from tests.tiers import cases
 
 
 @dataclass
@@ -142,7 +143,23 @@ def figures(checked):
     }
 
 
-@pytest.mark.parametrize("name", CASES)
+# `make test` has an export for each way of reading. The others are further dialects, and other vendors' forms of the same.
+QUICK = [
+    *("active-and-leaver-files", "call-legs", "cost-centre-split", "date-false-for-empty", "date-workday-offset"),
+    *("demand-volume-not-found", "department-renamed", "filter-contingent-workers", "final-pay-after-exit"),
+    *(
+        "id-from-two-columns",
+        "no-header-row",
+        "oracle-same-day-changes",
+        "pay-mixed-currencies",
+        "running-read-as-gone",
+    ),
+    *("sap-status-codes", "separate-title-and-pay-tables", "sheet-per-year", "utc-midnight", "wide-snapshots"),
+    "year-in-folder-name-only",
+]
+
+
+@pytest.mark.parametrize("name", cases(CASES, QUICK))
 def test_init_and_check_give_the_right_answer_or_a_remedy_that_does(tmp_path, name):
     project, right = copied(name, tmp_path), CASES[name]
     project.settings_file.unlink(missing_ok=True)

@@ -1,13 +1,10 @@
 import numpy as np
 import pandas as pd
 
-from data.example.firm import Firm
 from data.inputs.people import frontline
 from models.estimation import learning
 from models.estimation.experience import estimate_experience
 from models.estimation.learning_curve import estimate_learning_curve
-from models.estimation.retention import estimate_retention
-from models.estimation.turnover import exits_by_period, shock_spread
 from tests.sampling import assert_share, assert_within
 from tests.support import Loaded, write_settings
 
@@ -68,11 +65,3 @@ def test_tenure_bands_stand_in_where_there_is_no_output(tmp_path):
     table = learning.level_table(learning.from_experience(service, pd.DataFrame(), None, "year", 1), "experience", 1)
     assert table.name.tolist() == ["Year 1", "Years 2 to 3", "After 3 years"]
     assert table.learning[0] == 1 and 0.4 < table.learning[1] < 0.5
-
-
-def test_the_spread_of_turnover_between_periods_is_recovered(large_firm):
-    cohorts = large_firm.cohorts
-    periods = exits_by_period(cohorts, estimate_retention(cohorts, 4, 4, 60))
-    assert_within(shock_spread(periods), Firm().shock, Firm().shock / np.sqrt(2 * len(periods)))
-    calm = periods.assign(exits=np.random.default_rng(0).poisson(periods.variance), expected=periods.variance)
-    assert shock_spread(calm) < 0.03

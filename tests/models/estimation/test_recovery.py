@@ -7,6 +7,7 @@ from data.example.firm import GRADES, Firm
 from models.estimation.productivity import estimate_productivity
 from models.estimation.retention import estimate_retention
 from models.estimation.transitions import estimate_transitions
+from models.estimation.turnover import exits_by_period, shock_spread
 from models.estimation.wages import estimate_wages
 from tests.sampling import assert_share, assert_within
 
@@ -71,3 +72,10 @@ def test_transitions(cohorts, retention):
     for grade in range(2):
         eligible = retention.at_risk[grade, 4:] @ (1 - FIRM.hazard(grade, TIMES[4:]))
         assert_share(table.moves[NAMES[grade], NAMES[grade + 1]] / eligible, FIRM.promotion[grade], eligible)
+
+
+def test_the_spread_of_turnover_between_periods_is_recovered(cohorts):
+    periods = exits_by_period(cohorts, estimate_retention(cohorts, 4, 4, 60))
+    assert_within(shock_spread(periods), Firm().shock, Firm().shock / np.sqrt(2 * len(periods)))
+    calm = periods.assign(exits=np.random.default_rng(0).poisson(periods.variance), expected=periods.variance)
+    assert shock_spread(calm) < 0.03
