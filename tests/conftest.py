@@ -1,19 +1,12 @@
-import gc
 import os
-import shutil
 
-import pytest
-from filelock import FileLock
 from hypothesis import HealthCheck, Phase, settings
-from playwright.sync_api import sync_playwright
-from threadpoolctl import threadpool_limits
-
-from tests.servers import s3, server, webhook  # noqa: F401
-from tests.support import cadre, publish, refresh, shared, small_firm
 
 # The test processes fill the cores, so threads in the numerical libraries only get in each other's way.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
-threadpool_limits(1)
+# The test processes keep freed memory for the next array, as Cadre's workers do.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 * 2**20))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(128 * 2**20))
 # Shrinking a failure takes minutes where each example is a solve.
 settings.register_profile(
     "seeded",
@@ -24,58 +17,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-# As in the command, the libraries' objects are not searched for garbage.
-gc.freeze()
-gc.set_threshold(100_000)
 
 
-@pytest.fixture(scope="session")
-def run_once(tmp_path_factory, worker_id):
-    """Gives a folder that is run once for all test processes. Tests that change it take a copy."""
-    root = tmp_path_factory.getbasetemp()
-
-    def folder_of(name, run):
-        folder = (root if worker_id == "master" else root.parent) / name
-        with FileLock(f"{folder}.lock"):
-            if not (folder / "output" / "report.html").exists():
-                run(folder)
-        return folder
-
-    return folder_of
-
-
-@pytest.fixture(scope="session")
-def demo(run_once):
-    def run(folder):
-        done = cadre("demo", folder)
-        assert done.returncode == 0, done.stderr
-
-    return run_once("demo", run)
-
-
-@pytest.fixture(scope="session")
-def baltimore(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("baltimore")
-    for path in shared("data/baltimore").iterdir():
-        shutil.copyfile(path, folder / path.name)
-    publish(folder)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("Chromium is not installed; on Debian, apt-get install chromium")
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=["--disable-quic"])
-
-
-@pytest.fixture(scope="session")
-def first(run_once):
-    """A small firm that has been planned once."""
-    return run_once("first", lambda folder: refresh(small_firm(folder, until="2024")))
-
-
-@pytest.fixture
-def folder(first, tmp_path):
-    return shutil.copytree(first, tmp_path / "firm")
+def pytest_configure(config):
+    """The fixtures import all of Cadre, which the process that only hands out the tests can do without."""
+    if not config.getoption("numprocesses") or hasattr(config, "workerinput"):
+        config.pluginmanager.import_plugin("tests.fixtures")

@@ -17,6 +17,7 @@ from pipelines.solve import solve_file
 from tests.manual import blocks, page, quoted_figures, tutorials_settings
 from tests.reusing import Direct
 from tests.support import CADRE, query
+from tests.tiers import cases
 
 COLUMNS = {"Headcount": "people", "Hire": "hires", "Promote": "promotions", "Dismiss": "dismissals"}
 SECTIONS = {text.partition("\n")[0]: text for text in page("recipes").split("\n## ")[1:] if quoted_figures(text)}
@@ -51,7 +52,7 @@ def planned_with(firm, text):
     return grades.work(grades.prepare(case)).tables["plans.grades"]
 
 
-@pytest.mark.parametrize("question", SECTIONS)
+@pytest.mark.parametrize("question", cases(SECTIONS, quick=list(SECTIONS)[::3]))
 def test_a_recipe_gives_the_figures_that_it_quotes(firm, question):
     assert_quoted(SECTIONS[question], planned_with(firm, blocks(SECTIONS[question], "yaml")[0]))
 

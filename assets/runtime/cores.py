@@ -18,6 +18,13 @@ from data.settings import Compute
 
 Value = TypeVar("Value")
 PRELOADED = [__name__, "assets.plans.registry", "assets.report.workbook", "models.estimation.exits.backtest"]
+WORKER_ENVIRONMENT = {
+    # Workers start with `python -c`, where a models.py in the working directory would hide the package.
+    "PYTHONSAFEPATH": "1",
+    # glibc would give each freed array back to the system, and fetching the pages again took a tenth of a solve's time.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 * 2**20),
+}
 CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
 
 
@@ -88,13 +95,16 @@ def warm_up() -> None:
     from multiprocessing import forkserver
 
     multiprocessing.set_forkserver_preload(PRELOADED)
-    # It is started with `python -c`, where a models.py in the working directory would hide the package.
-    before = os.environ.get("PYTHONSAFEPATH", "")
-    os.environ["PYTHONSAFEPATH"] = "1"
+    before = {name: os.environ.get(name) for name in WORKER_ENVIRONMENT}
+    os.environ.update(WORKER_ENVIRONMENT)
     try:
         forkserver.ensure_running()
     finally:
-        os.environ["PYTHONSAFEPATH"] = before
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
 
 
 def _context() -> Any:

@@ -286,6 +286,6 @@ def _promotion_shares(count: float, readiness: Floats, people: Floats, allowed: 
     is_ready = readiness > 0
     breakpoints = np.sort(allowed[is_ready] / readiness[is_ready])  # the multiples at which cohorts reach their limit
     counts = np.minimum(np.outer(breakpoints, readiness[is_ready]), allowed[is_ready]) @ people[is_ready]
-    multiple = np.interp(count, [0, *counts], [0, *breakpoints])
+    multiple = np.interp(count, np.append(0, counts), np.append(0, breakpoints))
     shares = np.minimum(multiple * readiness, allowed) * is_ready
     return shares, ratio(readiness, (readiness * people).sum())

@@ -67,7 +67,7 @@ def test_bad_records_give_one_message_and_publish_nothing(tmp_path):
     assert not (tmp_path / "output" / "plans.duckdb").exists()
 
 
-@pytest.mark.parametrize("command", [["init", "--example"], ["demo"]])
+@pytest.mark.parametrize("command", [pytest.param(["init", "--example"], marks=pytest.mark.thorough), ["demo"]])
 def test_settings_are_never_overwritten(tmp_path, command):
     (tmp_path / "cadre.yaml").write_text("name: mine")
     assert cadre(command[0], tmp_path, *command[1:]).returncode == 2

@@ -31,6 +31,7 @@ def test_rosters_and_projects_run_to_plans(tmp_path, name):
     assert query(tmp_path, "FROM estimates.team_size").probability.sum() == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.served
 def test_survivors_alone_fail_a_check_and_get_no_plan(tmp_path):
     result, states = planned(tmp_path, "faculty_survivors.csv")
     assert "people_leave" in {check.check_name for check in result.get_asset_check_evaluations() if not check.passed}

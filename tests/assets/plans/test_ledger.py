@@ -27,7 +27,7 @@ def lived(**options):
     return Firm(**options).live(FIRST_DAY + timedelta(1), TODAY).known_on(TODAY)
 
 
-@pytest.mark.parametrize("shape", ["snapshots", "history", "roster"])
+@pytest.mark.parametrize("shape", ["snapshots", pytest.param("history", marks=pytest.mark.thorough), "roster"])
 def test_a_closed_year_is_the_payrolls_to_the_unit(tmp_path, shape):
     """A roster shows no promotions. The fiscal year starts in October, and every year that the records cover is there."""
     firm = lived(promotes=shape != "roster")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import change_settings, planned, query, refresh, small_firm, write_settings
+from tests.support import change_settings, planned, publish, query, small_firm, write_settings
 
 COLUMNS = {name: name for name in ("person", "date", "grade", "hired", "segment")}
 
@@ -69,7 +69,7 @@ def test_the_demos_departments_add_up_in_every_scenario(demo):
 
 def test_with_no_targets_the_report_does_not_speak_of_missing_them(folder):
     change_settings(folder, plans={"grades": {"growth": None, "mix": {"Associate": 0.5}}})
-    refresh(folder)
+    publish(folder)
     page = (folder / "output" / "report.html").read_text()
     assert "No targets are stated" in page and "cannot" not in page
     assert all(words in page for words in ("Carry on as usual", "Fill up to", "Who is promoted"))

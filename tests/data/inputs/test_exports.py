@@ -145,7 +145,7 @@ def figures(checked):
 
 # `make test` has an export for each way of reading. The others are further dialects, and other vendors' forms of the same.
 QUICK = [
-    *("active-and-leaver-files", "call-legs", "cost-centre-split", "date-false-for-empty", "date-workday-offset"),
+    *("call-legs", "cost-centre-split", "date-false-for-empty", "date-workday-offset"),
     *("demand-volume-not-found", "department-renamed", "filter-contingent-workers", "final-pay-after-exit"),
     *(
         "id-from-two-columns",
