@@ -3,6 +3,7 @@
 Both versions are installed afresh, each with its own constraints, and take turns so that a slow spell falls on both.
 """
 
+import os
 import subprocess
 import sys
 from contextlib import chdir
@@ -31,6 +32,7 @@ def installed(commit: str, folder: Path) -> Path:
 
 
 def main() -> None:
+    os.environ.pop("PYTHONPATH", None)  # or both commands could run the same code
     with (
         TemporaryDirectory() as scratch,
         chdir(scratch),
