@@ -1,6 +1,9 @@
 import os
 
 from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture import providers
+
+from tests.tiers import examples
 
 # The test processes fill the cores, so threads in the numerical libraries only get in each other's way.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -11,12 +14,15 @@ os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(128 * 2**20))
 settings.register_profile(
     "seeded",
     derandomize=True,
+    max_examples=examples(100),
     deadline=None,
     database=None,
     phases=[Phase.explicit, Phase.generate],
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis would mix in the constants of whichever of Cadre's modules are loaded, so that any edit changed the examples.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_configure(config):

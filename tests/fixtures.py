@@ -44,7 +44,7 @@ def baltimore(tmp_path_factory):
     folder = tmp_path_factory.mktemp("baltimore")
     for path in shared("data/baltimore").iterdir():
         shutil.copyfile(path, folder / path.name)
-    publish(folder)
+    publish(folder, backtests=True)
     return folder
 
 

@@ -57,15 +57,16 @@ def cadre(*arguments):
     return subprocess.run([CADRE, *map(str, arguments)], capture_output=True, text=True, timeout=280)
 
 
-def publish(folder, *, draws_charts=False):
+def publish(folder, *, draws_charts=False, backtests=False):
     """Build every table and publish, in a fraction of the time that it takes through Dagster. Returns the run's receipt."""
     direct = Direct(folder)
     direct.observed = observe(direct.project, direct.settings)
     direct.started = False
     direct.project.scratch.mkdir(parents=True, exist_ok=True)
     direct.db.execute("CREATE TABLE versions (name VARCHAR, version VARCHAR, complete BOOLEAN)")
-    for name in BUILDERS:
-        direct.build(name)
+    for name, builder in BUILDERS.items():
+        if backtests or builder.writes[0] != "backtest.exits":
+            direct.build(name)
     with nullcontext() if draws_charts else blank_charts():
         return write_published_files(direct, str(uuid.uuid4()))
 

@@ -185,6 +185,7 @@ def test_a_shortage_before_anyone_can_start_is_not_put_down_to_a_ceiling(unmeasu
     assert first.plan < first.own and "time to hire" in first.reason
 
 
+@pytest.mark.thorough
 def test_a_short_budget_is_spent_until_it_has_about_one_chance_in_ten_of_a_miss(tmp_path, quarterly):
     cost = quarterly.read("plans.years").query("option == 'plan' and year == 2026").cost.item()
     example(tmp_path)

@@ -16,6 +16,7 @@ from tests.lives import lived_through
 from tests.reusing import Direct
 from tests.sampling import assert_share
 from tests.support import change_settings, costed, planned, small_firm, write_settings
+from tests.tiers import cases
 
 TARGETS = {"growth": {"headcount": 0.03, "output": 0}}
 
@@ -135,6 +136,7 @@ def test_known_moves_in_dated_records(tmp_path, shape):
     ]
 
 
+@pytest.mark.thorough
 def test_a_firm_that_opens_the_vacancies_advised_keeps_to_its_ranges(tmp_path):
     """Nobody arrives but through a vacancy opened two quarters before, or one of the 20 that were open already."""
     firm = Firm(people=600)
@@ -172,7 +174,9 @@ def hand_worked(folder, period, **plan):
     return costed(case).tables
 
 
-@pytest.mark.parametrize(("period", "horizon"), [("month", 18), ("quarter", 6), ("year", 2)])
+@pytest.mark.parametrize(
+    ("period", "horizon"), cases([("month", 18), ("quarter", 6), ("year", 2)], quick=[("month", 18), ("year", 2)])
+)
 def test_a_fiscal_years_cost_by_hand(tmp_path, period, horizon):
     """720,000 a year. To June 2026: 540,000 + 189,000 after April's 5%, and a fifth more, is 874,800. Then 907,200."""
     found = hand_worked(

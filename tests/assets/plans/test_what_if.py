@@ -8,6 +8,7 @@ from assets.plans.last_run import LastRun
 from assets.plans.what_if import WhatIf
 from data.store.folder import Project
 from tests.support import query
+from tests.tiers import cases
 
 FRONTLINE = ["Associate", "Specialist"]
 
@@ -20,7 +21,10 @@ def what_if(demo):
 
 @pytest.mark.parametrize(
     ("scenario", "segment"),
-    [("base", "all"), ("busier", "all"), ("level hiring", "all"), ("high attrition", "Fraud")],
+    cases(
+        [("base", "all"), ("busier", "all"), ("level hiring", "all"), ("high attrition", "Fraud")],
+        quick=[("level hiring", "all"), ("high attrition", "Fraud")],
+    ),
 )
 def test_it_equals_the_published_scenario(demo, what_if, scenario, segment):
     given = what_if.settings.scenarios.get(scenario)

@@ -33,7 +33,7 @@ def hostile(tmp_path_factory):
     }
     named = {"grades": list(GRADES.values()), "columns": {"segment": "department"}, "name": "<b>Firm"}
     small_firm(folder, edit=awkward, **named, **lone_frontline)
-    publish(folder, draws_charts=True)
+    publish(folder, draws_charts=True, backtests=True)
     return folder
 
 

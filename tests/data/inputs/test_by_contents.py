@@ -102,7 +102,7 @@ SAP = {"person": "Personnel Number", "hired": "Start Date", "left": "End Date", 
             {"shape": "history", "columns": {"person": "PERSON_NUMBER", "date": "EFFECTIVE_START_DATE"}},
             "ASSIGNMENT_STATUS_TYPE",
         ),
-        ("sap-status-codes", {"shape": "roster", "columns": SAP}, "history"),
+        pytest.param("sap-status-codes", {"shape": "roster", "columns": SAP}, "history", marks=pytest.mark.thorough),
         ("sap-status-codes", {"shape": "roster", "columns": SAP, "statuses": {"gone": [0, 2]}}, "history"),
         (
             "running-read-as-gone",

@@ -143,19 +143,11 @@ def figures(checked):
     }
 
 
-# `make test` has an export for each way of reading. The others are further dialects, and other vendors' forms of the same.
+# `make test` has the hardest exports. The others are in the thorough tests.
 QUICK = [
-    *("call-legs", "cost-centre-split", "date-false-for-empty", "date-workday-offset"),
-    *("demand-volume-not-found", "department-renamed", "filter-contingent-workers", "final-pay-after-exit"),
-    *(
-        "id-from-two-columns",
-        "no-header-row",
-        "oracle-same-day-changes",
-        "pay-mixed-currencies",
-        "running-read-as-gone",
-    ),
-    *("sap-status-codes", "separate-title-and-pay-tables", "sheet-per-year", "utc-midnight", "wide-snapshots"),
-    "year-in-folder-name-only",
+    *("call-legs", "cost-centre-split", "date-false-for-empty", "date-workday-offset", "demand-volume-not-found"),
+    *("final-pay-after-exit", "oracle-same-day-changes", "running-read-as-gone", "sap-status-codes"),
+    *("separate-title-and-pay-tables", "sheet-per-year", "wide-snapshots", "year-in-folder-name-only"),
 ]
 
 

@@ -144,7 +144,7 @@ VARIANTS = {
 }
 
 
-@pytest.mark.parametrize("variant", cases(VARIANTS, quick=["shocks", "freeze", "finite", "shifts"]))
+@pytest.mark.parametrize("variant", cases(VARIANTS, quick=["freeze", "finite", "shifts"]))
 def test_simulation_and_bounds_agree_with_the_exact_cost(variant):
     parameters = centre(**{"levels": TWO_LEVELS} | VARIANTS[variant])
     result, timeline = solve(parameters), Timeline.of(parameters)

@@ -10,6 +10,7 @@ from models.workforce.comparisons import dismissal_options, in_the_same_shape
 from models.workforce.moves import DISMISSALS, HIRES, PROMOTIONS
 from models.workforce.shape import people_at_the_mix, share_misplaced
 from tests.models.workforce.firms import ANYONE, SPAN, TIGHT, TIMES, academy, firm, preferring
+from tests.tiers import cases
 
 
 def sizes(result):
@@ -51,7 +52,7 @@ def test_a_longer_horizon_barely_moves_the_first_period():
     assert long == pytest.approx(short, rel=0.05)
 
 
-@pytest.mark.parametrize("confidence", [0.75, 0.9, 0.99])
+@pytest.mark.parametrize("confidence", cases([0.75, 0.9, 0.99], quick=[0.9]))
 @pytest.mark.parametrize(("name", "growth"), [("headcount", 0), ("budget", -0.01), ("output", 0.03)])
 def test_a_target_is_kept_with_the_confidence_asked_for_and_no_more(name, growth, confidence):
     result = solve(firm(growth={name: growth}, confidence=confidence))
