@@ -49,16 +49,20 @@ def planned_with(firm, text):
         yaml.safe_dump(merged(tutorials_settings(), yaml.safe_load(text)), sort_keys=False)
     )
     *_, case = each_scenario(base_case(load_settings(project), tables))
-    return grades.work(grades.prepare(case)).tables["plans.grades"]
+    return grades.work(grades.prepare(case)).tables
 
 
 @pytest.mark.parametrize("question", cases(SECTIONS, quick=list(SECTIONS)[::3]))
 def test_a_recipe_gives_the_figures_that_it_quotes(firm, question):
-    assert_quoted(SECTIONS[question], planned_with(firm, blocks(SECTIONS[question], "yaml")[0]))
+    assert_quoted(SECTIONS[question], planned_with(firm, blocks(SECTIONS[question], "yaml")[0])["plans.grades"])
 
 
 def test_the_tutorial_gives_the_figures_that_it_quotes(firm):
-    assert_quoted(page("tutorial"), planned_with(firm, blocks(page("tutorial"), "yaml")[1]))
+    """Six of its nine grades have under 15 people, so a bias in rounding them would show in the budget's chance."""
+    tables = planned_with(firm, blocks(page("tutorial"), "yaml")[1])
+    assert_quoted(page("tutorial"), tables["plans.grades"])
+    chances = tables["plans.risk"].query("segment == 'all' and target == 'fiscal year'").replanned_miss_probability
+    assert chances.max() == pytest.approx(0.1, abs=0.05)
 
 
 @pytest.mark.served

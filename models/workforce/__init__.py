@@ -39,8 +39,8 @@ f. If departments may have it, add its fields to `Ceilings` and `CeilingGrowth` 
 g. Name it in the descriptions `TARGET` and `GOAL` in data/tables/grades.py, and so in docs/tables.md. Describe it in
    docs/settings.md and among the goals in docs/grades.md, and test it in tests/assets/plans/test_goals.py.
 
-A goal of another form also needs a method of `Goals` that returns a `Goal`, a place in
-`Goals.by_priority`, and a case in `reasons._unmet_row`, which otherwise takes its rows for those of an existing goal.
+A goal of another form also needs a method of `Goals` that returns a `Goal`, a place in `Goals.by_priority`, and a case in
+`reasons._unmet_row`, which otherwise takes its rows for those of an existing goal.
 """
 
 from models.workforce.families import Families
