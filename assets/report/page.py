@@ -83,7 +83,7 @@ def _warnings(source: Source) -> Iterator[str]:
     for reason in source.rows("meta.models", model="reconciliation").reason.unique():
         yield f"The plan could not be costed. {reason}"
     for reason, failures in source.rows("meta.models", model="sweeps").groupby("reason"):
-        yield f"{words.people(len(failures), 'point', 'points')} of the sweeps failed. {reason}"
+        yield f"{words.people(len(failures), 'solve', 'solves')} for the sweeps failed. {reason}"
 
 
 def _chapters(source: Source, parts: dict[str, Part]) -> dict[str, list[Block]]:

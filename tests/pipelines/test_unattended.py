@@ -95,7 +95,7 @@ def test_a_model_that_times_out_is_reported_and_the_rest_is_published(folder):
     assert "timed out" in states.reason["hiring"] and "timed out" in (folder / "output" / "report.html").read_text()
     sweeps = query(folder, "FROM plans.sweeps")
     assert sweeps.status.tolist() == ["failed"] * 10 and sweeps.value.notna().all()
-    assert "10 points of the sweeps failed" in (folder / "output" / "report.html").read_text()
+    assert "9 solves for the sweeps failed" in (folder / "output" / "report.html").read_text()
     project = Project(folder)
     assert {"plans.hiring", "plans.sweeps"} <= set(stale_tables(project, observe(project, load_settings(project))))
 
