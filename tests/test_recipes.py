@@ -52,7 +52,7 @@ def planned_with(firm, text):
     return grades.work(grades.prepare(case)).tables
 
 
-@pytest.mark.parametrize("question", cases(SECTIONS, quick=list(SECTIONS)[::3]))
+@pytest.mark.parametrize("question", cases(SECTIONS, quick=list(SECTIONS)[1::4]))
 def test_a_recipe_gives_the_figures_that_it_quotes(firm, question):
     assert_quoted(SECTIONS[question], planned_with(firm, blocks(SECTIONS[question], "yaml")[0])["plans.grades"])
 

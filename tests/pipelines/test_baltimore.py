@@ -11,6 +11,7 @@ from tests.reusing import Direct
 from tests.support import change_settings, query, shared
 
 
+@pytest.mark.thorough
 def test_headcount_and_flows(baltimore):
     today = query(baltimore, "FROM hr.headcount WHERE date = '2016-06-30'")
     assert dict(zip(today.grade, today.people, strict=True)) == {
@@ -27,12 +28,14 @@ def test_headcount_and_flows(baltimore):
     ].tolist() == pytest.approx([11158, 1085])
 
 
+@pytest.mark.thorough
 def test_the_opening_payroll_reconciles(baltimore):
     records = pd.read_csv(shared("data/baltimore/people.csv")).query("as_of == '2016-06-30'")
     budget = query(baltimore, "SELECT goal FROM plans.risk WHERE target = 'budget' ORDER BY date").goal[0]
     assert budget == pytest.approx(1.02 * records.annual_salary.sum())
 
 
+@pytest.mark.thorough
 def test_the_five_year_plan_is_proven_and_keeps_the_rules(baltimore):
     state = query(baltimore, "FROM meta.models WHERE model = 'grades'").iloc[0]
     assert state.status == "optimal" and state.gap < 1e-3
@@ -48,9 +51,9 @@ def test_the_five_year_plan_is_proven_and_keeps_the_rules(baltimore):
     )
 
 
-def test_the_papers_plan_is_still_given_and_more_attrition_never_lowers_its_index(baltimore, tmp_path):
+def test_the_papers_plan_is_still_given_and_more_attrition_never_lowers_its_index(tmp_path):
     for name in ("cadre.yaml", "people.csv"):
-        shutil.copyfile(baltimore / name, tmp_path / name)
+        shutil.copyfile(shared("data/baltimore") / name, tmp_path / name)
     change_settings(tmp_path, plans={"grades": {"objective": "risk_index"}})
     base = Direct(tmp_path).case(grades.MODEL)
     outcome = grades.work(grades.prepare(base))
@@ -63,12 +66,14 @@ def test_the_papers_plan_is_still_given_and_more_attrition_never_lowers_its_inde
     assert points.risk.is_monotonic_increasing and points.risk.iloc[0] < outcome.summary["risk"] * 1.001
 
 
+@pytest.mark.thorough
 def test_nobody_retires_for_reaching_the_last_bucket(baltimore):
     first = query(baltimore, "SELECT sum(people) - sum(hires) AS stayed FROM plans.grades WHERE date = '2017-06-30'")
     expected = query(baltimore, "SELECT 2569 - mean AS stayed FROM estimates.exits WHERE grade = 'all' ORDER BY date")
     assert first.stayed[0] == pytest.approx(expected.stayed[0], abs=8)
 
 
+@pytest.mark.thorough
 def test_the_backtest_is_published_and_wider_than_independence(baltimore):
     totals = query(baltimore, "FROM backtest.exits WHERE grade = 'all'")
     exits = query(baltimore, "SELECT date, sum(exits) AS exits FROM hr.headcount GROUP BY 1").set_index("date").exits
@@ -76,6 +81,7 @@ def test_the_backtest_is_published_and_wider_than_independence(baltimore):
     assert ((totals.low < totals.independent_low + 1) & (totals.high > totals.independent_high - 1)).all()
 
 
+@pytest.mark.thorough
 def test_more_attrition_never_looks_safer(baltimore):
     sweep = query(baltimore, "FROM plans.sweeps WHERE sweep = 'attrition' ORDER BY value")
     assert sweep.replanned_miss_probability.is_monotonic_increasing and len(sweep) == 5

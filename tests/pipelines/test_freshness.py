@@ -120,6 +120,7 @@ def test_a_tick_asks_for_the_stale_assets_alone(folder):
     assert {"plans/bench", "output/published"} <= chosen and "hr/headcount" not in chosen
 
 
+@pytest.mark.thorough
 def test_the_sensor_runs_a_state_that_comes_back(folder):
     with instance_of(folder) as instance:
         answer, cursor = look(folder, instance)

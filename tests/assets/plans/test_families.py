@@ -13,6 +13,7 @@ from data.errors import InputError
 from data.example.hospital import COURSE, GRADE_AFTER_COURSE, SITES, Hospital
 from tests.reusing import Direct
 from tests.support import change_settings, planned, publish, published, write_hospital
+from tests.tiers import cases
 
 HOSPITAL = Hospital()
 SIZES = HOSPITAL.posts.groupby("family").people.sum()
@@ -93,7 +94,9 @@ def test_a_familys_posts_are_filled_in_its_own_shape(ask):
     assert seniors.iloc[-1] == pytest.approx(240 * 70 / 200, abs=3)
 
 
-@pytest.mark.parametrize(("target", "growth"), [("budget", -0.02), ("headcount", -0.02), ("output", 0.03)])
+@pytest.mark.parametrize(
+    ("target", "growth"), cases([("budget", -0.02), ("headcount", -0.02), ("output", 0.03)], quick=[("budget", -0.02)])
+)
 def test_a_target_changes_every_family_by_the_same_share(ask, target, growth):
     outcome = ask(growth={target: growth}, confidence=0.5)
     shares = by_family(outcome).iloc[:, -1] / SIZES

@@ -75,6 +75,7 @@ def followed(firm, plan, seed):
     return firm
 
 
+@pytest.mark.thorough
 def test_an_open_year_is_the_mean_of_the_payrolls_that_follow_the_plan(tmp_path):
     firm = with_known_moves(lived())
     found = read(tmp_path, firm, fixed={"dismissals": {"Clerk": [0, 0, 2]}})

@@ -134,6 +134,7 @@ def test_more_attrition_never_lowers_hires_and_no_scenario_changes_the_base(tmp_
         assert first["high attrition"] > first["base"], name
 
 
+@pytest.mark.thorough
 def test_a_ceiling_that_holds_the_plan_back_is_named_and_costed(tmp_path, quarterly):
     example(tmp_path)
     change_settings(tmp_path, plans={"grades": {"targets": {"headcount": 600}}})

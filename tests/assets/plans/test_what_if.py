@@ -53,6 +53,7 @@ def test_a_smaller_budget_is_a_share_of_each_ceiling_and_its_shortage_is_spread_
     assert short.min() > 0.01 and short.max() < 2 * short.mean()
 
 
+@pytest.mark.thorough
 def test_when_demand_falls_far_hardly_anyone_is_hired_to_keep_the_shape(what_if):
     answer = what_if.answer({"demand": 0.7})
     rows = frontline(answer)

@@ -64,6 +64,7 @@ def two_possible_exits():
     )
 
 
+@pytest.mark.thorough
 def test_a_close_runner_up_is_left_to_do_in_a_script(tmp_path):
     _, [to_do] = counts_after_init(tmp_path, two_possible_exits()[0])
     assert re.search('two readings.*set people.columns.left to "(bis|zuletzt)"', to_do)

@@ -166,6 +166,7 @@ def test_init_and_check_give_the_right_answer_or_a_remedy_that_does(tmp_path, na
     assert {key: figures(checked)[key] for key in expected} == expected
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "says"),
     [

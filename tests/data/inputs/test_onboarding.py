@@ -76,7 +76,8 @@ def test_ambiguous_dates_are_left_for_the_user(tmp_path):
         check(Project(tmp_path))
 
 
-@pytest.mark.parametrize("name", cases(["hr_roster.csv", "hr_roster_resaved.csv"], quick=["hr_roster_resaved.csv"]))
+@pytest.mark.parametrize("name", ["hr_roster.csv", "hr_roster_resaved.csv"])
+@pytest.mark.thorough
 def test_the_public_rosters_give_their_known_headcounts(tmp_path, name):
     draft_settings(Project(tmp_path), [shared(f"data/{name}")])
     assert headcounts(Project(tmp_path))["2012":].tolist() == [138, 169, 216, 229, 221, 219, 207]

@@ -43,6 +43,7 @@ def test_on_arrivals_that_are_at_random_it_agrees_with_the_queue():
     assert drawn["lost_share"] == pytest.approx(exact["lost_share"], abs=0.015)
 
 
+@pytest.mark.thorough
 def test_on_real_bursts_its_share_lost_is_that_of_a_replay_where_the_queues_is_too_low():
     projects = pd.read_csv(shared("data/projects.csv"), parse_dates=["start_date"]).sort_values("start_date")
     times, teams = (

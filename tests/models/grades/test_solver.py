@@ -25,7 +25,10 @@ def rounding(plan):
     return np.arange(1, len(plan.people) + 1)[:, None]
 
 
-@pytest.mark.parametrize("name", ["staff_500", "staff_5000", "staff_5000_tight", "staff_100000"])
+@pytest.mark.parametrize(
+    "name",
+    cases(["staff_500", "staff_5000", "staff_5000_tight", "staff_100000"], quick=["staff_500", "staff_5000_tight"]),
+)
 def test_reference_cases_are_solved_and_proven(name):
     result = check_reference_case(f"grades/{name}.yaml")
     assert result["risk"] <= 1.001 * result["risk_lower_bound"]

@@ -34,7 +34,7 @@ def test_reference_cases(name):
     assert 0.995 * result["cost"] < result["lower_bound"]
 
 
-@pytest.mark.parametrize(("learning", "overtime", "outsourcing"), INSTANCES)
+@pytest.mark.parametrize(("learning", "overtime", "outsourcing"), cases(INSTANCES, quick=INSTANCES[::4]))
 def test_table_1(learning, overtime, outsourcing):
     if learning == "lead time":
         printed, tolerance = LEAD_TIME[overtime][outsourcing], 0.35
