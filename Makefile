@@ -10,7 +10,7 @@ demo: .venv/installed
 	$(BIN)/cadre demo
 
 test: .venv/installed
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # Further cases of the same features, and more examples of each property.
 test-thorough: .venv/installed

@@ -13,6 +13,8 @@ from data.store.folder import Project
 from tests.day_by_day import FIRST_DAY, MONEY, Firm, days
 from tests.support import publish, published
 
+pytestmark = pytest.mark.thorough  # test_plan_of_record.py adopts and tracks a plan in `make test`
+
 START = date(2024, 12, 31)
 PLAN = {"horizon": 5, "sweeps": False, "segments": "none", "known_moves": True, "time_to_hire": 2, "money": MONEY}
 CAUSES = ["from_exits", "from_hiring", "from_promotions", "from_pay"]

@@ -11,7 +11,21 @@ import pytest
 from data.errors import InputError
 from data.store.adoption import adopt
 from data.store.folder import Project
-from tests.support import CADRE, ROOT, change_settings, query, refresh, small_firm
+from tests.support import CADRE, ROOT, change_settings, publish, query, refresh, small_firm
+
+
+def test_an_adopted_plan_is_tracked_and_its_variances_add_up(first, folder):
+    adopt(Project(folder), "base", None, "Budget 2025")
+    publish(small_firm(folder, until="2025"))
+    rows = query(folder, "FROM backtest.adopted").set_index("measure")
+    planned = query(
+        first, "SELECT sum(people) AS people FROM plans.grades WHERE date = '2025-12-31' AND segment = 'all'"
+    )
+    assert rows.actual["people"] == 300 and rows.planned["people"] == pytest.approx(planned.people[0])
+    split = rows.loc[["people", "payroll", "cost"]]
+    causes = split[["from_exits", "from_hiring", "from_promotions", "from_pay"]].sum(axis=1)
+    assert causes.tolist() == pytest.approx((split.actual - split.planned).tolist())
+    assert "Budget 2025" in Project(folder).report.read_text()
 
 
 @pytest.mark.served

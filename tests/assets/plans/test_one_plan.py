@@ -104,6 +104,18 @@ def test_the_same_records_by_another_period_give_each_year_the_same_hires_and_co
     assert by_year(example(tmp_path, period=period)) == pytest.approx(by_year(quarterly), rel=0.1)
 
 
+def test_an_absurd_salary_is_warned_of_and_moves_no_wage(tmp_path):
+    def spoil(rows):
+        return rows.assign(salary=rows.salary.mask(np.arange(len(rows)) == len(rows) - 1, 40_000_000))
+
+    clean, spoilt = Direct(small_firm(tmp_path / "clean")), Direct(small_firm(tmp_path / "spoilt", edit=spoil))
+    wages = [firm.read("estimates.wages").base.to_numpy() for firm in (clean, spoilt)]
+    assert wages[1] == pytest.approx(wages[0], rel=0.01)
+    warnings = [(firm.read("meta.data_issues").action == "warning").sum() for firm in (clean, spoilt)]
+    assert warnings[1] == warnings[0] + 1
+
+
+@pytest.mark.thorough
 def test_stray_cells_move_no_decision(tmp_path, quarterly):
     def spoil(rows):
         rows.loc[rows.index[rows.grade == "Team lead"][5], "cases_closed"] = 640

@@ -145,9 +145,8 @@ def figures(checked):
 
 # `make test` has the hardest exports. The others are in the thorough tests.
 QUICK = [
-    *("call-legs", "cost-centre-split", "date-false-for-empty", "date-workday-offset", "demand-volume-not-found"),
-    *("final-pay-after-exit", "oracle-same-day-changes", "running-read-as-gone", "sap-status-codes"),
-    *("separate-title-and-pay-tables", "sheet-per-year", "wide-snapshots", "year-in-folder-name-only"),
+    *("cost-centre-split", "date-false-for-empty", "demand-volume-not-found", "final-pay-after-exit"),
+    *("oracle-same-day-changes", "sap-status-codes", "wide-snapshots", "year-in-folder-name-only"),
 ]
 
 
