@@ -24,11 +24,11 @@ class Paths:
     staff: Ints
     capacity: Floats
     demand: Floats
-    costs: Floats  # The cost of each of the KINDS, as [period, kind, run].
+    costs: Floats  # The cost of each of the COST_KINDS, as [period, kind, run].
     by_level: Floats  # The staff at each level, as [period, run, level].
 
     def cost_of(self, kind: str) -> Floats:
-        """The cost of one of the KINDS, as [period, run]."""
+        """The cost of one of the COST_KINDS, as [period, run]."""
         return self.costs[:, COST_KINDS.index(kind)]
 
     def table(self) -> pd.DataFrame:

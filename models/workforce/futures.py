@@ -123,7 +123,7 @@ def _period_counts(
 
 
 def _multi_period_counts(
-    tally: MultiPeriodCount, path: Path, people: Floats, moves: Floats, measure_noise: Floats
+    multi_period: MultiPeriodCount, path: Path, people: Floats, moves: Floats, measure_noise: Floats
 ) -> Floats:
     """A count that is summed over periods, as [period, run]: its expected value plus each run's departures from the path.
 
@@ -131,14 +131,14 @@ def _multi_period_counts(
     is how far each measure's total has strayed through who left rather than how many.
     """
     simulated = slice(len(people))
-    weights = tally.totals[simulated, simulated]
+    weights = multi_period.totals[simulated, simulated]
     per_surplus_person = (weights * path.leavers_value[simulated]).sum(axis=2)  # [period, period summed, grade]
     surplus = people - path.people[simulated, None]
     from_people = np.tensordot(per_surplus_person, surplus, ((1, 2), (0, 2)))
     extra_moves = moves - path.moves[:, simulated, None]
-    from_moves = np.tensordot(tally.moves[simulated, :, simulated], extra_moves, ((1, 2, 3), (0, 1, 3)))
+    from_moves = np.tensordot(multi_period.moves[simulated, :, simulated], extra_moves, ((1, 2, 3), (0, 1, 3)))
     from_noise = np.tensordot(weights.mean(axis=3), measure_noise, 2)
-    return tally.counted(path.totals, path.moves)[simulated, None] + from_people + from_moves + from_noise
+    return multi_period.counted(path.totals, path.moves)[simulated, None] + from_people + from_moves + from_noise
 
 
 def _people_after_moves(path: Path, period: int, staying: Floats, moves: Floats, random: np.random.Generator) -> Floats:

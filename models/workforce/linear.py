@@ -153,9 +153,9 @@ class Counts:
         if target.kind == "span":
             count = self.summed(self.people, target.weights[0])
         elif target.multi_period:
-            tally = target.multi_period
-            on_totals = sparse.csr_array(tally.totals.reshape(self.periods, -1))
-            of_moves = Linear(sparse.csr_array(tally.moves.reshape(self.periods, -1)), tally.fixed)
+            multi_period = target.multi_period
+            on_totals = sparse.csr_array(multi_period.totals.reshape(self.periods, -1))
+            of_moves = Linear(sparse.csr_array(multi_period.moves.reshape(self.periods, -1)), multi_period.fixed)
             count = self._sums_of_totals(on_totals, no_saving_by_promotion=True) + of_moves
         else:
             count = self.total(target.weights, no_saving_by_promotion=target.kind == "ceiling")

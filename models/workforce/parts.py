@@ -117,10 +117,12 @@ class Divided(Organisation):
         parts = self.parts
         targets = []
         for target in self.whole.targets:
-            tally = target.multi_period
-            if tally:
-                tally = replace(tally, totals=parts.copied(tally.totals), moves=parts.copied(tally.moves))
-            targets.append(replace(target, weights=parts.copied(target.weights), multi_period=tally))
+            multi_period = target.multi_period
+            if multi_period:
+                multi_period = replace(
+                    multi_period, totals=parts.copied(multi_period.totals), moves=parts.copied(multi_period.moves)
+                )
+            targets.append(replace(target, weights=parts.copied(target.weights), multi_period=multi_period))
         for only_this_part, name in zip(np.eye(len(parts)), parts.names, strict=True):
             for ceiling in parts.departments.ceilings.get(name, ()):
                 targets.append(replace(ceiling, weights=np.kron(only_this_part, ceiling.weights)))
